@@ -1,0 +1,110 @@
+"""Checks of users' arguments, and the limits on their size."""
+
+from __future__ import annotations
+
+import operator
+import os
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+from schubert.errors import InputError, LimitError
+
+__all__ = ["integer", "limits", "listed", "shown"]
+
+
+def shown(value: object) -> str:
+    """A short rendering of a user's value for a message."""
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python refuses to print very long integers
+        return "a very large number"
+
+
+def integer(value: Any, what: str, least: int | None = None) -> int:
+    """`value` as an int, or an error that calls it `what`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0):
+        raise InputError(f"{what} must be an integer, not {shown(value)}")
+    number = operator.index(value)
+    if least is not None and number < least:
+        raise InputError(f"{what} must be at least {least}, not {shown(number)}")
+    return number
+
+
+def listed(value: Any, what: str) -> list[Any]:
+    """`value` as a list, or an error that calls it `what`."""
+    ordered = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+    if not ordered or getattr(value, "ndim", 1) == 0:
+        raise InputError(f"{what} must be a list, not {shown(value)}")
+    return list(value)
+
+
+def _physical_memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return 16 * 2**30
+
+
+_DEFAULTS = {
+    "n": 64,
+    "conditions": 2_000,
+    "text": 100_000,
+    "terms": 2_000_000,
+    "memory": _physical_memory() * 3 // 4,
+    "expansion": 200_000,
+    "digits": 100_000,
+    "effort": 5_000_000,
+}
+
+
+class Limits:
+    """Sizes past which a request is refused. Assign to one, or set SCHUBERT_MAX_<NAME>.
+
+    Attributes
+    ----------
+    n : the dimension of the ambient space
+    conditions : the number of conditions of a problem
+    text : characters in the text of a problem or of a number
+    terms : brackets in one product, or boards in one game
+    memory : bytes that a solve may need
+    expansion : monomials in a symbolic system
+    digits : decimal digits of precision
+    effort : multiprecision operations spent on paths that end at no regular solution
+    """
+
+    __slots__ = tuple(_DEFAULTS)
+    n: int
+    conditions: int
+    text: int
+    terms: int
+    memory: int
+    expansion: int
+    digits: int
+    effort: int
+
+    def __getattr__(self, name: str) -> int:
+        if name not in _DEFAULTS:
+            raise AttributeError(name)
+        variable = f"SCHUBERT_MAX_{name.upper()}"
+        try:
+            return int(float(os.environ.get(variable, _DEFAULTS[name])))
+        except (ValueError, OverflowError):
+            raise InputError(f"{variable} must be a number, not {os.environ[variable]!r}") from None
+
+    def __repr__(self) -> str:
+        return f"Limits({', '.join(f'{name}={getattr(self, name)}' for name in _DEFAULTS)})"
+
+    def enforce(self, name: str, size: int, what: str, advice: str = "") -> None:
+        """Refuse `what`, with `size` in place of its braces, if it is past the limit `name`."""
+        limit = getattr(self, name)
+        if size > limit:
+            exponent = int((size.bit_length() - 1) * 0.30103)
+            figure = f"{size:,}" if exponent < 18 else f"over 10^{exponent}"
+            raise LimitError(
+                f"{what.replace('{}', figure)}, past the limit of {limit:,}. {advice}"
+                f"To raise it, set schubert.limits.{name} or SCHUBERT_MAX_{name.upper()}."
+            )
+
+
+limits = Limits()

@@ -1,0 +1,1 @@
+"""Exact objects: brackets, checkerboards, games, patterns, problems and their posets."""

@@ -1,0 +1,117 @@
+"""Checkerboards, and the moves between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from schubert.combinatorics import moves
+from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.moves import Red, Step
+from schubert.combinatorics.patterns import Pattern, localization_pattern
+
+__all__ = ["Checkerboard", "Move"]
+
+Square = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Checkerboard:
+    """A board of a checker game. Rows belong to the moving flag, columns to the fixed flag.
+
+    Boards come from `checker_game`. They print with ● for a black checker, ○ for a red one
+    and ◉ for both; an arrow marks the critical row and ╲ the critical diagonal.
+    """
+
+    stage: int
+    _red: Red
+
+    @property
+    def n(self) -> int:
+        """The number of rows and of columns."""
+        return len(self._red)
+
+    @property
+    def black(self) -> tuple[Square, ...]:
+        """The squares (row, column) of the black checkers."""
+        return tuple(enumerate(moves.black_checkers(self.n)[self.stage], 1))
+
+    @property
+    def red(self) -> tuple[Square, ...]:
+        """The squares (row, column) of the red checkers."""
+        return tuple(square for square in enumerate(self._red, 1) if square[1])
+
+    @property
+    def critical_row(self) -> int | None:
+        """The row of the descending black checker; None at the end of the game."""
+        return self._step.r if self._step else None
+
+    @property
+    def critical_diagonal(self) -> tuple[Square, ...]:
+        """The squares of the critical diagonal, from the rising black checker down."""
+        return self.black[self._step.r :] if self._step else ()
+
+    @property
+    def bracket(self) -> Bracket | None:
+        """The bracket σ at the end of the game; None before it."""
+        return None if self._step else Bracket(moves.rows(self._red), self.n)
+
+    @property
+    def pattern(self) -> Pattern:
+        """The localization pattern, in the basis of the moving flag."""
+        return localization_pattern(moves.black_checkers(self.n)[self.stage], self._red)
+
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        """The moves from this board: none at the end, else one or two, the stay first."""
+        after = moves.children(self._red, self._step) if self._step else ()
+        return tuple(Move(self, Checkerboard(self.stage + 1, red)) for red in after)
+
+    @property
+    def _step(self) -> Step | None:
+        steps = moves.steps(self.n)
+        return steps[self.stage] if self.stage < len(steps) else None
+
+    def __repr__(self) -> str:
+        return f"<board at stage {self.stage}, red at {' '.join(map(str, self.red))}>"
+
+    def __str__(self) -> str:
+        black, red, diagonal = self.black, self.red, self.critical_diagonal
+        lines = []
+        for row in range(1, self.n + 1):
+            squares = [(row, column) for column in range(1, self.n + 1)]
+            line = "".join("·●○◉"[(s in black) + 2 * (s in red)] + " ╲"[s in diagonal] for s in squares)
+            lines.append(line + "←" if row == self.critical_row else line.rstrip())
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Move:
+    """An edge of a checker game. Its homotopy runs from `child` at t = 0 to `parent` at t = 1."""
+
+    parent: Checkerboard
+    child: Checkerboard
+
+    @property
+    def case(self) -> str:
+        """The cell of the table of moves, from "aα" to "cγ"."""
+        return moves.case(self.parent._red, self._step)
+
+    @property
+    def swaps(self) -> bool:
+        """Whether two red checkers exchange rows."""
+        return sum(a != b for a, b in zip(self.parent._red, self.child._red)) == 2 and bool(
+            self.parent._red[self._step.r - 1]
+        )
+
+    @property
+    def is_tracked(self) -> bool:
+        """Whether the variety changes; if not, the move is only a change of coordinates."""
+        return moves.deforms(self.parent._red, self._step)
+
+    @property
+    def _step(self) -> Step:
+        return moves.steps(self.parent.n)[self.parent.stage]
+
+    def __repr__(self) -> str:
+        kind = ", swap" * self.swaps + ", tracked" * self.is_tracked
+        return f"<move from stage {self.parent.stage}, case {self.case}{kind}>"

@@ -1,0 +1,80 @@
+"""Checker games as directed acyclic graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import networkx as nx
+
+from schubert.checks import limits
+from schubert.combinatorics import moves
+from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.brackets import Bracket, require_brackets, unchecked
+
+__all__ = ["checker_game", "tracked_game"]
+
+
+def checker_game(omega: Bracket, tau: Bracket) -> nx.DiGraph:
+    """The game that resolves ω on the fixed flag against τ on the moving flag.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Its nodes are checkerboards, stage by stage, each with the number of `paths` that lead
+        to it; at a last board σ that is c^σ_{ω,τ}. Each edge has its `move`. The graph is empty
+        if ωτ = 0.
+
+    Raises
+    ------
+    InputError
+        If ω and τ are not brackets of one Grassmannian.
+
+    Examples
+    --------
+    >>> a = Bracket([2, 4, 6], n=6)
+    >>> game = checker_game(a, a)
+    >>> sorted((b.bracket, paths) for b, paths in game.nodes(data="paths") if b.bracket)
+    [([1 2 6], 1), ([1 3 5], 2), ([2 3 4], 1)]
+    """
+    require_brackets(omega=omega, tau=tau)
+    game = nx.DiGraph(kind="game", conditions=(omega, tau))
+    red = moves.opening(tuple(omega), tuple(tau), omega.n)
+    stage = {Checkerboard(0, red): 1} if red else {}
+    while stage:
+        game.add_nodes_from((board, {"paths": paths}) for board, paths in stage.items())
+        # A board in a graph takes about ten times the memory of a term in a product.
+        limits.enforce("terms", 10 * len(game), "the game's graph weighs as much as {} terms")
+        following: dict[Checkerboard, int] = {}
+        for board, paths in stage.items():
+            for move in board.moves:
+                game.add_edge(board, move.child, move=move)
+                following[move.child] = following.get(move.child, 0) + paths
+        stage = following
+    return game
+
+
+def tracked_game(omegas: Iterable[Bracket], tau: Bracket) -> nx.DiGraph:
+    """The games of all `omegas` against τ, merged, with the moves that change nothing contracted.
+
+    The nodes are the brackets ω, the boards whose move is tracked, and the brackets σ of the
+    products. An edge out of a board has its `move`.
+    """
+    game = nx.DiGraph()
+    steps = moves.steps(tau.n)
+    pending: list[tuple[Bracket | Checkerboard, Move | None, int, moves.Red]] = []
+    for omega in omegas:
+        game.add_node(omega)
+        if start := moves.opening(tuple(omega), tuple(tau), tau.n):
+            pending.append((omega, None, 0, start))
+    for source, move, stage, red in pending:
+        while stage < len(steps) and not moves.deforms(red, steps[stage]):
+            (red,) = moves.children(red, steps[stage])
+            stage += 1
+        if stage == len(steps):
+            game.add_edge(source, unchecked(moves.rows(red), tau.n), move=move)
+            continue
+        board = Checkerboard(stage, red)
+        if board not in game:
+            pending += [(board, m, stage + 1, m.child._red) for m in board.moves]
+        game.add_edge(source, board, move=move)
+    return game

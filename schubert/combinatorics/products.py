@@ -1,0 +1,94 @@
+"""Products of Schubert classes, on bare tuples and without keeping any graph."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from operator import le
+
+from schubert.checks import limits
+from schubert.combinatorics.moves import Red, children, opening, rows, steps
+
+__all__ = ["Entries", "Terms", "multiply", "partition_of", "play"]
+
+Entries = tuple[int, ...]
+Terms = dict[Entries, int]
+
+
+def partition_of(omega: Sequence[int], n: int) -> tuple[int, ...]:
+    """The nonzero parts λ_i = n - k + i - ω_i."""
+    k = len(omega)
+    return tuple(part for i, entry in enumerate(omega, 1) if (part := n - k + i - entry))
+
+
+def multiply(
+    terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | None = None
+) -> Terms:
+    """The product of a sum of brackets with τ; with `floor`, only its terms σ ≥ floor."""
+    shape = partition_of(tau, n)
+    if len(shape) > 1 and shape[0] > 1:
+        return play(terms, tau, n, floor)
+    size = sum(shape)
+    strips = _boxes if size == 1 else _vertical_strips if len(shape) > 1 else _horizontal_strips
+    product: Terms = defaultdict(int)
+    for omega, coefficient in terms.items():
+        for sigma in strips(omega, size):
+            product[sigma] += coefficient
+            if len(product) & 0xFFFF == 0:
+                limits.enforce("terms", len(product), "the product has at least {} terms")
+    return {sigma: c for sigma, c in product.items() if floor is None or _above(sigma, floor)}
+
+
+def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | None = None) -> Terms:
+    """The same product by the checker game, one stage at a time, equal boards merged."""
+    boards = {red: c for omega, c in terms.items() if (red := opening(omega, tau, n))}
+    for step in steps(n):
+        following: dict[Red, int] = defaultdict(int)
+        for red, ways in boards.items():
+            for child in children(red, step):
+                if floor is None or child is red or _may_reach(child, floor):
+                    following[child] += ways
+        boards = following
+        limits.enforce("terms", len(boards), "one stage of the game has {} boards")
+    ends = {rows(red): ways for red, ways in boards.items()}
+    return {sigma: c for sigma, c in ends.items() if floor is None or _above(sigma, floor)}
+
+
+def _above(sigma: Sequence[int], floor: Entries) -> bool:
+    return all(map(le, floor, sigma))
+
+
+def _may_reach(red: Red, floor: Entries) -> bool:
+    # The occupied rows only rise, and the occupied columns only move left.
+    return _above(rows(red), floor) and _above(sorted(filter(None, red)), floor)
+
+
+def _boxes(omega: Entries, _size: int) -> Iterator[Entries]:
+    previous = 0
+    for i, entry in enumerate(omega):
+        if entry - 1 > previous:
+            yield (*omega[:i], entry - 1, *omega[i + 1 :])
+        previous = entry
+
+
+def _horizontal_strips(omega: Entries, size: int) -> Iterator[Entries]:
+    """Pieri's rule: lower the entries by `size` in all, none as far as the one before it."""
+    if size == 0:
+        yield omega
+    elif omega and omega[-1] - len(omega) >= size:
+        room = omega[-1] - (omega[-2] if len(omega) > 1 else 0) - 1
+        for drop in range(min(room, size) + 1):
+            for head in _horizontal_strips(omega[:-1], size - drop):
+                yield (*head, omega[-1] - drop)
+
+
+def _vertical_strips(omega: Entries, size: int) -> Iterator[Entries]:
+    """Pieri's rule for a column is the rule for a row in the dual Grassmannian."""
+    n = omega[-1]
+    for dual in _horizontal_strips(transposed_entries(omega, n), size):
+        yield transposed_entries(dual, n)
+
+
+def transposed_entries(omega: Entries, n: int) -> Entries:
+    """The bracket of the transposed partition, in Gr(n - k, n)."""
+    return tuple(n + 1 - j for j in range(n, 0, -1) if j not in omega)
