@@ -9,10 +9,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Move
+from schubert.combinatorics.boards import Checkerboard, Move
 from schubert.combinatorics.patterns import ONE, VARIABLE, ZERO, Pattern, localization_pattern
 
-__all__ = ["Deformation", "Link", "deformation", "grassmannian"]
+__all__ = ["NONE", "Deformation", "Link", "Shape", "deformation", "grassmannian"]
 
 NONE = -1
 
@@ -28,25 +28,35 @@ class Link(NamedTuple):
     slope: int
 
 
-class Deformation(NamedTuple):
-    """A family of varieties, with coordinates: Y(t) is a matrix X of a pattern, plus links.
+class Shape(NamedTuple):
+    """Matrices Y(t) = X + links, before any choice of where X has its ones and extra zeros.
 
     Attributes
     ----------
-    start, start_links : the chart in which paths leave t = 0
-    spans : for t > 0, the rows in which each column may be nonzero, marked *
+    spans : the rows in which each column of X may be nonzero, marked *
     inside : inside[j][i] says that column i lies in the span of column j, and may reduce it
-    links : the links of every chart that has its zeros and ones inside `spans`
-    moving : the column in which row d stands for p(t), or NONE
+    """
+
+    spans: Pattern
+    inside: tuple[tuple[bool, ...], ...]
+    links: tuple[Link, ...] = ()
+
+
+class Deformation(NamedTuple):
+    """A family of varieties over t, with coordinates.
+
+    Attributes
+    ----------
+    pattern : the usual choice of ones and zeros in the shape `near`
+    near, away : the shapes that hold near t = 0 and for all t > 0; they differ only in a swap
+    moving : the column that holds p(t), or NONE
     c, d : the rows of p(t)
     partner : in a swap, the column that exchanges rows with `moving`; else NONE
     """
 
-    start: Pattern
-    start_links: tuple[Link, ...]
-    spans: Pattern
-    inside: tuple[tuple[bool, ...], ...]
-    links: tuple[Link, ...] = ()
+    pattern: Pattern
+    near: Shape
+    away: Shape
     moving: int = NONE
     c: int = NONE
     d: int = NONE
@@ -56,37 +66,45 @@ class Deformation(NamedTuple):
 def deformation(move: Move) -> Deformation:
     """The family that joins the child of a tracked move, at t = 0, to its parent, at t = 1."""
     parent, child, step = move.parent, move.child, move._step
-    black = moves.black_checkers(parent.n)
-    before, red = black[parent.stage], parent.red
-    rows = [rho for rho, _ in red]
+    rows = moves.rows(parent._red)
     u, c, d = rows.index(step.r), step.c - 1, step.d - 1
-    spans = Pattern(tuple(_span(before, rho, kappa) for rho, kappa in red))
-    inside = tuple(tuple(i < rho and j < kappa for i, j in red) for rho, kappa in red)
-    links = (Link(c, u, d, u, 1, -1), Link(d, u, d, u, -1, 1))
+    # In column u, the coordinate in row d multiplies p(t).
+    away = _shape(parent, (Link(c, u, d, u, 1, -1), Link(d, u, d, u, -1, 1)))
     if not move.swaps:
-        start = localization_pattern(before, parent._red, fixed_basis=True)
-        return Deformation(start, links, spans, inside, links, u, c, d)
+        return Deformation(_pattern(parent), away, away, u, c, d)
 
     # With x the coefficient of f_d in the child's column z, and A its part past f_d, column z
     # gets x (f_d - f_c), and column u gets x p(t) + t A in place of its pivot.
     z = rows.index(moves.top_of_diagonal(parent._red, step))
-    columns = list(localization_pattern(black[child.stage], child._red, fixed_basis=True).columns)
+    near = _shape(child, (Link(c, z, d, z, -1, 0), Link(c, u, d, z, 1, -1)))
+    span = near.spans.columns[z]
+    rest = tuple(Link(j, u, j, z, 0, 1) for j in range(d, parent.n) if span[j] == VARIABLE)
+    columns = list(_pattern(child).columns)
     columns[u] = columns[u].replace(ONE, ZERO)
-    swap = [Link(c, z, d, z, -1, 0), Link(c, u, d, z, 1, -1)]
-    swap += [Link(j, u, j, z, 0, 1) for j in range(d, parent.n) if columns[z][j] == VARIABLE]
-    return Deformation(Pattern(tuple(columns)), tuple(swap), spans, inside, links, u, c, d, z)
+    return Deformation(Pattern(tuple(columns)), near._replace(links=near.links + rest), away, u, c, d, z)
 
 
 def grassmannian(k: int, n: int) -> Deformation:
     """The constant family of all k-planes, for homotopies in which the flags move."""
-    start = Pattern(tuple(ZERO * j + ONE + ZERO * (k - j - 1) + VARIABLE * (n - k) for j in range(k)))
+    columns = tuple(ZERO * j + ONE + ZERO * (k - j - 1) + VARIABLE * (n - k) for j in range(k))
     inside = tuple(tuple(i != j for i in range(k)) for j in range(k))
-    return Deformation(start, (), Pattern((VARIABLE * n,) * k), inside)
+    shape = Shape(Pattern((VARIABLE * n,) * k), inside)
+    return Deformation(Pattern(columns), shape, shape)
 
 
-def _span(black: tuple[int, ...], rho: int, kappa: int) -> str:
-    entries = [ZERO] * len(black)
-    for column in black[:rho]:
-        if column <= kappa:
-            entries[column - 1] = VARIABLE
-    return "".join(entries)
+def _pattern(board: Checkerboard) -> Pattern:
+    black = moves.black_checkers(board.n)[board.stage]
+    return localization_pattern(black, board._red, fixed_basis=True)
+
+
+def _shape(board: Checkerboard, links: tuple[Link, ...]) -> Shape:
+    black, red = moves.black_checkers(board.n)[board.stage], board.red
+    spans = []
+    for rho, kappa in red:
+        entries = [ZERO] * len(black)
+        for column in black[:rho]:
+            if column <= kappa:
+                entries[column - 1] = VARIABLE
+        spans.append("".join(entries))
+    inside = tuple([tuple([i < rho and j < kappa for i, j in red]) for rho, kappa in red])
+    return Shape(Pattern(tuple(spans)), inside, links)

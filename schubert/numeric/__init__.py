@@ -1,0 +1,1 @@
+"""Flags, charts, trackers, the two homotopies, refinement and certification."""
