@@ -54,7 +54,7 @@ _DEFAULTS = {
     "memory": _physical_memory() * 3 // 4,
     "expansion": 200_000,
     "digits": 100_000,
-    "effort": 5_000_000,
+    "effort": 6_000_000,
 }
 
 

@@ -79,7 +79,9 @@ class Checkerboard:
         lines = []
         for row in range(1, self.n + 1):
             squares = [(row, column) for column in range(1, self.n + 1)]
-            line = "".join("·●○◉"[(s in black) + 2 * (s in red)] + " ╲"[s in diagonal] for s in squares)
+            line = "".join(
+                "·●○◉"[(s in black) + 2 * (s in red)] + " ╲"[s in diagonal] for s in squares
+            )
             lines.append(line + "←" if row == self.critical_row else line.rstrip())
         return "\n".join(lines)
 

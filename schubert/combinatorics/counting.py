@@ -71,6 +71,8 @@ def _partitions_between(inner: list[int], outer: list[int], size: int) -> int:
     bits = len(inner) + max(outer) + 1
     at_least = [1] * (max(outer) + 1)
     for low, high in zip(inner, outer):
-        exactly = [g << bits * part if low <= part <= high else 0 for part, g in enumerate(at_least)]
+        exactly = [
+            g << bits * part if low <= part <= high else 0 for part, g in enumerate(at_least)
+        ]
         at_least = list(accumulate(reversed(exactly)))[::-1]
     return at_least[0] >> bits * size & (1 << bits) - 1

@@ -81,7 +81,9 @@ def deformation(move: Move) -> Deformation:
     rest = tuple(Link(j, u, j, z, 0, 1) for j in range(d, parent.n) if span[j] == VARIABLE)
     columns = list(_pattern(child).columns)
     columns[u] = columns[u].replace(ONE, ZERO)
-    return Deformation(Pattern(tuple(columns)), near._replace(links=near.links + rest), away, u, c, d, z)
+    return Deformation(
+        Pattern(tuple(columns)), near._replace(links=near.links + rest), away, u, c, d, z
+    )
 
 
 def grassmannian(k: int, n: int) -> Deformation:

@@ -56,7 +56,9 @@ class Problem(Mathematics):
         k, n = brackets[0].k, brackets[0].n
         total = sum(omega.codimension for omega in brackets)
         if total != k * (n - k):
-            each = ", ".join(f"{omega} has {omega.codimension}" for omega in dict.fromkeys(brackets))
+            each = ", ".join(
+                f"{omega} has {omega.codimension}" for omega in dict.fromkeys(brackets)
+            )
             raise InputError(
                 f"the codimensions add up to {total}, but a problem on Gr({k},{n}) "
                 f"needs k(n - k) = {k * (n - k)} ({each})"
@@ -130,7 +132,9 @@ def read_brackets(
     largest entry.
     """
     n = None if n is None else ambient_dimension(n)
-    items = _from_text(conditions) if isinstance(conditions, str) else listed(conditions, "a problem")
+    items = (
+        _from_text(conditions) if isinstance(conditions, str) else listed(conditions, "a problem")
+    )
     if not items:
         raise InputError("a problem needs at least one condition")
     limits.enforce("conditions", len(items), "there are {} conditions")
@@ -148,7 +152,9 @@ def read_brackets(
         n = given.n
     elif n is None:
         n = _filled_dimension(entries) if fill else max(omega[-1] for omega in entries)
-    brackets = [item if isinstance(item, Bracket) else Bracket(e, n) for item, e in zip(items, entries)]
+    brackets = [
+        item if isinstance(item, Bracket) else Bracket(e, n) for item, e in zip(items, entries)
+    ]
     same_grassmannian(brackets)
     return brackets
 

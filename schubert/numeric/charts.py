@@ -183,7 +183,12 @@ def fit(plane: np.ndarray, t: Any, atlas: Atlas, f: int, best: bool, x: np.ndarr
     The pattern is the usual one, which needs t = 0, or else the `best` one for this plane.
     """
     n, k = plane.shape
-    moving, c, d, partner = atlas.roles[f, 0], atlas.roles[f, 1], atlas.roles[f, 2], atlas.roles[f, 3]
+    moving, c, d, partner = (
+        atlas.roles[f, 0],
+        atlas.roles[f, 1],
+        atlas.roles[f, 2],
+        atlas.roles[f, 3],
+    )
     swap, shape = is_swap(atlas, f, t), NEAR if t == 0 else AWAY
     pattern = (atlas.spans[f, shape] if best else atlas.patterns[f]).copy()
     if best and moving == NONE:

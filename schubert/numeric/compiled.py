@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.deformations import grassmannian
 from schubert.numeric.charts import atlas_of
 from schubert.numeric.kernel.compilation import compile_entry
 from schubert.numeric.kernel.entry import entry
@@ -18,20 +20,50 @@ from schubert.numeric.kernel.lanes import LANES
 from schubert.numeric.kernel.tracker import Queue
 from schubert.numeric.kernel.workspace import TERM, allocate
 from schubert.numeric.paths import Bundle, Conditions, Ends, Tuning, departures
-from schubert.numeric.stepping import STEPPER
+from schubert.numeric.stepping import STEPPER, probe
 
-__all__ = ["track"]
+__all__ = ["kernel", "track"]
 
-_compiled: list[Callable[..., Any]] = []
-_compiling = threading.Lock()
+_compilation: list[Future[Callable[..., Any]]] = []
+_starting = threading.Lock()
 
 
 def track(conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
     """Follow the paths in doubles, without the interpreter's lock."""
     ends = departures(bundles)
+    kernel()(*_arguments(conditions, bundles, tuning, ends))
+    return ends
+
+
+def kernel() -> Callable[..., Any]:
+    """The compiled kernel. A thread of its own compiles it, so that Ctrl-C need not wait."""
+    with _starting:
+        if not _compilation:
+            _compilation.append(Future())
+            threading.Thread(target=_compile, args=_compilation, daemon=True).start()
+    return _compilation[0].result()
+
+
+def sample_arguments() -> tuple[Any, ...]:
+    """Arguments of the types that the kernel takes."""
+    conditions = Conditions((Bracket([1], n=2),), np.eye(2)[None])
+    bundles = [Bundle(grassmannian(1, 2), np.ones((1, 2, 1)))]
+    return _arguments(conditions, bundles, Tuning(), departures(bundles))
+
+
+def _compile(future: Future[Callable[..., Any]]) -> None:
+    try:
+        future.set_result(compile_entry(entry(), *sample_arguments()))
+    except Exception as error:
+        future.set_exception(error)
+
+
+def _arguments(
+    conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, ends: Ends
+) -> tuple[Any, ...]:
     _, n, k = ends.planes.shape
-    arguments = (
-        ranks_of(conditions),
+    return (
+        _ranks(conditions),
         atlas_of([bundle.deformation for bundle in bundles]),
         np.cumsum([0, *(len(bundle.planes) for bundle in bundles)], dtype=np.int64),
         ends.planes,
@@ -40,21 +72,16 @@ def track(conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning) -> 
         np.zeros(n * k + n + 2, TERM),
         tuning,
     )
-    with _compiling:
-        if not _compiled:
-            _compiled.append(compile_entry(entry(), *arguments))
-    _compiled[0](*arguments)
-    return ends
 
 
-def ranks_of(conditions: Conditions) -> Ranks:
-    """The conditions as the kernel reads them."""
+def _ranks(conditions: Conditions) -> Ranks:
+    k, n = conditions.brackets[0].k, conditions.brackets[0].n
     moving = conditions.targets is not None
     inverses, targets = (
         np.require(matrices, np.complex128, "CW")
         for matrices in (conditions.inverses, conditions.targets if moving else conditions.inverses)
     )
-    return Ranks(*_corners(conditions.brackets), inverses, targets, moving)
+    return Ranks(*_corners(conditions.brackets), inverses, targets, moving, probe(k * (n - k)))
 
 
 @lru_cache(maxsize=64)

@@ -10,11 +10,11 @@ import numpy as np
 
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.deformations import Deformation
+from schubert.numeric.planes import OFF, residuals
 
-__all__ = ["ARRIVED", "FAILED", "PATH", "Bundle", "Conditions", "Engine", "Ends", "Tuning"]
-
-#: How a path ended. LEFT_CHART is seen only inside a tracker.
-FAILED, ARRIVED, LEFT_CHART = 0, 1, 2
+#: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
+#: regular solution.
+FAILED, ARRIVED, LEFT_CHART, SINGULAR = range(4)
 
 #: A tracker's report on one path. `digits` is the most precision it took, or 0 for doubles.
 PATH = np.dtype(
@@ -68,13 +68,16 @@ class Conditions:
 
     `inverses[i]` is N⁻¹ for the flag N of `brackets[i]`, at t = 0. If the flags move, `targets`
     holds the inverses at t = 1, and `precise_targets(ctx)` gives them to an mpmath context's
-    precision.
+    precision. An endgame follows a path to 1 - t = 10^-resolution. The `salt` seeds the random
+    squaring up of the minors.
     """
 
     brackets: tuple[Bracket, ...]
     inverses: np.ndarray
     targets: np.ndarray | None = None
     precise_targets: Callable[[Any], np.ndarray] | None = None
+    resolution: int = 60
+    salt: int = 0
 
 
 class Bundle(NamedTuple):
@@ -86,16 +89,22 @@ class Bundle(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """For each path, in the order of the bundles, its last good plane and its report."""
+    """For each path, in the order of the bundles, its last good plane and its report.
+
+    `precise` has, by index, the ends that were reached in mpmath, with all their digits.
+    """
 
     planes: np.ndarray
     paths: np.ndarray
+    precise: dict[int, np.ndarray]
 
 
 class Engine(Protocol):
     """A tracker. Each path's end depends on that path alone, however paths are grouped."""
 
-    def __call__(self, conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, /) -> Ends:
+    def __call__(
+        self, conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, /
+    ) -> Ends:
         """Follow every path to t = 1, or as far as it will go."""
 
 
@@ -105,4 +114,13 @@ def departures(bundles: Sequence[Bundle]) -> Ends:
     paths = np.zeros(len(planes), PATH)
     paths["status"] = LEFT_CHART
     paths["t"] = np.repeat([b.t for b in bundles], [len(b.planes) for b in bundles])
-    return Ends(np.ascontiguousarray(planes), paths)
+    return Ends(np.ascontiguousarray(planes), paths, {})
+
+
+def fail_strays(ends: Ends, conditions: Conditions, indices: np.ndarray) -> None:
+    """Fail those of the given ends that do not meet the conditions themselves."""
+    inverses = conditions.inverses if conditions.targets is None else conditions.targets
+    strays = indices[residuals(ends.planes[indices], conditions.brackets, inverses) > OFF]
+    ends.paths["status"][strays], ends.paths["t"][strays] = FAILED, 0.0
+    for index in strays:
+        ends.precise.pop(index, None)

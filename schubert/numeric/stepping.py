@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,23 @@ STEPPER = np.dtype(
 )
 
 ITERATE, ACCEPT, REJECT = range(3)
+GOING = -1
 
 _ROUNDING = 4e-16
 _NOISE = 1e-6  # past this, doubles cannot tell a path from its neighbours
 _SLACK = 5.0  # how far past its aims a step may go and still be accepted
 _SWAP_TIME = 0.02  # before this, a swap is safer in its own shape
 _CHARTS = 30
+
+
+@cache
+def probe(size: int) -> np.ndarray:
+    """A stand-in for the equations' rounding errors: solving for it estimates the conditioning.
+
+    It must be irregular, or it would miss the dependence of two equal equations.
+    """
+    rng = np.random.default_rng(0)
+    return rng.uniform(0.5, 1.5, size) * np.exp(2j * np.pi * rng.random(size))
 
 
 @jitable
@@ -55,7 +67,9 @@ def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
         contraction = max(size - noise, 0.0) / s["latest"]
         s["contraction"] = max(s["contraction"], contraction)
     s["latest"] = size
-    converging = size <= _SLACK * tuning.correction + noise and contraction <= _SLACK * tuning.contraction
+    converging = (
+        size <= _SLACK * tuning.correction + noise and contraction <= _SLACK * tuning.contraction
+    )
     if not (converging and noise < _NOISE) or s["iterations"] > 8:
         return REJECT
     # Under quadratic convergence, this is the size of the next correction.
@@ -63,14 +77,14 @@ def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
     if s["trial"] < 1:
         settled = error < 1e-9 + noise or (s["iterations"] > 1 and error < 0.003 * s["first"])
         return ACCEPT if settled else ITERATE
-    if size > 1e-6 or error > 1e-14 + noise:
+    if size > 10 * noise and (size > 1e-7 or error > 1e-15):
         return ITERATE
     return ACCEPT if conditioning < tuning.conditioning else REJECT
 
 
 @jitable
-def advance(s: Any, accepted: bool, tuning: Tuning) -> bool:
-    """Choose the next trial time; False if the path cannot go on."""
+def advance(s: Any, accepted: bool, outgrown: bool, evaluations: int, tuning: Tuning) -> int:
+    """Choose the next trial time, and return GOING or else the path's status."""
     step = s["trial"] - s["t"]
     excess = max(s["first"] / tuning.correction, s["contraction"] / tuning.contraction)
     # The cubic predictor's error grows like the fourth power of the step.
@@ -84,7 +98,11 @@ def advance(s: Any, accepted: bool, tuning: Tuning) -> bool:
     step, left = min(step, tuning.longest_step), 1 - s["t"]
     s["trial"] = 1.0 if left <= 1.1 * step else s["t"] + min(step, left / 2)
     s["iterations"] = 0
-    return step >= tuning.shortest_step
+    if accepted and s["t"] == 1:
+        return ARRIVED
+    if not step >= tuning.shortest_step or evaluations > tuning.evaluations:
+        return FAILED
+    return LEFT_CHART if accepted and outgrown else GOING
 
 
 @jitable
@@ -108,7 +126,9 @@ def predict(x1: Any, v1: Any, x0: Any, v0: Any, behind: Any, step: Any) -> Any:
 
 
 @jitable
-def leave(plane: np.ndarray, y: np.ndarray, path: Any, entered: float, swap: bool, best: bool) -> None:
+def leave(
+    plane: np.ndarray, y: np.ndarray, path: Any, entered: float, swap: bool, best: bool
+) -> None:
     """Record where a path left the chart that it `entered`, and whether to try another."""
     independent = charts.orthonormalise(y) > 1e-9
     path["charts"] += 1

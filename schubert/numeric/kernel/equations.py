@@ -25,6 +25,7 @@ class Ranks(NamedTuple):
     inverses: np.ndarray  # N⁻¹ at t = 0
     targets: np.ndarray  # N⁻¹ at t = 1
     moving: bool
+    probe: np.ndarray  # see `stepping.probe`
 
 
 @kernel
@@ -62,7 +63,7 @@ def evaluate(w: Blocks, chart: Chart, ranks: Ranks, t: Real) -> None:
         else:
             _determinant(w, chart, 4, base, ranks.moving, e)
         e += 1
-    _chain_rule(w, chart, t)
+    _chain_rule(w, chart, t, ranks.probe)
 
 
 @inlined
@@ -184,7 +185,15 @@ def _border(z: Block, k: int, depth: int) -> None:
 
 @inlined
 def _row_of_equations(
-    w: Blocks, chart: Chart, base: int, a: int, pivots: int, height: int, depth: int, moving: bool, e: int
+    w: Blocks,
+    chart: Chart,
+    base: int,
+    a: int,
+    pivots: int,
+    height: int,
+    depth: int,
+    moving: bool,
+    e: int,
 ) -> int:
     z, scratch, k = w.z, w.scratch, chart.k
     u, covector = k, k + 1  # rows of scratch, for u and for uᵀN⁻¹
@@ -205,7 +214,7 @@ def _row_of_equations(
 
 
 @inlined
-def _chain_rule(w: Blocks, chart: Chart, t: Real) -> None:
+def _chain_rule(w: Blocks, chart: Chart, t: Real, probe: np.ndarray) -> None:
     m, system = chart.m, w.system
     for i in range(m, chart.active):
         term = chart.terms[i]
@@ -219,5 +228,4 @@ def _chain_rule(w: Blocks, chart: Chart, t: Real) -> None:
             for e in range(m):
                 system[e, term.source] += system[e, i] * weight
     for e in range(m):
-        # Rounding perturbs each equation by about one unit, in no particular direction.
-        system[e, m], system[e, m + 1], system[e, m + 2] = w.sides[e, 0], w.sides[e, 1], 1.0
+        system[e, m], system[e, m + 1], system[e, m + 2] = w.sides[e, 0], w.sides[e, 1], probe[e]

@@ -166,7 +166,9 @@ def sqrt(_: Any, x: Real) -> Real:
 
     def emit(builder: Any, x: _Parts) -> _Parts:
         kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f64"
-        return _Parts(builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [x.re]))
+        return _Parts(
+            builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [x.re])
+        )
 
     return _elementwise(_REAL, emit, x)
 
@@ -213,7 +215,9 @@ def lane(_: Any, value: Complex, index: int) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         z = _unpack(context, builder, value, values[0])
-        return _pack(builder, _Parts(*(part and builder.extract_element(part, values[1]) for part in z)))
+        return _pack(
+            builder, _Parts(*(part and builder.extract_element(part, values[1]) for part in z))
+        )
 
     return (types.complex128 if value == _COMPLEX else types.float64)(value, types.int64), lower
 

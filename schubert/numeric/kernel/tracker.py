@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from schubert.numeric.kernel.equations import Ranks, evaluate
 from schubert.numeric.kernel.lanes import LANES, Real, abs2, greater, lane, real, sqrt, where
 from schubert.numeric.kernel.linear import solve
 from schubert.numeric.kernel.workspace import Blocks, Chart
-from schubert.numeric.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
+from schubert.numeric.paths import Tuning
 
 IDLE = -1
 
@@ -27,7 +27,14 @@ class Queue(NamedTuple):
 
 @kernel
 def follow(
-    w: Blocks, chart: Chart, ranks: Ranks, queue: Queue, first: int, last: int, patient: bool, tuning: Tuning
+    w: Blocks,
+    chart: Chart,
+    ranks: Ranks,
+    queue: Queue,
+    first: int,
+    last: int,
+    patient: bool,
+    tuning: Tuning,
 ) -> None:
     """Take the paths from `first` to `last` until each arrives, fails or leaves the chart."""
     steppers = queue.steppers
@@ -127,10 +134,11 @@ def _step(
     for i in range(LANES):
         if lanes >> i & 1:
             s, good = queue.steppers[i], bool(accepted >> i & 1)
-            able = stepping.advance(s, good, tuning)
-            outgrown = stepping.outgrown(1 / lane(least, i), 1 / lane(most, i), s.t, patient, tuning)
-            status = _status(s, good, able, outgrown, queue.paths[s.path].evaluations, tuning)
-            if status != IDLE:
+            outgrown = stepping.outgrown(
+                1 / lane(least, i), 1 / lane(most, i), s.trial, patient, tuning
+            )
+            status = stepping.advance(s, good, outgrown, queue.paths[s.path].evaluations, tuning)
+            if status != stepping.GOING:
                 _unload(w, chart, queue, i, status)
                 lanes ^= 1 << i
             step, behind = where(1 << i, s.trial - s.t, step), where(1 << i, s.behind, behind)
@@ -140,12 +148,3 @@ def _step(
         x, tangent = history[0, v], history[1, v]
         cubic = stepping.predict(x, tangent, history[2, v], history[3, v], behind, step)
         w.x[v] = where(lanes, where(has_past, cubic, x + tangent * step), w.x[v])
-
-
-@inlined
-def _status(s: Any, good: bool, able: bool, outgrown: bool, evaluations: int, tuning: Tuning) -> int:
-    if good and s.t == 1:
-        return ARRIVED
-    if not able or evaluations > tuning.evaluations:
-        return FAILED
-    return LEFT_CHART if good and outgrown else IDLE

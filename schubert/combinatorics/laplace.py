@@ -1,0 +1,39 @@
+"""Minors by Laplace expansion, over any commutative ring."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+__all__ = ["Minors", "maximal_minors", "wedge"]
+
+#: The nonzero maximal minors of some columns, by their rows.
+Minors = dict[tuple[int, ...], Any]
+
+
+def wedge(
+    minors: Minors, column: Sequence[Any], total: Callable[[list[Any]], Any] | None = None
+) -> Minors:
+    """The minors with one more column on the right. `total` adds up the terms of each."""
+    terms: dict[tuple[int, ...], list[Any]] = {}
+    entries = [(i, entry, -entry) for i, entry in enumerate(column) if entry != 0]
+    for rows, minor in minors.items():
+        for i, entry, negative in entries:
+            if i not in rows:
+                below = sum(row > i for row in rows)
+                place = len(rows) - below
+                key = (*rows[:place], i, *rows[place:])
+                terms.setdefault(key, []).append(minor * (negative if below % 2 else entry))
+    return {rows: total(t) if total else sum(t[1:], t[0]) for rows, t in terms.items()}
+
+
+def maximal_minors(columns: Sequence[Sequence[Any]]) -> Minors:
+    """The minors that use all the given columns.
+
+    >>> maximal_minors([[1, 2, 0], [3, 4, 5]])
+    {(0, 1): -2, (0, 2): 5, (1, 2): 10}
+    """
+    minors: Minors = {(): 1}
+    for column in columns:
+        minors = wedge(minors, column)
+    return minors

@@ -1,0 +1,231 @@
+"""Exact numbers, and rigorous enclosures of them.
+
+A number is a Fraction, or an `Expression` in Fractions. Floats and mpmath numbers are the dyadic
+fractions that they are. An exact matrix is a NumPy array of such objects.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_poly
+
+from schubert.checks import limits, shown
+from schubert.errors import InputError
+
+_flint = threading.RLock()
+
+
+@dataclass(frozen=True, slots=True)
+class Expression:
+    """One of the `OPERATIONS`, applied to exact numbers."""
+
+    operation: str
+    operands: tuple[Exact, ...]
+
+
+Exact = Fraction | Expression
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Set python-flint's precision, which is global, for one thread at a time."""
+    with _flint:
+        before, ctx.prec = ctx.prec, int(bits)
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def bits_of(digits: float) -> int:
+    """The bits that hold so many decimal digits."""
+    return math.ceil(digits * math.log2(10))
+
+
+def gaussian(real: Fraction, imaginary: Fraction) -> Exact:
+    """The number with these rational parts."""
+    return Expression("complex", (real, imaginary)) if imaginary else real
+
+
+def rational_parts(number: Exact) -> tuple[Fraction, Fraction] | None:
+    """The real and imaginary parts, if they are given as rationals."""
+    if isinstance(number, Fraction):
+        return number, Fraction(0)
+    if number.operation == "complex":
+        real, imaginary = number.operands
+        if isinstance(real, Fraction) and isinstance(imaginary, Fraction):
+            return real, imaginary
+    return None
+
+
+def exact(value: Any) -> Exact:
+    """A Python, NumPy, mpmath or SymPy number, without rounding."""
+    if isinstance(value, Fraction | Expression):
+        return value
+    if hasattr(value, "free_symbols") and hasattr(value, "is_Rational"):
+        return _from_sympy(value)
+    if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
+        return gaussian(_fraction(value.real), _fraction(value.imag))
+    return _fraction(value)
+
+
+def exact_matrix(rows: Any) -> np.ndarray:
+    """An exact matrix from rows of numbers."""
+    return np.array([[exact(value) for value in row] for row in rows], dtype=object)
+
+
+def _fraction(value: Any) -> Fraction:
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:
+            limits.enforce("digits", abs(exponent) // 4, "a number has {} digits")
+            return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    elif isinstance(value, Decimal) and value.is_finite():
+        limits.enforce("digits", abs(value.adjusted()), "a number has {} digits")
+        return Fraction(value)
+    elif isinstance(value, float | np.floating) and np.isfinite(value):
+        return Fraction(*value.as_integer_ratio())
+    raise InputError(f"expected a finite number, not {shown(value)}")
+
+
+def _from_sympy(value: Any) -> Exact:
+    import sympy
+
+    if value.is_Rational or value.is_Float:
+        return _fraction(value)
+    if value is sympy.I:
+        return gaussian(Fraction(0), Fraction(1))
+    if value is sympy.pi:
+        return Expression("pi", ())
+    if value is sympy.E:
+        return Expression("exp", (Fraction(1),))
+    if value is sympy.GoldenRatio:
+        return _from_sympy((1 + sympy.sqrt(5)) / 2)
+    if isinstance(value, sympy.AlgebraicNumber):
+        return _from_sympy(value.as_expr())
+    if isinstance(value, sympy.CRootOf):
+        coefficients = [exact(c) for c in reversed(value.poly.all_coeffs())]
+        digits = 30 + 2 * len(coefficients) * max(map(height, coefficients))
+        return Expression("root", (exact(value.eval_approx(digits)), *coefficients))
+    name = type(value).__name__.lower()
+    if name not in ("add", "mul", "pow", "exp", "cos", "sin", "tan", "conjugate"):
+        raise InputError(f"expected a finite rational or algebraic number, not {shown(value)}")
+    operands = tuple(map(_from_sympy, value.args))
+    parts = [part for part in map(rational_parts, operands) if part]
+    if name not in ("add", "mul") or len(parts) < len(operands):
+        return Expression(name, operands)
+    a, b = parts[0]
+    for c, d in parts[1:]:
+        a, b = (a + c, b + d) if name == "add" else (a * c - b * d, a * d + b * c)
+    return gaussian(a, b)
+
+
+def height(number: Exact) -> int:
+    """The decimal digits of the longest integer that is written in the number."""
+    if isinstance(number, Expression):
+        return max(map(height, number.operands), default=1)
+    return 1 + int(max(abs(number.numerator), number.denominator).bit_length() * math.log10(2))
+
+
+def _root(near: acb, *coefficients: acb) -> acb:
+    """The root, of the polynomial with these integer coefficients, that is nearest to `near`."""
+    integers = [c.unique_fmpz() for c in coefficients]
+    if None in integers:
+        return acb("nan")
+    roots = [root for root, _ in fmpq_poly(integers).complex_roots()]
+    for root in roots:
+        if all(other is root or abs(root - near) < abs(other - near) for other in roots):
+            return root
+    return acb("nan")
+
+
+#: For each operation, its enclosure and its least and greatest number of operands.
+OPERATIONS: dict[str, tuple[Callable[..., acb], int, float]] = {
+    "complex": (lambda a, b: a + b * acb(0, 1), 2, 2),
+    "add": (lambda *terms: sum(terms), 1, math.inf),
+    "mul": (lambda *factors: math.prod(factors), 1, math.inf),
+    "pow": (lambda base, exponent: base**exponent, 2, 2),
+    "conjugate": (lambda z: z.conjugate(), 1, 1),
+    "exp": (lambda z: z.exp(), 1, 1),
+    "cos": (lambda z: z.cos(), 1, 1),
+    "sin": (lambda z: z.sin(), 1, 1),
+    "tan": (lambda z: z.tan(), 1, 1),
+    "pi": (lambda: acb.pi(), 0, 0),
+    "root": (_root, 3, 200),
+}
+
+
+def enclose(number: Exact) -> acb:
+    """A ball, at the working precision, that holds the number."""
+    if isinstance(number, Fraction):
+        return acb(arb(fmpq(number.numerator, number.denominator)))
+    return OPERATIONS[number.operation][0](*map(enclose, number.operands))
+
+
+def enclose_matrix(matrix: np.ndarray) -> acb_mat:
+    """Balls that hold an exact matrix, or one of doubles."""
+    entries = matrix.ravel().tolist()
+    return acb_mat(
+        *matrix.shape, list(map(enclose, entries)) if matrix.dtype == object else entries
+    )
+
+
+def dyadic(x: arb) -> Fraction:
+    """The midpoint of a finite real ball."""
+    mantissa, exponent = map(int, x.mid().man_exp())
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def midpoints(matrix: acb_mat) -> np.ndarray:
+    """The exact matrix of the midpoints."""
+    rows = [[gaussian(dyadic(z.real), dyadic(z.imag)) for z in row] for row in matrix.tolist()]
+    return np.array(rows, dtype=object)
+
+
+def doubles(matrix: acb_mat) -> np.ndarray:
+    """The midpoints, rounded to doubles."""
+    entries = np.array([complex(z) for z in matrix.entries()], np.complex128)
+    return entries.reshape(matrix.nrows(), matrix.ncols())
+
+
+def multiprecision(matrix: acb_mat, context: Any) -> np.ndarray:
+    """The midpoints, unrounded, as numbers of an mpmath context."""
+    from mpmath.libmp import from_man_exp
+
+    def raw(x: arb) -> Any:
+        return from_man_exp(*map(int, x.mid().man_exp()))
+
+    rows = [[context.make_mpc((raw(z.real), raw(z.imag))) for z in row] for row in matrix.tolist()]
+    return np.array(rows, dtype=object)
+
+
+def orthonormal(matrix: acb_mat) -> acb_mat:
+    """Gram-Schmidt in balls. The result is not finite unless the columns are proved independent."""
+    n, width = matrix.nrows(), matrix.ncols()
+    q, adjoint = acb_mat(n, width), acb_mat(width, n)
+    for j, entries in enumerate(matrix.transpose().tolist()):
+        column = acb_mat(n, 1, entries)
+        entries = (column - q * (adjoint * column)).entries()
+        scale = sum(z.real * z.real + z.imag * z.imag for z in entries).rsqrt()
+        for i, z in enumerate(entries):
+            q[i, j] = z = z * scale
+            adjoint[j, i] = z.conjugate()
+    return q
+
+
+def is_accurate(matrix: acb_mat, bits: int) -> bool:
+    """Whether every ball is finite, with a radius below 2^-bits."""
+    bound = arb(2) ** -bits
+    return all(z.is_finite() and z.rad() < bound for z in matrix.entries())

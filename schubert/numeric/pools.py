@@ -1,0 +1,92 @@
+"""Spreading paths over threads, in chunks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, Protocol
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from schubert.numeric.paths import Bundle, Ends
+
+__all__ = ["Pool", "chunks", "cores", "joined", "threads"]
+
+
+class Pool(Protocol):
+    """Somewhere to run tasks. Results come in the order of the items."""
+
+    workers: int
+    grain: int  # the least work, in the units of `chunks`, that is worth sending
+
+    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+        """The results of `function` on the items, as they become available."""
+
+
+class _Threads:
+    grain = 1_000
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self.executor = ThreadPoolExecutor(workers, "schubert")
+
+    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+        parallel = self.workers > 1 and len(items) > 1
+        return self.executor.map(function, items) if parallel else map(function, items)
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def threads(workers: int) -> Iterator[Pool]:
+    """A pool of threads, with BLAS held to one thread while it lasts."""
+    pool = _Threads(workers)
+    with _blas().limit(limits=1, user_api="blas"):
+        try:
+            yield pool
+        finally:
+            pool.executor.shutdown(cancel_futures=True)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def chunks(bundles: Sequence[Bundle], pool: Pool) -> list[list[Bundle]]:
+    """The paths in order, in pieces that keep the workers busy and last well under a second."""
+    total = sum(len(bundle.planes) for bundle in bundles)
+    work = 20 + sum(column.count("*") for column in bundles[0].deformation.pattern.columns) ** 2
+    size = max(-(-total // pool.workers), pool.grain // work, 1)
+    if size > (longest := max(4, 150 * pool.grain // work)):
+        size = -(-total // (pool.workers * -(-size // longest)))
+    pieces: list[list[Bundle]] = []
+    room = 0
+    for bundle in bundles:
+        planes = bundle.planes
+        while len(planes):
+            if room == 0:
+                pieces.append([])
+                room = size
+            pieces[-1].append(Bundle(bundle.deformation, planes[:room], bundle.t))
+            planes, room = planes[room:], room - len(pieces[-1][-1].planes)
+    return pieces
+
+
+def joined(parts: Sequence[Ends]) -> Ends:
+    """The ends of several chunks, in one."""
+    if len(parts) == 1:
+        return parts[0]
+    offsets = np.cumsum([0, *(len(part.paths) for part in parts)]).tolist()
+    return Ends(
+        np.concatenate([part.planes for part in parts]),
+        np.concatenate([part.paths for part in parts]),
+        {at + i: plane for at, part in zip(offsets, parts) for i, plane in part.precise.items()},
+    )

@@ -1,0 +1,201 @@
+"""What one solve carries along: its engine, its randomness, its tallies and its progress."""
+
+from __future__ import annotations
+
+import secrets
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from math import comb
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from schubert.checks import integer, limits, shown
+from schubert.combinatorics.brackets import Bracket
+from schubert.errors import InputError
+from schubert.numeric import pools
+from schubert.numeric.paths import Bundle, Conditions, Ends, Engine, Tuning
+from schubert.numeric.planes import residuals
+
+if TYPE_CHECKING:
+    from schubert.numeric.precise import PreciseEngine
+
+__all__ = ["Progress", "Run", "checked_digits", "checked_seed", "generator", "running"]
+
+Progress = Callable[[int, int], Any]
+
+
+@dataclass
+class Run:
+    """The means of a solve, and its tallies under the names of `Statistics`."""
+
+    seed: int
+    engine: Engine
+    pool: pools.Pool
+    precision: int | None = None
+    progress: Progress | None = None
+    tally: Counter[str] = field(default_factory=Counter)
+    total: int = 0  # the paths that are planned
+    done: int = 0
+    wasted: int = 0  # multiprecision operations that led to no regular solution
+
+    @cached_property
+    def precise(self) -> PreciseEngine:
+        """The engine for paths that doubles cannot carry."""
+        from schubert.numeric.precise import PreciseEngine
+
+        return PreciseEngine(self.precision or 0)
+
+    def rng(self, purpose: str, *keys: int) -> np.random.Generator:
+        """Randomness that depends on the seed and its purpose, and not on what ran before."""
+        return generator(self.seed, purpose, *keys)
+
+    def track(
+        self,
+        conditions: Conditions,
+        bundles: Sequence[Bundle],
+        tuning: Tuning,
+        planned: bool = False,
+    ) -> Ends:
+        """Run the engine over the pool. Only `planned` paths count as progress."""
+        parts = []
+        task = partial(_track, self.engine, conditions, tuning)
+        for part in self.pool.map(task, pools.chunks(bundles, self.pool)):
+            parts.append(part)
+            if planned:
+                self.tally["paths"] += len(part.paths)
+                self.advance(len(part.paths))
+        ends = pools.joined(parts)
+        self.count(ends)
+        if self.precision and planned:
+            self.tally["multiprecision"] += len(ends.paths)
+        return ends
+
+    def residuals(
+        self, planes: np.ndarray, brackets: Sequence[Bracket], inverses: np.ndarray
+    ) -> np.ndarray:
+        """`planes.residuals`, over the pool."""
+        pieces = max(
+            len(planes) // 4096, min(len(planes) * 20 // self.pool.grain, self.pool.workers), 1
+        )
+        task = partial(residuals, brackets=brackets, inverses=inverses)
+        return np.concatenate(list(self.pool.map(task, np.array_split(planes, pieces))))
+
+    def count(self, ends: Ends) -> None:
+        """Add the cost of these ends to the tallies."""
+        self.tally["evaluations"] += int(ends.paths["evaluations"].sum())
+        self.tally["digits"] = max(self.tally["digits"], int(ends.paths["digits"].max()))
+
+    def advance(self, paths: int) -> None:
+        """Report that so many more of the planned paths are done."""
+        self.done += paths
+        if self.progress:
+            self.progress(self.done, self.total)
+
+
+def _track(engine: Engine, conditions: Conditions, tuning: Tuning, bundles: list[Bundle]) -> Ends:
+    return engine(conditions, bundles, tuning)
+
+
+def generator(seed: int, purpose: str, *keys: int) -> np.random.Generator:
+    """The random stream of a seed for one purpose."""
+    key = (zlib.crc32(purpose.encode()), *keys)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def checked_seed(seed: Any) -> int:
+    """A user's seed, or a fresh one."""
+    return secrets.randbits(32) if seed is None else integer(seed, "the seed", least=0)
+
+
+def checked_digits(digits: Any, what: str) -> int:
+    """A user's number of decimal digits."""
+    number = integer(digits, what, least=1)
+    limits.enforce("digits", number, f"{what} is {{}}")
+    return number
+
+
+def minors_fit(k: int, n: int) -> bool:
+    """Whether the minors of Gr(k, n) are few enough to lambdify."""
+    return _laplace_terms(k, n) <= limits.expansion
+
+
+def _laplace_terms(k: int, n: int) -> int:
+    return k * sum(j * comb(n, j) for j in range(k + 1))
+
+
+@contextmanager
+def running(
+    k: int,
+    n: int,
+    seed: Any = None,
+    engine: str = "compiled",
+    workers: Any = None,
+    progress: Progress | bool | None = None,
+    precision: Any = None,
+) -> Iterator[Run]:
+    """A run in Gr(k, n) with a user's options, checked."""
+    seed = checked_seed(seed)
+    workers = pools.cores() if workers is None else min(integer(workers, "workers", least=1), 1024)
+    if not (isinstance(engine, str) and engine in ("compiled", "symbolic")):
+        raise InputError(f'the engine must be "compiled" or "symbolic", not {shown(engine)}')
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InputError(
+            f"progress must be True or a function of (done, total), not {shown(progress)}"
+        )
+    precision = None if precision is None else checked_digits(precision, "the precision")
+    if precision or engine == "symbolic":
+        what = f"the minors of Gr({k},{n}) have {{}} terms"
+        limits.enforce("expansion", _laplace_terms(k, n), what, "The compiled engine needs none. ")
+        workers = 1  # Python code gains nothing from threads, and they would delay Ctrl-C
+    with ExitStack() as stack:
+        if isinstance(progress, bool):
+            progress = stack.enter_context(progress_bar("paths")) if progress else None
+        yield Run(
+            seed,
+            _engine(engine, precision),
+            stack.enter_context(pools.threads(workers)),
+            precision,
+            progress,
+        )
+
+
+def _engine(name: str, precision: int | None) -> Engine:
+    if precision:
+        from schubert.numeric.precise import PreciseEngine
+
+        return PreciseEngine(precision)
+    if name == "symbolic":
+        from schubert.numeric import interpreted
+
+        return interpreted.track
+    from schubert.numeric import compiled
+
+    compiled.kernel()
+    return compiled.track
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Progress]:
+    """A bar on standard error, with the number done of the total and the time left."""
+    from tqdm import tqdm
+
+    bars: list[Any] = []
+
+    def show(done: int, total: int) -> None:
+        if not bars:  # only now, so that compiling or resuming does not skew the estimate
+            bars.append(
+                tqdm(total=total, initial=done, unit=f" {unit}", leave=False, smoothing=0.05)
+            )
+        bars[0].total = total
+        bars[0].update(done - bars[0].n)
+
+    try:
+        yield show
+    finally:
+        for bar in bars:
+            bar.close()

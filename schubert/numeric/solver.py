@@ -1,0 +1,225 @@
+"""`solve`: a generic instance by the checker homotopy, then the user's by the parameter homotopy."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from schubert.checks import limits
+from schubert.combinatorics.counting import lower_bound
+from schubert.combinatorics.problems import Problem, as_problem
+from schubert.errors import IncompleteError
+from schubert.numeric import exact as numbers
+from schubert.numeric.checker_homotopy import solve_generic
+from schubert.numeric.frames import Frame
+from schubert.numeric.instances import Instance, read_instance
+from schubert.numeric.parameter_homotopy import Outcome, continue_to, merged
+from schubert.numeric.planes import adjoint
+from schubert.numeric.runs import Run, running
+from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
+
+__all__ = ["Start", "move", "solve", "solve_instance", "start_of"]
+
+#: Unitary inverses of flags, and all the solutions for those flags.
+Start = tuple[np.ndarray, np.ndarray]
+
+_DOUBLES_LOSS = 7  # the bits that a plane may lose before its extra digits are kept
+
+
+def solve(
+    problem: Problem | str,
+    flags: Any = None,
+    seed: int | None = None,
+    engine: str = "compiled",
+    workers: int | None = None,
+    progress: Callable[[int, int], Any] | bool | None = None,
+    *,
+    strict: bool = True,
+    precision: int | None = None,
+) -> Solutions:
+    """Find all the planes that solve a Schubert problem.
+
+    Parameters
+    ----------
+    problem : a `Problem`, or its text
+    flags : one matrix for each condition, whose first i columns span F_i: NumPy, SymPy, mpmath
+        or nested lists. A matrix may stop at the last column that its condition uses. By
+        default, random unitary matrices.
+    seed : fixes the solutions and their order, for any number of workers
+    engine : "compiled" for the Numba kernel, or "symbolic" for the lambdified minors
+    workers : the number of threads; by default one for each core
+    progress : True for a bar on standard error, or a function of (paths done, total)
+    strict : whether an incomplete answer raises, or comes back with `complete == False`
+    precision : track every path in mpmath with at least so many digits, and keep them
+
+    Raises
+    ------
+    InputError
+        If the problem, a flag or an option is malformed, or past one of `schubert.limits`.
+    IncompleteError
+        If there is no full set of distinct solutions. Its `solutions` holds what was found.
+
+    Examples
+    --------
+    >>> s = solve("[2 4 6]^3", seed=1)
+    >>> len(s), s.planes.shape, s.complete
+    (2, (2, 6, 3), True)
+    """
+    return _solve(
+        as_problem(problem),
+        flags,
+        None,
+        strict,
+        seed=seed,
+        engine=engine,
+        workers=workers,
+        progress=progress,
+        precision=precision,
+    )
+
+
+def move(solutions: Solutions, flags: Any, *, strict: bool = True, **options: Any) -> Solutions:
+    """See `Solutions.move`."""
+    return _solve(solutions.problem, flags, solutions, strict, **options)
+
+
+def start_of(solutions: Solutions) -> Start | None:
+    """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
+    if not solutions.complete or not len(solutions):
+        return None
+    frame = solutions._frame
+    if frame.loss <= _DOUBLES_LOSS:
+        return frame.inverses, np.linalg.qr(frame.rounded_change() @ solutions.planes)[0]
+    return frame.inverses, np.array([numbers.doubles(frame.into(s._best)) for s in solutions])
+
+
+def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> Solutions:
+    """Solve for given flags, from a solved instance if there is one and else from a generic one."""
+    problem, began = instance.problem, time.perf_counter()
+    if problem.count() == 0 or problem.k == problem.n:
+        return _without_paths(run, instance, began)
+    frame, outcome = Frame(instance), None
+    for series in range(2):  # if paths are lost, the last rung is a new generic instance
+        run.total += problem.count()
+        run.tally["new_flags"] += series
+        if start is None or series:
+            generic = solve_generic(run, problem, series)
+            start = adjoint(generic.flags), generic.planes
+        if len(start[1]):
+            attempt = continue_to(run, *start, frame, series)
+            outcome = attempt if outcome is None else merged(outcome, attempt)
+        if outcome and (not outcome.lost or run.wasted > limits.effort):
+            break
+    if outcome is None:
+        return Solutions(
+            instance,
+            generic.planes,
+            complete=False,
+            seed=run.seed,
+            statistics=_statistics(run, 0.0, began),
+        )
+    return _in_users_coordinates(run, frame, outcome, began)
+
+
+def refuse_large(problem: Problem) -> None:
+    """Refuse a problem whose solve would not fit in memory, first on a bound that takes no time."""
+    # The live boards, the ends of a wave and their copies come to a few times the answer.
+    each = 8 * (16 * problem.n * problem.k + 32)
+    what = f"solving {problem} would need {{}} bytes of memory"
+    advice = "It can still be counted. "
+    limits.enforce("memory", each * lower_bound(problem.conditions), what + " at least", advice)
+    limits.enforce("memory", each * problem.count(), what, advice)
+
+
+def _solve(
+    problem: Problem, flags: Any, solved: Solutions | None, strict: bool, **options: Any
+) -> Solutions:
+    refuse_large(problem)
+    instance = None if flags is None else read_instance(problem, flags)
+    with running(problem.k, problem.n, **options) as run:
+        if instance is None:
+            solutions = _generic(run, problem)
+        else:
+            solutions = solve_instance(run, instance, None if solved is None else start_of(solved))
+        if run.precision and solutions.complete:
+            from schubert.numeric.refinement import keep_digits
+
+            keep_digits(solutions, run.precision)
+    if strict and not solutions.complete:
+        summary = f"found {len(solutions)} of the {problem.count()} solutions of {problem}"
+        raise IncompleteError("; ".join([summary, *solutions._shortfall()]), solutions)
+    return solutions
+
+
+def _generic(run: Run, problem: Problem) -> Solutions:
+    began = time.perf_counter()
+    flags, planes, residual = solve_generic(run, problem)
+    return Solutions(
+        Instance(problem, flags),
+        planes,
+        complete=len(planes) == problem.count(),
+        seed=run.seed,
+        statistics=_statistics(run, residual, began),
+    )
+
+
+def _without_paths(run: Run, instance: Instance, began: float) -> Solutions:
+    from schubert.numeric.emptiness import witness
+
+    problem = instance.problem
+    planes = np.tile(np.eye(problem.n, problem.k), (problem.count(), 1, 1))
+    complete = True
+    if not len(planes):
+        relaxed = witness(instance)
+        refuse_large(relaxed.problem)
+        complete = solve_instance(run, relaxed).complete
+    return Solutions(
+        instance, planes, complete=complete, seed=run.seed, statistics=_statistics(run, 0.0, began)
+    )
+
+
+def _in_users_coordinates(run: Run, frame: Frame, outcome: Outcome, began: float) -> Solutions:
+    instance, regular = frame.instance, outcome.regular
+    multiple = [limit for limit in outcome.singular if limit.kind == "multiple"]
+    count = len(regular.planes)
+
+    def mapped(plane: np.ndarray) -> Any:
+        bits = plane[0, 0].context.prec if plane.dtype == object else 53
+        with numbers.working_precision(bits):
+            balls = numbers.enclose_matrix(numbers.exact_matrix(plane) if bits > 53 else plane)
+        return frame.out_of(balls.mid(), bits)
+
+    planes = np.empty((count + len(multiple), *regular.planes.shape[1:]), np.complex128)
+    fine = regular.precise | {count + i: limit.plane for i, limit in enumerate(multiple)}
+    if frame.loss <= _DOUBLES_LOSS:
+        planes[:count] = np.linalg.qr(np.linalg.inv(frame.rounded_change()) @ regular.planes)[0]
+    else:
+        fine = dict(enumerate(regular.planes)) | fine
+    precise = {}
+    for index, plane in fine.items():
+        balls = mapped(plane)
+        planes[index], precise[index] = numbers.doubles(balls), numbers.midpoints(balls)
+    errors = run.residuals(planes, instance.problem.conditions, adjoint(instance.unitary))
+    solutions = Solutions(
+        instance,
+        planes,
+        complete=count == instance.problem.count(),
+        seed=run.seed,
+        statistics=_statistics(run, float(errors.max(initial=0)), began),
+        precise=precise,
+        multiplicities={count + i: limit.paths for i, limit in enumerate(multiple)},
+        singular=[
+            SingularPoint(numbers.doubles(mapped(limit.plane)), limit.paths, limit.kind)
+            for limit in outcome.singular
+            if limit.kind != "multiple"
+        ],
+    )
+    solutions._frame = frame
+    return solutions
+
+
+def _statistics(run: Run, residual: float, began: float) -> Statistics:
+    return Statistics(**run.tally, residual=residual, seconds=time.perf_counter() - began)

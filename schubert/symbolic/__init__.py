@@ -1,0 +1,1 @@
+"""Patterns, homotopies and minors as SymPy objects, and their lambdified forms."""
