@@ -1,0 +1,259 @@
+"""Schubert conditions as polynomials in SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from math import comb, factorial, prod
+from typing import Any
+
+import sympy
+
+from schubert.checks import limits, listed, shown
+from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.deformations import grassmannian
+from schubert.combinatorics.laplace import maximal_minors
+from schubert.combinatorics.patterns import Pattern
+from schubert.combinatorics.problems import Problem, read_brackets
+from schubert.errors import InputError
+from schubert.symbolic.patterns import entry, homotopy_matrix, moving_flag, pattern_matrix, t
+
+__all__ = ["Equations", "equations"]
+
+
+class Equations(tuple[sympy.Expr, ...]):
+    """A tuple of polynomials, ready for `sympy.solve`, `groebner` and `latex`.
+
+    Attributes
+    ----------
+    plane : the n by k matrix on which the conditions were imposed
+    variables : its unknowns, column by column
+    t : the parameter of a move's homotopy, or None
+    """
+
+    plane: sympy.ImmutableMatrix
+    variables: tuple[sympy.Symbol, ...]
+    t: sympy.Symbol | None
+
+    def jacobian(self) -> sympy.ImmutableMatrix:
+        """The derivatives of the polynomials, in rows, by the variables."""
+        entries = [f.diff(x) for f in self for x in self.variables]
+        return sympy.ImmutableMatrix(len(self), len(self.variables), entries)
+
+    def _latex(self, printer: Any = None) -> str:
+        rows = r" \\ ".join(f"{sympy.latex(f)} &= 0" for f in self)
+        return rf"\begin{{aligned}} {rows} \end{{aligned}}"
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex()}$$"
+
+
+def equations(
+    conditions: Problem | Bracket | str | Iterable[Bracket],
+    flags: Any = None,
+    *,
+    on: Any = None,
+    moving: Any = None,
+    form: str = "reduced",
+    expand: bool = True,
+) -> Equations:
+    """The minors that vanish when a plane meets Schubert conditions.
+
+    Parameters
+    ----------
+    conditions : a problem, a bracket, or a list of brackets
+    flags : one matrix for each condition; by default symbolic, with entries a_ij, b_ij, ...
+    on : the plane. A board gives P(MX), a move gives its homotopy P(M(t)X), and a pattern or a
+        matrix stands for itself. By default, the affine chart with the identity on top; it
+        misses any solution whose first k rows are dependent.
+    moving : the matrix M of the board, or of the move's parent; by default `moving_flag`'s
+    form : "paper" for the minors of [Y | N_j], or "reduced" for the Plücker coordinates
+        p_α(N⁻¹Y), α ≰ ω, times det N
+    expand : if False, each polynomial is an unevaluated `sympy.Determinant`
+
+    Raises
+    ------
+    LimitError
+        If the expansion is too large; the message gives its size.
+
+    Examples
+    --------
+    >>> line = Bracket([2, 4], n=4)
+    >>> equations(line, [[[1, 0], [0, 1], [2, 0], [0, 3]]])
+    (x31*x42 - 3*x31 - x32*x41 - 2*x42 + 6,)
+    """
+    if form not in ("paper", "reduced"):
+        raise InputError(f'the form must be "paper" or "reduced", not {shown(form)}')
+    plane, variables = _plane(on, moving)
+    brackets = _brackets(conditions, None if plane is None else plane.rows)
+    k, n = brackets[0].k, brackets[0].n
+    if plane is None:
+        plane, variables = _plane(grassmannian(k, n).pattern, None)
+    if plane.shape != (n, k):
+        raise InputError(
+            f"the plane is {plane.rows} by {plane.cols}, but Gr({k},{n}) needs {n} by {k}"
+        )
+    matrices = _flags(flags, brackets)
+    count = sum(_count(omega, form) for omega in brackets)
+    limits.enforce("expansion", count * n, "the matrices of the minors have {} rows in all")
+    minors = [
+        m for omega, flag in zip(brackets, matrices) for m in _minors(omega, plane, flag, form)
+    ]
+    if expand:
+        advice = "Give numbers for the flags, or keep the determinants with expand=False. "
+        limits.enforce(
+            "expansion", sum(map(_size, minors)), "the expansion has about {} terms", advice
+        )
+    system = Equations(map(_determinant if expand else sympy.Determinant, minors))
+    system.plane, system.variables = plane, variables
+    system.t = t if isinstance(on, Move) else None
+    return system
+
+
+def _brackets(conditions: Any, n: int | None) -> list[Bracket]:
+    if isinstance(conditions, Problem):
+        return list(conditions.conditions)
+    if isinstance(conditions, Bracket):
+        return [conditions]
+    return read_brackets(conditions, n)
+
+
+def _plane(on: Any, moving: Any) -> tuple[Any, tuple[sympy.Symbol, ...]]:
+    if not isinstance(on, Move | Checkerboard):
+        if moving is not None:
+            raise InputError("a moving flag needs a board or a move to be on")
+        if on is None:
+            return None, ()
+        x = pattern_matrix(on) if isinstance(on, Pattern) else _matrix(on, "the plane")
+        return x, _unknowns(x)
+    board = on.parent if isinstance(on, Move) else on
+    basis = (
+        moving_flag(board) if moving is None else _matrix(moving, "the moving flag")
+    ).as_mutable()
+    if basis.shape != (board.n, board.n):
+        raise InputError(f"the moving flag must be {board.n} by {board.n}")
+    if isinstance(on, Move):
+        basis.col_swap(on._step.r - 1, on._step.r)
+    x = homotopy_matrix(on) if isinstance(on, Move) else pattern_matrix(on)
+    return (basis * x).expand().as_immutable(), tuple(v for v in _unknowns(x) if v != t)
+
+
+def _unknowns(matrix: sympy.Matrix) -> tuple[sympy.Symbol, ...]:
+    found = (x for value in matrix.T for x in sorted(value.free_symbols, key=str))
+    return tuple(dict.fromkeys(found))
+
+
+def _matrix(matrix: Any, what: str) -> sympy.ImmutableMatrix:
+    if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
+        matrix = matrix.tolist()
+    rows = [
+        [_entry(z, what) for z in listed(row, f"a row of {what}")] for row in listed(matrix, what)
+    ]
+    if len(set(map(len, rows))) != 1:
+        raise InputError(f"the rows of {what} must have one length")
+    return sympy.ImmutableMatrix(rows)
+
+
+def _entry(value: Any, what: str) -> sympy.Expr:
+    try:
+        number = sympy.sympify(value, strict=True)  # which converts numbers, and never parses text
+    except sympy.SympifyError:
+        number = None
+    if not isinstance(number, sympy.Expr) or number.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+        raise InputError(
+            f"{what} has the entry {shown(value)}; expected a finite number or a symbol"
+        )
+    return number.xreplace({x: sympy.Rational(x) for x in number.atoms(sympy.Float)})
+
+
+def _flags(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
+    n = brackets[0].n
+    if flags is None:
+        letters = "abcdefghklmnpqrsuvw"
+        names = [letters[c % len(letters)] * (1 + c // len(letters)) for c in range(len(brackets))]
+        return [
+            sympy.Matrix([[entry(a, i + 1, j + 1) for j in range(n)] for i in range(n)])
+            for a in names
+        ]
+    flags = listed(flags, "the flags")
+    if len(flags) != len(brackets):
+        raise InputError(
+            f"expected a list of {len(brackets)} flags, one for each condition, but got {len(flags)}"
+        )
+    matrices = []
+    for position, (omega, given) in enumerate(zip(brackets, flags), 1):
+        flag = _matrix(given, f"flag {position}")
+        least = max((size for _, size in corners(omega)), default=0)
+        if flag.rows != n or not least <= flag.cols <= n:
+            raise InputError(
+                f"flag {position} is {flag.rows} by {flag.cols}, but its condition {omega} "
+                f"needs {n} rows and {least} to {n} columns"
+            )
+        matrices.append(_completed(flag, position))
+    return matrices
+
+
+def _completed(flag: sympy.Matrix, position: int) -> sympy.Matrix:
+    """The flag, filled up with standard basis vectors."""
+    symbols = sorted(flag.free_symbols, key=str)
+    sample = flag.xreplace(
+        {x: sympy.Rational(7919 * i**3 % 1009, 503) for i, x in enumerate(symbols, 1)}
+    )
+    rows = sample.T.rref()[1]
+    if len(rows) < flag.cols:
+        raise InputError(f"flag {position} has the wrong rank: its columns must be independent")
+    return flag.row_join(sympy.eye(flag.rows)[:, [i for i in range(flag.rows) if i not in rows]])
+
+
+def _count(omega: Bracket, form: str) -> int:
+    k, n = omega.k, omega.n
+    if form == "paper":
+        return sum(comb(n, k + size - i + 1) * comb(k + size, i - 1) for i, size in corners(omega))
+    return sum(
+        comb(size, j) * comb(n - size, k - j) for i, size in corners(omega) for j in range(i)
+    )
+
+
+def _minors(
+    omega: Bracket, plane: sympy.Matrix, flag: sympy.Matrix, form: str
+) -> Iterator[sympy.Matrix]:
+    k, n = omega.k, omega.n
+    if form == "paper":  # dim(Y ∩ N_j) ≥ i says that [Y | N_j] has rank at most k + j - i
+        for i, size in reversed(corners(omega)):
+            joined, order = plane.row_join(flag[:, :size]), k + size - i + 1
+            for rows in combinations(range(n), order):
+                for columns in combinations(range(k + size), order):
+                    yield joined.extract(rows, columns)
+        return
+    beyond = {
+        low + high
+        for i, size in corners(omega)
+        for j in range(i)
+        for low in combinations(range(size), j)
+        for high in combinations(range(size, n), k - j)
+    }
+    for alpha in sorted(beyond):
+        yield plane.row_join(flag[:, [j for j in range(n) if j not in alpha]])
+
+
+def _size(matrix: sympy.Matrix) -> int:
+    """An estimate of the terms that expanding a determinant goes through."""
+    order = matrix.rows
+    columns = [matrix[:, j] for j in range(order) if matrix[:, j].free_symbols]
+    terms = [sum(len(sympy.Add.make_args(z)) for z in column if z != 0) for column in columns]
+    # Of all choices of one term from each column, about this share takes distinct rows.
+    return (
+        prod(terms) * factorial(order) // factorial(order - len(terms)) // order ** len(terms)
+        + 2**order // 32
+    )
+
+
+def _determinant(matrix: sympy.Matrix) -> sympy.Expr:
+    order = matrix.rows
+    # Columns of numbers go first, while the minors are still numbers.
+    columns = sorted(range(order), key=lambda j: bool(matrix[:, j].free_symbols))
+    ring, entries = sympy.sring(list(matrix[:, columns].T))
+    minors = maximal_minors([entries[j * order : (j + 1) * order] for j in range(order)])
+    sign = (-1) ** sum(a > b for a, b in combinations(columns, 2))
+    return (ring(minors.get(tuple(range(order)), 0)) * sign).as_expr()
