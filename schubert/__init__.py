@@ -20,15 +20,52 @@ from schubert.errors import ConvergenceError, IncompleteError, InputError, Limit
 
 if TYPE_CHECKING:
     from schubert.combinatorics.games import checker_game
+    from schubert.numeric.certification.prover import certify
+    from schubert.numeric.certification.results import Certificate, Certification
     from schubert.numeric.flags import osculating_flag, random_flags, secant_flag
     from schubert.numeric.solutions import Solution, Solutions
     from schubert.numeric.solver import solve
+    from schubert.symbolic.equations import equations
+    from schubert.symbolic.patterns import homotopy_matrix, moving_flag, pattern_matrix
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Bracket",
+    "BracketSum",
+    "Certificate",
+    "Certification",
+    "Checkerboard",
+    "ConvergenceError",
+    "IncompleteError",
+    "InputError",
+    "LimitError",
+    "Move",
+    "Problem",
+    "SchubertError",
+    "Solution",
+    "Solutions",
+    "certify",
+    "checker_game",
+    "equations",
+    "homotopy_matrix",
+    "limits",
+    "lr_coefficient",
+    "moving_flag",
+    "osculating_flag",
+    "pattern_matrix",
+    "random_flags",
+    "secant_flag",
+    "solve",
+]
 
 # These modules load NumPy, SymPy, Numba or networkx, so each waits until it is asked for.
 _LAZY = {
     "combinatorics.games": ["checker_game"],
+    "numeric.certification.prover": ["certify"],
+    "numeric.certification.results": ["Certificate", "Certification"],
+    "symbolic.equations": ["equations"],
+    "symbolic.patterns": ["homotopy_matrix", "moving_flag", "pattern_matrix"],
     "numeric.flags": ["osculating_flag", "random_flags", "secant_flag"],
     "numeric.solutions": ["Solution", "Solutions"],
     "numeric.solver": ["solve"],

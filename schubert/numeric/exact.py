@@ -123,13 +123,27 @@ def _from_sympy(value: Any) -> Exact:
     if name not in ("add", "mul", "pow", "exp", "cos", "sin", "tan", "conjugate"):
         raise InputError(f"expected a finite rational or algebraic number, not {shown(value)}")
     operands = tuple(map(_from_sympy, value.args))
-    parts = [part for part in map(rational_parts, operands) if part]
-    if name not in ("add", "mul") or len(parts) < len(operands):
-        return Expression(name, operands)
-    a, b = parts[0]
-    for c, d in parts[1:]:
+    return fold(name, operands) if name in ("add", "mul") else Expression(name, operands)
+
+
+def fold(name: str, operands: tuple[Exact, ...]) -> Exact:
+    """A sum ("add") or product ("mul"), its rational operands combined and the rest sorted."""
+    unit = Fraction(name == "mul")
+    a, b = unit, Fraction(0)
+    for c, d in filter(None, map(rational_parts, operands)):
         a, b = (a + c, b + d) if name == "add" else (a * c - b * d, a * d + b * c)
-    return gaussian(a, b)
+    rest = sorted((z for z in operands if not rational_parts(z)), key=repr)
+    if gaussian(a, b) != unit or not rest:
+        rest.insert(0, gaussian(a, b))
+    return Expression(name, tuple(rest)) if len(rest) > 1 else rest[0]
+
+
+def precision_of(matrix: np.ndarray) -> int:
+    """About how many significant bits the entries of a matrix were given with."""
+    if matrix.dtype != object:
+        return 53
+    parts = [x for z in matrix.flat for x in rational_parts(z) or ()]
+    return max([53, *(x.numerator.bit_length() for x in parts)])
 
 
 def height(number: Exact) -> int:

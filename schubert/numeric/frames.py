@@ -11,6 +11,7 @@ from flint import acb_mat
 
 from schubert.combinatorics.brackets import corners
 from schubert.numeric import exact as numbers
+from schubert.numeric.certification.system import System
 from schubert.numeric.exact import enclose_matrix, working_precision
 from schubert.numeric.instances import Instance
 
@@ -38,6 +39,7 @@ class Frame:
         self._factors = factors
         self.loss = math.ceil(sum(math.log2(np.linalg.cond(factor)) for factor in factors))
         self._precise: dict[int, list[acb_mat]] = {}
+        self._systems: dict[int, System] = {}
         self._change = _product(factors)
         self.inverses = np.array(
             [numbers.doubles(inverse) for inverse in self.precise_inverses(64)]
@@ -50,6 +52,14 @@ class Frame:
             with working_precision(2 * bits + 64):
                 self._precise[bits] = [flag.conjugate().transpose() for flag in flags]
         return self._precise[bits]
+
+    def system(self, bits: int) -> System:
+        """The square system of the balanced instance, in balls of this precision."""
+        if bits not in self._systems:
+            self._systems[bits] = System(
+                self.instance.problem.conditions, self.precise_inverses(bits)
+            )
+        return self._systems[bits]
 
     def inverses_in(self, context: Any) -> np.ndarray:
         """The same, in the numbers of an mpmath context."""

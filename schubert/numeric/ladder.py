@@ -128,7 +128,7 @@ def _in_mpmath(
         return
     from schubert.numeric.minor_systems import operations
 
-    run.tally["multiprecision"] += first and not run.precision
+    run.tally["multiprecision"] += int(first and not run.precision)
     t = float(ends.paths["t"][index])
     resume = bool(first and ends.paths["status"][index] == FAILED and 0 < t < 1)
     if resume:

@@ -6,7 +6,7 @@ import secrets
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from math import comb
@@ -143,25 +143,13 @@ def running(
     workers = pools.cores() if workers is None else min(integer(workers, "workers", least=1), 1024)
     if not (isinstance(engine, str) and engine in ("compiled", "symbolic")):
         raise InputError(f'the engine must be "compiled" or "symbolic", not {shown(engine)}')
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise InputError(
-            f"progress must be True or a function of (done, total), not {shown(progress)}"
-        )
     precision = None if precision is None else checked_digits(precision, "the precision")
     if precision or engine == "symbolic":
         what = f"the minors of Gr({k},{n}) have {{}} terms"
         limits.enforce("expansion", _laplace_terms(k, n), what, "The compiled engine needs none. ")
         workers = 1  # Python code gains nothing from threads, and they would delay Ctrl-C
-    with ExitStack() as stack:
-        if isinstance(progress, bool):
-            progress = stack.enter_context(progress_bar("paths")) if progress else None
-        yield Run(
-            seed,
-            _engine(engine, precision),
-            stack.enter_context(pools.threads(workers)),
-            precision,
-            progress,
-        )
+    with reporting(progress, "paths") as report, pools.threads(workers) as pool:
+        yield Run(seed, _engine(engine, precision), pool, precision, report)
 
 
 def _engine(name: str, precision: int | None) -> Engine:
@@ -180,8 +168,15 @@ def _engine(name: str, precision: int | None) -> Engine:
 
 
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Progress]:
-    """A bar on standard error, with the number done of the total and the time left."""
+def reporting(progress: Progress | bool | None, unit: str) -> Iterator[Progress]:
+    """A user's `progress` as a function. True is a bar on standard error, with the time left."""
+    if progress is not True:
+        if progress and not callable(progress):
+            raise InputError(
+                f"progress must be True or a function of (done, total), not {shown(progress)}"
+            )
+        yield progress or (lambda done, total: None)
+        return
     from tqdm import tqdm
 
     bars: list[Any] = []

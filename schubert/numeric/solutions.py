@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 
 from schubert.combinatorics.problems import Problem
+from schubert.errors import ConvergenceError
 from schubert.numeric.instances import Instance
 
 if TYPE_CHECKING:
@@ -96,7 +97,11 @@ class Solution:
         """
         from schubert.numeric.refinement import refined_matrix
 
-        return refined_matrix(self._solutions._frame, self._best, digits, self.multiplicity)
+        if self.multiplicity > 1:
+            raise ConvergenceError(
+                f"Newton's method cannot refine a solution of multiplicity {self.multiplicity}"
+            )
+        return refined_matrix(self._solutions._frame, self._best, digits)
 
     @property
     def _best(self) -> np.ndarray:
@@ -234,6 +239,17 @@ class Solutions(Sequence[Solution]):
                 f"  seed       {self.seed}",
             ]
         )
+
+    def _keep_digits(self, digits: int) -> None:
+        """Refine every regular solution, and keep the digits."""
+        from schubert.numeric.exact import midpoints
+        from schubert.numeric.refinement import refine_aligned
+
+        for index, solution in enumerate(self):
+            if solution.multiplicity == 1:
+                self._precise[index] = midpoints(
+                    refine_aligned(self._frame, solution._best, digits)
+                )
 
     def _shortfall(self) -> list[str]:
         """What became of the paths that did not end at regular solutions."""

@@ -144,10 +144,8 @@ def _solve(
             solutions = _generic(run, problem)
         else:
             solutions = solve_instance(run, instance, None if solved is None else start_of(solved))
-        if run.precision and solutions.complete:
-            from schubert.numeric.refinement import keep_digits
-
-            keep_digits(solutions, run.precision)
+        if run.precision:
+            solutions._keep_digits(run.precision)
     if strict and not solutions.complete:
         summary = f"found {len(solutions)} of the {problem.count()} solutions of {problem}"
         raise IncompleteError("; ".join([summary, *solutions._shortfall()]), solutions)

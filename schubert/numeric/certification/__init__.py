@@ -1,0 +1,1 @@
+"""Proofs in ball arithmetic. `checker`, `system` and `reality` are all that must be trusted."""
