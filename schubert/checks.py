@@ -10,7 +10,7 @@ from typing import Any
 
 from schubert.errors import InputError, LimitError
 
-__all__ = ["integer", "limits", "listed", "shown"]
+__all__ = ["file_name", "integer", "limits", "listed", "shown"]
 
 
 def shown(value: object) -> str:
@@ -23,7 +23,8 @@ def shown(value: object) -> str:
 
 def integer(value: Any, what: str, least: int | None = None) -> int:
     """`value` as an int, or an error that calls it `what`."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0):
+    is_array = getattr(value, "ndim", 0) != 0
+    if isinstance(value, bool) or is_array or not hasattr(value, "__index__"):
         raise InputError(f"{what} must be an integer, not {shown(value)}")
     number = operator.index(value)
     if least is not None and number < least:
@@ -37,6 +38,14 @@ def listed(value: Any, what: str) -> list[Any]:
     if not ordered or getattr(value, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list, not {shown(value)}")
     return list(value)
+
+
+def file_name(value: Any, what: str = "the file") -> str:
+    """`value` as the name of a file, or an error that calls it `what`."""
+    name = os.fsdecode(value) if isinstance(value, str | bytes | os.PathLike) else ""
+    if not name or "\0" in name:
+        raise InputError(f"{what} must be named by a path, not {shown(value)}")
+    return os.path.expanduser(name)
 
 
 def _physical_memory() -> int:

@@ -74,6 +74,11 @@ class Checkerboard:
     def __repr__(self) -> str:
         return f"<board at stage {self.stage}, red at {' '.join(map(str, self.red))}>"
 
+    def _repr_svg_(self) -> str:
+        from schubert import draw
+
+        return draw(self)
+
     def __str__(self) -> str:
         black, red, diagonal = self.black, self.red, self.critical_diagonal
         lines = []

@@ -10,6 +10,7 @@ from schubert.checks import limits
 from schubert.combinatorics import moves
 from schubert.combinatorics.boards import Checkerboard, Move
 from schubert.combinatorics.brackets import Bracket, require_brackets, unchecked
+from schubert.combinatorics.graphs import Graph
 
 __all__ = ["checker_game", "tracked_game"]
 
@@ -37,7 +38,7 @@ def checker_game(omega: Bracket, tau: Bracket) -> nx.DiGraph:
     [([1 2 6], 1), ([1 3 5], 2), ([2 3 4], 1)]
     """
     require_brackets(omega=omega, tau=tau)
-    game = nx.DiGraph(kind="game", conditions=(omega, tau))
+    game = Graph(kind="game", conditions=(omega, tau))
     red = moves.opening(tuple(omega), tuple(tau), omega.n)
     stage = {Checkerboard(0, red): 1} if red else {}
     while stage:

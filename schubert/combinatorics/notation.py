@@ -76,6 +76,7 @@ class _Reader:
 
     def __init__(self, text: str) -> None:
         self.text = text
+        self.position = 0
         self._move_to(0)
 
     @property

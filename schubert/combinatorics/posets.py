@@ -9,6 +9,7 @@ import networkx as nx
 from schubert.checks import limits
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.counting import refuse_wide_products
+from schubert.combinatorics.graphs import Graph
 
 __all__ = ["poset"]
 
@@ -17,7 +18,7 @@ def poset(conditions: Sequence[Bracket]) -> nx.DiGraph:
     """The poset that resolves `conditions` in their order; see `Problem.poset`."""
     top, *rest = [omega for omega in conditions if omega.codimension] or conditions[:1]
     refuse_wide_products([top, *rest])
-    graph = nx.DiGraph(kind="poset", conditions=(top, *rest))
+    graph = Graph(kind="poset", conditions=(top, *rest))
     graph.add_node(top, level=0, multiplicity=1)
     nodes = graph.nodes
     frontier = [top]

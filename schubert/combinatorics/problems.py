@@ -101,7 +101,7 @@ class Problem(Mathematics):
         Examples
         --------
         >>> poset = Problem("[2 4]^4").poset()
-        >>> [(omega, data["multiplicity"], data["solutions"]) for omega, data in poset.nodes.items()]
+        >>> [(w, data["multiplicity"], data["solutions"]) for w, data in poset.nodes.items()]
         [([2 4], 1, 2), ([2 3], 1, 1), ([1 4], 1, 1), ([1 3], 2, 1), ([1 2], 2, 1)]
         """
         from schubert.combinatorics.posets import poset

@@ -20,13 +20,13 @@ class Level(NamedTuple):
 
     Attributes
     ----------
-    index : the position of the condition that these games resolve
+    position : that of the condition that these games resolve
     game : as from `tracked_game`; each node has its number of `solutions`
     tops : the brackets at which the games open
     waves : the boards, in lists such that each needs only the lists before it
     """
 
-    index: int
+    position: int
     game: nx.DiGraph
     tops: list[Bracket]
     waves: list[list[Checkerboard]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from schubert.combinatorics.deformations import deformation
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.schedules import Level, schedule
 from schubert.numeric.ladder import carry
+from schubert.numeric.ledgers import TOP, Ledger
 from schubert.numeric.paths import ARRIVED, Bundle, Conditions, Ends, Tuning
 from schubert.numeric.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.runs import Run
@@ -56,8 +58,9 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
         if not count or not brackets:
             planes = np.tile(np.eye(n, k, dtype=complex), (count, 1, 1))
         else:
-            goal = run.done + planned
-            planes = _climb(run, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
+            goal, ledger = run.done + planned, Ledger(run, f"climb {series}.{attempt}")
+            flags, bases = ledger.kept("flags", flags), ledger.kept("bases", bases)
+            planes = _climb(run, ledger, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
             run.total -= goal - run.done
         if dual:
             flags = flags[..., ::-1]
@@ -89,6 +92,7 @@ def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarra
 
 def _climb(
     run: Run,
+    ledger: Ledger,
     brackets: list[Bracket],
     levels: list[Level],
     flags: np.ndarray,
@@ -96,27 +100,38 @@ def _climb(
     persist: bool,
 ) -> np.ndarray:
     """The solutions at the top. After a loss it gives up, unless it is to `persist`."""
-    last = len(brackets) - 1
-    basis, sigma = bases[last], brackets[last].dual if last else brackets[0]
+    top, last = brackets[0], len(brackets) - 1
+    if ledger.position == TOP:
+        return ledger.boards([top])[top]
+    basis, sigma = bases[last], brackets[last].dual if last else top
     solved: Solved = {sigma: np.eye(sigma.n, dtype=complex)[None, :, [i - 1 for i in sigma]]}
     for level in levels:
-        inverse = np.linalg.inv(bases[level.index])
-        change, basis = inverse @ basis, bases[level.index]
-        solved = {omega: change @ solved.pop(omega) for omega in list(solved)}
-        remaining = adjoint(np.linalg.qr(inverse @ flags[level.index + 1 : last + 1])[0])
-        conditions = Conditions(tuple(brackets[level.index + 1 :]), remaining)
-        if not _solve_level(run, level, conditions, solved, persist):
-            return np.empty((0, sigma.n, sigma.k), complex)
-    return np.linalg.qr(basis @ solved[brackets[0]])[0]
+        if ledger.position is not None and level.position > ledger.position:
+            continue
+        inverse = np.linalg.inv(bases[level.position])
+        change, basis = inverse @ basis, bases[level.position]
+        if level.position == ledger.position:
+            solved = ledger.boards(level.game)
+        else:
+            solved = {omega: change @ solved.pop(omega) for omega in list(solved)}
+            ledger.enter(level.position, solved)
+        remaining = adjoint(np.linalg.qr(inverse @ flags[level.position + 1 : last + 1])[0])
+        conditions = Conditions(tuple(brackets[level.position + 1 :]), remaining)
+        if not _solve_level(run, ledger, level, conditions, solved, persist):
+            solved = {top: np.empty((0, top.n, top.k), complex)}
+            break
+    planes = np.linalg.qr(basis @ solved.pop(top))[0]
+    ledger.enter(TOP, {top: planes})
+    return planes
 
 
 def _solve_level(
-    run: Run, level: Level, conditions: Conditions, solved: Solved, persist: bool
+    run: Run, ledger: Ledger, level: Level, conditions: Conditions, solved: Solved, persist: bool
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
-    game = level.game
-    waiting = Counter(dict(game.in_degree))
-    for wave in level.waves:
+    game, waves = level.game, _unsolved(level, solved)
+    waiting = Counter(child for node in chain(level.tops, *waves) for child in game[node])
+    for wave in waves:
         groups = [
             [
                 Bundle(deformation(edge["move"]), solved[child])
@@ -128,14 +143,27 @@ def _solve_level(
             if len(planes) < game.nodes[board]["solutions"] and not persist:
                 return False
             solved[board] = planes
-            for child in game[board]:
-                waiting[child] -= 1
-                if not waiting[child]:
-                    del solved[child]
+        children = Counter(child for board in wave for child in game[board])
+        waiting.subtract(children)
+        freed = [child for child in children if not waiting[child]]
+        for child in freed:
+            del solved[child]
+        ledger.record({board: solved[board] for board in wave}, freed)
     tops = {omega: solved[child] for omega in level.tops for child in game[omega]}
     solved.clear()
     solved.update(tops)
     return True
+
+
+def _unsolved(level: Level, solved: Solved) -> list[list[Checkerboard]]:
+    """The waves of boards that are still needed: all of them, unless the level is resumed."""
+    if not any(isinstance(node, Checkerboard) for node in solved):
+        return level.waves
+    needed: set[Any] = set(level.tops)
+    for board in chain(*reversed(level.waves)):
+        if board not in solved and not needed.isdisjoint(level.game.pred[board]):
+            needed.add(board)
+    return [rest for wave in level.waves if (rest := [b for b in wave if b in needed])]
 
 
 def _solve_wave(
@@ -156,7 +184,7 @@ def _solve_wave(
         for attempt in range(1, _GAMMAS + 1):
             if len(planes) == last - first:
                 break
-            rng = run.rng("gamma", level.index, board.stage, *board._red, attempt)
+            rng = run.rng("gamma", level.position, board.stage, *board._red, attempt)
             again = _with_new_gamma(run, replace(conditions, salt=attempt), group, rng)
             planes = max(planes, again, key=len)
         results.append(planes)

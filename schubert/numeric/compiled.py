@@ -78,7 +78,7 @@ def _ranks(conditions: Conditions) -> Ranks:
     k, n = conditions.brackets[0].k, conditions.brackets[0].n
     moving = conditions.targets is not None
     inverses, targets = (
-        np.require(matrices, np.complex128, "CW")
+        np.require(matrices, np.complex128, ["C", "W"])
         for matrices in (conditions.inverses, conditions.targets if moving else conditions.inverses)
     )
     return Ranks(*_corners(conditions.brackets), inverses, targets, moving, probe(k * (n - k)))

@@ -138,6 +138,15 @@ def fold(name: str, operands: tuple[Exact, ...]) -> Exact:
     return Expression(name, tuple(rest)) if len(rest) > 1 else rest[0]
 
 
+def to_plain(number: Exact) -> str | list[Any]:
+    """The number in strings and lists: "-3/4", "1/2+3i", or ["pow", "2", "1/2"]."""
+    if parts := rational_parts(number):
+        real, imaginary = (fmpq(x.numerator, x.denominator) for x in parts)
+        return f"{real}{'+' * (imaginary > 0)}{imaginary}i" if imaginary else str(real)
+    assert isinstance(number, Expression)
+    return [number.operation, *map(to_plain, number.operands)]
+
+
 def precision_of(matrix: np.ndarray) -> int:
     """About how many significant bits the entries of a matrix were given with."""
     if matrix.dtype != object:

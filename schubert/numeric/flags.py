@@ -18,7 +18,7 @@ from schubert.numeric.runs import checked_seed, generator
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["osculating_flag", "random_flags", "secant_flag", "to_sympy"]
+__all__ = ["osculating_flag", "random_flags", "secant_flag", "to_sympy", "to_sympy_matrix"]
 
 
 def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
@@ -124,6 +124,13 @@ def to_sympy(number: Exact) -> sympy.Expr:
         return sympy.pi
     name = number.operation
     return getattr(sympy, name.capitalize() if name in ("add", "mul", "pow") else name)(*operands)
+
+
+def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
+    """An exact matrix, or one of doubles, as an exact SymPy matrix."""
+    import sympy
+
+    return sympy.ImmutableMatrix(*matrix.shape, [to_sympy(exact(z)) for z in matrix.flat])
 
 
 def _point(t: Any) -> sympy.Expr:

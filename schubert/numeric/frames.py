@@ -11,6 +11,7 @@ from flint import acb_mat
 
 from schubert.combinatorics.brackets import corners
 from schubert.numeric import exact as numbers
+from schubert.numeric.certification.reality import is_real
 from schubert.numeric.certification.system import System
 from schubert.numeric.exact import enclose_matrix, working_precision
 from schubert.numeric.instances import Instance
@@ -109,12 +110,14 @@ def _rounds(instance: Instance) -> Iterator[tuple[float, list[np.ndarray]]]:
     for weight, omega in zip(weights, conditions):
         for _, entry in corners(omega):
             weight[0, :entry] += 1
-    flags, factors, recent = instance.unitary, [], np.eye(n)
+    flags, recent = instance.unitary, np.eye(n)
+    factors: list[np.ndarray] = []
+    real = is_real(instance)  # then so is G, and real solutions stay real
     # A bound on how badly scaled such input can be: more can only be chasing a degeneracy.
     allowance = 2 * n * (instance.height + 4)
     for _ in range(_ROUNDS):
         total = ((flags * weights) @ flags.conj().swapaxes(1, 2)).sum(axis=0)
-        values, vectors = np.linalg.eigh(total)
+        values, vectors = np.linalg.eigh(total.real if real else total)
         values = np.maximum(values / max(values[-1], 1e-300), 1e-3)
         spread = math.log(values[-1] / values[0])
         yield spread, [*factors, recent]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -16,7 +18,7 @@ from schubert.errors import InputError
 from schubert.numeric import exact as numbers
 from schubert.numeric.exact import enclose_matrix, working_precision
 
-__all__ = ["Instance", "columns_used", "completed", "read_instance", "read_matrix"]
+__all__ = ["Instance", "check_shapes", "columns_used", "completed", "read_instance", "read_matrix"]
 
 
 class Instance:
@@ -34,6 +36,12 @@ class Instance:
     def height(self) -> int:
         """The digits of the longest integer written in the flags."""
         return max((numbers.height(z) for matrix in self.exact for z in matrix.flat), default=1)
+
+    @property
+    def digest(self) -> str:
+        """A hash of the exact flags."""
+        text = json.dumps([[list(map(numbers.to_plain, row)) for row in m] for m in self.exact])
+        return hashlib.sha256(text.encode()).hexdigest()
 
     @cached_property
     def unitary(self) -> np.ndarray:
@@ -82,32 +90,40 @@ def completed(matrix: np.ndarray) -> np.ndarray:
 def read_instance(problem: Problem, flags: Any) -> Instance:
     """The instance with a user's flags, or an error that says which of them is wrong."""
     flags = listed(flags, "the flags")
-    if len(flags) != len(problem.conditions):
-        raise InputError(
-            f"expected {len(problem.conditions)} flags, one for each condition of {problem}, "
-            f"but got {len(flags)}"
-        )
-    matrices = []
-    for position, (omega, flag) in enumerate(zip(problem.conditions, flags), 1):
-        what = f"flag {position}"
-        matrix, rounded = read_matrix(flag, what)
-        n, least = omega.n, columns_used(omega)
-        if len(matrix) != n or not least <= matrix.shape[1] <= n:
-            widths = f"{least} to {n}" if least < n else f"{n}"
-            hint = "; its columns, not its rows, span the subspaces" * (matrix.shape[1] == n)
-            raise InputError(
-                f"{what} is {matrix.shape[0]} by {matrix.shape[1]}, but its condition {omega} "
-                f"needs {n} rows and {widths} columns{hint}"
-            )
+    _check_number(problem, len(flags))
+    given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
+    instance = check_shapes(Instance(problem, [matrix for matrix, _ in given]))
+    for position, (matrix, rounded) in enumerate(given, 1):
         if rounded and _dependent_to_rounding(_rounded(matrix)):
             raise InputError(
-                f"{what} has the wrong rank: its {matrix.shape[1]} columns are linearly dependent "
-                "to within rounding; if they are not meant to be, give exact entries"
+                f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
+                "dependent to within rounding; if they are not meant to be, give exact entries"
             )
-        matrices.append(matrix)
-    instance = Instance(problem, matrices)
     instance.unitary  # noqa: B018  (it proves the ranks)
     return instance
+
+
+def check_shapes(instance: Instance) -> Instance:
+    """The instance itself, if it has a matrix of a fitting shape for each condition."""
+    _check_number(instance.problem, len(instance.matrices))
+    for position, (omega, m) in enumerate(zip(instance.problem.conditions, instance.matrices), 1):
+        (height, width), n, least = m.shape, omega.n, columns_used(omega)
+        if height != n or not least <= width <= n:
+            widths = f"{least} to {n}" if least < n else f"{n}"
+            hint = "; its columns, not its rows, span the subspaces" * (width == n)
+            raise InputError(
+                f"flag {position} is {height} by {width}, but its condition {omega} "
+                f"needs {n} rows and {widths} columns{hint}"
+            )
+    return instance
+
+
+def _check_number(problem: Problem, count: int) -> None:
+    if count != len(problem.conditions):
+        raise InputError(
+            f"expected {len(problem.conditions)} flags, one for each condition of {problem}, "
+            f"but got {count}"
+        )
 
 
 def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:

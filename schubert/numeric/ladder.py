@@ -11,6 +11,7 @@ import numpy as np
 
 from schubert.checks import limits
 from schubert.numeric import charts
+from schubert.numeric.ledgers import track_in_slices
 from schubert.numeric.paths import (
     ARRIVED,
     FAILED,
@@ -35,14 +36,19 @@ def carry(
     groups: Sequence[Sequence[Bundle]],
     tuning: Tuning,
     planned: bool = True,
+    name: str | None = None,
 ) -> tuple[Ends, np.ndarray]:
     """Track bundles whose ends must be distinct within each group, and mend what goes wrong.
 
-    Returns the ends, and the indices of the paths that still fail or collide.
+    Returns the ends, and the indices of the paths that still fail or collide. A single bundle
+    may have a `name`, under which a checkpoint keeps its ends.
     """
     bundles = [bundle for group in groups for bundle in group]
     labels = np.repeat(range(len(groups)), [sum(len(b.planes) for b in group) for group in groups])
-    ends = run.track(conditions, bundles, tuning, planned)
+    if name is None:
+        ends = run.track(conditions, bundles, tuning, planned)
+    else:
+        ends = track_in_slices(run, name, conditions, bundles[0], tuning, planned)
     suspects = _suspects(ends, labels)
     if len(suspects):
         suspects = _mend(run, conditions, bundles, ends, labels, suspects, tuning)
@@ -138,7 +144,8 @@ def _in_mpmath(
         run.wasted += evaluations * operations(k, n)
     ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
     ends.precise.pop(index, None)
-    ends.precise.update({index: plane for plane in end.precise.values()})
+    if end.precise:
+        ends.precise[index] = end.precise[0]
 
 
 def _alternate(

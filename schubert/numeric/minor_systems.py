@@ -20,7 +20,7 @@ from schubert.numeric import charts, multiprecision, stepping
 from schubert.numeric.paths import Conditions
 from schubert.symbolic.lambdified import lambdified_minors
 
-__all__ = ["MinorChart", "MinorSystem", "operations"]
+__all__ = ["MinorChart", "MinorSystem", "mixers", "operations"]
 
 
 def operations(k: int, n: int) -> int:
@@ -43,9 +43,9 @@ class MinorSystem:
         rng = np.random.default_rng([k, n, conditions.salt])
         minors = lambdified_minors(Pattern(("*" * n,) * k)).values
         with self.arithmetic():
-            mixers = [self.numbers(_mixers(omega, rng)) for omega in conditions.brackets]
+            mixed = [self.numbers(mixers(omega, rng)) for omega in conditions.brackets]
             start, *target = (
-                np.concatenate([a @ b for a, b in zip(mixers, self.numbers(end))]) for end in ends
+                np.concatenate([a @ b for a, b in zip(mixed, self.numbers(end))]) for end in ends
             )
             # The coefficients are polynomials in s = 1 - t, of degree k if the flags move.
             samples = (
@@ -92,7 +92,7 @@ class MinorChart:
     def newton(
         self, system: MinorSystem, x: np.ndarray, s: Any
     ) -> tuple[np.ndarray | None, np.ndarray]:
-        """Newton's correction, the tangent in t and the solved probe, or None; and Y's column norms.
+        """Newton's correction, the tangent in t and the solved probe, or None; and Y's norms.
 
         As in the kernel, each variable is in units of its column's norm.
         """
@@ -145,9 +145,10 @@ def _solve_in_doubles(augmented: np.ndarray) -> np.ndarray | None:
         return None
 
 
-def _mixers(omega: Bracket, rng: np.random.Generator) -> np.ndarray:
+def mixers(omega: Bracket, rng: np.random.Generator) -> np.ndarray:
+    """The |ω| random matrices A of the equations det(A N⁻¹ Y) = 0."""
     k, n = omega.k, omega.n
-    mixers, spent, pivots = [], 0, 0
+    result, spent, pivots = [], 0, 0
     for i, entry in corners(omega):
         height, rank = n - entry, k - i
         for _ in range((height - spent - (rank - pivots)) * i):
@@ -155,9 +156,9 @@ def _mixers(omega: Bracket, rng: np.random.Generator) -> np.ndarray:
             mixer[: rank + 1, :entry] = 0
             mixer = np.linalg.qr(mixer.T)[0].T
             mixer[: rank + 1, :entry] = 0
-            mixers.append(mixer)
+            result.append(mixer)
         spent, pivots = height, rank
-    return np.array(mixers)
+    return np.array(result)
 
 
 def _interpolate(values: list[np.ndarray]) -> list[np.ndarray]:

@@ -70,9 +70,7 @@ def continue_to(
             rng.uniform(0.2, 0.5, len(used)) * (1 + 2 * attempt) * rng.choice([-1, 1], len(used))
         )
         turned = conditions.inverses * np.exp(1j * angles)[:, None, None]
-        outcome = _attempt(
-            run, replace(conditions, inverses=turned, salt=attempt), planes, attempt == 0
-        )
+        outcome = _attempt(run, replace(conditions, inverses=turned, salt=attempt), planes, series)
         run.tally["new_gamma"] += len(planes) if attempt else 0
         best = outcome if best is None else merged(best, outcome)
         if not best.lost or run.wasted > limits.effort:
@@ -100,11 +98,10 @@ def _aligned(brackets: Sequence[Bracket], starts: np.ndarray, targets: np.ndarra
     return result
 
 
-def _attempt(run: Run, conditions: Conditions, planes: np.ndarray, planned: bool) -> Outcome:
+def _attempt(run: Run, conditions: Conditions, planes: np.ndarray, series: int) -> Outcome:
     _, n, k = planes.shape
-    ends, _ = carry(
-        run, conditions, [[Bundle(grassmannian(k, n), planes)]], tuning_for_flags(), planned
-    )
+    bundle, name = Bundle(grassmannian(k, n), planes), f"flags {series}.{conditions.salt}"
+    ends, _ = carry(run, conditions, [[bundle]], tuning_for_flags(), conditions.salt == 0, name)
     assert conditions.targets is not None
     strays = run.residuals(ends.planes, conditions.brackets, conditions.targets) > OFF
     ends.paths["status"][strays] = FAILED

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -14,7 +15,10 @@ from threadpoolctl import ThreadpoolController
 
 from schubert.numeric.paths import Bundle, Ends
 
-__all__ = ["Pool", "chunks", "cores", "joined", "threads"]
+__all__ = ["Pool", "chunks", "cores", "joined", "single_threaded_blas", "threads"]
+
+_holders: list[Any] = []
+_holding = threading.Lock()
 
 
 class Pool(Protocol):
@@ -48,11 +52,25 @@ def cores() -> int:
 def threads(workers: int) -> Iterator[Pool]:
     """A pool of threads, with BLAS held to one thread while it lasts."""
     pool = _Threads(workers)
-    with _blas().limit(limits=1, user_api="blas"):
+    with single_threaded_blas():
         try:
             yield pool
         finally:
             pool.executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """The setting is global, so of several threads the first makes it and the last undoes it."""
+    with _holding:
+        _holders.append(_holders[0] if _holders else _blas().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _holding:
+            limiter = _holders.pop()
+            if not _holders:
+                limiter.restore_original_limits()
 
 
 @cache

@@ -179,7 +179,8 @@ class _Path:
 
     def _correct(self, values: np.ndarray, s: Any) -> _Point | None:
         """Newton's method at s, raising the precision as needed; None unless it contracts fast."""
-        free, sizes, excess = self.chart.variables, [], 0.0
+        free, excess = self.chart.variables, 0.0
+        sizes: list[Any] = []
         for _ in range(24):
             mp, x = self.system.context, self._numbers(self.x)
             x[free] = values = self._numbers(values)

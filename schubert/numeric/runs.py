@@ -5,9 +5,9 @@ from __future__ import annotations
 import secrets
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from math import comb
 from typing import TYPE_CHECKING, Any
@@ -16,8 +16,11 @@ import numpy as np
 
 from schubert.checks import integer, limits, shown
 from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric import pools
+from schubert.numeric.checkpoints import Checkpoint, checkpoint_at
+from schubert.numeric.clusters import Cluster
 from schubert.numeric.paths import Bundle, Conditions, Ends, Engine, Tuning
 from schubert.numeric.planes import residuals
 
@@ -38,6 +41,7 @@ class Run:
     pool: pools.Pool
     precision: int | None = None
     progress: Progress | None = None
+    checkpoint: Checkpoint | None = None
     tally: Counter[str] = field(default_factory=Counter)
     total: int = 0  # the paths that are planned
     done: int = 0
@@ -63,6 +67,8 @@ class Run:
     ) -> Ends:
         """Run the engine over the pool. Only `planned` paths count as progress."""
         parts = []
+        if not self.precision:  # doubles need no exact flags, and a cluster should not get them
+            conditions = replace(conditions, precise_targets=None)
         task = partial(_track, self.engine, conditions, tuning)
         for part in self.pool.map(task, pools.chunks(bundles, self.pool)):
             parts.append(part)
@@ -109,7 +115,10 @@ def generator(seed: int, purpose: str, *keys: int) -> np.random.Generator:
 
 def checked_seed(seed: Any) -> int:
     """A user's seed, or a fresh one."""
-    return secrets.randbits(32) if seed is None else integer(seed, "the seed", least=0)
+    number = secrets.randbits(32) if seed is None else integer(seed, "the seed", least=0)
+    if number.bit_length() > 1024:
+        raise InputError("the seed must be below 2^1024")
+    return number
 
 
 def checked_digits(digits: Any, what: str) -> int:
@@ -130,16 +139,19 @@ def _laplace_terms(k: int, n: int) -> int:
 
 @contextmanager
 def running(
-    k: int,
-    n: int,
+    problem: Problem,
     seed: Any = None,
     engine: str = "compiled",
     workers: Any = None,
     progress: Progress | bool | None = None,
     precision: Any = None,
+    checkpoint: Any = None,
+    client: Any = None,
+    subject: Callable[[], Mapping[str, Any]] = dict,
 ) -> Iterator[Run]:
-    """A run in Gr(k, n) with a user's options, checked."""
-    seed = checked_seed(seed)
+    """A run with a user's options, checked. `subject` says what else a checkpoint must match."""
+    k, n = problem.k, problem.n
+    seed = None if seed is None else checked_seed(seed)
     workers = pools.cores() if workers is None else min(integer(workers, "workers", least=1), 1024)
     if not (isinstance(engine, str) and engine in ("compiled", "symbolic")):
         raise InputError(f'the engine must be "compiled" or "symbolic", not {shown(engine)}')
@@ -148,8 +160,21 @@ def running(
         what = f"the minors of Gr({k},{n}) have {{}} terms"
         limits.enforce("expansion", _laplace_terms(k, n), what, "The compiled engine needs none. ")
         workers = 1  # Python code gains nothing from threads, and they would delay Ctrl-C
-    with reporting(progress, "paths") as report, pools.threads(workers) as pool:
-        yield Run(seed, _engine(engine, precision), pool, precision, report)
+    if precision and client is not None:
+        raise InputError("a solve with a precision runs on this machine; leave out the cluster")
+    cluster = None if client is None else Cluster(client)
+    with (
+        reporting(progress, "paths") as report,
+        checkpoint_at(checkpoint) as store,
+        pools.threads(workers) as threads,
+    ):
+        if store and seed is None:
+            seed = (store.get("identity") or {}).get("seed")
+        seed = checked_seed(seed)
+        if store:
+            identity = {"problem": f"{problem} in Gr({k},{n})", "seed": seed, "engine": engine}
+            store.claim(identity | {"precision": precision, **subject()})
+        yield Run(seed, _engine(engine, precision), cluster or threads, precision, report, store)
 
 
 def _engine(name: str, precision: int | None) -> Engine:

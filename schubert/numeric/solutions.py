@@ -168,14 +168,9 @@ class Solutions(Sequence[Solution]):
     @property
     def exact_flags(self) -> list[sympy.ImmutableMatrix]:
         """The flags exactly as they were given."""
-        import sympy
+        from schubert.numeric.flags import to_sympy_matrix
 
-        from schubert.numeric.flags import to_sympy
-
-        return [
-            sympy.ImmutableMatrix(*m.shape, list(map(to_sympy, m.flat)))
-            for m in self._instance.exact
-        ]
+        return list(map(to_sympy_matrix, self._instance.matrices))
 
     def move(self, flags: Any, **options: Any) -> Solutions:
         """The solutions for other flags, by a parameter homotopy from these.
@@ -229,10 +224,11 @@ class Solutions(Sequence[Solution]):
             "restarts with new flags": s.new_flags,
         }
         extras = "".join(f", {count:,} {what}" for what, count in rungs.items() if count)
+        verdict = "complete" if self.complete else "INCOMPLETE"
         return "\n".join(
             [
                 f"{problem} on Gr({problem.k},{problem.n})",
-                f"  solutions  {len(self)} of {problem.count()}, {'complete' if self.complete else 'INCOMPLETE'}",
+                f"  solutions  {len(self)} of {problem.count()}, {verdict}",
                 *(f"             {line}" for line in self._shortfall()),
                 f"  residual   {s.residual:.1e} at worst",
                 f"  paths      {s.paths:,}{extras}",

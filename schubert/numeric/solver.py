@@ -1,7 +1,9 @@
-"""`solve`: a generic instance by the checker homotopy, then the user's by the parameter homotopy."""
+"""A generic instance by the checker homotopy, and from it the user's by the parameter homotopy."""
 
 from __future__ import annotations
 
+import hashlib
+import os
 import time
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +23,15 @@ from schubert.numeric.planes import adjoint
 from schubert.numeric.runs import Run, running
 from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
 
-__all__ = ["Start", "move", "solve", "solve_instance", "start_of"]
+__all__ = [
+    "Start",
+    "generic_solutions",
+    "move",
+    "refuse_large",
+    "solve",
+    "solve_instance",
+    "start_of",
+]
 
 #: Unitary inverses of flags, and all the solutions for those flags.
 Start = tuple[np.ndarray, np.ndarray]
@@ -39,6 +49,8 @@ def solve(
     *,
     strict: bool = True,
     precision: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
 ) -> Solutions:
     """Find all the planes that solve a Schubert problem.
 
@@ -54,6 +66,9 @@ def solve(
     progress : True for a bar on standard error, or a function of (paths done, total)
     strict : whether an incomplete answer raises, or comes back with `complete == False`
     precision : track every path in mpmath with at least so many digits, and keep them
+    checkpoint : a file that records the work as it goes. The same call resumes from it, and
+        without a seed takes the checkpoint's.
+    client : a `dask.distributed.Client`, to track the paths on its cluster and not on threads
 
     Raises
     ------
@@ -78,6 +93,8 @@ def solve(
         workers=workers,
         progress=progress,
         precision=precision,
+        checkpoint=checkpoint,
+        client=client,
     )
 
 
@@ -139,9 +156,9 @@ def _solve(
 ) -> Solutions:
     refuse_large(problem)
     instance = None if flags is None else read_instance(problem, flags)
-    with running(problem.k, problem.n, **options) as run:
+    with running(problem, subject=lambda: _subject(instance, solved), **options) as run:
         if instance is None:
-            solutions = _generic(run, problem)
+            solutions = generic_solutions(run, problem)
         else:
             solutions = solve_instance(run, instance, None if solved is None else start_of(solved))
         if run.precision:
@@ -152,7 +169,16 @@ def _solve(
     return solutions
 
 
-def _generic(run: Run, problem: Problem) -> Solutions:
+def _subject(instance: Instance | None, solved: Solutions | None) -> dict[str, Any]:
+    return {
+        "task": "solve",
+        "flags": instance.digest if instance else None,
+        "start": None if solved is None else hashlib.sha256(solved.planes.tobytes()).hexdigest(),
+    }
+
+
+def generic_solutions(run: Run, problem: Problem) -> Solutions:
+    """Solve for random unitary flags."""
     began = time.perf_counter()
     flags, planes, residual = solve_generic(run, problem)
     return Solutions(

@@ -179,7 +179,7 @@ def _flags(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
     flags = listed(flags, "the flags")
     if len(flags) != len(brackets):
         raise InputError(
-            f"expected a list of {len(brackets)} flags, one for each condition, but got {len(flags)}"
+            f"expected {len(brackets)} flags, one for each condition, but got {len(flags)}"
         )
     matrices = []
     for position, (omega, given) in enumerate(zip(brackets, flags), 1):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from schubert.numeric.certification.checker import Box, Checker
+from schubert.numeric.certification.verifier import recheck
 from schubert.numeric.exact import dyadic
 from tests.support import four_lines, line, osculating, rows
 
@@ -104,8 +105,6 @@ def box_at(plane, chart, depth=30):
 
 
 def test_one_solution_in_two_charts_is_not_distinct(s):
-    from schubert.numeric.certification.prover import recheck
-
     c = recheck(s._instance, [box_at(s.planes[0], chart) for chart in [(0, 1, 2), (1, 3, 5)]])
     assert (c.certified, c.distinct) == (2, 1)
 

@@ -1,7 +1,8 @@
-"""The checker: from exact flags and boxes to what is proved. It tracks nothing and trusts no box."""
+"""The checker: from exact flags and boxes to what is proved. It tracks and trusts nothing."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,10 +11,13 @@ from flint import acb, acb_mat, arb
 
 from schubert.numeric.certification.reality import is_real
 from schubert.numeric.certification.system import System, chart_matrix
-from schubert.numeric.exact import enclose_matrix, working_precision
+from schubert.numeric.exact import enclose_matrix, precision_of, working_precision
 from schubert.numeric.instances import Instance
 
-__all__ = ["Box", "Checker", "Enclosure", "repetitions"]
+__all__ = ["TOLERANCE", "Box", "Checker", "Enclosure", "distance_to", "repetitions"]
+
+#: How far a plane may be from its solution, unless the user says otherwise.
+TOLERANCE = 1e-8
 
 
 class Box(NamedTuple):
@@ -81,6 +85,18 @@ class Checker:
         c = jacobian.mid().solve(identity, algorithm="approx").mid()
         spread = (identity - c * jacobian) * acb_mat(m, 1, [square] * m)
         return (spread - c * System.values(frozen, y)).entries()
+
+
+def distance_to(plane: np.ndarray, proof: Enclosure) -> float:
+    """In one chart, the Frobenius distance bounds the sine of the largest principal angle."""
+    with working_precision(proof.box.bits + precision_of(plane)):
+        given = enclose_matrix(plane)
+        rows = given.tolist()
+        difference = (
+            given * acb_mat([rows[i] for i in proof.box.chart]).inv(nonstop=True) - proof.matrix
+        )
+        bound = float(sum(z.abs_upper() ** 2 for z in difference.entries()).upper().sqrt().upper())
+    return math.nextafter(bound, math.inf) if math.isfinite(bound) else math.inf
 
 
 def repetitions(enclosures: Sequence[Enclosure | None]) -> dict[int, int]:

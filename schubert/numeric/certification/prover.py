@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from numbers import Real
 from typing import Any
@@ -15,15 +15,16 @@ from schubert.checks import limits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric import exact as numbers
-from schubert.numeric.certification.checker import Box, Checker, Enclosure
+from schubert.numeric.certification.checker import TOLERANCE, Box, Checker, Enclosure, distance_to
 from schubert.numeric.certification.results import Certificate, Certification
+from schubert.numeric.emptiness import witness
 from schubert.numeric.frames import Frame
 from schubert.numeric.instances import Instance, read_instance, read_matrix
 from schubert.numeric.refinement import in_chart, refine
 from schubert.numeric.runs import Progress, reporting
 from schubert.numeric.solutions import Solution, Solutions
 
-__all__ = ["certify", "recheck"]
+__all__ = ["certify"]
 
 # A box for a solution in doubles: wide against their errors, narrow against the curvature.
 _DEPTH, _BITS = 36, 100
@@ -34,7 +35,7 @@ def certify(
     problem: Problem | str | None = None,
     flags: Any = None,
     *,
-    tolerance: float = 1e-8,
+    tolerance: float = TOLERANCE,
     progress: Progress | bool | None = None,
 ) -> Certification:
     """Prove, in ball arithmetic, that planes are near distinct solutions.
@@ -67,26 +68,8 @@ def certify(
         for plane in planes:
             certificates.append(_certify_one(checker, frame, plane, float(tolerance)))
             report(len(certificates), len(planes))
-    return Certification(
-        checker, certificates, instance.problem.count() == 0 and _is_empty(instance)
-    )
-
-
-def recheck(
-    instance: Instance, boxes: Sequence[Box | None], progress: Progress | bool | None = None
-) -> Certification:
-    """What saved boxes prove. Distances are from their centres."""
-    checker, certificates = Checker(instance), []
-    with reporting(progress, "boxes") as report:
-        for box in boxes:
-            if box is not None and (proof := checker.check(box)):
-                bound = math.ldexp(math.sqrt(2 * box.centre.size + 1), -min(box.depth, 1000))
-                certificates.append(Certificate(proof, bound))
-            else:
-                reason = "it has no box" if box is None else "its box fails Krawczyk's test"
-                certificates.append(Certificate(None, reason=reason))
-            report(len(certificates), len(boxes))
-    return Certification(checker, certificates)
+    empty = instance.problem.count() == 0
+    return Certification(checker, certificates, _certified_witness(instance) if empty else None)
 
 
 def _subject(
@@ -165,18 +148,16 @@ def _certify_one(
             None,
             reason=f"Krawczyk's test fails up to {bits // 2} bits; the solution may be singular",
         )
-    distance = _distance(plane, proof)
+    distance = distance_to(plane, proof)
     if not distance <= tolerance:
-        return Certificate(
-            None,
-            reason=f"it is up to {distance:.1e} from the solution that it leads to, past the tolerance {tolerance:.1e}",
-        )
+        reason = f"it is up to {distance:.1e} from the solution that it leads to"
+        return Certificate(None, reason=f"{reason}, past the tolerance {tolerance:.1e}")
     return Certificate(proof, distance)
 
 
 def _unsettled(checker: Checker, proof: Enclosure, plane: np.ndarray, tolerance: float) -> bool:
     """Whether a smaller box could decide reality, or a tolerance below the box's size."""
-    too_wide = math.ldexp(1, -proof.box.depth) > tolerance and _distance(plane, proof) > tolerance
+    too_wide = math.ldexp(1, -proof.box.depth) > tolerance and distance_to(plane, proof) > tolerance
     return too_wide or (checker.is_real and proof.real is None)
 
 
@@ -190,21 +171,8 @@ def _centre(
     return rounded(x).reshape(x.nrows(), x.ncols())
 
 
-def _distance(plane: np.ndarray, proof: Enclosure) -> float:
-    """In one chart, the Frobenius distance bounds the sine of the largest principal angle."""
-    with numbers.working_precision(proof.box.bits + numbers.precision_of(plane)):
-        given = numbers.enclose_matrix(plane)
-        rows = given.tolist()
-        difference = (
-            given * acb_mat([rows[i] for i in proof.box.chart]).inv(nonstop=True) - proof.matrix
-        )
-        bound = float(sum(z.abs_upper() ** 2 for z in difference.entries()).upper().sqrt().upper())
-    return math.nextafter(bound, math.inf) if math.isfinite(bound) else math.inf
-
-
-def _is_empty(instance: Instance) -> bool:
-    from schubert.numeric.emptiness import witness
+def _certified_witness(instance: Instance) -> Certification:
     from schubert.numeric.solver import solve
 
     relaxed = witness(instance)
-    return certify(solve(relaxed.problem, relaxed.exact, seed=0, strict=False)).complete
+    return certify(solve(relaxed.problem, relaxed.exact, seed=0, strict=False))

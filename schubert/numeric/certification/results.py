@@ -81,8 +81,12 @@ class Certification(Sequence[Certificate]):
     """
 
     def __init__(
-        self, checker: Checker, certificates: Sequence[Certificate], empty: bool = False
+        self,
+        checker: Checker,
+        certificates: Sequence[Certificate],
+        witness: Certification | None = None,
     ) -> None:
+        self._witness = witness  # for a count of 0: the proof for `emptiness.witness`
         self._instance, self._certificates = checker.instance, tuple(certificates)
         for index, twin in repetitions([c._proof for c in certificates]).items():
             certificates[index].reason = f"not proved distinct from solution {twin}"
@@ -92,7 +96,9 @@ class Certification(Sequence[Certificate]):
         self.real = kinds[True] if checker.is_real else None
         self.nonreal = kinds[False] if checker.is_real else None
         count = self.problem.count()
-        self.complete = self.distinct == count and (count > 0 or empty)
+        self.complete = self.distinct == count and (
+            count > 0 or getattr(witness, "complete", False)
+        )
 
     @property
     def problem(self) -> Problem:

@@ -44,7 +44,8 @@ class System:
         """Choose the pivots at a point. Any choice is sound; large pivots make proofs succeed."""
         n, k, frozen = y.nrows(), y.ncols(), []
         for index, (its_corners, inverse, rows_of_inverse) in enumerate(self._conditions):
-            z, rows, columns, end = (inverse * y).tolist(), [], list(range(k)), n
+            z, columns, end = (inverse * y).tolist(), list(range(k)), n
+            rows: list[int] = []
             for i, start in its_corners:
                 others = list(range(start, end))
                 while len(rows) < k - i:

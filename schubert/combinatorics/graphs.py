@@ -1,0 +1,16 @@
+"""The graph class of games and posets."""
+
+from __future__ import annotations
+
+import networkx as nx
+
+__all__ = ["Graph"]
+
+
+class Graph(nx.DiGraph):
+    """A plain `networkx.DiGraph` that also shows itself in notebooks, if it is small enough."""
+
+    def _repr_svg_(self) -> str | None:
+        from schubert import draw
+
+        return draw(self) if 0 < len(self) <= 400 else None
