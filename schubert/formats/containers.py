@@ -1,0 +1,154 @@
+"""A document is JSON in which arrays of complex doubles may stand. Here are its two encodings."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from tokenize import TokenError
+from typing import IO, Any
+
+import numpy as np
+
+from schubert.checks import limits, shown
+from schubert.errors import InputError
+from schubert.formats.files import decoded
+
+__all__ = [
+    "MalformedError",
+    "complex_array",
+    "from_json",
+    "read_arrays",
+    "read_document",
+    "to_json",
+    "write_npz",
+]
+
+_HEADER = "document"
+
+
+class MalformedError(InputError):
+    """The text is not JSON."""
+
+
+def to_json(document: dict[str, Any]) -> Iterator[str]:
+    """The text in pieces: a line for each key, and for each item of a long list."""
+    for index, (key, value) in enumerate(document.items()):
+        yield f"{',' if index else '{'}\n {json.dumps(key)}: "
+        if isinstance(value, list | np.ndarray) and len(value):
+            for position, item in enumerate(value):
+                yield f"{',' if position else '['}\n  {json.dumps(item, default=_pairs)}"
+            yield "\n ]"
+        else:
+            yield json.dumps(value, default=_pairs)
+    yield "\n}\n"
+
+
+def write_npz(document: dict[str, Any], file: IO[bytes]) -> None:
+    """The planes as an array of their own, the other arrays end to end, and the rest as JSON."""
+    members: dict[str, Any] = {}
+    pooled: list[np.ndarray] = [np.empty(0, np.complex128)]
+    size = 0
+
+    def reference(array: np.ndarray) -> dict[str, Any]:
+        nonlocal size
+        if array is document.get("planes"):
+            members["planes"] = array
+            return {"array": "planes", "start": 0, "shape": array.shape}
+        pooled.append(array.ravel())
+        size += array.size
+        return {"array": "numbers", "start": size - array.size, "shape": array.shape}
+
+    members[_HEADER] = np.frombuffer(json.dumps(document, default=reference).encode(), np.uint8)
+    np.savez_compressed(file, numbers=np.concatenate(pooled), **members)
+
+
+def read_document(data: bytes) -> Any:
+    """The document in either encoding; None if the data is another archive or no JSON object."""
+    if not data.startswith(b"PK"):
+        text = decoded(data).strip()
+        return from_json(text) if text.startswith("{") else None
+    members = read_arrays(data)
+    if _HEADER not in members:
+        return None
+
+    def resolved(item: dict[str, Any]) -> Any:
+        if "array" not in item:
+            return item
+        try:
+            start, shape = item["start"], item["shape"]
+            return members[item["array"]].ravel()[start : start + math.prod(shape)].reshape(shape)
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"it is damaged: it has no array {shown(item)}") from None
+
+    return from_json(decoded(members[_HEADER].tobytes()), object_hook=resolved)
+
+
+def from_json(text: str, **hooks: Callable[[Any], Any]) -> Any:
+    """`json.loads`, with our errors."""
+    try:
+        return json.loads(text, **hooks)  # type: ignore[arg-type]
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) - 1 or error.msg.startswith("Unterminated")
+        place = f"line {error.lineno}, column {error.colno}"
+        cause = "is cut short" if cut else f"is malformed ({error.msg})"
+        raise MalformedError(f"its JSON {cause} at {place}") from None
+    except ValueError:
+        raise InputError("it has an integer of thousands of digits; put that in quotes") from None
+
+
+def read_arrays(data: bytes) -> dict[str, np.ndarray]:
+    """The arrays of a .npy or .npz file. Objects are never unpickled."""
+    with _damage_as_input_error():
+        if not data.startswith(b"PK"):
+            return {"": _read_array(data)}
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            limits.enforce("memory", size, "it unpacks to {} bytes")
+            if not all(name.endswith(".npy") for name in archive.namelist()):
+                raise InputError("it is an archive, but not of NumPy arrays; save a sheet as CSV")
+            return {name[:-4]: _read_array(archive.read(name)) for name in archive.namelist()}
+
+
+def complex_array(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
+    """A document's array of finite doubles. In `shape`, -1 stands for any length."""
+    try:
+        array = np.asarray(value)
+    except (ValueError, OverflowError):
+        array = np.array("ragged")
+    if array.size == 0 and shape.count(-1) <= 1 and (-1 in shape or 0 in shape):
+        return np.zeros([max(length, 0) for length in shape], np.complex128)
+    if array.dtype.kind in "fi" and array.shape[-1:] == (2,):
+        array = np.ascontiguousarray(array, np.float64).view(np.complex128)[..., 0]
+    fits = array.ndim == len(shape) and all(b in (a, -1) for a, b in zip(array.shape, shape))
+    if array.dtype.kind != "c" or not fits or not np.isfinite(array).all():
+        size = " by ".join("any" if length < 0 else str(length) for length in shape)
+        raise InputError(f"{what} must be a {size} array of finite complex numbers")
+    return array.astype(np.complex128, copy=False)
+
+
+def _pairs(array: np.ndarray) -> list[Any]:
+    return np.stack([array.real, array.imag], axis=-1).tolist()
+
+
+def _read_array(data: bytes) -> np.ndarray:
+    return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+
+
+@contextmanager
+def _damage_as_input_error() -> Iterator[None]:
+    damage = (zipfile.BadZipFile, zlib.error, TokenError, SyntaxError, EOFError, MemoryError)
+    try:
+        yield
+    except InputError:
+        raise
+    except (*damage, ValueError, TypeError, OSError, RuntimeError, OverflowError) as error:
+        if "allow_pickle" in str(error):
+            raise InputError("it holds pickled objects; save an array of numbers") from None
+        raise InputError("it is cut short or damaged") from None

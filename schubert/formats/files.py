@@ -1,0 +1,115 @@
+"""Reading text in whatever encoding it came, and writing files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from schubert.checks import file_name
+from schubert.errors import InputError
+
+__all__ = ["check_writable", "decoded", "reading", "write_text", "writing"]
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@contextmanager
+def reading(path: Any) -> Iterator[bytes]:
+    """A file's bytes. Any complaint raised in the block gets the file's name in front."""
+    name = file_name(path)
+    try:
+        with open(name, "rb") as file:
+            data = file.read()
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    try:
+        if not data.strip():
+            raise InputError("the file is empty")
+        yield data
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{name}: it is nested too deeply") from None
+
+
+def decoded(data: bytes) -> str:
+    """The text, with plain line ends. Only comments can depend on a guessed code page."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 4 * data[:200].count(0) > len(data[:200]):
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace") if encoding == "utf-8" else "\0"
+    if "\0" in text:
+        raise InputError("it is not text, or it is cut short")
+    return re.sub(r"\r+\n?|[\f\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b\x1a]", "", text))
+
+
+@contextmanager
+def writing(path: Any) -> Iterator[IO[bytes]]:
+    """A binary file that takes the place of `path` only once it is whole and on the disk."""
+    name = file_name(path)
+    target, draft = _names(name)
+    try:
+        if _is_stream(name):
+            with open(name, "wb") as file:
+                yield file
+            return
+        with open(draft, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"cannot write {name}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            os.remove(draft)
+
+
+def write_text(path: Any, text: str) -> None:
+    """Write text as UTF-8, whole or not at all."""
+    with writing(path) as file:
+        file.write(text.encode())
+
+
+def check_writable(path: Any) -> None:
+    """Refuse now a path that `writing` would refuse later. Nothing is left behind."""
+    name = file_name(path)
+    target, draft = _names(name)
+    if not _is_stream(name):
+        try:
+            open(draft, "xb").close()
+            os.remove(draft)
+            with suppress(FileNotFoundError):
+                os.stat(target)  # which refuses a name that is too long
+        except OSError as error:
+            raise InputError(f"cannot write {name}: {error.strerror}") from None
+
+
+def _names(name: str) -> tuple[str, str]:
+    target = os.path.realpath(name)
+    if os.path.isdir(name) or name.endswith(("/", os.sep)):
+        raise InputError(f"cannot write {name}: it names a folder")
+    if os.path.exists(name) and not os.access(name, os.W_OK):
+        raise InputError(f"cannot write {name}: it is read-only")
+    return target, os.path.join(os.path.dirname(target), f".schubert-{secrets.token_hex(6)}.tmp")
+
+
+def _is_stream(name: str) -> bool:
+    # A pipe or a device must be written to, not replaced.
+    return os.path.exists(name) and not os.path.isfile(name)

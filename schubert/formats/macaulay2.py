@@ -1,0 +1,63 @@
+"""An instance as a script for Macaulay2's NumericalSchubertCalculus."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from schubert.combinatorics.problems import Problem, as_problem
+from schubert.errors import InputError
+from schubert.numeric.instances import read_instance
+from schubert.numeric.solutions import Solutions
+
+__all__ = ["to_macaulay2"]
+
+
+def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
+    """A script that has Macaulay2 solve an instance, and print each plane on a line.
+
+    Parameters
+    ----------
+    instance : `Solutions`, whose problem and flags are taken, or a problem
+    flags : the flags of a problem; they are completed to n by n and rounded to doubles
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> print(to_macaulay2("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]))
+    -- [2 4]^4 on Gr(2,4)...
+    """
+    if isinstance(instance, Solutions):
+        problem, matrices = instance.problem, instance.flags
+    elif flags is None:
+        raise InputError("a script needs Solutions, or a problem and its flags")
+    else:
+        problem = as_problem(instance)
+    if flags is not None:
+        matrices = read_instance(problem, flags).doubles
+    conditions = [
+        f"  ({{{','.join(map(str, omega.partition))}}}, {_matrix(flag)})"
+        for omega, flag in zip(problem.conditions, matrices)
+        if omega.codimension
+    ]
+    return "\n".join(
+        [
+            f"-- {problem} on Gr({problem.k},{problem.n}). Run it with M2 --script.",
+            'needsPackage "NumericalSchubertCalculus";',
+            "instanceToSolve = {",
+            ",\n".join(conditions),
+            "};",
+            f"planes = solveSchubertProblem(instanceToSolve, {problem.k}, {problem.n});",
+            'scan(planes, X -> stdio << "matrix " << toExternalString entries X << endl);\n',
+        ]
+    )
+
+
+def _matrix(flag: np.ndarray) -> str:
+    rows = (", ".join(f"toCC({_real(z.real)}, {_real(z.imag)})" for z in row) for row in flag)
+    return "matrix{\n" + ",\n".join(f"    {{{row}}}" for row in rows) + "}"
+
+
+def _real(x: float) -> str:
+    return repr(float(x)).replace("e+", "e")

@@ -1,0 +1,182 @@
+"""PHCpack's files: a system with its solutions out, the flags and planes of `phc -e` in."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from itertools import combinations, permutations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from schubert.checks import limits, shown
+from schubert.combinatorics.problems import Problem
+from schubert.errors import InputError
+from schubert.formats.files import decoded, reading
+from schubert.formats.numerals import is_number, parse_number
+from schubert.numeric.exact import doubles, exact_matrix, gaussian
+from schubert.numeric.flags import to_sympy_matrix
+from schubert.numeric.planes import adjoint, haar
+from schubert.numeric.solutions import Solutions
+
+if TYPE_CHECKING:
+    import sympy
+
+__all__ = ["phc_answer", "read_phc", "to_phc"]
+
+
+def to_phc(solutions: Solutions) -> str:
+    """An instance's square polynomial system and its solutions, as PHCpack reads them.
+
+    The variables are the entries x_ij of the plane below an identity matrix. If some solution is
+    nearly outside that chart, or the flags are badly conditioned, the coordinates are first
+    changed by a matrix that the text gives.
+
+    A condition of codimension c gives c random combinations of its minors, so the system may
+    have further solutions. `phc -b -v FILE OUTPUT` verifies the ones that are listed.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> to_phc(sb.solve("[2 4]^4")).count("solution for t")
+    2
+    """
+    if not isinstance(solutions, Solutions):
+        raise InputError(f"expected Solutions, from solve or load, not {shown(solutions)}")
+    problem, rng = solutions.problem, np.random.default_rng(0)
+    k, n = problem.k, problem.n
+    if k == n:
+        raise InputError(f"Gr({k},{n}) is a point, and has no equations")
+    terms = k * (n - k) * sum(math.comb(k, j) * math.perm(n - k, j) for j in range(k + 1))
+    limits.enforce("expansion", terms, "the system has {} terms")
+    planes, inverses, change = _coordinates(solutions, rng)
+    lines = [f" {k * (n - k)}"]
+    lines += ["\n".join(_terms(rows)) + ";" for rows in _equations(problem, inverses, rng)]
+    lines += ["", f"TITLE : {problem} on Gr({k},{n})", ""]
+    if change is not None:
+        lines += ["The plane is G^(-1) [I; X], for the complex matrix G with these rows:"]
+        lines += [" ".join(map(_pair, row)) for row in change] + [""]
+    if len(solutions):
+        lines += _solution_list(planes, [solution.multiplicity for solution in solutions])
+    return "\n".join(lines) + "\n"
+
+
+def read_phc(
+    path: str | os.PathLike[str],
+) -> tuple[np.ndarray, Problem, list[sympy.ImmutableMatrix]]:
+    """The planes, the problem and the flags in an output file of `phc -e`, option 5.
+
+    They are in the order that `certify` takes, so `certify(*read_phc(path))` proves PHCpack's
+    answers. The flags are the decimals in the file, exactly. A plane that PHCpack lost is NaN.
+
+    Raises
+    ------
+    InputError
+        If the file is another one, or is cut short.
+    """
+    with reading(path) as data:
+        planes, problem, flags = phc_answer(decoded(data))
+    return planes, problem, list(map(to_sympy_matrix, flags))
+
+
+def phc_answer(text: str) -> tuple[np.ndarray, Problem, list[np.ndarray]]:
+    """`read_phc` on the text, with the flags as exact arrays."""
+    product = re.search(r"(?m)^\s*\+1(\[[\d \[\]*]+\])\s*$", text)
+    if product is None or "THE MOVED FLAG" not in text:
+        raise InputError("it is not the whole output of the Littlewood-Richardson homotopy, phc -e")
+    moved = _section(text, "THE MOVED FLAG")
+    n = math.isqrt(len(moved))
+    problem = Problem(product[1], n)
+    k, count = problem.k, len(problem.conditions)
+    fixed, planes = _section(text, "THE FIXED FLAGS"), _section(text, f"THE {k}-SOLUTION PLANES")
+    if len(moved) != n * n or len(fixed) != 2 * n * n * (count - 2) or len(planes) % (2 * n * k):
+        raise InputError(f"its flags or planes do not have the sizes that {problem} needs")
+    if not all(re.fullmatch(r"-?[0-9]{1,9}", word) for word in moved):
+        raise InputError("its moved flag is not a matrix of integers")
+    # The first condition is on the moved flag, in whose basis the planes are written; the second
+    # is on the standard flag.
+    basis = np.array(list(map(int, moved))).reshape(n, n)
+    parts: list[Any] = list(map(parse_number, fixed))
+    entries = np.array(list(map(gaussian, parts[::2], parts[1::2])), dtype=object)
+    flags = [exact_matrix(basis), exact_matrix(np.eye(n)), *entries.reshape(-1, n, n)]
+    coordinates = np.array(list(map(_double, planes))).view(np.complex128).reshape(-1, n, k)
+    with np.errstate(all="ignore"):
+        return basis @ coordinates, problem, flags
+
+
+def _section(text: str, heading: str) -> list[str]:
+    _, found, rest = text.rpartition(f"{heading} :")
+    body, *after = re.split(r"\n\s*(?=[A-Z]{3}|The)", rest, maxsplit=1)
+    if not found or not after:
+        raise InputError(f"it is cut short, or phc stopped: {heading} is missing or has no end")
+    return body.split()
+
+
+def _double(word: str) -> float:
+    try:
+        return float(word) if is_number(word) else float(word.rstrip("*"))
+    except ValueError:
+        raise InputError(f"a plane has the entry {shown(word)}") from None
+
+
+def _coordinates(
+    s: Solutions, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The planes and the flags' inverses where doubles can tell them apart, and the change."""
+    k, frame = s.problem.k, s._frame
+    inside = np.linalg.svd(s.planes[:, :k], compute_uv=False).min(initial=1) > 1e-3
+    if inside and frame.loss <= 7:
+        return s.planes, adjoint(s._instance.unitary), None
+    planes = np.array([doubles(frame.into(x._best)) for x in s]).reshape(s.planes.shape)
+    turns = haar(rng, s.problem.n, 8)
+    turn = max(turns, key=lambda u: abs(np.linalg.det(u[:k] @ planes)).min(initial=1))
+    return turn @ planes, frame.inverses @ adjoint(turn), turn @ frame.rounded_change()
+
+
+def _equations(
+    problem: Problem, inverses: np.ndarray, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """For each equation, the k by n matrix R of det(R [I; X]) = 0."""
+    from schubert.numeric.minor_systems import mixers
+
+    for omega, inverse in zip(problem.conditions, inverses):
+        if omega.codimension:
+            for rows in mixers(omega, rng) @ inverse:
+                yield np.linalg.qr(rows.T)[0].T
+
+
+def _terms(rows: np.ndarray) -> Iterator[str]:
+    """By multilinearity, each column of [I; X] gives either its 1 or one of its variables."""
+    k, n = rows.shape
+    for degree in range(k + 1):
+        for columns in combinations(range(k), degree):
+            for chosen in permutations(range(k, n), degree):
+                taken = dict(zip(columns, chosen))
+                c = np.linalg.det(rows[:, [taken.get(j, j) for j in range(k)]])
+                monomial = "".join(f"*{_variable(i, j, n)}" for j, i in taken.items())
+                yield f" + ({c.real:.16E} {'+-'[int(c.imag < 0)]} {abs(c.imag):.16E}*i){monomial}"
+
+
+def _variable(i: int, j: int, n: int) -> str:
+    return f"x{i + 1}{'_' * (n > 9)}{j + 1}"
+
+
+def _pair(z: complex) -> str:
+    return f"{z.real: .16E} {z.imag: .16E}"
+
+
+def _solution_list(planes: np.ndarray, multiplicities: list[int]) -> list[str]:
+    count, n, k = planes.shape
+    lines = ["THE SOLUTIONS :", f"{count} {k * (n - k)}", "=" * 75]
+    for number, (plane, multiplicity) in enumerate(zip(planes, multiplicities), 1):
+        x = plane @ np.linalg.inv(plane[:k])
+        lines += [f"solution {number} :", f"t : {_pair(1)}", f"m : {multiplicity}"]
+        lines += ["the solution for t :"]
+        lines += [
+            f" {_variable(i, j, n)} : {_pair(x[i, j])}" for j in range(k) for i in range(k, n)
+        ]
+        # PHCpack requires these three figures, and computes them when it verifies.
+        lines += ["== err :  0.000E+00 = rco :  0.000E+00 = res :  0.000E+00 =="]
+    return lines
