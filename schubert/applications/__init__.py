@@ -1,0 +1,1 @@
+"""What people solve Schubert problems for: reality, Galois groups and pole placement."""

@@ -1,0 +1,91 @@
+"""Random real instances of a problem, for experiments."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from schubert.checks import integer, shown
+from schubert.combinatorics.problems import Problem
+from schubert.errors import InputError
+from schubert.numeric.exact import gaussian
+from schubert.numeric.flags import osculating_flag, secant_flag
+from schubert.numeric.instances import columns_used
+
+__all__ = ["Family", "family_of"]
+
+#: From a source of randomness to one flag for each condition.
+Family = Callable[[np.random.Generator], Any]
+
+_GRID = 1000  # points of the curve are multiples of its reciprocal, which keeps the flags short
+
+
+def family_of(problem: Problem, flags: Any, pairs: Any) -> Family:
+    """The family that a user's options ask for."""
+    names = ("real", "osculating", "conjugate", "secant")
+    if not callable(flags) and not (isinstance(flags, str) and flags in names):
+        raise InputError(
+            f"the flags must be one of {', '.join(names)}, or a function of a random generator, "
+            f"not {shown(flags)}"
+        )
+    if pairs is not None and flags not in ("osculating", "conjugate"):
+        raise InputError("conjugate pairs of points need osculating flags")
+    if callable(flags):
+        return flags
+    if flags in ("real", "secant"):
+        return partial(_real if flags == "real" else _secant, problem)
+    most = len(_couples(problem))
+    least = int(flags == "conjugate") if pairs is None else integer(pairs, "pairs", least=0)
+    if least > most:
+        raise InputError(
+            f"conjugate flags must bear equal conditions, so {problem} allows at most {most} "
+            f"pairs, not {shown(least)}"
+        )
+    return partial(_osculating, problem, least, most if pairs is None and least else least)
+
+
+def _real(problem: Problem, rng: np.random.Generator) -> np.ndarray:
+    return rng.standard_normal((len(problem.conditions), problem.n, problem.n))
+
+
+def _osculating(problem: Problem, least: int, most: int, rng: np.random.Generator) -> list[Any]:
+    points: list[Any] = _real_points(rng, len(problem.conditions))
+    couples = _couples(problem)
+    for which in rng.permutation(len(couples))[: rng.integers(least, most + 1)]:
+        i, j = couples[which]
+        # The real parts are distinct, so no point comes twice.
+        height = max(abs(points[j]), Fraction(1, _GRID))
+        points[i], points[j] = gaussian(points[i], height), gaussian(points[i], -height)
+    return [osculating_flag(t, problem.n) for t in points]
+
+
+def _secant(problem: Problem, rng: np.random.Generator) -> list[Any]:
+    """Flags that are secant along disjoint arcs, in a random order around the curve."""
+    widths = [max(columns_used(omega), 1) for omega in problem.conditions]
+    points, arcs = iter(sorted(_real_points(rng, sum(widths)))), {}
+    for index in rng.permutation(len(widths)):
+        arcs[index] = [next(points) for _ in range(widths[index])]
+    return [secant_flag(arcs[index], problem.n) for index in range(len(widths))]
+
+
+def _real_points(rng: np.random.Generator, count: int) -> list[Fraction]:
+    """Distinct points, uniform on the real projective line but for their rounding."""
+    points: dict[Fraction, None] = {}
+    while len(points) < count:
+        points[Fraction(round(_GRID * math.tan(rng.uniform(0, math.pi))), _GRID)] = None
+    return list(points)
+
+
+def _couples(problem: Problem) -> list[tuple[int, int]]:
+    """As many disjoint pairs of equal, nontrivial conditions as there are."""
+    places = defaultdict(list)
+    for index, omega in enumerate(problem.conditions):
+        if omega.codimension:
+            places[omega].append(index)
+    return [pair for equal in places.values() for pair in zip(equal[::2], equal[1::2])]

@@ -1,0 +1,179 @@
+"""Pole placement by static output feedback.
+
+The feedback u = -Ky is a p-plane of pairs (y, u). It puts a pole at s exactly when it meets the
+m-plane of pairs that the open loop allows at s, which is a Schubert condition of codimension 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import acb_mat
+
+from schubert.applications.systems import System, read_system
+from schubert.combinatorics.problems import Problem
+from schubert.errors import IncompleteError, InputError
+from schubert.numeric import exact as numbers
+from schubert.numeric.certification.prover import certify
+from schubert.numeric.certification.results import Certificate
+from schubert.numeric.refinement import refine
+from schubert.numeric.runs import Progress
+from schubert.numeric.solutions import Solution, Solutions
+from schubert.numeric.solver import refuse_large, solve
+
+__all__ = ["Gains", "place_poles"]
+
+#: Past this gain, in the system's own units, the rounding of A, B and C decides the poles.
+_ROUNDED_INFINITY = 1e7
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gains:
+    """The result of `place_poles`.
+
+    Attributes
+    ----------
+    gains : complex array (count, inputs, outputs); the real gains first, then by their norm
+    real : for each gain, whether it is real
+    multiplicities : for each gain; 1 unless the poles are special
+    infinite : the number of solutions at infinite gain, with multiplicity
+    complete : whether these account for every solution of the Schubert problem
+    solutions : the planes in C^(outputs + inputs), in scaled units
+    """
+
+    gains: np.ndarray
+    real: np.ndarray
+    multiplicities: np.ndarray
+    infinite: int
+    complete: bool
+    solutions: Solutions
+
+    @property
+    def real_gains(self) -> np.ndarray:
+        """The real gains, as a real array."""
+        return self.gains[self.real].real
+
+    def __repr__(self) -> str:
+        count, m, p = self.gains.shape
+        multiple = int((self.multiplicities > 1).sum())
+        lines = [
+            f"output feedback for {m} inputs, {p} outputs and {m * p} states",
+            f"  gains     {count} of {self.solutions.problem.count()}, "
+            + ("complete" if self.complete else "INCOMPLETE")
+            + f"; {multiple} multiple" * bool(multiple),
+            *(f"            {line}" for line in self.solutions._shortfall() if not self.complete),
+            f"  real      {self.real.sum()}",
+            f"  infinite  {self.infinite}",
+            f"  seed      {self.solutions.seed}",
+        ]
+        return "\n".join(lines)
+
+
+def place_poles(
+    A: Any,
+    B: Any = None,
+    C: Any = None,
+    poles: Sequence[Any] | np.ndarray | None = None,
+    *,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: Progress | bool | None = None,
+    strict: bool = True,
+) -> Gains:
+    """All gains K for which the eigenvalues of A - BKC are the given poles.
+
+    Parameters
+    ----------
+    A, B, C : a controllable and observable system with m inputs, p outputs and mp states. In
+        their place may stand one object with the attributes A, B, C and D = 0, such as
+        python-control's StateSpace: `place_poles(system, poles)`.
+    poles : mp distinct numbers; they may be eigenvalues of A
+    seed, workers, progress, strict : as for `solve`
+
+    Raises
+    ------
+    InputError
+        If the system or the poles are not of this kind.
+    IncompleteError
+        If some finite gains are not isolated, or are lost. Its `solutions` holds the `Gains`.
+
+    Examples
+    --------
+    >>> place_poles([[0, 1], [0, 0]], [[0], [1]], [[1, 0], [0, 1]], [-1, -2]).real_gains
+    array([[[2., 3.]]])
+    """
+    system = read_system(*_arguments(A, B, C, poles))
+    m, p = system.units.shape
+    problem = Problem.from_partitions([[1]] * (m * p), k=p, n=m + p)
+    refuse_large(problem)
+    flags = [system.graph(pole) for pole in system.poles]
+    solutions = solve(problem, flags, seed, workers=workers, progress=progress, strict=False)
+    proof = certify(solutions, progress=progress is True)
+    finite = []
+    infinite = sum(point.paths for point in solutions.singular if _slope(point.plane) > 1e9)
+    for solution, certificate in zip(solutions, proof):
+        if (gain := _gain(system, solution)) is None:
+            infinite += solution.multiplicity
+            continue
+        real = _is_real(gain, certificate)
+        finite.append((real, (gain.real if real else gain) * system.units, solution.multiplicity))
+    finite.sort(key=lambda item: (not item[0], float(f"{np.linalg.norm(item[1]):.9e}")))
+    result = Gains(
+        np.array([gain for _, gain, _ in finite], np.complex128).reshape(-1, m, p),
+        np.array([real for real, _, _ in finite], bool),
+        np.array([order for _, _, order in finite], int),
+        infinite,
+        infinite + sum(order for _, _, order in finite) == problem.count(),
+        solutions,
+    )
+    if strict and not result.complete:
+        summary = f"found {len(finite)} of the {problem.count()} gains"
+        raise IncompleteError("; ".join([summary, *solutions._shortfall()]), result)
+    return result
+
+
+def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, Any, Any, Any]:
+    if not all(hasattr(a, name) for name in "ABCD"):
+        if b is None or c is None or poles is None:
+            raise InputError("give A, B, C and the poles, or a state-space system and the poles")
+        return a, b, c, poles
+    if c is not None or (b is None) == (poles is None):
+        raise InputError("after a state-space system, give only the poles")
+    if np.any(np.asarray(a.D) != 0):
+        raise InputError(
+            "D must be zero. Place the poles for (A, B, C); each gain K then gives the gain "
+            "(I - KD)^(-1) K of the system with D."
+        )
+    return a.A, a.B, a.C, b if poles is None else poles
+
+
+def _slope(plane: np.ndarray) -> float:
+    """About the norm of the gain of an orthonormal plane."""
+    return float(1 / max(np.linalg.svd(plane[: plane.shape[1]], compute_uv=False)[-1], 1e-300))
+
+
+def _gain(system: System, solution: Solution) -> np.ndarray | None:
+    """K = -U Y⁻¹ for the plane [Y; U], in high precision; None if it is infinite."""
+    solutions, p, slope = solution._solutions, solution.plane.shape[1], _slope(solution.plane)
+    simple = solution.multiplicity == 1
+    bound = _ROUNDED_INFINITY if system.rounded else 1e100 if simple else 1e12
+    bits = 100 if slope < 1e6 else 1000
+    with numbers.working_precision(bits):
+        best = solution._best
+        plane = refine(solutions._frame, best, bits) if simple else numbers.enclose_matrix(best)
+        rows = plane.tolist()
+        gain = numbers.doubles(-acb_mat(rows[p:]) * acb_mat(rows[:p]).inv(nonstop=True))
+    if not abs(gain).max() < bound:
+        return None
+    noise = 1e-25 * (1 + abs(gain).max())
+    return gain.real * (abs(gain.real) > noise) + 1j * gain.imag * (abs(gain.imag) > noise)
+
+
+def _is_real(gain: np.ndarray, certificate: Certificate) -> bool:
+    """Proved for a real system with poles in conjugate pairs; else, or if multiple, by its size."""
+    if certificate.real is not None:
+        return certificate.real
+    return bool(abs(gain.imag).max() <= 1e-13 * abs(gain).max())
