@@ -19,7 +19,17 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError, IncompleteError, InputError, LimitError, SchubertError
 
 if TYPE_CHECKING:
+    from schubert.applications.galois import GaloisGroup, galois_group
+    from schubert.applications.poles import Gains, place_poles
+    from schubert.applications.reality import RealityTable, reality_experiment
     from schubert.combinatorics.games import checker_game
+    from schubert.drawing.boards import tikz
+    from schubert.drawing.four_lines import plot_four_lines
+    from schubert.drawing.pictures import draw
+    from schubert.formats.flags import read_flags
+    from schubert.formats.macaulay2 import to_macaulay2
+    from schubert.formats.phcpack import read_phc, to_phc
+    from schubert.formats.saving import load, save, verify
     from schubert.numeric.certification.prover import certify
     from schubert.numeric.certification.results import Certificate, Certification
     from schubert.numeric.flags import osculating_flag, random_flags, secant_flag
@@ -37,26 +47,42 @@ __all__ = [
     "Certification",
     "Checkerboard",
     "ConvergenceError",
+    "Gains",
+    "GaloisGroup",
     "IncompleteError",
     "InputError",
     "LimitError",
     "Move",
     "Problem",
+    "RealityTable",
     "SchubertError",
     "Solution",
     "Solutions",
     "certify",
     "checker_game",
+    "draw",
     "equations",
+    "galois_group",
     "homotopy_matrix",
     "limits",
+    "load",
     "lr_coefficient",
     "moving_flag",
     "osculating_flag",
     "pattern_matrix",
+    "place_poles",
+    "plot_four_lines",
     "random_flags",
+    "read_flags",
+    "read_phc",
+    "reality_experiment",
+    "save",
     "secant_flag",
     "solve",
+    "tikz",
+    "to_macaulay2",
+    "to_phc",
+    "verify",
 ]
 
 # These modules load NumPy, SymPy, Numba or networkx, so each waits until it is asked for.
@@ -69,6 +95,16 @@ _LAZY = {
     "numeric.flags": ["osculating_flag", "random_flags", "secant_flag"],
     "numeric.solutions": ["Solution", "Solutions"],
     "numeric.solver": ["solve"],
+    "applications.galois": ["GaloisGroup", "galois_group"],
+    "applications.poles": ["Gains", "place_poles"],
+    "applications.reality": ["RealityTable", "reality_experiment"],
+    "formats.flags": ["read_flags"],
+    "formats.macaulay2": ["to_macaulay2"],
+    "formats.phcpack": ["read_phc", "to_phc"],
+    "formats.saving": ["load", "save", "verify"],
+    "drawing.boards": ["tikz"],
+    "drawing.four_lines": ["plot_four_lines"],
+    "drawing.pictures": ["draw"],
 }
 
 

@@ -1,0 +1,6 @@
+"""`python -m schubert`."""
+
+from schubert.cli import run
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,54 @@
+"""The `schubert` command. Each command imports what it needs only when it runs."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from schubert.cli.parser import parse
+from schubert.errors import InputError, SchubertError
+from schubert.extras import MissingExtraError
+
+__all__ = ["main", "run"]
+
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 if complete, 1 if incomplete or unproved, 2 for bad input."""
+    try:
+        options = parse(sys.argv[1:] if arguments is None else arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        return int(not options.command(options))
+    except SchubertError as error:
+        print(f"schubert: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError | MissingExtraError) else 1
+    except KeyboardInterrupt:
+        resume = "; the same command resumes" * bool(getattr(options, "checkpoint", None))
+        print(f"schubert: interrupted{resume}", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def run() -> NoReturn:
+    """`main`, as a process."""
+    sys.set_int_max_str_digits(0)  # counts are printed whole; the limits bound what is read
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        status = main()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os._exit(_BROKEN_PIPE)
+    except OSError as error:
+        print(f"schubert: {error}", file=sys.stderr, flush=True)
+        os._exit(1)
+    if status == _INTERRUPTED:  # a thread may be deep in the compiler, and is not waited for
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,102 @@
+"""Reality experiments, Galois groups and pole placement."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+
+import schubert as sb
+from schubert.cli.options import check_output, note, problem_of, progress, running
+from schubert.cli.solving import matrix_text
+from schubert.errors import InputError
+
+__all__ = ["galois", "poles", "reality"]
+
+
+def reality(options: Namespace) -> bool:
+    """The frequencies of the numbers of real solutions over many real instances."""
+    problem = problem_of(options)
+    check_output(options, "checkpoint", "plot")
+    if options.instance is not None:
+        return _one_instance(options, problem)
+    if options.plot is not None:
+        from schubert.drawing.figures import check_figure_path
+
+        check_figure_path(options.plot)
+    with running(options) as keywords:
+        keywords |= {"pairs": options.pairs, "checkpoint": options.checkpoint}
+        table = sb.reality_experiment(
+            problem, options.instances, options.family, certify=not options.no_certify, **keywords
+        )
+    names = ("family", "seed", "certified", "frequencies", "undecided", "counts")
+    record = {"problem": str(problem), **{name: getattr(table, name) for name in names}}
+    print(json.dumps(record) if options.json else table)
+    if options.output is not None:
+        table.save(options.output)
+    if options.plot is not None:
+        table.plot(options.plot)
+    return not table.undecided
+
+
+def galois(options: Namespace) -> bool:
+    """A subgroup of the Galois group of a problem, by monodromy."""
+    problem = problem_of(options)
+    with running(options) as keywords:
+        group = sb.galois_group(problem, loops=options.loops, **keywords)
+    if not options.json:
+        print(group)
+        return True
+    names = ("degree", "order", "is_transitive", "is_symmetric", "is_alternating", "blocks")
+    record = {name: getattr(group, name) for name in (*names, "loops", "discarded")}
+    record |= {"generators": [g.tolist() for g in group._generators], "proved": False}
+    print(json.dumps({"problem": str(problem), "seed": group.solutions.seed, **record}))
+    return True
+
+
+def poles(options: Namespace) -> bool:
+    """All static output feedback gains K that give A - BKC the poles."""
+    from schubert.formats.containers import to_json
+    from schubert.formats.numerals import parse_points
+    from schubert.formats.systems import read_state_space
+
+    result = sb.place_poles(
+        read_state_space(options.file),
+        parse_points(options.poles),
+        seed=options.seed,
+        workers=options.workers,
+        progress=progress(),
+        strict=False,
+    )
+    if options.json:
+        record = {"gains": result.gains, "real": result.real.tolist()}
+        record |= {"multiplicities": result.multiplicities.tolist(), "infinite": result.infinite}
+        record |= {"complete": result.complete, "seed": result.solutions.seed}
+        sys.stdout.writelines(to_json(record))
+        return result.complete
+    print(result)
+    for index, (gain, real) in enumerate(zip(result.gains, result.real)):
+        if real or options.all:
+            rows = (gain.real if real else gain).tolist()
+            print(f"gain {index}{', real' * bool(real)}")
+            print(matrix_text([[f"{z:.15g}".replace("j", "i") for z in row] for row in rows]))
+    if not (options.all or result.real.all()):
+        note("for the gains that are not real, add --all or --json")
+    return result.complete
+
+
+def _one_instance(options: Namespace, problem: sb.Problem) -> bool:
+    from schubert.applications.families import family_of
+    from schubert.applications.reality import flags_of_instance
+    from schubert.formats.containers import to_json
+    from schubert.formats.documents import document_of
+
+    if options.seed is None:
+        raise InputError("--instance needs the --seed of the experiment")
+    family = family_of(problem, options.family, options.pairs)
+    flags = flags_of_instance(family, options.seed, options.instance)
+    if options.output is None:
+        sys.stdout.writelines(to_json(document_of(flags)))
+    else:
+        sb.save(flags, options.output)
+    return True

@@ -1,0 +1,93 @@
+"""Commands that show the objects of the method."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from itertools import groupby, zip_longest
+
+import schubert as sb
+from schubert.cli.options import brackets_of, check_output, flags_of, problem_of
+from schubert.errors import InputError
+
+__all__ = ["equations", "game", "poset"]
+
+
+def poset(options: Namespace) -> bool:
+    """The poset of a problem, with its multiplicities."""
+    check_output(options)
+    graph = problem_of(options).poset()
+    if options.output is not None:
+        sb.draw(graph, options.output)
+    if options.json:
+        nodes = [{"bracket": list(omega), **data} for omega, data in graph.nodes.items()]
+        edges = [
+            {"from": list(omega), "to": list(sigma), "multiplicity": c}
+            for omega, sigma, c in graph.edges(data="multiplicity")
+        ]
+        print(json.dumps({"nodes": nodes, "edges": edges}))
+    elif options.output is None:
+        conditions = graph.graph["conditions"]
+        rows = {
+            level: list(row) for level, row in groupby(graph, graph.nodes(data="level").__getitem__)
+        }
+        width, counts = max(len(str(tau)) for tau in conditions), graph.nodes(data="multiplicity")
+        for level, tau in enumerate(conditions):
+            terms = [f"{counts[w] if counts[w] > 1 else ''}{w}" for w in rows.get(level, [])]
+            print(f"{'·' if level else ' '} {tau!s:{width}} = {' + '.join(terms) or 0}")
+    return True
+
+
+def game(options: Namespace) -> bool:
+    """The checker game of two brackets."""
+    check_output(options)
+    brackets = brackets_of(options)
+    if len(brackets) != 2:
+        raise InputError(f"a game needs two brackets, not {len(brackets)}")
+    omega, tau = brackets
+    graph = sb.checker_game(omega, tau)
+    if options.output is not None:
+        sb.draw(graph, options.output)
+        return True
+    numbers = {board: number for number, board in enumerate(graph)}
+    for board, number in numbers.items():
+        heading = f"board {number}, stage {board.stage}"
+        if options.tikz:
+            print(f"% {heading}\n{sb.tikz(board)}")
+            continue
+        moves = [
+            f"{'swap' if move.swaps else 'stay'} to {numbers[move.child]}" for move in board.moves
+        ]
+        if moves:
+            tracked = ", tracked" * board.moves[0].is_tracked
+            print(f"{heading}: case {board.moves[0].case}{tracked}; {', '.join(moves)}")
+        else:
+            print(f"{heading}: {board.bracket}")
+        beside = str(board.pattern).splitlines() if options.patterns else []
+        for left, right in zip_longest(str(board).splitlines(), beside, fillvalue=""):
+            print(f"  {left:{2 * board.n + 4}}{right}".rstrip())
+    print(f"{'% ' * options.tikz}{omega} {tau} = {omega * tau}")
+    return True
+
+
+def equations(options: Namespace) -> bool:
+    """The minor equations of a problem, with symbolic flags unless some are given."""
+    import sympy
+
+    from schubert.numeric.flags import to_sympy_matrix
+    from schubert.numeric.instances import read_instance
+
+    problem = problem_of(options)
+    if (flags := flags_of(options, problem)) is not None:
+        flags = list(map(to_sympy_matrix, read_instance(problem, flags).exact))
+    try:
+        system = sb.equations(problem, flags, form=options.form, expand=not options.unexpanded)
+    except sb.LimitError as error:
+        raise sb.LimitError(str(error).replace("expand=False", "--unexpanded")) from None
+    if options.latex:
+        print(sympy.latex(system))
+    else:
+        print(f"# {len(system)} polynomials in {len(system.variables)} variables")
+        print(f"# on the column span of {system.plane.tolist()}")
+        print(*(" ".join(str(f).split()) for f in system), sep="\n")
+    return True

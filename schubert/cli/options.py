@@ -1,0 +1,122 @@
+"""From the options that several commands share to the library's arguments."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from schubert.checks import shown
+from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.notation import parse_product
+from schubert.combinatorics.problems import Problem, read_brackets
+from schubert.errors import InputError
+from schubert.extras import require
+
+__all__ = ["brackets_of", "check_output", "flags_of", "note", "problem_of", "progress", "running"]
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not the result."""
+    print(f"schubert: {message}", file=sys.stderr)
+
+
+def progress() -> bool:
+    """Whether to show progress bars."""
+    return sys.stderr.isatty()
+
+
+def problem_of(options: Namespace) -> Problem:
+    """The problem that is written out, or saved in the file that is named."""
+    text = " ".join(options.problem)
+    if os.path.isfile(text) or re.fullmatch(r"[^\[(]*\.(json|npz)", text):
+        from schubert.formats.containers import read_document
+        from schubert.formats.documents import Reader
+        from schubert.formats.files import reading
+
+        with reading(text) as data:
+            return Reader(read_document(data)).problem()
+    return Problem(_partitions(text, options.partitions) or text, options.n)
+
+
+def brackets_of(options: Namespace) -> list[Bracket]:
+    """Brackets that need not make a problem."""
+    text = " ".join(options.brackets)
+    brackets = read_brackets(_partitions(text, options.partitions) or text, options.n, fill=False)
+    if options.n is None and options.partitions is None and "Gr" not in text:
+        note(f"on Gr({brackets[0].k},{brackets[0].n}); -n gives another")
+    return brackets
+
+
+def flags_of(options: Namespace, problem: Problem) -> list[Any] | None:
+    """The flags of --flags or --osculating."""
+    if options.flags is not None and options.osculating is not None:
+        raise InputError("give --flags or --osculating, not both")
+    if options.rows and options.flags is None:
+        raise InputError("--rows says how to read the file of --flags, and there is none")
+    if options.flags is not None:
+        from schubert.formats.flags import flags_in
+
+        return flags_in(options.flags, problem, options.rows)
+    if options.osculating is None:
+        return None
+    from schubert.formats.numerals import parse_points
+    from schubert.numeric.flags import osculating_flag
+
+    points = parse_points(options.osculating)
+    if len(points) != len(problem.conditions):
+        raise InputError(
+            f"expected {len(problem.conditions)} osculating points, one for each condition of "
+            f"{problem}, but got {len(points)}"
+        )
+    return [osculating_flag(t, problem.n) for t in points]
+
+
+def check_output(options: Namespace, *others: str) -> None:
+    """Before the work: refuse an --output that cannot be written, or is another option's file."""
+    if options.output is None:
+        return
+    from schubert.formats.files import check_writable
+
+    check_writable(options.output)
+    for name in others:
+        path = getattr(options, name)
+        if path is not None and os.path.realpath(path) == os.path.realpath(options.output):
+            raise InputError(f"--output would replace {path}, which this command also uses")
+
+
+@contextmanager
+def running(options: Namespace) -> Iterator[dict[str, Any]]:
+    """The keywords seed, workers, progress and client, with the cluster connected."""
+    keywords = {"seed": options.seed, "workers": options.workers, "progress": progress()}
+    if options.scheduler is None:
+        yield keywords
+        return
+    distributed = require("distributed", "dask")
+    if not options.scheduler.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+    try:
+        client = distributed.Client(options.scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler at {options.scheduler}: {error}") from None
+    with client:
+        if not client.nthreads():
+            note("the cluster has no workers yet; tasks will wait for some")
+        yield keywords | {"client": client}
+
+
+def _partitions(text: str, grassmannian: str | None) -> list[Bracket] | None:
+    if grassmannian is None:
+        return None
+    sizes = re.fullmatch(r"(?:Gr)?\(?\s*([0-9]{1,9})[\s,]+([0-9]{1,9})\s*\)?", grassmannian.strip())
+    if sizes is None:
+        raise InputError(f"--partitions takes K,N, such as 3,6, not {shown(grassmannian)}")
+    k, n = map(int, sizes.groups())
+    factors, _, named = parse_product(text, partitions=True)
+    if named not in (None, (k, n)):
+        raise InputError(f"--partitions says Gr({k},{n}), but the text says Gr{named}")
+    return [Bracket.from_partition(factor, k, n) for factor in factors]

@@ -1,0 +1,146 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from schubert import __version__
+from schubert.cli import applications, counting, inspecting, proving, solving
+
+__all__ = ["build", "parse"]
+
+_EPILOG = """examples:
+  schubert count "[4 6 7]^12"
+  schubert solve "[3 5 6]^9" --osculating 1..9 --certify --output nine.json
+  schubert verify nine.json
+
+The exit status is 0 for a complete answer, 1 for an incomplete or unproved one, and 2 for
+bad input. `schubert COMMAND --help` gives a command's options."""
+
+
+def parse(arguments: Sequence[str]) -> Namespace:
+    """The options, with the function to call as `command`."""
+    joined: list[str] = []
+    for word in arguments:
+        # A list of numbers may come as several words, and may begin with a minus sign.
+        listing = joined and joined[-1].partition("=")[0] in ("--osculating", "--poles")
+        if listing and re.match(r"[-+−]?(?:[0-9.∞]|(?:i|I|j|inf|oo|sqrt)\b)(?!.*\.[a-z]{3})", word):
+            joined[-1] += f" {word}" if "=" in joined[-1] else f"={word}"
+        else:
+            joined.append(word)
+    return build().parse_args(joined or ["--help"])
+
+
+def build() -> ArgumentParser:
+    """The parser of the whole command line."""
+    parser = ArgumentParser(
+        "schubert",
+        description="Find all solutions of Schubert problems on Grassmannians.",
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"schubert {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(function: Callable[[Namespace], bool], *groups: Callable[[Any], None]) -> Any:
+        summary = (function.__doc__ or "").strip()
+        sub = commands.add_parser(
+            function.__name__, help=summary, description=summary, allow_abbrev=False
+        )
+        sub.set_defaults(command=function)
+        for group in groups:
+            group(sub.add_argument)
+        return sub.add_argument
+
+    command(counting.count, _problem, _json)
+    command(counting.product, _brackets, _json)
+    command(counting.coefficient, _brackets, _json)
+    command(inspecting.poset, _problem, _svg, _json)
+    add = command(inspecting.game, _brackets, _svg)
+    add("--tikz", action="store_true", help="print the boards as TikZ pictures")
+    add("--patterns", action="store_true", help="print each board's localization pattern too")
+    add = command(inspecting.equations, _problem, _flags)
+    add("--form", choices=["reduced", "paper"], default="reduced", help="which minors")
+    add("--latex", action="store_true", help="print LaTeX")
+    add("--unexpanded", action="store_true", help="print determinants, not their expansions")
+
+    add = command(solving.solve, _problem, _flags, _running, _checkpoint, _json)
+    add("--certify", action="store_true", help="prove the solutions distinct and complete")
+    add("--digits", type=int, metavar="D", help="refine the solutions to D digits")
+    add("--precision", type=int, metavar="D", help="track every path in mpmath with D digits")
+    add("--engine", choices=["compiled", "symbolic"], default="compiled", help="the tracker")
+    add("--planes", action="store_true", help="print every plane, however many there are")
+    add("--output", "-o", metavar="FILE", help="save the result: binary if *.npz, else JSON")
+    add = command(proving.certify, _json)
+    add("file", metavar="FILE", help="saved solutions, or an output file of phc -e")
+    add("--tolerance", type=float, metavar="T", help="how far a plane may be off (default 1e-8)")
+    add("--output", "-o", metavar="FILE", help="save the certificate")
+    command(proving.verify, _json)("file", metavar="FILE", help="a file with a certificate")
+    add = command(solving.export)
+    add("file", metavar="FILE", help="saved solutions")
+    add("--to", choices=["phc", "macaulay2"], required=True, type=str.lower, help="the program")
+    add("--output", "-o", metavar="FILE", help="write a file instead of printing")
+
+    add = command(applications.reality, _problem, _running, _checkpoint, _json)
+    families = ["real", "osculating", "conjugate", "secant"]
+    add("--family", choices=families, default="real", help="the kind of flags (default real)")
+    add("--instances", type=int, default=100, metavar="N", help="how many (default 100)")
+    add("--pairs", type=int, metavar="N", help="conjugate pairs among the osculating points")
+    add("--no-certify", action="store_true", help="count without proof, which is faster")
+    add("--instance", type=int, metavar="I", help="only give the flags of instance I of --seed")
+    add("--output", "-o", metavar="FILE", help="save the table as CSV, or the instance's flags")
+    add("--plot", metavar="FILE", help="save a bar chart; needs the extra [plot]")
+    add = command(applications.galois, _problem, _running, _json)
+    add("--loops", type=int, default=24, metavar="N", help="the most loops (default 24)")
+    add = command(applications.poles, _seeded, _json)
+    add("file", metavar="FILE", help="the matrices A, B and C, in any form that --flags takes")
+    add("--poles", required=True, metavar="LIST", help="such as -1,-2,-1+i,-1-i")
+    add("--all", action="store_true", help="print the gains that are not real too")
+    return parser
+
+
+def _problem(add: Any) -> None:
+    add("problem", nargs="+", metavar="PROBLEM", help='such as "[2 4 6]^3", or a saved file')
+    _grassmannian(add, "the one for which the codimensions add up")
+
+
+def _brackets(add: Any) -> None:
+    add("brackets", nargs="+", metavar="BRACKETS", help='such as "[2 4 6] [2 4 6]"')
+    _grassmannian(add, "the largest entry")
+
+
+def _grassmannian(add: Any, default: str) -> None:
+    add("-n", "--n", type=int, help=f"the ambient dimension; by default {default}")
+    add("--partitions", metavar="K,N", help='read partitions on Gr(K,N), such as "(2,1)^3"')
+
+
+def _flags(add: Any) -> None:
+    add("--flags", metavar="FILE", help="one matrix for each condition: JSON, NumPy, text or CSV")
+    add("--rows", action="store_true", help="in that file, rows span the subspaces, not columns")
+    add("--osculating", metavar="POINTS", help="flags osculating at, say, 1..12 or 0,1/2,i,-i,inf")
+
+
+def _seeded(add: Any) -> None:
+    add("--seed", type=int, metavar="N", help="the same seed gives the same result")
+    add("--workers", type=int, metavar="N", help="threads; by default one for each core")
+
+
+def _running(add: Any) -> None:
+    _seeded(add)
+    add("--scheduler", metavar="ADDRESS", help="use a Dask cluster; needs the extra [dask]")
+
+
+def _checkpoint(add: Any) -> None:
+    add("--checkpoint", metavar="FILE", help="record the work there, and resume from it")
+
+
+def _svg(add: Any) -> None:
+    add("--output", "-o", "--svg", metavar="FILE.svg", help="write a picture instead of printing")
+
+
+def _json(add: Any) -> None:
+    add("--json", action="store_true", help="print JSON")

@@ -1,0 +1,116 @@
+"""Solving, and handing the result to other programs."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+import schubert as sb
+from schubert.cli.options import check_output, flags_of, note, problem_of, progress, running
+from schubert.errors import ConvergenceError, InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+__all__ = ["export", "matrix_text", "solve"]
+
+_FEW = 6
+
+
+def solve(options: Namespace) -> bool:
+    """All solutions of a problem, for random flags unless some are given."""
+    problem = problem_of(options)
+    check_output(options, "flags", "checkpoint")
+    flags = flags_of(options, problem)
+    from schubert.formats.containers import to_json
+    from schubert.formats.documents import document_of
+    from schubert.formats.saving import write_document
+    from schubert.numeric.runs import checked_digits
+
+    digits = None if options.digits is None else checked_digits(options.digits, "--digits")
+    with running(options) as keywords:
+        keywords |= {"precision": options.precision, "checkpoint": options.checkpoint}
+        solutions = sb.solve(problem, flags, engine=options.engine, strict=False, **keywords)
+    done = solutions.complete
+    if digits:
+        try:
+            solutions._keep_digits(digits)
+        except ConvergenceError as error:
+            note(f"not every solution was refined: {error}")
+            done, digits = False, None
+    proof = None
+    if options.certify:
+        try:
+            proof = sb.certify(solutions, progress=progress())
+        except KeyboardInterrupt:
+            if options.output is not None and not os.path.exists(options.output):
+                solutions.save(options.output)
+                note(f"the solutions are in {options.output}, for `schubert certify`")
+            raise
+    try:
+        if options.output is not None:
+            write_document(document_of(solutions, proof), options.output)
+    finally:
+        if options.json:
+            sys.stdout.writelines(to_json(document_of(solutions, proof)))
+        else:
+            print(solutions, *([] if proof is None else [proof]), sep="\n")
+            _print_planes(solutions, options, digits or options.precision)
+    return done and (proof is None or proof.complete)
+
+
+def export(options: Namespace) -> bool:
+    """Saved solutions as a PHCpack system with its solutions, or as a Macaulay2 script."""
+    from schubert.formats.files import write_text
+
+    check_output(options, "file")
+    solutions = sb.load(options.file)
+    if not isinstance(solutions, sb.Solutions):
+        raise InputError(f"{options.file} holds no solutions; `schubert solve --output` saves some")
+    text = sb.to_phc(solutions) if options.to == "phc" else sb.to_macaulay2(solutions)
+    if options.output is None:
+        sys.stdout.write(text)
+    else:
+        write_text(options.output, text)
+    return solutions.complete
+
+
+def matrix_text(rows: Any) -> str:
+    """Rows of entries, indented and aligned."""
+    width = max((len(entry) for row in rows for entry in row), default=0)
+    return "\n".join("  " + "  ".join(entry.rjust(width) for entry in row) for row in rows)
+
+
+def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | None) -> None:
+    if options.planes or (len(solutions) <= _FEW and options.output is None):
+        for index, solution in enumerate(solutions):
+            multiple = solution.multiplicity > 1
+            print(f"solution {index}" + f", of multiplicity {solution.multiplicity}" * multiple)
+            print(matrix_text(_echelon_form(solution._best, 10 if multiple else digits or 10)))
+    elif options.output is None:
+        note("for the planes, add --planes, --json or --output FILE")
+
+
+def _echelon_form(plane: np.ndarray, digits: int) -> list[list[str]]:
+    """The basis with the identity in its best rows, which is real if the plane is."""
+    from flint import acb
+
+    from schubert.numeric import exact as numbers
+    from schubert.numeric.certification.system import chart_matrix
+    from schubert.numeric.refinement import in_chart
+
+    def written(z: acb) -> str:
+        a, b = (round(numbers.dyadic(x) * 10**digits) for x in (z.real, z.imag))
+        real, imaginary = (
+            f"{abs(x) // 10**digits}.{abs(x) % 10**digits:0{digits}}" for x in (a, b)
+        )
+        return "-" * (a < 0) + real + f"{'+-'[b < 0]}{imaginary}i" * (b != 0)
+
+    with numbers.working_precision(numbers.bits_of(digits) + 64):
+        chart, x = in_chart(numbers.enclose_matrix(plane))
+        rows = chart_matrix(chart, x.entries()).tolist()
+    return [
+        [str(int(z == 1)) if i in chart else written(z) for z in row] for i, row in enumerate(rows)
+    ]

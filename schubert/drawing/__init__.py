@@ -1,0 +1,1 @@
+"""Pictures: SVG and TikZ written directly, and plots by Matplotlib."""

@@ -1,0 +1,45 @@
+"""Matplotlib figures, made and saved without pyplot's global state."""
+
+from __future__ import annotations
+
+import io
+import os
+from typing import Any
+
+from schubert.checks import file_name
+from schubert.errors import InputError
+from schubert.extras import require
+from schubert.formats.files import check_writable, writing
+
+__all__ = ["check_figure_path", "new_figure", "saved"]
+
+
+def new_figure(width: float, height: float) -> Any:
+    """An empty figure, which a notebook shows even where pyplot was never imported."""
+
+    class Figure(require("matplotlib.figure", "plot").Figure):  # type: ignore[misc]
+        def _repr_png_(self) -> bytes:
+            self.savefig(buffer := io.BytesIO(), format="png")
+            return buffer.getvalue()
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def check_figure_path(path: Any) -> str:
+    """The format that a path asks for, if Matplotlib is there and could write it."""
+    name = file_name(path)
+    kind = os.path.splitext(name)[1][1:].lower()
+    if kind not in ("svg", "png", "pdf", "eps", "jpg", "jpeg"):
+        raise InputError(f"a plot is saved as .svg, .png, .pdf, .eps or .jpg, unlike {name}")
+    require("matplotlib", "plot")
+    check_writable(name)
+    return kind
+
+
+def saved(figure: Any, path: Any) -> Any:
+    """The figure, after it is written to the path, if there is one."""
+    if path is not None:
+        kind = check_figure_path(path)
+        with writing(path) as file:
+            figure.savefig(file, format=kind, dpi=130)
+    return figure
