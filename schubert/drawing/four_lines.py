@@ -40,20 +40,23 @@ def plot_four_lines(solutions: Solutions, path: str | os.PathLike[str] | None = 
     points = np.array(
         [[*(_meet(line, x) for x in found), *_real_points(line)][:2] for line in lines]
     )
-    ends = _in_best_chart(points)
+    skew = len(found) == 2 and abs(np.linalg.det(np.hstack(found))) > 1e-12
+    ends = _between(found, points) if skew else _in_best_chart(points)
     figure = new_figure(6.4, 4.4)
     axes = figure.add_subplot(projection="3d", computed_zorder=False)
     for index, pair in enumerate(ends, 1):
-        segment = _extended(pair, 0.3)
+        segment = _extended(pair, 0.25)
         axes.plot(*segment.T, color="#3b6ea5", linewidth=2)
-        axes.text(*_extended(pair, 0.38)[0], rf"$\ell_{index}$", color="#3b6ea5", fontsize=14)
+        label = {"color": "#3b6ea5", "fontsize": 14, "ha": "center", "va": "center"}
+        axes.text(*_extended(pair, 0.32)[1], rf"$\ell_{index}$", **label)
     for index in range(len(found)):
         axes.plot(*_extended(ends[:, index], 0.2).T, color="#d62728", linewidth=2.5)
         axes.scatter(*ends[:, index].T, color="black", s=22, depthshade=False, zorder=3)
-    axes.set_axis_off()
-    axes.view_init(elev=62, azim=-80)
-    axes.set_box_aspect((4, 3, 1.5), zoom=1.4)
-    figure.suptitle(f"Four lines and their real transversals: {len(found)}")
+    axes.set(xticks=[], yticks=[], zticks=[])
+    axes.view_init(elev=48, azim=-78)
+    axes.set_box_aspect((4, 3.4, 1.3), zoom=1.2)
+    transversals = ["no real transversal", "one real transversal", "two real transversals"]
+    figure.suptitle(f"Four lines, with {transversals[len(found)]}")
     return saved(figure, path)
 
 
@@ -68,6 +71,22 @@ def _real_points(line: Any) -> np.ndarray:
 
 def _meet(line: Any, other: np.ndarray) -> np.ndarray:
     return line @ np.linalg.svd(np.hstack([line, other]))[2][-1, :2]
+
+
+def _between(transversals: list[np.ndarray], points: np.ndarray) -> np.ndarray:
+    """The chart in which two skew transversals stand apart, their points evenly spread on each."""
+    ends, order = [], None
+    maps = np.random.default_rng(0).standard_normal((4000, 2, 2))
+    for side, basis, its_points in zip((-1, 1), transversals, points.swapaxes(0, 1)):
+        # Whitening first brings even clustered points within reach of the random maps.
+        images = np.linalg.svd(its_points @ basis, full_matrices=False)[0] @ maps
+        s = images[..., 0] / images[..., 1]
+        s = (s - s.min(axis=1, keepdims=True)) / np.ptp(s, axis=1, keepdims=True).clip(1e-300)
+        crossings = 0 if order is None else (np.diff(s[:, order]) < 0).sum(axis=1)
+        best = 2 * s[(np.diff(np.sort(s)).min(axis=1) * 0.8**crossings).argmax()] - 1
+        order = best.argsort()
+        ends.append(np.stack([np.full(4, side), best, side * best], axis=1))
+    return np.stack(ends, axis=1)
 
 
 def _in_best_chart(points: np.ndarray) -> np.ndarray:

@@ -95,7 +95,7 @@ def from_json(text: str, **hooks: Callable[[Any], Any]) -> Any:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) - 1 or error.msg.startswith("Unterminated")
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         place = f"line {error.lineno}, column {error.colno}"
         cause = "is cut short" if cut else f"is malformed ({error.msg})"
         raise MalformedError(f"its JSON {cause} at {place}") from None

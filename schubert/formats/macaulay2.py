@@ -20,7 +20,8 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
     Parameters
     ----------
     instance : `Solutions`, whose problem and flags are taken, or a problem
-    flags : the flags of a problem; they are completed to n by n and rounded to doubles
+    flags : the flags of a problem. The script has them in complex orthonormal bases, in
+        doubles, since Macaulay2's tracker often stops on real or badly scaled ones.
 
     Examples
     --------
@@ -29,22 +30,25 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
     -- [2 4]^4 on Gr(2,4)...
     """
     if isinstance(instance, Solutions):
-        problem, matrices = instance.problem, instance.flags
+        problem, matrices = instance.problem, instance._instance.unitary
     elif flags is None:
         raise InputError("a script needs Solutions, or a problem and its flags")
     else:
         problem = as_problem(instance)
     if flags is not None:
-        matrices = read_instance(problem, flags).doubles
+        matrices = read_instance(problem, flags).unitary
+    # Real bases would keep its paths real, and so lead them into the discriminant.
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((len(matrices), 1, problem.n)))
     conditions = [
         f"  ({{{','.join(map(str, omega.partition))}}}, {_matrix(flag)})"
-        for omega, flag in zip(problem.conditions, matrices)
+        for omega, flag in zip(problem.conditions, matrices * phases)
         if omega.codimension
     ]
     return "\n".join(
         [
             f"-- {problem} on Gr({problem.k},{problem.n}). Run it with M2 --script.",
             'needsPackage "NumericalSchubertCalculus";',
+            "setRandomSeed 0; -- if a path fails, try another",
             "instanceToSolve = {",
             ",\n".join(conditions),
             "};",

@@ -32,7 +32,7 @@ def matrices_in(data: bytes) -> Matrices:
         document = read_document(data) if data.startswith(b"PK") else None
         return Matrices(Reader(document).flags(), []) if document else _from_arrays(data)
     text = decoded(data)
-    bare = re.sub(r"(?m)^[^\S\n]*(?:#|//).*", "", text)
+    bare = re.sub(r"(?m)^[^\S\n]*(?:#|//|```).*", "", text)
     if start := re.search(r'(?m)^[^\S\n]*(?:(\{)\s*"[^"]*"\s*:|\[\s*\[\s*\[)', bare):
         title, body = bare[: start.start()], re.sub(r",(\s*[\]}])", r"\1", bare[start.start() :])
         body = "\n" * title.count("\n") + body  # so that errors give the file's line

@@ -54,6 +54,7 @@ def parse_points(text: str) -> list[Exact | float]:
     >>> len(parse_points("1..3, -1/2, 2 + i, inf"))
     6
     """
+    elided = re.search(r",\s*(?:\.\.|…)", text)
     text = re.sub(r"\s*,?\s*(?:\.\.\.?|…)\s*,?\s*", "..", text.translate(_SIGNS).strip())
     points: list[Exact | float] = []
     for item in re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<![,;\s])\s+([-+*/])\s+", r"\1", text)):
@@ -61,8 +62,9 @@ def parse_points(text: str) -> list[Exact | float]:
             points.append(math.inf)
         elif ends := re.fullmatch(r"([-+]?[0-9]{1,18})\.\.([-+]?[0-9]{1,18})", item):
             first, last = int(ends[1]), int(ends[2])
-            if first > last:
-                raise InputError(f"a range of points goes up, unlike {shown(item)}")
+            # Written with dots, as in 1, 3, ..., 9, the point before suggests the step.
+            if first > last or (elided and points and points[-1] != first - 1):
+                raise InputError(f"a range of points goes up in steps of 1, unlike {shown(item)}")
             limits.enforce("conditions", len(points) + last - first, "there are over {} points")
             points += map(Fraction, range(first, last + 1))
         else:

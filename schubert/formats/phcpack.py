@@ -83,6 +83,7 @@ def read_phc(
 
 def phc_answer(text: str) -> tuple[np.ndarray, Problem, list[np.ndarray]]:
     """`read_phc` on the text, with the flags as exact arrays."""
+    text = text.replace("\xa0", " ")
     product = re.search(r"(?m)^\s*\+1(\[[\d \[\]*]+\])\s*$", text)
     if product is None or "THE MOVED FLAG" not in text:
         raise InputError("it is not the whole output of the Littlewood-Richardson homotopy, phc -e")

@@ -17,12 +17,13 @@ __all__ = ["Block", "read_blocks"]
 #: Rows that stand together in the text.
 Block = list[list[Exact]]
 
-_COMMENT = re.compile(
-    r"""^[^\w\n\[{]*(?:#|%|//|--(?![0-9.])).*|[^\S\n](?:#|%|//|--(?![0-9.])).*""", re.M
-)
+# A spreadsheet's #N/A or #DIV/0! is a bad entry, not a comment.
+_MARK = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|--(?![0-9.])|```)"
+_COMMENT = re.compile(rf"""^["' \t]*{_MARK}.*|[^\S\n]{_MARK}.*""", re.M)
 _CONSTRUCTOR = r"(?:\w+\.)?(?:matrix|(?:Immutable(?:Dense)?)?Matrix|array)\b|map\([^{}\[\]]*,"
 _OPENING = re.compile(rf"\s*(?:[\w#]+\s*(?::?=|:)\s*)?(?:(?:{_CONSTRUCTOR})[\s(]*|(?=[\[{{]))")
 _FILLER = re.compile(rf"(?:[\s,;()]|{_CONSTRUCTOR}|dtype=\w+|[\w#]+\s*(?::?=|:))*+")
+_HOLDS_MATRIX = re.compile(r"[\[{]\s*[\[{]")
 _PROBLEM = re.compile(r".*\]\s*(?:\^|\*|[⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|n/?a|null|none)$", re.I)
 
@@ -30,7 +31,7 @@ _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|n/?a|null|none)$", re.I)
 def read_blocks(text: str) -> tuple[list[Block], bool]:
     """The blocks of rows, and whether the text marks each as one matrix."""
     lines = _COMMENT.sub("", text).split("\n")
-    if any(_opens_matrix(line) for line in lines):
+    if any(_opens_matrix(line) or _HOLDS_MATRIX.search(line) for line in lines):
         return _nested(lines), True
     return _tabular(lines), False
 
@@ -40,6 +41,8 @@ def _opens_matrix(line: str) -> bool:
 
 
 def _number(cell: str, line: int) -> Exact:
+    if re.fullmatch(r"\(\s*[0-9.]+\s*\)", cell):
+        raise InputError(f"line {line}: {cell} may be a spreadsheet's negative; write a sign")
     try:
         return parse_number(cell)
     except InputError as error:
@@ -112,8 +115,10 @@ def _is_label(cells: list[str], number: int) -> bool:
         return False
     if len(cells) > 2 and not any(numeric) and cells[0].lower() in ("flag", "row", "index", "id"):
         raise InputError(f"line {number}: the column {shown(cells[0])} holds no entries; remove it")
-    worded = re.match(r"[^\W\d]{2}", words[0]) and not numeric[0]
-    return bool(worded or 2 * sum(numeric) < len(words) or _PROBLEM.match(" ".join(words)))
+    if re.match(r"(?i)flag|matri|condition|line", words[0]) or _PROBLEM.match(" ".join(words)):
+        return True
+    # In doubt a line is a row, whose bad entry is then named.
+    return 2 * sum(is_number(cell.replace(",", ".")) for cell in cells) < len(cells)
 
 
 def _refuse_ambiguous_commas(rows: dict[int, list[str]]) -> None:
@@ -132,7 +137,7 @@ def _nested(lines: list[str]) -> list[Block]:
     stack: list[list[Any]] = [[]]
     for number, line in enumerate(lines, 1):
         if len(stack) == 1 and not _opens_matrix(line):
-            if re.search(r"=.*[\[{]", line) or (line.strip() and all(map(is_number, line.split()))):
+            if _HOLDS_MATRIX.search(line) or (line.strip() and all(map(is_number, line.split()))):
                 raise InputError(f"line {number}: expected a plain matrix, not {shown(line)}")
             continue
         for piece in re.split(r"([\[\]{}])", line + "\n"):

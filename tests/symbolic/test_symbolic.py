@@ -112,7 +112,7 @@ def test_a_huge_expansion_is_refused_with_a_way_out():
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ([], "list of 1 flags"),
+        ([], "expected 1 flags"),
         ([[[1], [0], [0], [0]]], "4 rows and 2 to 4 columns"),
         ([[[1, 2]] * 4], "wrong rank"),
         ([[["__import__('os')", 0]] * 4], "expected a finite number or a symbol"),

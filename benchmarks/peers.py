@@ -1,0 +1,37 @@
+"""PHCpack, run as a program."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import schubert as sb
+
+__all__ = ["littlewood_richardson", "pieri", "version"]
+
+
+def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
+    """The seconds that `phc -e` takes to solve for random flags. It writes a new file."""
+    product = str(problem).replace(" [", "*[") + ";"
+    return _run([5, problem.n, product, 0, 0, 0, output, 0, "y", "y", 0, "n", 0, 0])
+
+
+def pieri(m: int, p: int, output: Path) -> float:
+    """The same for its Pieri homotopy, on mp conditions of codimension one."""
+    seconds = _run([2, p, m, 3, "y", output, m * p, "n", 0, 0, 0])
+    if not re.search("TIMING INFORMATION", output.read_text()):
+        raise RuntimeError("phc did not finish its Pieri homotopy")
+    return seconds
+
+
+def version() -> str:
+    """What phc calls itself."""
+    return subprocess.run(["phc", "--version"], capture_output=True, text=True).stdout.strip()
+
+
+def _run(answers: list[object]) -> float:
+    began, text = time.perf_counter(), "".join(f"{answer}\n" for answer in answers)
+    subprocess.run(["phc", "-e", "-01"], input=text, text=True, capture_output=True, check=True)
+    return time.perf_counter() - began

@@ -1,0 +1,97 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import schubert as sb
+from tests.support import four_lines, osculating
+
+SIZES = [12, pytest.param(200, marks=pytest.mark.slow)]
+
+
+@pytest.mark.parametrize("instances", SIZES)
+def test_real_osculating_points_give_only_real_solutions(instances):
+    table = sb.reality_experiment("[3 5 6]^9", instances, "osculating", seed=0)
+    assert (table.frequencies, table.undecided, table.certified) == ({42: instances}, {}, True)
+
+
+@pytest.mark.parametrize("instances", SIZES)
+def test_conjugate_points_give_2_modulo_4(instances):
+    table = sb.reality_experiment("[3 5 6]^9", instances, "conjugate", seed=0)
+    assert {count % 4 for count in table.counts} == {2}
+    assert len(table.frequencies) >= 3
+
+
+def test_secant_flags_on_disjoint_arcs_give_only_real_solutions():
+    assert sb.reality_experiment("[3 5]^6", 10, "secant", seed=0).frequencies == {5: 10}
+
+
+@pytest.mark.parametrize("flags", ["real", "conjugate"])
+def test_each_instance_can_be_rebuilt_and_counts_agree_without_proof(flags):
+    table = sb.reality_experiment("[3 5]^6", 15, flags, seed=3)
+    assert len(table.frequencies) > 1
+    for index in (0, 7, 14):
+        assert sb.certify(sb.solve("[3 5]^6", table.flags(index))).real == table.counts[index]
+    quick = sb.reality_experiment("[3 5]^6", 9, flags, seed=3, certify=False, workers=1)
+    assert quick.counts == table.counts[:9]
+    assert "not proved" in repr(quick)
+
+
+def test_a_fixed_number_of_pairs():
+    table = sb.reality_experiment("[3 5]^6", 2, "osculating", pairs=2, seed=0)
+    assert sum(not flag[1, 0].is_real for flag in table.flags(1)) == 4
+
+
+@pytest.mark.parametrize("certify", [True, False])
+def test_degenerate_instances_are_tallied(certify):
+    def family(rng):
+        return four_lines(int(rng.integers(-1, 2)) * 1e-30)
+
+    table = sb.reality_experiment("[2 4]^4", 9, family, seed=0, certify=certify)
+    signs = [int(np.sign(table.flags(i)[3][3][0])) for i in range(9)]
+    assert set(signs) == {-1, 0, 1}
+    assert list(table.counts) == [{-1: 0, 0: None, 1: 2}[sign] for sign in signs]
+    assert set(table.undecided.values()) == {"1 of multiplicity 2"}
+    table.save("table.csv")
+    rows = f"0,{signs.count(-1)}\n2,{signs.count(1)}\nundecided,{signs.count(0)}\n"
+    assert Path("table.csv").read_text() == "real,instances\n" + rows
+    assert [bar.get_height() for bar in table.plot().axes[0].patches] == [
+        signs.count(-1),
+        signs.count(1),
+    ]
+
+
+def test_a_run_resumes_and_extends():
+    first, seen = sb.reality_experiment("[3 5]^6", 4, checkpoint="c"), []
+    more = sb.reality_experiment("[3 5]^6", 7, checkpoint="c", progress=lambda d, t: seen.append(d))
+    assert seen == [5, 6, 7]
+    assert more.counts == sb.reality_experiment("[3 5]^6", 7, seed=first.seed).counts
+    with pytest.raises(sb.InputError, match="family"):
+        sb.reality_experiment("[3 5]^6", 7, "secant", checkpoint="c")
+
+
+def test_the_checkpoint_of_another_function_is_refused():
+    sb.reality_experiment("[2 4]^4", 2, lambda rng: rng.normal(size=(4, 4, 4)), checkpoint="c")
+    with pytest.raises(sb.InputError, match="other flags"):
+        sb.reality_experiment("[2 4]^4", 3, lambda rng: rng.random((4, 4, 4)), checkpoint="c")
+
+
+def test_a_problem_without_solutions():
+    assert sb.reality_experiment("[1 4] [2 3]", 3, seed=0).frequencies == {0: 3}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"flags": "imaginary"}, "one of real, osculating"),
+        ({"flags": np.eye(4)}, "one of real, osculating"),
+        ({"instances": 0}, "at least 1"),
+        ({"pairs": 1}, "need osculating"),
+        ({"flags": "osculating", "pairs": 3}, "at most 2 pairs"),
+        ({"flags": lambda rng: osculating([0, 1, 2, 1j], 4)}, "instance 0 is not real"),
+        ({"flags": lambda rng: []}, "instance 0: expected 4 flags"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(sb.InputError, match=message):
+        sb.reality_experiment("[2 4]^4", **options)
