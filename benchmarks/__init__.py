@@ -1,0 +1,1 @@
+"""Speed, as ratios to peers that run on the same machine in the same run."""

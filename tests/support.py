@@ -1,6 +1,5 @@
 """Checks and examples for the tests. The checks use nothing of the solver."""
 
-import csv
 from itertools import combinations
 from pathlib import Path
 
@@ -9,44 +8,13 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 import schubert as sb
+from benchmarks.answers import projectors, rank_defect, separation
 
 ROOT = Path(__file__).parent.parent
 
 
-def rows(*groups):
-    with open(ROOT / "benchmarks" / "problems.tsv", newline="") as table:
-        listed = csv.DictReader(table, delimiter="\t")
-        return [(r["problem"], int(r["solutions"])) for r in listed if r["group"] in groups]
-
-
 def brackets(k, n):
     return [sb.Bracket(entries, n) for entries in combinations(range(1, n + 1), k)]
-
-
-def rank_defect(planes, problem, flags):
-    """The largest singular value of [X | F_j] that dim(X ∩ F_j) ≥ i says is zero."""
-    worst = 0.0
-    for omega, flag in zip(problem.conditions, flags, strict=True):
-        for i, j in enumerate(omega, 1):
-            if problem.k + j - i < problem.n and len(planes):
-                subspace = np.linalg.qr(np.asarray(flag, complex)[:, :j])[0]
-                joined = np.concatenate([planes, np.tile(subspace, (len(planes), 1, 1))], axis=2)
-                values = np.linalg.svd(joined, compute_uv=False)
-                worst = max(worst, values[:, problem.k + j - i].max())
-    return worst
-
-
-def projectors(planes):
-    q = np.linalg.qr(np.asarray(planes, complex))[0]
-    return (q @ q.conj().swapaxes(1, 2)).reshape(len(q), -1).view(float)
-
-
-def separation(planes):
-    if len(planes) < 2:
-        return np.inf
-    points = projectors(planes)
-    points = points @ np.linalg.qr(np.random.default_rng(0).normal(size=(points.shape[1], 8)))[0]
-    return KDTree(points).query(points, k=2)[0][:, 1].min()
 
 
 def assert_solved(s, count=None):

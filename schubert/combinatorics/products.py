@@ -14,6 +14,8 @@ __all__ = ["Entries", "Terms", "multiply", "partition_of", "play"]
 Entries = tuple[int, ...]
 Terms = dict[Entries, int]
 
+_BATCH = 500  # from so many boards on, NumPy repays the time of its import
+
 
 def partition_of(omega: Sequence[int], n: int) -> tuple[int, ...]:
     """The nonzero parts λ_i = n - k + i - ω_i."""
@@ -42,7 +44,12 @@ def multiply(
 def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | None = None) -> Terms:
     """The same product by the checker game, one stage at a time, equal boards merged."""
     boards = {red: c for omega, c in terms.items() if (red := opening(omega, tau, n))}
-    for step in steps(n):
+    for stage, step in enumerate(steps(n)):
+        if len(boards) > _BATCH:
+            from schubert.combinatorics.batches import play_out
+
+            boards = play_out(boards, steps(n)[stage:], floor)
+            break
         following: dict[Red, int] = defaultdict(int)
         for red, ways in boards.items():
             for child in children(red, step):

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import schubert as sb
+from benchmarks.answers import rows
 from schubert.combinatorics import counting, products
-from tests.support import brackets, problems, rows
+from tests.support import brackets, problems
 
 
 def by_lrcalc(a, b):
@@ -26,6 +27,16 @@ def test_every_product_equals_lrcalcs(n):
             # Special conditions take Pieri's rule, so the game is checked apart.
             played = products.play({tuple(a): 1}, tuple(b), n)
             assert played == {tuple(sigma): c for sigma, c in expected.items()}
+
+
+@pytest.mark.parametrize(("k", "n"), [(1, 3), (2, 5), (3, 6)])
+def test_the_rule_on_batches_of_boards(monkeypatch, k, n):
+    monkeypatch.setattr(products, "_BATCH", 0)
+    for a, b in product(brackets(k, n), repeat=2):
+        expected = {tuple(sigma): 10**30 * c for sigma, c in by_lrcalc(a, b).items()}
+        assert products.play({tuple(a): 10**30}, tuple(b), n) == expected
+        for sigma, c in expected.items():
+            assert products.play({tuple(a): 10**30}, tuple(b), n, floor=sigma) == {sigma: c}
 
 
 def test_paths_through_the_game_are_the_coefficients():

@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import schubert as sb
+from benchmarks.answers import rank_defect
 from benchmarks.peers import littlewood_richardson
-from tests.support import ROOT, assert_same_planes, line, osculating, rank_defect
+from tests.support import ROOT, assert_same_planes, line, osculating
 
 needs_phc = pytest.mark.skipif(not shutil.which("phc"), reason="PHCpack is not installed")
 SAMPLE = (ROOT / "tests" / "formats" / "four_lines.phc").read_text()

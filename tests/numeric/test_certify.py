@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
+from benchmarks.answers import rows
 from schubert.numeric.certification.checker import Box, Checker
 from schubert.numeric.certification.verifier import recheck
 from schubert.numeric.exact import dyadic
-from tests.support import four_lines, line, osculating, rows
+from tests.support import four_lines, line, osculating
 
 TEXT = "[2 4 6] [3 5 6]^6"
 RATIONAL = [line(0), line(1), line(Fraction(-2, 3)), [[1, 2], [Fraction(1, 7), 1], [3, 1], [5, -3]]]

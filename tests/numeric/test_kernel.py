@@ -10,13 +10,14 @@ import numpy as np
 import pytest
 
 import schubert as sb
+from benchmarks.answers import projectors
 from schubert.combinatorics.deformations import NONE, grassmannian
 from schubert.numeric import compiled, interpreted
 from schubert.numeric.kernel import linear
 from schubert.numeric.kernel.lanes import LANES, block
 from schubert.numeric.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
 from schubert.numeric.planes import haar
-from tests.support import ROOT, projectors
+from tests.support import ROOT
 
 
 def recorded(monkeypatch, text, flags=None):

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import schubert as sb
+from benchmarks.answers import rank_defect
 from schubert.numeric import compiled
 from schubert.numeric.paths import ARRIVED, FAILED, Bundle, Tuning
 from schubert.numeric.precise import PreciseEngine
-from tests.support import assert_solved, rank_defect
+from tests.support import assert_solved
 
 TEXT = "[3 5]^6"
 

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from tests.support import assert_same_planes, assert_solved, four_lines, line, problems, rows
+from benchmarks.answers import rows
+from tests.support import assert_same_planes, assert_solved, four_lines, line, problems
 
 
 @pytest.mark.parametrize(("text", "count"), rows("paper", "suite", "hard"))

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import schubert as sb
-from tests.support import assert_solved, brackets, random_problem, rows
+from benchmarks.answers import rows
+from tests.support import assert_solved, brackets, random_problem
 
 
 def every_problem(k, n):

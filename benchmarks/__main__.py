@@ -1,0 +1,33 @@
+"""`python -m benchmarks [NAME ...]` prints the tables of docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+from collections.abc import Callable
+from functools import partial
+
+from benchmarks import counting, kernel, peers, solving
+
+BENCHMARKS: dict[str, Callable[[], None]] = {
+    **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
+    "pieri": solving.pieri,
+    "certify": solving.certification,
+    "counting": counting.counting,
+    "starting": counting.starting,
+    "kernel": kernel.kernel,
+    "record": solving.record,
+    "beyond": solving.beyond,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}")
+    names = parser.parse_args().names or ["suite"]
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}")
+    if not shutil.which("phc"):
+        parser.error("phc is not on the path; Debian's package is phcpack")
+    print(peers.version())
+    for name in names:
+        BENCHMARKS[name]()
