@@ -21,8 +21,9 @@ from schubert.numeric.ladder import carry
 from schubert.numeric.paths import ARRIVED, Bundle, Conditions, Tuning
 from schubert.numeric.planes import COINCIDENT, adjoint, fingerprints, haar
 from schubert.numeric.runs import Progress, Run, generator, reporting, running
+from schubert.numeric.sizes import refuse_large
 from schubert.numeric.solutions import Solutions
-from schubert.numeric.solver import generic_solutions, refuse_large
+from schubert.numeric.solver import generic_solutions
 
 __all__ = ["GaloisGroup", "galois_group"]
 

@@ -21,8 +21,9 @@ from schubert.numeric.certification.prover import certify
 from schubert.numeric.certification.results import Certificate
 from schubert.numeric.refinement import refine
 from schubert.numeric.runs import Progress
+from schubert.numeric.sizes import refuse_large
 from schubert.numeric.solutions import Solution, Solutions
-from schubert.numeric.solver import refuse_large, solve
+from schubert.numeric.solver import solve
 
 __all__ = ["Gains", "place_poles"]
 

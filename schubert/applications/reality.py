@@ -23,8 +23,9 @@ from schubert.numeric.exact import doubles
 from schubert.numeric.instances import Instance, read_instance
 from schubert.numeric.planes import adjoint
 from schubert.numeric.runs import Progress, Run, checked_seed, generator, reporting, running
+from schubert.numeric.sizes import refuse_large
 from schubert.numeric.solutions import Solutions
-from schubert.numeric.solver import Start, refuse_large, solve_instance
+from schubert.numeric.solver import Start, solve_instance
 
 __all__ = ["RealityTable", "flags_of_instance", "reality_experiment"]
 

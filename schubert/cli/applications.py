@@ -10,13 +10,14 @@ import schubert as sb
 from schubert.cli.options import check_output, note, problem_of, progress, running
 from schubert.cli.solving import matrix_text
 from schubert.errors import InputError
+from schubert.numeric.sizes import refuse_large
 
 __all__ = ["galois", "poles", "reality"]
 
 
 def reality(options: Namespace) -> bool:
     """The frequencies of the numbers of real solutions over many real instances."""
-    problem = problem_of(options)
+    refuse_large(problem := problem_of(options))
     check_output(options, "checkpoint", "plot")
     if options.instance is not None:
         return _one_instance(options, problem)
@@ -41,7 +42,7 @@ def reality(options: Namespace) -> bool:
 
 def galois(options: Namespace) -> bool:
     """A subgroup of the Galois group of a problem, by monodromy."""
-    problem = problem_of(options)
+    refuse_large(problem := problem_of(options))
     with running(options) as keywords:
         group = sb.galois_group(problem, loops=options.loops, **keywords)
     if not options.json:

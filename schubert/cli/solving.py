@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import schubert as sb
 from schubert.cli.options import check_output, flags_of, note, problem_of, progress, running
 from schubert.errors import ConvergenceError, InputError
+from schubert.numeric.sizes import refuse_large
 
 if TYPE_CHECKING:
     import numpy as np
@@ -21,7 +22,7 @@ _FEW = 6
 
 def solve(options: Namespace) -> bool:
     """All solutions of a problem, for random flags unless some are given."""
-    problem = problem_of(options)
+    refuse_large(problem := problem_of(options))
     check_output(options, "flags", "checkpoint")
     flags = flags_of(options, problem)
     from schubert.formats.containers import to_json

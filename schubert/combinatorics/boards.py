@@ -106,9 +106,8 @@ class Move:
     @property
     def swaps(self) -> bool:
         """Whether two red checkers exchange rows."""
-        return sum(a != b for a, b in zip(self.parent._red, self.child._red)) == 2 and bool(
-            self.parent._red[self._step.r - 1]
-        )
+        before, after, r = self.parent._red, self.child._red, self._step.r
+        return before[r - 1] != 0 and before[r:] != after[r:]
 
     @property
     def is_tracked(self) -> bool:

@@ -6,6 +6,7 @@ moving vector is p(t) = (1 - t) f_c + t f_d; a γ enters by rescaling f_d.
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from schubert.combinatorics import moves
@@ -100,13 +101,15 @@ def _pattern(board: Checkerboard) -> Pattern:
 
 
 def _shape(board: Checkerboard, links: tuple[Link, ...]) -> Shape:
-    black, red = moves.black_checkers(board.n)[board.stage], board.red
-    spans = []
-    for rho, kappa in red:
-        entries = [ZERO] * len(black)
-        for column in black[:rho]:
-            if column <= kappa:
-                entries[column - 1] = VARIABLE
-        spans.append("".join(entries))
+    red = board.red
+    spans = tuple([_span(board.n, board.stage, square) for square in red])
     inside = tuple([tuple([i < rho and j < kappa for i, j in red]) for rho, kappa in red])
-    return Shape(Pattern(tuple(spans)), inside, links)
+    return Shape(Pattern(spans), inside, links)
+
+
+@lru_cache(maxsize=2**16)
+def _span(n: int, stage: int, square: tuple[int, int]) -> str:
+    """The black checkers northwest of a square, by their columns."""
+    rho, kappa = square
+    above = moves.black_checkers(n)[stage][:rho]
+    return "".join(VARIABLE if j <= kappa and j in above else ZERO for j in range(1, n + 1))

@@ -68,8 +68,11 @@ def tracked_game(omegas: Iterable[Bracket], tau: Bracket) -> nx.DiGraph:
         if start := moves.opening(tuple(omega), tuple(tau), tau.n):
             pending.append((omega, None, 0, start))
     for source, move, stage, red in pending:
-        while stage < len(steps) and not moves.deforms(red, steps[stage]):
-            (red,) = moves.children(red, steps[stage])
+        for step in steps[stage:]:
+            if red[step.r - 1] or red[step.r]:  # else the step moves no red checker
+                if moves.deforms(red, step):
+                    break
+                (red,) = moves.children(red, step)
             stage += 1
         if stage == len(steps):
             game.add_edge(source, unchecked(moves.rows(red), tau.n), move=move)

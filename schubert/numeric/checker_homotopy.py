@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.schedules import Level, schedule
 from schubert.numeric.ladder import carry
 from schubert.numeric.ledgers import TOP, Ledger
-from schubert.numeric.paths import ARRIVED, Bundle, Conditions, Ends, Tuning
+from schubert.numeric.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, offsets_of
 from schubert.numeric.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.runs import Run
 
@@ -130,22 +129,24 @@ def _solve_level(
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
     game, waves = level.game, _unsolved(level, solved)
-    waiting = Counter(child for node in chain(level.tops, *waves) for child in game[node])
-    for wave in waves:
+    edges = dict(game.adjacency())
+    last_use = {
+        child: number
+        for number, wave in enumerate([*waves, level.tops])
+        for node in wave
+        for child in edges[node]
+    }
+    for number, wave in enumerate(waves):
+        inputs = {child: solved[child] for board in wave for child in edges[board]}
         groups = [
-            [
-                Bundle(deformation(edge["move"]), solved[child])
-                for child, edge in game[board].items()
-            ]
+            [Bundle(deformation(e["move"]), inputs[child]) for child, e in edges[board].items()]
             for board in wave
         ]
         for board, planes in zip(wave, _solve_wave(run, level, conditions, wave, groups)):
             if len(planes) < game.nodes[board]["solutions"] and not persist:
                 return False
             solved[board] = planes
-        children = Counter(child for board in wave for child in game[board])
-        waiting.subtract(children)
-        freed = [child for child in children if not waiting[child]]
+        freed = [child for child in inputs if last_use[child] == number]
         for child in freed:
             del solved[child]
         ledger.record({board: solved[board] for board in wave}, freed)
@@ -173,7 +174,7 @@ def _solve_wave(
     wave: list[Checkerboard],
     groups: list[list[Bundle]],
 ) -> list[np.ndarray]:
-    offsets = np.cumsum([0, *(sum(len(b.planes) for b in group) for group in groups)]).tolist()
+    offsets = list(accumulate((offsets_of(group)[-1] for group in groups), initial=0))
     if offsets[-1] == 0:
         return [group[0].planes for group in groups]
     ends, suspects = carry(run, conditions, groups, Tuning())

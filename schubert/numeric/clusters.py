@@ -17,7 +17,7 @@ __all__ = ["Cluster"]
 class Cluster:
     """Tasks carry their data, so the scheduler can run again whatever a lost worker held."""
 
-    grain = 5_000
+    grain = 10_000
 
     def __init__(self, client: Any) -> None:
         if not all(hasattr(client, name) for name in ("submit", "nthreads", "cancel", "status")):

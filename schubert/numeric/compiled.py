@@ -19,7 +19,7 @@ from schubert.numeric.kernel.equations import Ranks
 from schubert.numeric.kernel.lanes import LANES
 from schubert.numeric.kernel.tracker import Queue
 from schubert.numeric.kernel.workspace import TERM, allocate
-from schubert.numeric.paths import Bundle, Conditions, Ends, Tuning, departures
+from schubert.numeric.paths import Bundle, Conditions, Ends, Tuning, departures, offsets_of
 from schubert.numeric.stepping import STEPPER, probe
 
 __all__ = ["kernel", "track"]
@@ -65,9 +65,9 @@ def _arguments(
     return (
         _ranks(conditions),
         atlas_of([bundle.deformation for bundle in bundles]),
-        np.cumsum([0, *(len(bundle.planes) for bundle in bundles)], dtype=np.int64),
+        np.array(offsets_of(bundles), np.int64),
         ends.planes,
-        Queue(np.zeros_like(ends.planes), ends.paths, np.zeros(LANES, STEPPER)),
+        Queue(np.zeros(ends.planes.shape, complex), ends.paths, np.zeros(LANES, STEPPER)),
         *allocate(k, n, len(conditions.brackets)),
         np.zeros(n * k + n + 2, TERM),
         tuning,
@@ -78,7 +78,7 @@ def _ranks(conditions: Conditions) -> Ranks:
     k, n = conditions.brackets[0].k, conditions.brackets[0].n
     moving = conditions.targets is not None
     inverses, targets = (
-        np.require(matrices, np.complex128, ["C", "W"])
+        np.array(matrices, np.complex128, order="C")
         for matrices in (conditions.inverses, conditions.targets if moving else conditions.inverses)
     )
     return Ranks(*_corners(conditions.brackets), inverses, targets, moving, probe(k * (n - k)))

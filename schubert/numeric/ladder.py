@@ -5,6 +5,7 @@ The homotopies themselves hold the other two, a new γ and new flags.
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,7 @@ from schubert.numeric.paths import (
     Conditions,
     Ends,
     Tuning,
+    offsets_of,
 )
 from schubert.numeric.planes import coincidences
 from schubert.numeric.runs import Run, minors_fit
@@ -44,7 +46,7 @@ def carry(
     may have a `name`, under which a checkpoint keeps its ends.
     """
     bundles = [bundle for group in groups for bundle in group]
-    labels = np.repeat(range(len(groups)), [sum(len(b.planes) for b in group) for group in groups])
+    labels = np.arange(len(groups)).repeat([sum(len(b.planes) for b in g) for g in groups])
     if name is None:
         ends = run.track(conditions, bundles, tuning, planned)
     else:
@@ -93,10 +95,10 @@ def _mend(
     suspects: np.ndarray,
     tuning: Tuning,
 ) -> np.ndarray:
-    offsets = np.cumsum([0, *(len(bundle.planes) for bundle in bundles)])
+    offsets = offsets_of(bundles)
 
     def start(index: int) -> Bundle:
-        which = int(np.searchsorted(offsets, index, side="right")) - 1
+        which = bisect(offsets, index) - 1
         at = index - offsets[which]
         return bundles[which]._replace(planes=bundles[which].planes[at : at + 1])
 

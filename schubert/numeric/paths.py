@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -108,12 +109,18 @@ class Engine(Protocol):
         """Follow every path to t = 1, or as far as it will go."""
 
 
+def offsets_of(bundles: Sequence[Bundle]) -> list[int]:
+    """The index of each bundle's first path, and then the number of paths."""
+    return list(accumulate((len(bundle.planes) for bundle in bundles), initial=0))
+
+
 def departures(bundles: Sequence[Bundle]) -> Ends:
     """The paths of the bundles before any step, for a tracker to overwrite."""
     planes = np.concatenate([bundle.planes for bundle in bundles], dtype=np.complex128)
     paths = np.zeros(len(planes), PATH)
     paths["status"] = LEFT_CHART
-    paths["t"] = np.repeat([b.t for b in bundles], [len(b.planes) for b in bundles])
+    if any(bundle.t for bundle in bundles):
+        paths["t"] = np.repeat([b.t for b in bundles], [len(b.planes) for b in bundles])
     return Ends(np.ascontiguousarray(planes), paths, {})
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from schubert.combinatorics.brackets import Bracket, corners
 
@@ -35,19 +34,42 @@ def complements(planes: np.ndarray) -> np.ndarray:
 
 
 def residuals(planes: np.ndarray, brackets: Sequence[Bracket], inverses: np.ndarray) -> np.ndarray:
-    """For each orthonormal plane, the largest singular value that its conditions say is zero."""
+    """For each orthonormal plane, a close bound on the singular values that should be zero."""
+    count, n, k = planes.shape
     worst = np.where(np.isfinite(planes).all(axis=(1, 2)), 0.0, np.inf)
-    planes = np.nan_to_num(planes)
+    columns = np.nan_to_num(planes).transpose(2, 1, 0).copy()
+    blocks: dict[tuple[int, int], list[np.ndarray]] = {}
     for omega, inverse in zip(brackets, inverses):
         for i, entry in corners(omega):
-            values = np.linalg.svd(inverse[entry:] @ planes, compute_uv=False)
-            worst = np.maximum(worst, values[:, omega.k - i])
+            blocks.setdefault((k - i, n - entry), []).append(inverse[entry:])
+    for (rank, height), alike in blocks.items():
+        rows = np.stack(alike, axis=1).reshape(-1, n)
+        size = max(1, 2048 // len(alike))  # so that the work stays in the cache
+        for first in range(0, count, size):
+            z = (rows @ columns[:, :, first : first + size]).reshape(k, height, -1)
+            errors = _distance_to_rank(z, rank).reshape(len(alike), -1).max(axis=0)
+            worst[first : first + size] = np.maximum(worst[first : first + size], errors)
     return worst
+
+
+def _distance_to_rank(z: np.ndarray, rank: int) -> np.ndarray:
+    """What pivoted Gram-Schmidt leaves of the matrices z[:, :, i], whose columns are z[j, :, i].
+
+    That bounds the next singular value, at a tenth of the cost of LAPACK on matrices so small.
+    """
+    every = np.arange(z.shape[2])
+    for _ in range(rank):
+        norms = (z.real**2 + z.imag**2).sum(axis=1)
+        best = norms.argmax(axis=0)
+        unit = (z[best, :, every] / np.sqrt(norms[best, every] + 1e-300)[:, None]).T.copy()
+        z = z - (z * unit.conj()).sum(axis=1, keepdims=True) * unit
+    return np.sqrt((z.real**2 + z.imag**2).sum(axis=(0, 1)))
 
 
 def fingerprints(planes: np.ndarray) -> np.ndarray:
     """Four real coordinates that depend only on each orthonormal basis's span."""
-    probes = np.tensordot(planes, _probes(planes.shape[1]), axes=(1, 0))
+    count, n, k = planes.shape
+    probes = (planes.swapaxes(1, 2).reshape(-1, n) @ _probes(n)).reshape(count, k, 3)
     return np.einsum("pkj,pk->pj", probes[..., 1:], probes[..., 0].conj(), order="C").view(float)
 
 
@@ -56,10 +78,16 @@ def coincidences(planes: np.ndarray, groups: np.ndarray | None = None) -> np.nda
     keys = fingerprints(planes)
     if groups is not None:
         keys[:, 0] += 4 * groups
-    tree = KDTree(keys, balanced_tree=False, compact_nodes=False)
-    pairs = tree.query_pairs(2 * COINCIDENT, output_type="ndarray")
-    if len(pairs) == 0:
-        return pairs
+    # One coordinate parts nearly all of them; only the rest need a k-d tree.
+    order = keys[:, 0].argsort()
+    line = keys[order, 0]
+    close = line[1:] - line[:-1] <= 2 * COINCIDENT
+    if not close.any():
+        return np.empty((0, 2), np.intp)
+    from scipy.spatial import KDTree
+
+    crowded = np.union1d(order[1:][close], order[:-1][close])
+    pairs = crowded[KDTree(keys[crowded]).query_pairs(2 * COINCIDENT, output_type="ndarray")]
     a, b = planes[pairs[:, 0]], planes[pairs[:, 1]]
     return pairs[np.linalg.norm(a - b @ (adjoint(b) @ a), axis=(1, 2)) < COINCIDENT]
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -32,15 +33,20 @@ class Pool(Protocol):
 
 
 class _Threads:
-    grain = 1_000
+    grain = 2_000
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self.executor = ThreadPoolExecutor(workers, "schubert")
 
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
-        parallel = self.workers > 1 and len(items) > 1
-        return self.executor.map(function, items) if parallel else map(function, items)
+        if self.workers == 1 or len(items) < 2:
+            return map(function, items)
+        if len(items) > self.workers:
+            return self.executor.map(function, items)
+        # On a short wave, waking a thread costs as much as some paths, so this one takes a share.
+        others = self.executor.map(function, items[1:])
+        return chain([function(items[0])], others)
 
 
 def cores() -> int:
@@ -83,7 +89,7 @@ def chunks(bundles: Sequence[Bundle], pool: Pool) -> list[list[Bundle]]:
     total = sum(len(bundle.planes) for bundle in bundles)
     work = 20 + sum(column.count("*") for column in bundles[0].deformation.pattern.columns) ** 2
     size = max(-(-total // pool.workers), pool.grain // work, 1)
-    if size > (longest := max(4, 150 * pool.grain // work)):
+    if size > (longest := max(4, 75 * pool.grain // work)):
         size = -(-total // (pool.workers * -(-size // longest)))
     pieces: list[list[Bundle]] = []
     room = 0

@@ -85,11 +85,9 @@ class Run:
         self, planes: np.ndarray, brackets: Sequence[Bracket], inverses: np.ndarray
     ) -> np.ndarray:
         """`planes.residuals`, over the pool."""
-        pieces = max(
-            len(planes) // 4096, min(len(planes) * 20 // self.pool.grain, self.pool.workers), 1
-        )
+        pieces = np.array_split(planes, 1 + len(planes) // 4096)
         task = partial(residuals, brackets=brackets, inverses=inverses)
-        return np.concatenate(list(self.pool.map(task, np.array_split(planes, pieces))))
+        return np.concatenate(list(self.pool.map(task, pieces)))
 
     def count(self, ends: Ends) -> None:
         """Add the cost of these ends to the tallies."""

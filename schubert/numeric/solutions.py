@@ -36,7 +36,7 @@ class Statistics:
     new_gamma : paths tracked again with a new γ (rung 3)
     new_flags : times that new generic flags were drawn (rung 4)
     digits : the highest precision that mpmath used, or 0
-    residual : the largest singular value, over all solutions, that a condition says is zero
+    residual : a close bound on every singular value that a condition says is zero
     seconds : the time on the clock, compilation aside
     """
 

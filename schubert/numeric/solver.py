@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from schubert.checks import limits
-from schubert.combinatorics.counting import lower_bound
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError
 from schubert.numeric import exact as numbers
@@ -21,13 +20,13 @@ from schubert.numeric.instances import Instance, read_instance
 from schubert.numeric.parameter_homotopy import Outcome, continue_to, merged
 from schubert.numeric.planes import adjoint
 from schubert.numeric.runs import Run, running
+from schubert.numeric.sizes import refuse_large
 from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
 
 __all__ = [
     "Start",
     "generic_solutions",
     "move",
-    "refuse_large",
     "solve",
     "solve_instance",
     "start_of",
@@ -139,16 +138,6 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
             statistics=_statistics(run, 0.0, began),
         )
     return _in_users_coordinates(run, frame, outcome, began)
-
-
-def refuse_large(problem: Problem) -> None:
-    """Refuse a problem whose solve would not fit in memory, first on a bound that takes no time."""
-    # The live boards, the ends of a wave and their copies come to a few times the answer.
-    each = 8 * (16 * problem.n * problem.k + 32)
-    what = f"solving {problem} would need {{}} bytes of memory"
-    advice = "It can still be counted. "
-    limits.enforce("memory", each * lower_bound(problem.conditions), what + " at least", advice)
-    limits.enforce("memory", each * problem.count(), what, advice)
 
 
 def _solve(

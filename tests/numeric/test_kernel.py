@@ -8,16 +8,19 @@ import sys
 import numba
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import projectors
+from schubert.combinatorics.brackets import corners
 from schubert.combinatorics.deformations import NONE, grassmannian
 from schubert.numeric import compiled, interpreted
 from schubert.numeric.kernel import linear
 from schubert.numeric.kernel.lanes import LANES, block
 from schubert.numeric.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
-from schubert.numeric.planes import haar
-from tests.support import ROOT
+from schubert.numeric.planes import haar, residuals
+from tests.support import ROOT, problems
 
 
 def recorded(monkeypatch, text, flags=None):
@@ -134,3 +137,17 @@ def test_a_read_only_package_caches_in_the_home_folder(unwritable_copy):
 def test_it_works_with_nowhere_to_cache(unwritable_copy):
     (unwritable_copy / "home").touch()
     assert run_copy(unwritable_copy, unwritable_copy / "home").count("compiling") == 1
+
+
+@given(problems(7), st.floats(-13, 0))
+def test_the_quick_residual_bounds_the_singular_values_closely(problem, exponent):
+    s, rng = sb.solve(problem, seed=0), np.random.default_rng(0)
+    planes = np.linalg.qr(s.planes + 10**exponent * rng.normal(size=s.planes.shape))[0]
+    inverses = np.linalg.inv(s.flags)
+    values = [
+        np.linalg.svd(inverse[entry:] @ planes, compute_uv=False)[:, problem.k - i]
+        for omega, inverse in zip(problem.conditions, inverses)
+        for i, entry in corners(omega)
+    ]
+    bounds, exact = residuals(planes, problem.conditions, inverses), np.max(values, axis=0)
+    assert np.all((exact - 1e-14 <= bounds) & (bounds <= 4 * exact + 1e-14))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,13 @@ class Chart(NamedTuple):
 
 def allocate(k: int, n: int, conditions: int) -> tuple[np.ndarray, np.ndarray]:
     """Memory for the `Blocks`, aligned to cache lines, and the offset and width of each."""
+    size, layout = _layout(k, n, conditions)
+    memory = np.empty(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :], layout
+
+
+@lru_cache(maxsize=64)
+def _layout(k: int, n: int, conditions: int) -> tuple[int, np.ndarray]:
     m = k * (n - k)
     terms = m + n + k + 3
     shapes = Blocks(
@@ -69,8 +77,7 @@ def allocate(k: int, n: int, conditions: int) -> tuple[np.ndarray, np.ndarray]:
         # With an even width, the entries of a column would compete for the same cache sets.
         layout.append((offset, width | 1))
         offset += height * (width | 1)
-    memory = np.empty(offset * 2 * LANES + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :], np.array(layout, np.int64)
+    return offset * 2 * LANES, np.array(layout, np.int64)
 
 
 @kernel
