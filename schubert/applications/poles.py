@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from flint import acb_mat
 
-from schubert.applications.systems import System, read_system
+from schubert.applications.systems import read_system
 from schubert.combinatorics.problems import Problem
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric import exact as numbers
@@ -27,8 +27,8 @@ from schubert.numeric.solver import solve
 
 __all__ = ["Gains", "place_poles"]
 
-#: Past this gain, in the system's own units, the rounding of A, B and C decides the poles.
-_ROUNDED_INFINITY = 1e7
+#: A gain past this, in the system's own units, may be finite only through rounding.
+_LARGE = 1e2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +61,7 @@ class Gains:
         count, m, p = self.gains.shape
         multiple = int((self.multiplicities > 1).sum())
         lines = [
-            f"output feedback for {m} inputs, {p} outputs and {m * p} states",
+            f"output feedback: m = {m}, p = {p}",
             f"  gains     {count} of {self.solutions.problem.count()}, "
             + ("complete" if self.complete else "INCOMPLETE")
             + f"; {multiple} multiple" * bool(multiple),
@@ -115,8 +115,14 @@ def place_poles(
     proof = certify(solutions, progress=progress is True)
     finite = []
     infinite = sum(point.paths for point in solutions.singular if _slope(point.plane) > 1e9)
-    for solution, certificate in zip(solutions, proof):
-        if (gain := _gain(system, solution)) is None:
+    gains = list(map(_gain, solutions))
+    if system.rounded and any(gain is not None and abs(gain).max() > _LARGE for gain in gains):
+        nudged = system.nudged()
+        flags = [nudged.graph(pole) for pole in system.poles]
+        nearby = solutions.move(flags, seed=solutions.seed, workers=workers, strict=False)
+        gains = _surviving(gains, nearby)
+    for solution, certificate, gain in zip(solutions, proof, gains):
+        if gain is None:
             infinite += solution.multiplicity
             continue
         real = _is_real(gain, certificate)
@@ -156,11 +162,11 @@ def _slope(plane: np.ndarray) -> float:
     return float(1 / max(np.linalg.svd(plane[: plane.shape[1]], compute_uv=False)[-1], 1e-300))
 
 
-def _gain(system: System, solution: Solution) -> np.ndarray | None:
+def _gain(solution: Solution) -> np.ndarray | None:
     """K = -U Y⁻¹ for the plane [Y; U], in high precision; None if it is infinite."""
     solutions, p, slope = solution._solutions, solution.plane.shape[1], _slope(solution.plane)
     simple = solution.multiplicity == 1
-    bound = _ROUNDED_INFINITY if system.rounded else 1e100 if simple else 1e12
+    bound = 1e100 if simple else 1e12
     bits = 100 if slope < 1e6 else 1000
     with numbers.working_precision(bits):
         best = solution._best
@@ -171,6 +177,18 @@ def _gain(system: System, solution: Solution) -> np.ndarray | None:
         return None
     noise = 1e-25 * (1 + abs(gain).max())
     return gain.real * (abs(gain.real) > noise) + 1j * gain.imag * (abs(gain.imag) > noise)
+
+
+def _surviving(gains: list[np.ndarray | None], nearby: Solutions) -> list[np.ndarray | None]:
+    """The gains, with None for a large one that rounding the system changes altogether."""
+    others = [gain for gain in map(_gain, nearby) if gain is not None]
+    stack = np.array(others)
+
+    def survives(gain: np.ndarray) -> bool:
+        size = abs(gain).max()
+        return size <= _LARGE or bool(others and abs(stack - gain).max((1, 2)).min() < size / 100)
+
+    return [gain if gain is not None and survives(gain) else None for gain in gains]
 
 
 def _is_real(gain: np.ndarray, certificate: Certificate) -> bool:

@@ -68,9 +68,8 @@ class RealityTable:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the frequency table as CSV."""
-        from schubert import save
-
-        save(self, path)
+        text = "".join(f"{a},{b}\n" for a, b in [("real", "instances"), *self._rows()])
+        import_module("schubert.formats.files").write_text(path, text)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib bar chart, also written to `path` if given. It needs the extra "plot"."""

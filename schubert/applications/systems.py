@@ -32,6 +32,15 @@ class System(NamedTuple):
     units: np.ndarray
     rounded: bool
 
+    def nudged(self) -> System:
+        """The system with each entry changed by a few units in the last place of a double."""
+        rng = np.random.default_rng(0)
+
+        def nudge(z: Any) -> Any:
+            return z * QQ_I(1 + QQ(int(rng.integers(-64, 65)), 2**56))
+
+        return self._replace(**{name: getattr(self, name).applyfunc(nudge) for name in "abc"})
+
     def graph(self, pole: Any) -> np.ndarray:
         """A basis of the pairs (y, u) with (sI - A)x = Bu and y = Cx, at any pole s."""
         states = self.a.shape[0]

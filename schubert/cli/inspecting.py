@@ -71,17 +71,25 @@ def game(options: Namespace) -> bool:
 
 
 def equations(options: Namespace) -> bool:
-    """The minor equations of a problem, with symbolic flags unless some are given."""
+    """The minor equations of conditions, with symbolic flags unless some are given."""
     import sympy
 
     from schubert.numeric.flags import to_sympy_matrix
     from schubert.numeric.instances import read_instance
 
-    problem = problem_of(options)
-    if (flags := flags_of(options, problem)) is not None:
-        flags = list(map(to_sympy_matrix, read_instance(problem, flags).exact))
+    conditions: sb.Problem | list[sb.Bracket]
     try:
-        system = sb.equations(problem, flags, form=options.form, expand=not options.unexpanded)
+        conditions = problem = problem_of(options)
+    except InputError:
+        if options.flags is not None or options.osculating is not None:
+            raise
+        # With symbolic flags, conditions that make no problem have equations too.
+        conditions, flags = brackets_of(options), None
+    else:
+        if (flags := flags_of(options, problem)) is not None:
+            flags = list(map(to_sympy_matrix, read_instance(problem, flags).exact))
+    try:
+        system = sb.equations(conditions, flags, form=options.form, expand=not options.unexpanded)
     except sb.LimitError as error:
         raise sb.LimitError(str(error).replace("expand=False", "--unexpanded")) from None
     if options.latex:

@@ -32,7 +32,7 @@ def progress() -> bool:
 
 def problem_of(options: Namespace) -> Problem:
     """The problem that is written out, or saved in the file that is named."""
-    text = " ".join(options.problem)
+    text = " ".join(options.text)
     if os.path.isfile(text) or re.fullmatch(r"[^\[(]*\.(json|npz)", text):
         from schubert.formats.containers import read_document
         from schubert.formats.documents import Reader
@@ -45,7 +45,7 @@ def problem_of(options: Namespace) -> Problem:
 
 def brackets_of(options: Namespace) -> list[Bracket]:
     """Brackets that need not make a problem."""
-    text = " ".join(options.brackets)
+    text = " ".join(options.text)
     brackets = read_brackets(_partitions(text, options.partitions) or text, options.n, fill=False)
     if options.n is None and options.partitions is None and "Gr" not in text:
         note(f"on Gr({brackets[0].k},{brackets[0].n}); -n gives another")

@@ -104,12 +104,12 @@ def build() -> ArgumentParser:
 
 
 def _problem(add: Any) -> None:
-    add("problem", nargs="+", metavar="PROBLEM", help='such as "[2 4 6]^3", or a saved file')
+    add("text", nargs="+", metavar="PROBLEM", help='such as "[2 4 6]^3", or a saved file')
     _grassmannian(add, "the one for which the codimensions add up")
 
 
 def _brackets(add: Any) -> None:
-    add("brackets", nargs="+", metavar="BRACKETS", help='such as "[2 4 6] [2 4 6]"')
+    add("text", nargs="+", metavar="BRACKETS", help='such as "[2 4 6] [2 4 6]"')
     _grassmannian(add, "the largest entry")
 
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from schubert.applications.reality import RealityTable
 from schubert.checks import file_name
 from schubert.formats.containers import read_document, to_json, write_npz
 from schubert.formats.documents import Reader, document_of
-from schubert.formats.files import reading, write_text, writing
+from schubert.formats.files import reading, writing
 from schubert.numeric.certification.results import Certification
 from schubert.numeric.flags import to_sympy_matrix
 from schubert.numeric.runs import Progress
@@ -18,7 +17,7 @@ __all__ = ["load", "save", "verify", "write_document"]
 
 
 def save(value: Any, path: str | os.PathLike[str]) -> None:
-    """Save a `Problem`, a list of flags, `Solutions` or a `Certification`; or a table, as CSV.
+    """Save a `Problem`, a list of flags, `Solutions` or a `Certification`.
 
     The file is compact and binary if it is named *.npz, and else JSON. Exact numbers and extra
     digits are kept. An older file of that name is replaced only once the new one is whole.
@@ -28,10 +27,7 @@ def save(value: Any, path: str | os.PathLike[str]) -> None:
     InputError
         If the value is none of these, or the file cannot be written.
     """
-    if isinstance(value, RealityTable):
-        write_text(path, "".join(f"{a},{b}\n" for a, b in [("real", "instances"), *value._rows()]))
-    else:
-        write_document(document_of(value), path)
+    write_document(document_of(value), path)
 
 
 def load(path: str | os.PathLike[str]) -> Any:

@@ -130,12 +130,8 @@ def _solve_level(
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
     game, waves = level.game, _unsolved(level, solved)
     edges = dict(game.adjacency())
-    last_use = {
-        child: number
-        for number, wave in enumerate([*waves, level.tops])
-        for node in wave
-        for child in edges[node]
-    }
+    last_use = {c: number for number, wave in enumerate(waves) for b in wave for c in edges[b]}
+    last_use |= {child: len(waves) for omega in level.tops for child in edges[omega]}
     for number, wave in enumerate(waves):
         inputs = {child: solved[child] for board in wave for child in edges[board]}
         groups = [

@@ -100,6 +100,16 @@ def test_when_no_gain_can_move_the_trace(rounded):
     assert (result.gains.shape, result.infinite, result.complete) == ((0, 2, 2), 2, True)
 
 
+def test_a_gain_that_is_large_but_well_determined_is_returned():
+    a, b, c = system(1, 6)
+    poles = -100.0 * np.arange(1, 7)
+    (gain,) = sb.place_poles(a, b, c, poles).real_gains
+    krylov = np.hstack([np.linalg.matrix_power(a, i) @ b for i in range(6)])
+    ackermann = np.linalg.inv(krylov)[-1] @ np.linalg.multi_dot([a - s * np.eye(6) for s in poles])
+    assert abs(gain).max() > 1e12
+    assert np.allclose(gain @ c, ackermann, rtol=1e-6)
+
+
 def test_gains_that_are_not_isolated():
     a, b, c = np.random.default_rng(1).integers(-5, 6, (4, 4)), np.eye(4)[:, :2], np.eye(4)[2:]
     with pytest.raises(sb.IncompleteError, match="not isolated") as caught:

@@ -1,10 +1,11 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import schubert as sb
-from tests.support import four_lines, osculating
+from tests.support import ROOT, four_lines, osculating
 
 SIZES = [12, pytest.param(200, marks=pytest.mark.slow)]
 
@@ -68,6 +69,16 @@ def test_a_run_resumes_and_extends():
     assert more.counts == sb.reality_experiment("[3 5]^6", 7, seed=first.seed).counts
     with pytest.raises(sb.InputError, match="family"):
         sb.reality_experiment("[3 5]^6", 7, "secant", checkpoint="c")
+
+
+def test_a_checkpoint_of_version_1():
+    shutil.copy(ROOT / "tests" / "formats" / "version1" / "experiment.checkpoint", "c")
+    seen = []
+    table = sb.reality_experiment(
+        "[3 5]^6", 5, "conjugate", checkpoint="c", progress=lambda done, _: seen.append(done)
+    )
+    assert seen == [4, 5]
+    assert table.counts == sb.reality_experiment("[3 5]^6", 5, "conjugate", seed=7).counts
 
 
 def test_the_checkpoint_of_another_function_is_refused():

@@ -64,6 +64,7 @@ def test_pictures_and_equations(run):
     assert run("game", "[2 4]^2", "--tikz").count(r"\begin{tikzpicture}") == 12
     printed = run("equations", "[2 4]^4", "--osculating", "0..3").splitlines()[2:]
     assert printed == list(map(str, sb.equations("[2 4]^4", osculating(range(4), 4))))
+    assert run("equations", "[2 4 6]", "--form", "paper").startswith("# 13 polynomials in 9 var")
     assert run("equations", "[2 4]^4", "--latex", "--unexpanded").startswith(r"\begin{aligned}")
 
 
