@@ -1,0 +1,50 @@
+"""The manual's console examples, its links and its notebook. Its Python runs as doctests."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from schubert.cli import main
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def sessions(page):
+    for block in re.findall(r"(?s)```console\n(.*?)```", page.read_text()):
+        yield from (step.partition("\n")[::2] for step in re.split(r"(?m)^\$ ", block)[1:])
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(sessions(p))], ids=lambda p: p.name)
+def test_console_examples(page, capsys):
+    for command, shown in sessions(page):
+        program, *arguments = shlex.split(command)
+        if program == "cat":  # a file that the page goes on to use
+            Path(*arguments).write_text(shown)
+            continue
+        status, out = main(arguments), capsys.readouterr().out
+        assert (program, status) == ("schubert", int("INCOMPLETE" in shown)), command
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert doctest.OutputChecker().check_output(shown, out, flags), f"$ {command}\n{out}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links(page):
+    assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text()
+    for name, anchor in re.findall(r"\]\(([\w./-]+\.\w+)(?:#([\w-]+))?\)", page.read_text()):
+        assert (page.parent / name).exists(), name
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / name).read_text())
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_notebook_runs_and_shows_its_pictures():
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    kinds = {kind for output in outputs for kind in output.get("data", {})}
+    assert {"image/svg+xml", "image/png", "text/latex"} <= kinds
