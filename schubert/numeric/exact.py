@@ -241,7 +241,7 @@ def orthonormal(matrix: acb_mat) -> acb_mat:
     for j, entries in enumerate(matrix.transpose().tolist()):
         column = acb_mat(n, 1, entries)
         entries = (column - q * (adjoint * column)).entries()
-        scale = sum(z.real * z.real + z.imag * z.imag for z in entries).rsqrt()
+        scale = sum((z.real * z.real + z.imag * z.imag for z in entries), arb(0)).rsqrt()
         for i, z in enumerate(entries):
             q[i, j] = z = z * scale
             adjoint[j, i] = z.conjugate()

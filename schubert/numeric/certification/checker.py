@@ -95,7 +95,8 @@ def distance_to(plane: np.ndarray, proof: Enclosure) -> float:
         difference = (
             given * acb_mat([rows[i] for i in proof.box.chart]).inv(nonstop=True) - proof.matrix
         )
-        bound = float(sum(z.abs_upper() ** 2 for z in difference.entries()).upper().sqrt().upper())
+        squares = sum((z.abs_upper() ** 2 for z in difference.entries()), arb(0))
+        bound = float(squares.upper().sqrt().upper())
     return math.nextafter(bound, math.inf) if math.isfinite(bound) else math.inf
 
 
