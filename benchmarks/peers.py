@@ -33,5 +33,6 @@ def version() -> str:
 
 def _run(answers: list[object]) -> float:
     began, text = time.perf_counter(), "".join(f"{answer}\n" for answer in answers)
-    subprocess.run(["phc", "-e", "-01"], input=text, text=True, capture_output=True, check=True)
+    # After writing a NaN among its solutions phc exits with 1, so callers judge by the file.
+    subprocess.run(["phc", "-e", "-01"], input=text, text=True, capture_output=True)
     return time.perf_counter() - began
