@@ -13,14 +13,14 @@ from tests.support import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def sessions(page):
+def examples(page):
     for block in re.findall(r"(?s)```console\n(.*?)```", page.read_text()):
         yield from (step.partition("\n")[::2] for step in re.split(r"(?m)^\$ ", block)[1:])
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(sessions(p))], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 def test_console_examples(page, capsys):
-    for command, shown in sessions(page):
+    for command, shown in examples(page):
         program, *arguments = shlex.split(command)
         if program == "cat":  # a file that the page goes on to use
             Path(*arguments).write_text(shown)

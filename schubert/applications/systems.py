@@ -101,7 +101,11 @@ def _to_field(matrix: np.ndarray, what: str) -> DomainMatrix:
 
 
 def _from_field(z: Any) -> numbers.Exact:
-    return numbers.gaussian(*(Fraction(int(x.numerator), int(x.denominator)) for x in (z.x, z.y)))
+    return numbers.gaussian(*_parts(z))
+
+
+def _parts(z: Any) -> list[Fraction]:
+    return [Fraction(int(x.numerator), int(x.denominator)) for x in (z.x, z.y)]
 
 
 def _exponent(entries: list[Any]) -> int:
@@ -133,8 +137,7 @@ def _require_controllable(
 
 def _doubles(matrix: DomainMatrix) -> np.ndarray:
     scale = QQ(2) ** -_exponent(matrix.to_list_flat())
-    rows = matrix.to_list()
-    return np.array([[complex(float(z.x * scale), float(z.y * scale)) for z in r] for r in rows])
+    return np.array([[complex(*_parts(z * QQ_I(scale))) for z in row] for row in matrix.to_list()])
 
 
 def _balanced(matrix: np.ndarray) -> np.ndarray:
