@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schubert.numeric.kernel.compilation import inlined, kernel
-from schubert.numeric.kernel.lanes import Block, Complex, Real, abs2, real, sqrt
+from schubert.numeric.kernel.lanes import Block, Complex, Real, abs2, greater, real, sqrt, where
 from schubert.numeric.kernel.linear import eliminate
 from schubert.numeric.kernel.workspace import Blocks, Chart
 
@@ -46,6 +46,7 @@ def evaluate(w: Blocks, chart: Chart, ranks: Ranks, t: Real) -> None:
     """Fill `w.system` at the point `w.x`, in variables scaled by their columns' norms."""
     _assemble(w, chart, t)
     k, e = chart.k, 0
+    w.pivot[0] = 1.0
     for c in range(len(ranks.depths)):
         base, depth = c * chart.n, ranks.depths[c]
         if ranks.moving:
@@ -164,6 +165,8 @@ def _schur_complements(w: Blocks, chart: Chart, ranks: Ranks, c: int, e: int) ->
             break
         while pivots < rank:
             eliminate(z, pivots, top, k, height, depth)
+            size, least = abs2(z[pivots, top]), real(w.pivot[0])
+            w.pivot[0] = where(greater(least, size), size, least)
             pivots, top = pivots + 1, top + 1
         for a in range(top, height):
             e = _row_of_equations(w, chart, base, a, pivots, height, depth, ranks.moving, e)

@@ -16,6 +16,11 @@ from schubert.numeric.paths import Tuning
 
 IDLE = -1
 
+# A pivot vanishes on the singular locus of a Schubert variety, where no solution is regular. The
+# Schur complements blow that locus up and can look regular on it, so below this squared modulus a
+# pivot counts against the conditioning.
+_SMALL_PIVOT = 1e-4
+
 
 class Queue(NamedTuple):
     """Paths, with their matrices X, which tracking overwrites, and their reports."""
@@ -107,7 +112,8 @@ def _correct(w: Blocks, chart: Chart) -> tuple[Real, Real]:
         conditioning += abs2(w.system[v, m + 2])
         w.x[v] -= w.system[v, m] * norm
         w.system[v, m + 1] *= 0.0 - norm
-    return sqrt(size), sqrt(conditioning)
+    penalty = _SMALL_PIVOT / real(w.pivot[0])
+    return sqrt(size), sqrt(conditioning * where(greater(penalty, 1.0), penalty, 1.0))
 
 
 @inlined

@@ -36,6 +36,7 @@ class Blocks(NamedTuple):
     system: Block  # a row for each equation: its gradient, then the right-hand sides
     sides: Block  # for each equation, its value and its derivative along the flags' motion
     history: Block  # [0 to 3, variable]: the last point and its tangent, then those before
+    pivot: Block  # the least squared modulus among the pivots of the Schur complements
 
 
 class Chart(NamedTuple):
@@ -71,6 +72,7 @@ def _layout(k: int, n: int, conditions: int) -> tuple[int, np.ndarray]:
         system=(m, terms),
         sides=(m, 2),
         history=(4, m),
+        pivot=(1, 1),
     )
     layout, offset = [], 0
     for height, width in shapes:
@@ -94,6 +96,7 @@ def carve(memory: np.ndarray, layout: np.ndarray) -> Blocks:
         block(memory, layout[7, 0], layout[7, 1]),
         block(memory, layout[8, 0], layout[8, 1]),
         block(memory, layout[9, 0], layout[9, 1]),
+        block(memory, layout[10, 0], layout[10, 1]),
     )
 
 
