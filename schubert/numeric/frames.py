@@ -15,6 +15,7 @@ from schubert.numeric.certification.reality import is_real
 from schubert.numeric.certification.system import System
 from schubert.numeric.exact import enclose_matrix, working_precision
 from schubert.numeric.instances import Instance
+from schubert.numeric.planes import adjoint
 
 __all__ = ["Frame"]
 
@@ -80,6 +81,17 @@ class Frame:
         with working_precision(bits + self.loss + 8):
             return (basis * 1).mid()
 
+    def errors_out(self, planes: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        """How far off planes from `out_of` may be, given their errors in balanced coordinates."""
+        with working_precision(2 * self.loss + 64):
+            inverse = numbers.doubles(self._change.inv())
+        with np.errstate(all="ignore"):  # a G past the range of doubles gives infinite errors
+            stretched = errors * np.linalg.norm(self.rounded_change() @ planes, axis=(1, 2))
+            across = np.linalg.norm(inverse - planes @ (adjoint(planes) @ inverse), axis=(1, 2))
+            # The derivative says nothing once an error could have turned the plane altogether.
+            linear = stretched * np.linalg.norm(inverse) < 1e-4
+            return np.where(linear, stretched * across, np.inf)
+
     def rounded_change(self) -> np.ndarray:
         """G in doubles, which serves only while `loss` is small."""
         return numbers.doubles(self._change)
@@ -113,21 +125,24 @@ def _rounds(instance: Instance) -> Iterator[tuple[float, list[np.ndarray]]]:
     flags, recent = instance.unitary, np.eye(n)
     factors: list[np.ndarray] = []
     real = is_real(instance)  # then so is G, and real solutions stay real
-    # A bound on how badly scaled such input can be: more can only be chasing a degeneracy.
-    allowance = 2 * n * (instance.height + 4)
-    for _ in range(_ROUNDS):
+    height, digits = instance.height + 4, 0
+    for number in range(10 * _ROUNDS):
         total = ((flags * weights) @ flags.conj().swapaxes(1, 2)).sum(axis=0)
         values, vectors = np.linalg.eigh(total.real if real else total)
         values = np.maximum(values / max(values[-1], 1e-300), 1e-3)
         spread = math.log(values[-1] / values[0])
         yield spread, [*factors, recent]
-        if spread < _BALANCED or allowance < 0:
+        # Past the scales that such input can hold, G can only be chasing a degeneracy. More than
+        # the usual rounds go only to undoing the scale of one long entry.
+        if spread < _BALANCED or digits > 2 * n * height:
+            return
+        if number >= _ROUNDS and not 100 < digits < 1.1 * height:
             return
         step = (vectors / np.sqrt(values / values.mean())) @ vectors.conj().T
         flags, recent = np.linalg.qr(step @ flags)[0], step @ recent
         if (conditioning := np.linalg.cond(recent)) > 1e6:  # before rounding errors take over
             factors, recent = [*factors, recent], np.eye(n)
-            allowance -= math.ceil(math.log10(conditioning))
+            digits += math.ceil(math.log10(conditioning))
             flags = np.array(
                 [numbers.doubles(f) for f in instance.orthonormal(64, _product(factors))]
             )

@@ -57,7 +57,8 @@ def _follow(
             np.full((3, len(free[0])), np.nan) if solved is None else solved
         )
         x[free] -= correction * norms[free[1]]
-        verdict = stepping.judge(s, np.linalg.norm(correction), np.linalg.norm(probe), tuning)
+        path["conditioning"] = np.linalg.norm(probe)
+        verdict = stepping.judge(s, np.linalg.norm(correction), path["conditioning"], tuning)
         if verdict == stepping.ITERATE:
             continue
         accepted = verdict == stepping.ACCEPT

@@ -60,7 +60,8 @@ def continue_to(
         _aligned(brackets, inverses[used], frame.inverses[used]),
         frame.inverses[used],
         lambda context: frame.inverses_in(context)[used],
-        resolution=60 + 4 * instance.height,
+        # A limit has half these digits, and must keep those of a double on its way through G⁻¹.
+        resolution=max(60 + 4 * instance.height, 32 + 2 * frame.loss // 3),
     )
     best: Outcome | None = None
     for attempt in range(1 + _GAMMAS):

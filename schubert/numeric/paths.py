@@ -17,10 +17,12 @@ from schubert.numeric.planes import OFF, residuals
 #: regular solution.
 FAILED, ARRIVED, LEFT_CHART, SINGULAR = range(4)
 
-#: A tracker's report on one path. `digits` is the most precision it took, or 0 for doubles.
+#: A tracker's report on one path. `digits` is the most precision it took, or 0 for doubles, and
+#: `conditioning` is that of its last evaluation in doubles.
 PATH = np.dtype(
     [
         ("t", np.float64),
+        ("conditioning", np.float64),
         ("status", np.int32),
         ("evaluations", np.int32),
         ("charts", np.int32),

@@ -15,6 +15,7 @@ import numpy as np
 
 from schubert.checks import limits
 from schubert.numeric import charts, stepping
+from schubert.numeric.hermite import extrapolate
 from schubert.numeric.minor_systems import MinorChart, MinorSystem, operations
 from schubert.numeric.multiprecision import context_of, to_mpmath
 from schubert.numeric.paths import (
@@ -35,6 +36,7 @@ __all__ = ["PreciseEngine"]
 LEAST_DIGITS = 30
 _ENDGAME = 1e-3  # the s below which flags that move are close enough for a power series
 _EVALUATIONS = 3000
+_TRAIL = 10
 
 
 class PreciseEngine:
@@ -104,20 +106,22 @@ class _Path:
     def follow(self, plane: np.ndarray, hand_back: bool) -> tuple[int, np.ndarray]:
         """Go on from `plane` at the reported t. Returns the status and the last good plane."""
         start = 1 - self.system.context.mpf(self.report["t"])
-        here, before = self._enter(self._numbers(plane), start), None
-        if here is None:
+        if (here := self._enter(self._numbers(plane), start)) is None:
             return FAILED, plane
+        trail = [here]  # the points in this chart, the latest first
         allowed = min(_EVALUATIONS, max(300, limits.effort // operations(*plane.shape[::-1])))
         stride, winding = min(0.02, 0.5 / float(self._speed(here) * start + 1e-9)), 1
         while self.report["evaluations"] < allowed and stride > 1e-25:
-            if stride > 0.7 and winding == 1 and (end := self._step(here, before, 1, math.inf)):
+            if stride > 0.7 and winding == 1 and (end := self._step(trail[:2], 1, math.inf)):
                 return ARRIVED, self._plane(end)
-            there = self._step(here, before, winding, stride)
-            if there is None:
+            # Near a curve of almost solutions, a step must land within 1/conditioning of that
+            # curve. Cubic predictions would crawl there.
+            used = trail if stride < 0.2 and here.conditioning > 1e4 else trail[:2]
+            if (there := self._step(used, winding, stride)) is None:
                 stride /= 3
                 continue
-            stride *= min(2.0, (there.excess + 1e-9) ** -0.25)
-            here, before, winding = there, here, self._winding(there, here)
+            stride *= min(2.0, (there.excess + 1e-9) ** (-0.5 / max(len(used), 2)))
+            here, winding, trail = there, self._winding(there, here), [there, *trail][:_TRAIL]
             self.report["t"] = float(1 - here.s)
             if self._has_shown_its_limit(here):
                 return SINGULAR, self._plane(here)
@@ -131,9 +135,9 @@ class _Path:
                 max(here.norms), min(here.norms), 1 - here.s, self.swap, self.tuning
             ):
                 last = self._plane(here)
-                here, before = self._enter(last, here.s), None
-                if here is None:
+                if (here := self._enter(last, here.s)) is None:
                     return FAILED, last
+                trail = [here]
         return FAILED, self._plane(here)
 
     def _use(self, digits: int) -> None:
@@ -160,7 +164,7 @@ class _Path:
         charts.orthonormalise(y)
         return y
 
-    def _step(self, here: _Point, before: _Point | None, c: int, stride: float) -> _Point | None:
+    def _step(self, trail: list[_Point], c: int, stride: float) -> _Point | None:
         """Predict in w = s^(1/c) to w e^(-stride), and correct."""
         mp = self.system.context
 
@@ -168,14 +172,9 @@ class _Path:
             w = mp.root(point.s, c)
             return w, self._numbers(point.x), point.tangent * (c * point.s / w)
 
-        w, x, tangent = in_w(here)
-        target = w * mp.exp(-stride)
-        if before is None:
-            return self._correct(x + tangent * (target - w), target**c)
-        earlier, *past = in_w(before)
-        return self._correct(
-            stepping.predict(x, tangent, *past, w - earlier, target - w), target**c
-        )
+        samples = list(map(in_w, trail))
+        target = samples[0][0] * mp.exp(-stride)
+        return self._correct(extrapolate(samples, target), target**c)
 
     def _correct(self, values: np.ndarray, s: Any) -> _Point | None:
         """Newton's method at s, raising the precision as needed; None unless it contracts fast."""

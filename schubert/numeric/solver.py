@@ -18,10 +18,11 @@ from schubert.numeric.checker_homotopy import solve_generic
 from schubert.numeric.frames import Frame
 from schubert.numeric.instances import Instance, read_instance
 from schubert.numeric.parameter_homotopy import Outcome, continue_to, merged
-from schubert.numeric.planes import adjoint
+from schubert.numeric.planes import OFF, adjoint
 from schubert.numeric.runs import Run, running
 from schubert.numeric.sizes import refuse_large
 from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
+from schubert.numeric.unbalancing import DOUBLES_LOSS, regular_planes, unbalanced
 
 __all__ = [
     "Start",
@@ -34,8 +35,6 @@ __all__ = [
 
 #: Unitary inverses of flags, and all the solutions for those flags.
 Start = tuple[np.ndarray, np.ndarray]
-
-_DOUBLES_LOSS = 7  # the bits that a plane may lose before its extra digits are kept
 
 
 def solve(
@@ -107,7 +106,7 @@ def start_of(solutions: Solutions) -> Start | None:
     if not solutions.complete or not len(solutions):
         return None
     frame = solutions._frame
-    if frame.loss <= _DOUBLES_LOSS:
+    if frame.loss <= DOUBLES_LOSS:
         return frame.inverses, np.linalg.qr(frame.rounded_change() @ solutions.planes)[0]
     return frame.inverses, np.array([numbers.doubles(frame.into(s._best)) for s in solutions])
 
@@ -195,40 +194,30 @@ def _without_paths(run: Run, instance: Instance, began: float) -> Solutions:
 
 
 def _in_users_coordinates(run: Run, frame: Frame, outcome: Outcome, began: float) -> Solutions:
-    instance, regular = frame.instance, outcome.regular
-    multiple = [limit for limit in outcome.singular if limit.kind == "multiple"]
-    count = len(regular.planes)
-
-    def mapped(plane: np.ndarray) -> Any:
-        bits = plane[0, 0].context.prec if plane.dtype == object else 53
-        with numbers.working_precision(bits):
-            balls = numbers.enclose_matrix(numbers.exact_matrix(plane) if bits > 53 else plane)
-        return frame.out_of(balls.mid(), bits)
-
-    planes = np.empty((count + len(multiple), *regular.planes.shape[1:]), np.complex128)
-    fine = regular.precise | {count + i: limit.plane for i, limit in enumerate(multiple)}
-    if frame.loss <= _DOUBLES_LOSS:
-        planes[:count] = np.linalg.qr(np.linalg.inv(frame.rounded_change()) @ regular.planes)[0]
-    else:
-        fine = dict(enumerate(regular.planes)) | fine
-    precise = {}
-    for index, plane in fine.items():
-        balls = mapped(plane)
-        planes[index], precise[index] = numbers.doubles(balls), numbers.midpoints(balls)
+    instance = frame.instance
+    planes, precise = regular_planes(frame, outcome.regular)
     errors = run.residuals(planes, instance.problem.conditions, adjoint(instance.unitary))
+    sound = np.flatnonzero(errors < OFF).tolist()
+    precise = {place: precise[i] for place, i in enumerate(sound) if i in precise}
+    multiple: list[np.ndarray] = []
+    multiplicities, singular = {}, []
+    for limit in outcome.singular:
+        balls = unbalanced(frame, limit.plane)
+        if limit.kind == "multiple":
+            index = len(sound) + len(multiple)
+            precise[index], multiplicities[index] = numbers.midpoints(balls), limit.paths
+            multiple.append(numbers.doubles(balls)[None])
+        else:
+            singular.append(SingularPoint(numbers.doubles(balls), limit.paths, limit.kind))
     solutions = Solutions(
         instance,
-        planes,
-        complete=count == instance.problem.count(),
+        np.concatenate([planes[sound], *multiple]),
+        complete=len(sound) == instance.problem.count(),
         seed=run.seed,
-        statistics=_statistics(run, float(errors.max(initial=0)), began),
+        statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
         precise=precise,
-        multiplicities={count + i: limit.paths for i, limit in enumerate(multiple)},
-        singular=[
-            SingularPoint(numbers.doubles(mapped(limit.plane)), limit.paths, limit.kind)
-            for limit in outcome.singular
-            if limit.kind != "multiple"
-        ],
+        multiplicities=multiplicities,
+        singular=singular,
     )
     solutions._frame = frame
     return solutions

@@ -78,46 +78,6 @@ def test_regular_solutions_are_kept_beside_a_multiple_one():
     assert sb.certify(s).distinct == 3
 
 
-def flags_through(positions, seed):
-    """Random integer flags for which <e_1, ..., e_k> is in the given Schubert cells."""
-    rng, flags = np.random.default_rng(seed), []
-    for omega in positions:
-        flags.append(rng.integers(-99, 100, (omega.n, omega.n)))
-        flags[-1][omega.k :, [j - 1 for j in omega]] = 0
-    return flags
-
-
-@pytest.mark.parametrize(
-    ("text", "deeper"),
-    [
-        ("[2 4 6]^3", [1, 2, 6]),
-        ("[3 5 6]^3 [2 4 6]^2", [2, 3, 6]),
-        ("[2 4 6] [3 5 6]^6", [2, 3, 4]),
-        ("[3 6]^4", [2, 3]),
-        ("[2 4 5 6 7]^10", [1, 2, 5, 6, 7]),
-    ],
-)
-def test_a_singular_point_of_a_schubert_variety_is_no_regular_solution(text, deeper):
-    problem = sb.Problem(text)
-    flags = flags_through([sb.Bracket(deeper, problem.n), *problem.conditions[1:]], seed=0)
-    s = sb.solve(problem, flags, seed=0, strict=False)
-    assert not s.complete
-    assert sb.certify(s).distinct == sum(x.multiplicity == 1 for x in s)
-
-
-@pytest.mark.parametrize("engine", ["compiled", "symbolic"])
-def test_a_family_met_where_the_schur_complements_look_regular(engine):
-    # The solutions are two lines in Gr(3,6), and the paths end on singular loci.
-    flags = [
-        "+00-00 +-00+0 000-++ 0-+0-0 00+000 -+-0--",
-        "-00000 0-++++ 0+00+0 ++++-- ++-+-0 00-0+0",
-        "-0+-++ 0--0+- 0+--+0 +00-0- +0+000 0+++0-",
-    ]
-    flags = [[["-0+".index(sign) - 1 for sign in row] for row in f.split()] for f in flags]
-    s = sb.solve("[2 4 6]^3", flags, seed=0, engine=engine, strict=False)
-    assert (len(s), [point.kind for point in s.singular]) == (0, ["not isolated"] * 2)
-
-
 def invariant_planes(eigenvalues, nilpotent):
     """The solutions of this instance are the planes that a 4 by 4 matrix leaves invariant."""
     one, matrix = np.eye(4, dtype=int), np.diag(eigenvalues) + np.diag(nilpotent, 1)

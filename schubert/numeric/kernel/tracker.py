@@ -60,8 +60,10 @@ def follow(
         accepted = stepping_on = 0
         for i in range(LANES):
             if steppers[i].path != IDLE:
-                queue.paths[steppers[i].path].evaluations += 1
-                verdict = stepping.judge(steppers[i], lane(size, i), lane(conditioning, i), tuning)
+                path = queue.paths[steppers[i].path]
+                path.evaluations += 1
+                path.conditioning = lane(conditioning, i)
+                verdict = stepping.judge(steppers[i], lane(size, i), path.conditioning, tuning)
                 accepted |= (verdict == stepping.ACCEPT) << i
                 stepping_on |= (verdict != stepping.ITERATE) << i
         if stepping_on:
