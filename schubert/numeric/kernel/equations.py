@@ -165,8 +165,9 @@ def _schur_complements(w: Blocks, chart: Chart, ranks: Ranks, c: int, e: int) ->
             break
         while pivots < rank:
             eliminate(z, pivots, top, k, height, depth)
-            size, least = abs2(z[pivots, top]), real(w.pivot[0])
-            w.pivot[0] = where(greater(least, size), size, least)
+            if ranks.moving:  # generic flags keep the checker moves off the singular loci
+                size, least = abs2(z[pivots, top]), real(w.pivot[0])
+                w.pivot[0] = where(greater(least, size), size, least)
             pivots, top = pivots + 1, top + 1
         for a in range(top, height):
             e = _row_of_equations(w, chart, base, a, pivots, height, depth, ranks.moving, e)
