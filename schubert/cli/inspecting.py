@@ -7,7 +7,7 @@ from argparse import Namespace
 from itertools import groupby, zip_longest
 
 import schubert as sb
-from schubert.cli.options import brackets_of, check_output, flags_of, problem_of
+from schubert.cli.options import brackets_of, check_output, flags_of, names_a_file, problem_of
 from schubert.errors import InputError
 
 __all__ = ["equations", "game", "poset"]
@@ -81,7 +81,8 @@ def equations(options: Namespace) -> bool:
     try:
         conditions = problem = problem_of(options)
     except InputError:
-        if options.flags is not None or options.osculating is not None:
+        with_flags = options.flags is not None or options.osculating is not None or options.rows
+        if with_flags or names_a_file(options):
             raise
         # With symbolic flags, conditions that make no problem have equations too.
         conditions, flags = brackets_of(options), None

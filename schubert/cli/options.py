@@ -17,7 +17,16 @@ from schubert.combinatorics.problems import Problem, read_brackets
 from schubert.errors import InputError
 from schubert.extras import require
 
-__all__ = ["brackets_of", "check_output", "flags_of", "note", "problem_of", "progress", "running"]
+__all__ = [
+    "brackets_of",
+    "check_output",
+    "flags_of",
+    "names_a_file",
+    "note",
+    "problem_of",
+    "progress",
+    "running",
+]
 
 
 def note(message: str) -> None:
@@ -30,10 +39,16 @@ def progress() -> bool:
     return sys.stderr.isatty()
 
 
+def names_a_file(options: Namespace) -> bool:
+    """Whether a file stands in place of the problem."""
+    text = " ".join(options.text)
+    return os.path.isfile(text) or bool(re.fullmatch(r"[^\[(]*\.(json|npz)", text))
+
+
 def problem_of(options: Namespace) -> Problem:
     """The problem that is written out, or saved in the file that is named."""
     text = " ".join(options.text)
-    if os.path.isfile(text) or re.fullmatch(r"[^\[(]*\.(json|npz)", text):
+    if names_a_file(options):
         from schubert.formats.containers import read_document
         from schubert.formats.documents import Reader
         from schubert.formats.files import reading

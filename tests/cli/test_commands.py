@@ -220,3 +220,8 @@ def test_a_closed_pipe_is_no_error_to_report():
     )
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_equations_of_a_missing_file_name_the_file(capsys):
+    assert main(["equations", "missing.json"]) == 2
+    assert "cannot read missing.json" in capsys.readouterr().err
