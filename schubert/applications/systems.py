@@ -110,8 +110,8 @@ def _parts(z: Any) -> list[Fraction]:
 
 def _exponent(entries: list[Any]) -> int:
     """About the binary logarithm of the largest entry."""
-    parts = [x for z in entries for x in (z.x, z.y) if x]
-    sizes = (math.log2(abs(int(x.numerator))) - math.log2(int(x.denominator)) for x in parts)
+    parts = [x for z in entries for x in _parts(z) if x]
+    sizes = (math.log2(abs(x.numerator)) - math.log2(x.denominator) for x in parts)
     return round(max(sizes, default=0))
 
 
