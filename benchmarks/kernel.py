@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 import schubert as sb
 from benchmarks.timing import heading, line, timed
 from schubert.combinatorics.deformations import grassmannian
-from schubert.numeric import compiled
-from schubert.numeric.paths import Bundle, Conditions, Tuning
-from schubert.numeric.planes import adjoint, haar
+from schubert.numeric.instances.planes import adjoint, haar
+from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking.paths import Bundle, Conditions, Tuning
 
 __all__ = ["kernel"]
 

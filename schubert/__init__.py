@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from schubert.formats.saving import load, save, verify
     from schubert.numeric.certification.prover import certify
     from schubert.numeric.certification.results import Certificate, Certification
-    from schubert.numeric.flags import osculating_flag, random_flags, secant_flag
+    from schubert.numeric.instances.flags import osculating_flag, random_flags, secant_flag
     from schubert.numeric.solutions import Solution, Solutions
     from schubert.numeric.solver import solve
     from schubert.symbolic.equations import equations
@@ -92,7 +92,7 @@ _LAZY = {
     "numeric.certification.results": ["Certificate", "Certification"],
     "symbolic.equations": ["equations"],
     "symbolic.patterns": ["homotopy_matrix", "moving_flag", "pattern_matrix"],
-    "numeric.flags": ["osculating_flag", "random_flags", "secant_flag"],
+    "numeric.instances.flags": ["osculating_flag", "random_flags", "secant_flag"],
     "numeric.solutions": ["Solution", "Solutions"],
     "numeric.solver": ["solve"],
     "applications.galois": ["GaloisGroup", "galois_group"],

@@ -14,9 +14,9 @@ import numpy as np
 from schubert.checks import integer, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.numeric.exact import gaussian
-from schubert.numeric.flags import osculating_flag, secant_flag
-from schubert.numeric.instances import columns_used
+from schubert.numeric.arithmetic.exact import gaussian
+from schubert.numeric.instances.flags import osculating_flag, secant_flag
+from schubert.numeric.instances.instance import columns_used
 
 __all__ = ["Family", "family_of"]
 

@@ -17,13 +17,13 @@ from schubert.checks import integer
 from schubert.combinatorics.deformations import grassmannian
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError, InputError
-from schubert.numeric.ladder import carry
-from schubert.numeric.paths import ARRIVED, Bundle, Conditions, Tuning
-from schubert.numeric.planes import COINCIDENT, adjoint, fingerprints, haar
-from schubert.numeric.runs import Progress, Run, generator, reporting, running
-from schubert.numeric.sizes import refuse_large
+from schubert.numeric.execution.runs import Progress, Run, generator, reporting, running
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.homotopies.escalation import carry
+from schubert.numeric.instances.planes import COINCIDENT, adjoint, fingerprints, haar
 from schubert.numeric.solutions import Solutions
 from schubert.numeric.solver import generic_solutions
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Tuning
 
 __all__ = ["GaloisGroup", "galois_group"]
 

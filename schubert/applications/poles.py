@@ -16,12 +16,12 @@ from flint import acb_mat
 from schubert.applications.systems import read_system
 from schubert.combinatorics.problems import Problem
 from schubert.errors import IncompleteError, InputError
-from schubert.numeric import exact as numbers
+from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.prover import certify
 from schubert.numeric.certification.results import Certificate
-from schubert.numeric.refinement import refine
-from schubert.numeric.runs import Progress
-from schubert.numeric.sizes import refuse_large
+from schubert.numeric.execution.runs import Progress
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.instances.refinement import refine
 from schubert.numeric.solutions import Solution, Solutions
 from schubert.numeric.solver import solve
 

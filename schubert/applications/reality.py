@@ -16,14 +16,21 @@ from schubert.applications.families import Family, family_of
 from schubert.checks import integer, limits
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.exact import doubles
 from schubert.numeric.certification import prover
-from schubert.numeric.certification.reality import is_real
-from schubert.numeric.checker_homotopy import solve_generic
-from schubert.numeric.exact import doubles
-from schubert.numeric.instances import Instance, read_instance
-from schubert.numeric.planes import adjoint
-from schubert.numeric.runs import Progress, Run, checked_seed, generator, reporting, running
-from schubert.numeric.sizes import refuse_large
+from schubert.numeric.execution.runs import (
+    Progress,
+    Run,
+    checked_seed,
+    generator,
+    reporting,
+    running,
+)
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.homotopies.checker import solve_generic
+from schubert.numeric.instances.conjugation import is_real
+from schubert.numeric.instances.instance import Instance, read_instance
+from schubert.numeric.instances.planes import adjoint
 from schubert.numeric.solutions import Solutions
 from schubert.numeric.solver import Start, solve_instance
 

@@ -12,8 +12,8 @@ from sympy.polys.matrices import DomainMatrix
 
 from schubert.checks import limits, listed, shown
 from schubert.errors import InputError
-from schubert.numeric import exact as numbers
-from schubert.numeric.instances import read_matrix
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.instance import read_matrix
 
 __all__ = ["System", "read_system"]
 

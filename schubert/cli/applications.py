@@ -10,7 +10,7 @@ import schubert as sb
 from schubert.cli.options import check_output, note, problem_of, progress, running
 from schubert.cli.solving import matrix_text
 from schubert.errors import InputError
-from schubert.numeric.sizes import refuse_large
+from schubert.numeric.execution.sizes import refuse_large
 
 __all__ = ["galois", "poles", "reality"]
 

@@ -74,8 +74,8 @@ def equations(options: Namespace) -> bool:
     """The minor equations of conditions, with symbolic flags unless some are given."""
     import sympy
 
-    from schubert.numeric.flags import to_sympy_matrix
-    from schubert.numeric.instances import read_instance
+    from schubert.numeric.instances.flags import to_sympy_matrix
+    from schubert.numeric.instances.instance import read_instance
 
     conditions: sb.Problem | list[sb.Bracket]
     try:

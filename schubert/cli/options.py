@@ -80,7 +80,7 @@ def flags_of(options: Namespace, problem: Problem) -> list[Any] | None:
     if options.osculating is None:
         return None
     from schubert.formats.numerals import parse_points
-    from schubert.numeric.flags import osculating_flag
+    from schubert.numeric.instances.flags import osculating_flag
 
     points = parse_points(options.osculating)
     if len(points) != len(problem.conditions):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import schubert as sb
 from schubert.cli.options import check_output, flags_of, note, problem_of, progress, running
 from schubert.errors import ConvergenceError, InputError
-from schubert.numeric.sizes import refuse_large
+from schubert.numeric.execution.sizes import refuse_large
 
 if TYPE_CHECKING:
     import numpy as np
@@ -28,7 +28,7 @@ def solve(options: Namespace) -> bool:
     from schubert.formats.containers import to_json
     from schubert.formats.documents import document_of
     from schubert.formats.saving import write_document
-    from schubert.numeric.runs import checked_digits
+    from schubert.numeric.execution.runs import checked_digits
 
     digits = None if options.digits is None else checked_digits(options.digits, "--digits")
     with running(options) as keywords:
@@ -98,9 +98,9 @@ def _echelon_form(plane: np.ndarray, digits: int) -> list[list[str]]:
     """The basis with the identity in its best rows, which is real if the plane is."""
     from flint import acb
 
-    from schubert.numeric import exact as numbers
-    from schubert.numeric.certification.system import chart_matrix
-    from schubert.numeric.refinement import in_chart
+    from schubert.numeric.arithmetic import exact as numbers
+    from schubert.numeric.instances.ball_system import chart_matrix
+    from schubert.numeric.instances.refinement import in_chart
 
     def written(z: acb) -> str:
         a, b = (round(numbers.dyadic(x) * 10**digits) for x in (z.real, z.imag))

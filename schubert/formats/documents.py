@@ -12,13 +12,13 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.formats.containers import complex_array
 from schubert.formats.numerals import from_plain
-from schubert.numeric import exact as numbers
+from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.checker import Box
 from schubert.numeric.certification.results import Certification
 from schubert.numeric.certification.verifier import recheck
-from schubert.numeric.instances import Instance, check_shapes, read_matrix
-from schubert.numeric.planes import adjoint, coincidences, residuals
-from schubert.numeric.runs import Progress
+from schubert.numeric.execution.runs import Progress
+from schubert.numeric.instances.instance import Instance, check_shapes, read_matrix
+from schubert.numeric.instances.planes import adjoint, coincidences, residuals
 from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
 
 __all__ = ["VERSION", "Reader", "document_of"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
-from schubert.numeric.instances import read_instance
+from schubert.numeric.instances.instance import read_instance
 from schubert.numeric.solutions import Solutions
 
 __all__ = ["to_macaulay2"]

@@ -13,7 +13,7 @@ from schubert.formats.documents import Reader
 from schubert.formats.files import decoded
 from schubert.formats.numerals import parse_number
 from schubert.formats.tables import read_blocks
-from schubert.numeric.exact import Exact, Expression, fold, gaussian
+from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian
 
 __all__ = ["Matrices", "matrices_in"]
 

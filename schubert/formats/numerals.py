@@ -11,8 +11,15 @@ from flint import fmpz
 
 from schubert.checks import limits, shown
 from schubert.errors import InputError, LimitError
-from schubert.numeric import exact as numbers
-from schubert.numeric.exact import OPERATIONS, Exact, Expression, fold, gaussian, rational_parts
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.exact import (
+    OPERATIONS,
+    Exact,
+    Expression,
+    fold,
+    gaussian,
+    rational_parts,
+)
 
 __all__ = ["from_plain", "is_number", "parse_number", "parse_points"]
 

@@ -16,9 +16,9 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.formats.files import decoded, reading
 from schubert.formats.numerals import is_number, parse_number
-from schubert.numeric.exact import doubles, exact_matrix, gaussian
-from schubert.numeric.flags import to_sympy_matrix
-from schubert.numeric.planes import adjoint, haar
+from schubert.numeric.arithmetic.exact import doubles, exact_matrix, gaussian
+from schubert.numeric.instances.flags import to_sympy_matrix
+from schubert.numeric.instances.planes import adjoint, haar
 from schubert.numeric.solutions import Solutions
 
 if TYPE_CHECKING:
@@ -140,7 +140,7 @@ def _equations(
     problem: Problem, inverses: np.ndarray, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
     """For each equation, the k by n matrix R of det(R [I; X]) = 0."""
-    from schubert.numeric.minor_systems import mixers
+    from schubert.numeric.tracking.minor_systems import mixers
 
     for omega, inverse in zip(problem.conditions, inverses):
         if omega.codimension:

@@ -10,8 +10,8 @@ from schubert.formats.containers import read_document, to_json, write_npz
 from schubert.formats.documents import Reader, document_of
 from schubert.formats.files import reading, writing
 from schubert.numeric.certification.results import Certification
-from schubert.numeric.flags import to_sympy_matrix
-from schubert.numeric.runs import Progress
+from schubert.numeric.execution.runs import Progress
+from schubert.numeric.instances.flags import to_sympy_matrix
 
 __all__ = ["load", "save", "verify", "write_document"]
 

@@ -10,7 +10,7 @@ from typing import Any
 from schubert.checks import shown
 from schubert.errors import InputError
 from schubert.formats.numerals import is_number, parse_number
-from schubert.numeric.exact import Exact
+from schubert.numeric.arithmetic.exact import Exact
 
 __all__ = ["Block", "read_blocks"]
 

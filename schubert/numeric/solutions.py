@@ -12,13 +12,13 @@ import numpy as np
 
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
-from schubert.numeric.instances import Instance
+from schubert.numeric.instances.instance import Instance
 
 if TYPE_CHECKING:
     import mpmath
     import sympy
 
-    from schubert.numeric.frames import Frame
+    from schubert.numeric.instances.balancing import Frame
 
 __all__ = ["SingularPoint", "Solution", "Solutions", "Statistics"]
 
@@ -95,7 +95,7 @@ class Solution:
         >>> x.rows, x.cols
         (4, 2)
         """
-        from schubert.numeric.refinement import refined_matrix
+        from schubert.numeric.instances.refinement import refined_matrix
 
         if self.multiplicity > 1:
             raise ConvergenceError(
@@ -168,7 +168,7 @@ class Solutions(Sequence[Solution]):
     @property
     def exact_flags(self) -> list[sympy.ImmutableMatrix]:
         """The flags exactly as they were given."""
-        from schubert.numeric.flags import to_sympy_matrix
+        from schubert.numeric.instances.flags import to_sympy_matrix
 
         return list(map(to_sympy_matrix, self._instance.matrices))
 
@@ -197,7 +197,7 @@ class Solutions(Sequence[Solution]):
 
     @cached_property
     def _frame(self) -> Frame:
-        from schubert.numeric.frames import Frame
+        from schubert.numeric.instances.balancing import Frame
 
         return Frame(self._instance)
 
@@ -238,8 +238,8 @@ class Solutions(Sequence[Solution]):
 
     def _keep_digits(self, digits: int) -> None:
         """Refine every regular solution, and keep the digits."""
-        from schubert.numeric.exact import midpoints
-        from schubert.numeric.refinement import refine_aligned
+        from schubert.numeric.arithmetic.exact import midpoints
+        from schubert.numeric.instances.refinement import refine_aligned
 
         for index, solution in enumerate(self):
             if solution.multiplicity == 1:

@@ -13,16 +13,16 @@ import numpy as np
 from schubert.checks import limits
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError
-from schubert.numeric import exact as numbers
-from schubert.numeric.checker_homotopy import solve_generic
-from schubert.numeric.frames import Frame
-from schubert.numeric.instances import Instance, read_instance
-from schubert.numeric.parameter_homotopy import Outcome, continue_to, merged
-from schubert.numeric.planes import OFF, adjoint
-from schubert.numeric.runs import Run, running
-from schubert.numeric.sizes import refuse_large
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.execution.runs import Run, running
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.homotopies.checker import solve_generic
+from schubert.numeric.homotopies.parameter import Outcome, continue_to, merged
+from schubert.numeric.homotopies.unbalancing import DOUBLES_LOSS, regular_planes, unbalanced
+from schubert.numeric.instances.balancing import Frame
+from schubert.numeric.instances.instance import Instance, read_instance
+from schubert.numeric.instances.planes import OFF, adjoint
 from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
-from schubert.numeric.unbalancing import DOUBLES_LOSS, regular_planes, unbalanced
 
 __all__ = [
     "Start",
@@ -179,7 +179,7 @@ def generic_solutions(run: Run, problem: Problem) -> Solutions:
 
 
 def _without_paths(run: Run, instance: Instance, began: float) -> Solutions:
-    from schubert.numeric.emptiness import witness
+    from schubert.numeric.instances.emptiness import witness
 
     problem = instance.problem
     planes = np.tile(np.eye(problem.n, problem.k), (problem.count(), 1, 1))

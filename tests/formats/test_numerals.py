@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from schubert.formats.numerals import from_plain, parse_number, parse_points
-from schubert.numeric.exact import gaussian, to_plain
-from schubert.numeric.flags import to_sympy
+from schubert.numeric.arithmetic.exact import gaussian, to_plain
+from schubert.numeric.instances.flags import to_sympy
 
 
 @pytest.mark.parametrize(

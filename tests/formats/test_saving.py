@@ -127,7 +127,7 @@ def test_claims_are_not_believed():
 
 
 def test_verifying_tracks_nothing(monkeypatch):
-    monkeypatch.delattr("schubert.numeric.runs.Run.track")
+    monkeypatch.delattr("schubert.numeric.execution.runs.Run.track")
     assert sb.verify(FIXTURES / "certificate.json").complete
     assert sb.verify(FIXTURES / "empty.json").complete
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from schubert.numeric.certification.reality import is_real
-from schubert.numeric.certification.system import System, chart_matrix
-from schubert.numeric.exact import enclose_matrix, precision_of, working_precision
-from schubert.numeric.instances import Instance
+from schubert.numeric.arithmetic.exact import enclose_matrix, precision_of, working_precision
+from schubert.numeric.instances.ball_system import System, chart_matrix
+from schubert.numeric.instances.conjugation import is_real
+from schubert.numeric.instances.instance import Instance
 
 __all__ = ["TOLERANCE", "Box", "Checker", "Enclosure", "distance_to", "repetitions"]
 

@@ -14,14 +14,14 @@ from flint import acb_mat, arb
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
-from schubert.numeric import exact as numbers
+from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.checker import TOLERANCE, Box, Checker, Enclosure, distance_to
 from schubert.numeric.certification.results import Certificate, Certification
-from schubert.numeric.emptiness import witness
-from schubert.numeric.frames import Frame
-from schubert.numeric.instances import Instance, read_instance, read_matrix
-from schubert.numeric.refinement import in_chart, refine
-from schubert.numeric.runs import Progress, reporting
+from schubert.numeric.execution.runs import Progress, reporting
+from schubert.numeric.instances.balancing import Frame
+from schubert.numeric.instances.emptiness import witness
+from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
+from schubert.numeric.instances.refinement import in_chart, refine
 from schubert.numeric.solutions import Solution, Solutions
 
 __all__ = ["certify"]

@@ -9,9 +9,9 @@ import numpy as np
 
 from schubert.numeric.certification.checker import TOLERANCE, Box, Checker, distance_to
 from schubert.numeric.certification.results import Certificate, Certification
-from schubert.numeric.emptiness import witness
-from schubert.numeric.instances import Instance
-from schubert.numeric.runs import Progress, reporting
+from schubert.numeric.execution.runs import Progress, reporting
+from schubert.numeric.instances.emptiness import witness
+from schubert.numeric.instances.instance import Instance
 
 __all__ = ["recheck"]
 

@@ -1,0 +1,1 @@
+"""Exact numbers, and arithmetic beyond doubles. It imports nothing else of `numeric`."""

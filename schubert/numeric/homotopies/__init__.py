@@ -1,0 +1,1 @@
+"""The two homotopies, and what is done about paths that fail or end at singular points."""

@@ -1,0 +1,215 @@
+"""The Littlewood-Richardson homotopy: all solutions for generic flags, up the whole poset."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import accumulate, chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from schubert.combinatorics.boards import Checkerboard
+from schubert.combinatorics.brackets import Bracket, transposed
+from schubert.combinatorics.deformations import deformation
+from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.schedules import Level, schedule
+from schubert.numeric.execution.resuming import TOP, Ledger
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.escalation import carry
+from schubert.numeric.instances.planes import OFF, adjoint, coincidences, complements, haar
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, offsets_of
+
+__all__ = ["Generic", "solve_generic"]
+
+_DRAWS = 16
+_GAMMAS = 3
+_FLAG_SETS = 4
+
+Solved = dict[Any, np.ndarray]
+
+
+class Generic(NamedTuple):
+    """Unitary flags in the user's order, distinct solutions for them, and the worst residual."""
+
+    flags: np.ndarray
+    planes: np.ndarray
+    residual: float
+
+
+def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
+    """Solve for random flags, drawing new ones while a board stays short of solutions.
+
+    If the last flags fail too, the result has fewer planes than the problem's count.
+    """
+    k, n, count = problem.k, problem.n, problem.count()
+    # Fewer columns make every step cheaper, and the dual problem has the same solutions.
+    dual = n > k > n - k
+    order = sorted(range(len(problem.conditions)), key=lambda i: -problem.conditions[i].codimension)
+    brackets = [problem.conditions[i] for i in order if problem.conditions[i].codimension]
+    brackets = [transposed(omega) for omega in brackets] if dual else brackets
+    levels = schedule(brackets) if count and brackets else []
+    planned = sum(level.paths for level in levels)
+    for attempt in range(_FLAG_SETS):
+        rng = run.rng("flags", series, attempt)
+        flags, bases = _draw_flags(rng, n, len(order))
+        run.total += planned
+        run.tally["new_flags"] += attempt > 0
+        if not count or not brackets:
+            planes = np.tile(np.eye(n, k, dtype=complex), (count, 1, 1))
+        else:
+            goal, ledger = run.done + planned, Ledger(run, f"climb {series}.{attempt}")
+            flags, bases = ledger.kept("flags", flags), ledger.kept("bases", bases)
+            planes = _climb(run, ledger, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
+            run.total -= goal - run.done
+        if dual:
+            flags = flags[..., ::-1]
+            planes = complements(planes) if count else planes
+        rotation = haar(rng, n)
+        result = _checked(run, problem, rotation @ flags[np.argsort(order)], rotation @ planes)
+        if len(result.planes) == count:
+            break
+    return result
+
+
+def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Unitary flags N, the first the identity F, and for each the basis f_j ∈ F_j ∩ N_{n+1-j}.
+
+    Each is the best conditioned of a few draws, which spares steps and retries.
+    """
+    flags = haar(rng, n, count, _DRAWS)
+    rows = adjoint(flags)[..., ::-1, :]
+    work = np.concatenate([rows, np.broadcast_to(np.eye(n), rows.shape)], axis=-2)
+    for j in range(n - 1):
+        factors = work[..., j, j + 1 :] / work[..., j, j, None]
+        work[..., j + 1 :] -= work[..., j, None] * factors[..., None, :]
+    bases = work[..., n:, :] / np.linalg.norm(work[..., n:, :], axis=-2, keepdims=True)
+    best = np.linalg.norm(np.linalg.inv(bases), axis=(-1, -2)).argmin(axis=1)
+    flags, bases = flags[range(count), best], bases[range(count), best]
+    flags[0] = bases[0] = np.eye(n)
+    return flags, bases
+
+
+def _climb(
+    run: Run,
+    ledger: Ledger,
+    brackets: list[Bracket],
+    levels: list[Level],
+    flags: np.ndarray,
+    bases: np.ndarray,
+    persist: bool,
+) -> np.ndarray:
+    """The solutions at the top. After a loss it gives up, unless it is to `persist`."""
+    top, last = brackets[0], len(brackets) - 1
+    if ledger.position == TOP:
+        return ledger.boards([top])[top]
+    basis, sigma = bases[last], brackets[last].dual if last else top
+    solved: Solved = {sigma: np.eye(sigma.n, dtype=complex)[None, :, [i - 1 for i in sigma]]}
+    for level in levels:
+        if ledger.position is not None and level.position > ledger.position:
+            continue
+        inverse = np.linalg.inv(bases[level.position])
+        change, basis = inverse @ basis, bases[level.position]
+        if level.position == ledger.position:
+            solved = ledger.boards(level.game)
+        else:
+            solved = {omega: change @ solved.pop(omega) for omega in list(solved)}
+            ledger.enter(level.position, solved)
+        remaining = adjoint(np.linalg.qr(inverse @ flags[level.position + 1 : last + 1])[0])
+        conditions = Conditions(tuple(brackets[level.position + 1 :]), remaining)
+        if not _solve_level(run, ledger, level, conditions, solved, persist):
+            solved = {top: np.empty((0, top.n, top.k), complex)}
+            break
+    planes = np.linalg.qr(basis @ solved.pop(top))[0]
+    ledger.enter(TOP, {top: planes})
+    return planes
+
+
+def _solve_level(
+    run: Run, ledger: Ledger, level: Level, conditions: Conditions, solved: Solved, persist: bool
+) -> bool:
+    """Replace the solutions of the brackets below a level by those of the brackets above it."""
+    game, waves = level.game, _unsolved(level, solved)
+    edges = dict(game.adjacency())
+    last_use = {c: number for number, wave in enumerate(waves) for b in wave for c in edges[b]}
+    last_use |= {child: len(waves) for omega in level.tops for child in edges[omega]}
+    for number, wave in enumerate(waves):
+        inputs = {child: solved[child] for board in wave for child in edges[board]}
+        groups = [
+            [Bundle(deformation(e["move"]), inputs[child]) for child, e in edges[board].items()]
+            for board in wave
+        ]
+        for board, planes in zip(wave, _solve_wave(run, level, conditions, wave, groups)):
+            if len(planes) < game.nodes[board]["solutions"] and not persist:
+                return False
+            solved[board] = planes
+        freed = [child for child in inputs if last_use[child] == number]
+        for child in freed:
+            del solved[child]
+        ledger.record({board: solved[board] for board in wave}, freed)
+    tops = {omega: solved[child] for omega in level.tops for child in game[omega]}
+    solved.clear()
+    solved.update(tops)
+    return True
+
+
+def _unsolved(level: Level, solved: Solved) -> list[list[Checkerboard]]:
+    """The waves of boards that are still needed: all of them, unless the level is resumed."""
+    if not any(isinstance(node, Checkerboard) for node in solved):
+        return level.waves
+    needed: set[Any] = set(level.tops)
+    for board in chain(*reversed(level.waves)):
+        if board not in solved and not needed.isdisjoint(level.game.pred[board]):
+            needed.add(board)
+    return [rest for wave in level.waves if (rest := [b for b in wave if b in needed])]
+
+
+def _solve_wave(
+    run: Run,
+    level: Level,
+    conditions: Conditions,
+    wave: list[Checkerboard],
+    groups: list[list[Bundle]],
+) -> list[np.ndarray]:
+    offsets = list(accumulate((offsets_of(group)[-1] for group in groups), initial=0))
+    if offsets[-1] == 0:
+        return [group[0].planes for group in groups]
+    ends, suspects = carry(run, conditions, groups, Tuning())
+    sound = _sound(ends, suspects)
+    results = []
+    for board, group, first, last in zip(wave, groups, offsets, offsets[1:]):
+        planes = ends.planes[first:last][sound[first:last]]
+        for attempt in range(1, _GAMMAS + 1):
+            if len(planes) == last - first:
+                break
+            rng = run.rng("gamma", level.position, board.stage, *board._red, attempt)
+            again = _with_new_gamma(run, replace(conditions, salt=attempt), group, rng)
+            planes = max(planes, again, key=len)
+        results.append(planes)
+    return results
+
+
+def _with_new_gamma(
+    run: Run, conditions: Conditions, group: list[Bundle], rng: np.random.Generator
+) -> np.ndarray:
+    """All the paths into a board again, with f_d turned by γ. Alone, one might land on another."""
+    scales = np.ones(conditions.inverses.shape[-1], complex)
+    scales[group[0].deformation.d] = np.exp(1j * rng.uniform(0.5, 2 * np.pi - 0.5))
+    turned = [bundle._replace(planes=bundle.planes / scales[:, None]) for bundle in group]
+    conditions = replace(conditions, inverses=conditions.inverses * scales)
+    ends, suspects = carry(run, conditions, [turned], Tuning(), planned=False)
+    run.tally["new_gamma"] += len(ends.paths)
+    return ends.planes[_sound(ends, suspects)] * scales[:, None]
+
+
+def _sound(ends: Ends, suspects: np.ndarray) -> np.ndarray:
+    sound = ends.paths["status"] == ARRIVED
+    sound[suspects] = False
+    return sound
+
+
+def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) -> Generic:
+    """Only the planes that meet the original conditions, each once."""
+    errors = run.residuals(planes, problem.conditions, adjoint(flags))
+    keep = errors < OFF
+    keep[np.flatnonzero(keep)[coincidences(planes[keep])[:, 1]]] = False
+    return Generic(flags, planes[keep], float(errors[keep].max(initial=0)))

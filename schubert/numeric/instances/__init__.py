@@ -1,0 +1,1 @@
+"""Exact flags, their balanced coordinates, and the planes that solve them."""

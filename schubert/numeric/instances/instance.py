@@ -1,0 +1,194 @@
+"""An instance: a problem together with exact flags, checked."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import acb_mat
+
+from schubert.checks import listed
+from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.problems import Problem
+from schubert.errors import InputError
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
+
+__all__ = ["Instance", "check_shapes", "columns_used", "completed", "read_instance", "read_matrix"]
+
+
+class Instance:
+    """A problem and one flag for each condition: n by w matrices, exact or of doubles."""
+
+    def __init__(self, problem: Problem, matrices: Iterable[np.ndarray]) -> None:
+        self.problem, self.matrices = problem, tuple(matrices)
+
+    @cached_property
+    def exact(self) -> tuple[np.ndarray, ...]:
+        """The flags as exact matrices."""
+        return tuple(m if m.dtype == object else numbers.exact_matrix(m) for m in self.matrices)
+
+    @cached_property
+    def height(self) -> int:
+        """The digits of the longest integer written in the flags."""
+        return max((numbers.height(z) for matrix in self.exact for z in matrix.flat), default=1)
+
+    @property
+    def digest(self) -> str:
+        """A hash of the exact flags."""
+        text = json.dumps([[list(map(numbers.to_plain, row)) for row in m] for m in self.exact])
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    @cached_property
+    def unitary(self) -> np.ndarray:
+        """The flags, orthonormalised from the exact input and then rounded to doubles."""
+        return np.array([numbers.doubles(flag) for flag in self.orthonormal(64)])
+
+    @cached_property
+    def doubles(self) -> np.ndarray:
+        """The flags as given, completed to n by n. A column beyond doubles is rescaled."""
+        flags = self.unitary.copy() if any(m.shape[1] < len(m) for m in self.matrices) else None
+        result = np.empty((len(self.matrices), self.problem.n, self.problem.n), np.complex128)
+        for i, matrix in enumerate(self.matrices):
+            given = _rounded(matrix)
+            result[i] = (
+                given if flags is None else np.hstack([given, flags[i, :, given.shape[1] :]])
+            )
+        result.flags.writeable = False
+        return result
+
+    def orthonormal(self, bits: int, change: acb_mat | None = None) -> list[acb_mat]:
+        """Balls, of radius below 2^-bits, around unitary matrices for the flags `change` N."""
+        flags = []
+        for position, matrix in enumerate(self.matrices, 1):
+            flag = _unitary(matrix, bits, change)
+            if flag is None:
+                raise InputError(
+                    f"flag {position} has the wrong rank: its {matrix.shape[1]} columns "
+                    "must be linearly independent"
+                )
+            flags.append(flag)
+        return flags
+
+
+def columns_used(omega: Bracket) -> int:
+    """The last column of its flag that the condition ω depends on."""
+    return max((entry for _, entry in corners(omega)), default=0)
+
+
+def completed(matrix: np.ndarray) -> np.ndarray:
+    """A flag filled up to n columns by fixed pseudo-random ones, on which no condition depends."""
+    n, width = matrix.shape
+    filler = np.random.default_rng(n).standard_normal((n, n - width))
+    return np.hstack([matrix, numbers.exact_matrix(filler) if matrix.dtype == object else filler])
+
+
+def read_instance(problem: Problem, flags: Any) -> Instance:
+    """The instance with a user's flags, or an error that says which of them is wrong."""
+    flags = listed(flags, "the flags")
+    _check_number(problem, len(flags))
+    given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
+    instance = check_shapes(Instance(problem, [matrix for matrix, _ in given]))
+    for position, (matrix, rounded) in enumerate(given, 1):
+        if rounded and _dependent_to_rounding(_rounded(matrix)):
+            raise InputError(
+                f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
+                "dependent to within rounding; if they are not meant to be, give exact entries"
+            )
+    instance.unitary  # noqa: B018  (it proves the ranks)
+    return instance
+
+
+def check_shapes(instance: Instance) -> Instance:
+    """The instance itself, if it has a matrix of a fitting shape for each condition."""
+    _check_number(instance.problem, len(instance.matrices))
+    for position, (omega, m) in enumerate(zip(instance.problem.conditions, instance.matrices), 1):
+        (height, width), n, least = m.shape, omega.n, columns_used(omega)
+        if height != n or not least <= width <= n:
+            widths = f"{least} to {n}" if least < n else f"{n}"
+            hint = "; its columns, not its rows, span the subspaces" * (width == n)
+            raise InputError(
+                f"flag {position} is {height} by {width}, but its condition {omega} "
+                f"needs {n} rows and {widths} columns{hint}"
+            )
+    return instance
+
+
+def _check_number(problem: Problem, count: int) -> None:
+    if count != len(problem.conditions):
+        raise InputError(
+            f"expected {len(problem.conditions)} flags, one for each condition of {problem}, "
+            f"but got {count}"
+        )
+
+
+def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
+    """A user's matrix as an exact one, and whether any of it came rounded to floats."""
+    if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
+        matrix = matrix.tolist()
+    rows = [listed(row, f"row {i} of {what}") for i, row in enumerate(listed(matrix, what), 1)]
+    result = np.empty((len(rows), len(rows[0]) if rows else 0), dtype=object)
+    for i, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"row {i + 1} of {what} has {len(row)} entries, but row 1 has {len(rows[0])}"
+            )
+        for j, value in enumerate(row):
+            try:
+                result[i, j] = numbers.exact(value)
+            except InputError as error:
+                raise type(error)(f"{what}, row {i + 1}, column {j + 1}: {error}") from None
+    return result, any(_is_rounded(row) for row in rows)
+
+
+def _is_rounded(row: Sequence[Any]) -> bool:
+    # A float with a short mantissa, such as 3.0 or 0.5, is taken to be meant exactly.
+    floats = [complex(z) for z in row if isinstance(z, float | complex | np.inexact)]
+    mantissas = np.frexp(np.array(floats, np.complex128).view(np.float64))[0]
+    return bool(np.any(np.ldexp(mantissas, 44) % 1))
+
+
+def _dependent_to_rounding(matrix: np.ndarray) -> bool:
+    tiny = np.finfo(float).tiny
+    for axis in (0, 1, 0):  # rounding is relative to each entry, so scales do not count
+        matrix = matrix / np.maximum(abs(matrix).max(axis=axis, keepdims=True), tiny)
+    values = np.linalg.svd(matrix, compute_uv=False)
+    return bool(values[-1] <= 4e-16 * values[0])
+
+
+def _rounded(matrix: np.ndarray) -> np.ndarray:
+    if matrix.dtype != object:
+        return matrix
+    result = np.empty(matrix.shape, np.complex128)
+    with working_precision(_enough_bits(matrix)):
+        for j in range(matrix.shape[1]):
+            column = enclose_matrix(matrix[:, j : j + 1])
+            largest = max(abs(z).mid() for z in column.entries())
+            in_range = largest == 0 or 1e-290 < largest < 1e290
+            result[:, j] = numbers.doubles(column if in_range else column / largest)[:, 0]
+    return result
+
+
+def _enough_bits(matrix: np.ndarray) -> int:
+    digits = max(map(numbers.height, matrix.flat), default=1) if matrix.dtype == object else 17
+    return 128 + numbers.bits_of(2 * digits)
+
+
+def _unitary(matrix: np.ndarray, bits: int, change: acb_mat | None) -> acb_mat | None:
+    n, square = len(matrix), completed(matrix)
+    precision = bits + 64 + 4 * n
+    while True:
+        with working_precision(precision):
+            flag = enclose_matrix(square)
+            flag = numbers.orthonormal(flag if change is None else change * flag)
+            if numbers.is_accurate(flag, bits):
+                return flag
+        # Past this, Hadamard's bound leaves no room for a nonzero minor. An invertible change
+        # comes only after the rank has been proved.
+        if change is None and precision > bits + n * n * _enough_bits(matrix):
+            return None
+        precision *= 2

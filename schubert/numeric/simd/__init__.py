@@ -1,0 +1,1 @@
+"""Number types for Numba that fill vector registers, and how kernels are compiled."""

@@ -1,0 +1,1 @@
+"""The engines, which take paths to their ends, and what they share."""

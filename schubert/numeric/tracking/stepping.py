@@ -1,0 +1,145 @@
+"""Step control for one path, shared by the compiled and the symbolic tracker."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from schubert.numeric.simd.compilation import jitable
+from schubert.numeric.tracking import charts
+from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
+
+#: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
+#: and `trial` the time at which Newton's method is now running.
+STEPPER = np.dtype(
+    [
+        ("t", np.float64),
+        ("behind", np.float64),
+        ("trial", np.float64),
+        ("first", np.float64),
+        ("latest", np.float64),
+        ("contraction", np.float64),
+        ("iterations", np.int64),
+        ("points", np.int64),
+        ("path", np.int64),
+    ]
+)
+
+ITERATE, ACCEPT, REJECT = range(3)
+GOING = -1
+
+_ROUNDING = 4e-16
+_NOISE = 1e-6  # past this, doubles cannot tell a path from its neighbours
+_SLACK = 5.0  # how far past its aims a step may go and still be accepted
+_SWAP_TIME = 0.02  # before this, a swap is safer in its own shape
+_CHARTS = 30
+
+
+@cache
+def probe(size: int) -> np.ndarray:
+    """A stand-in for the equations' rounding errors: solving for it estimates the conditioning.
+
+    It must be irregular, or it would miss the dependence of two equal equations.
+    """
+    rng = np.random.default_rng(0)
+    return rng.uniform(0.5, 1.5, size) * np.exp(2j * np.pi * rng.random(size))
+
+
+@jitable
+def begin(s: Any, t: float) -> None:
+    """Start correcting a path's first point."""
+    s["t"] = s["trial"] = t
+    s["behind"] = 0.0
+    s["iterations"] = s["points"] = 0
+
+
+@jitable
+def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
+    """What to do after a Newton correction of the given size. NaN rejects."""
+    noise = _ROUNDING * conditioning
+    s["iterations"] += 1
+    contraction = 0.0
+    if s["iterations"] == 1:
+        s["first"], s["contraction"] = size, 0.0
+    else:
+        contraction = max(size - noise, 0.0) / s["latest"]
+        s["contraction"] = max(s["contraction"], contraction)
+    s["latest"] = size
+    converging = (
+        size <= _SLACK * tuning.correction + noise and contraction <= _SLACK * tuning.contraction
+    )
+    if not (converging and noise < _NOISE) or s["iterations"] > 8:
+        return REJECT
+    # Under quadratic convergence, this is the size of the next correction.
+    error = size * contraction**2 if s["iterations"] > 1 else size
+    if s["trial"] < 1:
+        settled = error < 1e-9 + noise or (s["iterations"] > 1 and error < 0.003 * s["first"])
+        return ACCEPT if settled else ITERATE
+    if size > 10 * noise and (size > 1e-7 or error > 1e-15):
+        return ITERATE
+    return ACCEPT if conditioning < tuning.conditioning else REJECT
+
+
+@jitable
+def advance(s: Any, accepted: bool, outgrown: bool, evaluations: int, tuning: Tuning) -> int:
+    """Choose the next trial time, and return GOING or else the path's status."""
+    step = s["trial"] - s["t"]
+    excess = max(s["first"] / tuning.correction, s["contraction"] / tuning.contraction)
+    # The cubic predictor's error grows like the fourth power of the step.
+    factor = 1 / np.sqrt(np.sqrt(excess + 1e-12))
+    if accepted:
+        s["t"], s["behind"] = s["trial"], step
+        s["points"] += 1
+        step = step * min(factor, 2.5) if s["points"] > 1 else tuning.first_step
+    else:
+        step *= factor if 0.2 < factor < 0.6 else 0.2 if factor <= 0.2 else 0.6
+    step, left = min(step, tuning.longest_step), 1 - s["t"]
+    s["trial"] = 1.0 if left <= 1.1 * step else s["t"] + min(step, left / 2)
+    s["iterations"] = 0
+    if accepted and s["t"] == 1:
+        return ARRIVED
+    if not step >= tuning.shortest_step or evaluations > tuning.evaluations:
+        return FAILED
+    return LEFT_CHART if accepted and outgrown else GOING
+
+
+@jitable
+def outgrown(largest: float, smallest: float, t: float, patient: bool, tuning: Tuning) -> bool:
+    """Whether a path should change its chart, given the extreme norms of its columns.
+
+    A path in the best chart of a swap is `patient`: early on, it has no better one.
+    """
+    if patient and t < _SWAP_TIME:
+        return False
+    return largest > tuning.coordinates or smallest < 0.01
+
+
+@jitable
+def predict(x1: Any, v1: Any, x0: Any, v0: Any, behind: Any, step: Any) -> Any:
+    """Cubic Hermite extrapolation from two points and their tangents, `behind` apart."""
+    ratio = step / behind
+    chord = (x1 - x0) * (1.0 / behind)
+    bend = (v1 - chord) * ratio + (v1 - chord - chord + v0) * (ratio * (ratio + 1.0))
+    return x1 + (v1 + bend) * step
+
+
+@jitable
+def leave(
+    plane: np.ndarray, y: np.ndarray, path: Any, entered: float, swap: bool, best: bool
+) -> None:
+    """Record where a path left the chart that it `entered`, and whether to try another."""
+    independent = charts.orthonormalise(y) > 1e-9
+    path["charts"] += 1
+    if not independent:  # dependent columns solve the equations, but are no plane
+        path["t"], path["status"] = entered, FAILED
+    elif swap and not best and path["t"] < _SWAP_TIME:
+        path["t"] = entered
+    elif path["t"] > entered:
+        for i in range(y.shape[0]):
+            for j in range(y.shape[1]):
+                plane[i, j] = y[i, j]
+    if path["status"] != ARRIVED:
+        hopeful = (not best or path["t"] > entered + 1e-7) and path["charts"] < _CHARTS
+        path["status"] = LEFT_CHART if hopeful else FAILED

@@ -1,0 +1,100 @@
+"""Sabotage one path of one board, and see which rung of the ladder mends it."""
+
+import numpy as np
+import pytest
+
+import schubert as sb
+from benchmarks.answers import rank_defect
+from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking.mpmath import PreciseEngine
+from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning
+from tests.support import assert_solved
+
+TEXT = "[3 5]^6"
+
+
+class Saboteur:
+    """Spoils the second path into the first board with two, on all rungs below `rung`."""
+
+    def __init__(self, monkeypatch, fault, rung, moving=False):
+        self.fault, self.rung, self.moving = fault, rung, moving
+        self.victim = self.family = self.neighbour = None
+        self.spoiled, self.starts, self.resumed = [], [], []
+        self.doubles, mpmath = compiled.track, PreciseEngine.__call__
+        monkeypatch.setattr(compiled, "track", lambda *a: self.meddle(self.doubles(*a), *a))
+        monkeypatch.setattr(
+            PreciseEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
+        )
+
+    def meddle(self, ends, conditions, bundles, tuning, precise=False):
+        starts = np.concatenate([bundle.planes for bundle in bundles])
+        fresh = bundles[0].t == 0
+        self.starts += [plane.tobytes() for plane in starts if fresh]
+        self.resumed += [precise] * (not fresh)
+        if (conditions.targets is not None) != self.moving:
+            return ends
+        if self.victim is None and len(bundles[0].planes) > 1:
+            self.victim, self.family = abs(starts[1]), bundles[0].deformation
+        if self.victim is None or self.rung <= (
+            2 if precise else 1 if tuning.first_step < 0.1 else 0
+        ):
+            return ends
+        if conditions.salt and self.rung <= 3:
+            return ends
+        families = [bundle.deformation for bundle in bundles for _ in bundle.planes]
+        for i, (start, family) in enumerate(zip(starts, families)):
+            chosen = np.allclose(abs(start), self.victim) or (not fresh and self.rung > 2)
+            # Attempts at the same flags pool their ends, so each new γ must lose them all.
+            if family == self.family and (chosen or (self.moving and conditions.salt)):
+                self.spoil(ends, i, conditions, family, start)
+        return ends
+
+    def spoil(self, ends, i, conditions, family, start):
+        ends.precise.pop(i, None)
+        if self.fault == "jump":
+            self.neighbour = ends.planes[0].copy() if self.neighbour is None else self.neighbour
+            ends.planes[i], ends.paths["status"][i] = self.neighbour, ARRIVED
+            return
+        halfway = [Bundle(family, start[None])]
+        stopped = self.doubles(conditions, halfway, Tuning(evaluations=2, first_step=0.03))
+        assert stopped.paths["status"][0] == FAILED
+        ends.planes[i], ends.paths[i] = stopped.planes[0], stopped.paths[0]
+        self.spoiled.append(stopped.planes[0].tobytes())
+
+
+@pytest.mark.parametrize("moving", [False, True], ids=["checker move", "parameter homotopy"])
+@pytest.mark.parametrize("fault", ["failure", "jump"])
+@pytest.mark.parametrize("rung", [1, 2, 3, 4])
+def test_each_rung_mends(monkeypatch, fault, rung, moving):
+    saboteur = Saboteur(monkeypatch, fault, rung, moving)
+    s = sb.solve(TEXT, sb.random_flags(TEXT, seed=0) if moving else None, seed=0, workers=1)
+    assert_solved(s, 5)
+    used = [
+        s.statistics.retried,
+        s.statistics.multiprecision,
+        s.statistics.new_gamma,
+        s.statistics.new_flags,
+    ]
+    assert [count > 0 for count in used] == [step <= rung for step in (1, 2, 3, 4)]
+    assert not set(saboteur.spoiled) & set(saboteur.starts)
+    if (fault, rung) == ("failure", 2):  # mpmath went on from the last good point, and handed back
+        assert saboteur.resumed == [True, False]
+
+
+def test_what_cannot_be_mended_is_reported_with_the_rest(monkeypatch):
+    doubles = compiled.track
+
+    def lossy(conditions, bundles, tuning):
+        ends = doubles(conditions, bundles, tuning)
+        if len(conditions.brackets) == 4 and len(bundles[0].planes) != 2:
+            ends.paths["status"][0], ends.planes[0] = FAILED, np.nan
+        return ends
+
+    monkeypatch.setattr(compiled, "track", lossy)
+    monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "-1")
+    with pytest.raises(sb.IncompleteError, match="unresolved") as caught:
+        sb.solve(TEXT, seed=0, workers=1)
+    s = caught.value.solutions
+    assert 0 < len(s) < 5
+    assert not s.complete
+    assert rank_defect(s.planes, s.problem, s.flags) < 1e-10

@@ -1,0 +1,153 @@
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import schubert as sb
+from benchmarks.answers import projectors
+from schubert.combinatorics.brackets import corners
+from schubert.combinatorics.deformations import NONE, grassmannian
+from schubert.numeric.instances.planes import haar, residuals
+from schubert.numeric.simd.lanes import LANES, block
+from schubert.numeric.tracking import compiled, symbolic
+from schubert.numeric.tracking.kernel import linear
+from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
+from tests.support import ROOT, problems
+
+
+def recorded(monkeypatch, text, flags=None):
+    calls, track = [], compiled.track
+    with monkeypatch.context() as patch:
+        patch.setattr(compiled, "track", lambda *call: calls.append(call) or track(*call))
+        sb.solve(text, flags, seed=0, workers=1)
+    return [call[:2] for call in calls]
+
+
+@pytest.mark.parametrize(
+    "text", ["[3 5]^6", "[2 4 6] [2 5 6] [3 4 6] [3 5 6]^2", "[3 4 7 8]^3 [4 6 7 8]^4"]
+)
+def test_each_path_ends_where_it_does_on_the_symbolic_minors(monkeypatch, text):
+    calls = recorded(monkeypatch, text, sb.random_flags(text, seed=0))
+    assert {b.deformation.partner == NONE for _, bundles in calls for b in bundles} == {True, False}
+    for conditions, bundles in calls[-8:]:
+        bundles = [bundle._replace(planes=bundle.planes[:2]) for bundle in bundles]
+        ours, theirs = (
+            e.track(conditions, bundles, Tuning().careful(2)) for e in (compiled, symbolic)
+        )
+        assert set(ours.paths["status"]) == set(theirs.paths["status"]) == {ARRIVED}
+        assert abs(projectors(ours.planes) - projectors(theirs.planes)).max() < 1e-9
+
+
+def test_changing_charts_does_not_change_the_ends(monkeypatch):
+    changes = 0
+    for conditions, bundles in recorded(
+        monkeypatch, "[2 4 6] [3 5 6]^6", sb.random_flags("[2 4 6] [3 5 6]^6", seed=0)
+    ):
+        steady, restless = (
+            compiled.track(conditions, bundles, Tuning().careful(2)._replace(coordinates=limit))
+            for limit in (1e4, 3.0)
+        )
+        assert set(restless.paths["status"]) == {ARRIVED}
+        assert abs(projectors(steady.planes) - projectors(restless.planes)).max() < 1e-9
+        changes += (restless.paths["charts"] > 1).sum()
+    assert changes > 20
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, 0.0])
+def test_a_bad_path_fails_alone(monkeypatch, bad):
+    for conditions, bundles in recorded(monkeypatch, "[4 6 8]^5")[-6:]:
+        good = compiled.track(conditions, bundles, Tuning())
+        planes = bundles[0].planes.copy()
+        planes[0] = bad
+        spoiled = compiled.track(
+            conditions, [bundles[0]._replace(planes=planes), *bundles[1:]], Tuning()
+        )
+        assert spoiled.paths["status"][0] == FAILED
+        assert np.array_equal(spoiled.planes[1:], good.planes[1:])
+
+
+def test_equal_equations_are_seen_to_be_singular():
+    line, rng = sb.Bracket([2, 4], 4), np.random.default_rng(0)
+    s = sb.solve("[2 4]^4", seed=0)
+    targets = haar(rng, 4, 4)[[0, 1, 2, 2]]
+    conditions = Conditions((line,) * 4, np.linalg.inv(s.flags), targets)
+    ends = compiled.track(conditions, [Bundle(grassmannian(2, 4), s.planes)], Tuning())
+    assert set(ends.paths["status"]) == {FAILED}
+
+
+@numba.njit
+def solve_in_lanes(memory, m):
+    linear.solve(block(memory, 0, m + linear.SIDES), m)
+
+
+@pytest.mark.parametrize("m", [1, 2, 7, 12])
+def test_each_lane_has_its_own_pivots(m):
+    rng = np.random.default_rng(m)
+    memory = rng.normal(size=(m, m + linear.SIDES, 2, LANES))
+    for lane in range(LANES):  # zeros that force different exchanges
+        memory[:, :m, :, lane] *= np.triu(np.ones((m, m)))[rng.permutation(m), :, None]
+    systems = (memory[:, :, 0] + 1j * memory[:, :, 1]).transpose(2, 0, 1)
+    solve_in_lanes(memory, m)
+    solved = (memory[:, m:, 0] + 1j * memory[:, m:, 1]).transpose(2, 0, 1)
+    assert np.allclose(solved, np.linalg.solve(systems[..., :m], systems[..., m:]))
+
+
+def test_the_generated_code_is_vector_code():
+    solve_in_lanes(np.ones((1, 4, 2, LANES)), 1)
+    code = "".join(linear.solve.inspect_llvm().values())
+    assert re.search(rf"fmul contract <{LANES} x double>", code)
+    assert not re.search(r"fmul (contract )?double", code)
+    if platform.machine() == "x86_64" and "+fma" in numba.core.codegen.get_host_cpu_features():
+        assert re.search(r"vfn?m(add|sub)\d+pd.*ymm", "".join(linear.solve.inspect_asm().values()))
+
+
+def run_copy(folder, home):
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home), "PYTHONPATH": str(folder)}
+    command = [sys.executable, "-m", "schubert", "solve", "[2 4]^4"]
+    result = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
+    assert "2 of 2, complete" in result.stdout, result.stderr
+    return result.stderr
+
+
+@pytest.fixture
+def unwritable_copy(tmp_path):
+    shutil.copytree(
+        ROOT / "schubert", tmp_path / "schubert", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    # Permissions do not stop root, but a file in the cache folder's place stops everyone.
+    (tmp_path / "schubert/numeric/tracking/kernel/__pycache__").touch()
+    return tmp_path
+
+
+def test_a_read_only_package_caches_in_the_home_folder(unwritable_copy):
+    assert run_copy(unwritable_copy, unwritable_copy / "home").count("compiling") == 1
+    assert run_copy(unwritable_copy, unwritable_copy / "home") == ""
+
+
+@pytest.mark.slow
+def test_it_works_with_nowhere_to_cache(unwritable_copy):
+    (unwritable_copy / "home").touch()
+    assert run_copy(unwritable_copy, unwritable_copy / "home").count("compiling") == 1
+
+
+@given(problems(7), st.floats(-13, 0))
+def test_the_quick_residual_bounds_the_singular_values_closely(problem, exponent):
+    s, rng = sb.solve(problem, seed=0), np.random.default_rng(0)
+    planes = np.linalg.qr(s.planes + 10**exponent * rng.normal(size=s.planes.shape))[0]
+    inverses = np.linalg.inv(s.flags)
+    values = [
+        np.linalg.svd(inverse[entry:] @ planes, compute_uv=False)[:, problem.k - i]
+        for omega, inverse in zip(problem.conditions, inverses)
+        for i, entry in corners(omega)
+    ]
+    bounds, exact = residuals(planes, problem.conditions, inverses), np.max(values, axis=0)
+    assert np.all((exact - 1e-14 <= bounds) & (bounds <= 4 * exact + 1e-14))
