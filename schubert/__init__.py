@@ -19,6 +19,10 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError, IncompleteError, InputError, LimitError, SchubertError
 
 if TYPE_CHECKING:
+    from schubert.api.certificates import Certificate, Certification
+    from schubert.api.proving import certify
+    from schubert.api.saving import load, save, verify
+    from schubert.api.solutions import Solution, Solutions, solve
     from schubert.applications.galois import GaloisGroup, galois_group
     from schubert.applications.poles import Gains, place_poles
     from schubert.applications.reality import RealityTable, reality_experiment
@@ -29,12 +33,7 @@ if TYPE_CHECKING:
     from schubert.formats.flags import read_flags
     from schubert.formats.macaulay2 import to_macaulay2
     from schubert.formats.phcpack import read_phc, to_phc
-    from schubert.formats.saving import load, save, verify
-    from schubert.numeric.certification.prover import certify
-    from schubert.numeric.certification.results import Certificate, Certification
     from schubert.numeric.instances.flags import osculating_flag, random_flags, secant_flag
-    from schubert.numeric.solutions import Solution, Solutions
-    from schubert.numeric.solver import solve
     from schubert.symbolic.equations import equations
     from schubert.symbolic.patterns import homotopy_matrix, moving_flag, pattern_matrix
 
@@ -88,20 +87,19 @@ __all__ = [
 # These modules load NumPy, SymPy, Numba or networkx, so each waits until it is asked for.
 _LAZY = {
     "combinatorics.games": ["checker_game"],
-    "numeric.certification.prover": ["certify"],
-    "numeric.certification.results": ["Certificate", "Certification"],
+    "api.proving": ["certify"],
+    "api.certificates": ["Certificate", "Certification"],
     "symbolic.equations": ["equations"],
     "symbolic.patterns": ["homotopy_matrix", "moving_flag", "pattern_matrix"],
     "numeric.instances.flags": ["osculating_flag", "random_flags", "secant_flag"],
-    "numeric.solutions": ["Solution", "Solutions"],
-    "numeric.solver": ["solve"],
+    "api.solutions": ["Solution", "Solutions", "solve"],
     "applications.galois": ["GaloisGroup", "galois_group"],
     "applications.poles": ["Gains", "place_poles"],
     "applications.reality": ["RealityTable", "reality_experiment"],
     "formats.flags": ["read_flags"],
     "formats.macaulay2": ["to_macaulay2"],
     "formats.phcpack": ["read_phc", "to_phc"],
-    "formats.saving": ["load", "save", "verify"],
+    "api.saving": ["load", "save", "verify"],
     "drawing.boards": ["tikz"],
     "drawing.four_lines": ["plot_four_lines"],
     "drawing.pictures": ["draw"],

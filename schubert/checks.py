@@ -10,7 +10,7 @@ from typing import Any
 
 from schubert.errors import InputError, LimitError
 
-__all__ = ["file_name", "integer", "limits", "listed", "shown"]
+__all__ = ["checked_digits", "file_name", "integer", "limits", "listed", "shown"]
 
 
 def shown(value: object) -> str:
@@ -29,6 +29,13 @@ def integer(value: Any, what: str, least: int | None = None) -> int:
     number = operator.index(value)
     if least is not None and number < least:
         raise InputError(f"{what} must be at least {least}, not {shown(number)}")
+    return number
+
+
+def checked_digits(digits: Any, what: str) -> int:
+    """A user's number of decimal digits."""
+    number = integer(digits, what, least=1)
+    limits.enforce("digits", number, f"{what} is {{}}")
     return number
 
 

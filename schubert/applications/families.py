@@ -15,10 +15,11 @@ from schubert.checks import integer, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import gaussian
+from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.instances.flags import osculating_flag, secant_flag
-from schubert.numeric.instances.instance import columns_used
+from schubert.numeric.instances.instance import Instance, columns_used, read_instance
 
-__all__ = ["Family", "family_of"]
+__all__ = ["Family", "family_of", "flags_of_instance", "real_instance"]
 
 #: From a source of randomness to one flag for each condition.
 Family = Callable[[np.random.Generator], Any]
@@ -48,6 +49,25 @@ def family_of(problem: Problem, flags: Any, pairs: Any) -> Family:
             f"pairs, not {shown(least)}"
         )
     return partial(_osculating, problem, least, most if pairs is None and least else least)
+
+
+def flags_of_instance(draw: Family, seed: int, index: int) -> Any:
+    """The flags of one instance of an experiment."""
+    return draw(generator(checked_seed(seed), "instance", integer(index, "the index", least=0)))
+
+
+def real_instance(problem: Problem, draw: Family, seed: int, index: int) -> Instance:
+    """That instance, checked."""
+    try:
+        instance = read_instance(problem, flags_of_instance(draw, seed, index))
+    except InputError as error:
+        raise type(error)(f"instance {index}: {error}") from None
+    if not instance.is_real:
+        raise InputError(
+            f"instance {index} is not real: each flag must be real, or have its exact conjugate "
+            "on an equal condition"
+        )
+    return instance
 
 
 def _real(problem: Problem, rng: np.random.Generator) -> np.ndarray:

@@ -12,23 +12,26 @@ import numpy as np
 from scipy.spatial import KDTree
 from sympy.combinatorics import Permutation, PermutationGroup
 
+from schubert.api.faces import Face
+from schubert.api.solutions import Solutions
 from schubert.applications.permutations import contains_alternating, is_odd, orbit_sizes
 from schubert.checks import integer
 from schubert.combinatorics.deformations import grassmannian
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError, InputError
-from schubert.numeric.execution.runs import Progress, Run, generator, reporting, running
+from schubert.numeric.arithmetic.randomness import generator
+from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.runs import Run, running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.escalation import carry
+from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.instances.planes import COINCIDENT, adjoint, fingerprints, haar
-from schubert.numeric.solutions import Solutions
 from schubert.numeric.solver import generic_solutions
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Tuning
 
 __all__ = ["GaloisGroup", "galois_group"]
 
 
-class GaloisGroup:
+class GaloisGroup(Face[list[np.ndarray]]):
     """The subgroup of a problem's Galois group that some loops generate, found numerically.
 
     Attributes
@@ -43,12 +46,12 @@ class GaloisGroup:
     ) -> None:
         self.solutions, self.degree = solutions, len(solutions)
         self.loops, self.discarded = len(permutations), discarded
-        self._generators = list(permutations) or [np.arange(self.degree)]
+        super().__init__(list(permutations) or [np.arange(self.degree)])
 
     @cached_property
     def group(self) -> PermutationGroup:
         """The group as SymPy's, with the loops' permutations as generators."""
-        group = PermutationGroup([Permutation(g.tolist()) for g in self._generators])
+        group = PermutationGroup([Permutation(g.tolist()) for g in self._data])
         if self._is_giant:  # as SymPy's named groups do; else it would build a stabiliser chain
             group._order, group._is_transitive = self.order, True
         return group
@@ -73,7 +76,7 @@ class GaloisGroup:
     @property
     def is_transitive(self) -> bool:
         """Whether there is one orbit. The Galois group itself always has one."""
-        return len(orbit_sizes(self._generators)) == 1
+        return len(orbit_sizes(self._data)) == 1
 
     @cached_property
     def blocks(self) -> list[list[list[int]]]:
@@ -90,7 +93,7 @@ class GaloisGroup:
 
     @cached_property
     def _is_giant(self) -> bool:
-        return contains_alternating(self._generators, generator(0, "words"))
+        return contains_alternating(self._data, generator(0, "words"))
 
     @property
     def _has_alternating(self) -> bool:
@@ -99,7 +102,7 @@ class GaloisGroup:
 
     @property
     def _has_odd(self) -> bool:
-        return any(map(is_odd, self._generators))
+        return any(map(is_odd, self._data))
 
     def __repr__(self) -> str:
         d, problem = self.degree, self.solutions.problem
@@ -154,10 +157,10 @@ def galois_group(
     if problem.count() == 0:
         raise InputError(f"{problem} has no solutions for a group to permute")
     with (
-        reporting(progress, "loops") as report,
+        reporting(progress, "loops", loops) as reporter,
         running(problem, seed, workers=workers, client=client) as run,
     ):
-        base = generic_solutions(run, problem)
+        base = Solutions(generic_solutions(run, problem))
         if not base.complete:
             raise IncompleteError(f"found {len(base)} of the solutions of {problem}", base)
         found: list[np.ndarray] = []
@@ -168,7 +171,7 @@ def galois_group(
             result = GaloisGroup(base, found, result.discarded + (permutation is None))
             if result.discarded > max(loops, 8):
                 raise IncompleteError(f"{result.discarded} loops failed to close up", base)
-            report(result.loops, loops)
+            reporter.advance(int(permutation is not None))
     return result
 
 
@@ -190,7 +193,7 @@ def _loop(run: Run, base: Solutions, number: int) -> np.ndarray | None:
     tuning, family = Tuning().careful(1.7), grassmannian(problem.k, problem.n)
     for start, target in pairwise([home, *away, home]):
         conditions = Conditions(brackets, start, target)
-        ends, suspects = carry(run, conditions, [[Bundle(family, planes)]], tuning)
+        ends, suspects = track_reliably(run, conditions, [[Bundle(family, planes)]], tuning)
         if len(suspects) or (ends.paths["status"] != ARRIVED).any():
             return None
         planes = ends.planes

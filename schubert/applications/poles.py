@@ -13,17 +13,17 @@ from typing import Any
 import numpy as np
 from flint import acb_mat
 
+from schubert.api.certificates import Certificate
+from schubert.api.faces import data_of
+from schubert.api.proving import certify
+from schubert.api.solutions import Solution, Solutions, solve
 from schubert.applications.systems import read_system
 from schubert.combinatorics.problems import Problem
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.certification.prover import certify
-from schubert.numeric.certification.results import Certificate
-from schubert.numeric.execution.runs import Progress
+from schubert.numeric.execution.progress import Progress
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.instances.refinement import refine
-from schubert.numeric.solutions import Solution, Solutions
-from schubert.numeric.solver import solve
 
 __all__ = ["Gains", "place_poles"]
 
@@ -65,7 +65,11 @@ class Gains:
             f"  gains     {count} of {self.solutions.problem.count()}, "
             + ("complete" if self.complete else "INCOMPLETE")
             + f"; {multiple} multiple" * bool(multiple),
-            *(f"            {line}" for line in self.solutions._shortfall() if not self.complete),
+            *(
+                f"            {line}"
+                for line in data_of(self.solutions).shortfall()
+                if not self.complete
+            ),
             f"  real      {self.real.sum()}",
             f"  infinite  {self.infinite}",
             f"  seed      {self.solutions.seed}",
@@ -112,7 +116,7 @@ def place_poles(
     refuse_large(problem)
     flags = [system.graph(pole) for pole in system.poles]
     solutions = solve(problem, flags, seed, workers=workers, progress=progress, strict=False)
-    proof = certify(solutions, progress=progress is True)
+    proof = certify(solutions, progress=progress is True, workers=workers)
     finite = []
     infinite = sum(point.paths for point in solutions.singular if _slope(point.plane) > 1e9)
     gains = list(map(_gain, solutions))
@@ -138,7 +142,7 @@ def place_poles(
     )
     if strict and not result.complete:
         summary = f"found {len(finite)} of the {problem.count()} gains"
-        raise IncompleteError("; ".join([summary, *solutions._shortfall()]), result)
+        raise IncompleteError("; ".join([summary, *data_of(solutions).shortfall()]), result)
     return result
 
 
@@ -164,13 +168,15 @@ def _slope(plane: np.ndarray) -> float:
 
 def _gain(solution: Solution) -> np.ndarray | None:
     """K = -U Y⁻¹ for the plane [Y; U], in high precision; None if it is infinite."""
-    solutions, p, slope = solution._solutions, solution.plane.shape[1], _slope(solution.plane)
+    (solved, index), p, slope = data_of(solution), solution.plane.shape[1], _slope(solution.plane)
     simple = solution.multiplicity == 1
     bound = 1e100 if simple else 1e12
     bits = 100 if slope < 1e6 else 1000
     with numbers.working_precision(bits):
-        best = solution._best
-        plane = refine(solutions._frame, best, bits) if simple else numbers.enclose_matrix(best)
+        if simple:
+            plane = refine(solved.coordinates.exact, solved.start(index), bits)
+        else:
+            plane = numbers.enclose_matrix(solved.best(index))
         rows = plane.tolist()
         gain = numbers.doubles(-acb_mat(rows[p:]) * acb_mat(rows[:p]).inv(nonstop=True))
     if not abs(gain).max() < bound:

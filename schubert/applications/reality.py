@@ -4,39 +4,23 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from importlib import import_module
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
-import numpy as np
-
-from schubert.applications.families import Family, family_of
+from schubert.applications.families import Family, family_of, flags_of_instance, real_instance
+from schubert.applications.real_counts import Job, RealCounter, Verdict
 from schubert.checks import integer, limits
 from schubert.combinatorics.problems import Problem, as_problem
+from schubert.drawing.frequencies import plot_frequencies
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.exact import doubles
-from schubert.numeric.certification import prover
-from schubert.numeric.execution.runs import (
-    Progress,
-    Run,
-    checked_seed,
-    generator,
-    reporting,
-    running,
-)
+from schubert.numeric.execution import pools, processes
+from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.runs import Run, running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.checker import solve_generic
-from schubert.numeric.instances.conjugation import is_real
-from schubert.numeric.instances.instance import Instance, read_instance
-from schubert.numeric.instances.planes import adjoint
-from schubert.numeric.solutions import Solutions
-from schubert.numeric.solver import Start, solve_instance
+from schubert.storage.files import write_text
 
-__all__ = ["RealityTable", "flags_of_instance", "reality_experiment"]
-
-Verdict = tuple[int | None, str]  # the number of real solutions, or None and the reason
+__all__ = ["RealityTable", "reality_experiment"]
 
 
 class RealityTable:
@@ -57,7 +41,7 @@ class RealityTable:
         draw: Family,
         seed: int,
         certified: bool,
-        verdicts: Sequence[Verdict],
+        verdicts: Sequence[tuple[int | None, str]],
     ) -> None:
         self.problem, self.family, self.seed, self.certified = problem, family, seed, certified
         self.counts = tuple(count for count, _ in verdicts)
@@ -76,11 +60,11 @@ class RealityTable:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the frequency table as CSV."""
         text = "".join(f"{a},{b}\n" for a, b in [("real", "instances"), *self._rows()])
-        import_module("schubert.formats.files").write_text(path, text)
+        write_text(path, text)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib bar chart, also written to `path` if given. It needs the extra "plot"."""
-        return import_module("schubert.drawing.frequencies").plot_frequencies(self, path)
+        return plot_frequencies(self, path)
 
     def _rows(self) -> list[tuple[Any, int]]:
         return [*self.frequencies.items(), ("undecided", len(self.undecided))]
@@ -145,44 +129,30 @@ def reality_experiment(
     subject["certification"] = certify = bool(certify)
     options = {"workers": workers, "client": client, "checkpoint": checkpoint}
     with (
-        reporting(progress, "instances") as report,
+        reporting(progress, "instances", total) as reporter,
         running(problem, seed, subject=lambda: subject, **options) as run,
     ):
         verdicts = _resumed(run, problem, draw, total)
-        pending = [index for index in range(total) if index not in verdicts]
-        for index, digest, verdict in _verdicts(run, problem, draw, pending, certify, client):
-            verdicts[index] = verdict
-            if run.checkpoint:
-                run.checkpoint.update({f"instance/{index}": [*verdict, digest]})
-            report(len(verdicts), total)
+        reporter.done, pending = len(verdicts), [i for i in range(total) if i not in verdicts]
+        counted = _counted(run, problem, draw, callable(flags), pending, certify, client)
+        with closing(counted):
+            for index, count, why, digest in counted:
+                verdicts[index] = count, why
+                if run.checkpoint:
+                    run.checkpoint.update({f"instance/{index}": [count, why, digest]})
+                reporter.advance(1)
     return RealityTable(problem, name, draw, run.seed, certify, [verdicts[i] for i in range(total)])
 
 
-def flags_of_instance(draw: Family, seed: int, index: int) -> Any:
-    """The flags of one instance of an experiment."""
-    return draw(generator(checked_seed(seed), "instance", integer(index, "the index", least=0)))
-
-
-def _instance(problem: Problem, draw: Family, seed: int, index: int) -> Instance:
-    try:
-        instance = read_instance(problem, flags_of_instance(draw, seed, index))
-    except InputError as error:
-        raise type(error)(f"instance {index}: {error}") from None
-    if not is_real(instance):
-        raise InputError(
-            f"instance {index} is not real: each flag must be real, or have its exact conjugate "
-            "on an equal condition"
-        )
-    return instance
-
-
-def _resumed(run: Run, problem: Problem, draw: Family, total: int) -> dict[int, Verdict]:
+def _resumed(
+    run: Run, problem: Problem, draw: Family, total: int
+) -> dict[int, tuple[int | None, str]]:
     if run.checkpoint is None:
         return {}
     stored = {int(key[9:]): run.checkpoint.get(key) for key in run.checkpoint.keys("instance/")}
     # A function has no name to be known by, so it is known by what it draws.
     for index in sorted(stored)[:3] + sorted(stored)[3:][-3:]:
-        if _instance(problem, draw, run.seed, index).digest != stored[index][2]:
+        if real_instance(problem, draw, run.seed, index).digest != stored[index][2]:
             raise InputError(
                 f"the checkpoint {run.checkpoint.name} is of another run: its instance {index} "
                 "has other flags. A function must take all its randomness from its argument."
@@ -190,49 +160,31 @@ def _resumed(run: Run, problem: Problem, draw: Family, total: int) -> dict[int, 
     return {index: (count, why) for index, (count, why, _) in stored.items() if index < total}
 
 
-def _verdicts(
-    run: Run, problem: Problem, draw: Family, pending: list[int], certify: bool, client: Any
-) -> Iterable[tuple[int, str, Verdict]]:
-    """Threads share the paths of each instance; a cluster's workers take whole instances."""
+def _counted(
+    run: Run,
+    problem: Problem,
+    draw: Family,
+    users_own: bool,
+    pending: list[int],
+    certify: bool,
+    client: Any,
+) -> Generator[Verdict, None, None]:
+    """Workers take whole instances, unless there are so few that they had better share paths."""
     if not pending:
         return
-    _instance(problem, draw, run.seed, pending[0])  # a faulty function is refused before the solve
-    generic = solve_generic(run, problem)
-    whole = len(generic.planes) == problem.count()
-    start = (adjoint(generic.flags), generic.planes) if whole else None
-    batch = 1 if client is None else 16 * run.pool.workers
-    for first in range(0, len(pending), batch):
-        indices = pending[first : first + batch]
-        chosen = [_instance(problem, draw, run.seed, index) for index in indices]
-        seeds = [int(run.rng("instance seed", index).integers(2**32)) for index in indices]
-        task = partial(_judge, start, certify, run if client is None else None)
-        for index, instance, verdict in zip(
-            indices, chosen, run.pool.map(task, list(zip(chosen, seeds)))
-        ):
-            yield index, instance.digest, verdict
+    real_instance(problem, draw, run.seed, pending[0])  # which refuses a faulty function at once
+    counter = RealCounter.of(run, problem, None if users_own else draw, certify)
 
+    def job(index: int) -> Job:  # a user's function runs only here, where it was defined
+        return index, real_instance(problem, draw, run.seed, index) if users_own else None
 
-def _judge(
-    start: Start | None, certify: bool, shared: Run | None, job: tuple[Instance, int]
-) -> Verdict:
-    instance, seed = job
-    with running(instance.problem, seed, workers=1) as own:
-        run = own if shared is None else replace(own, pool=shared.pool)
-        solutions = solve_instance(run, instance, start)
-    if not solutions.complete:
-        return None, "; ".join(solutions._shortfall())
-    if not certify and (count := _clearly_real(solutions)) is not None:
-        return count, ""
-    proof = prover.certify(solutions)
-    return (None, proof.reasons[0]) if proof.reasons else (proof.real, "")
-
-
-def _clearly_real(solutions: Solutions) -> int | None:
-    """The number of planes with real projectors, or None where doubles cannot tell."""
-    planes = solutions.planes
-    if len(solutions) and solutions._precise:
-        # An exactly real change of coordinates spreads planes that crowd together in the user's.
-        planes = np.array([doubles(solutions._frame.into(s._best)) for s in solutions])
-    gaps = abs((planes @ adjoint(planes)).imag).max(axis=(1, 2))
-    doubtful = solutions.statistics.multiprecision or ((gaps > 1e-11) & (gaps < 1e-6)).any()
-    return None if doubtful else int((gaps <= 1e-11).sum())
+    if len(pending) < 2 * run.pool.workers:
+        yield from (counter(job(index), run.pool) for index in pending)
+    elif client is None:
+        yield from processes.unordered(counter, pools.Lazy(job, pending), run.pool.workers)
+    else:
+        size = max(1, min(len(pending) // (4 * run.pool.workers), 2000 // (problem.count() + 1)))
+        batches = [pending[first : first + size] for first in range(0, len(pending), size)]
+        jobs = pools.Lazy(lambda batch: list(map(job, batch)), batches)
+        for verdicts in run.pool.map(processes.batch_task(counter), jobs):
+            yield from verdicts

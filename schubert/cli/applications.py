@@ -7,7 +7,8 @@ import sys
 from argparse import Namespace
 
 import schubert as sb
-from schubert.cli.options import check_output, note, problem_of, progress, running
+from schubert.api.faces import data_of
+from schubert.cli.options import check_output, note, problem_of, progress, spreading
 from schubert.cli.solving import matrix_text
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
@@ -25,8 +26,8 @@ def reality(options: Namespace) -> bool:
         from schubert.drawing.figures import check_figure_path
 
         check_figure_path(options.plot)
-    with running(options) as keywords:
-        keywords |= {"pairs": options.pairs, "checkpoint": options.checkpoint}
+    with spreading(options) as keywords:
+        keywords |= {"seed": options.seed, "pairs": options.pairs, "checkpoint": options.checkpoint}
         table = sb.reality_experiment(
             problem, options.instances, options.family, certify=not options.no_certify, **keywords
         )
@@ -43,23 +44,23 @@ def reality(options: Namespace) -> bool:
 def galois(options: Namespace) -> bool:
     """A subgroup of the Galois group of a problem, by monodromy."""
     refuse_large(problem := problem_of(options))
-    with running(options) as keywords:
-        group = sb.galois_group(problem, loops=options.loops, **keywords)
+    with spreading(options) as keywords:
+        group = sb.galois_group(problem, options.seed, loops=options.loops, **keywords)
     if not options.json:
         print(group)
         return True
     names = ("degree", "order", "is_transitive", "is_symmetric", "is_alternating", "blocks")
     record = {name: getattr(group, name) for name in (*names, "loops", "discarded")}
-    record |= {"generators": [g.tolist() for g in group._generators], "proved": False}
+    record |= {"generators": [g.tolist() for g in data_of(group)], "proved": False}
     print(json.dumps({"problem": str(problem), "seed": group.solutions.seed, **record}))
     return True
 
 
 def poles(options: Namespace) -> bool:
     """All static output feedback gains K that give A - BKC the poles."""
-    from schubert.formats.containers import to_json
-    from schubert.formats.numerals import parse_points
     from schubert.formats.systems import read_state_space
+    from schubert.storage.containers import to_json
+    from schubert.storage.numerals import parse_points
 
     result = sb.place_poles(
         read_state_space(options.file),
@@ -87,17 +88,16 @@ def poles(options: Namespace) -> bool:
 
 
 def _one_instance(options: Namespace, problem: sb.Problem) -> bool:
-    from schubert.applications.families import family_of
-    from schubert.applications.reality import flags_of_instance
-    from schubert.formats.containers import to_json
-    from schubert.formats.documents import document_of
+    from schubert.applications.families import family_of, flags_of_instance
+    from schubert.storage.containers import to_json
+    from schubert.storage.writer import flags_document
 
     if options.seed is None:
         raise InputError("--instance needs the --seed of the experiment")
     family = family_of(problem, options.family, options.pairs)
     flags = flags_of_instance(family, options.seed, options.instance)
     if options.output is None:
-        sys.stdout.writelines(to_json(document_of(flags)))
+        sys.stdout.writelines(to_json(flags_document(flags)))
     else:
         sb.save(flags, options.output)
     return True

@@ -25,7 +25,7 @@ __all__ = [
     "note",
     "problem_of",
     "progress",
-    "running",
+    "spreading",
 ]
 
 
@@ -49,9 +49,9 @@ def problem_of(options: Namespace) -> Problem:
     """The problem that is written out, or saved in the file that is named."""
     text = " ".join(options.text)
     if names_a_file(options):
-        from schubert.formats.containers import read_document
-        from schubert.formats.documents import Reader
-        from schubert.formats.files import reading
+        from schubert.storage.containers import read_document
+        from schubert.storage.files import reading
+        from schubert.storage.reader import Reader
 
         with reading(text) as data:
             return Reader(read_document(data)).problem()
@@ -79,8 +79,8 @@ def flags_of(options: Namespace, problem: Problem) -> list[Any] | None:
         return flags_in(options.flags, problem, options.rows)
     if options.osculating is None:
         return None
-    from schubert.formats.numerals import parse_points
     from schubert.numeric.instances.flags import osculating_flag
+    from schubert.storage.numerals import parse_points
 
     points = parse_points(options.osculating)
     if len(points) != len(problem.conditions):
@@ -95,7 +95,7 @@ def check_output(options: Namespace, *others: str) -> None:
     """Before the work: refuse an --output that cannot be written, or is another option's file."""
     if options.output is None:
         return
-    from schubert.formats.files import check_writable
+    from schubert.storage.files import check_writable
 
     check_writable(options.output)
     for name in others:
@@ -105,9 +105,9 @@ def check_output(options: Namespace, *others: str) -> None:
 
 
 @contextmanager
-def running(options: Namespace) -> Iterator[dict[str, Any]]:
-    """The keywords seed, workers, progress and client, with the cluster connected."""
-    keywords = {"seed": options.seed, "workers": options.workers, "progress": progress()}
+def spreading(options: Namespace) -> Iterator[dict[str, Any]]:
+    """The keywords workers, progress and client, with the cluster connected."""
+    keywords = {"workers": options.workers, "progress": progress()}
     if options.scheduler is None:
         yield keywords
         return

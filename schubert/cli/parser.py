@@ -75,11 +75,13 @@ def build() -> ArgumentParser:
     add("--engine", choices=["compiled", "symbolic"], default="compiled", help="the tracker")
     add("--planes", action="store_true", help="print every plane, however many there are")
     add("--output", "-o", metavar="FILE", help="save the result: binary if *.npz, else JSON")
-    add = command(proving.certify, _json)
+    add = command(proving.certify, _workers, _cluster, _json)
     add("file", metavar="FILE", help="saved solutions, or an output file of phc -e")
     add("--tolerance", type=float, metavar="T", help="how far a plane may be off (default 1e-8)")
     add("--output", "-o", metavar="FILE", help="save the certificate")
-    command(proving.verify, _json)("file", metavar="FILE", help="a file with a certificate")
+    add = command(proving.verify, _workers, _cluster, _json)
+    add("file", metavar="FILE", help="a file with a certificate")
+    add("--arb", action="store_true", help="judge every box with Arb alone, which is far slower")
     add = command(solving.export)
     add("file", metavar="FILE", help="saved solutions")
     add("--to", choices=["phc", "macaulay2"], required=True, type=str.lower, help="the program")
@@ -126,11 +128,19 @@ def _flags(add: Any) -> None:
 
 def _seeded(add: Any) -> None:
     add("--seed", type=int, metavar="N", help="the same seed gives the same result")
-    add("--workers", type=int, metavar="N", help="threads; by default one for each core")
+    _workers(add)
+
+
+def _workers(add: Any) -> None:
+    add("--workers", type=int, metavar="N", help="how many; by default one for each core")
 
 
 def _running(add: Any) -> None:
     _seeded(add)
+    _cluster(add)
+
+
+def _cluster(add: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="use a Dask cluster; needs the extra [dask]")
 
 

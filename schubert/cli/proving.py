@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from typing import Any
+from functools import partial
 
 import schubert as sb
-from schubert.cli.options import check_output, progress
+from schubert.cli.options import check_output, spreading
 
 __all__ = ["certify", "verify"]
 
 
 def certify(options: Namespace) -> bool:
     """Prove saved solutions, or those in an output file of phc -e."""
-    from schubert.formats.containers import read_document
-    from schubert.formats.documents import Reader
-    from schubert.formats.files import decoded, reading
+    from schubert.api.proving import certify_planes
     from schubert.formats.phcpack import phc_answer
+    from schubert.storage.containers import read_document
+    from schubert.storage.files import decoded, reading
+    from schubert.storage.reader import Reader
 
     check_output(options, "file")
+    keywords = {} if options.tolerance is None else {"tolerance": options.tolerance}
     with reading(options.file) as data:
         document = read_document(data)
         if document is None and not data.startswith(b"PK") and "+1[" in decoded(data):
-            subject: tuple[Any, ...] = phc_answer(decoded(data))
+            prove = partial(sb.certify, *phc_answer(decoded(data)))
         else:
-            subject = Reader(document).unchecked_planes()
-    tolerance = {} if options.tolerance is None else {"tolerance": options.tolerance}
-    proof = sb.certify(*subject, progress=progress(), **tolerance)
+            prove = partial(certify_planes, Reader(document).planes())
+    with spreading(options) as means:
+        proof = prove(**means, **keywords)
     try:
         if options.output is not None:
             proof.save(options.output)
@@ -38,7 +40,8 @@ def certify(options: Namespace) -> bool:
 
 def verify(options: Namespace) -> bool:
     """Check a saved certificate again, from its flags and boxes alone."""
-    proof = sb.verify(options.file, progress=progress())
+    with spreading(options) as means:
+        proof = sb.verify(options.file, arb=options.arb, **means)
     _report(proof, options)
     return _is_whole(proof)
 

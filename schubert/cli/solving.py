@@ -8,7 +8,9 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 import schubert as sb
-from schubert.cli.options import check_output, flags_of, note, problem_of, progress, running
+from schubert.api.faces import data_of
+from schubert.checks import checked_digits
+from schubert.cli.options import check_output, flags_of, note, problem_of, progress, spreading
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.execution.sizes import refuse_large
 
@@ -25,37 +27,24 @@ def solve(options: Namespace) -> bool:
     refuse_large(problem := problem_of(options))
     check_output(options, "flags", "checkpoint")
     flags = flags_of(options, problem)
-    from schubert.formats.containers import to_json
-    from schubert.formats.documents import document_of
-    from schubert.formats.saving import write_document
-    from schubert.numeric.execution.runs import checked_digits
+    from schubert.storage.containers import to_json, write_document
+    from schubert.storage.writer import solutions_document
 
     digits = None if options.digits is None else checked_digits(options.digits, "--digits")
-    with running(options) as keywords:
-        keywords |= {"precision": options.precision, "checkpoint": options.checkpoint}
-        solutions = sb.solve(problem, flags, engine=options.engine, strict=False, **keywords)
-    done = solutions.complete
-    if digits:
-        try:
-            solutions._keep_digits(digits)
-        except ConvergenceError as error:
-            note(f"not every solution was refined: {error}")
+    with spreading(options) as means:
+        keywords = {"precision": options.precision, "checkpoint": options.checkpoint, **means}
+        solutions = sb.solve(problem, flags, options.seed, options.engine, strict=False, **keywords)
+        done = solutions.complete
+        if digits and not _refine(solutions, digits):
             done, digits = False, None
-    proof = None
-    if options.certify:
-        try:
-            proof = sb.certify(solutions, progress=progress())
-        except KeyboardInterrupt:
-            if options.output is not None and not os.path.exists(options.output):
-                solutions.save(options.output)
-                note(f"the solutions are in {options.output}, for `schubert certify`")
-            raise
+        proof = _certify(solutions, options.output, means) if options.certify else None
+    document = solutions_document(data_of(solutions), None if proof is None else data_of(proof))
     try:
         if options.output is not None:
-            write_document(document_of(solutions, proof), options.output)
+            write_document(document, options.output)
     finally:
         if options.json:
-            sys.stdout.writelines(to_json(document_of(solutions, proof)))
+            sys.stdout.writelines(to_json(document))
         else:
             print(solutions, *([] if proof is None else [proof]), sep="\n")
             _print_planes(solutions, options, digits or options.precision)
@@ -64,7 +53,7 @@ def solve(options: Namespace) -> bool:
 
 def export(options: Namespace) -> bool:
     """Saved solutions as a PHCpack system with its solutions, or as a Macaulay2 script."""
-    from schubert.formats.files import write_text
+    from schubert.storage.files import write_text
 
     check_output(options, "file")
     solutions = sb.load(options.file)
@@ -84,12 +73,35 @@ def matrix_text(rows: Any) -> str:
     return "\n".join("  " + "  ".join(entry.rjust(width) for entry in row) for row in rows)
 
 
+def _refine(solutions: sb.Solutions, digits: int) -> bool:
+    from schubert.numeric.execution.progress import Reporter
+    from schubert.numeric.solver import keep_digits
+
+    try:
+        keep_digits(data_of(solutions), digits, Reporter(progress()))
+    except ConvergenceError as error:
+        note(f"not every solution was refined: {error}")
+        return False
+    return True
+
+
+def _certify(solutions: sb.Solutions, output: str | None, means: Any) -> sb.Certification:
+    try:
+        return sb.certify(solutions, **means)
+    except KeyboardInterrupt:
+        if output is not None and not os.path.exists(output):
+            solutions.save(output)
+            note(f"the solutions are in {output}, for `schubert certify`")
+        raise
+
+
 def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | None) -> None:
     if options.planes or (len(solutions) <= _FEW and options.output is None):
         for index, solution in enumerate(solutions):
             multiple = solution.multiplicity > 1
             print(f"solution {index}" + f", of multiplicity {solution.multiplicity}" * multiple)
-            print(matrix_text(_echelon_form(solution._best, 10 if multiple else digits or 10)))
+            plane = data_of(solutions).best(index)
+            print(matrix_text(_echelon_form(plane, 10 if multiple else digits or 10)))
     elif options.output is None:
         note("for the planes, add --planes, --json or --output FILE")
 

@@ -9,7 +9,7 @@ from typing import Any
 from schubert.checks import file_name
 from schubert.errors import InputError
 from schubert.extras import require
-from schubert.formats.files import check_writable, writing
+from schubert.storage.files import check_writable, writing
 
 __all__ = ["check_figure_path", "new_figure", "saved"]
 

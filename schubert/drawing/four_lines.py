@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from schubert.api.faces import data_of
+from schubert.api.solutions import Solutions
 from schubert.checks import shown
 from schubert.combinatorics.problems import Problem
 from schubert.drawing.figures import new_figure, saved
 from schubert.errors import InputError
-from schubert.numeric.solutions import Solutions
 
 __all__ = ["plot_four_lines"]
 
@@ -32,7 +33,7 @@ def plot_four_lines(solutions: Solutions, path: str | os.PathLike[str] | None = 
     """
     if not isinstance(solutions, Solutions) or solutions.problem != Problem("[2 4]^4"):
         raise InputError(f"expected the solutions of [2 4]^4, not {shown(solutions)}")
-    lines = [_real_basis(flag[:, :2]) for flag in solutions._instance.unitary]
+    lines = [_real_basis(flag[:, :2]) for flag in data_of(solutions).instance.unitary]
     if any(line is None for line in lines):
         raise InputError("only real lines can be plotted, and these flags are not real")
     found = [basis for basis in map(_real_basis, solutions.planes) if basis is not None]

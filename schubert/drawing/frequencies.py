@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from schubert.applications.reality import RealityTable
 from schubert.drawing.figures import new_figure, saved
 
 __all__ = ["plot_frequencies"]
 
 
-def plot_frequencies(table: RealityTable, path: Any = None) -> Any:
+def plot_frequencies(table: Any, path: Any = None) -> Any:
     """See `RealityTable.plot`."""
     figure, count = new_figure(6.4, 3.6), table.problem.count()
     axes, frequencies = figure.subplots(), table.frequencies

@@ -12,7 +12,7 @@ from schubert.combinatorics.boards import Checkerboard
 from schubert.drawing.boards import board_picture
 from schubert.drawing.graphs import game_picture, poset_picture
 from schubert.errors import InputError
-from schubert.formats.files import write_text
+from schubert.storage.files import write_text
 
 __all__ = ["draw"]
 

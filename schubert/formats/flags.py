@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
-from schubert.formats.files import reading
 from schubert.formats.matrices import matrices_in
 from schubert.numeric.instances.flags import to_sympy_matrix
 from schubert.numeric.instances.instance import columns_used, read_instance, read_matrix
+from schubert.storage.files import reading
 
 if TYPE_CHECKING:
     import sympy

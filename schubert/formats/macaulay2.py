@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from schubert.api.faces import data_of
+from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
 from schubert.numeric.instances.instance import read_instance
-from schubert.numeric.solutions import Solutions
 
 __all__ = ["to_macaulay2"]
 
@@ -30,7 +31,7 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
     -- [2 4]^4 on Gr(2,4)...
     """
     if isinstance(instance, Solutions):
-        problem, matrices = instance.problem, instance._instance.unitary
+        problem, matrices = instance.problem, data_of(instance).instance.unitary
     elif flags is None:
         raise InputError("a script needs Solutions, or a problem and its flags")
     else:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from schubert.checks import listed, shown
 from schubert.errors import InputError
-from schubert.formats.containers import MalformedError, from_json, read_arrays, read_document
-from schubert.formats.documents import Reader
-from schubert.formats.files import decoded
-from schubert.formats.numerals import parse_number
 from schubert.formats.tables import read_blocks
 from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian
+from schubert.storage.containers import MalformedError, from_json, read_arrays, read_document
+from schubert.storage.files import decoded
+from schubert.storage.numerals import parse_number
+from schubert.storage.reader import Reader
 
 __all__ = ["Matrices", "matrices_in"]
 

@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from schubert.api.faces import data_of
+from schubert.api.solutions import Solutions
 from schubert.checks import limits, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.formats.files import decoded, reading
-from schubert.formats.numerals import is_number, parse_number
-from schubert.numeric.arithmetic.exact import doubles, exact_matrix, gaussian
+from schubert.numeric.arithmetic.exact import exact_matrix, gaussian
 from schubert.numeric.instances.flags import to_sympy_matrix
 from schubert.numeric.instances.planes import adjoint, haar
-from schubert.numeric.solutions import Solutions
+from schubert.storage.files import decoded, reading
+from schubert.storage.numerals import is_number, parse_number
 
 if TYPE_CHECKING:
     import sympy
@@ -126,14 +127,14 @@ def _coordinates(
     s: Solutions, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The planes and the flags' inverses where doubles can tell them apart, and the change."""
-    k, frame = s.problem.k, s._frame
+    k, solved, target = s.problem.k, data_of(s), data_of(s).coordinates
     inside = np.linalg.svd(s.planes[:, :k], compute_uv=False).min(initial=1) > 1e-3
-    if inside and frame.loss <= 7:
-        return s.planes, adjoint(s._instance.unitary), None
-    planes = np.array([doubles(frame.into(x._best)) for x in s]).reshape(s.planes.shape)
+    if inside and target.change.loss <= 7:
+        return s.planes, adjoint(solved.instance.unitary), None
+    planes = solved.starts(np.arange(len(s)))
     turns = haar(rng, s.problem.n, 8)
     turn = max(turns, key=lambda u: abs(np.linalg.det(u[:k] @ planes)).min(initial=1))
-    return turn @ planes, frame.inverses @ adjoint(turn), turn @ frame.rounded_change()
+    return turn @ planes, target.inverses @ adjoint(turn), turn @ target.change.balls.doubles
 
 
 def _equations(

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from schubert.errors import InputError
-from schubert.formats.files import reading
 from schubert.formats.matrices import matrices_in
+from schubert.storage.files import reading
 
 __all__ = ["read_state_space"]
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from schubert.checks import shown
 from schubert.errors import InputError
-from schubert.formats.numerals import is_number, parse_number
 from schubert.numeric.arithmetic.exact import Exact
+from schubert.storage.numerals import is_number, parse_number
 
 __all__ = ["Block", "read_blocks"]
 

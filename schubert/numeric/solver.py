@@ -3,173 +3,72 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from schubert.checks import limits
-from schubert.combinatorics.problems import Problem, as_problem
-from schubert.errors import IncompleteError
+from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.homotopies.checker import solve_generic
-from schubert.numeric.homotopies.parameter import Outcome, continue_to, merged
-from schubert.numeric.homotopies.unbalancing import DOUBLES_LOSS, regular_planes, unbalanced
-from schubert.numeric.instances.balancing import Frame
-from schubert.numeric.instances.instance import Instance, read_instance
+from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
+from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.emptiness import witness
+from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.planes import OFF, adjoint
-from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
+from schubert.numeric.solved import SingularPoint, Solved, Statistics
 
 __all__ = [
-    "Start",
     "generic_solutions",
-    "move",
+    "has_paths",
+    "in_users_coordinates",
+    "keep_digits",
     "solve",
     "solve_instance",
-    "start_of",
+    "track_to",
 ]
 
-#: Unitary inverses of flags, and all the solutions for those flags.
-Start = tuple[np.ndarray, np.ndarray]
+#: The bits that a plane may lose in the balancing before its balanced form is kept too.
+_DOUBLES_LOSS = 7
 
 
 def solve(
-    problem: Problem | str,
-    flags: Any = None,
-    seed: int | None = None,
-    engine: str = "compiled",
-    workers: int | None = None,
-    progress: Callable[[int, int], Any] | bool | None = None,
-    *,
-    strict: bool = True,
-    precision: int | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    client: Any = None,
-) -> Solutions:
-    """Find all the planes that solve a Schubert problem.
-
-    Parameters
-    ----------
-    problem : a `Problem`, or its text
-    flags : one matrix for each condition, whose first i columns span F_i: NumPy, SymPy, mpmath
-        or nested lists. A matrix may stop at the last column that its condition uses. By
-        default, random unitary matrices.
-    seed : fixes the solutions and their order, for any number of workers
-    engine : "compiled" for the Numba kernel, or "symbolic" for the lambdified minors
-    workers : the number of threads; by default one for each core
-    progress : True for a bar on standard error, or a function of (paths done, total)
-    strict : whether an incomplete answer raises, or comes back with `complete == False`
-    precision : track every path in mpmath with at least so many digits, and keep them
-    checkpoint : a file that records the work as it goes. The same call resumes from it, and
-        without a seed takes the checkpoint's.
-    client : a `dask.distributed.Client`, to track the paths on its cluster and not on threads
-
-    Raises
-    ------
-    InputError
-        If the problem, a flag or an option is malformed, or past one of `schubert.limits`.
-    IncompleteError
-        If there is no full set of distinct solutions. Its `solutions` holds what was found.
-
-    Examples
-    --------
-    >>> s = solve("[2 4 6]^3", seed=1)
-    >>> len(s), s.planes.shape, s.complete
-    (2, (2, 6, 3), True)
-    """
-    return _solve(
-        as_problem(problem),
-        flags,
-        None,
-        strict,
-        seed=seed,
-        engine=engine,
-        workers=workers,
-        progress=progress,
-        precision=precision,
-        checkpoint=checkpoint,
-        client=client,
-    )
-
-
-def move(solutions: Solutions, flags: Any, *, strict: bool = True, **options: Any) -> Solutions:
-    """See `Solutions.move`."""
-    return _solve(solutions.problem, flags, solutions, strict, **options)
-
-
-def start_of(solutions: Solutions) -> Start | None:
-    """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
-    if not solutions.complete or not len(solutions):
-        return None
-    frame = solutions._frame
-    if frame.loss <= DOUBLES_LOSS:
-        return frame.inverses, np.linalg.qr(frame.rounded_change() @ solutions.planes)[0]
-    return frame.inverses, np.array([numbers.doubles(frame.into(s._best)) for s in solutions])
-
-
-def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> Solutions:
-    """Solve for given flags, from a solved instance if there is one and else from a generic one."""
-    problem, began = instance.problem, time.perf_counter()
-    if problem.count() == 0 or problem.k == problem.n:
-        return _without_paths(run, instance, began)
-    frame, outcome = Frame(instance), None
-    for series in range(2):  # if paths are lost, the last rung is a new generic instance
-        run.total += problem.count()
-        run.tally["new_flags"] += series
-        if start is None or series:
-            generic = solve_generic(run, problem, series)
-            start = adjoint(generic.flags), generic.planes
-        if len(start[1]):
-            attempt = continue_to(run, *start, frame, series)
-            outcome = attempt if outcome is None else merged(outcome, attempt)
-        if outcome and (not outcome.lost or run.wasted > limits.effort):
-            break
-    if outcome is None:
-        return Solutions(
-            instance,
-            generic.planes,
-            complete=False,
-            seed=run.seed,
-            statistics=_statistics(run, 0.0, began),
-        )
-    return _in_users_coordinates(run, frame, outcome, began)
-
-
-def _solve(
-    problem: Problem, flags: Any, solved: Solutions | None, strict: bool, **options: Any
-) -> Solutions:
+    problem: Problem, instance: Instance | None, origin: Solved | None = None, **options: Any
+) -> Solved:
+    """Solve an instance, or a generic one, with a user's options; if possible, from an `origin`."""
     refuse_large(problem)
-    instance = None if flags is None else read_instance(problem, flags)
-    with running(problem, subject=lambda: _subject(instance, solved), **options) as run:
+    with running(problem, subject=lambda: _subject(instance, origin), **options) as run:
         if instance is None:
-            solutions = generic_solutions(run, problem)
+            solved = generic_solutions(run, problem)
         else:
-            solutions = solve_instance(run, instance, None if solved is None else start_of(solved))
+            solved = solve_instance(run, instance, None if origin is None else _start_of(origin))
         if run.precision:
-            solutions._keep_digits(run.precision)
-    if strict and not solutions.complete:
-        summary = f"found {len(solutions)} of the {problem.count()} solutions of {problem}"
-        raise IncompleteError("; ".join([summary, *solutions._shortfall()]), solutions)
-    return solutions
+            keep_digits(solved, run.precision, run.progress)
+    return solved
 
 
-def _subject(instance: Instance | None, solved: Solutions | None) -> dict[str, Any]:
-    return {
-        "task": "solve",
-        "flags": instance.digest if instance else None,
-        "start": None if solved is None else hashlib.sha256(solved.planes.tobytes()).hexdigest(),
-    }
+def keep_digits(solved: Solved, digits: int, progress: Reporter) -> None:
+    """Refine every regular solution, and keep the digits."""
+    with progress.phase("refining", len(solved), "solutions") as advance:
+        for index in range(len(solved)):
+            if index not in solved.multiplicities:
+                solved.precise[index] = numbers.midpoints(solved.refined(index, digits))
+            advance(1)
 
 
-def generic_solutions(run: Run, problem: Problem) -> Solutions:
+def generic_solutions(run: Run, problem: Problem) -> Solved:
     """Solve for random unitary flags."""
     began = time.perf_counter()
     flags, planes, residual = solve_generic(run, problem)
-    return Solutions(
+    return Solved(
         Instance(problem, flags),
         planes,
         complete=len(planes) == problem.count(),
@@ -178,49 +77,108 @@ def generic_solutions(run: Run, problem: Problem) -> Solutions:
     )
 
 
-def _without_paths(run: Run, instance: Instance, began: float) -> Solutions:
-    from schubert.numeric.instances.emptiness import witness
+def has_paths(problem: Problem) -> bool:
+    """Whether there is anything to track."""
+    return problem.count() > 0 and problem.k < problem.n
 
+
+def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> Solved:
+    """Solve for given flags, from a solved instance if there is one and else from a generic one."""
+    began = time.perf_counter()
+    if not has_paths(instance.problem):
+        return _without_paths(run, instance, began)
+    target = balance(instance)
+    factors = kept(run, "change", target.change.factors)
+    if not np.array_equal(factors, target.change.factors):
+        target = Balanced(instance, Change(factors))
+    return in_users_coordinates(run, target, track_to(run, target, start), began)
+
+
+def track_to(run: Run, target: Balanced, start: Start | None) -> Outcome | None:
+    """The ends of the paths to an instance; None if there was not even a generic solution."""
+    problem, outcome = target.instance.problem, None
+    for series in range(2):  # if paths are lost, the last resort is a new generic instance
+        run.progress.total += problem.count()
+        run.tally["new_flags"] += series
+        if start is None or series:
+            generic = solve_generic(run, problem, series)
+            start = Start(adjoint(generic.flags), generic.planes)
+        if len(start.planes):
+            attempt = continue_to(run, start, target, series)
+            outcome = attempt if outcome is None else merged(outcome, attempt)
+        if outcome and (not outcome.lost or run.wasted > limits.effort):
+            break
+    return outcome
+
+
+def in_users_coordinates(
+    run: Run, target: Balanced, outcome: Outcome | None, began: float
+) -> Solved:
+    """The solved instance for the ends that `track_to` gave."""
+    instance, problem = target.instance, target.instance.problem
+    if outcome is None:
+        none, statistics = np.empty((0, problem.n, problem.k), complex), _statistics(run, 0, began)
+        return Solved(instance, none, complete=False, seed=run.seed, statistics=statistics)
+    run.progress.close()
+    planes, precise = regular_planes(run, target, outcome.regular)
+    balanced = outcome.regular.planes
+    errors = run.residuals(planes, problem.conditions, adjoint(instance.unitary))
+    sound = errors < OFF
+    if not sound.all():
+        places = np.cumsum(sound) - 1
+        precise = {int(places[i]): plane for i, plane in precise.items() if sound[i]}
+        planes, balanced = planes[sound], balanced[sound]
+    multiplicities, singular = {}, []
+    for limit in outcome.singular:
+        balls = unbalanced(target.change, limit.plane)
+        if limit.kind == "multiple":
+            precise[len(planes)] = numbers.midpoints(balls)
+            multiplicities[len(planes)] = limit.paths
+            planes = np.concatenate([planes, numbers.doubles(balls)[None]])
+            balanced = np.concatenate([balanced, limit.plane.astype(complex)[None]])
+        else:
+            singular.append(SingularPoint(numbers.doubles(balls), limit.paths, limit.kind))
+    solved = Solved(
+        instance,
+        planes,
+        precise,
+        target.change,
+        balanced if target.change.loss > _DOUBLES_LOSS else None,
+        complete=int(sound.sum()) == problem.count(),
+        seed=run.seed,
+        statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
+        multiplicities=multiplicities,
+        singular=tuple(singular),
+    )
+    solved.coordinates = target
+    return solved
+
+
+def _start_of(solved: Solved) -> Start | None:
+    """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
+    if not solved.complete or not has_paths(solved.problem):
+        return None
+    return Start(solved.coordinates.inverses, solved.starts(np.arange(len(solved))))
+
+
+def _subject(instance: Instance | None, origin: Solved | None) -> dict[str, Any]:
+    return {
+        "task": "solve",
+        "flags": instance.digest if instance else None,
+        "start": None if origin is None else hashlib.sha256(origin.planes.tobytes()).hexdigest(),
+    }
+
+
+def _without_paths(run: Run, instance: Instance, began: float) -> Solved:
     problem = instance.problem
-    planes = np.tile(np.eye(problem.n, problem.k), (problem.count(), 1, 1))
+    planes = np.tile(np.eye(problem.n, problem.k, dtype=complex), (problem.count(), 1, 1))
     complete = True
     if not len(planes):
         relaxed = witness(instance)
         refuse_large(relaxed.problem)
         complete = solve_instance(run, relaxed).complete
-    return Solutions(
-        instance, planes, complete=complete, seed=run.seed, statistics=_statistics(run, 0.0, began)
-    )
-
-
-def _in_users_coordinates(run: Run, frame: Frame, outcome: Outcome, began: float) -> Solutions:
-    instance = frame.instance
-    planes, precise = regular_planes(frame, outcome.regular)
-    errors = run.residuals(planes, instance.problem.conditions, adjoint(instance.unitary))
-    sound = np.flatnonzero(errors < OFF).tolist()
-    precise = {place: precise[i] for place, i in enumerate(sound) if i in precise}
-    multiple: list[np.ndarray] = []
-    multiplicities, singular = {}, []
-    for limit in outcome.singular:
-        balls = unbalanced(frame, limit.plane)
-        if limit.kind == "multiple":
-            index = len(sound) + len(multiple)
-            precise[index], multiplicities[index] = numbers.midpoints(balls), limit.paths
-            multiple.append(numbers.doubles(balls)[None])
-        else:
-            singular.append(SingularPoint(numbers.doubles(balls), limit.paths, limit.kind))
-    solutions = Solutions(
-        instance,
-        np.concatenate([planes[sound], *multiple]),
-        complete=len(sound) == instance.problem.count(),
-        seed=run.seed,
-        statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
-        precise=precise,
-        multiplicities=multiplicities,
-        singular=singular,
-    )
-    solutions._frame = frame
-    return solutions
+    statistics = _statistics(run, 0.0, began)
+    return Solved(instance, planes, complete=complete, seed=run.seed, statistics=statistics)
 
 
 def _statistics(run: Run, residual: float, began: float) -> Statistics:

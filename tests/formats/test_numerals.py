@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from schubert.formats.numerals import from_plain, parse_number, parse_points
 from schubert.numeric.arithmetic.exact import gaussian, to_plain
 from schubert.numeric.instances.flags import to_sympy
+from schubert.storage.numerals import from_plain, parse_number, parse_points
 
 
 @pytest.mark.parametrize(

@@ -17,12 +17,13 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
 from schubert.checks import limits, shown
 from schubert.errors import InputError
 
 _flint = threading.RLock()
+_ZERO = Fraction(0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +60,8 @@ def gaussian(real: Fraction, imaginary: Fraction) -> Exact:
 
 def rational_parts(number: Exact) -> tuple[Fraction, Fraction] | None:
     """The real and imaginary parts, if they are given as rationals."""
-    if isinstance(number, Fraction):
-        return number, Fraction(0)
+    if not isinstance(number, Expression):
+        return number, _ZERO
     if number.operation == "complex":
         real, imaginary = number.operands
         if isinstance(real, Fraction) and isinstance(imaginary, Fraction):
@@ -70,9 +71,11 @@ def rational_parts(number: Exact) -> tuple[Fraction, Fraction] | None:
 
 def exact(value: Any) -> Exact:
     """A Python, NumPy, mpmath or SymPy number, without rounding."""
-    if isinstance(value, Fraction | Expression):
+    if type(value) is int:
+        return Fraction(value)
+    if isinstance(value, Expression | Fraction):
         return value
-    if hasattr(value, "free_symbols") and hasattr(value, "is_Rational"):
+    if hasattr(value, "is_Rational"):
         return _from_sympy(value)
     if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
         return gaussian(_fraction(value.real), _fraction(value.imag))
@@ -103,8 +106,15 @@ def _fraction(value: Any) -> Fraction:
 def _from_sympy(value: Any) -> Exact:
     import sympy
 
-    if value.is_Rational or value.is_Float:
+    if value.is_Rational:
+        return Fraction(value.p, value.q)
+    if value.is_Float:
         return _fraction(value)
+    if value.is_Add and len(value.args) == 2 and value.args[0].is_Rational:
+        # The entries of complex flags, which `fold` would take several times as long over.
+        a, (b, *unit) = value.args[0], value.args[1].args or (value.args[1],)
+        if value.args[1].is_Mul and b.is_Rational and unit == [sympy.I]:
+            return gaussian(Fraction(a.p, a.q), Fraction(b.p, b.q))
     if value is sympy.I:
         return gaussian(Fraction(0), Fraction(1))
     if value is sympy.pi:
@@ -145,6 +155,17 @@ def to_plain(number: Exact) -> str | list[Any]:
         return f"{real}{'+' * (imaginary > 0)}{imaginary}i" if imaginary else str(real)
     assert isinstance(number, Expression)
     return [number.operation, *map(to_plain, number.operands)]
+
+
+def scientific(size: Any) -> str:
+    """A positive number or ball as 1.2e-34, however far it is past the range of doubles."""
+    with working_precision(64):
+        ball = size if isinstance(size, arb) else enclose(exact(size)).real
+        if not (ball.is_finite() and ball > 0):
+            return f"{float(ball):.1e}"
+        shift = int(ball.log_base(10).mid().floor().unique_fmpz())
+        mantissa, _, exponent = f"{float(ball / arb(10) ** shift):.1e}".partition("e")
+    return f"{mantissa}e{int(exponent) + shift:+03}"
 
 
 def precision_of(matrix: np.ndarray) -> int:
@@ -197,6 +218,25 @@ def enclose(number: Exact) -> acb:
     return OPERATIONS[number.operation][0](*map(enclose, number.operands))
 
 
+def rational_span(matrix: np.ndarray) -> fmpq_mat | None:
+    """Rows that span, over Q, the columns and i times the columns; None unless all is rational."""
+    parts = [rational_parts(z) for z in matrix.T.flat]
+    if None in parts:
+        return None
+    pairs = [(fmpq(*a.as_integer_ratio()), fmpq(*b.as_integer_ratio())) for a, b in parts]  # type: ignore[misc]
+    entries = [x for pair in pairs for x in pair] + [x for a, b in pairs for x in (-b, a)]
+    return fmpq_mat(2 * matrix.shape[1], 2 * len(matrix), entries)
+
+
+def rational_rank(matrix: np.ndarray) -> int | None:
+    """The rank of an exact matrix, if its entries have rational parts."""
+    entries = matrix.ravel().tolist()
+    if all(type(z) is Fraction for z in entries):
+        return int(fmpq_mat(*matrix.shape, [fmpq(*z.as_integer_ratio()) for z in entries]).rank())
+    span = rational_span(matrix)
+    return None if span is None else int(span.rank()) // 2
+
+
 def enclose_matrix(matrix: np.ndarray) -> acb_mat:
     """Balls that hold an exact matrix, or one of doubles."""
     entries = matrix.ravel().tolist()
@@ -234,18 +274,27 @@ def multiprecision(matrix: acb_mat, context: Any) -> np.ndarray:
     return np.array(rows, dtype=object)
 
 
-def orthonormal(matrix: acb_mat) -> acb_mat:
-    """Gram-Schmidt in balls. The result is not finite unless the columns are proved independent."""
+def orthonormal(matrix: acb_mat, done: int = 0) -> acb_mat:
+    """Gram-Schmidt in balls, past the `done` columns that are orthonormal already.
+
+    The result is not finite unless the columns are proved independent.
+    """
     n, width = matrix.nrows(), matrix.ncols()
     q, adjoint = acb_mat(n, width), acb_mat(width, n)
     for j, entries in enumerate(matrix.transpose().tolist()):
-        column = acb_mat(n, 1, entries)
-        entries = (column - q * (adjoint * column)).entries()
-        scale = sum((z.real * z.real + z.imag * z.imag for z in entries), arb(0)).rsqrt()
+        if j >= done:
+            column = acb_mat(n, 1, entries)
+            column -= q * (adjoint * column)
+            norm2 = (column.conjugate().transpose() * column)[0, 0].real
+            entries = (column * norm2.rsqrt()).entries()
         for i, z in enumerate(entries):
-            q[i, j] = z = z * scale
-            adjoint[j, i] = z.conjugate()
+            q[i, j], adjoint[j, i] = z, z.conjugate()
     return q
+
+
+def bits_in(matrix: acb_mat) -> int:
+    """The bits of the longest midpoint."""
+    return max((int(z.bits()) for z in matrix.entries()), default=0)
 
 
 def is_accurate(matrix: acb_mat, bits: int) -> bool:

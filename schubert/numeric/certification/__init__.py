@@ -1,1 +1,4 @@
-"""Proofs in ball arithmetic. `checker`, `system` and `reality` are all that must be trusted."""
+"""Proofs in ball arithmetic. `prover` finds boxes, and the other modules judge them.
+
+It may import everything else of `numeric`.
+"""

@@ -1,178 +1,190 @@
-"""Finding boxes that the checker accepts."""
+"""Finding boxes that the checkers accept: in doubles, then in double-doubles, then in Arb."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from functools import cache
-from numbers import Real
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb_mat, arb
 
-from schubert.checks import limits, listed, shown
-from schubert.combinatorics.problems import Problem, as_problem
-from schubert.errors import ConvergenceError, InputError
+from schubert.checks import limits
+from schubert.errors import ConvergenceError
+from schubert.numeric import solver
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.certification.checker import TOLERANCE, Box, Checker, Enclosure, distance_to
-from schubert.numeric.certification.results import Certificate, Certification
-from schubert.numeric.execution.runs import Progress, reporting
-from schubert.numeric.instances.balancing import Frame
+from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification.boxes import NO_BOX, Box
+from schubert.numeric.certification.checker import TOLERANCE, Enclosure
+from schubert.numeric.certification.proofs import Findings, Proof
+from schubert.numeric.execution.pools import Pool
+from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.emptiness import witness
-from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
-from schubert.numeric.instances.refinement import in_chart, refine
-from schubert.numeric.solutions import Solution, Solutions
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.planes import best_charts
+from schubert.numeric.instances.refinement import in_chart, newton
+from schubert.numeric.kernel.krawczyk import CHOOSE
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.solved import Planes
 
-__all__ = ["certify"]
+__all__ = ["box_near", "prove", "prove_ends"]
 
-# A box for a solution in doubles: wide against their errors, narrow against the curvature.
-_DEPTH, _BITS = 36, 100
-
-
-def certify(
-    solutions: Any,
-    problem: Problem | str | None = None,
-    flags: Any = None,
-    *,
-    tolerance: float = TOLERANCE,
-    progress: Progress | bool | None = None,
-) -> Certification:
-    """Prove, in ball arithmetic, that planes are near distinct solutions.
-
-    Parameters
-    ----------
-    solutions : `Solutions`, one `Solution`, or from any source one n by k matrix or a list of them
-    problem, flags : the instance; needed for bare matrices, and else that of the solutions
-    tolerance : a plane is refused if it is further than this from its solution
-    progress : True for a bar on standard error, or a function of (planes done, total)
-
-    Returns
-    -------
-    Certification
-        The counts `certified`, `distinct` and `real`, whether the set is `complete`, the
-        `reasons` for what is not proved, and one certificate for each plane.
-
-    Examples
-    --------
-    >>> import schubert as sb
-    >>> c = certify(sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]))
-    >>> c.certified, c.distinct, c.real, c.complete
-    (2, 2, 2, True)
-    """
-    if not (isinstance(tolerance, Real) and 0 < tolerance < 1):
-        raise InputError(f"the tolerance must be between 0 and 1, not {shown(tolerance)}")
-    instance, planes, frame = _subject(solutions, problem, flags)
-    checker, certificates = Checker(instance), []
-    with reporting(progress, "solutions") as report:
-        for plane in planes:
-            certificates.append(_certify_one(checker, frame, plane, float(tolerance)))
-            report(len(certificates), len(planes))
-    empty = instance.problem.count() == 0
-    return Certification(checker, certificates, _certified_witness(instance) if empty else None)
+#: By the limbs of the balls: the imaginary parts that are dropped in the hope of a real solution,
+#: and the step of Newton's method that is worth another try.
+_NOISE = {1: (1e-9, 1e-10), 2: (1e-15, 1e-15)}
+_LEAST_DEPTH = 24
+_UNCERTAINTY = 1e-10  # past this, the bound on a distance is worth more digits
+_CONTRACTION = 1 / 64  # far less than the test needs, so that Arb's wider balls pass too
 
 
-def _subject(
-    given: Any, problem: Any, flags: Any
-) -> tuple[Instance, list[np.ndarray], Callable[[], Frame]]:
-    if isinstance(given, Solution | Solutions) or _is_matrix(given):
-        items = given if isinstance(given, Solutions) else [given]
-    else:
-        items = listed(given, "the planes")
-    source = given if isinstance(given, Solutions) else None
-    source = next((item._solutions for item in items if isinstance(item, Solution)), source)
-    if (
-        source is not None
-        and flags is None
-        and (problem is None or as_problem(problem) == source.problem)
-    ):
-        instance, frame = source._instance, lambda: source._frame
-    elif flags is None or (problem is None and source is None):
-        raise InputError("to certify bare planes, give their problem= and flags=")
-    else:
-        instance = read_instance(
-            as_problem(source.problem if problem is None and source is not None else problem), flags
-        )
-        frame = cache(lambda: Frame(instance))
-    return instance, [_plane(item, i, instance.problem) for i, item in enumerate(items)], frame
+def prove(planes: Planes, tolerance: Any, pool: Pool, progress: Reporter) -> Proof:
+    """Prove that planes are near distinct solutions."""
+    target = planes.coordinates
+    findings = Findings(planes.instance, target.change, len(planes))
+    for index in np.flatnonzero(~np.isfinite(planes.planes).all(axis=(1, 2))).tolist():
+        findings.reasons[index] = "it has an entry that is not finite"
+    progress.total += len(planes)
+    far = _in_kernels(findings, target, planes.starts, planes.shown, tolerance, pool, progress)
+    for index, distance in far.items():
+        if index not in planes.precise or not planes.hidden:
+            findings.reasons[index] = _too_far(arb(distance), tolerance)
+    if findings.reasons:
+        progress.advance(len(findings.reasons))
+    for index in findings.pending.tolist():
+        if reason := _in_arb(findings, planes, index, tolerance):
+            findings.reasons[index] = reason
+        progress.advance(1)
+    if planes.problem.count():
+        return findings.proof()
+    relaxed = witness(planes.instance)
+    solved = solver.solve(relaxed.problem, relaxed, seed=0, workers=pool.workers)
+    return findings.proof(prove(solved, TOLERANCE, pool, Reporter()))
 
 
-def _is_matrix(value: Any) -> bool:
-    if isinstance(value, list | tuple):
-        first = value[0] if value else None
-        is_row = isinstance(first, list | tuple | np.ndarray) and np.ndim(first[:1]) == 1
-        return is_row and not hasattr(first[0] if len(first) else None, "__len__")  # type: ignore[arg-type,index]
-    return hasattr(value, "tolist") and getattr(value, "ndim", 2) == 2
+def prove_ends(target: Balanced, ends: np.ndarray, pool: Pool) -> Proof:
+    """What the kernels prove of solutions near balanced planes, which no user is to see."""
+    findings = Findings(target.instance, target.change, len(ends))
+    _in_kernels(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
+    return findings.proof()
 
 
-def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
-    if isinstance(item, Solution):
-        plane = item._best
-    elif isinstance(item, np.ndarray) and item.dtype in (np.float64, np.complex128):
-        plane = np.asarray(item)
-    else:
-        plane, _ = read_matrix(item, f"plane {index}")
-    if plane.shape != (problem.n, problem.k):
-        raise InputError(
-            f"plane {index} has the shape {plane.shape}, but should be {problem.n} by {problem.k}"
-        )
-    return plane
+def _in_kernels(
+    findings: Findings,
+    target: Balanced,
+    starts: Callable[[np.ndarray], np.ndarray],
+    given: Callable[[np.ndarray], Balls] | None,
+    tolerance: Any,
+    pool: Pool,
+    progress: Reporter,
+) -> dict[int, float]:
+    """Returns the distances of the planes that lead to a solution, but are far from it."""
+    boxes = findings.boxes
+    far: dict[int, float] = {}
+
+    def job(first: bool, some: np.ndarray) -> _Job:
+        start = starts(some) if first else (boxes.charts[some], boxes.centres[some])
+        return _Job(start, None if given is None else given(some))
+
+    for kind in fast.KINDS if boxes.centres.size else ():
+        if not len(pending := np.setdiff1d(findings.pending, list(far), assume_unique=True)):
+            break
+        task = partial(_search, fast.Checker.of(target, kind, given is not None), float(tolerance))
+        jobs = partial(job, kind == fast.KINDS[0])
+        for indices, distances in findings.in_bulk(pool, task, jobs, pending, progress.advance):
+            far.update(zip(indices.tolist(), distances.tolist()))
+    return far
 
 
-def _certify_one(
-    checker: Checker, frame: Callable[[], Frame], plane: np.ndarray, tolerance: float
-) -> Certificate:
-    if plane.dtype != object and not np.isfinite(plane).all():
-        return Certificate(None, reason="it has an entry that is not finite")
-    try:
-        with numbers.working_precision(_BITS + numbers.precision_of(plane)):
-            chart, x = in_chart(numbers.enclose_matrix(plane))
-    except ZeroDivisionError:
-        return Certificate(None, reason="its columns are not independent")
-    proof = checker.check(Box(chart, _centre(checker, x, _DEPTH, numbers.doubles), _DEPTH, _BITS))
-    bits, most = 128, numbers.bits_of(min(limits.digits, 8 * (60 + 4 * checker.instance.height)))
-    while bits <= most and (proof is None or _unsettled(checker, proof, plane, tolerance)):
-        try:
-            better = refine(frame(), plane, bits)
-        except ConvergenceError:
-            if proof is not None:
+class _Job(NamedTuple):
+    start: Any  # balanced planes, or their charts and centres
+    given: Balls | None
+
+
+def _search(
+    judge: fast.Checker, tolerance: float, job: _Job
+) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
+    """Newton's method and Krawczyk's test in turn. A plane that fails keeps its first centre."""
+    with np.errstate(all="ignore"):
+        charts, kept = job.start if isinstance(job.start, tuple) else best_charts(job.start)
+        imaginary, worthwhile = _NOISE[judge.kind.limbs]
+        pending, centres = np.arange(len(kept)), kept.copy()
+        result: fast.Verdicts | None = None
+        for _ in range(6):
+            if judge.real_instance:  # only a box that is its own conjugate can prove reality
+                centres.imag[abs(centres.imag).max(axis=(1, 2)) < imaginary] = 0
+            given = job.given and job.given[pending]
+            verdicts = judge.check(charts[pending], centres, CHOOSE, given)
+            sound = (verdicts.depths >= _LEAST_DEPTH) & (verdicts.contraction < _CONTRACTION)
+            decided = (verdicts.reality != fast.UNDECIDED) | (not judge.real_instance)
+            kept[pending[sound]] = centres[sound]
+            sound &= verdicts.uncertainty < _UNCERTAINTY
+            verdicts.uncertainty[~sound | (verdicts.distances < tolerance)] = np.inf
+            done = sound & decided & (verdicts.distances < tolerance)
+            verdicts.depths[~done] = NO_BOX
+            result = result or verdicts
+            for whole, part in zip(result, verdicts):
+                whole[pending] = part
+            again = ~done & (abs(verdicts.steps - centres).max(axis=(1, 2)) > worthwhile)
+            pending, centres = pending[again], verdicts.steps[again]
+            if not len(pending):
                 break
-            return Certificate(None, reason="Newton's method finds no regular solution from it")
-        with numbers.working_precision(bits):
-            chart, x = in_chart(better)
-            depth = 2 * bits // 3
-            box = Box(chart, _centre(checker, x, depth, numbers.midpoints), depth, bits)
-        proof, bits = checker.check(box) or proof, 2 * bits
-    if proof is None:
-        return Certificate(
-            None,
-            reason=f"Krawczyk's test fails up to {bits // 2} bits; the solution may be singular",
-        )
-    distance = distance_to(plane, proof)
-    if not distance <= tolerance:
-        reason = f"it is up to {distance:.1e} from the solution that it leads to"
-        return Certificate(None, reason=f"{reason}, past the tolerance {tolerance:.1e}")
-    return Certificate(proof, distance)
+    assert result is not None
+    return charts, kept, result._replace(steps=np.empty(0))
 
 
-def _unsettled(checker: Checker, proof: Enclosure, plane: np.ndarray, tolerance: float) -> bool:
-    """Whether a smaller box could decide reality, or a tolerance below the box's size."""
-    too_wide = math.ldexp(1, -proof.box.depth) > tolerance and distance_to(plane, proof) > tolerance
-    return too_wide or (checker.is_real and proof.real is None)
+def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> str | None:
+    """Record a proof for one plane, or return the reason why there is none."""
+    exact, plane = planes.coordinates.exact, planes.best(index)
+    try:
+        with numbers.working_precision(100 + numbers.precision_of(plane)):
+            in_chart(numbers.enclose_matrix(plane))
+    except ZeroDivisionError:
+        return "its columns are not independent"
+    start, found, distance = planes.start(index), None, arb("inf")
+    most = numbers.bits_of(min(limits.digits, 8 * (60 + 4 * planes.instance.height)))
+    with numbers.working_precision(64):
+        allowed = numbers.enclose(numbers.exact(tolerance)).real.lower()
+        needed = 2 * exact.change.loss - int(allowed.log_base(2).mid().floor().unique_fmpz())
+    bits = 128
+    while bits < needed:
+        bits *= 2
+    while bits <= max(most, 2 * needed) or found is None:
+        try:
+            found = checker.check(exact, box_near(exact, start, bits)) or found
+        except ConvergenceError:
+            if found is None:
+                return "Newton's method finds no regular solution from it"
+            break
+        if found is not None and (found.real is not None or not planes.instance.is_real):
+            break
+        if found is None and 2 * bits > most:
+            return f"Krawczyk's test fails up to {bits} bits; the solution may be singular"
+        bits *= 2
+    assert isinstance(found, Enclosure)
+    if not (distance := checker.distance_to(plane, exact, found)) <= allowed:
+        return _too_far(distance, tolerance)
+    if planes.hidden and index in planes.precise:
+        distance = checker.distance_to(planes.planes[index], exact, found)
+        if not distance <= max(float(tolerance), TOLERANCE):
+            return _too_far(distance, max(tolerance, TOLERANCE))
+    findings.record(index, found, checker.rounded_up(distance))
+    return None
 
 
-def _centre(
-    checker: Checker, x: acb_mat, depth: int, rounded: Callable[[acb_mat], np.ndarray]
-) -> np.ndarray:
-    # Only a box that is symmetric under conjugation can prove that its solution is real.
-    bound = arb(2) ** -(depth + 2)
-    if checker.is_real and all(abs(z.imag) < bound for z in x.entries()):
-        x = acb_mat(x.real)
-    return rounded(x).reshape(x.nrows(), x.ncols())
+def box_near(exact: Enclosures, start: acb_mat, bits: int) -> Box:
+    """A box around the solution that Newton's method finds from a balanced plane."""
+    chart, x = newton(exact, start, bits)
+    depth = 2 * bits // 3
+    with numbers.working_precision(bits):
+        bound = arb(2) ** -(depth + 2)
+        if exact.instance.is_real and all(abs(z.imag) < bound for z in x.entries()):
+            x = acb_mat(x.real)
+        return Box(chart, numbers.midpoints(x * 1).reshape(x.nrows(), x.ncols()), depth, bits)
 
 
-def _certified_witness(instance: Instance) -> Certification:
-    from schubert.numeric.solver import solve
-
-    relaxed = witness(instance)
-    return certify(solve(relaxed.problem, relaxed.exact, seed=0, strict=False))
+def _too_far(distance: arb, tolerance: Any) -> str:
+    return (
+        f"it is up to {numbers.scientific(distance)} from the solution that it leads to, past the "
+        f"tolerance {numbers.scientific(tolerance)}"
+    )

@@ -3,47 +3,97 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.certification.checker import TOLERANCE, Box, Checker, distance_to
-from schubert.numeric.certification.results import Certificate, Certification
-from schubert.numeric.execution.runs import Progress, reporting
-from schubert.numeric.instances.emptiness import witness
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification.boxes import NO_BOX, Boxes
+from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.proofs import Findings, Proof
+from schubert.numeric.execution.pools import Pool
+from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.solved import Planes
 
-__all__ = ["recheck"]
-
-Boxes = Sequence[Box | None]
-
-
-def recheck(
-    instance: Instance,
-    boxes: Boxes,
-    planes: Sequence[np.ndarray] | None = None,
-    witness_boxes: Boxes | None = None,
-    progress: Progress | bool | None = None,
-) -> Certification:
-    """What the boxes prove of the planes that were saved with them, or else of their centres."""
-    checker, certificates = Checker(instance), []
-    with reporting(progress, "boxes") as report:
-        for index, box in enumerate(boxes):
-            certificates.append(_recheck(checker, box, None if planes is None else planes[index]))
-            report(index + 1, len(boxes))
-    if witness_boxes is None or instance.problem.count():
-        return Certification(checker, certificates)
-    return Certification(checker, certificates, recheck(witness(instance), witness_boxes))
+__all__ = ["Claim", "recheck"]
 
 
-def _recheck(checker: Checker, box: Box | None, plane: np.ndarray | None) -> Certificate:
-    if box is None:
-        return Certificate(None, reason="it has no box")
-    if (proof := checker.check(box)) is None:
-        return Certificate(None, reason="its box fails Krawczyk's test")
-    if plane is None:
-        diagonal = math.sqrt(2 * box.centre.size + 1)
-        return Certificate(proof, math.ldexp(diagonal, -min(box.depth, 1000)))
-    if (distance := distance_to(plane, proof)) <= TOLERANCE:
-        return Certificate(proof, distance)
-    return Certificate(None, reason=f"it is up to {distance:.1e} from the solution in its box")
+class Claim(NamedTuple):
+    """Boxes in the coordinates of a change, none of it trusted.
+
+    There may be `planes` that are said to be near their solutions, and for a count of 0 the claim
+    for `emptiness.witness`.
+    """
+
+    instance: Instance
+    change: Change
+    boxes: Boxes
+    planes: Planes | None = None
+    witness: Claim | None = None
+
+
+def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False) -> Proof:
+    """What the boxes prove. Those that the kernels cannot confirm go to Arb."""
+    instance, change, boxes, planes, witness = claim
+    findings = Findings(instance, change, len(boxes))
+    findings.reasons = dict.fromkeys(np.flatnonzero(~boxes.present).tolist(), "it has no box")
+    progress.total += len(boxes) - len(findings.reasons)
+    # Arb takes the boxes with long centres, and the planes that have more digits than they show.
+    left = [*boxes.precise, *(planes.precise if planes else ())]
+    target = None
+
+    def job(some: np.ndarray) -> tuple[Boxes, Balls | None]:
+        chosen = Boxes(boxes.charts[some], boxes.centres[some], boxes.depths[some])
+        return chosen, None if planes is None else planes.shown(some)
+
+    for kind in () if arb_only or not boxes.centres.size else fast.KINDS:
+        if len(pending := np.setdiff1d(findings.pending, left, assume_unique=False)):
+            target = target or Balanced(instance, change)
+            task = partial(_recheck_piece, fast.Checker.of(target, kind, planes is not None))
+            findings.in_bulk(pool, task, job, pending, progress.advance)
+    exact = Enclosures(instance, change)
+    for index in findings.pending.tolist():
+        if reason := _recheck_in_arb(findings, exact, claim, index):
+            findings.reasons[index] = reason
+        progress.advance(1)
+    return findings.proof(witness and recheck(witness, pool, Reporter(), arb_only))
+
+
+def _recheck_piece(
+    judge: fast.Checker, job: tuple[Boxes, Balls | None]
+) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
+    boxes, given = job
+    verdicts = judge.check(boxes.charts, boxes.centres, boxes.depths, given)
+    undecided = (verdicts.reality == fast.UNDECIDED) & judge.real_instance
+    verdicts.depths[undecided | ~(verdicts.distances <= TOLERANCE)] = NO_BOX
+    if given is None:
+        verdicts = verdicts._replace(distances=_diagonal(boxes.centres[0].size, boxes.depths))
+    return boxes.charts, boxes.centres, verdicts._replace(steps=np.empty(0))
+
+
+def _recheck_in_arb(findings: Findings, exact: Enclosures, claim: Claim, index: int) -> str | None:
+    box, planes = claim.boxes[index], claim.planes
+    if (found := checker.check(exact, box)) is None:
+        return "its box fails Krawczyk's test"
+    if planes is None:
+        findings.record(index, found, float(_diagonal(box.centre.size, box.depth)))
+        return None
+    versions = [planes.planes[index], *([planes.precise[index]] if index in planes.precise else [])]
+    distances = [checker.distance_to(plane, exact, found) for plane in versions]
+    for distance in distances:
+        if not distance <= TOLERANCE:
+            return f"it is up to {numbers.scientific(distance)} from the solution in its box"
+    findings.record(index, found, checker.rounded_up(distances[0]))
+    return None
+
+
+def _diagonal(size: int, depths: np.ndarray | int) -> np.ndarray:
+    """How far a box's solution can be from its centre, in the box's coordinates."""
+    return np.ldexp(math.sqrt(2 * size + 1), -np.minimum(depths, 1000))

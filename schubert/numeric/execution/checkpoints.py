@@ -16,9 +16,11 @@ import numpy as np
 from schubert.checks import file_name, shown
 from schubert.errors import InputError
 
-__all__ = ["Checkpoint", "checkpoint_at"]
+__all__ = ["WITHOUT_FORMS", "Checkpoint", "checkpoint_at"]
 
-VERSION = 1
+VERSION = 2
+#: Present if a parameter homotopy was begun by version 1, whose paths move flags and no forms.
+WITHOUT_FORMS = "without forms"
 _APPLICATION = int.from_bytes(b"Schu")
 
 
@@ -66,6 +68,9 @@ class Checkpoint:
                     f"the checkpoint {self.name} is of another run: they differ in the "
                     f"{name}{detail}. Name a new file, or delete that one."
                 )
+        if self._database.execute("PRAGMA user_version").fetchone()[0] == 1:
+            self.update({WITHOUT_FORMS: True} if self.keys("flags ") else {})
+            self._database.execute(f"PRAGMA user_version = {VERSION}")
 
 
 @contextmanager

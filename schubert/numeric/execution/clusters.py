@@ -4,14 +4,29 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from schubert.checks import shown
 from schubert.errors import InputError, SchubertError
-from schubert.numeric.execution.pools import single_threaded_blas
+from schubert.numeric.execution.pools import (
+    Pool,
+    checked_workers,
+    in_order,
+    single_threaded_blas,
+    threads,
+)
 
-__all__ = ["Cluster"]
+__all__ = ["Cluster", "pool_of"]
+
+
+@contextmanager
+def pool_of(workers: Any, client: Any) -> Iterator[Pool]:
+    """The cluster of a user's client, or without one a user's number of threads."""
+    cluster = None if client is None else Cluster(client)
+    with threads(checked_workers(workers)) as pool:
+        yield cluster or pool
 
 
 class Cluster:
@@ -36,20 +51,15 @@ class Cluster:
 
         from distributed import KilledWorker
 
-        # Inside a partial, the arguments are spared Dask's search for nested tasks.
-        futures = [
-            self._client.submit(partial(_task, function, item), key=f"schubert-{uuid.uuid4().hex}")
-            for item in items
-        ][::-1]
+        def submit(item: Any) -> Any:
+            # Inside a partial, the arguments are spared Dask's search for nested tasks.
+            task = partial(_task, function, item)
+            return self._client.submit(task, key=f"schubert-{uuid.uuid4().hex}")
+
         try:
-            while futures:
-                yield futures[-1].result()
-                futures.pop()
+            yield from in_order(submit, items, 16 * self.workers)
         except (KilledWorker, CancelledError) as error:
             raise SchubertError(f"the Dask cluster gave up a task: {error}") from None
-        finally:
-            if futures and self._client.status == "running":
-                self._client.cancel(futures)
 
 
 def _task(function: Callable[[Any], Any], item: Any) -> Any:

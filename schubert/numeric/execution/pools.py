@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,12 +11,22 @@ from functools import cache
 from itertools import chain
 from typing import Any, Protocol
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from schubert.numeric.tracking.paths import Bundle, Ends
+from schubert.checks import integer
+from schubert.numeric.tracking.paths import Bundle
 
-__all__ = ["Pool", "chunks", "cores", "joined", "single_threaded_blas", "threads"]
+__all__ = [
+    "ALONE",
+    "Lazy",
+    "Pool",
+    "checked_workers",
+    "chunks",
+    "in_order",
+    "pieces",
+    "single_threaded_blas",
+    "threads",
+]
 
 _holders: list[Any] = []
 _holding = threading.Lock()
@@ -43,15 +53,58 @@ class _Threads:
         if self.workers == 1 or len(items) < 2:
             return map(function, items)
         if len(items) > self.workers:
-            return self.executor.map(function, items)
+            return in_order(
+                lambda item: self.executor.submit(function, item), items, 4 * self.workers
+            )
         # On a short wave, waking a thread costs as much as some paths, so this one takes a share.
-        others = self.executor.map(function, items[1:])
-        return chain([function(items[0])], others)
+        others = [self.executor.submit(function, items[i]) for i in range(1, len(items))]
+        return chain([function(items[0])], (future.result() for future in others))
 
 
-def cores() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+#: The calling thread as a pool.
+ALONE: Pool = _Threads(1)
+
+
+class Lazy(Sequence[Any]):
+    """Items that are made only when a pool is ready for them, so that few are held at once."""
+
+    def __init__(self, make: Callable[[Any], Any], keys: Sequence[Any]) -> None:
+        self._make, self._keys = make, keys
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._make(self._keys[index])
+
+
+def in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) -> Iterator[Any]:
+    """The results of the futures that `submit` makes, of which at most `ahead` wait at a time."""
+    futures: deque[Any] = deque()
+    try:
+        for item in items:
+            futures.append(submit(item))
+            if len(futures) >= ahead:
+                yield futures.popleft().result()
+        while futures:
+            yield futures.popleft().result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def checked_workers(workers: Any) -> int:
+    """A user's number of workers; by default, the cores that this process may use."""
+    if workers is not None:
+        return min(integer(workers, "workers", least=1), 1024)
+    return _cores()
+
+
+@cache
+def _cores() -> int:
+    from loky import cpu_count  # which knows of affinities and of containers' quotas
+
+    return int(cpu_count())
 
 
 @contextmanager
@@ -91,26 +144,22 @@ def chunks(bundles: Sequence[Bundle], pool: Pool) -> list[list[Bundle]]:
     size = max(-(-total // pool.workers), pool.grain // work, 1)
     if size > (longest := max(4, 75 * pool.grain // work)):
         size = -(-total // (pool.workers * -(-size // longest)))
-    pieces: list[list[Bundle]] = []
+    if size >= total:
+        return [list(bundles)]
+    result: list[list[Bundle]] = []
     room = 0
     for bundle in bundles:
         planes = bundle.planes
         while len(planes):
             if room == 0:
-                pieces.append([])
+                result.append([])
                 room = size
-            pieces[-1].append(Bundle(bundle.deformation, planes[:room], bundle.t))
-            planes, room = planes[room:], room - len(pieces[-1][-1].planes)
-    return pieces
+            result[-1].append(Bundle(bundle.deformation, planes[:room], bundle.t))
+            planes, room = planes[room:], room - len(result[-1][-1].planes)
+    return result
 
 
-def joined(parts: Sequence[Ends]) -> Ends:
-    """The ends of several chunks, in one."""
-    if len(parts) == 1:
-        return parts[0]
-    offsets = np.cumsum([0, *(len(part.paths) for part in parts)]).tolist()
-    return Ends(
-        np.concatenate([part.planes for part in parts]),
-        np.concatenate([part.paths for part in parts]),
-        {at + i: plane for at, part in zip(offsets, parts) for i, plane in part.precise.items()},
-    )
+def pieces(count: int, workers: int, longest: int) -> list[slice]:
+    """At least one piece of a range, and one for each worker if they are not then too short."""
+    size = min(max(-(-count // workers), longest // 16, 1), longest)
+    return [slice(first, first + size) for first in range(0, max(count, 1), size)]

@@ -10,11 +10,10 @@ import numpy as np
 
 from schubert.combinatorics.boards import Checkerboard
 from schubert.combinatorics.brackets import Bracket
-from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.tracking.paths import Bundle, Conditions, Ends, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, gathered
 
-__all__ = ["TOP", "Ledger", "track_in_slices"]
+__all__ = ["TOP", "SavedClimb", "kept", "track_in_slices"]
 
 Node = Bracket | Checkerboard
 
@@ -23,8 +22,18 @@ TOP = 0
 _SLICE = 1024  # paths for each worker between two writes
 
 
-class Ledger:
-    """One climb of the poset: its flags, its level, and the solutions of its live boards.
+def kept(run: Run, key: str, fresh: np.ndarray) -> np.ndarray:
+    """The array that the run began with; if it is new, the fresh one, which is then stored."""
+    if run.checkpoint is None:
+        return fresh
+    if (stored := run.checkpoint.get(key)) is not None:
+        return stored
+    run.checkpoint.update({key: fresh})
+    return fresh
+
+
+class SavedClimb:
+    """One climb of the poset: its flags, its level, and the solutions of the boards still needed.
 
     Boards are stored under their checkers, so the order in which they are solved may change.
     """
@@ -35,16 +44,7 @@ class Ledger:
         #: The position of the level that was reached, or None on a new climb.
         self.position: int | None = state["position"] if state else None
         if state:
-            run.tally, run.done = Counter(state["tally"]), state["done"]
-
-    def kept(self, what: str, fresh: np.ndarray) -> np.ndarray:
-        """The array that this climb began with; on a new climb, the fresh one."""
-        if self._checkpoint is None:
-            return fresh
-        if (stored := self._checkpoint.get(f"{self._name}/{what}")) is not None:
-            return stored
-        self._checkpoint.update({f"{self._name}/{what}": fresh})
-        return fresh
+            run.tally, run.progress.done = Counter(state["tally"]), state["done"]
 
     def boards(self, nodes: Iterable[Node]) -> dict[Any, np.ndarray]:
         """The solutions of those of the nodes that are stored."""
@@ -65,7 +65,11 @@ class Ledger:
 
     def _write(self, solved: Mapping[Any, np.ndarray], forget: list[str]) -> None:
         assert self._checkpoint is not None
-        state = {"position": self.position, "tally": self._run.tally, "done": self._run.done}
+        state = {
+            "position": self.position,
+            "tally": self._run.tally,
+            "done": self._run.progress.done,
+        }
         entries = {self._key(node): planes for node, planes in solved.items()}
         self._checkpoint.update({**entries, f"{self._name}/state": state}, forget)
 
@@ -91,7 +95,7 @@ def track_in_slices(
         else:
             run.count(Ends(planes, paths, {}))
             run.tally["paths"] += planned * len(paths)
-            run.done += planned * len(paths)
+            run.progress.done += planned * int((paths["status"] == ARRIVED).sum())
         parts.append(Ends(planes, paths, {}))
         first += len(paths)
-    return pools.joined(parts)
+    return gathered(parts, first)

@@ -1,18 +1,25 @@
-"""The memory that a solve needs. Nothing heavy is imported, so that a refusal is quick."""
+"""What a solve needs. Nothing heavy is imported, so that a refusal is quick."""
 
 from __future__ import annotations
+
+from math import comb
 
 from schubert.checks import limits
 from schubert.combinatorics.counting import lower_bound
 from schubert.combinatorics.problems import Problem
 
-__all__ = ["refuse_large"]
+__all__ = ["laplace_terms", "refuse_large"]
+
+
+def laplace_terms(k: int, n: int) -> int:
+    """The size of the lambdified minors of Gr(k, n)."""
+    return k * sum(j * comb(n, j) for j in range(k + 1))
 
 
 def refuse_large(problem: Problem) -> None:
     """Refuse a problem whose solve would not fit in memory, first on a bound that takes no time."""
-    # The live boards, the ends of a wave and their copies come to a few times the answer.
-    each = 8 * (16 * problem.n * problem.k + 32)
+    # The boards that are still needed and the ends of a wave come to a few times the answer.
+    each = 5 * (16 * problem.n * problem.k + 32)
     what = f"solving {problem} would need {{}} bytes of memory"
     advice = "It can still be counted. "
     limits.enforce("memory", each * lower_bound(problem.conditions), what + " at least", advice)

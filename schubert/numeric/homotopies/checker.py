@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
@@ -13,9 +15,9 @@ from schubert.combinatorics.brackets import Bracket, transposed
 from schubert.combinatorics.deformations import deformation
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.schedules import Level, schedule
-from schubert.numeric.execution.resuming import TOP, Ledger
+from schubert.numeric.execution.resuming import TOP, SavedClimb, kept
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import carry
+from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.instances.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, offsets_of
 
@@ -50,22 +52,25 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
     levels = schedule(brackets) if count and brackets else []
     planned = sum(level.paths for level in levels)
     for attempt in range(_FLAG_SETS):
-        rng = run.rng("flags", series, attempt)
+        rng, name = run.rng("flags", series, attempt), f"climb {series}.{attempt}"
         flags, bases = _draw_flags(rng, n, len(order))
-        run.total += planned
+        run.progress.total += planned
         run.tally["new_flags"] += attempt > 0
         if not count or not brackets:
             planes = np.tile(np.eye(n, k, dtype=complex), (count, 1, 1))
         else:
-            goal, ledger = run.done + planned, Ledger(run, f"climb {series}.{attempt}")
-            flags, bases = ledger.kept("flags", flags), ledger.kept("bases", bases)
-            planes = _climb(run, ledger, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
-            run.total -= goal - run.done
-        if dual:
-            flags = flags[..., ::-1]
-            planes = complements(planes) if count else planes
-        rotation = haar(rng, n)
-        result = _checked(run, problem, rotation @ flags[np.argsort(order)], rotation @ planes)
+            goal, saved = run.progress.done + planned, SavedClimb(run, name)
+            flags, bases = kept(run, f"{name}/flags", flags), kept(run, f"{name}/bases", bases)
+            planes = _climb(run, saved, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
+            run.progress.total -= goal - run.progress.done
+        flags, rotation = (
+            flags[..., ::-1] if dual else flags,
+            kept(run, f"{name}/rotation", haar(rng, n)),
+        )
+        if dual and count:
+            planes = _mapped(run, complements, planes, (n, k))
+        planes = _mapped(run, partial(np.matmul, rotation), planes, (n, k))
+        result = _checked(run, problem, rotation @ flags[np.argsort(order)], planes)
         if len(result.planes) == count:
             break
     return result
@@ -91,7 +96,7 @@ def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarra
 
 def _climb(
     run: Run,
-    ledger: Ledger,
+    saved: SavedClimb,
     brackets: list[Bracket],
     levels: list[Level],
     flags: np.ndarray,
@@ -100,32 +105,48 @@ def _climb(
 ) -> np.ndarray:
     """The solutions at the top. After a loss it gives up, unless it is to `persist`."""
     top, last = brackets[0], len(brackets) - 1
-    if ledger.position == TOP:
-        return ledger.boards([top])[top]
+    if saved.position == TOP:
+        return saved.boards([top])[top]
     basis, sigma = bases[last], brackets[last].dual if last else top
     solved: Solved = {sigma: np.eye(sigma.n, dtype=complex)[None, :, [i - 1 for i in sigma]]}
     for level in levels:
-        if ledger.position is not None and level.position > ledger.position:
+        if saved.position is not None and level.position > saved.position:
             continue
         inverse = np.linalg.inv(bases[level.position])
         change, basis = inverse @ basis, bases[level.position]
-        if level.position == ledger.position:
-            solved = ledger.boards(level.game)
+        if level.position == saved.position:
+            solved = saved.boards(level.game)
         else:
             solved = {omega: change @ solved.pop(omega) for omega in list(solved)}
-            ledger.enter(level.position, solved)
+            saved.enter(level.position, solved)
         remaining = adjoint(np.linalg.qr(inverse @ flags[level.position + 1 : last + 1])[0])
         conditions = Conditions(tuple(brackets[level.position + 1 :]), remaining)
-        if not _solve_level(run, ledger, level, conditions, solved, persist):
+        if not _solve_level(run, saved, level, conditions, solved, persist):
             solved = {top: np.empty((0, top.n, top.k), complex)}
             break
-    planes = np.linalg.qr(basis @ solved.pop(top))[0]
-    ledger.enter(TOP, {top: planes})
+    planes = _mapped(run, partial(_orthonormal_images, basis), solved.pop(top), (top.n, top.k))
+    saved.enter(TOP, {top: planes})
     return planes
 
 
+def _orthonormal_images(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:
+    return np.linalg.qr(matrix @ planes)[0]
+
+
+def _mapped(
+    run: Run, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray, shape: tuple[int, int]
+) -> np.ndarray:
+    """New planes of this shape, in the place of the old ones if they fit."""
+    result = planes if planes.shape[1:] == shape else np.empty((len(planes), *shape), complex)
+    first = 0
+    for piece in run.mapped("changing bases", task, planes):
+        result[first : first + len(piece)] = piece
+        first += len(piece)
+    return result
+
+
 def _solve_level(
-    run: Run, ledger: Ledger, level: Level, conditions: Conditions, solved: Solved, persist: bool
+    run: Run, saved: SavedClimb, level: Level, conditions: Conditions, solved: Solved, persist: bool
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
     game, waves = level.game, _unsolved(level, solved)
@@ -145,7 +166,7 @@ def _solve_level(
         freed = [child for child in inputs if last_use[child] == number]
         for child in freed:
             del solved[child]
-        ledger.record({board: solved[board] for board in wave}, freed)
+        saved.record({board: solved[board] for board in wave}, freed)
     tops = {omega: solved[child] for omega in level.tops for child in game[omega]}
     solved.clear()
     solved.update(tops)
@@ -173,16 +194,17 @@ def _solve_wave(
     offsets = list(accumulate((offsets_of(group)[-1] for group in groups), initial=0))
     if offsets[-1] == 0:
         return [group[0].planes for group in groups]
-    ends, suspects = carry(run, conditions, groups, Tuning())
+    ends, suspects = track_reliably(run, conditions, groups, Tuning())
     sound = _sound(ends, suspects)
-    results = []
+    all_sound, results = sound.all(), []
     for board, group, first, last in zip(wave, groups, offsets, offsets[1:]):
-        planes = ends.planes[first:last][sound[first:last]]
+        planes = ends.planes[first:last]
+        planes = planes if all_sound else planes[sound[first:last]]
         for attempt in range(1, _GAMMAS + 1):
             if len(planes) == last - first:
                 break
             rng = run.rng("gamma", level.position, board.stage, *board._red, attempt)
-            again = _with_new_gamma(run, replace(conditions, salt=attempt), group, rng)
+            again = _with_new_gamma(run, replace(conditions, attempt=attempt), group, rng)
             planes = max(planes, again, key=len)
         results.append(planes)
     return results
@@ -196,7 +218,7 @@ def _with_new_gamma(
     scales[group[0].deformation.d] = np.exp(1j * rng.uniform(0.5, 2 * np.pi - 0.5))
     turned = [bundle._replace(planes=bundle.planes / scales[:, None]) for bundle in group]
     conditions = replace(conditions, inverses=conditions.inverses * scales)
-    ends, suspects = carry(run, conditions, [turned], Tuning(), planned=False)
+    ends, suspects = track_reliably(run, conditions, [turned], Tuning(), planned=False)
     run.tally["new_gamma"] += len(ends.paths)
     return ends.planes[_sound(ends, suspects)] * scales[:, None]
 
@@ -211,5 +233,7 @@ def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) 
     """Only the planes that meet the original conditions, each once."""
     errors = run.residuals(planes, problem.conditions, adjoint(flags))
     keep = errors < OFF
-    keep[np.flatnonzero(keep)[coincidences(planes[keep])[:, 1]]] = False
-    return Generic(flags, planes[keep], float(errors[keep].max(initial=0)))
+    keep[coincidences(planes, among=keep)[:, 1]] = False
+    return Generic(
+        flags, planes if keep.all() else planes[keep], float(errors[keep].max(initial=0))
+    )

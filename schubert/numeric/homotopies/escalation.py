@@ -1,20 +1,24 @@
-"""The first two rungs of the ladder: suspect paths again with smaller steps, then in mpmath.
+"""Tracking paths, and tracking again those that fail or collide, by ever stronger means.
 
-The homotopies themselves hold the other two, a new γ and new flags.
+Here are shorter steps, double-doubles and mpmath. The homotopies themselves hold the last two
+resorts, a new γ and new flags.
 """
 
 from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from schubert.checks import limits
+from schubert.numeric.execution import pools
 from schubert.numeric.execution.resuming import track_in_slices
-from schubert.numeric.execution.runs import Run, minors_fit
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.execution.sizes import laplace_terms
 from schubert.numeric.instances.planes import coincidences
-from schubert.numeric.tracking import charts
+from schubert.numeric.tracking import charts, double_double
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     FAILED,
@@ -23,16 +27,25 @@ from schubert.numeric.tracking.paths import (
     Conditions,
     Ends,
     Tuning,
+    gathered,
     offsets_of,
 )
 
-__all__ = ["carry", "collisions", "distance"]
+__all__ = ["collisions", "distance", "track_reliably"]
 
-_CARE = (2.0, 6.0)  # how much shorter the steps are in each retry, in doubles and then in mpmath
+#: The stages, each with how much shorter its steps are than those of the first attempt.
+_STAGES = [
+    ("doubles", 2.0),
+    ("doubles", 6.0),
+    ("double-doubles", 1.0),
+    ("double-doubles", 3.0),
+    ("mpmath", 1.5),
+    ("mpmath", 4.5),
+]
 _HAND_BACKS = 4
 
 
-def carry(
+def track_reliably(
     run: Run,
     conditions: Conditions,
     groups: Sequence[Sequence[Bundle]],
@@ -40,7 +53,7 @@ def carry(
     planned: bool = True,
     name: str | None = None,
 ) -> tuple[Ends, np.ndarray]:
-    """Track bundles whose ends must be distinct within each group, and mend what goes wrong.
+    """Track bundles whose ends must be distinct within each group.
 
     Returns the ends, and the indices of the paths that still fail or collide. A single bundle
     may have a `name`, under which a checkpoint keeps its ends.
@@ -51,29 +64,31 @@ def carry(
         ends = run.track(conditions, bundles, tuning, planned)
     else:
         ends = track_in_slices(run, name, conditions, bundles[0], tuning, planned)
-    suspects = _suspects(ends, labels)
+    suspects, owed = _suspects(ends, labels), np.count_nonzero(ends.paths["status"] != ARRIVED)
     if len(suspects):
-        suspects = _mend(run, conditions, bundles, ends, labels, suspects, tuning)
+        suspects = _Retries(run, conditions, bundles, ends, tuning).escalate(suspects, labels)
+    if planned and owed:
+        run.progress.advance(int(owed))
     return ends, suspects
 
 
 def collisions(ends: Ends, labels: np.ndarray | None = None) -> np.ndarray:
     """The pairs of paths with one label that arrived at the same plane."""
-    arrived = np.flatnonzero(ends.paths["status"] == ARRIVED)
-    planes = ends.planes if len(arrived) == len(ends.planes) else ends.planes[arrived]
-    pairs = arrived[coincidences(planes, None if labels is None else labels[arrived])]
-    return pairs[[not _parted(ends, i, j) for i, j in pairs.tolist()]] if ends.precise else pairs
+    arrived = ends.paths["status"] == ARRIVED
+    pairs = coincidences(ends.planes, labels, arrived)
+    return pairs[[not _parted(ends, i, j) for i, j in pairs.tolist()]] if len(pairs) else pairs
 
 
 def distance(a: np.ndarray, b: np.ndarray) -> float:
-    """The distance between orthonormal planes in mpmath numbers, as an mpmath number."""
+    """The distance between orthonormal planes, in their own kind of number."""
     outside = a - b @ (b.conj().T @ a)
     return sum(map(charts.modulus2, outside.flat)) ** 0.5
 
 
 def _parted(ends: Ends, i: int, j: int) -> bool:
     if i not in ends.precise or j not in ends.precise:
-        return False
+        accurate = min(ends.paths["digits"][[i, j]]) > 0  # then only their rounding is in the way
+        return bool(accurate and distance(ends.planes[i], ends.planes[j]) > 1e-13)
     # The precision rises until errors are far below this, and gaps far above it.
     a, b = ends.precise[i], ends.precise[j]
     digits = min(plane[0, 0].context.dps for plane in (a, b))
@@ -86,68 +101,103 @@ def _suspects(ends: Ends, labels: np.ndarray) -> np.ndarray:
     return np.flatnonzero(suspect)
 
 
-def _mend(
-    run: Run,
-    conditions: Conditions,
-    bundles: Sequence[Bundle],
-    ends: Ends,
-    labels: np.ndarray,
-    suspects: np.ndarray,
-    tuning: Tuning,
-) -> np.ndarray:
-    offsets = offsets_of(bundles)
+class _Retries:
+    """Tracks suspect paths again, and overwrites their ends."""
 
-    def start(index: int) -> Bundle:
-        which = bisect(offsets, index) - 1
-        at = index - offsets[which]
-        return bundles[which]._replace(planes=bundles[which].planes[at : at + 1])
+    def __init__(
+        self,
+        run: Run,
+        conditions: Conditions,
+        bundles: Sequence[Bundle],
+        ends: Ends,
+        tuning: Tuning,
+    ) -> None:
+        self.run, self.conditions, self.ends, self.tuning = run, conditions, ends, tuning
+        self.bundles, self.offsets = bundles, offsets_of(bundles)
+        self.singular = np.zeros(len(ends.paths), bool)  # as far as double-doubles can tell
 
-    # Each path climbs on its own: a mended path may reveal that another one had jumped.
-    rungs = np.zeros(len(labels), np.int8)
-    while len(suspects) and (rung := rungs[suspects].min()) < 2 * len(_CARE):
-        chosen = suspects[rungs[suspects] == rung]
-        rungs[chosen] += 1
-        if rung >= len(_CARE):
-            care = tuning.careful(_CARE[rung - len(_CARE)] / 1.5)
-            first = rung == len(_CARE)
+    def escalate(self, suspects: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """Each path goes through the stages on its own: a new end may show that another jumped."""
+        stages = np.zeros(len(labels), np.int8)
+        methods = {
+            "doubles": self._in_doubles,
+            "double-doubles": self._in_double_doubles,
+            "mpmath": self._in_mpmath,
+        }
+        while len(suspects) and (stage := stages[suspects].min()) < len(_STAGES):
+            chosen = suspects[stages[suspects] == stage]
+            stages[chosen] += 1
+            numbers, care = _STAGES[stage]
+            first = stage == 0 or _STAGES[stage - 1][0] != numbers
+            if methods[numbers](chosen, self.tuning.careful(care), first):
+                suspects = _suspects(self.ends, labels)
+        return suspects
+
+    def _start(self, index: int, resume: bool = False) -> Bundle:
+        """A path at its beginning; or, to `resume` one that failed, at its last good point."""
+        which = bisect(self.offsets, index) - 1
+        bundle, at, path = self.bundles[which], index - self.offsets[which], self.ends.paths[index]
+        if resume and path["status"] == FAILED and 0 < path["t"] < 1:
+            return Bundle(bundle.deformation, self.ends.planes[[index]], float(path["t"]))
+        return bundle._replace(planes=bundle.planes[at : at + 1])
+
+    def _in_doubles(self, chosen: np.ndarray, tuning: Tuning, first: bool) -> bool:
+        if self.conditions.exact:  # shorter steps do nothing against ill conditioning
+            paths = self.ends.paths[chosen]
+            chosen = chosen[~(paths["conditioning"] > tuning.conditioning)]
+        if self.run.precision or not len(chosen):
+            return False
+        self.run.tally["retried"] += len(chosen) * first
+        again = self.run.track(self.conditions, [self._start(i) for i in chosen], tuning)
+        self.ends.planes[chosen], self.ends.paths[chosen] = again.planes, again.paths
+        return True
+
+    def _in_double_doubles(self, chosen: np.ndarray, tuning: Tuning, first: bool) -> bool:
+        run, conditions, ends = self.run, self.conditions, self.ends
+        chosen = chosen[~self.singular[chosen]]
+        if conditions.exact is None or run.precision or not len(chosen):
+            return False
+        run.tally["double_double"] += len(chosen) * first
+        forms = None if conditions.forms is None else conditions.forms[0]
+        system = conditions.exact.system(2, (conditions.inverses, forms))
+        starts = [self._start(i, resume=first) for i in chosen]
+        tasks = [starts[piece] for piece in pools.pieces(len(starts), run.pool.workers, 128)]
+        parts = []
+        with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
+            for part in run.pool.map(partial(double_double.track, system, tuning=tuning), tasks):
+                parts.append(part)
+                advance(len(part.paths))
+        run.count(again := gathered(parts, len(chosen)))
+        # After a failure, mpmath starts best from the well conditioned point that doubles left.
+        arrived = again.paths["status"] == ARRIVED
+        self.singular[chosen] = ~arrived & (
+            again.paths["conditioning"] > double_double.CONDITIONING
+        )
+        better = chosen[arrived]
+        ends.planes[better], ends.paths[better] = again.planes[arrived], again.paths[arrived]
+        return True
+
+    def _in_mpmath(self, chosen: np.ndarray, tuning: Tuning, first: bool) -> bool:
+        run, ends, (_, n, k) = self.run, self.ends, self.ends.planes.shape
+        if laplace_terms(k, n) > limits.expansion:
+            return False
+        from schubert.numeric.tracking.minor_systems import operations
+
+        with run.progress.phase("in mpmath", len(chosen), "paths") as advance:
             # Those that came furthest are the likeliest to be regular, should the effort run out.
             for index in chosen[np.argsort(-ends.paths["t"][chosen], kind="stable")].tolist():
-                _in_mpmath(run, conditions, start(index), ends, index, care, first)
-        elif not run.precision:
-            run.tally["retried"] += len(chosen) if rung == 0 else 0
-            again = run.track(conditions, [start(i) for i in chosen], tuning.careful(_CARE[rung]))
-            ends.planes[chosen], ends.paths[chosen] = again.planes, again.paths
-        suspects = _suspects(ends, labels)
-    return suspects
-
-
-def _in_mpmath(
-    run: Run,
-    conditions: Conditions,
-    start: Bundle,
-    ends: Ends,
-    index: int,
-    tuning: Tuning,
-    first: bool,
-) -> None:
-    """At the `first` try a failed path goes on from its last good point; else it starts again."""
-    _, n, k = ends.planes.shape
-    if run.wasted > limits.effort or not minors_fit(k, n):
-        return
-    from schubert.numeric.tracking.minor_systems import operations
-
-    run.tally["multiprecision"] += int(first and not run.precision)
-    t = float(ends.paths["t"][index])
-    resume = bool(first and ends.paths["status"][index] == FAILED and 0 < t < 1)
-    if resume:
-        start = Bundle(start.deformation, ends.planes[index : index + 1].copy(), t)
-    end, evaluations = _alternate(run, conditions, start, tuning, hand_back=resume)
-    if end.paths["status"][0] != ARRIVED:
-        run.wasted += evaluations * operations(k, n)
-    ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
-    ends.precise.pop(index, None)
-    if end.precise:
-        ends.precise[index] = end.precise[0]
+                if run.wasted > limits.effort:
+                    break
+                run.tally["multiprecision"] += int(first and not run.precision)
+                start = self._start(index, resume=first)
+                end, evaluations = _alternate(run, self.conditions, start, tuning, start.t > 0)
+                if end.paths["status"][0] != ARRIVED:
+                    run.wasted += evaluations * operations(k, n)
+                ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
+                ends.precise.pop(index, None)
+                ends.precise.update({index: end.precise[0]} if end.precise else {})
+                advance(1)
+        return True
 
 
 def _alternate(
@@ -156,7 +206,7 @@ def _alternate(
     """Track in mpmath, and in doubles wherever they can; also count the mpmath evaluations."""
     evaluations, turns = 0, _HAND_BACKS if hand_back and not run.precision else 0
     while True:
-        end = run.precise(conditions, [bundle], tuning, hand_back=turns > 0)
+        end = run.mpmath(conditions, [bundle], tuning, hand_back=turns > 0)
         run.count(end)
         evaluations += int(end.paths["evaluations"][0])
         if end.paths["status"][0] != LEFT_CHART:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from schubert.checks import limits
+from schubert.combinatorics import pluecker
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.deformations import grassmannian
-from schubert.numeric.execution import pools
+from schubert.numeric.execution.checkpoints import WITHOUT_FORMS
+from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import carry, collisions, distance
-from schubert.numeric.instances.balancing import Frame
+from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.enclosures import hypersurfaces
 from schubert.numeric.instances.planes import OFF, adjoint, fingerprints
 from schubert.numeric.tracking.paths import (
     ARRIVED,
@@ -25,11 +27,21 @@ from schubert.numeric.tracking.paths import (
     Conditions,
     Ends,
     Tuning,
+    gathered,
 )
 
-__all__ = ["Limit", "Outcome", "continue_to", "tuning_for_flags"]
+__all__ = ["Limit", "Outcome", "Start", "continue_to", "merged"]
 
 _GAMMAS = 2
+#: Flags may be degenerate, so doubles must leave a doubtful endpoint to more digits.
+_TUNING = Tuning(conditioning=1e6, shortest_step=1e-9)
+
+
+class Start(NamedTuple):
+    """Unitary inverses of flags, and all the solutions for those flags."""
+
+    inverses: np.ndarray
+    planes: np.ndarray
 
 
 class Limit(NamedTuple):
@@ -48,38 +60,34 @@ class Outcome(NamedTuple):
     lost: int  # paths whose end is unknown
 
 
-def tuning_for_flags() -> Tuning:
-    """Flags may be degenerate, so doubles must leave a doubtful endpoint to mpmath."""
-    return Tuning(conditioning=1e6, shortest_step=1e-9)
-
-
-def continue_to(
-    run: Run, inverses: np.ndarray, planes: np.ndarray, frame: Frame, series: int = 0
-) -> Outcome:
-    """Move a full set of solutions, for flags with these unitary inverses, to a frame's flags.
+def continue_to(run: Run, start: Start, target: Balanced, series: int = 0) -> Outcome:
+    """Move a full set of solutions to other flags.
 
     While paths are lost, all of them run again with another γ.
     """
-    instance = frame.instance
-    used = [i for i, omega in enumerate(instance.problem.conditions) if omega.codimension]
-    brackets = tuple(instance.problem.conditions[i] for i in used)
-    conditions = Conditions(
-        brackets,
-        _aligned(brackets, inverses[used], frame.inverses[used]),
-        frame.inverses[used],
-        lambda context: frame.inverses_in(context)[used],
-        # A limit has half these digits, and must keep those of a double on its way through G⁻¹.
-        resolution=max(60 + 4 * instance.height, 32 + 2 * frame.loss // 3),
-    )
+    problem, planes = target.instance.problem, start.planes
+    used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
+    inverses = _aligned(problem.conditions, start.inverses, target.inverses)
+    forms = None if run.checkpoint and run.checkpoint.get(WITHOUT_FORMS) else target.forms
+    if forms is not None:
+        rows = start.inverses[hypersurfaces(problem), -problem.k :]
+        first = _nearest(np.linalg.qr(pluecker.minors(rows.swapaxes(1, 2)).T)[0].T, forms)
     best: Outcome | None = None
     for attempt in range(1 + _GAMMAS):
-        rng = run.rng("flag gamma", series, attempt)
+        rng, name = run.rng("flag gamma", series, attempt), f"flags {series}.{attempt}"
         # A small γ keeps the paths short; any that is not real keeps them off real discriminants.
-        angles = (
-            rng.uniform(0.2, 0.5, len(used)) * (1 + 2 * attempt) * rng.choice([-1, 1], len(used))
+        angles = np.zeros(len(inverses))
+        angles[used] = rng.uniform(0.2, 0.5, len(used)) * rng.choice([-1, 1], len(used))
+        gammas = np.exp(1j * kept(run, f"{name}/angles", angles * (1 + 2 * attempt)))
+        conditions = Conditions(
+            problem.conditions,
+            inverses * gammas[:, None, None],
+            target.inverses,
+            None if forms is None else (first * gammas[hypersurfaces(problem), None], forms),
+            target,
+            attempt,
         )
-        turned = conditions.inverses * np.exp(1j * angles)[:, None, None]
-        outcome = _attempt(run, replace(conditions, inverses=turned, salt=attempt), planes, series)
+        outcome = _attempt(run, conditions, planes, name)
         run.tally["new_gamma"] += len(planes) if attempt else 0
         best = outcome if best is None else merged(best, outcome)
         if not best.lost or run.wasted > limits.effort:
@@ -92,7 +100,8 @@ def merged(first: Outcome, second: Outcome) -> Outcome:
     """All that two attempts at one instance found."""
     total = len(first.regular.paths) + sum(limit.paths for limit in first.singular) + first.lost
     better = min(first, second, key=lambda outcome: outcome.lost)
-    regular = _distinct(pools.joined([first.regular, second.regular]))
+    both = [first.regular, second.regular]
+    regular = _distinct(gathered(both, sum(len(ends.paths) for ends in both)))
     lost = total - len(regular.paths) - sum(limit.paths for limit in better.singular)
     return Outcome(regular, better.singular, lost) if lost >= 0 else better
 
@@ -100,22 +109,28 @@ def merged(first: Outcome, second: Outcome) -> Outcome:
 def _aligned(brackets: Sequence[Bracket], starts: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """The same subspaces, in the bases nearest to the targets', so that they go the short way."""
     result = starts.copy()
-    for omega, start, target in zip(brackets, result, targets):
+    for omega in dict.fromkeys(brackets):
+        alike = [i for i, other in enumerate(brackets) if other == omega]
         for low, high in pairwise(sorted([0, *(entry for _, entry in corners(omega)), omega.n])):
-            left, _, right = np.linalg.svd(target[low:high] @ adjoint(start[low:high]))
-            start[low:high] = left @ right @ start[low:high]
+            result[alike, low:high] = _nearest(starts[alike, low:high], targets[alike, low:high])
     return result
 
 
-def _attempt(run: Run, conditions: Conditions, planes: np.ndarray, series: int) -> Outcome:
+def _nearest(rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The orthonormal basis of the rows' span that is nearest to the targets."""
+    left, _, right = np.linalg.svd(targets @ adjoint(rows))
+    return left @ right @ rows
+
+
+def _attempt(run: Run, conditions: Conditions, planes: np.ndarray, name: str) -> Outcome:
     _, n, k = planes.shape
-    bundle, name = Bundle(grassmannian(k, n), planes), f"flags {series}.{conditions.salt}"
-    ends, _ = carry(run, conditions, [[bundle]], tuning_for_flags(), conditions.salt == 0, name)
+    groups = [[Bundle(grassmannian(k, n), planes)]]
+    ends, _ = track_reliably(run, conditions, groups, _TUNING, conditions.attempt == 0, name)
     assert conditions.targets is not None
-    strays = run.residuals(ends.planes, conditions.brackets, conditions.targets) > OFF
-    ends.paths["status"][strays] = FAILED
+    wrong = run.residuals(ends.planes, conditions.brackets, conditions.targets) > OFF
+    ends.paths["status"][wrong] = FAILED
     regular = _distinct(ends)
-    clusters = _clusters(ends, conditions.resolution)
+    clusters = _clusters(ends, conditions.resolution) if ends.precise else []
     lost = len(planes) - len(regular.paths) - sum(map(len, clusters))
     return Outcome(regular, _diagnosed(conditions, clusters, lost), lost)
 
@@ -123,6 +138,8 @@ def _attempt(run: Run, conditions: Conditions, planes: np.ndarray, series: int) 
 def _distinct(ends: Ends) -> Ends:
     keep = ends.paths["status"] == ARRIVED
     keep[collisions(ends)[:, 1]] = False
+    if keep.all():
+        return ends
     places = np.cumsum(keep) - 1
     precise = {int(places[i]): plane for i, plane in ends.precise.items() if keep[i]}
     return Ends(ends.planes[keep], ends.paths[keep], precise)

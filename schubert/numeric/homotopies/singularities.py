@@ -56,7 +56,7 @@ class _Germ:
     """All the minors of the rank conditions, in an affine chart centred on one solution."""
 
     def __init__(self, conditions: Conditions, plane: np.ndarray) -> None:
-        assert conditions.precise_targets is not None
+        assert conditions.exact is not None
         self.mp = mp = context_of(conditions.resolution // 2 + 10)
         self.tolerance = mp.mpf(10) ** -(conditions.resolution // 4)
         n, k = plane.shape
@@ -68,7 +68,7 @@ class _Germ:
         self.places = list(zip(*np.nonzero(pattern.T == charts.VARIABLE)))
         self.blocks = [
             (inverse[entry:].tolist(), k - i)
-            for omega, inverse in zip(conditions.brackets, conditions.precise_targets(mp))
+            for omega, inverse in zip(conditions.brackets, conditions.exact.inverses_in(mp))
             for i, entry in corners(omega)
         ]
         # Differences are exact derivatives, since a minor is affine in each entry.

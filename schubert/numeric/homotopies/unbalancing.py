@@ -2,54 +2,113 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 from flint import acb_mat
 
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.balancing import Frame
+from schubert.numeric.execution import pools
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.changes import Change, Transport
+from schubert.numeric.instances.planes import best_charts
 from schubert.numeric.instances.refinement import refine
+from schubert.numeric.kernel.krawczyk import krawczyk
+from schubert.numeric.kernel.systems import System
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
 from schubert.numeric.tracking.paths import Ends
 
-__all__ = ["DOUBLES_LOSS", "regular_planes", "unbalanced"]
+__all__ = ["regular_planes", "unbalanced"]
 
-#: The bits that a plane may lose on its way before its extra digits are kept.
-DOUBLES_LOSS = 7
-_ACCURACY = 1e-8  # for the estimate of an error, which is some ten times too large, or more
+_ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times too large
 
 
-def unbalanced(frame: Frame, plane: np.ndarray) -> acb_mat:
-    """A plane of doubles or of mpmath numbers in the user's coordinates, with all its digits."""
-    bits = _bits(plane)
-    with numbers.working_precision(bits):
-        balls = numbers.enclose_matrix(numbers.exact_matrix(plane) if bits > 53 else plane)
-    return frame.out_of(balls.mid(), bits)
+def unbalanced(change: Change, plane: np.ndarray) -> acb_mat:
+    """A plane of mpmath numbers in the user's coordinates, with all its digits."""
+    return change.out_of(_in_arb(plane), _bits(plane))
 
 
-def regular_planes(frame: Frame, ends: Ends) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+def regular_planes(
+    run: Run, target: Balanced, ends: Ends
+) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """The planes in doubles, and by index those that keep more digits.
 
-    Where G⁻¹ would magnify a plane's error, it is refined. If that fails, its doubles are NaN.
+    Where G⁻¹ would magnify a plane's error, it is refined: in double-doubles, which also improves
+    its entry in `ends`, and then in Arb. If that fails, its doubles are NaN.
     """
-    if frame.loss <= DOUBLES_LOSS:
-        planes = np.linalg.qr(np.linalg.inv(frame.rounded_change()) @ ends.planes)[0]
-        fine = ends.precise
-    else:
-        planes, fine = np.empty_like(ends.planes), dict(enumerate(ends.planes)) | ends.precise
-    precise, errors = {}, 2.0**-53 * (1 + ends.paths["conditioning"])
-    for index, plane in fine.items():
-        balls = unbalanced(frame, plane)
-        planes[index], precise[index] = numbers.doubles(balls), numbers.midpoints(balls)
-        if index in ends.precise:  # the precision rose until conditioning took at most a third
-            errors[index] = 2 ** -min(_bits(plane) / 1.5, 1000)
-    for index in np.flatnonzero(~(frame.errors_out(planes, errors) < _ACCURACY)).tolist():
-        try:
-            bits = _bits(fine.get(index, planes[index]))
-            balls = refine(frame, precise.get(index, planes[index]), bits)
-            planes[index], precise[index] = numbers.doubles(balls), numbers.midpoints(balls)
-        except ConvergenceError:
-            planes[index] = np.nan
+    planes, backwards = np.empty_like(ends.planes), target.change.backwards
+    errors = 2.0**-53 * (1 + ends.paths["conditioning"] * (ends.paths["digits"] == 0))
+    pending = np.setdiff1d(np.arange(len(planes)), list(ends.precise))
+    for refining in (False, True):
+        if not len(pending):
+            break
+        task = partial(_carried_back, backwards, target.system(2) if refining else None)
+        pieces = [pending[piece] for piece in pools.pieces(len(pending), run.pool.workers, 1024)]
+        jobs = pools.Lazy(lambda some: (ends.planes[some], errors[some]), pieces)
+        phase, accurate = "refining" if refining else "changing coordinates", []
+        with run.progress.phase(phase, len(pending), "solutions") as advance:
+            for some, result in zip(pieces, run.pool.map(task, jobs)):
+                ends.planes[some], planes[some] = result.balanced, result.planes
+                accurate.append(result.accurate)
+                advance(len(some))
+        pending = pending[~np.concatenate(accurate)]
+    precise, pending = {}, np.union1d(pending, list(ends.precise)).astype(int)
+    with run.progress.phase("refining in Arb", len(pending), "solutions") as advance:
+        for index in pending.tolist():
+            try:
+                balls = _accurate(target, ends.precise.get(index, ends.planes[index]))
+                planes[index], precise[index] = numbers.doubles(balls), numbers.midpoints(balls)
+            except ConvergenceError:
+                planes[index] = np.nan
+            advance(1)
     return planes, precise
+
+
+class _Result(NamedTuple):
+    balanced: np.ndarray
+    planes: np.ndarray
+    accurate: np.ndarray
+
+
+def _carried_back(
+    backwards: Transport, system: System | None, job: tuple[np.ndarray, np.ndarray]
+) -> _Result:
+    """With a `system`, after Newton's method in double-doubles."""
+    balanced, errors = job
+    with np.errstate(all="ignore"):
+        if system is None:
+            images = backwards(Balls.around(balanced, errors[:, None, None]))
+            return _Result(balanced, images.doubles, images.radii.max(axis=(1, 2)) < _ACCURACY)
+        balanced, (charts, centres) = balanced.copy(), best_charts(balanced)
+        result = _Result(balanced, np.empty_like(balanced), np.zeros(len(balanced), bool))
+        pending = np.arange(len(balanced))
+        for _ in range(3):
+            step = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[pending], centres[pending])
+            bases = step.balls.in_charts(charts[pending])
+            images, centres[pending] = backwards(bases), step.balls.doubles
+            result.planes[pending] = images.doubles
+            result.accurate[pending] = step.passed & (images.radii.max(axis=(1, 2)) < _ACCURACY)
+            balanced[pending[step.passed]] = bases[step.passed].orthonormal().doubles
+            if not len(pending := pending[~result.accurate[pending]]):
+                break
+        return result
+
+
+def _accurate(target: Balanced, plane: np.ndarray) -> acb_mat:
+    # In mpmath the precision rose until conditioning took at most a third of it.
+    if plane.dtype == object and _bits(plane) / 1.5 > target.change.loss + 50:
+        return unbalanced(target.change, plane)
+    return refine(target.exact, _in_arb(plane), _bits(plane))
+
+
+def _in_arb(plane: np.ndarray) -> acb_mat:
+    with numbers.working_precision(_bits(plane)):
+        exact = numbers.exact_matrix(plane) if plane.dtype == object else plane
+        return numbers.enclose_matrix(exact).mid()
 
 
 def _bits(plane: np.ndarray) -> int:

@@ -4,6 +4,9 @@ Let Z = N⁻¹Y. A corner (i, ω_i) says that the rows of Z past ω_i have rank 
 k - i of them hold an invertible block, that is so exactly when the block's Schur complement is
 zero. Corners go from the last to the first, each block containing the one before; rows that an
 earlier corner made dependent are left out. This gives |ω| equations.
+
+A condition of codimension one is also a linear form in the Plücker coordinates of Y, and any basis
+of the span of such forms may stand for them all.
 """
 
 from __future__ import annotations
@@ -11,11 +14,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from flint import acb, acb_mat
 
+from schubert.combinatorics import pluecker
 from schubert.combinatorics.brackets import Bracket, corners
 
-__all__ = ["System", "chart_matrix"]
+__all__ = ["BallSystem", "chart_matrix"]
 
 
 class _Corner(NamedTuple):
@@ -33,11 +38,18 @@ def chart_matrix(chart: Sequence[int], x: Sequence[acb]) -> acb_mat:
     return acb_mat(len(entries) // k, k, entries)
 
 
-class System:
-    """The equations for flags whose inverses lie in the given balls."""
+class BallSystem:
+    """The equations for flags whose inverses, and whose `forms` if any, lie in the given balls."""
 
-    def __init__(self, brackets: Sequence[Bracket], inverses: Sequence[acb_mat]) -> None:
-        self._conditions = [(corners(w), m, m.tolist()) for w, m in zip(brackets, inverses)]
+    def __init__(
+        self, brackets: Sequence[Bracket], inverses: Sequence[acb_mat], forms: acb_mat | None = None
+    ) -> None:
+        self._conditions = [
+            (corners(omega), inverse, inverse.tolist())
+            for omega, inverse in zip(brackets, inverses)
+            if forms is None or omega.codimension > 1
+        ]
+        self._forms = forms
         self._known: dict[tuple[object, ...], _Corner] = {}
 
     def freeze(self, y: acb_mat) -> list[_Corner]:
@@ -71,17 +83,18 @@ class System:
                 end = start
         return frozen
 
-    @staticmethod
-    def values(frozen: list[_Corner], y: acb_mat) -> acb_mat:
+    def values(self, frozen: list[_Corner], y: acb_mat) -> acb_mat:
         """The equations at Y. Raises ZeroDivisionError unless the blocks are proved invertible."""
         values = []
         for corner in frozen:
             rows = (corner.other_rows * y * (corner.pivot_rows * y + corner.filler).inv()).tolist()
             values += [value for row in rows for value in row[corner.rank :]]
+        if self._forms is not None:
+            p = _coordinates(y)
+            values += (self._forms * acb_mat(len(p), 1, p)).entries()
         return acb_mat(len(values), 1, values)
 
-    @staticmethod
-    def jacobian(frozen: list[_Corner], y: acb_mat, chart: Sequence[int]) -> acb_mat:
+    def jacobian(self, frozen: list[_Corner], y: acb_mat, chart: Sequence[int]) -> acb_mat:
         """The derivatives by the chart's coordinates, with the same proviso.
 
         Each equation is uᵀYv, for u and v that eliminate the block, and its derivative is uᵀ dY v.
@@ -94,4 +107,15 @@ class System:
             rows += [
                 [u[i] * entry for i in free for entry in v] for u in left.tolist() for v in right
             ]
+        if self._forms is not None:
+            p, table = _coordinates(y), pluecker.exchanges(len(chart), y.nrows())
+            signed, derivatives = p + [-z for z in p], acb_mat(len(p), len(free) * len(chart))
+            for v, pairs in enumerate(table[i, r].tolist() for i in free for r in chart):
+                for a, b in pairs:
+                    derivatives[a, v] = signed[b]
+            rows += (self._forms * derivatives).tolist()
         return acb_mat(rows)
+
+
+def _coordinates(y: acb_mat) -> list[acb]:
+    return list(pluecker.minors(np.array([y.tolist()], object))[0])

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq, fmpq_mat
 
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.numeric.arithmetic.exact import (
@@ -16,37 +15,36 @@ from schubert.numeric.arithmetic.exact import (
     fold,
     gaussian,
     rational_parts,
+    rational_span,
 )
-from schubert.numeric.instances.instance import Instance
 
 __all__ = ["is_real"]
 
 
-def is_real(instance: Instance) -> bool:
-    """True only if proved: each flag is real or has its conjugate among the others."""
-    pairs = list(zip(instance.problem.conditions, instance.exact))
-    if all(enclose(z).imag.is_zero() for _, flag in pairs for z in flag.flat):
+def is_real(conditions: Sequence[Bracket], flags: Sequence[np.ndarray]) -> bool:
+    """True only if proved: each exact flag is real or has its conjugate among the others."""
+    pairs = [(omega, flag) for omega, flag in zip(conditions, flags) if not _is_real_matrix(flag)]
+    # Conjugates are usually written alike, which is far quicker to see than equal spans.
+    given, conjugates = (
+        [(omega, [_normal(z, sign) for z in flag.flat]) for omega, flag in pairs]
+        for sign in (1, -1)
+    )
+    if all(conjugate in given for conjugate in conjugates):
         return True
-    given, conjugates = ({_key(*pair, sign) for pair in pairs} for sign in (1, -1))
-    return given == conjugates
+    return {_key(*pair, 1) for pair in pairs} == {_key(*pair, -1) for pair in pairs}
+
+
+def _is_real_matrix(flag: np.ndarray) -> bool:
+    return all(type(z) is Fraction or enclose(z).imag.is_zero() for z in flag.flat)
 
 
 def _key(omega: Bracket, flag: np.ndarray, sign: int) -> Hashable:
     """Equal keys mean equal Schubert varieties. With sign -1, that of the conjugate flag."""
     subspaces: list[Hashable] = []
     for _, size in corners(omega):
-        columns = [[_normal(z, sign) for z in column] for column in flag.T[:size]]
-        parts = [[part for z in column if (part := rational_parts(z))] for column in columns]
-        if any(len(column) < omega.n for column in parts):
-            subspaces.append(tuple(map(tuple, columns)))
-            continue
-        # The real span of the columns and i times the columns, in its echelon form.
-        rows = [[x for a, b in column for x in (a, b)] for column in parts]
-        rows += [[x for a, b in column for x in (-b, a)] for column in parts]
-        echelon, _ = fmpq_mat(
-            [[fmpq(x.numerator, x.denominator) for x in row] for row in rows]
-        ).rref()
-        subspaces.append(tuple(echelon.entries()))
+        part = np.frompyfunc(_normal, 2, 1)(flag[:, :size], sign)
+        span = rational_span(part)
+        subspaces.append(tuple(part.flat if span is None else span.rref()[0].entries()))
     return omega, tuple(subspaces)
 
 

@@ -12,8 +12,8 @@ from schubert.checks import listed, shown
 from schubert.combinatorics.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.exact import Exact, Expression, exact
-from schubert.numeric.execution.runs import checked_seed, generator
+from schubert.numeric.arithmetic.exact import Exact, Expression, exact, rational_parts
+from schubert.numeric.arithmetic.randomness import checked_seed, generator
 
 if TYPE_CHECKING:
     import sympy
@@ -47,11 +47,9 @@ def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
 
     n, point = ambient_dimension(n), _point(t)
     if point is sympy.oo:
-        return sympy.ImmutableMatrix(n, n, lambda i, j: int(i + j == n - 1))
-    powers = _powers(point, n)
-    return sympy.ImmutableMatrix(
-        n, n, lambda i, j: math.comb(i, j) * powers[i - j] if i >= j else 0
-    )
+        return _monomials(sympy.S.One, (n, n), [(i, n - 1 - i, 1, 0) for i in range(n)])
+    places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
+    return _monomials(point, (n, n), places)
 
 
 def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
@@ -74,8 +72,13 @@ def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
     n, values = ambient_dimension(n), [_point(t) for t in listed(points, "the points")]
     if not 0 < len(set(values)) == len(values) <= n:
         raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(values)}")
-    columns = [[0] * (n - 1) + [1] if t is sympy.oo else _powers(t, n) for t in values]
-    return sympy.ImmutableMatrix(columns).T
+    columns = [
+        _monomials(sympy.S.One, (n, 1), [(n - 1, 0, 1, 0)])
+        if t is sympy.oo
+        else _monomials(t, (n, 1), [(i, 0, 1, i) for i in range(n)])
+        for t in values
+    ]
+    return sympy.ImmutableMatrix.hstack(*columns)
 
 
 def random_flags(
@@ -116,7 +119,7 @@ def to_sympy(number: Exact) -> sympy.Expr:
         return sympy.Rational(number.numerator, number.denominator)
     operands = [to_sympy(operand) for operand in number.operands]
     if number.operation == "complex":
-        return operands[0] + sympy.I * operands[1]
+        return _complex(*operands)
     if number.operation == "root":
         roots = sympy.Poly(operands[:0:-1], sympy.Symbol("x")).all_roots(radicals=False)
         return min(roots, key=lambda root: abs(sympy.N(root, 50) - sympy.N(operands[0], 50)))
@@ -146,5 +149,45 @@ def _point(t: Any) -> sympy.Expr:
         raise type(error)(f"a point of the curve: {error}") from None
 
 
-def _powers(t: sympy.Expr, n: int) -> list[sympy.Expr]:
-    return [(t**i).expand() for i in range(n)]
+def _monomials(
+    t: sympy.Expr, shape: tuple[int, int], places: list[tuple[int, int, int, int]]
+) -> sympy.ImmutableMatrix:
+    """The matrix with c t^e at each of the places (row, column, c, e).
+
+    Experiments build flags by the million, so rational points stay out of SymPy's arithmetic.
+    """
+    import sympy
+    from sympy import EXRAW, QQ, ZZ
+    from sympy.polys.matrices import DomainMatrix
+
+    parts = None if t.free_symbols else rational_parts(exact(t))
+    rows: dict[int, dict[int, Any]] = {}
+    if parts is None:
+        powers = [(t**e).expand() for e in range(shape[0])]
+        domain, entries = EXRAW, [c * powers[e] for _, _, c, e in places]
+    elif not parts[1]:
+        domain = ZZ if t.is_Integer else QQ
+        point = domain.from_sympy(t)
+        entries = [c * point**e for _, _, c, e in places]
+    else:
+        (a, b), pairs = (QQ(*x.as_integer_ratio()) for x in parts), [(QQ(1), QQ(0))]
+        for _ in range(1, shape[0]):
+            pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
+        domain = EXRAW
+        entries = [_complex(*(QQ.to_sympy(c * x) for x in pairs[e])) for _, _, c, e in places]
+    for (i, j, _, _), entry in zip(places, entries):
+        if entry != 0:
+            rows.setdefault(i, {})[j] = entry
+    return sympy.ImmutableMatrix(DomainMatrix(rows, shape, domain).to_Matrix())
+
+
+def _complex(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:
+    import sympy
+
+    if (
+        not (real.is_Rational and imaginary.is_Rational and real.p and imaginary.p)
+        or imaginary == 1
+    ):
+        return real + sympy.I * imaginary
+    # This is the form that evaluation would give, in ten times as long.
+    return sympy.Add(real, sympy.Mul(imaginary, sympy.I, evaluate=False), evaluate=False)

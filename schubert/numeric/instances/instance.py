@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,8 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
+from schubert.numeric.instances.conjugation import is_real
+from schubert.numeric.instances.planes import complements
 
 __all__ = ["Instance", "check_shapes", "columns_used", "completed", "read_instance", "read_matrix"]
 
@@ -37,6 +39,17 @@ class Instance:
         """The digits of the longest integer written in the flags."""
         return max((numbers.height(z) for matrix in self.exact for z in matrix.flat), default=1)
 
+    @cached_property
+    def is_real(self) -> bool:
+        """Whether it is proved that complex conjugation permutes the conditions."""
+        return is_real(self.problem.conditions, self.exact)
+
+    @cached_property
+    def used(self) -> tuple[np.ndarray, ...]:
+        """The flags, without the columns that their conditions do not depend on."""
+        pairs = zip(self.matrices, self.problem.conditions)
+        return tuple(matrix[:, : columns_used(omega)] for matrix, omega in pairs)
+
     @property
     def digest(self) -> str:
         """A hash of the exact flags."""
@@ -46,7 +59,8 @@ class Instance:
     @cached_property
     def unitary(self) -> np.ndarray:
         """The flags, orthonormalised from the exact input and then rounded to doubles."""
-        return np.array([numbers.doubles(flag) for flag in self.orthonormal(64)])
+        flags = [numbers.doubles(self.orthonormal(i, m, 64)) for i, m in enumerate(self.matrices)]
+        return np.array([np.hstack([flag, complements(flag)]) for flag in flags])
 
     @cached_property
     def doubles(self) -> np.ndarray:
@@ -61,18 +75,27 @@ class Instance:
         result.flags.writeable = False
         return result
 
-    def orthonormal(self, bits: int, change: acb_mat | None = None) -> list[acb_mat]:
-        """Balls, of radius below 2^-bits, around unitary matrices for the flags `change` N."""
-        flags = []
-        for position, matrix in enumerate(self.matrices, 1):
-            flag = _unitary(matrix, bits, change)
-            if flag is None:
-                raise InputError(
-                    f"flag {position} has the wrong rank: its {matrix.shape[1]} columns "
-                    "must be linearly independent"
-                )
-            flags.append(flag)
-        return flags
+    def orthonormal(
+        self,
+        index: int,
+        columns: np.ndarray,
+        bits: int,
+        change: Callable[[], acb_mat] | None = None,
+    ) -> acb_mat:
+        """Gram-Schmidt on some columns of a flag, after a change of coordinates, to 2^-bits."""
+        n, precision = len(columns), bits + 64 + 4 * len(columns)
+        while True:
+            with working_precision(precision):
+                flag = enclose_matrix(columns)
+                flag = numbers.orthonormal(flag if change is None else change() * flag)
+                if numbers.is_accurate(flag, bits):
+                    return flag
+            if change is not None and precision > 4096:
+                self.unitary  # noqa: B018  (only flags of full rank are worth more precision)
+            # Past this, Hadamard's bound leaves no room for a nonzero minor.
+            elif change is None and precision > bits + n * n * _enough_bits(columns):
+                raise _wrong_rank(index + 1, columns)
+            precision *= 2
 
 
 def columns_used(omega: Bracket) -> int:
@@ -99,8 +122,19 @@ def read_instance(problem: Problem, flags: Any) -> Instance:
                 f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
                 "dependent to within rounding; if they are not meant to be, give exact entries"
             )
-    instance.unitary  # noqa: B018  (it proves the ranks)
+        rank = numbers.rational_rank(matrix)
+        if rank is None:
+            instance.orthonormal(position - 1, matrix, 8)
+        elif rank < matrix.shape[1]:
+            raise _wrong_rank(position, matrix)
     return instance
+
+
+def _wrong_rank(position: int, matrix: np.ndarray) -> InputError:
+    return InputError(
+        f"flag {position} has the wrong rank: its {matrix.shape[1]} columns must be linearly "
+        "independent"
+    )
 
 
 def check_shapes(instance: Instance) -> Instance:
@@ -130,7 +164,10 @@ def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
     """A user's matrix as an exact one, and whether any of it came rounded to floats."""
     if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
-    rows = [listed(row, f"row {i} of {what}") for i, row in enumerate(listed(matrix, what), 1)]
+    rows = [
+        row if type(row) is list else listed(row, f"row {i} of {what}")
+        for i, row in enumerate(listed(matrix, what), 1)
+    ]
     result = np.empty((len(rows), len(rows[0]) if rows else 0), dtype=object)
     for i, row in enumerate(rows):
         if len(row) != len(rows[0]):
@@ -142,12 +179,14 @@ def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
                 result[i, j] = numbers.exact(value)
             except InputError as error:
                 raise type(error)(f"{what}, row {i + 1}, column {j + 1}: {error}") from None
-    return result, any(_is_rounded(row) for row in rows)
+    return result, _is_rounded([value for row in rows for value in row])
 
 
-def _is_rounded(row: Sequence[Any]) -> bool:
+def _is_rounded(values: Sequence[Any]) -> bool:
     # A float with a short mantissa, such as 3.0 or 0.5, is taken to be meant exactly.
-    floats = [complex(z) for z in row if isinstance(z, float | complex | np.inexact)]
+    kinds = float, complex, np.inexact
+    if not (floats := [complex(z) for z in values if isinstance(z, kinds)]):
+        return False
     mantissas = np.frexp(np.array(floats, np.complex128).view(np.float64))[0]
     return bool(np.any(np.ldexp(mantissas, 44) % 1))
 
@@ -176,19 +215,3 @@ def _rounded(matrix: np.ndarray) -> np.ndarray:
 def _enough_bits(matrix: np.ndarray) -> int:
     digits = max(map(numbers.height, matrix.flat), default=1) if matrix.dtype == object else 17
     return 128 + numbers.bits_of(2 * digits)
-
-
-def _unitary(matrix: np.ndarray, bits: int, change: acb_mat | None) -> acb_mat | None:
-    n, square = len(matrix), completed(matrix)
-    precision = bits + 64 + 4 * n
-    while True:
-        with working_precision(precision):
-            flag = enclose_matrix(square)
-            flag = numbers.orthonormal(flag if change is None else change * flag)
-            if numbers.is_accurate(flag, bits):
-                return flag
-        # Past this, Hadamard's bound leaves no room for a nonzero minor. An invertible change
-        # comes only after the rank has been proved.
-        if change is None and precision > bits + n * n * _enough_bits(matrix):
-            return None
-        precision *= 2

@@ -9,12 +9,21 @@ import numpy as np
 
 from schubert.combinatorics.brackets import Bracket, corners
 
-__all__ = ["adjoint", "coincidences", "complements", "fingerprints", "haar", "residuals"]
+__all__ = [
+    "adjoint",
+    "best_charts",
+    "coincidences",
+    "complements",
+    "fingerprints",
+    "haar",
+    "residuals",
+]
 
 #: Planes that doubles have carried are accurate to about 1e-10, and further apart than this.
 COINCIDENT = 1e-8
 #: The residual past which a plane is no solution.
 OFF = 1e-9
+_PIECE = 4096  # so many planes stay in the cache
 
 
 def adjoint(matrices: np.ndarray) -> np.ndarray:
@@ -69,15 +78,26 @@ def _distance_to_rank(z: np.ndarray, rank: int) -> np.ndarray:
 def fingerprints(planes: np.ndarray) -> np.ndarray:
     """Four real coordinates that depend only on each orthonormal basis's span."""
     count, n, k = planes.shape
+    if count > _PIECE:
+        return np.concatenate(
+            [fingerprints(planes[i : i + _PIECE]) for i in range(0, count, _PIECE)]
+        )
     probes = (planes.swapaxes(1, 2).reshape(-1, n) @ _probes(n)).reshape(count, k, 3)
     return np.einsum("pkj,pk->pj", probes[..., 1:], probes[..., 0].conj(), order="C").view(float)
 
 
-def coincidences(planes: np.ndarray, groups: np.ndarray | None = None) -> np.ndarray:
-    """The pairs of indices of orthonormal planes, in the same group, that doubles cannot part."""
+def coincidences(
+    planes: np.ndarray, groups: np.ndarray | None = None, among: np.ndarray | None = None
+) -> np.ndarray:
+    """The pairs of indices of orthonormal planes, in the same group, that doubles cannot part.
+
+    A mask may say `among` which to look.
+    """
     keys = fingerprints(planes)
     if groups is not None:
         keys[:, 0] += 4 * groups
+    if among is not None:
+        keys[~among] = np.nan
     # One coordinate parts nearly all of them; only the rest need a k-d tree.
     order = keys[:, 0].argsort()
     line = keys[order, 0]
@@ -95,3 +115,20 @@ def coincidences(planes: np.ndarray, groups: np.ndarray | None = None) -> np.nda
 @cache
 def _probes(n: int) -> np.ndarray:
     return haar(np.random.default_rng(n), n, 3)[..., 0].T
+
+
+def best_charts(planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For orthonormal planes, the best k rows, and the other rows once those are the identity."""
+    count, n, k = planes.shape
+    rest, every, chosen = planes, np.arange(count), np.zeros((count, n), bool)
+    for j in range(k):
+        norms = np.where(chosen, -1, np.nan_to_num((rest.real**2 + rest.imag**2).sum(axis=2)))
+        best = norms.argmax(axis=1)
+        chosen[every, best] = True
+        if j < k - 1:
+            unit = rest[every, best, None] / np.sqrt(norms[every, best] + 1e-300)[:, None, None]
+            rest = rest - (rest * unit.conj()).sum(axis=2, keepdims=True) * unit
+    minors = planes[chosen].reshape(count, k, k)
+    minors[~(abs(np.linalg.det(minors)) > 0)] = np.eye(k)  # these are no planes
+    others = planes[~chosen].reshape(count, n - k, k)
+    return np.nonzero(chosen)[1].reshape(count, k), others @ np.linalg.inv(minors)

@@ -2,57 +2,63 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 from flint import acb_mat, arb
 
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.execution.runs import checked_digits
-from schubert.numeric.instances.balancing import Frame
-from schubert.numeric.instances.ball_system import System, chart_matrix
+from schubert.numeric.instances.ball_system import BallSystem, chart_matrix
+from schubert.numeric.instances.enclosures import Enclosures
 
-if TYPE_CHECKING:
-    import mpmath
-
-__all__ = ["in_chart", "refine", "refine_aligned", "refined_matrix"]
+__all__ = ["aligned", "in_chart", "newton", "refine"]
 
 
-def refined_matrix(frame: Frame, plane: np.ndarray, digits: Any) -> mpmath.matrix:
-    """See `Solution.refine`."""
-    import mpmath
+def refine(exact: Enclosures, start: acb_mat, bits: int) -> acb_mat:
+    """From a balanced plane to an orthonormal basis in the user's coordinates, good to 2^-bits."""
+    target = bits + exact.change.loss + 8
+    chart, x = newton(exact, start, target)
+    return exact.change.out_of(chart_matrix(chart, x.entries()), target)
 
-    basis = refine_aligned(frame, plane, checked_digits(digits, "the number of digits"))
-    return mpmath.matrix(numbers.multiprecision(basis, mpmath.mp).tolist())
 
-
-def refine_aligned(frame: Frame, plane: np.ndarray, digits: int) -> acb_mat:
-    """The refined plane, in the orthonormal basis nearest to that of the given one."""
-    bits = max(numbers.bits_of(digits) + 8, numbers.precision_of(plane))
-    better = refine(frame, plane, bits)
-    with numbers.working_precision(bits + frame.loss + 32):
+def aligned(better: acb_mat, plane: np.ndarray, bits: int) -> acb_mat:
+    """A refined plane in the orthonormal basis that is nearest to that of the given one."""
+    with numbers.working_precision(max(bits, numbers.bits_in(better)) + 32):
         projection = better * (better.conjugate().transpose() * numbers.enclose_matrix(plane))
         return numbers.orthonormal(projection.mid()).mid()
 
 
-def refine(frame: Frame, plane: np.ndarray, bits: int) -> acb_mat:
-    """An orthonormal basis of the solution that Newton's method finds, accurate to 2^-bits."""
-    problem, target = frame.instance.problem, bits + frame.loss + 8
-    precision = _rounded_up(max(target, numbers.precision_of(plane)) + 48)
+def newton(exact: Enclosures, start: acb_mat, bits: int) -> tuple[tuple[int, ...], acb_mat]:
+    """A chart, and in it the solution that Newton's method finds from a plane, to 2^-bits.
+
+    Raises ConvergenceError if there is none.
+    """
+    try:
+        return _newton(exact, start, bits, False)
+    except ConvergenceError:
+        # Nearly dependent conditions leave Newton's method no room, unless they are forms.
+        if exact.forms(128) is None:
+            raise
+    return _newton(exact, start, bits, True)
+
+
+def _newton(
+    exact: Enclosures, start: acb_mat, bits: int, with_forms: bool
+) -> tuple[tuple[int, ...], acb_mat]:
+    precision = _rounded_up(max(bits, numbers.bits_in(start)) + 48)
     most, previous = 16 * precision, arb(1)
     with numbers.working_precision(precision):
-        chart, x = in_chart(frame.into(plane, precision))
-        x = acb_mat(problem.k * (problem.n - problem.k), 1, x.mid().entries())
+        chart, x = in_chart(start)
+        shape = x.nrows(), x.ncols()
+        x = acb_mat(shape[0] * shape[1], 1, x.mid().entries())
     while precision <= most and x.nrows():
         with numbers.working_precision(precision):
-            step = _newton_step(frame.system(precision), chart, x)
+            step = _newton_step(exact.system(precision, with_forms), chart, x)
             size = max(z.abs_upper() for z in step.entries())
-            if not numbers.is_accurate(step, target + 2):  # ill conditioning ate the digits
+            if not numbers.is_accurate(step, bits + 2):  # ill conditioning ate the digits
                 precision *= 2
                 continue
             x = (x - step).mid()
-            if size < arb(2) ** -target:
+            if size < arb(2) ** -bits:
                 break
             if not size < previous / 3:
                 raise ConvergenceError(
@@ -61,7 +67,7 @@ def refine(frame: Frame, plane: np.ndarray, bits: int) -> acb_mat:
             previous = size
     if precision > most:
         raise ConvergenceError("Newton's method cannot go on: the Jacobian is singular")
-    return frame.out_of(chart_matrix(chart, x.entries()), target)
+    return chart, acb_mat(*shape, x.entries())
 
 
 def in_chart(plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
@@ -85,11 +91,11 @@ def in_chart(plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
     return tuple(chart), x
 
 
-def _newton_step(system: System, chart: tuple[int, ...], x: acb_mat) -> acb_mat:
+def _newton_step(system: BallSystem, chart: tuple[int, ...], x: acb_mat) -> acb_mat:
     y = chart_matrix(chart, x.entries())
     frozen = system.freeze(y)
     try:
-        return System.jacobian(frozen, y, chart).solve(System.values(frozen, y))
+        return system.jacobian(frozen, y, chart).solve(system.values(frozen, y))
     except ZeroDivisionError:
         return x * arb("nan")
 

@@ -1,185 +1,242 @@
 """Numba types that hold one number for each of several paths, in SIMD registers.
 
-A `Real` or `Complex` takes the usual arithmetic, a `Block` is a matrix of `Complex`, and a mask
-is an integer with one bit for each lane. All of it lowers straight to LLVM vector instructions,
-so nothing depends on an auto-vectoriser, and no lane's result depends on another lane.
+A `Number` is of one of the kinds of `formulas`, and takes the usual arithmetic, also with scalars.
+A `Real` is a real double. A `Block` is a matrix of numbers, and a mask is an integer with one bit
+for each lane. Code that is written for blocks compiles for every kind. All of it lowers straight
+to LLVM vector instructions, and no lane's result depends on another lane.
 """
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 4
+from schubert.numeric.simd import formulas
+from schubert.numeric.simd.formulas import Kind, combination, converted
+from schubert.numeric.simd.vectors import LANES, VECTOR, Vector
 
 # Stand-ins for annotations: these values exist only inside compiled code.
 Real = Any
-Complex = Any
+Number = Any
 Block = Any
 
+DOUBLE, DOUBLE_DOUBLE = Kind(True, 1), Kind(True, 2)
+BALL, DOUBLE_DOUBLE_BALL = Kind(True, 1, True), Kind(True, 2, True)
+
+#: A scalar double-double ball, as arrays hold it outside the lanes.
+SCALAR_BALL = np.dtype([(name, "f8") for name in ("re", "im", "re_low", "im_low", "radius")])
+
 _INDEX = ir.IntType(64)
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_PAIR = ir.LiteralStructType([_VECTOR, _VECTOR])
-_POINTER = ir.LiteralStructType([_VECTOR.as_pointer(), _INDEX])
-_FUSE = ("contract",)
+_REAL = Kind()
 
 
-class LaneType(types.Type):
-    """A Numba type that is a single LLVM value."""
-
-    layouts = (("Real", _VECTOR), ("Complex", _PAIR), ("Block", _POINTER))
-
-
-@register_model(LaneType)
-class _LaneModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: LaneType) -> None:
-        super().__init__(manager, kind, dict(kind.layouts)[kind.name])
+def _fields(kind: Kind) -> list[str]:
+    """The parts of a number, in the order in which they are stored."""
+    limbs = ["re", "im", "re_low", "im_low"][: 2 * kind.limbs : 2 - kind.complex]
+    return limbs + ["radius"] * kind.ball
 
 
-_REAL, _COMPLEX, _BLOCK = (LaneType(name) for name, _ in LaneType.layouts)
+def memory_for(kind: Kind, entries: int) -> np.ndarray:
+    """Room for blocks of so many entries, aligned to cache lines. Its dtype tells their kind."""
+    entry = np.dtype([(name, "f8", LANES) for name in _fields(kind)])
+    raw = np.empty(entries * entry.itemsize + 64, np.uint8)
+    return np.ndarray(entries, entry, raw, -raw.__array_interface__["data"][0] % 64)
 
 
-class _Parts(NamedTuple):
-    """The vectors of a value; a real one has no imaginary part."""
-
-    re: Any
-    im: Any = None
-
-
-def _spread(builder: Any, scalar: Any) -> Any:
-    vector = builder.insert_element(ir.Constant(_VECTOR, None), scalar, _INDEX(0))
-    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), LANES)(None))
+class _NumberType(types.Type):
+    def __init__(self, kind: Kind) -> None:
+        self.kind = kind
+        super().__init__(f"Lanes({','.join(_fields(kind))})")
 
 
-def _unpack(context: Any, builder: Any, kind: Any, value: Any) -> _Parts:
-    if kind == _REAL:
-        return _Parts(value)
-    if kind == _COMPLEX:
-        return _Parts(*(builder.extract_value(value, i) for i in (0, 1)))
-    if isinstance(kind, types.Complex):
-        return _Parts(*(_spread(builder, builder.extract_value(value, i)) for i in (0, 1)))
-    return _Parts(_spread(builder, context.cast(builder, value, kind, types.float64)))
+class _BlockType(types.Type):
+    def __init__(self, kind: Kind) -> None:
+        self.kind = kind
+        super().__init__(f"Block({','.join(_fields(kind))})")
 
 
-def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[_Parts]:
+@register_model(_NumberType)
+class _NumberModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, of: _NumberType) -> None:
+        super().__init__(manager, of, ir.LiteralStructType([VECTOR] * len(_fields(of.kind))))
+
+
+@register_model(_BlockType)
+class _BlockModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, of: _BlockType) -> None:
+        super().__init__(manager, of, ir.LiteralStructType([ir.PointerType(), _INDEX]))
+
+
+def _kind(of: Any) -> Kind:
+    if isinstance(of, types.Record):
+        return Kind(True, 1 + ("re_low" in of.fields), "radius" in of.fields)
+    return of.kind if isinstance(of, _NumberType) else Kind(isinstance(of, types.Complex))
+
+
+def _number(vectors: Sequence[Vector], kind: Kind) -> formulas.Number:
+    part = dict(zip(_fields(kind), vectors))
+    re, im = (tuple(part[f] for f in part if f.startswith(name)) for name in ("re", "im"))
+    return formulas.Number(re, im, part.get("radius"))
+
+
+def _values(z: formulas.Number) -> list[Any]:
+    limbs = [x for pair in zip(z.re, z.im) for x in pair] or list(z.re)
+    return [vector.value for vector in limbs + ([z.radius] if z.radius else [])]
+
+
+def _addresses(builder: Any, pointer: Any, first: Any, count: int, unit: Any) -> list[Any]:
+    if not pointer.type.is_opaque:  # llvmlite would skip a plain cast, and keep the type
+        pointer = builder.inttoptr(builder.ptrtoint(pointer, _INDEX), ir.PointerType())
+    start = builder.gep(pointer, [first], source_etype=unit)
+    return [builder.gep(start, [_INDEX(i)], source_etype=unit) for i in range(count)]
+
+
+def _unpack(context: Any, builder: Any, of: Any, value: Any) -> formulas.Number:
+    kind, double = _kind(of), ir.DoubleType()
+    count = len(_fields(kind))
+    if isinstance(of, _NumberType):
+        parts = [builder.extract_value(value, i) for i in range(count)]
+        return _number([Vector(builder, part) for part in parts], kind)
+    if isinstance(of, types.Record):
+        places = _addresses(builder, value, _INDEX(0), count, double)
+        parts = [builder.load(place, typ=double) for place in places]
+    elif kind.complex:
+        parts = [builder.extract_value(value, i) for i in (0, 1)]
+    else:
+        parts = [context.cast(builder, value, of, types.float64)]
+    return _number([Vector.spread(builder, part) for part in parts], kind)
+
+
+def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[formulas.Number]:
     return [_unpack(context, builder, *argument) for argument in zip(signature.args, values)]
 
 
-def _filled(z: _Parts) -> _Parts:
-    return _Parts(z.re, _VECTOR(None) if z.im is None else z.im)
+def _lowering(formula: Callable[..., Any]) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        z = formula(*_operands(context, builder, signature, values))
+        z = formulas.Number((z,)) if isinstance(z, Vector) else z
+        return cgutils.make_anonymous_struct(
+            builder, _values(converted(z, signature.return_type.kind))
+        )
+
+    return lower
 
 
-def _pack(builder: Any, z: _Parts) -> Any:
-    return z.re if z.im is None else cgutils.make_anonymous_struct(builder, z)
+def _widest(*operands: Any) -> Kind:
+    return Kind.of(map(_kind, operands))
 
 
-def _termwise(instruction: str) -> Callable[[Any, _Parts, _Parts], _Parts]:
-    def emit(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-        combine = getattr(builder, instruction)
-        if a.im is None and b.im is None:
-            return _Parts(combine(a.re, b.re, flags=_FUSE))
-        return _Parts(*(combine(x, y, flags=_FUSE) for x, y in zip(_filled(a), _filled(b))))
-
-    return emit
-
-
-def _multiply(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-    def times(x: Any, y: Any) -> Any:
-        return None if x is None or y is None else builder.fmul(x, y, flags=_FUSE)
-
-    if a.im is None or b.im is None:
-        return _Parts(times(a.re, b.re), times(a.im, b.re) or times(a.re, b.im))
-    return _Parts(
-        builder.fsub(times(a.re, b.re), times(a.im, b.im), flags=_FUSE),
-        builder.fadd(times(a.re, b.im), times(a.im, b.re), flags=_FUSE),
-    )
-
-
-def _squared_modulus(builder: Any, z: _Parts) -> Any:
-    squares = (builder.fmul(part, part, flags=_FUSE) for part in _filled(z))
-    return builder.fadd(*squares, flags=_FUSE)
-
-
-def _divide(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-    if b.im is not None:
-        a = _multiply(builder, a, _Parts(b.re, builder.fneg(b.im)))
-        b = _Parts(_squared_modulus(builder, b))
-    return _multiply(builder, a, _Parts(builder.fdiv(_VECTOR([1.0] * LANES), b.re)))
-
-
-def _arithmetic(function: Any, emit: Callable[[Any, _Parts, _Parts], _Parts]) -> None:
+def _operator(function: Any, formula: Callable[..., formulas.Number]) -> None:
     @type_callable(function)
     def infer(context: Any) -> Any:
         def result(a: Any, b: Any) -> Any:
-            if _REAL not in (a, b) and _COMPLEX not in (a, b):
-                return None
-            is_complex = any(x == _COMPLEX or isinstance(x, types.Complex) for x in (a, b))
-            return _COMPLEX if is_complex else _REAL
+            in_lanes = isinstance(a, _NumberType) or isinstance(b, _NumberType)
+            return _NumberType(_widest(a, b)) if in_lanes else None
 
         return result
 
-    @lower_builtin(function, LaneType, LaneType)
-    @lower_builtin(function, LaneType, types.Number)
-    @lower_builtin(function, types.Number, LaneType)
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _pack(builder, emit(builder, *_operands(context, builder, signature, values)))
+    for other in (_NumberType, types.Number, types.Record):
+        for pair in {(_NumberType, other), (other, _NumberType)}:
+            lower_builtin(function, *pair)(_lowering(formula))
 
 
-for _name, _emit in [
-    ("add", _termwise("fadd")),
-    ("sub", _termwise("fsub")),
-    ("mul", _multiply),
-    ("truediv", _divide),
-]:
-    _arithmetic(getattr(operator, _name), _emit)
-    _arithmetic(getattr(operator, f"i{_name}"), _emit)
+for _name, _formula in {
+    "add": lambda a, b: combination([a, b]),
+    "sub": lambda a, b: combination([a, -b]),
+    "mul": lambda a, b: combination([], (a, b)),
+    "truediv": lambda a, b: combination([], (a, formulas.reciprocal(b))),
+}.items():
+    _operator(getattr(operator, _name), _formula)
+    _operator(getattr(operator, f"i{_name}"), _formula)
 
 
-def _elementwise(result: Any, emit: Callable[..., _Parts], *kinds: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _pack(builder, emit(builder, *_operands(context, builder, signature, values)))
-
-    return result(*kinds), lower
+@type_callable(operator.neg)
+def _infer_negative(context: Any) -> Any:
+    return lambda z: z if isinstance(z, _NumberType) else None
 
 
-@intrinsic
-def real(_: Any, z: Complex) -> Real:
-    """The real part; of a scalar, in every lane."""
-    return _elementwise(_REAL, lambda builder, z: _Parts(z.re), z)
+lower_builtin(operator.neg, _NumberType)(_lowering(operator.neg))
+
+
+def _defined(kind: Kind, formula: Callable[..., Any], *operands: Any) -> Any:
+    return _NumberType(kind)(*operands), _lowering(formula)
 
 
 @intrinsic
-def abs2(_: Any, z: Complex) -> Real:
-    """The squared modulus."""
-    return _elementwise(_REAL, lambda builder, z: _Parts(_squared_modulus(builder, z)), z)
+def fused(_: Any, a: Number, b: Number, c: Number) -> Number:
+    """ab + c, in fewer instructions."""
+    return _defined(_widest(a, b, c), lambda a, b, c: combination([c], (a, b)), a, b, c)
+
+
+@intrinsic
+def reciprocal(_: Any, z: Number) -> Number:
+    """1/z. Of a ball that may hold 0, a ball that is not finite."""
+    return _defined(_kind(z), formulas.reciprocal, z)
+
+
+@intrinsic
+def inverse_root(_: Any, z: Number) -> Number:
+    """1/√z, for z near the positive reals."""
+    return _defined(_kind(z), formulas.inverse_root, z)
+
+
+@intrinsic
+def conjugate(_: Any, z: Number) -> Number:
+    """The complex conjugate."""
+    return _defined(_kind(z), formulas.Number.conjugate, z)
+
+
+@intrinsic
+def real(_: Any, z: Number) -> Real:
+    """The real part, in doubles; of a scalar, in every lane."""
+    return _defined(_REAL, lambda z: z.re[0], z)
+
+
+@intrinsic
+def in_doubles(_: Any, z: Number) -> Number:
+    """The number, or a ball's centre, in complex doubles."""
+    return _defined(DOUBLE, lambda z: z, z)
+
+
+@intrinsic
+def abs2(_: Any, z: Number) -> Real:
+    """The squared modulus, in doubles; of a ball, that of its centre."""
+    return _defined(_REAL, formulas.squared_modulus, z)
 
 
 @intrinsic
 def sqrt(_: Any, x: Real) -> Real:
     """The square root."""
-
-    def emit(builder: Any, x: _Parts) -> _Parts:
-        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f64"
-        return _Parts(
-            builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [x.re])
-        )
-
-    return _elementwise(_REAL, emit, x)
+    return _defined(_REAL, lambda x: x.re[0].sqrt(), x)
 
 
-def _comparison(relation: str, *kinds: Any) -> Any:
+@intrinsic
+def upper(_: Any, z: Number) -> Real:
+    """A bound on the modulus of every number in a ball."""
+    return _defined(_REAL, formulas.upper, z)
+
+
+@intrinsic
+def widened(_: Any, z: Number, by: Real) -> Number:
+    """A ball that holds every number within `by` of one in z."""
+    kind = _kind(z)._replace(ball=True)
+    return _defined(kind, lambda z, by: formulas.widened(z, by.re[0]), z, by)
+
+
+def _comparison(relation: str, *operands: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b = _operands(context, builder, signature, values)
-        holds = builder.fcmp_ordered(relation, a.re, b.re)
+        holds = a.re[0].compare(relation, b.re[0])
         return builder.zext(builder.bitcast(holds, ir.IntType(LANES)), _INDEX)
 
-    return types.int64(*kinds), lower
+    return types.int64(*operands), lower
 
 
 @intrinsic
@@ -195,80 +252,97 @@ def equal(_: Any, a: Real, b: Real) -> Any:
 
 
 @intrinsic
-def where(_: Any, mask: int, a: Complex, b: Complex) -> Complex:
+def where(_: Any, mask: int, a: Number, b: Number) -> Number:
     """a in the lanes of the mask, and b in the others."""
-    result = _COMPLEX if _COMPLEX in (a, b) else _REAL
+    kind = _widest(a, b)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = builder.trunc(values[0], ir.IntType(LANES))
         chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
-        a, b = map(_filled, _operands(context, builder, signature, values)[1:])
-        re, im = (builder.select(chosen, x, y) for x, y in zip(a, b))
-        return _pack(builder, _Parts(re, im if result == _COMPLEX else None))
+        _, a, b = _operands(context, builder, signature, values)
+        pairs = zip(_values(converted(a, kind)), _values(converted(b, kind)))
+        return cgutils.make_anonymous_struct(builder, [builder.select(chosen, *p) for p in pairs])
 
-    return result(types.int64, a, b), lower
+    return _NumberType(kind)(types.int64, a, b), lower
 
 
 @intrinsic
-def lane(_: Any, value: Complex, index: int) -> Any:
-    """The scalar in one lane."""
+def lane(_: Any, z: Number, index: int) -> Any:
+    """The scalar in one lane, in doubles."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        z = _unpack(context, builder, value, values[0])
-        return _pack(
-            builder, _Parts(*(part and builder.extract_element(part, values[1]) for part in z))
-        )
+        vectors = _values(_unpack(context, builder, z, values[0]))[: 1 + z.kind.complex]
+        parts = [builder.extract_element(vector, values[1]) for vector in vectors]
+        return cgutils.make_anonymous_struct(builder, parts) if z.kind.complex else parts[0]
 
-    return (types.complex128 if value == _COMPLEX else types.float64)(value, types.int64), lower
+    return (types.complex128 if z.kind.complex else types.float64)(z, types.int64), lower
+
+
+@intrinsic
+def copy_lane(_: Any, z: Number, index: int, target: Any) -> Any:
+    """Write the number in one lane to an item of an array of `SCALAR_BALL`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vectors = _values(converted(_unpack(context, builder, z, values[0]), _kind(target)))
+        places = _addresses(builder, values[2], _INDEX(0), len(vectors), ir.DoubleType())
+        for vector, place in zip(vectors, places):
+            builder.store(builder.extract_element(vector, values[1]), place)
+        return context.get_dummy_value()
+
+    return types.none(z, types.int64, target), lower
 
 
 @intrinsic
 def block(_: Any, memory: Any, offset: int, width: int) -> Block:
-    """A matrix of the given width, `offset` entries into an array of doubles that outlives it."""
+    """A matrix of the given width, `offset` entries into a `memory_for` that outlives it."""
+    kind = _kind(memory.dtype)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(memory)(context, builder, values[0]).data
-        first = builder.bitcast(data, _VECTOR.as_pointer())
-        start = builder.gep(first, [builder.add(values[1], values[1])])
+        first = builder.mul(values[1], _INDEX(len(_fields(kind))))
+        (start,) = _addresses(builder, data, first, 1, VECTOR)
         return cgutils.make_anonymous_struct(builder, [start, values[2]])
 
-    return _BLOCK(memory, types.int64, types.int64), lower
+    return _BlockType(kind)(memory, types.int64, types.int64), lower
 
 
-def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def _entry(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    # Loops over blocks are short. Unrolling would only make them slower, and slow to compile.
+    builder.function.attributes.add("optsize")
     start, width = (builder.extract_value(values[0], i) for i in (0, 1))
-    kind, index = signature.args[1], values[1]
-    if isinstance(kind, types.BaseTuple):
+    of, index = signature.args[1], values[1]
+    if isinstance(of, types.BaseTuple):
         row, column = (
-            context.cast(builder, builder.extract_value(index, i), kind[i], types.int64)
+            context.cast(builder, builder.extract_value(index, i), of[i], types.int64)
             for i in (0, 1)
         )
         index = builder.add(builder.mul(row, width), column)
     else:
-        index = context.cast(builder, index, kind, types.int64)
-    first = builder.gep(start, [builder.add(index, index)])
-    return [first, builder.gep(first, [_INDEX(1)])]
+        index = context.cast(builder, index, of, types.int64)
+    count = len(_fields(signature.args[0].kind))
+    return _addresses(builder, start, builder.mul(index, _INDEX(count)), count, VECTOR)
 
 
 @type_callable(operator.getitem)
 def _infer_load(context: Any) -> Any:
-    return lambda matrix, index: _COMPLEX if matrix == _BLOCK else None
+    return lambda a, index: _NumberType(a.kind) if isinstance(a, _BlockType) else None
 
 
 @type_callable(operator.setitem)
 def _infer_store(context: Any) -> Any:
-    return lambda matrix, index, value: types.none if matrix == _BLOCK else None
+    return lambda a, index, value: types.none if isinstance(a, _BlockType) else None
 
 
-@lower_builtin(operator.getitem, LaneType, types.Any)
+@lower_builtin(operator.getitem, _BlockType, types.Any)
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    addresses = _addresses(context, builder, signature, values)
-    return _pack(builder, _Parts(*(builder.load(address, align=8) for address in addresses)))
+    places = _entry(context, builder, signature, values)
+    parts = [builder.load(place, align=8, typ=VECTOR) for place in places]
+    return cgutils.make_anonymous_struct(builder, parts)
 
 
-@lower_builtin(operator.setitem, LaneType, types.Any, types.Any)
+@lower_builtin(operator.setitem, _BlockType, types.Any, types.Any)
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    z = _filled(_unpack(context, builder, signature.args[2], values[2]))
-    for part, address in zip(z, _addresses(context, builder, signature, values)):
-        builder.store(part, address, align=8)
+    z = converted(_unpack(context, builder, signature.args[2], values[2]), signature.args[0].kind)
+    for part, place in zip(_values(z), _entry(context, builder, signature, values)):
+        builder.store(part, place, align=8)
     return context.get_dummy_value()

@@ -13,10 +13,8 @@ import numpy as np
 
 from schubert.combinatorics.deformations import NONE, Deformation, Link
 from schubert.combinatorics.patterns import Pattern
+from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.compilation import jitable
-
-ZERO, ONE, VARIABLE = map(ord, "01*")
-
 
 NEAR, AWAY = range(2)
 

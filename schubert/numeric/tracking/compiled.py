@@ -1,94 +1,106 @@
-"""The compiled engine: the Numba kernel behind the `Engine` interface."""
+"""The compiled engine: the Numba kernel in doubles, behind the `Engine` interface."""
 
 from __future__ import annotations
 
-import threading
+import inspect
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
-from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.deformations import grassmannian
-from schubert.numeric.simd.compilation import compile_entry
-from schubert.numeric.simd.lanes import LANES
-from schubert.numeric.tracking.charts import atlas_of
-from schubert.numeric.tracking.kernel.entry import entry
-from schubert.numeric.tracking.kernel.equations import Ranks
-from schubert.numeric.tracking.kernel.tracker import Queue
-from schubert.numeric.tracking.kernel.workspace import TERM, allocate
-from schubert.numeric.tracking.paths import Bundle, Conditions, Ends, Tuning, departures, offsets_of
-from schubert.numeric.tracking.stepping import STEPPER, probe
+from schubert.numeric.kernel.determinants import column_table
+from schubert.numeric.kernel.equations import place_flags
+from schubert.numeric.kernel.systems import System
+from schubert.numeric.kernel.workspace import Workspace, allocate, carve, tabulate
+from schubert.numeric.simd.compilation import Kernel
+from schubert.numeric.simd.lanes import DOUBLE
+from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.tracking import charts, stepping
+from schubert.numeric.tracking.paths import (
+    LEFT_CHART,
+    Bundle,
+    Conditions,
+    Ends,
+    Tuning,
+    departures,
+    offsets_of,
+)
+from schubert.numeric.tracking.tracker import Queue, follow
 
-__all__ = ["kernel", "track"]
+__all__ = ["SOURCES", "kernel", "track"]
 
-_compilation: list[Future[Callable[..., Any]]] = []
-_starting = threading.Lock()
+#: What a tracker is compiled from.
+SOURCES = [
+    Path(inspect.getfile(System)).parent,
+    *(inspect.getfile(part) for part in (charts, stepping, Tuning, Queue)),
+]
 
 
 def track(conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
     """Follow the paths in doubles, without the interpreter's lock."""
     ends = departures(bundles)
-    kernel()(*_arguments(conditions, bundles, tuning, ends))
+    kernel(*_arguments(conditions, bundles, tuning, ends))
     return ends
 
 
-def kernel() -> Callable[..., Any]:
-    """The compiled kernel. A thread of its own compiles it, so that Ctrl-C need not wait."""
-    with _starting:
-        if not _compilation:
-            _compilation.append(Future())
-            threading.Thread(target=_compile, args=_compilation, daemon=True).start()
-    return _compilation[0].result()
+def _build(digest: int) -> Callable[..., int]:
+    def track_families(
+        system: System,
+        atlas: charts.Atlas,
+        offsets: np.ndarray,
+        planes: np.ndarray,
+        queue: Queue,
+        room: Workspace,
+        columns: np.ndarray,
+        tuning: Tuning,
+    ) -> int:
+        w, paths = carve(room.memory, room.layout), queue.paths
+        place_flags(w, system)
+        for f in range(len(offsets) - 1):
+            # Paths start together in one chart. Those that leave it go on singly, in their best.
+            first, last = offsets[f], offsets[f + 1]
+            best = paths[first].t > 0
+            while first < offsets[f + 1]:
+                t, last = paths[first].t, first + 1 if best else last
+                links, swap = charts.links_of(atlas, f, t), charts.is_swap(atlas, f, t)
+                for p in range(first, last):
+                    pattern = charts.fit(planes[p], t, atlas, f, best, queue.points[p])
+                chart = tabulate(pattern, links, room.terms)
+                follow(w, chart, system, columns, queue, first, last, swap and best, tuning)
+                for p in range(first, last):
+                    y = charts.linked(queue.points[p], paths[p].t, links)
+                    stepping.leave(planes[p], y, paths[p], t, swap, best)
+                while first < offsets[f + 1] and paths[first].status != LEFT_CHART:
+                    first += 1
+                best = True
+        return digest
 
-
-def sample_arguments() -> tuple[Any, ...]:
-    """Arguments of the types that the kernel takes."""
-    conditions = Conditions((Bracket([1], n=2),), np.eye(2)[None])
-    bundles = [Bundle(grassmannian(1, 2), np.ones((1, 2, 1)))]
-    return _arguments(conditions, bundles, Tuning(), departures(bundles))
-
-
-def _compile(future: Future[Callable[..., Any]]) -> None:
-    try:
-        future.set_result(compile_entry(entry(), *sample_arguments()))
-    except Exception as error:
-        future.set_exception(error)
+    return track_families
 
 
 def _arguments(
     conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, ends: Ends
 ) -> tuple[Any, ...]:
-    _, n, k = ends.planes.shape
+    (_, n, k), system = ends.planes.shape, conditions.system
     return (
-        _ranks(conditions),
-        atlas_of([bundle.deformation for bundle in bundles]),
+        system,
+        charts.atlas_of([bundle.deformation for bundle in bundles]),
         np.array(offsets_of(bundles), np.int64),
         ends.planes,
-        Queue(np.zeros(ends.planes.shape, complex), ends.paths, np.zeros(LANES, STEPPER)),
-        *allocate(k, n, len(conditions.brackets)),
-        np.zeros(n * k + n + 2, TERM),
+        Queue(np.zeros(ends.planes.shape, complex), ends.paths, np.zeros(LANES, stepping.STEPPER)),
+        allocate(DOUBLE, k, n, len(system.corners), system.forms.shape[1]),
+        column_table(k, n),
         tuning,
     )
 
 
-def _ranks(conditions: Conditions) -> Ranks:
-    k, n = conditions.brackets[0].k, conditions.brackets[0].n
-    moving = conditions.targets is not None
-    inverses, targets = (
-        np.array(matrices, np.complex128, order="C")
-        for matrices in (conditions.inverses, conditions.targets if moving else conditions.inverses)
-    )
-    return Ranks(*_corners(conditions.brackets), inverses, targets, moving, probe(k * (n - k)))
+def _sample() -> tuple[Any, ...]:
+    conditions = Conditions((Bracket([1], n=2),), np.eye(2)[None])
+    bundles = [Bundle(grassmannian(1, 2), np.ones((1, 2, 1)))]
+    return _arguments(conditions, bundles, Tuning(), departures(bundles))
 
 
-@lru_cache(maxsize=64)
-def _corners(brackets: tuple[Bracket, ...]) -> tuple[np.ndarray, np.ndarray]:
-    k, n = brackets[0].k, brackets[0].n
-    table = np.zeros((len(brackets), k, 2), np.int64)
-    for c, omega in enumerate(brackets):
-        for index, (i, entry_i) in enumerate(corners(omega)):
-            table[c, index] = n - entry_i, k - i
-    return table, table[:, :, 0].max(axis=1)
+kernel = Kernel("tracker", _build, _sample, SOURCES)

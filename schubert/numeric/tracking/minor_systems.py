@@ -17,7 +17,8 @@ import numpy as np
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.patterns import Pattern
 from schubert.numeric.arithmetic import multiprecision
-from schubert.numeric.tracking import charts, stepping
+from schubert.numeric.kernel.systems import probe
+from schubert.numeric.tracking import charts
 from schubert.numeric.tracking.paths import Conditions
 from schubert.symbolic.lambdified import lambdified_minors
 
@@ -37,22 +38,30 @@ class MinorSystem:
         self.context = context
         k, n = conditions.brackets[0].k, conditions.brackets[0].n
         self.index = {alpha: i for i, alpha in enumerate(combinations(range(n), k))}
+        exact = conditions.exact if context else None
         ends = [conditions.inverses]
         if conditions.targets is not None:
-            precise = conditions.precise_targets if context else None
-            ends.append(precise(context) if precise else conditions.targets)
-        rng = np.random.default_rng([k, n, conditions.salt])
+            ends.append(exact.inverses_in(context) if exact else conditions.targets)
+        rng = np.random.default_rng([k, n, conditions.attempt])
         minors = lambdified_minors(Pattern(("*" * n,) * k)).values
         with self.arithmetic():
-            mixed = [self.numbers(mixers(omega, rng)) for omega in conditions.brackets]
+            used = [i for i, omega in enumerate(conditions.brackets) if omega.codimension]
+            mixed = [self.numbers(mixers(conditions.brackets[i], rng)) for i in used]
             start, *target = (
-                np.concatenate([a @ b for a, b in zip(mixed, self.numbers(end))]) for end in ends
+                np.concatenate([a @ b for a, b in zip(mixed, self.numbers(end[used]))])
+                for end in ends
             )
             # The coefficients are polynomials in s = 1 - t, of degree k if the flags move.
             samples = (
                 [target[0] + s * (start - target[0]) for s in range(k + 1)] if target else [start]
             )
             values = [np.array([minors(*a.ravel().tolist()) for a in sample]) for sample in samples]
+            if conditions.forms is not None:
+                first = self.numbers(conditions.forms[0])
+                last = self.numbers(exact.forms_in(context) if exact else conditions.forms[1])
+                sizes = [omega.codimension for omega in conditions.brackets]
+                for s, value in enumerate(values):
+                    value[np.repeat(sizes, sizes) == 1] = last + s * (first - last)
             self._powers = _interpolate(values)
         self._latest: tuple[Any, np.ndarray, np.ndarray | None] | None = None
 
@@ -135,8 +144,8 @@ class MinorChart:
             if source in jacobian:
                 jacobian[source] = jacobian[source] + gradients[i, j] * (constant + slope * (1 - s))
         scaled = [jacobian[i, j] * norms[j] for i, j in variables]
-        probe = system.numbers(stepping.probe(len(values))) * norms.prod()
-        return np.array([*scaled, values, motion, probe]).T
+        errors = system.numbers(probe(len(values))) * norms.prod()
+        return np.array([*scaled, values, motion, errors]).T
 
 
 def _solve_in_doubles(augmented: np.ndarray) -> np.ndarray | None:

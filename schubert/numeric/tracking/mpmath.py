@@ -28,10 +28,10 @@ from schubert.numeric.tracking.paths import (
     Ends,
     Tuning,
     departures,
-    fail_strays,
+    fail_non_solutions,
 )
 
-__all__ = ["PreciseEngine"]
+__all__ = ["MpmathEngine"]
 
 LEAST_DIGITS = 30
 _ENDGAME = 1e-3  # the s below which flags that move are close enough for a power series
@@ -39,7 +39,7 @@ _EVALUATIONS = 3000
 _TRAIL = 10
 
 
-class PreciseEngine:
+class MpmathEngine:
     """Tracks with at least `digits` digits, and with more as the conditioning demands.
 
     With `hand_back`, a path that has become well conditioned stops with the status LEFT_CHART.
@@ -72,7 +72,7 @@ class PreciseEngine:
             ends.planes[index] = plane
             if report["status"] in (ARRIVED, SINGULAR):
                 ends.precise[index] = plane
-        fail_strays(ends, conditions, np.array(list(ends.precise), dtype=int))
+        fail_non_solutions(ends, conditions, np.array(list(ends.precise), dtype=int))
         return ends
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
@@ -12,6 +13,7 @@ import numpy as np
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.deformations import Deformation
 from schubert.numeric.instances.planes import OFF, residuals
+from schubert.numeric.kernel.systems import System, system_of
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
 #: regular solution.
@@ -42,16 +44,18 @@ class Tuning(NamedTuple):
     coordinates : the column norm past which a path changes its chart
     conditioning : the condition number past which an endpoint is not trusted
     evaluations : the most that one path may take
+    rounding : the relative error of an evaluation
     """
 
     correction: float = 0.05
-    contraction: float = 0.04
+    contraction: float = 0.06
     first_step: float = 0.1
     longest_step: float = 0.5
     shortest_step: float = 1e-11
     coordinates: float = 300.0
     conditioning: float = 1e8
     evaluations: int = 2000
+    rounding: float = 4e-16
 
     def careful(self, factor: float) -> Tuning:
         """Steps that are about `factor` times shorter, in charts that are changed sooner."""
@@ -65,22 +69,61 @@ class Tuning(NamedTuple):
         )
 
 
+class ExactTargets(Protocol):
+    """The flags and forms of t = 1, to more digits than doubles hold."""
+
+    @property
+    def resolution(self) -> int:
+        """An endgame follows a path to 1 - t = 10^-resolution."""
+
+    def inverses_in(self, context: Any) -> np.ndarray:
+        """The inverses of the flags, in the numbers of an mpmath context."""
+
+    def forms_in(self, context: Any) -> np.ndarray:
+        """The forms, likewise."""
+
+    def system(self, limbs: int, starts: tuple[np.ndarray, np.ndarray | None]) -> System:
+        """Both for a kernel with so many limbs, moving here from those of t = 0."""
+
+
 @dataclass(frozen=True)
 class Conditions:
     """The conditions that a path keeps, on flags whose inverses move along a line.
 
-    `inverses[i]` is N⁻¹ for the flag N of `brackets[i]`, at t = 0. If the flags move, `targets`
-    holds the inverses at t = 1, and `precise_targets(ctx)` gives them to an mpmath context's
-    precision. An endgame follows a path to 1 - t = 10^-resolution. The `salt` seeds the random
-    squaring up of the minors.
+    Attributes
+    ----------
+    inverses : for each bracket, N⁻¹ for its flag N at t = 0
+    targets : the same at t = 1, if the flags move
+    forms : linear forms in the Plücker coordinates, at t = 0 and at t = 1. If given, they move
+        along a line in place of the flags of the hypersurface conditions.
+    exact : the targets to any precision, if doubles do not hold them
+    attempt : seeds the random squaring up of the minors
     """
 
     brackets: tuple[Bracket, ...]
     inverses: np.ndarray
     targets: np.ndarray | None = None
-    precise_targets: Callable[[Any], np.ndarray] | None = None
-    resolution: int = 60
-    salt: int = 0
+    forms: tuple[np.ndarray, np.ndarray] | None = None
+    exact: ExactTargets | None = None
+    attempt: int = 0
+
+    @property
+    def resolution(self) -> int:
+        """See `ExactTargets`."""
+        return self.exact.resolution if self.exact else 60
+
+    @cached_property
+    def system(self) -> System:
+        """The arrays that the compiled engine reads."""
+        k, n = self.brackets[0].k, self.brackets[0].n
+        start = np.asarray(self.inverses, np.complex128, order="C")
+        if self.targets is None:
+            return system_of(k, n, self.brackets, start)
+        end = np.asarray(self.targets, np.complex128, order="C")
+        if self.forms is None:
+            return system_of(k, n, self.brackets, end, slopes=end - start)
+        first, last = self.forms
+        return system_of(k, n, self.brackets, end, last, end - start, last - first)
 
 
 class Bundle(NamedTuple):
@@ -126,10 +169,28 @@ def departures(bundles: Sequence[Bundle]) -> Ends:
     return Ends(np.ascontiguousarray(planes), paths, {})
 
 
-def fail_strays(ends: Ends, conditions: Conditions, indices: np.ndarray) -> None:
+def gathered(parts: Iterable[Ends], total: int) -> Ends:
+    """So many ends in one, from parts that are let go as they come."""
+    whole, first = None, 0
+    for part in parts:
+        last = first + len(part.paths)
+        if whole is None and last < total:
+            planes = np.empty((total, *part.planes.shape[1:]), np.complex128)
+            whole = Ends(planes, np.empty(total, PATH), {})
+        if whole is None:
+            whole = part
+        else:
+            whole.planes[first:last], whole.paths[first:last] = part.planes, part.paths
+            whole.precise.update({first + i: plane for i, plane in part.precise.items()})
+        first = last
+    assert whole is not None
+    return whole
+
+
+def fail_non_solutions(ends: Ends, conditions: Conditions, indices: np.ndarray) -> None:
     """Fail those of the given ends that do not meet the conditions themselves."""
     inverses = conditions.inverses if conditions.targets is None else conditions.targets
-    strays = indices[residuals(ends.planes[indices], conditions.brackets, inverses) > OFF]
-    ends.paths["status"][strays], ends.paths["t"][strays] = FAILED, 0.0
-    for index in strays:
+    wrong = indices[residuals(ends.planes[indices], conditions.brackets, inverses) > OFF]
+    ends.paths["status"][wrong], ends.paths["t"][wrong] = FAILED, 0.0
+    for index in wrong:
         ends.precise.pop(index, None)

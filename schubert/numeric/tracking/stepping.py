@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,8 @@ from schubert.numeric.tracking import charts
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
 
 #: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
-#: and `trial` the time at which Newton's method is now running.
+#: and `trial` the time at which Newton's method is now running. It is `doubtful` once it has
+#: converged at t = 1 to a point that is too ill conditioned to trust.
 STEPPER = np.dtype(
     [
         ("t", np.float64),
@@ -23,6 +23,7 @@ STEPPER = np.dtype(
         ("contraction", np.float64),
         ("iterations", np.int64),
         ("points", np.int64),
+        ("doubtful", np.int64),
         ("path", np.int64),
     ]
 )
@@ -30,21 +31,10 @@ STEPPER = np.dtype(
 ITERATE, ACCEPT, REJECT = range(3)
 GOING = -1
 
-_ROUNDING = 4e-16
 _NOISE = 1e-6  # past this, doubles cannot tell a path from its neighbours
 _SLACK = 5.0  # how far past its aims a step may go and still be accepted
 _SWAP_TIME = 0.02  # before this, a swap is safer in its own shape
 _CHARTS = 30
-
-
-@cache
-def probe(size: int) -> np.ndarray:
-    """A stand-in for the equations' rounding errors: solving for it estimates the conditioning.
-
-    It must be irregular, or it would miss the dependence of two equal equations.
-    """
-    rng = np.random.default_rng(0)
-    return rng.uniform(0.5, 1.5, size) * np.exp(2j * np.pi * rng.random(size))
 
 
 @jitable
@@ -52,13 +42,13 @@ def begin(s: Any, t: float) -> None:
     """Start correcting a path's first point."""
     s["t"] = s["trial"] = t
     s["behind"] = 0.0
-    s["iterations"] = s["points"] = 0
+    s["iterations"] = s["points"] = s["doubtful"] = 0
 
 
 @jitable
 def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
     """What to do after a Newton correction of the given size. NaN rejects."""
-    noise = _ROUNDING * conditioning
+    noise, root = tuning.rounding * conditioning, np.sqrt(tuning.rounding)
     s["iterations"] += 1
     contraction = 0.0
     if s["iterations"] == 1:
@@ -75,24 +65,32 @@ def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
     # Under quadratic convergence, this is the size of the next correction.
     error = size * contraction**2 if s["iterations"] > 1 else size
     if s["trial"] < 1:
-        settled = error < 1e-9 + noise or (s["iterations"] > 1 and error < 0.003 * s["first"])
+        settled = error < root / 20 + noise or (s["iterations"] > 1 and error < 0.01 * s["first"])
         return ACCEPT if settled else ITERATE
-    if size > 10 * noise and (size > 1e-7 or error > 1e-15):
+    if size > 10 * noise and (size > 5 * root or error > 2.5 * tuning.rounding):
         return ITERATE
-    return ACCEPT if conditioning < tuning.conditioning else REJECT
+    s["doubtful"] = not conditioning < tuning.conditioning
+    return REJECT if s["doubtful"] else ACCEPT
 
 
 @jitable
-def advance(s: Any, accepted: bool, outgrown: bool, evaluations: int, tuning: Tuning) -> int:
-    """Choose the next trial time, and return GOING or else the path's status."""
+def advance(
+    s: Any, accepted: bool, outgrown: bool, pole: float, evaluations: int, tuning: Tuning
+) -> int:
+    """Choose the next trial time, and return GOING or else the path's status.
+
+    `pole` is the distance in t to the pole of the predictor, which steps keep away from.
+    """
     step = s["trial"] - s["t"]
     excess = max(s["first"] / tuning.correction, s["contraction"] / tuning.contraction)
-    # The cubic predictor's error grows like the fourth power of the step.
+    # The predictor's error grows like the fourth power of the step.
     factor = 1 / np.sqrt(np.sqrt(excess + 1e-12))
     if accepted:
         s["t"], s["behind"] = s["trial"], step
         s["points"] += 1
-        step = step * min(factor, 2.5) if s["points"] > 1 else tuning.first_step
+        # After a step that was predicted very well, the pole may be only noise.
+        step = min(step * min(factor, 2.5), max(pole, step * factor) / 2)
+        step = step if s["points"] > 1 else tuning.first_step
     else:
         step *= factor if 0.2 < factor < 0.6 else 0.2 if factor <= 0.2 else 0.6
     step, left = min(step, tuning.longest_step), 1 - s["t"]
@@ -100,7 +98,7 @@ def advance(s: Any, accepted: bool, outgrown: bool, evaluations: int, tuning: Tu
     s["iterations"] = 0
     if accepted and s["t"] == 1:
         return ARRIVED
-    if not step >= tuning.shortest_step or evaluations > tuning.evaluations:
+    if s["doubtful"] or not step >= tuning.shortest_step or evaluations > tuning.evaluations:
         return FAILED
     return LEFT_CHART if accepted and outgrown else GOING
 
@@ -117,12 +115,26 @@ def outgrown(largest: float, smallest: float, t: float, patient: bool, tuning: T
 
 
 @jitable
-def predict(x1: Any, v1: Any, x0: Any, v0: Any, behind: Any, step: Any) -> Any:
-    """Cubic Hermite extrapolation from two points and their tangents, `behind` apart."""
-    ratio = step / behind
-    chord = (x1 - x0) * (1.0 / behind)
-    bend = (v1 - chord) * ratio + (v1 - chord - chord + v0) * (ratio * (ratio + 1.0))
-    return x1 + (v1 + bend) * step
+def differences(x1: Any, v1: Any, x0: Any, v0: Any, rate: Any) -> tuple[Any, Any]:
+    """The second and third divided differences of two points and their tangents, 1/rate apart."""
+    chord = (x1 - x0) * rate
+    return (v1 - chord) * rate, (v1 - chord - chord + v0) * (rate * rate)
+
+
+@jitable
+def pade_weight(ratio: Any, span: Any) -> Any:
+    """What stands for the `span` from the older point in the last term of Newton's series.
+
+    If the path had one simple pole, its divided differences would be a geometric series with the
+    `ratio` <second, third>/<second, second>. Summing that series suits a branch point too.
+    """
+    return span / (1.0 - ratio * span)
+
+
+@jitable
+def predict(x: Any, tangent: Any, second: Any, third: Any, ahead: Any, weight: Any) -> Any:
+    """The point a step `ahead`, by Newton's series with a `pade_weight`."""
+    return x + (tangent + (second + third * weight) * ahead) * ahead
 
 
 @jitable

@@ -17,7 +17,7 @@ from schubert.numeric.tracking.paths import (
     Ends,
     Tuning,
     departures,
-    fail_strays,
+    fail_non_solutions,
 )
 
 __all__ = ["track"]
@@ -39,7 +39,7 @@ def track(conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning) -> 
                 stepping.leave(plane, charts.linked(x, path["t"], links), path, t, swap, best)
                 best = True
     # A system that is squared up has other solutions too, and a path may have jumped to one.
-    fail_strays(ends, conditions, np.flatnonzero(ends.paths["status"] == ARRIVED))
+    fail_non_solutions(ends, conditions, np.flatnonzero(ends.paths["status"] == ARRIVED))
     return ends
 
 
@@ -64,10 +64,16 @@ def _follow(
         accepted = verdict == stepping.ACCEPT
         if accepted:
             last, before = (x[free], tangent * norms[free[1]]), last
+        behind = s["trial"] - s["t"] if accepted else s["behind"]
+        second, third = (
+            stepping.differences(*last, *before, 1 / behind) if behind else (last[1] * 0,) * 2
+        )
+        ratio = np.vdot(second, third) / (np.vdot(second, second) + 1e-100)
         outgrown = stepping.outgrown(norms.max(), norms.min(), s["trial"], patient, tuning)
-        status = stepping.advance(s, accepted, outgrown, path["evaluations"], tuning)
-        step = s["trial"] - s["t"]
-        euler = last[0] + last[1] * step
-        x[free] = stepping.predict(*last, *before, s["behind"], step) if s["behind"] else euler
+        pole = abs(1 - ratio * behind) / abs(ratio)
+        status = stepping.advance(s, accepted, outgrown, pole, path["evaluations"], tuning)
+        ahead = s["trial"] - s["t"]
+        weight = stepping.pade_weight(ratio, ahead + behind)
+        x[free] = stepping.predict(*last, second, third, ahead, weight)
     x[free] = last[0]
     path["t"], path["status"] = s["t"], status

@@ -6,7 +6,7 @@ import pytest
 import schubert as sb
 from benchmarks.answers import rank_defect
 from schubert.numeric.tracking import compiled
-from schubert.numeric.tracking.mpmath import PreciseEngine
+from schubert.numeric.tracking.mpmath import MpmathEngine
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning
 from tests.support import assert_solved
 
@@ -20,10 +20,10 @@ class Saboteur:
         self.fault, self.rung, self.moving = fault, rung, moving
         self.victim = self.family = self.neighbour = None
         self.spoiled, self.starts, self.resumed = [], [], []
-        self.doubles, mpmath = compiled.track, PreciseEngine.__call__
+        self.doubles, mpmath = compiled.track, MpmathEngine.__call__
         monkeypatch.setattr(compiled, "track", lambda *a: self.meddle(self.doubles(*a), *a))
         monkeypatch.setattr(
-            PreciseEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
+            MpmathEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
         )
 
     def meddle(self, ends, conditions, bundles, tuning, precise=False):
@@ -39,13 +39,13 @@ class Saboteur:
             2 if precise else 1 if tuning.first_step < 0.1 else 0
         ):
             return ends
-        if conditions.salt and self.rung <= 3:
+        if conditions.attempt and self.rung <= 3:
             return ends
         families = [bundle.deformation for bundle in bundles for _ in bundle.planes]
         for i, (start, family) in enumerate(zip(starts, families)):
             chosen = np.allclose(abs(start), self.victim) or (not fresh and self.rung > 2)
             # Attempts at the same flags pool their ends, so each new γ must lose them all.
-            if family == self.family and (chosen or (self.moving and conditions.salt)):
+            if family == self.family and (chosen or (self.moving and conditions.attempt)):
                 self.spoil(ends, i, conditions, family, start)
         return ends
 

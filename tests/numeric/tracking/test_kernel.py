@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from schubert.numeric.tracking.kernel import linear
 
 import schubert as sb
 from benchmarks.answers import projectors
@@ -18,7 +19,6 @@ from schubert.combinatorics.deformations import NONE, grassmannian
 from schubert.numeric.instances.planes import haar, residuals
 from schubert.numeric.simd.lanes import LANES, block
 from schubert.numeric.tracking import compiled, symbolic
-from schubert.numeric.tracking.kernel import linear
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
 from tests.support import ROOT, problems
 

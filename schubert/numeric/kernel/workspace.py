@@ -1,4 +1,4 @@
-"""The kernel's memory, and a chart as a table of terms."""
+"""A kernel's memory, and a chart as a table of terms."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.simd.compilation import jitable, kernel
-from schubert.numeric.simd.lanes import LANES, Block, block
-from schubert.numeric.tracking.charts import ONE, VARIABLE
+from schubert.numeric.simd.compilation import jitable, step
+from schubert.numeric.simd.formulas import Kind
+from schubert.numeric.simd.lanes import Block, block, memory_for
+
+#: The entries of a pattern, which is an array of bytes, column by column.
+ZERO, ONE, VARIABLE = map(ord, "01*")
 
 #: Y[row, column] has the summand (constant + slope t) x[source].
 TERM = np.dtype(
@@ -27,16 +30,26 @@ class Blocks(NamedTuple):
     """The matrices that hold a number for each lane."""
 
     x: Block  # the variables, and then a 1
-    values: Block  # the terms of Y, its columns scaled to norm 1
+    values: Block  # the terms of Y, its columns scaled
     scales: Block  # the scale of each column
+    norms: Block  # and its reciprocal
     rows: Block  # [condition * n + i, a] is N(t)⁻¹[n - 1 - a, i]
     slopes: Block  # the same for its derivative
     z: Block  # one condition's N⁻¹Y, transposed, with room for borders
     scratch: Block
+    pluecker: Block  # the Plücker coordinates, their negatives, and two linear forms
     system: Block  # a row for each equation: its gradient, then the right-hand sides
     sides: Block  # for each equation, its value and its derivative along the flags' motion
     history: Block  # [0 to 3, variable]: the last point and its tangent, then those before
     pivot: Block  # the least squared modulus among the pivots of the Schur complements
+
+
+class Workspace(NamedTuple):
+    """Memory for the `Blocks`, the offset and width of each, and room for a chart's terms."""
+
+    memory: np.ndarray
+    layout: np.ndarray
+    terms: np.ndarray
 
 
 class Chart(NamedTuple):
@@ -50,25 +63,26 @@ class Chart(NamedTuple):
     n: int
 
 
-def allocate(k: int, n: int, conditions: int) -> tuple[np.ndarray, np.ndarray]:
-    """Memory for the `Blocks`, aligned to cache lines, and the offset and width of each."""
-    size, layout = _layout(k, n, conditions)
-    memory = np.empty(size + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :], layout
+def allocate(kind: Kind, k: int, n: int, conditions: int, coordinates: int) -> Workspace:
+    """A workspace for so many conditions on flags, and so many Plücker coordinates."""
+    size, layout = _layout(k, n, conditions, coordinates)
+    return Workspace(memory_for(kind, size), layout, np.zeros(n * k + n + 2, TERM))
 
 
 @lru_cache(maxsize=64)
-def _layout(k: int, n: int, conditions: int) -> tuple[int, np.ndarray]:
+def _layout(k: int, n: int, conditions: int, coordinates: int) -> tuple[int, np.ndarray]:
     m = k * (n - k)
     terms = m + n + k + 3
     shapes = Blocks(
         x=(1, m + 1),
         values=(1, terms),
         scales=(1, k),
+        norms=(1, k),
         rows=(conditions * n, n),
         slopes=(conditions * n, n),
         z=(n + k, n + k),
         scratch=(k + 2, n),
+        pluecker=(1, 4 * coordinates),
         system=(m, terms),
         sides=(m, 2),
         history=(4, m),
@@ -79,12 +93,12 @@ def _layout(k: int, n: int, conditions: int) -> tuple[int, np.ndarray]:
         # With an even width, the entries of a column would compete for the same cache sets.
         layout.append((offset, width | 1))
         offset += height * (width | 1)
-    return offset * 2 * LANES, np.array(layout, np.int64)
+    return offset, np.array(layout, np.int64)
 
 
-@kernel
+@step
 def carve(memory: np.ndarray, layout: np.ndarray) -> Blocks:
-    """The blocks inside what `allocate` returned."""
+    """The blocks inside a workspace."""
     return Blocks(
         block(memory, layout[0, 0], layout[0, 1]),
         block(memory, layout[1, 0], layout[1, 1]),
@@ -97,6 +111,8 @@ def carve(memory: np.ndarray, layout: np.ndarray) -> Blocks:
         block(memory, layout[8, 0], layout[8, 1]),
         block(memory, layout[9, 0], layout[9, 1]),
         block(memory, layout[10, 0], layout[10, 1]),
+        block(memory, layout[11, 0], layout[11, 1]),
+        block(memory, layout[12, 0], layout[12, 1]),
     )
 
 
@@ -104,29 +120,37 @@ def carve(memory: np.ndarray, layout: np.ndarray) -> Blocks:
 def tabulate(pattern: np.ndarray, links: np.ndarray, terms: np.ndarray) -> Chart:
     """The chart of a pattern and its links. Zeros of the pattern get no term, and cost nothing."""
     k, n = pattern.shape
-    m = _append_entries(pattern, VARIABLE, terms, 0)
-    active = m + len(links)
-    size = _append_entries(pattern, ONE, terms, active)
-    for i in range(size):
-        terms[i].source = min(i, m)
+    m = size = 0
+    for kind in (VARIABLE, ONE):
+        for i in range(n):
+            for j in range(k):
+                if pattern[j, i] == kind:
+                    term = terms[size]
+                    term.row, term.column, term.constant, term.slope = i, j, 1.0, 0.0
+                    term.source = size if kind == VARIABLE else m
+                    size += 1
+        if kind == VARIABLE:
+            m, size = size, size + len(links)
     for i in range(len(links)):
         term = terms[m + i]
-        term.row, term.column = links[i, 0], links[i, 1]
+        term.row, term.column, term.source = links[i, 0], links[i, 1], m
         term.constant, term.slope = links[i, 4], links[i, 5]
         for v in range(m):
             if terms[v].row == links[i, 2] and terms[v].column == links[i, 3]:
                 term.source = v
-    return Chart(terms, m, active, size, k, n)
+    return Chart(terms, m, m + len(links), size, k, n)
 
 
-@kernel
-def _append_entries(pattern: np.ndarray, kind: int, terms: np.ndarray, size: int) -> int:
-    # Row by row, so that consecutive terms add into different columns and do not wait.
-    k, n = pattern.shape
-    for i in range(n):
-        for j in range(k):
-            if pattern[j, i] == kind:
-                term = terms[size]
-                term.row, term.column, term.constant, term.slope = i, j, 1.0, 0.0
-                size += 1
-    return size
+def patterns_of(charts: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Group planes by their affine charts, each given as k rows that rise.
+
+    Returns each group's pattern, the planes in the order of the groups, and where each begins.
+    """
+    count, k = charts.shape
+    order = np.lexsort(charts.T)
+    changes = (charts[order[1:]] != charts[order[:-1]]).any(axis=1)
+    offsets = np.flatnonzero(np.concatenate([[count > 0], changes, [count > 0]]))
+    rows = charts[order[offsets[:-1]]]
+    patterns = np.full((len(rows), k, n), VARIABLE, np.uint8)
+    patterns[np.arange(len(rows))[:, None], :, rows] = np.where(np.eye(k), ONE, ZERO)
+    return patterns, order, offsets

@@ -1,8 +1,8 @@
-"""Problems, flags, solutions and certificates as documents. `docs/files.md` is the definition."""
+"""Reading documents, of every format version. `docs/files.md` is the definition."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -10,78 +10,19 @@ import numpy as np
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.formats.containers import complex_array
-from schubert.formats.numerals import from_plain
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.certification.checker import Box
-from schubert.numeric.certification.results import Certification
-from schubert.numeric.certification.verifier import recheck
-from schubert.numeric.execution.runs import Progress
+from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
+from schubert.numeric.certification.verifier import Claim
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.emptiness import witness
 from schubert.numeric.instances.instance import Instance, check_shapes, read_matrix
 from schubert.numeric.instances.planes import adjoint, coincidences, residuals
-from schubert.numeric.solutions import SingularPoint, Solutions, Statistics
+from schubert.numeric.solved import Planes, SingularPoint, Solved, Statistics
+from schubert.storage.containers import complex_array, integer_array
+from schubert.storage.numerals import from_plain
+from schubert.storage.writer import VERSION
 
-__all__ = ["VERSION", "Reader", "document_of"]
-
-VERSION = 1
-Document = dict[str, Any]
-
-
-def document_of(value: Any, proof: Certification | None = None) -> Document:
-    """The document of anything that can be saved; solutions may bring their `proof`."""
-    if isinstance(value, Problem):
-        return _head("problem", value)
-    if isinstance(value, Certification):
-        return _head("certificate", value.problem) | _flags(value._instance) | _boxes(value)
-    if isinstance(value, Solutions):
-        return _solutions(value) | ({} if proof is None else _boxes(proof))
-    flags = listed(value, "what is saved, unless it is a problem, solutions or a certification,")
-    matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(flags, 1)]
-    return _head("flags") | {"flags": list(map(_matrix, matrices))}
-
-
-def _head(kind: str, problem: Problem | None = None) -> Document:
-    head: Document = {"format": "schubert", "version": VERSION, "kind": kind}
-    if problem is not None:
-        head |= {"problem": str(problem), "k": problem.k, "n": problem.n}
-    return head
-
-
-def _matrix(matrix: np.ndarray) -> Any:
-    if matrix.dtype != object:
-        return matrix.astype(np.complex128)
-    return {"exact": [list(map(numbers.to_plain, row)) for row in matrix]}
-
-
-def _flags(instance: Instance) -> Document:
-    return {"flags": list(map(_matrix, instance.matrices))}
-
-
-def _solutions(s: Solutions) -> Document:
-    return _head("solutions", s.problem) | {
-        "count": s.problem.count(),
-        "found": len(s),
-        "complete": s.complete,
-        "seed": s.seed,
-        "statistics": asdict(s.statistics),
-        **_flags(s._instance),
-        "planes": s.planes,
-        "precise": [{"index": i, "plane": _matrix(m)} for i, m in sorted(s._precise.items())],
-        "multiple": [{"index": i, "multiplicity": m} for i, m in s._multiplicities.items()],
-        "singular": [point._asdict() for point in s.singular],
-    }
-
-
-def _boxes(c: Certification) -> Document:
-    boxes = [item._proof.box if item._proof else None for item in c]
-    claims = ("certified", "distinct", "real", "complete")
-    document = {
-        "certificate": {name: getattr(c, name) for name in claims},
-        "boxes": [
-            box._asdict() | {"centre": _matrix(box.centre)} if box else None for box in boxes
-        ],
-    }
-    return document if c._witness is None else document | {"witness": _boxes(c._witness)["boxes"]}
+__all__ = ["Reader"]
 
 
 class Reader:
@@ -91,7 +32,7 @@ class Reader:
         if not isinstance(document, dict) or str(document.get("format")) != "schubert":
             raise InputError("it is not a file that schubert saved")
         self.document = document
-        version = integer(_field(document, "version"), "its version", least=1)
+        self.version = version = integer(_field(document, "version"), "its version", least=1)
         if version > VERSION:
             raise InputError(
                 f"it has format version {shown(version)}, and this release reads up to "
@@ -114,57 +55,8 @@ class Reader:
         """The problem with its flags."""
         return check_shapes(Instance(self.problem(), self.flags()))
 
-    def solutions(self) -> Solutions:
-        """The solutions, after a check in doubles of what the file claims for them."""
-        instance, planes, precise = self._planes()
-        shape, seed = planes.shape[1:], self.document.get("seed")
-        statistics = self._part("statistics", dict)
-        solutions = Solutions(
-            instance,
-            planes,
-            complete=self._part("complete", bool),
-            seed=None if seed is None else integer(seed, "its seed", least=0),
-            statistics=Statistics(
-                **{f.name: _field(statistics, f.name, int | float) for f in fields(Statistics)}
-            ),
-            precise=precise,
-            multiplicities={
-                _index(item, len(planes)): integer(_field(item, "multiplicity"), "an order", 2)
-                for item in self._part("multiple", list)
-            },
-            singular=[
-                SingularPoint(
-                    complex_array(_field(item, "plane"), shape, "a singular point"),
-                    _field(item, "paths", int),
-                    _field(item, "kind", str),
-                )
-                for item in self._part("singular", list)
-            ],
-        )
-        _refuse_false_claims(solutions)
-        return solutions
-
-    def certification(self, progress: Progress | bool | None = None) -> Certification:
-        """What the boxes prove, whatever the file says that they do."""
-        if "boxes" not in self.document:
-            raise InputError("it holds no certificate; `schubert certify` makes one")
-        boxes = _read_boxes(self._part("boxes", list))
-        witness = _read_boxes(self._part("witness", list)) if "witness" in self.document else None
-        if self.kind != "solutions":
-            return recheck(self.instance(), boxes, None, witness, progress)
-        planes, problem, flags = self.unchecked_planes()
-        if len(planes) != len(boxes):
-            raise InputError(f"it is damaged: it has {len(planes)} planes but {len(boxes)} boxes")
-        return recheck(Instance(problem, flags), boxes, planes, witness, progress)
-
-    def unchecked_planes(self) -> tuple[list[np.ndarray], Problem, list[np.ndarray]]:
-        """The arguments of `certify`, which will judge the planes itself."""
-        instance, planes, precise = self._planes()
-        _refuse_other_digits(planes, precise)
-        best = [precise.get(i, plane) for i, plane in enumerate(planes)]
-        return best, instance.problem, list(instance.exact)
-
-    def _planes(self) -> tuple[Instance, np.ndarray, dict[int, np.ndarray]]:
+    def planes(self) -> Planes:
+        """The planes with their extra digits, for a prover to judge."""
         instance = self.instance()
         shape = instance.problem.n, instance.problem.k
         planes = complex_array(self._part("planes"), (-1, *shape), "the planes")
@@ -172,7 +64,76 @@ class Reader:
             _index(item, len(planes)): _read_matrix(_field(item, "plane"), shape, "a plane")
             for item in self._part("precise", list)
         }
-        return instance, planes, precise
+        if "balanced" not in self.document:
+            return Planes(instance, planes, precise)
+        balanced = complex_array(self._part("balanced"), planes.shape, "the balanced planes")
+        return Planes(
+            instance, planes, precise, _change(self._part("balancing"), shape[0]), balanced
+        )
+
+    def solved(self) -> Solved:
+        """The solutions, after a check in doubles of what the file claims for them."""
+        planes, seed = self.planes(), self.document.get("seed")
+        statistics = {"double_double": 0} | self._part("statistics", dict)
+        solved = Solved(
+            **vars(planes),
+            complete=self._part("complete", bool),
+            seed=None if seed is None else integer(seed, "its seed", least=0),
+            statistics=Statistics(
+                **{f.name: _field(statistics, f.name, int | float) for f in fields(Statistics)}
+            ),
+            multiplicities={
+                _index(item, len(planes)): integer(_field(item, "multiplicity"), "an order", 2)
+                for item in self._part("multiple", list)
+            },
+            singular=tuple(
+                SingularPoint(
+                    complex_array(
+                        _field(item, "plane"), planes.planes.shape[1:], "a singular point"
+                    ),
+                    _field(item, "paths", int),
+                    _field(item, "kind", str),
+                )
+                for item in self._part("singular", list)
+            ),
+        )
+        _refuse_false_claims(solved)
+        return solved
+
+    def claim(self) -> Claim:
+        """The boxes, and the planes if there are any, whatever the file says that they prove."""
+        if "boxes" not in self.document:
+            raise InputError("it holds no certificate; `schubert certify` makes one")
+        planes = self.planes() if self.kind == "solutions" or "planes" in self.document else None
+        instance = self.instance() if planes is None else planes.instance
+        claim = self._claim(instance, self.document)._replace(planes=planes)
+        if planes is not None and len(planes) != len(claim.boxes):
+            raise InputError(
+                f"it is damaged: it has {len(planes)} planes but {len(claim.boxes)} boxes"
+            )
+        if "witness" not in self.document or instance.problem.count():
+            return claim
+        part = self._part("witness", list if self.version == 1 else dict)
+        return claim._replace(
+            witness=self._claim(witness(instance), {"boxes": part} if self.version == 1 else part)
+        )
+
+    def _claim(self, instance: Instance, part: dict[str, Any]) -> Claim:
+        k, n, items = instance.problem.k, instance.problem.n, _field(part, "boxes", list)
+        if self.version == 1:  # it lists every box, in the user's coordinates
+            boxes = Boxes.none(len(items), k, n)
+            boxes.precise = {
+                i: _read_box(b, f"box {i}") for i, b in enumerate(items) if b is not None
+            }
+            return Claim(instance, Change.identity(n), boxes)
+        depths = integer_array(_field(part, "depths"), (-1,), range(NO_BOX, 1000), "the depths")
+        charts = integer_array(_field(part, "charts"), (len(depths), k), range(n), "the charts")
+        if (np.diff(charts) <= 0).any():
+            raise InputError("it is damaged: the rows of each chart must rise")
+        centres = complex_array(_field(part, "centres"), (len(depths), n - k, k), "the centres")
+        precise = {_index(item, len(depths)): _read_box(item, "a box") for item in items}
+        change = _change(_field(part, "change"), n)
+        return Claim(instance, change, Boxes(charts, centres, depths, precise))
 
     def _part(self, name: str, kind: Any = object) -> Any:
         if name not in self.document and self.kind in ("problem", "flags", "certificate"):
@@ -205,8 +166,12 @@ def _read_matrix(value: Any, shape: tuple[int, int], what: str) -> np.ndarray:
     return matrix
 
 
-def _read_boxes(items: list[Any]) -> list[Box | None]:
-    return [None if item is None else _read_box(item, f"box {i}") for i, item in enumerate(items)]
+def _change(value: Any, n: int) -> Change:
+    factors = complex_array(value, (-1, n, n), "a change of coordinates")
+    limits.enforce("digits", 13 * len(factors), "a change of coordinates has up to {} digits")
+    if not len(factors) or not (change := Change(factors)).is_invertible:
+        raise InputError("it is damaged: a change of coordinates is not invertible")
+    return change
 
 
 def _read_box(item: Any, what: str) -> Box:
@@ -225,22 +190,23 @@ def _refuse_other_digits(planes: np.ndarray, precise: dict[int, np.ndarray]) -> 
                 raise InputError(f"it is damaged: plane {index} differs from its extra digits")
 
 
-def _refuse_false_claims(s: Solutions) -> None:
+def _refuse_false_claims(s: Solved) -> None:
     problem, planes = s.problem, s.planes
-    if s.complete and (len(s) != problem.count() or s._multiplicities):
+    if s.complete and (len(s) != problem.count() or s.multiplicities):
         raise InputError(
             f"it is damaged: it claims to be complete with {len(s)} of {problem.count()} solutions"
         )
     with np.errstate(all="ignore"):
         errors = abs(adjoint(planes) @ planes - np.eye(problem.k)).max(axis=(1, 2))
     if (errors < 1e-6).all():
-        errors = residuals(planes, problem.conditions, adjoint(s._instance.unitary))
+        errors = residuals(planes, problem.conditions, adjoint(s.instance.unitary))
     if not (errors < 1e-6).all():
         index = np.flatnonzero(~(errors < 1e-6))[0]
         raise InputError(f"it is damaged: plane {index} is no orthonormal solution for its flags")
-    _refuse_other_digits(planes, s._precise)
+    _refuse_other_digits(planes, s.precise)
+    planes = planes if s.balanced is None else s.balanced
     for i, j in coincidences(planes).tolist():
         outside = planes[i] - planes[j] @ (adjoint(planes[j]) @ planes[i])
-        a, b = s._precise.get(i), s._precise.get(j)
+        a, b = s.precise.get(i), s.precise.get(j)
         if abs(outside).max() < 1e-13 and (a is None or b is None or np.array_equal(a, b)):
             raise InputError(f"it is damaged: planes {i} and {j} are the same")

@@ -1,4 +1,4 @@
-"""A document is JSON in which arrays of complex doubles may stand. Here are its two encodings."""
+"""The two encodings of a document: JSON in which arrays of complex doubles or integers stand."""
 
 from __future__ import annotations
 
@@ -14,18 +14,19 @@ from typing import IO, Any
 
 import numpy as np
 
-from schubert.checks import limits, shown
+from schubert.checks import file_name, limits, shown
 from schubert.errors import InputError
-from schubert.formats.files import decoded
+from schubert.storage.files import decoded, writing
 
 __all__ = [
     "MalformedError",
     "complex_array",
     "from_json",
+    "integer_array",
     "read_arrays",
     "read_document",
     "to_json",
-    "write_npz",
+    "write_document",
 ]
 
 _HEADER = "document"
@@ -48,17 +49,28 @@ def to_json(document: dict[str, Any]) -> Iterator[str]:
     yield "\n}\n"
 
 
-def write_npz(document: dict[str, Any], file: IO[bytes]) -> None:
-    """The planes as an array of their own, the other arrays end to end, and the rest as JSON."""
+def write_document(document: dict[str, Any], path: Any) -> None:
+    """Write a document in the encoding that the file's name asks for."""
+    with writing(path) as file:
+        if file_name(path).lower().endswith(".npz"):
+            _write_npz(document, file)
+        else:
+            file.writelines(piece.encode() for piece in to_json(document))
+
+
+def _write_npz(document: dict[str, Any], file: IO[bytes]) -> None:
+    """An array under a key is a member of that name, the others end to end, the rest JSON."""
     members: dict[str, Any] = {}
     pooled: list[np.ndarray] = [np.empty(0, np.complex128)]
     size = 0
 
-    def reference(array: np.ndarray) -> dict[str, Any]:
+    def reference(array: np.ndarray) -> Any:
         nonlocal size
-        if array is document.get("planes"):
-            members["planes"] = array
-            return {"array": "planes", "start": 0, "shape": array.shape}
+        if name := next((key for key, value in document.items() if value is array), None):
+            members[name] = array
+            return {"array": name, "start": 0, "shape": array.shape}
+        if array.dtype.kind != "c":
+            return array.tolist()
         pooled.append(array.ravel())
         size += array.size
         return {"array": "numbers", "start": size - array.size, "shape": array.shape}
@@ -133,7 +145,30 @@ def complex_array(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
     return array.astype(np.complex128, copy=False)
 
 
-def _pairs(array: np.ndarray) -> list[Any]:
+def integer_array(value: Any, shape: tuple[int, ...], bounds: range, what: str) -> np.ndarray:
+    """A document's array of small integers. In `shape`, -1 stands for any length."""
+    try:
+        array = np.asarray(value)
+    except (ValueError, OverflowError):
+        array = np.array("ragged")
+    if array.size == 0 and shape[0] <= 0:
+        return np.zeros((0, *shape[1:]), np.int16)
+    fits = array.ndim == len(shape) and all(b in (a, -1) for a, b in zip(array.shape, shape))
+    if (
+        array.dtype.kind not in "iu"
+        or not fits
+        or not (int(array.min()) in bounds and int(array.max()) in bounds)
+    ):
+        size = " by ".join("any" if length < 0 else str(length) for length in shape)
+        raise InputError(
+            f"{what} must be a {size} array of integers from {bounds[0]} to {bounds[-1]}"
+        )
+    return array.astype(np.int16)
+
+
+def _pairs(array: np.ndarray) -> Any:
+    if array.dtype.kind != "c":
+        return array.tolist()
     return np.stack([array.real, array.imag], axis=-1).tolist()
 
 

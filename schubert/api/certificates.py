@@ -1,0 +1,183 @@
+"""What `certify` and `verify` return."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from schubert.api.faces import Face, data_of
+from schubert.combinatorics.problems import Problem
+from schubert.numeric.certification.checker import Enclosure
+from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
+from schubert.numeric.certification.locating import located
+from schubert.numeric.certification.proofs import Proof
+from schubert.storage.containers import write_document
+from schubert.storage.writer import certificate_document
+
+if TYPE_CHECKING:
+    from flint import acb_mat
+
+__all__ = ["Certificate", "Certification"]
+
+
+class Certificate(Face[tuple[Proof, int]]):
+    """What was proved of one plane. If nothing was, all but `certified` and `reason` are None.
+
+    Attributes
+    ----------
+    certified : bool
+        Whether exactly one solution, a regular one, lies in a box around the plane.
+    distance : float
+        A bound on the sine of the largest angle between the plane and that solution.
+    reason : str or None
+        Why the plane is not certified, or not counted as distinct.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> item = sb.certify(sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]))[0]
+    >>> item.certified, item.real, item.distance < 1e-10
+    (True, True, True)
+    """
+
+    def __init__(self, proof: Proof, index: int) -> None:
+        super().__init__((proof, index))
+        self.certified = bool(proof.certified[index])
+        self.distance = float(proof.distances[index]) if self.certified else None
+        self.reason = proof.reasons.get(index)
+
+    @property
+    def chart(self) -> tuple[int, ...] | None:
+        """The rows, counted from 0, in which the enclosure is the identity."""
+        return self._located.box.chart if self.certified else None
+
+    @property
+    def enclosure(self) -> acb_mat | None:
+        """An n by k python-flint matrix of balls that holds the solution."""
+        return self._located.matrix if self.certified else None
+
+    @property
+    def radius(self) -> Fraction | None:
+        """Half the side of a box around the enclosure in which there is no other solution."""
+        return Fraction(2) ** -self._located.box.depth if self.certified else None
+
+    @property
+    def precision(self) -> int | None:
+        """The bits of the ball arithmetic that gave the enclosure."""
+        return self._located.box.bits if self.certified else None
+
+    @property
+    def real(self) -> bool | None:
+        """True if the solution is proved real, False if proved not real, None if undecided."""
+        proof, index = self._data
+        if not self.certified:
+            return None
+        if proof.reality[index] == UNDECIDED and not proof.change.is_real:
+            return self._located.real
+        return {REAL: True, NOT_REAL: False}.get(int(proof.reality[index]))
+
+    @cached_property
+    def _located(self) -> Enclosure:
+        proof, index = self._data
+        return located(proof.exact, proof.boxes[index])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Certificate) and data_of(other) == self._data
+
+    def __hash__(self) -> int:
+        return hash(self._data)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Certificate, self._data
+
+    def __repr__(self) -> str:
+        if not self.certified:
+            return f"not certified: {self.reason}"
+        kind = {True: "a real solution", False: "a non-real solution", None: "a solution"}
+        note = f"; {self.reason}" if self.reason else ""
+        return f"certified: {kind[self.real]} within {self.distance:.1e}{note}"
+
+
+class Certification(Face[Proof], Sequence[Certificate]):
+    """One `Certificate` for each plane, and what they prove together.
+
+    Attributes
+    ----------
+    certified : int
+        The number of planes that are proved to be near a regular solution.
+    distinct : int
+        The number of those solutions that are proved pairwise distinct.
+    real, nonreal : int or None
+        How many of the distinct ones are proved so; None if the flags are not real.
+    complete : bool
+        Whether it is proved that there is no other solution.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> c = sb.certify(sb.solve("[2 4 6]^3"))
+    >>> len(c), c.distinct, c.complete, c.reasons
+    (2, 2, True, [])
+    """
+
+    def __init__(self, proof: Proof) -> None:
+        super().__init__(proof)
+        self.certified, self.distinct = int(proof.certified.sum()), int(proof.distinct.sum())
+        self.real, self.nonreal = proof.tally(REAL), proof.tally(NOT_REAL)
+        self.complete = proof.complete
+
+    @property
+    def problem(self) -> Problem:
+        """The problem of the instance."""
+        return self._data.instance.problem
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why whatever was not proved was not."""
+        return self._data.shortfall()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the exact flags and the boxes, for `verify`.
+
+        Parameters
+        ----------
+        path : path
+            The file is compact and binary if it is named *.npz, and else JSON.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> sb.certify(sb.solve("[2 4]^4")).save("proof.json")
+        """
+        write_document(certificate_document(self._data), path)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(len(self))[index]
+        if isinstance(chosen, range):
+            return tuple(self[i] for i in chosen)
+        return Certificate(self._data, chosen)
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+    def __repr__(self) -> str:
+        reasons, real = self.reasons, f"{self.real}, and {self.nonreal} not real"
+        more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
+        return "\n".join(
+            [
+                f"certificate for {self.problem} on Gr({self.problem.k},{self.problem.n})",
+                f"  certified  {self.certified} of {len(self)}",
+                f"  distinct   {self.distinct}",
+                f"  real       {'(the flags are not real)' if self.real is None else real}",
+                f"  complete   {'proved' if self.complete else 'NOT PROVED'}",
+                *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:]),
+            ]
+        )

@@ -1,0 +1,157 @@
+"""`certify`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from schubert.api.certificates import Certification
+from schubert.api.faces import data_of
+from schubert.api.solutions import Solution, Solutions
+from schubert.checks import listed, shown
+from schubert.combinatorics.problems import Problem, as_problem
+from schubert.errors import ConvergenceError, InputError
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.prover import prove
+from schubert.numeric.execution.clusters import pool_of
+from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
+from schubert.numeric.solved import Planes, Solved
+
+__all__ = ["certify", "certify_planes"]
+
+
+def certify(
+    solutions: Any,
+    problem: Problem | str | None = None,
+    flags: Any = None,
+    *,
+    tolerance: float = TOLERANCE,
+    progress: Progress | bool | None = None,
+    workers: int | None = None,
+    client: Any = None,
+) -> Certification:
+    """Prove, in ball arithmetic, that planes are near distinct solutions.
+
+    Parameters
+    ----------
+    solutions : Solutions, Solution, matrix or list
+        What `solve` gave, some of it, or from any source one n by k matrix or a list of them.
+    problem : Problem or str, optional
+        Needed for bare matrices; by default that of the solutions.
+    flags : list of matrices, optional
+        Likewise.
+    tolerance : float
+        A plane is refused if it is further than this from its solution.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (planes done, total).
+    workers : int, optional
+        The number of threads; by default one for each core.
+    client : dask.distributed.Client, optional
+        Prove on its cluster, and not on threads.
+
+    Returns
+    -------
+    Certification
+        The counts `certified`, `distinct` and `real`, whether the set is `complete`, the
+        `reasons` for what is not proved, and one certificate for each plane.
+
+    Raises
+    ------
+    InputError
+        If a plane, a flag or an option is malformed.
+
+    References
+    ----------
+    .. [1] R. Krawczyk, "Newton-Algorithmen zur Bestimmung von Nullstellen mit Fehlerschranken",
+       Computing 4 (1969).
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> c = certify(sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]))
+    >>> c.certified, c.distinct, c.real, c.complete
+    (2, 2, 2, True)
+    """
+    planes = _planes(solutions, problem, flags)
+    return certify_planes(planes, tolerance, progress, workers, client)
+
+
+def certify_planes(
+    planes: Planes,
+    tolerance: Any = TOLERANCE,
+    progress: Progress | bool | None = None,
+    workers: int | None = None,
+    client: Any = None,
+) -> Certification:
+    """`certify`, for planes that have been read."""
+    if not (isinstance(tolerance, Real) and tolerance < 1 and not tolerance <= 0):
+        raise InputError(f"the tolerance must be between 0 and 1, not {shown(tolerance)}")
+    with reporting(progress, "solutions") as reporter, pool_of(workers, client) as pool:
+        return Certification(prove(planes, tolerance, pool, reporter))
+
+
+def _planes(given: Any, problem: Any, flags: Any) -> Planes:
+    source: Solved | None
+    if isinstance(given, Solutions):
+        source, items = data_of(given), None
+    else:
+        single = isinstance(given, Solution) or _is_matrix(given)
+        items = [given] if single else listed(given, "the planes")
+        source = next((data_of(item)[0] for item in items if isinstance(item, Solution)), None)
+    instance = _instance(source, problem, flags)
+    if source is not None and instance is source.instance:
+        if items is None:
+            return source
+        if all(isinstance(item, Solution) and data_of(item)[0] is source for item in items):
+            return source.only([data_of(item)[1] for item in items])
+    matrices = [_plane(item, i, instance.problem) for i, item in enumerate(items or given)]
+    planes = np.zeros((len(matrices), instance.problem.n, instance.problem.k), np.complex128)
+    for plane, matrix in zip(planes, matrices):
+        if matrix.dtype != object:
+            plane[:] = matrix
+    exact = {i: matrix for i, matrix in enumerate(matrices) if matrix.dtype == object}
+    return Planes(instance, planes, exact, hidden=False)
+
+
+def _instance(source: Solved | None, problem: Any, flags: Any) -> Instance:
+    """That of the solutions, unless another is given."""
+    problem = getattr(source, "problem", None) if problem is None else as_problem(problem)
+    own = source.instance if source is not None and problem == source.problem else None
+    if flags is None and own is not None:
+        return own
+    if flags is None or problem is None:
+        raise InputError("to certify bare planes, give their problem= and flags=")
+    instance = read_instance(problem, flags)
+    return own if own is not None and own.digest == instance.digest else instance
+
+
+def _is_matrix(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        first = value[0] if value else None
+        is_row = isinstance(first, list | tuple | np.ndarray) and np.ndim(first[:1]) == 1
+        return is_row and not hasattr(first[0] if len(first) else None, "__len__")  # type: ignore[arg-type,index]
+    return hasattr(value, "tolist") and getattr(value, "ndim", 2) == 2
+
+
+def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
+    if isinstance(item, Solution):
+        solved, place = data_of(item)
+        plane = solved.best(place)
+        if solved.balanced is not None and place not in solved.precise:
+            with suppress(ConvergenceError):  # doubles may be too few to lead back to it
+                digits = 17 + solved.coordinates.change.loss // 3
+                plane = numbers.midpoints(solved.refined(place, digits))
+    elif isinstance(item, np.ndarray) and item.dtype in (np.float64, np.complex128):
+        plane = np.asarray(item)
+    else:
+        plane, _ = read_matrix(item, f"plane {index}")
+    if plane.shape != (problem.n, problem.k):
+        raise InputError(
+            f"plane {index} has the shape {plane.shape}, but should be {problem.n} by {problem.k}"
+        )
+    return plane

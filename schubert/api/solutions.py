@@ -1,0 +1,335 @@
+"""`solve`, and what it returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from schubert.api.faces import Face, data_of
+from schubert.checks import checked_digits
+from schubert.combinatorics.problems import Problem, as_problem
+from schubert.errors import IncompleteError
+from schubert.numeric import solver
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.instances.flags import to_sympy_matrix
+from schubert.numeric.instances.instance import read_instance
+from schubert.numeric.solved import SingularPoint, Solved, Statistics
+from schubert.storage.containers import write_document
+from schubert.storage.writer import solutions_document
+
+if TYPE_CHECKING:
+    import mpmath
+    import sympy
+
+__all__ = ["Solution", "Solutions", "solve"]
+
+
+def solve(
+    problem: Problem | str,
+    flags: Any = None,
+    seed: int | None = None,
+    engine: str = "compiled",
+    workers: int | None = None,
+    progress: Callable[[int, int], Any] | bool | None = None,
+    *,
+    strict: bool = True,
+    precision: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+) -> Solutions:
+    """Find all the planes that solve a Schubert problem.
+
+    Parameters
+    ----------
+    problem : Problem or str
+        The conditions.
+    flags : list of matrices, optional
+        One for each condition, whose first i columns span F_i: NumPy, SymPy, mpmath or nested
+        lists. A matrix may stop at the last column that its condition uses. By default, random
+        unitary matrices.
+    seed : int, optional
+        Fixes the solutions and their order, for any number of workers.
+    engine : {"compiled", "symbolic"}
+        The Numba kernel, or the lambdified minors.
+    workers : int, optional
+        The number of threads; by default one for each core.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (paths done, total).
+    strict : bool
+        Whether an incomplete answer raises, or comes back with `complete == False`.
+    precision : int, optional
+        Track every path in mpmath with at least so many digits, and keep them.
+    checkpoint : path, optional
+        A file that records the work as it goes. The same call resumes from it, and without a
+        seed takes the checkpoint's.
+    client : dask.distributed.Client, optional
+        Track the paths on its cluster, and not on threads.
+
+    Returns
+    -------
+    Solutions
+        The planes, with the flags that they solve.
+
+    Raises
+    ------
+    InputError
+        If the problem, a flag or an option is malformed, or past one of `schubert.limits`.
+    IncompleteError
+        If there is no full set of distinct solutions. Its `solutions` holds what was found.
+
+    References
+    ----------
+    .. [1] F. Sottile, R. Vakil and J. Verschelde, "Solving Schubert problems with
+       Littlewood-Richardson homotopies", ISSAC 2010.
+
+    Examples
+    --------
+    >>> s = solve("[2 4 6]^3", seed=1)
+    >>> len(s), s.planes.shape, s.complete
+    (2, (2, 6, 3), True)
+    """
+    return _solve(
+        as_problem(problem),
+        flags,
+        None,
+        strict,
+        seed=seed,
+        engine=engine,
+        workers=workers,
+        progress=progress,
+        precision=precision,
+        checkpoint=checkpoint,
+        client=client,
+    )
+
+
+def _solve(
+    problem: Problem, flags: Any, origin: Solved | None, strict: bool, **options: Any
+) -> Solutions:
+    refuse_large(problem)
+    instance = None if flags is None else read_instance(problem, flags)
+    solved = solver.solve(problem, instance, origin, **options)
+    if strict and not solved.complete:
+        summary = f"found {len(solved)} of the {problem.count()} solutions of {problem}"
+        raise IncompleteError("; ".join([summary, *solved.shortfall()]), Solutions(solved))
+    return Solutions(solved)
+
+
+class Solution(Face[tuple[Solved, int]]):
+    """One plane of a set of `Solutions`.
+
+    Attributes
+    ----------
+    plane : numpy.ndarray
+        An orthonormal basis, n by k, in doubles.
+    multiplicity : int
+        1 for a regular solution; else the number of paths that meet here.
+
+    Examples
+    --------
+    >>> x = solve("[2 4]^4", seed=1)[0]
+    >>> x.plane.shape, x.multiplicity
+    ((4, 2), 1)
+    """
+
+    @property
+    def plane(self) -> np.ndarray:
+        """An orthonormal basis, n by k, in doubles."""
+        solved, index = self._data
+        return solved.planes[index]
+
+    @property
+    def multiplicity(self) -> int:
+        """1 for a regular solution; else the number of paths that meet here."""
+        solved, index = self._data
+        return solved.multiplicities.get(index, 1)
+
+    def refine(self, digits: int = 50) -> mpmath.matrix:
+        """More digits, by Newton's method on the exact flags. This is not a proof.
+
+        Parameters
+        ----------
+        digits : int
+            The decimal places that are wanted.
+
+        Returns
+        -------
+        mpmath.matrix
+            An orthonormal basis. mpmath's global precision is left alone, so raise it before
+            computing with the result.
+
+        Raises
+        ------
+        ConvergenceError
+            If Newton's method does not converge, as at a multiple solution.
+
+        Examples
+        --------
+        >>> x = solve("[2 4]^4", seed=1)[0].refine(digits=100)
+        >>> x.rows, x.cols
+        (4, 2)
+        """
+        import mpmath
+
+        solved, index = self._data
+        basis = solved.refined(index, checked_digits(digits, "the number of digits"))
+        return mpmath.matrix(numbers.multiprecision(basis, mpmath.mp).tolist())
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.plane, dtype=dtype, copy=copy)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Solution) and data_of(other) == self._data
+
+    def __hash__(self) -> int:
+        return hash(self._data)
+
+    def __repr__(self) -> str:
+        solved, index = self._data
+        note = f", of multiplicity {self.multiplicity}" * (self.multiplicity > 1)
+        body = np.array2string(self.plane, precision=6, suppress_small=True, max_line_width=200)
+        return f"solution {index} of {solved.problem}{note}\n{body}"
+
+
+class Solutions(Face[Solved], Sequence[Solution]):
+    """The isolated solutions of an instance, from `solve` or `load`: a sequence of `Solution`.
+
+    Attributes
+    ----------
+    planes : numpy.ndarray
+        Orthonormal bases, of the shape (solutions, n, k).
+    complete : bool
+        Whether these are as many distinct regular solutions as the problem's count.
+    singular : tuple
+        The limits of paths that are not isolated, or unresolved: each a `plane`, its number of
+        `paths` and its `kind`.
+    seed : int
+        With it, the same call gives the same solutions in the same order.
+    statistics : object
+        What the solve took.
+
+    Examples
+    --------
+    >>> s = solve("[2 4]^4", seed=1)
+    >>> len(s), s.complete, s.seed
+    (2, True, 1)
+    """
+
+    def __init__(self, solved: Solved) -> None:
+        super().__init__(solved)
+        solved.planes.flags.writeable = False
+        self.planes: np.ndarray = solved.planes
+        self.complete: bool = solved.complete
+        self.singular: tuple[SingularPoint, ...] = solved.singular
+        self.seed: int | None = solved.seed
+        self.statistics: Statistics = solved.statistics
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that was solved."""
+        return self._data.problem
+
+    @property
+    def flags(self) -> np.ndarray:
+        """The flags in doubles, (conditions, n, n); any that stopped short are completed."""
+        return self._data.instance.doubles
+
+    @property
+    def exact_flags(self) -> list[sympy.ImmutableMatrix]:
+        """The flags exactly as they were given."""
+        return list(map(to_sympy_matrix, self._data.instance.matrices))
+
+    def move(self, flags: Any, *, strict: bool = True, **options: Any) -> Solutions:
+        """Solve for other flags, by a parameter homotopy from these: one path for each solution.
+
+        Parameters
+        ----------
+        flags : list of matrices
+            As for `solve`.
+        strict : bool
+            Whether an incomplete answer raises.
+        **options
+            The other options of `solve`.
+
+        Returns
+        -------
+        Solutions
+            Those for the new flags.
+
+        Raises
+        ------
+        InputError, IncompleteError
+            As `solve` does.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> generic = sb.solve("[3 5 6]^9", seed=1)
+        >>> moved = generic.move([sb.osculating_flag(t, 6) for t in range(9)])
+        >>> len(moved), moved.statistics.paths
+        (42, 42)
+        """
+        return _solve(self.problem, flags, self._data, strict, **options)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file that `load` reads.
+
+        Parameters
+        ----------
+        path : path
+            The file is compact and binary if it is named *.npz, and else JSON.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> solve("[2 4]^4").save("lines.json")
+        """
+        write_document(solutions_document(self._data), path)
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        chosen = range(len(self))[index]
+        return (
+            [self[i] for i in chosen]
+            if isinstance(chosen, range)
+            else Solution((self._data, chosen))
+        )
+
+    def __len__(self) -> int:
+        return len(self.planes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solutions, (self._data,)
+
+    def __repr__(self) -> str:
+        problem, s = self.problem, self.statistics
+        again = {
+            "retried": s.retried,
+            "in double-doubles": s.double_double,
+            f"in mpmath with up to {s.digits} digits": s.multiprecision,
+            "with a new γ": s.new_gamma,
+            "restarts with new flags": s.new_flags,
+        }
+        extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
+        verdict = "complete" if self.complete else "INCOMPLETE"
+        return "\n".join(
+            [
+                f"{problem} on Gr({problem.k},{problem.n})",
+                f"  solutions  {len(self)} of {problem.count()}, {verdict}",
+                *(f"             {line}" for line in self._data.shortfall()),
+                f"  residual   {s.residual:.1e} at worst",
+                f"  paths      {s.paths:,}{extras}",
+                f"  seed       {self.seed}",
+            ]
+        )

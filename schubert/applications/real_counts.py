@@ -1,0 +1,85 @@
+"""The number of real solutions of one instance of an experiment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schubert.applications.families import Family, real_instance
+from schubert.combinatorics.problems import Problem
+from schubert.numeric import solver
+from schubert.numeric.arithmetic.randomness import generator
+from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.fast import REAL
+from schubert.numeric.certification.prover import prove, prove_ends
+from schubert.numeric.execution import pools
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.checker import solve_generic
+from schubert.numeric.homotopies.parameter import Start
+from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking.paths import Ends
+
+__all__ = ["Job", "RealCounter", "Verdict"]
+
+#: An instance's index, and the instance unless the counter is to draw it.
+Job = tuple[int, Instance | None]
+#: The index; the number of real solutions, or None and the reason; and a hash of the flags.
+Verdict = tuple[int, int | None, str, str]
+
+
+@dataclass(frozen=True)
+class RealCounter:
+    """All that a worker needs to count. Its verdict depends only on the seed and the index."""
+
+    problem: Problem
+    draw: Family | None
+    seed: int
+    start: Start | None
+    certify: bool
+    digests: bool
+
+    @classmethod
+    def of(cls, run: Run, problem: Problem, draw: Family | None, certify: bool) -> RealCounter:
+        """Solve the generic instance, from which all others are reached."""
+        generic = solve_generic(run, problem)
+        whole = len(generic.planes) == problem.count()
+        start = Start(adjoint(generic.flags), generic.planes) if whole else None
+        return cls(problem, draw, run.seed, start, certify, run.checkpoint is not None)
+
+    def __call__(self, job: Job, pool: pools.Pool = pools.ALONE) -> Verdict:
+        index, instance = job
+        if instance is None:
+            assert self.draw is not None
+            instance = real_instance(self.problem, self.draw, self.seed, index)
+        seed = int(generator(self.seed, "instance seed", index).integers(2**32))
+        count, why = self._count(Run(seed, compiled.track, pool), instance)
+        return index, count, why, instance.digest if self.digests else ""
+
+    def _count(self, run: Run, instance: Instance) -> tuple[int | None, str]:
+        if solver.has_paths(self.problem):
+            # The balancing is real, so most counts need not leave its coordinates.
+            outcome = solver.track_to(run, target := balance(instance), self.start)
+            if outcome and len(outcome.regular.paths) == self.problem.count():
+                if not self.certify and (count := _clearly_real(outcome.regular)) is not None:
+                    return count, ""
+                proof = prove_ends(target, outcome.regular.planes, run.pool)
+                if not proof.shortfall():
+                    return proof.tally(REAL), ""
+            solved = solver.in_users_coordinates(run, target, outcome, 0.0)
+        else:
+            solved = solver.solve_instance(run, instance)
+        if not solved.complete:
+            return None, "; ".join(solved.shortfall())
+        proof = prove(solved, TOLERANCE, run.pool, run.progress)
+        return (None, reasons[0]) if (reasons := proof.shortfall()) else (proof.tally(REAL), "")
+
+
+def _clearly_real(ends: Ends) -> int | None:
+    """The number of planes with real projectors, or None where doubles cannot tell."""
+    gaps = abs((ends.planes @ adjoint(ends.planes)).imag).max(axis=(1, 2))
+    doubtful = np.any(ends.paths["digits"]) or ((gaps > 1e-11) & (gaps < 1e-6)).any()
+    return None if doubtful else int((gaps <= 1e-11).sum())

@@ -1,0 +1,59 @@
+"""Boxes of planes, which is all that a certificate stores besides its instance and its change."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+__all__ = ["NO_BOX", "Box", "Boxes"]
+
+#: The depth of a box that is not in the arrays.
+NO_BOX = -1
+
+
+class Box(NamedTuple):
+    """The planes with the identity in the rows `chart`, and the other rows near `centre`.
+
+    The real and imaginary part of each coordinate is within 2^-`depth` of the centre's. Arb's
+    test runs with `bits` of precision.
+    """
+
+    chart: tuple[int, ...]
+    centre: np.ndarray
+    depth: int
+    bits: int
+
+
+@dataclass
+class Boxes:
+    """At most one box for each plane: in the arrays, or by its index in `precise`."""
+
+    charts: np.ndarray
+    centres: np.ndarray
+    depths: np.ndarray
+    precise: dict[int, Box] = field(default_factory=dict)
+
+    @classmethod
+    def none(cls, count: int, k: int, n: int) -> Boxes:
+        """Room for the boxes of so many planes."""
+        charts = np.tile(np.arange(k, dtype=np.int16), (count, 1))
+        centres = np.zeros((count, n - k, k), np.complex128)
+        return cls(charts, centres, np.full(count, NO_BOX, np.int16))
+
+    @property
+    def present(self) -> np.ndarray:
+        """For each plane, whether it has a box."""
+        present = self.depths != NO_BOX
+        present[list(self.precise)] = True
+        return present
+
+    def __len__(self) -> int:
+        return len(self.depths)
+
+    def __getitem__(self, index: int) -> Box:
+        if index in self.precise:
+            return self.precise[index]
+        depth = int(self.depths[index])
+        return Box(tuple(self.charts[index].tolist()), self.centres[index], depth, 192)

@@ -1,0 +1,82 @@
+"""The checker in kernels: what many boxes prove, in balls of doubles or of double-doubles."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from schubert.numeric.certification.boxes import NO_BOX
+from schubert.numeric.certification.distinctness import keys_of
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.changes import Transport
+from schubert.numeric.kernel.krawczyk import krawczyk
+from schubert.numeric.kernel.systems import System
+from schubert.numeric.simd.ball_arrays import Balls, upwards
+from schubert.numeric.simd.formulas import Kind
+from schubert.numeric.simd.lanes import BALL, DOUBLE_DOUBLE_BALL
+
+__all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts"]
+
+KINDS = BALL, DOUBLE_DOUBLE_BALL
+UNDECIDED, NOT_REAL, REAL = -1, 0, 1
+
+
+class Verdicts(NamedTuple):
+    """For each box, what is proved. One that proves nothing has the depth `NO_BOX`."""
+
+    depths: np.ndarray
+    reality: np.ndarray
+    distances: np.ndarray
+    keys: np.ndarray
+    # The rest only guides the search for boxes.
+    steps: np.ndarray  # the centres after a step of Newton's method
+    contraction: np.ndarray
+    uncertainty: np.ndarray  # the part of the distance that is due to the balls' radii
+
+
+class Checker(NamedTuple):
+    """An instance as one kind of ball sees it. It is small enough to send to a cluster."""
+
+    kind: Kind
+    system: System
+    backwards: Transport | None
+    real_change: bool
+    real_instance: bool
+
+    @classmethod
+    def of(cls, target: Balanced, kind: Kind, distances: bool) -> Checker:
+        """The checker for an instance; it may be spared the `distances` to given planes."""
+        backwards, real = target.change.backwards if distances else None, target.change.is_real
+        system = target.system(kind.limbs)
+        return cls(kind, system, backwards, real, real and target.instance.is_real)
+
+    def check(
+        self, charts: np.ndarray, centres: np.ndarray, depths: np.ndarray | int, given: Balls | None
+    ) -> Verdicts:
+        """Judge boxes, and the planes that are given with them in the user's coordinates."""
+        with np.errstate(all="ignore"):
+            images = krawczyk(self.kind, self.system, charts, centres, depths)
+            steps, solutions = images.balls.doubles, images.balls.in_charts(charts)
+            reality = np.full(len(centres), UNDECIDED, np.int8)
+            if self.real_change:
+                reality[(abs(steps.imag) > images.balls.errors).any(axis=(1, 2))] = NOT_REAL
+            if self.real_instance:  # the conjugate solution lies in the same box, so it is the same
+                reality[~centres.imag.any(axis=(1, 2))] = REAL
+            distances = uncertainty = np.zeros(len(centres))
+            if given is not None and self.backwards is not None:
+                distances, uncertainty = _distances(given, self.backwards(solutions))
+            depths, keys = np.where(images.passed, images.depths, NO_BOX), keys_of(solutions)
+        return Verdicts(depths, reality, distances, keys, steps, images.contraction, uncertainty)
+
+
+def _distances(given: Balls, solutions: Balls) -> tuple[np.ndarray, np.ndarray]:
+    """For orthonormal bases P and Q, the sine of the largest angle is at most ‖P - QQ*P‖."""
+    count, _, k = given.shape
+    p, identity = given.orthonormal(), Balls.around(np.broadcast_to(np.eye(k), (count, k, k)))
+    weights = Balls.joined([identity, (solutions.adjoint() @ p) * np.array(-1.0)], 1)
+    outside = Balls.joined([p, solutions], 2) @ weights
+    centres, errors = outside.doubles, outside.errors
+    squares = (upwards(centres.real**2 + centres.imag**2) ** 0.5 + errors) ** 2
+    bounds = upwards(np.sqrt(squares.sum(axis=(1, 2))))
+    return np.where(np.isfinite(bounds), bounds, np.inf), errors.sum(axis=(1, 2))

@@ -1,0 +1,160 @@
+"""What is proved of some planes, as arrays, and the tallies of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from schubert.numeric.arithmetic.exact import working_precision
+from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification.boxes import NO_BOX, Boxes
+from schubert.numeric.certification.checker import Enclosure
+from schubert.numeric.certification.distinctness import key_of, repetitions
+from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
+from schubert.numeric.execution import pools
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.instance import Instance
+
+__all__ = ["Findings", "Proof"]
+
+
+@dataclass(eq=False)
+class Proof:
+    """The boxes that passed, in the coordinates of a change, and what they prove.
+
+    Attributes
+    ----------
+    reality : for each plane, `REAL`, `NOT_REAL` or `UNDECIDED`
+    distances : for each plane, a bound on the sine of its largest angle to its solution
+    reasons : by index, why a plane is not certified, or not counted as distinct
+    witness : for a count of 0, the proof for `emptiness.witness`
+    """
+
+    instance: Instance
+    change: Change
+    boxes: Boxes
+    reality: np.ndarray
+    distances: np.ndarray
+    reasons: dict[int, str] = field(default_factory=dict)
+    witness: Proof | None = None
+
+    @cached_property
+    def exact(self) -> Enclosures:
+        """The instance in the boxes' coordinates."""
+        return Enclosures(self.instance, self.change)
+
+    @cached_property
+    def certified(self) -> np.ndarray:
+        """For each plane, whether it is near exactly one solution, a regular one."""
+        return self.boxes.present
+
+    @cached_property
+    def distinct(self) -> np.ndarray:
+        """For each plane, whether it is one of those that are proved pairwise distinct."""
+        distinct = self.certified.copy()
+        distinct[list(self.reasons)] = False
+        return distinct
+
+    def tally(self, reality: int) -> int | None:
+        """How many distinct solutions have this verdict; None unless the instance is real."""
+        verdicts = self.reality[self.distinct]
+        return int((verdicts == reality).sum()) if self.instance.is_real else None
+
+    @property
+    def complete(self) -> bool:
+        """Whether it is proved that there is no other solution."""
+        if count := self.instance.problem.count():
+            return int(self.distinct.sum()) == count
+        return not self.distinct.any() and self.witness is not None and self.witness.complete
+
+    def shortfall(self) -> list[str]:
+        """Why whatever was not proved was not."""
+        lines = [f"solution {i}: {self.reasons[i]}" for i in sorted(self.reasons)]
+        if self.instance.is_real:
+            undecided = np.flatnonzero(self.certified & (self.reality == UNDECIDED))
+            lines += [
+                f"solution {i}: its box meets the reals, but is not symmetric" for i in undecided
+            ]
+        count, distinct = self.instance.problem.count(), self.distinct.sum()
+        if not self.complete and count:
+            lines.append(f"completeness needs {count} distinct solutions, and there are {distinct}")
+        elif not self.complete:
+            lines.append("the count is 0, but these flags are not proved general")
+        return lines
+
+    def __len__(self) -> int:
+        return len(self.boxes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "exact"}
+
+
+class Findings:
+    """Collects the checkers' verdicts on some planes, and makes a `Proof` of them."""
+
+    def __init__(self, instance: Instance, change: Change, count: int) -> None:
+        self.instance, self.change = instance, change
+        self.boxes = Boxes.none(count, instance.problem.k, instance.problem.n)
+        self.reasons: dict[int, str] = {}
+        self._reality = np.full(count, UNDECIDED, np.int8)
+        self._distances, self._keys = np.full(count, np.inf), np.zeros((count, 3))
+        self._enclosures: dict[int, Enclosure] = {}
+
+    @property
+    def pending(self) -> np.ndarray:
+        """The indices of the planes that are neither proved nor refused."""
+        pending = ~self.boxes.present
+        pending[list(self.reasons)] = False
+        return np.flatnonzero(pending)
+
+    def in_bulk(
+        self,
+        pool: pools.Pool,
+        task: Callable[[Any], tuple[np.ndarray, np.ndarray, fast.Verdicts]],
+        job: Callable[[np.ndarray], Any],
+        indices: np.ndarray,
+        advance: Callable[[int], Any],
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Record the charts, centres and verdicts that a task gives for the job of each piece.
+
+        Returns, for each piece, the planes that are surely far from a solution, and how far.
+        """
+        pieces = [indices[piece] for piece in pools.pieces(len(indices), pool.workers, 1024)]
+        far = []
+        for some, result in zip(pieces, pool.map(task, pools.Lazy(job, pieces))):
+            self.boxes.charts[some], self.boxes.centres[some], verdicts = result
+            self.boxes.depths[some], self._reality[some] = verdicts.depths, verdicts.reality
+            self._distances[some], self._keys[some] = verdicts.distances, verdicts.keys
+            sure = (verdicts.depths == NO_BOX) & (1000 * verdicts.uncertainty < verdicts.distances)
+            far.append((some[sure], verdicts.distances[sure]))
+            advance(int((verdicts.depths != NO_BOX).sum()))
+        return far
+
+    def record(self, index: int, enclosure: Enclosure, distance: float) -> None:
+        """Record what Arb proved of one plane."""
+        self.boxes.precise[index], self._enclosures[index] = enclosure.box, enclosure
+        self._reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
+        self._distances[index], self._keys[index] = distance, key_of(enclosure)
+
+    def proof(self, witness: Proof | None = None) -> Proof:
+        """The proof, once the solutions have been told apart."""
+        boxes = self.boxes
+        boxes.centres[boxes.depths == NO_BOX] = 0
+        if not self.change.is_invertible:
+            raise ArithmeticError("the change of coordinates is not proved invertible")
+        twins = repetitions(self._keys, np.flatnonzero(boxes.present), self._enclosure)
+        reasons = {i: f"not proved distinct from solution {twin}" for i, twin in twins.items()}
+        reasons |= self.reasons
+        return Proof(
+            self.instance, self.change, boxes, self._reality, self._distances, reasons, witness
+        )
+
+    def _enclosure(self, index: int) -> Enclosure:
+        box = self.boxes[index]
+        with working_precision(box.bits):
+            return self._enclosures.get(index) or Enclosure(box, checker.box_matrix(box), None)

@@ -1,0 +1,130 @@
+"""A condition of codimension one as det(N⁻¹Y) = 0, for k from 2 to 4, where that needs no pivots.
+
+This is where a large solve spends half its time, so a column of Y and a row of cofactors stay in
+registers while they are used.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from schubert.numeric.kernel.workspace import Blocks, Chart
+from schubert.numeric.simd.compilation import inlined, step
+from schubert.numeric.simd.lanes import Block, Number, fused
+
+
+def column_table(k: int, n: int) -> np.ndarray:
+    """Room for `sort_terms`."""
+    return np.empty((k, 2 * n + 4, 2), np.int64)
+
+
+@step
+def sort_terms(chart: Chart, columns: np.ndarray) -> None:
+    """columns[j] gets the ends of its active terms and of all, then each one's index and row."""
+    for j in range(chart.k):
+        columns[j, 0, 0] = columns[j, 0, 1] = 1
+    for i in range(chart.size):
+        j = chart.terms[i].column
+        end = columns[j, 0, 1]
+        columns[j, end, 0], columns[j, end, 1] = i, chart.terms[i].row
+        columns[j, 0, 0] += i < chart.active
+        columns[j, 0, 1] += 1
+
+
+@inlined
+def is_determinant(corners: np.ndarray, c: int, k: int) -> bool:
+    """Whether `determinant` takes the condition c."""
+    return 2 <= k <= 4 and corners[c, 0, 0] == k and corners[c, 0, 1] == k - 1
+
+
+@inlined
+def determinant(w: Blocks, columns: np.ndarray, base: int, moving: bool, e: int) -> None:
+    """The equation of the condition whose flag is at `base`, in the row e."""
+    k = len(columns)
+    if k == 2:  # a constant k removes the branches
+        _determinant(w, columns, np.int64(2), base, e)
+    elif k == 3:
+        _determinant(w, columns, np.int64(3), base, e)
+    else:
+        _determinant(w, columns, np.int64(4), base, e)
+    for j in range(k if moving else 0):
+        total = w.sides[e, 1]
+        for q in range(1, columns[j, 0, 1]):
+            gradient = _dot(w.slopes, base + columns[j, q, 1], w.scratch, j, k)
+            total = fused(gradient, w.values[columns[j, q, 0]], total)
+        w.sides[e, 1] = total
+
+
+@inlined
+def _determinant(w: Blocks, columns: np.ndarray, k: int, base: int, e: int) -> None:
+    z, rows, cofactors = w.z, w.rows, w.scratch
+    for j in range(k):
+        z[j, 0] = 0.0
+        a = b = c = d = z[j, 0]
+        for q in range(1, columns[j, 0, 1]):
+            value, row = w.values[columns[j, q, 0]], base + columns[j, q, 1]
+            a, b = fused(rows[row, 0], value, a), fused(rows[row, 1], value, b)
+            if k > 2:
+                c = fused(rows[row, 2], value, c)
+            if k > 3:
+                d = fused(rows[row, 3], value, d)
+        z[j, 0], z[j, 1], z[j, 2], z[j, 3] = a, b, c, d
+    if k == 2:
+        cofactors[0, 0], cofactors[0, 1] = z[1, 1], -z[1, 0]
+        cofactors[1, 0], cofactors[1, 1] = -z[0, 1], z[0, 0]
+    elif k == 3:
+        _cofactors_3(z, cofactors)
+    else:
+        _cofactors_4(z, cofactors)
+    w.sides[e, 0], w.sides[e, 1] = _dot(z, np.int64(0), cofactors, np.int64(0), k), 0.0
+    for j in range(k):
+        a, b, c, d = cofactors[j, 0], cofactors[j, 1], cofactors[j, 2], cofactors[j, 3]
+        for q in range(1, columns[j, 0, 0]):
+            row = base + columns[j, q, 1]
+            total = fused(rows[row, 1], b, rows[row, 0] * a)
+            if k > 2:
+                total = fused(rows[row, 2], c, total)
+            if k > 3:
+                total = fused(rows[row, 3], d, total)
+            w.system[e, columns[j, q, 0]] = total
+
+
+@inlined
+def _dot(p: Block, i: int, q: Block, j: int, k: int) -> Number:
+    total = fused(p[i, 1], q[j, 1], p[i, 0] * q[j, 0])
+    if k > 2:
+        total = fused(p[i, 2], q[j, 2], total)
+    return fused(p[i, 3], q[j, 3], total) if k > 3 else total
+
+
+@inlined
+def _minor(a: Number, b: Number, c: Number, d: Number) -> Number:
+    return fused(-b, c, a * d)
+
+
+@inlined
+def _cofactors_3(z: Block, cofactors: Block) -> None:
+    for row in range(3):
+        i, j = (row + 1) % 3, (row + 2) % 3
+        a, b, c, x, y, w = z[i, 0], z[i, 1], z[i, 2], z[j, 0], z[j, 1], z[j, 2]
+        cofactors[row, 0] = _minor(b, c, y, w)
+        cofactors[row, 1] = _minor(c, a, w, x)
+        cofactors[row, 2] = _minor(a, b, x, y)
+
+
+@inlined
+def _cofactors_4(z: Block, cofactors: Block) -> None:
+    # The 2 by 2 minors of two rows serve the cofactors of both the others.
+    for half in range(0, 4, 2):
+        i, j = 2 - half, 3 - half
+        a, b, c, d = z[i, 0], z[i, 1], z[i, 2], z[i, 3]
+        p, q, r, s = z[j, 0], z[j, 1], z[j, 2], z[j, 3]
+        p01, p02, p03 = _minor(a, b, p, q), _minor(a, c, p, r), _minor(a, d, p, s)
+        p12, p13, p23 = _minor(b, c, q, r), _minor(b, d, q, s), _minor(c, d, r, s)
+        for row in range(half, half + 2):
+            other, sign = row ^ 1, 1.0 - 2.0 * (row & 1)
+            a, b, c, d = z[other, 0], z[other, 1], z[other, 2], z[other, 3]
+            cofactors[row, 0] = fused(d, p12, _minor(b, c, p13, p23)) * sign
+            cofactors[row, 1] = fused(-d, p02, _minor(c, a, p23, p03)) * sign
+            cofactors[row, 2] = fused(d, p01, _minor(a, b, p03, p13)) * sign
+            cofactors[row, 3] = fused(-c, p01, _minor(b, a, p12, p02)) * sign

@@ -1,0 +1,217 @@
+"""Arrays of double-double balls: rigorous to about 30 digits, and quick in bulk."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, arb
+
+from schubert.combinatorics.pluecker import chart_bases
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.simd.formulas import TINY
+from schubert.numeric.simd.lanes import SCALAR_BALL
+from schubert.numeric.simd.matrices import ECHELON, ORTHONORMALISE, PRODUCT, transform
+
+__all__ = ["Balls", "rounds_to_nearest", "upwards"]
+
+_CONJUGATE = np.array([1.0, -1, 1, -1, 1])
+_NOWHERE = (0.0, 0.0, 0.0, 0.0, math.inf)
+
+
+def upwards(bound: Any) -> Any:
+    """A true bound, from one that took fewer than 2^20 sums and products of nonnegative doubles."""
+    return bound * (1 + 2.0**-32) + TINY
+
+
+def rounds_to_nearest() -> bool:
+    """Whether this thread's doubles follow IEEE 754's defaults. Some libraries switch them off."""
+    one, least = np.float64(1), np.float64(2.0**-1022)
+    nearest = one + 2.0**-54 == one == one - 2.0**-55 and one + 3 * 2.0**-54 > one
+    return bool(nearest and least / 4 * 4 == least)
+
+
+class Balls:
+    """An array of discs. `parts[..., :]` are those of a `SCALAR_BALL`.
+
+    Indexing is NumPy's, without an ellipsis. The last two axes make matrices.
+    """
+
+    def __init__(self, parts: np.ndarray) -> None:
+        self.parts = parts
+
+    @classmethod
+    def around(cls, centres: np.ndarray, radii: Any = 0.0) -> Balls:
+        """Balls with centres in doubles."""
+        parts = np.zeros((*centres.shape, 5))
+        parts[..., 0], parts[..., 1], parts[..., 4] = centres.real, centres.imag, radii
+        return cls(parts)
+
+    @classmethod
+    def enclosing(cls, array: np.ndarray) -> Balls:
+        """Balls that hold exact numbers, Arb's balls, or doubles."""
+        if array.dtype != object:
+            return cls.around(array)
+        with numbers.working_precision(192):
+            parts = [_parts(z) for z in array.ravel().tolist()]
+        return cls(np.array(parts).reshape(*array.shape, 5))
+
+    @classmethod
+    def from_arb(cls, matrix: acb_mat) -> Balls:
+        """Balls that hold one of Arb's matrices."""
+        entries = np.array(matrix.entries(), object)
+        return cls.enclosing(entries.reshape(matrix.nrows(), matrix.ncols()))
+
+    @classmethod
+    def stacked(cls, arrays: Sequence[Balls]) -> Balls:
+        """Arrays of one shape, along a new first axis."""
+        return cls(np.array([array.parts for array in arrays]))
+
+    @classmethod
+    def joined(cls, arrays: Sequence[Balls], axis: int) -> Balls:
+        """The arrays end to end, along an axis that is counted from the first."""
+        return cls(np.concatenate([array.parts for array in arrays], axis))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the array."""
+        return self.parts.shape[:-1]
+
+    @property
+    def doubles(self) -> np.ndarray:
+        """The centres, rounded."""
+        return np.ascontiguousarray(self.parts[..., :2]).view(np.complex128)[..., 0]
+
+    @property
+    def radii(self) -> np.ndarray:
+        """The radii."""
+        return self.parts[..., 4]
+
+    @property
+    def errors(self) -> np.ndarray:
+        """Bounds on the distance from the `doubles` to the numbers in the balls."""
+        return upwards(abs(self.parts[..., 2:]).sum(axis=-1))
+
+    @property
+    def records(self) -> np.ndarray:
+        """The array of `SCALAR_BALL` that kernels read."""
+        return np.ascontiguousarray(self.parts).view(SCALAR_BALL)[..., 0]
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    def __getitem__(self, index: Any) -> Balls:
+        return Balls(self.parts[index])
+
+    def __mul__(self, signs: np.ndarray) -> Balls:
+        """The entries times ±1."""
+        return Balls(self.parts * np.where(np.arange(5) < 4, signs[..., None], 1))
+
+    def __matmul__(self, other: Balls) -> Balls:
+        stack = max(self.shape[:-2], other.shape[:-2], key=len)
+        product = transform(PRODUCT, self._stack(), other._stack())
+        return _from_records(product, (*stack, *product.shape[1:]))
+
+    def in_charts(self, charts: np.ndarray) -> Balls:
+        """The planes with the identity in the rows `charts`, and these matrices in the others."""
+        identity = Balls.around(np.eye(charts.shape[1])).parts
+        return Balls(chart_bases(charts, self.parts, identity))
+
+    def centres(self) -> Balls:
+        """The centres, as exact numbers."""
+        parts = self.parts.copy()
+        parts[..., 4] = 0
+        return Balls(parts)
+
+    def transposed(self) -> Balls:
+        """The transposes."""
+        return Balls(self.parts.swapaxes(-2, -3))
+
+    def adjoint(self) -> Balls:
+        """The conjugate transposes."""
+        return Balls(np.multiply(self.transposed().parts, _CONJUGATE, order="C"))
+
+    def orthonormal(self, height: int | None = None) -> Balls:
+        """Gram-Schmidt on the columns, as far as their first `height` rows go.
+
+        The result is not finite unless they are proved independent.
+        """
+        return self._columns(ORTHONORMALISE, self.shape[-2] if height is None else height)
+
+    def preconditioned(self) -> Balls:
+        """The matrices times exact triangular ones that make their columns nearly orthonormal.
+
+        The radii grow by the condition number, where `orthonormal` would multiply them at each
+        column. If the result has independent columns, the first j of them span what they did.
+        """
+        *stack, height, width = self.shape
+        identity = Balls.around(np.broadcast_to(np.eye(width), (*stack, width, width)))
+        both = Balls.joined([self, identity], len(stack)).orthonormal(height)
+        return self @ Balls(both.parts[..., height:, :, :]).centres()
+
+    def unitary_inverse(self) -> Balls:
+        """The inverses of nearly unitary matrices Q.
+
+        If ‖Q*Q - I‖ ≤ e ≤ 1/4, then Q⁻¹ = (Q*Q)⁻¹Q* is within 2e of Q*.
+        """
+        inverse = self.adjoint()
+        gram = (inverse @ self).parts
+        gram[..., 0] -= np.eye(self.shape[-1])
+        e = upwards(abs(gram).sum(axis=(-1, -2))).max(axis=-1)[..., None, None]
+        inverse.parts[..., 4] = upwards(inverse.radii + np.where(e <= 0.25, 2 * e, np.inf))
+        return inverse
+
+    def echelon(self) -> Balls:
+        """Well conditioned bases of the column spans, even if the rows differ hugely in size."""
+        return self._columns(ECHELON, 0)
+
+    def is_accurate(self, bits: int) -> bool:
+        """Whether every ball is finite, with a radius below 2^-bits."""
+        return bool(np.isfinite(self.parts).all() and (self.radii < 2.0**-bits).all())
+
+    def to_arb(self) -> acb_mat:
+        """One matrix in Arb's rectangles, at the working precision."""
+        entries = [
+            acb(arb(a, r) + c, arb(b, r) + d)
+            for a, b, c, d, r in self.parts.reshape(-1, 5).tolist()
+        ]
+        return acb_mat(*self.shape, entries)
+
+    def _stack(self) -> np.ndarray:
+        return self.records.reshape(math.prod(self.shape[:-2]), *self.shape[-2:])
+
+    def _columns(self, operation: int, height: int) -> Balls:
+        stack = self._stack()
+        return _from_records(transform(operation, stack, stack[:0, :0], height), self.shape)
+
+
+def _from_records(records: np.ndarray, shape: tuple[int, ...]) -> Balls:
+    return Balls(records.reshape(-1).view(np.float64).reshape(*shape, 5))
+
+
+def _parts(z: Any) -> tuple[float, ...]:
+    try:
+        if type(z) is Fraction:
+            high, low = _limbs(*z.as_integer_ratio())
+            return high, 0.0, low, 0.0, abs(low) * 2.0**-51 + TINY
+        ball = z if isinstance(z, acb) else None
+        if ball is None and (parts := numbers.rational_parts(z)):
+            (a, c), (b, d) = (_limbs(*x.as_integer_ratio()) for x in parts)
+            return a, b, c, d, (abs(c) + abs(d)) * 2.0**-51 + TINY
+    except OverflowError:
+        return _NOWHERE
+    ball = numbers.enclose(z) if ball is None else ball
+    first = complex(ball)
+    second = complex(rest := ball - first)
+    radius = upwards(float((rest - second).abs_upper()))
+    finite = ball.is_finite() and math.isfinite(radius)
+    return (first.real, first.imag, second.real, second.imag, radius) if finite else _NOWHERE
+
+
+def _limbs(p: int, q: int) -> tuple[float, float]:
+    """p/q rounded, and what is left of it rounded. Python divides integers correctly."""
+    a, b = (high := p / q).as_integer_ratio()
+    return high, (p * b - a * q) / (q * b)

@@ -1,0 +1,166 @@
+"""A kernel for stacks of small matrices of double-double balls, one matrix in each lane."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from schubert.numeric.simd.compilation import Kernel, inlined, step
+from schubert.numeric.simd.lanes import (
+    DOUBLE_DOUBLE_BALL,
+    SCALAR_BALL,
+    Block,
+    Number,
+    Real,
+    abs2,
+    block,
+    conjugate,
+    copy_lane,
+    equal,
+    fused,
+    greater,
+    inverse_root,
+    memory_for,
+    real,
+    reciprocal,
+    where,
+)
+from schubert.numeric.simd.vectors import LANES
+
+__all__ = ["ECHELON", "ORTHONORMALISE", "PRODUCT", "transform"]
+
+PRODUCT, ORTHONORMALISE, ECHELON = range(3)
+
+
+def transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) -> np.ndarray:
+    """The products of two stacks of `SCALAR_BALL`, or `a` with an operation on its columns.
+
+    A stack of one matrix goes with every matrix of the other. Only the first `height` rows count
+    in orthonormalising.
+    """
+    count = len(b) if operation == PRODUCT and len(a) == 1 else len(a)
+    shape = a.shape[1], (b if operation == PRODUCT else a).shape[2]
+    result = np.empty((count, *shape), SCALAR_BALL)
+    entries = a.shape[1] * a.shape[2] + b.shape[1] * b.shape[2] + shape[0] * shape[1]
+    _kernel(operation, a, b, result, height, memory_for(DOUBLE_DOUBLE_BALL, entries + 1))
+    return result
+
+
+def _build(digest: int) -> Callable[..., int]:
+    def transform_stacks(
+        operation: int,
+        a: np.ndarray,
+        b: np.ndarray,
+        result: np.ndarray,
+        height: int,
+        memory: np.ndarray,
+    ) -> int:
+        (count, rows, columns), inner = result.shape, a.shape[2]
+        left = block(memory, 0, inner)
+        right = block(memory, rows * inner, columns)
+        product = block(memory, rows * inner + b.shape[1] * b.shape[2], columns)
+        for first in range(0, count, LANES):
+            if len(a) > 1 or first == 0:
+                _load(left, a, first)
+            if operation == PRODUCT:
+                if len(b) > 1 or first == 0:
+                    _load(right, b, first)
+                _multiply(product, left, right, rows, inner, columns)
+            elif operation == ORTHONORMALISE:
+                _orthonormalise(left, rows, columns, height)
+            else:
+                _echelon(left, rows, columns)
+            out = product if operation == PRODUCT else left
+            for p in range(first, min(first + LANES, count)):
+                for i in range(rows):
+                    for j in range(columns):
+                        copy_lane(out[i, j], p - first, result[p, i, j])
+        return digest
+
+    return transform_stacks
+
+
+@step
+def _load(a: Block, stack: np.ndarray, first: int) -> None:
+    count, rows, columns = stack.shape
+    for i in range(rows):
+        for j in range(columns):
+            a[i, j] = stack[first, i, j]
+            for p in range(first + 1, min(first + LANES, count)):
+                a[i, j] = where(1 << p - first, stack[p, i, j], a[i, j])
+
+
+@step
+def _multiply(product: Block, a: Block, b: Block, rows: int, inner: int, columns: int) -> None:
+    for i in range(rows):
+        for j in range(columns):
+            product[i, j] = 0.0
+        for s in range(inner):
+            for j in range(columns):
+                product[i, j] = fused(a[i, s], b[s, j], product[i, j])
+
+
+@step
+def _add_column(a: Block, rows: int, target: int, factor: Number, source: int) -> None:
+    for i in range(rows):
+        a[i, target] = fused(factor, a[i, source], a[i, target])
+
+
+@step
+def _scale_column(a: Block, rows: int, j: int, factor: Number) -> None:
+    for i in range(rows):
+        a[i, j] *= factor
+
+
+@step
+def _orthonormalise(a: Block, rows: int, columns: int, height: int) -> None:
+    """Modified Gram-Schmidt. The centres do not depend on the radii, even if those overflow."""
+    for j in range(columns):
+        for s in range(j + 1):
+            overlap = conjugate(a[0, s]) * a[0, j]
+            for i in range(1, height):
+                overlap = fused(conjugate(a[i, s]), a[i, j], overlap)
+            if s < j:
+                _add_column(a, rows, j, -overlap, s)
+            else:
+                _scale_column(a, rows, j, inverse_root(overlap))
+
+
+@step
+def _echelon(a: Block, rows: int, columns: int) -> None:
+    """Column elimination with complete pivoting, which keeps small rows accurate."""
+    for s in range(columns):
+        largest, row, column = real(-1.0), real(0), real(s)
+        for i in range(rows):
+            for j in range(s, columns):
+                size = abs2(a[i, j])
+                mask = greater(size, largest)
+                largest = where(mask, size, largest)
+                row, column = where(mask, i, row), where(mask, j, column)
+        for j in range(s + 1, columns):
+            mask = equal(column, j)
+            for i in range(rows):
+                a[i, s], a[i, j] = where(mask, a[i, j], a[i, s]), where(mask, a[i, s], a[i, j])
+        _scale_column(a, rows, s, reciprocal(_picked(a, rows, row, s)))
+        for j in range(s + 1, columns):
+            _add_column(a, rows, j, -_picked(a, rows, row, j), s)
+            for i in range(rows):  # this entry is exactly 0, for every matrix in the balls
+                a[i, j] = where(equal(row, i), 0.0, a[i, j])
+
+
+@inlined
+def _picked(a: Block, rows: int, row: Real, j: int) -> Number:
+    entry = a[0, j]
+    for i in range(1, rows):
+        entry = where(equal(row, i), a[i, j], entry)
+    return entry
+
+
+def _sample() -> tuple[Any, ...]:
+    a, b, result = np.zeros((3, 1, 1, 1), SCALAR_BALL)
+    return PRODUCT, a, b, result, 0, memory_for(DOUBLE_DOUBLE_BALL, 3)
+
+
+_kernel = Kernel("ball arithmetic", _build, _sample)

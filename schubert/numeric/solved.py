@@ -1,0 +1,192 @@
+"""A solved instance as plain data, which the solver, the prover and the files pass around."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import acb_mat
+
+from schubert.combinatorics.problems import Problem
+from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.refinement import aligned, refine
+from schubert.numeric.simd.ball_arrays import Balls
+
+__all__ = ["Planes", "SingularPoint", "Solved", "Statistics"]
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What a solve took.
+
+    Attributes
+    ----------
+    paths : int
+        The paths tracked, each counted once for each set of flags.
+    evaluations : int
+        Of the equations and their Jacobian, retries included.
+    retried, double_double, multiprecision : int
+        The paths that were tracked again: with shorter steps, in double-doubles, and in mpmath.
+    new_gamma : int
+        The paths that were tracked again with a new γ.
+    new_flags : int
+        The times that new generic flags were drawn.
+    digits : int
+        The highest precision that mpmath used, or 0.
+    residual : float
+        A close bound on every singular value that a condition says is zero.
+    seconds : float
+        The time on the clock.
+    """
+
+    paths: int = 0
+    evaluations: int = 0
+    retried: int = 0
+    multiprecision: int = 0
+    new_gamma: int = 0
+    new_flags: int = 0
+    digits: int = 0
+    residual: float = 0.0
+    seconds: float = field(default=0.0, compare=False)
+    double_double: int = 0
+
+
+class SingularPoint(NamedTuple):
+    """The limit of some `paths`, if it is no isolated solution or could not be told to be one.
+
+    `kind` is "not isolated" or "unresolved".
+    """
+
+    plane: np.ndarray
+    paths: int
+    kind: str
+
+
+@dataclass(eq=False)
+class Planes:
+    """Planes that are meant to solve an instance, with all the digits that are known of them.
+
+    Attributes
+    ----------
+    planes : array (count, n, k) of doubles, in the user's coordinates
+    precise : by index, exact matrices with more digits
+    change : the balancing that the planes were found in, if any
+    balanced : the planes in its coordinates, if doubles cannot carry them back there
+    hidden : whether the user sees `planes`, and not the `precise` ones that stand for them
+    """
+
+    instance: Instance
+    planes: np.ndarray
+    precise: dict[int, np.ndarray] = field(default_factory=dict)
+    change: Change | None = None
+    balanced: np.ndarray | None = None
+    hidden: bool = True
+
+    @property
+    def problem(self) -> Problem:
+        """The problem of the instance."""
+        return self.instance.problem
+
+    @cached_property
+    def coordinates(self) -> Balanced:
+        """The instance in balanced coordinates."""
+        if self.change is None:
+            return balance(self.instance)
+        return Balanced(self.instance, self.change)
+
+    def best(self, index: int) -> np.ndarray:
+        """One plane in the user's coordinates, with its extra digits."""
+        return self.precise.get(index, self.planes[index])
+
+    def shown(self, indices: np.ndarray) -> Balls:
+        """Some planes as the user sees them."""
+        planes = Balls.around(self.planes[indices])
+        for place, index in enumerate([] if self.hidden else indices.tolist()):
+            if index in self.precise:
+                planes.parts[place] = Balls.enclosing(self.precise[index]).parts
+        return planes
+
+    def start(self, index: int) -> acb_mat:
+        """One plane in balanced coordinates, with its extra digits."""
+        if self.balanced is None or index in self.precise:
+            plane = self.best(index)
+            return self.coordinates.change.into(plane, numbers.precision_of(plane))
+        with numbers.working_precision(64):
+            return numbers.enclose_matrix(self.balanced[index])
+
+    def starts(self, indices: np.ndarray) -> np.ndarray:
+        """Some planes in balanced coordinates, orthonormal and in doubles."""
+        if self.balanced is None:
+            planes = self.coordinates.change.forwards(Balls.around(self.planes[indices])).doubles
+        else:
+            planes = self.balanced[indices]
+        for place, index in enumerate(indices.tolist() if self.precise else []):
+            if index in self.precise:
+                planes[place] = numbers.doubles(self.start(index))
+        return planes
+
+    def refined(self, index: int, digits: int) -> acb_mat:
+        """The solution that Newton's method finds from a plane, in a basis close to the plane's."""
+        plane = self.best(index)
+        bits = max(numbers.bits_of(digits) + 8, numbers.precision_of(plane))
+        return aligned(refine(self.coordinates.exact, self.start(index), bits), plane, bits)
+
+    def only(self, indices: list[int]) -> Planes:
+        """Some of the planes."""
+        precise = {place: self.precise[i] for place, i in enumerate(indices) if i in self.precise}
+        balanced = None if self.balanced is None else self.balanced[indices]
+        some = Planes(self.instance, self.planes[indices], precise, self.change, balanced)
+        some.coordinates = self.coordinates
+        return some
+
+    def __len__(self) -> int:
+        return len(self.planes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "coordinates"}
+
+
+@dataclass(eq=False, kw_only=True)
+class Solved(Planes):
+    """The isolated solutions that a solve found, and what became of its other paths."""
+
+    complete: bool
+    seed: int | None
+    statistics: Statistics
+    multiplicities: dict[int, int] = field(default_factory=dict)
+    singular: tuple[SingularPoint, ...] = ()
+
+    def refined(self, index: int, digits: int) -> acb_mat:
+        """As for any planes, but a multiple solution is refused."""
+        if order := self.multiplicities.get(index):
+            raise ConvergenceError(
+                f"Newton's method cannot refine a solution of multiplicity {order}"
+            )
+        return super().refined(index, digits)
+
+    def shortfall(self) -> list[str]:
+        """What became of the paths that did not end at regular solutions."""
+        if self.complete:
+            return []
+        if self.problem.count() == 0:
+            return ["general flags give no solutions, but these are special and may give some"]
+        orders = list(self.multiplicities.values())
+        lines = [f"{orders.count(m)} of multiplicity {m}" for m in sorted(set(orders))]
+        known = len(self) + sum(orders) - len(orders)
+        for kind, words in [
+            ("not isolated", "solutions that are not isolated"),
+            ("unresolved", "singular points, unresolved"),
+        ]:
+            if paths := sum(point.paths for point in self.singular if point.kind == kind):
+                lines.append(f"{paths} {'path ends' if paths == 1 else 'paths end'} at {words}")
+                known += paths
+        if lost := self.problem.count() - known:
+            lines.append(f"{lost} unresolved: not followed to an end within schubert.limits.effort")
+        return lines

@@ -1,1 +1,0 @@
-"""The compiled tracker: several paths at a time, one in each SIMD lane."""

@@ -1,0 +1,258 @@
+"""Prediction and correction for the paths of one chart, a lane being refilled as its path ends."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from schubert.numeric.kernel.determinants import determinant, is_determinant, sort_terms
+from schubert.numeric.kernel.equations import depth_of, linear_forms, schur_complements
+from schubert.numeric.kernel.linear import SIDES, solve
+from schubert.numeric.kernel.systems import System
+from schubert.numeric.kernel.workspace import Blocks, Chart
+from schubert.numeric.simd.compilation import inlined, step
+from schubert.numeric.simd.lanes import (
+    Number,
+    Real,
+    abs2,
+    conjugate,
+    fused,
+    greater,
+    in_doubles,
+    lane,
+    real,
+    sqrt,
+    where,
+)
+from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.tracking import stepping
+from schubert.numeric.tracking.paths import Tuning
+
+IDLE = -1
+
+# A pivot vanishes on the singular locus of a Schubert variety, where no solution is regular. The
+# Schur complements blow that locus up and can look regular on it, so below this squared modulus a
+# pivot counts against the conditioning.
+_SMALL_PIVOT = 1e-4
+
+
+class Queue(NamedTuple):
+    """Paths, with their matrices X, which tracking overwrites, and their reports."""
+
+    points: np.ndarray
+    paths: np.ndarray
+    steppers: np.ndarray  # one for each lane
+
+
+@step
+def follow(
+    w: Blocks,
+    chart: Chart,
+    system: System,
+    columns: np.ndarray | None,
+    queue: Queue,
+    first: int,
+    last: int,
+    patient: bool,
+    tuning: Tuning,
+) -> None:
+    """Take the paths from `first` to `last` until each arrives, fails or leaves the chart.
+
+    Determinants are compiled only if there is a table of `columns` for them.
+    """
+    steppers = queue.steppers
+    if columns is not None:
+        sort_terms(chart, columns)
+    _clear(w, chart, steppers)
+    while True:
+        t, busy = real(0.0), 0
+        for i in range(LANES):
+            if steppers[i].path == IDLE and first < last:
+                _load(w, chart, queue, i, first)
+                first += 1
+            busy += steppers[i].path != IDLE
+            t = where(1 << i, steppers[i].trial, t)
+        if not busy:
+            return
+        _assemble(w, chart, t)
+        if system.moving:
+            _move_flags(w, chart, system, 1.0 - t)
+        e = np.int64(0)
+        for c in range(len(system.corners)):
+            if columns is not None:  # noqa: SIM102  (Numba prunes only a test that stands alone)
+                if is_determinant(system.corners, c, chart.k):
+                    determinant(w, columns, c * chart.n, system.moving, e)
+                    e += 1
+                    continue
+            e = schur_complements(w, chart, system.corners, c, system.moving, e)
+        if len(system.forms):
+            linear_forms(w, chart, system, 1.0 - t, e)
+        _chain_rule(w, chart, t, system.probe)
+        solve(w.system, chart.m, chart.m + SIDES)
+        size, conditioning = _correct(w, chart)
+        accepted = stepping_on = np.int64(0)
+        for i in range(LANES):
+            if steppers[i].path != IDLE:
+                path = queue.paths[steppers[i].path]
+                path.evaluations += 1
+                path.conditioning = lane(conditioning, i)
+                verdict = stepping.judge(steppers[i], lane(size, i), path.conditioning, tuning)
+                accepted |= (verdict == stepping.ACCEPT) << i
+                stepping_on |= (verdict != stepping.ITERATE) << i
+        if stepping_on:
+            _remember(w, chart, accepted)
+            _step(w, chart, queue, stepping_on, accepted, patient, tuning)
+
+
+@inlined
+def _clear(w: Blocks, chart: Chart, steppers: np.ndarray) -> None:
+    # Idle lanes compute too, and stray subnormal numbers would slow them all.
+    for v in range(chart.m + 1):
+        w.x[v] = 1.0
+    for v in range(chart.m):
+        for i in range(4):
+            w.history[i, v] = 1.0
+    for i in range(LANES):
+        steppers[i].path, steppers[i].trial = IDLE, 0.5
+
+
+@inlined
+def _load(w: Blocks, chart: Chart, queue: Queue, i: int, path: int) -> None:
+    for v in range(chart.m):
+        value = queue.points[path, chart.terms[v].row, chart.terms[v].column]
+        w.x[v] = where(1 << i, value, w.x[v])
+        w.history[0, v] = where(1 << i, value, w.history[0, v])
+    queue.steppers[i].path = path
+    stepping.begin(queue.steppers[i], queue.paths[path].t)
+
+
+@inlined
+def _unload(w: Blocks, chart: Chart, queue: Queue, i: int, status: int) -> None:
+    stepper = queue.steppers[i]
+    for v in range(chart.m):
+        term = chart.terms[v]
+        queue.points[stepper.path, term.row, term.column] = lane(w.history[0, v], i)
+    queue.paths[stepper.path].t, queue.paths[stepper.path].status = stepper.t, status
+    stepper.path = IDLE
+
+
+@inlined
+def _assemble(w: Blocks, chart: Chart, t: Real) -> None:
+    """The terms of Y at the point `w.x`, with its columns scaled to norm 1."""
+    w.pivot[0] = 1.0
+    for j in range(chart.k):
+        w.norms[j] = 0.0
+    for i in range(chart.size):
+        term = chart.terms[i]
+        value = w.x[term.source] * fused(t, term.slope, term.constant)
+        w.values[i] = value
+        w.norms[term.column] = real(w.norms[term.column]) + abs2(value)
+    for j in range(chart.k):
+        w.norms[j] = sqrt(real(w.norms[j]))
+        w.scales[j] = 1.0 / real(w.norms[j])
+    for i in range(chart.size):
+        w.values[i] *= real(w.scales[chart.terms[i].column])
+
+
+@inlined
+def _move_flags(w: Blocks, chart: Chart, system: System, before: Real) -> None:
+    n = chart.n
+    for c in range(len(system.corners)):
+        for a in range(depth_of(system.corners, c)):
+            for i in range(n):
+                end = system.inverses[c, n - 1 - a, i]
+                w.rows[c * n + i, a] = fused(system.slopes[c, n - 1 - a, i], -before, end)
+
+
+@inlined
+def _chain_rule(w: Blocks, chart: Chart, t: Real, probe: np.ndarray) -> None:
+    """From derivatives by the terms to those by the scaled variables and by t."""
+    m, system = chart.m, w.system
+    for i in range(m, chart.active):
+        term = chart.terms[i]
+        scale = real(w.scales[term.column])
+        rate = w.x[term.source] * (scale * term.slope)
+        for e in range(m):
+            w.sides[e, 1] = fused(system[e, i], rate, w.sides[e, 1])
+        if term.source < m:
+            norm = real(w.norms[chart.terms[term.source].column])
+            weight = fused(t, term.slope, term.constant) * scale * norm
+            for e in range(m):
+                system[e, term.source] = fused(system[e, i], weight, system[e, term.source])
+    for e in range(m):
+        system[e, m], system[e, m + 1], system[e, m + 2] = w.sides[e, 0], w.sides[e, 1], probe[e]
+
+
+@inlined
+def _correct(w: Blocks, chart: Chart) -> tuple[Real, Real]:
+    """Take the Newton step, unscale the tangent, and measure the step and the conditioning."""
+    m = chart.m
+    size = conditioning = real(0.0)
+    for v in range(m):
+        norm = real(w.norms[chart.terms[v].column])
+        size += abs2(w.system[v, m])
+        conditioning += abs2(w.system[v, m + 2])
+        w.x[v] -= w.system[v, m] * norm
+        w.system[v, m + 1] *= -norm
+    penalty = _SMALL_PIVOT / real(w.pivot[0])
+    return sqrt(size), sqrt(conditioning * where(greater(penalty, 1.0), penalty, 1.0))
+
+
+@inlined
+def _remember(w: Blocks, chart: Chart, accepted: int) -> None:
+    history = w.history
+    for v in range(chart.m):
+        history[2, v] = where(accepted, history[0, v], history[2, v])
+        history[3, v] = where(accepted, history[1, v], history[3, v])
+        history[0, v] = where(accepted, w.x[v], history[0, v])
+        history[1, v] = where(accepted, w.system[v, chart.m + 1], history[1, v])
+
+
+@inlined
+def _step(
+    w: Blocks, chart: Chart, queue: Queue, lanes: int, accepted: int, patient: bool, tuning: Tuning
+) -> None:
+    """End the paths in `lanes` that are done, and predict the next point of the others."""
+    least = most = real(w.norms[0])
+    for j in range(1, chart.k):
+        norm = real(w.norms[j])
+        least = where(greater(least, norm), norm, least)
+        most = where(greater(norm, most), norm, most)
+    ahead = behind = real(0.0)
+    for i in range(LANES):
+        s = queue.steppers[i]
+        behind = where(1 << i, s.trial - s.t if accepted >> i & 1 else s.behind, behind)
+    ratio = _differences(w, chart.m, behind)
+    pole = sqrt(abs2(1.0 - ratio * behind) / abs2(ratio))
+    for i in range(LANES):
+        if lanes >> i & 1:
+            s, good = queue.steppers[i], bool(accepted >> i & 1)
+            outgrown = stepping.outgrown(lane(most, i), lane(least, i), s.trial, patient, tuning)
+            evaluations = queue.paths[s.path].evaluations
+            status = stepping.advance(s, good, outgrown, lane(pole, i), evaluations, tuning)
+            if status != stepping.GOING:
+                _unload(w, chart, queue, i, status)
+                lanes ^= 1 << i
+            ahead = where(1 << i, s.trial - s.t, ahead)
+    weight = stepping.pade_weight(ratio, ahead + behind)
+    for v in range(chart.m):
+        x, tangent = w.history[0, v], w.history[1, v]
+        guess = stepping.predict(x, tangent, w.sides[v, 0], w.sides[v, 1], ahead, weight)
+        w.x[v] = where(lanes, guess, w.x[v])
+
+
+@inlined
+def _differences(w: Blocks, m: int, behind: Real) -> Number:
+    """Put the divided differences, or at a first point zeros, in `w.sides`. Returns their ratio."""
+    history, has_past = w.history, greater(behind, 0.0)
+    rate, norm2, overlap = 1.0 / where(has_past, behind, 1.0), real(1e-100), in_doubles(0.0)
+    for v in range(m):
+        second, third = stepping.differences(
+            history[0, v], history[1, v], history[2, v], history[3, v], rate
+        )
+        second, third = where(has_past, second, 0.0), where(has_past, third, 0.0)
+        w.sides[v, 0], w.sides[v, 1] = second, third
+        norm2 += abs2(second)
+        overlap = fused(conjugate(in_doubles(second)), in_doubles(third), overlap)
+    return overlap / norm2

@@ -1,0 +1,1 @@
+"""Our own files: their encodings, their documents, and numbers as text. It may import `numeric`."""

@@ -1,0 +1,99 @@
+"""Problems, flags, solutions and certificates as documents. `docs/files.md` is the definition."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from schubert.checks import listed
+from schubert.combinatorics.problems import Problem
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.certification.fast import REAL
+from schubert.numeric.certification.proofs import Proof
+from schubert.numeric.instances.instance import Instance, read_matrix
+from schubert.numeric.solved import Solved
+
+__all__ = [
+    "VERSION",
+    "certificate_document",
+    "flags_document",
+    "problem_document",
+    "solutions_document",
+]
+
+VERSION = 2
+Document = dict[str, Any]
+
+
+def problem_document(problem: Problem) -> Document:
+    """The document of a problem."""
+    return _head("problem", problem)
+
+
+def flags_document(flags: Any) -> Document:
+    """The document of a user's flags."""
+    flags = listed(flags, "what is saved, unless it is a problem, solutions or a certification,")
+    matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(flags, 1)]
+    return _head("flags") | {"flags": list(map(_matrix, matrices))}
+
+
+def certificate_document(proof: Proof) -> Document:
+    """The document of a proof."""
+    return _head("certificate", proof.instance.problem) | _flags(proof.instance) | _proof(proof)
+
+
+def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
+    """The document of solutions, which may bring their proof."""
+    document = _head("solutions", s.problem) | {
+        "count": s.problem.count(),
+        "found": len(s),
+        "complete": s.complete,
+        "seed": s.seed,
+        "statistics": asdict(s.statistics),
+        **_flags(s.instance),
+        "planes": s.planes,
+        "precise": [{"index": i, "plane": _matrix(m)} for i, m in sorted(s.precise.items())],
+        "multiple": [{"index": i, "multiplicity": m} for i, m in s.multiplicities.items()],
+        "singular": [point._asdict() for point in s.singular],
+    }
+    if s.balanced is not None and s.change is not None:
+        document |= {"balancing": s.change.factors, "balanced": s.balanced}
+    return document if proof is None else document | _proof(proof)
+
+
+def _head(kind: str, problem: Problem | None = None) -> Document:
+    head: Document = {"format": "schubert", "version": VERSION, "kind": kind}
+    if problem is not None:
+        head |= {"problem": str(problem), "k": problem.k, "n": problem.n}
+    return head
+
+
+def _matrix(matrix: np.ndarray) -> Any:
+    if matrix.dtype != object:
+        return matrix.astype(np.complex128)
+    return {"exact": [list(map(numbers.to_plain, row)) for row in matrix]}
+
+
+def _flags(instance: Instance) -> Document:
+    return {"flags": list(map(_matrix, instance.matrices))}
+
+
+def _proof(proof: Proof) -> Document:
+    claims = {"certified": int(proof.certified.sum()), "distinct": int(proof.distinct.sum())}
+    claims |= {"real": proof.tally(REAL), "complete": proof.complete}  # type: ignore[dict-item]
+    document = {"certificate": claims} | _boxes(proof)
+    if proof.witness is None:
+        return document
+    return document | {"witness": _flags(proof.witness.instance) | _boxes(proof.witness)}
+
+
+def _boxes(proof: Proof) -> Document:
+    boxes = proof.boxes
+    long = [
+        {"index": i, **box._asdict(), "centre": _matrix(box.centre)}
+        for i, box in sorted(boxes.precise.items())
+    ]
+    arrays = {"charts": boxes.charts, "centres": boxes.centres, "depths": boxes.depths}
+    return {"change": proof.change.factors, **arrays, "boxes": long}
