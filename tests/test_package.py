@@ -5,7 +5,17 @@ import sys
 import schubert as sb
 from tests.support import ROOT
 
-LAYERS = ["combinatorics", "symbolic", "numeric", "applications", "formats", "drawing", "cli"]
+LAYERS = [
+    "combinatorics",
+    "symbolic",
+    "numeric",
+    "storage",
+    "api",
+    "formats",
+    "drawing",
+    "applications",
+    "cli",
+]
 
 
 def test_imports_point_upwards():

@@ -87,7 +87,8 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
     began = time.perf_counter()
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
-    target = balance(instance)
+    old = run.checkpoint and run.checkpoint.has_old_homotopy
+    target = balance(instance, emphasis=0) if old else balance(instance)
     factors = kept(run, "change", target.change.factors)
     if not np.array_equal(factors, target.change.factors):
         target = Balanced(instance, Change(factors))

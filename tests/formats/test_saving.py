@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from schubert.formats import saving
+from schubert.api.faces import data_of
+from schubert.storage import containers
 from tests.support import ROOT, assert_same_planes, assert_solved, four_lines, line, osculating
 
 FIXTURES = ROOT / "tests" / "formats" / "version1"
@@ -43,7 +44,9 @@ def test_everything_survives_a_round_trip(name):
         assert np.array_equal(again.planes, s.planes)
         assert again.exact_flags == s.exact_flags
         assert (repr(again), again.statistics) == (repr(s), s.statistics)
-        assert all(np.array_equal(a._best, b._best) for a, b in zip(again, s))
+        ours, theirs = data_of(s), data_of(again)
+        assert all(np.array_equal(ours.best(i), theirs.best(i)) for i in range(len(s)))
+        assert np.array_equal(ours.balanced, theirs.balanced)
         c.save("c" + suffix)
         for proof in (sb.verify("c" + suffix), sb.load("c" + suffix), sb.certify(again)):
             assert (proof.distinct, proof.real, proof.complete) == (c.distinct, c.real, s.complete)
@@ -142,7 +145,7 @@ def test_boxes_speak_of_the_planes_saved_with_them():
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda d: d.update(version=2), "version 2.*upgrade"),
+        (lambda d: d.update(version=3), "version 3.*upgrade"),
         (lambda d: d.update(format="other"), "not a file that schubert saved"),
         (lambda d: d.pop("planes"), '"planes" is missing'),
         (lambda d: d["planes"].pop(), "claims to be complete with 1 of 2"),
@@ -214,7 +217,7 @@ def test_a_failed_write_leaves_the_old_file(monkeypatch):
         raise OSError(28, "No space left on device")
 
     sb.save(sb.Problem("[2 4]^4"), "p.json")
-    monkeypatch.setattr(saving, "to_json", full_disk)
+    monkeypatch.setattr(containers, "to_json", full_disk)
     with pytest.raises(sb.InputError, match="No space"):
         sb.save(sb.Problem("[2 4 6]^3"), "p.json")
     assert (os.listdir(), sb.load("p.json")) == (["p.json"], sb.Problem("[2 4]^4"))

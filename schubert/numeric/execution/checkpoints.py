@@ -16,11 +16,12 @@ import numpy as np
 from schubert.checks import file_name, shown
 from schubert.errors import InputError
 
-__all__ = ["WITHOUT_FORMS", "Checkpoint", "checkpoint_at"]
+__all__ = ["Checkpoint", "checkpoint_at"]
 
 VERSION = 2
-#: Present if a parameter homotopy was begun by version 1, whose paths move flags and no forms.
-WITHOUT_FORMS = "without forms"
+#: The key that says that a parameter homotopy was begun in version 1, and must go on as it did
+#: there: with equal weights in the balancing, and without linear forms.
+_OLD_HOMOTOPY = "homotopy of version 1"
 _APPLICATION = int.from_bytes(b"Schu")
 
 
@@ -29,6 +30,11 @@ class Checkpoint:
 
     def __init__(self, database: sqlite3.Connection, name: str) -> None:
         self._database, self.name = database, name
+
+    @property
+    def has_old_homotopy(self) -> bool:
+        """Whether it holds ends of the parameter homotopy of version 1."""
+        return bool(self.get(_OLD_HOMOTOPY))
 
     def get(self, key: str) -> Any:
         """The value under a key, or None."""
@@ -69,7 +75,7 @@ class Checkpoint:
                     f"{name}{detail}. Name a new file, or delete that one."
                 )
         if self._database.execute("PRAGMA user_version").fetchone()[0] == 1:
-            self.update({WITHOUT_FORMS: True} if self.keys("flags ") else {})
+            self.update({_OLD_HOMOTOPY: True} if self.keys("flags ") else {})
             self._database.execute(f"PRAGMA user_version = {VERSION}")
 
 

@@ -7,6 +7,7 @@ resorts, a new γ and new flags.
 from __future__ import annotations
 
 from bisect import bisect
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
@@ -33,15 +34,6 @@ from schubert.numeric.tracking.paths import (
 
 __all__ = ["collisions", "distance", "track_reliably"]
 
-#: The stages, each with how much shorter its steps are than those of the first attempt.
-_STAGES = [
-    ("doubles", 2.0),
-    ("doubles", 6.0),
-    ("double-doubles", 1.0),
-    ("double-doubles", 3.0),
-    ("mpmath", 1.5),
-    ("mpmath", 4.5),
-]
 _HAND_BACKS = 4
 
 
@@ -115,22 +107,28 @@ class _Retries:
         self.run, self.conditions, self.ends, self.tuning = run, conditions, ends, tuning
         self.bundles, self.offsets = bundles, offsets_of(bundles)
         self.singular = np.zeros(len(ends.paths), bool)  # as far as double-doubles can tell
+        self.counted: dict[str, set[int]] = defaultdict(set)
 
     def escalate(self, suspects: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """Each path goes through the stages on its own: a new end may show that another jumped."""
         stages = np.zeros(len(labels), np.int8)
-        methods = {
-            "doubles": self._in_doubles,
-            "double-doubles": self._in_double_doubles,
-            "mpmath": self._in_mpmath,
-        }
-        while len(suspects) and (stage := stages[suspects].min()) < len(_STAGES):
+        plan = [
+            self._finish_in_double_doubles,
+            partial(self._in_doubles, 2.0),
+            self._finish_in_double_doubles,
+            partial(self._in_doubles, 6.0),
+            self._finish_in_double_doubles,
+            partial(self._in_double_doubles, 3.0),
+            partial(self._in_mpmath, 1.5, resume=True),
+            partial(self._in_mpmath, 4.5, resume=False),
+        ]
+        while len(suspects) and (stage := stages[suspects].min()) < len(plan):
             chosen = suspects[stages[suspects] == stage]
             stages[chosen] += 1
-            numbers, care = _STAGES[stage]
-            first = stage == 0 or _STAGES[stage - 1][0] != numbers
-            if methods[numbers](chosen, self.tuning.careful(care), first):
+            if plan[stage](chosen):
                 suspects = _suspects(self.ends, labels)
+        for name, counted in self.counted.items():
+            self.run.tally[name] += len(counted)
         return suspects
 
     def _start(self, index: int, resume: bool = False) -> Bundle:
@@ -141,26 +139,31 @@ class _Retries:
             return Bundle(bundle.deformation, self.ends.planes[[index]], float(path["t"]))
         return bundle._replace(planes=bundle.planes[at : at + 1])
 
-    def _in_doubles(self, chosen: np.ndarray, tuning: Tuning, first: bool) -> bool:
-        if self.conditions.exact:  # shorter steps do nothing against ill conditioning
-            paths = self.ends.paths[chosen]
-            chosen = chosen[~(paths["conditioning"] > tuning.conditioning)]
+    def _in_doubles(self, care: float, chosen: np.ndarray) -> bool:
+        """Each stage makes steps `care` times shorter, and says whether it tracked anything."""
+        chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
         if self.run.precision or not len(chosen):
             return False
-        self.run.tally["retried"] += len(chosen) * first
+        self.counted["retried"].update(chosen.tolist())
         again = self.run.track(self.conditions, [self._start(i) for i in chosen], tuning)
         self.ends.planes[chosen], self.ends.paths[chosen] = again.planes, again.paths
         return True
 
-    def _in_double_doubles(self, chosen: np.ndarray, tuning: Tuning, first: bool) -> bool:
+    def _finish_in_double_doubles(self, chosen: np.ndarray) -> bool:
+        """Take up the paths that doubles gave up for their conditioning."""
+        paths = self.ends.paths[chosen]
+        ill = (paths["status"] == FAILED) & (paths["conditioning"] > self.tuning.conditioning)
+        return self._in_double_doubles(1.0, chosen[ill], resume=True)
+
+    def _in_double_doubles(self, care: float, chosen: np.ndarray, resume: bool = False) -> bool:
         run, conditions, ends = self.run, self.conditions, self.ends
-        chosen = chosen[~self.singular[chosen]]
+        chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
         if conditions.exact is None or run.precision or not len(chosen):
             return False
-        run.tally["double_double"] += len(chosen) * first
+        self.counted["double_double"].update(chosen.tolist())
         forms = None if conditions.forms is None else conditions.forms[0]
         system = conditions.exact.system(2, (conditions.inverses, forms))
-        starts = [self._start(i, resume=first) for i in chosen]
+        starts = [self._start(i, resume) for i in chosen]
         tasks = [starts[piece] for piece in pools.pieces(len(starts), run.pool.workers, 128)]
         parts = []
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
@@ -177,7 +180,8 @@ class _Retries:
         ends.planes[better], ends.paths[better] = again.planes[arrived], again.paths[arrived]
         return True
 
-    def _in_mpmath(self, chosen: np.ndarray, tuning: Tuning, first: bool) -> bool:
+    def _in_mpmath(self, care: float, chosen: np.ndarray, resume: bool) -> bool:
+        tuning = self.tuning.careful(care)
         run, ends, (_, n, k) = self.run, self.ends, self.ends.planes.shape
         if laplace_terms(k, n) > limits.expansion:
             return False
@@ -188,8 +192,8 @@ class _Retries:
             for index in chosen[np.argsort(-ends.paths["t"][chosen], kind="stable")].tolist():
                 if run.wasted > limits.effort:
                     break
-                run.tally["multiprecision"] += int(first and not run.precision)
-                start = self._start(index, resume=first)
+                self.counted["multiprecision"].update([] if run.precision else [index])
+                start = self._start(index, resume)
                 end, evaluations = _alternate(run, self.conditions, start, tuning, start.t > 0)
                 if end.paths["status"][0] != ARRIVED:
                     run.wasted += evaluations * operations(k, n)

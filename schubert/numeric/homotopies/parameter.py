@@ -12,7 +12,6 @@ from schubert.checks import limits
 from schubert.combinatorics import pluecker
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.deformations import grassmannian
-from schubert.numeric.execution.checkpoints import WITHOUT_FORMS
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
@@ -34,7 +33,7 @@ __all__ = ["Limit", "Outcome", "Start", "continue_to", "merged"]
 
 _GAMMAS = 2
 #: Flags may be degenerate, so doubles must leave a doubtful endpoint to more digits.
-_TUNING = Tuning(conditioning=1e6, shortest_step=1e-9)
+_TUNING = Tuning(conditioning=1e6, shortest_step=1e-12)
 
 
 class Start(NamedTuple):
@@ -68,7 +67,7 @@ def continue_to(run: Run, start: Start, target: Balanced, series: int = 0) -> Ou
     problem, planes = target.instance.problem, start.planes
     used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
     inverses = _aligned(problem.conditions, start.inverses, target.inverses)
-    forms = None if run.checkpoint and run.checkpoint.get(WITHOUT_FORMS) else target.forms
+    forms = None if run.checkpoint and run.checkpoint.has_old_homotopy else target.forms
     if forms is not None:
         rows = start.inverses[hypersurfaces(problem), -problem.k :]
         first = _nearest(np.linalg.qr(pluecker.minors(rows.swapaxes(1, 2)).T)[0].T, forms)

@@ -19,14 +19,17 @@ _ROUNDS = 400
 _BALANCED = 0.3  # the logarithm of the ratio of extreme eigenvalues at which to stop
 
 
-def balance(instance: Instance) -> Balanced:
+def balance(instance: Instance, emphasis: float = 0.5) -> Balanced:
     """The instance after an exact change of coordinates that spreads its subspaces evenly.
+
+    A subspace weighs its condition's codimension to the power `emphasis`. At 0, large conditions
+    stay too close together, and at 1 they crowd the small ones.
 
     The change is that of the earliest round that is nearly the best. Some general flags cannot be
     balanced; for those, more rounds only make it worse.
     """
     subspaces = Subspaces(instance)
-    rounds = list(_rounds(subspaces))
+    rounds = list(_rounds(subspaces, emphasis))
     best = min(spread for spread, _ in rounds)
     *factors, last = next(factors for spread, factors in rounds if spread <= best + 0.1)
     change = Change(np.array([*factors, _rotation(instance.problem.n) @ last]))
@@ -39,14 +42,14 @@ def _rotation(n: int) -> np.ndarray:
     return np.linalg.qr(np.random.default_rng(n).standard_normal((n, n)))[0]
 
 
-def _rounds(subspaces: Subspaces) -> Iterator[tuple[float, list[np.ndarray]]]:
-    """Repeat G ← S^(-1/2) G, for S the sum of the projectors onto the subspaces in use."""
+def _rounds(subspaces: Subspaces, emphasis: float) -> Iterator[tuple[float, list[np.ndarray]]]:
+    """Repeat G ← S^(-1/2) G, for S the weighted sum of the projectors onto the subspaces in use."""
     instance = subspaces.instance
     n, width = instance.problem.n, max(matrix.shape[1] for matrix in instance.used)
     weights = np.zeros((len(instance.used), 1, width))
     for weight, omega in zip(weights, instance.problem.conditions):
         for _, entry in corners(omega):
-            weight[0, :entry] += 1
+            weight[0, :entry] += omega.codimension**emphasis
     flags, recent = subspaces.unitary(Change.identity(n)).doubles[..., :width], np.eye(n)
     factors: list[np.ndarray] = []
     digits, growth = 0, 1.0

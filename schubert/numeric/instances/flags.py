@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -47,9 +48,10 @@ def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
 
     n, point = ambient_dimension(n), _point(t)
     if point is sympy.oo:
-        return _monomials(sympy.S.One, (n, n), [(i, n - 1 - i, 1, 0) for i in range(n)])
-    places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
-    return _monomials(point, (n, n), places)
+        point, places = sympy.S.One, [(i, n - 1 - i, 1, 0) for i in range(n)]
+    else:
+        places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
+    return _monomials([point] * n, (n, n), places)
 
 
 def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
@@ -67,18 +69,11 @@ def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
     [1, 2, 4],
     [0, 0, 1]])
     """
-    import sympy
-
     n, values = ambient_dimension(n), [_point(t) for t in listed(points, "the points")]
     if not 0 < len(set(values)) == len(values) <= n:
         raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(values)}")
-    columns = [
-        _monomials(sympy.S.One, (n, 1), [(n - 1, 0, 1, 0)])
-        if t is sympy.oo
-        else _monomials(t, (n, 1), [(i, 0, 1, i) for i in range(n)])
-        for t in values
-    ]
-    return sympy.ImmutableMatrix.hstack(*columns)
+    places = [(i, j, 1, i) for j in range(len(values)) for i in range(n)]
+    return _monomials(values, (n, len(values)), places)
 
 
 def random_flags(
@@ -139,9 +134,15 @@ def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
 def _point(t: Any) -> sympy.Expr:
     import sympy
 
+    if isinstance(t, sympy.Rational):
+        return t
     if getattr(t, "free_symbols", None) and isinstance(t, sympy.Expr):
         return t
-    if np.ndim(t) == 0 and (t is sympy.zoo or t in (math.inf, -math.inf)):
+    if (
+        type(t) not in (int, Fraction)
+        and np.ndim(t) == 0
+        and (t is sympy.zoo or t in (math.inf, -math.inf))
+    ):
         return sympy.oo
     try:
         return to_sympy(exact(t))
@@ -150,9 +151,9 @@ def _point(t: Any) -> sympy.Expr:
 
 
 def _monomials(
-    t: sympy.Expr, shape: tuple[int, int], places: list[tuple[int, int, int, int]]
+    points: list[sympy.Expr], shape: tuple[int, int], places: list[tuple[int, int, int, int]]
 ) -> sympy.ImmutableMatrix:
-    """The matrix with c t^e at each of the places (row, column, c, e).
+    """The matrix with c t^e at each of the places (row, column, c, e), for its column's point t.
 
     Experiments build flags by the million, so rational points stay out of SymPy's arithmetic.
     """
@@ -160,25 +161,34 @@ def _monomials(
     from sympy import EXRAW, QQ, ZZ
     from sympy.polys.matrices import DomainMatrix
 
-    parts = None if t.free_symbols else rational_parts(exact(t))
-    rows: dict[int, dict[int, Any]] = {}
-    if parts is None:
-        powers = [(t**e).expand() for e in range(shape[0])]
-        domain, entries = EXRAW, [c * powers[e] for _, _, c, e in places]
-    elif not parts[1]:
-        domain = ZZ if t.is_Integer else QQ
-        point = domain.from_sympy(t)
-        entries = [c * point**e for _, _, c, e in places]
+    if all(t.is_Rational for t in points):
+        domain = ZZ if all(t.is_Integer for t in points) else QQ
+        values = list(map(domain.from_sympy, points))
+        entries = [c * values[j] ** e for _, j, c, e in places]
     else:
-        (a, b), pairs = (QQ(*x.as_integer_ratio()) for x in parts), [(QQ(1), QQ(0))]
-        for _ in range(1, shape[0]):
-            pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
-        domain = EXRAW
-        entries = [_complex(*(QQ.to_sympy(c * x) for x in pairs[e])) for _, _, c, e in places]
+        domain, terms = EXRAW, {t: _terms(t, shape[0]) for t in set(points)}
+        entries = [terms[points[j]](c, e) for _, j, c, e in places]
+    rows: dict[int, dict[int, Any]] = {}
     for (i, j, _, _), entry in zip(places, entries):
-        if entry != 0:
+        if entry is not sympy.S.Zero and (domain is EXRAW or entry):
             rows.setdefault(i, {})[j] = entry
     return sympy.ImmutableMatrix(DomainMatrix(rows, shape, domain).to_Matrix())
+
+
+def _terms(t: sympy.Expr, n: int) -> Callable[[int, int], sympy.Expr]:
+    """The function from (c, e) to c t^e, for e < n. Only the highest power of ∞ counts."""
+    import sympy
+    from sympy import QQ
+
+    if t is sympy.oo:
+        return lambda c, e: sympy.Integer(c * (e == n - 1))
+    if t.free_symbols or not (parts := rational_parts(exact(t))):
+        powers = [(t**e).expand() for e in range(n)]
+        return lambda c, e: c * powers[e]
+    (a, b), pairs = (QQ(*x.as_integer_ratio()) for x in parts), [(QQ(1), QQ(0))]
+    for _ in range(1, n):
+        pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
+    return lambda c, e: _complex(*(QQ.to_sympy(c * x) for x in pairs[e]))
 
 
 def _complex(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:

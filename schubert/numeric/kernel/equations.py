@@ -5,7 +5,8 @@ the entries of Schur complements: each is uᵀZv for vectors that the eliminatio
 derivative is uᵀ dZ v. Conditions of codimension one may instead be linear forms in the Plücker
 coordinates of Y.
 
-Each step writes its equations from the row e of `w.system` and `w.sides` on.
+Each step writes its equations from the row e of `w.system` and `w.sides` on. A chart with no
+`active` terms gives their values alone.
 """
 
 from __future__ import annotations
@@ -76,7 +77,7 @@ def schur_complements(
         if height == 0:
             break
         while pivots < rank:
-            eliminate(z, pivots, top, k, height, depth)
+            w.places[c, pivots] = eliminate(z, pivots, top, k, height, depth)
             if moving:  # generic flags keep the checker moves off the singular loci
                 size, least = abs2(z[pivots, top]), real(w.pivot[0])
                 w.pivot[0] = where(greater(least, size), size, least)
@@ -84,7 +85,7 @@ def schur_complements(
         for a in range(top, height):
             for b in range(height):
                 scratch[u, b] = z[k + b, a]
-            for i in range(chart.n):
+            for i in range(chart.n if chart.active else 0):
                 scratch[covector, i] = _dot(scratch, u, w.rows, base + i, height)
             for j in range(pivots, k):
                 w.sides[e, 0], w.sides[e, 1] = z[j, a], 0.0
@@ -136,7 +137,7 @@ def linear_forms(w: Blocks, chart: Chart, system: System, before: Real, e: int) 
         g = min(f + 1, count - 1)
         _form(w, system, before, f, 2 * size, e + f)
         _form(w, system, before, g, 3 * size, e + g)
-        for v in range(m):
+        for v in range(chart.active):
             pairs = exchanges[terms[v].row, terms[m + terms[v].column].row]
             a, x = 2 * size + pairs[0, 0], p[pairs[0, 1]]
             first, second = p[a] * x, p[size + a] * x

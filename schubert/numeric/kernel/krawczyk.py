@@ -1,7 +1,8 @@
 """Krawczyk's test on many boxes, in balls of doubles or of double-doubles.
 
 For a centre x, a disc B around 0 and any matrix C, the image is
-K = x - C f(x) + (I - C J(x + B)) B. Its centre is a step of Newton's method.
+K = x - C f(x) + (I - C J(x + B)) B. Its centre is a step of Newton's method. Only f(x) needs
+more digits than doubles have, so the Jacobian is always in balls of doubles.
 """
 
 from __future__ import annotations
@@ -35,9 +36,11 @@ from schubert.numeric.simd.lanes import (
     DOUBLE,
     DOUBLE_DOUBLE_BALL,
     Block,
+    Mask,
     Real,
     block,
     copy_lane,
+    equal,
     fused,
     greater,
     in_doubles,
@@ -100,7 +103,10 @@ def _arguments(
         offsets,
         np.empty((0, 6), np.int64),
         np.array(centres.reshape(count, m), np.complex128, order="C"),
-        allocate(kind, k, n, len(system.corners), system.forms.shape[1]),
+        *(
+            allocate(each, k, n, len(system.corners), system.forms.shape[1])
+            for each in (BALL, kind)
+        ),
         memory_for(DOUBLE, m * (2 * m + SIDES)),
         images,
     )
@@ -115,40 +121,46 @@ def _build(digest: int) -> Callable[..., int]:
         no_links: np.ndarray,
         centres: np.ndarray,
         room: Workspace,
+        finer: Workspace,
         memory: np.ndarray,
         images: Images,
     ) -> int:
-        w, m = carve(room.memory, room.layout), centres.shape[1]
+        w, fine = carve(room.memory, room.layout), carve(finer.memory, finer.layout)
+        m = centres.shape[1]
         inverse = block(memory, 0, 2 * m + SIDES)
         place_flags(w, system)
+        place_flags(fine, system)
         for f in range(len(patterns)):
             chart = tabulate(patterns[f], no_links, room.terms)
+            values_only = Chart(chart.terms, m, len(no_links), chart.size, chart.k, chart.n)
             for first in range(offsets[f], offsets[f + 1], LANES):
                 boxes = order[first : min(first + LANES, offsets[f + 1])]
-                for v in range(m):
-                    w.history[_CENTRE, v] = centres[boxes[0], v]
-                    for i in range(1, len(boxes)):
-                        centre = w.history[_CENTRE, v]
-                        w.history[_CENTRE, v] = where(1 << i, centres[boxes[i], v], centre)
-                _evaluate(w, chart, system, real(0.0))
-                radius = _radius(_newton(w, m, inverse), boxes, images.depths)
-                _evaluate(w, chart, system, radius * 1.5)  # a disc that holds the square
-                _image(w, m, inverse, radius, boxes, images)
+                _evaluate(fine, values_only, system, centres, boxes, real(0.0))
+                _evaluate(w, chart, system, centres, boxes, real(0.0))
+                _invert(w, m, inverse)
+                radius = _radius(_newton(fine, m, inverse), boxes, images.depths)
+                _evaluate(w, chart, system, centres, boxes, radius * 1.5)  # it holds the square
+                inside = _image(w, fine, m, inverse, radius, boxes, images)
+                inside &= _same_pivots(w, fine, system.corners)
+                for p in range(len(boxes)):
+                    images.passed[boxes[p]] = inside >> p & 1
         return digest
 
     return test_boxes
 
 
-_CENTRE, _STEP = range(2)  # rows of `w.history`
-
-
 @step
-def _evaluate(w: Blocks, chart: Chart, system: System, radius: Real) -> None:
-    """The equations on discs. Pivots depend on centres alone, and so not on the radius."""
+def _evaluate(
+    w: Blocks, chart: Chart, system: System, centres: np.ndarray, boxes: np.ndarray, radius: Real
+) -> None:
+    """The equations on discs around the centres."""
     for j in range(chart.k):
         w.scales[j] = w.norms[j] = w.values[chart.m + j] = 1.0
     for v in range(chart.m):
-        w.x[v] = w.values[v] = widened(w.history[_CENTRE, v], radius)
+        centre = in_doubles(centres[boxes[0], v])
+        for p in range(1, len(boxes)):
+            centre = where(1 << p, centres[boxes[p], v], centre)
+        w.x[v] = w.values[v] = widened(centre, radius)
     e = np.int64(0)
     for c in range(len(system.corners)):
         e = schur_complements(w, chart, system.corners, c, system.moving, e)
@@ -157,20 +169,35 @@ def _evaluate(w: Blocks, chart: Chart, system: System, radius: Real) -> None:
 
 
 @step
-def _newton(w: Blocks, m: int, inverse: Block) -> Real:
-    """Put C in inverse[:, m:], and keep -C f(x). Returns a bound on its entries."""
+def _same_pivots(w: Blocks, fine: Blocks, corners: np.ndarray) -> Mask:
+    """The lanes in which the values and the Jacobian are those of the same equations."""
+    same = np.int64(-1)
+    for c in range(len(corners)):
+        for corner in range(corners.shape[1]):
+            for s in range(corners[c, corner, 1]):
+                same &= equal(w.places[c, s], fine.places[c, s])
+    return same
+
+
+@step
+def _invert(w: Blocks, m: int, inverse: Block) -> None:
+    """Put C in inverse[:, m:]."""
     width = m + (m + SIDES - 1) // SIDES * SIDES
     for i in range(m):
         for j in range(width):
             inverse[i, j] = in_doubles(w.system[i, j]) if j < m else in_doubles(j == m + i)
     solve(inverse, m, width)
-    size = real(0.0)
+
+
+@step
+def _newton(fine: Blocks, m: int, inverse: Block) -> Real:
+    """Put -C f(x) in `fine.history`. Returns a bound on its entries."""
+    size, steps = real(0.0), fine.history
     for i in range(m):
-        w.history[_STEP, i] = 0.0
+        steps[i] = 0.0
         for e in range(m):
-            w.history[_STEP, i] = fused(-inverse[i, m + e], w.sides[e, 0], w.history[_STEP, i])
-        bound = upper(w.history[_STEP, i])
-        size = where(greater(bound, size), bound, size)
+            steps[i] = fused(-inverse[i, m + e], fine.sides[e, 0], steps[i])
+        size = where(greater(upper(steps[i]), size), upper(steps[i]), size)
     return size
 
 
@@ -186,8 +213,9 @@ def _radius(size: Real, boxes: np.ndarray, depths: np.ndarray) -> Real:
 
 @step
 def _image(
-    w: Blocks, m: int, inverse: Block, radius: Real, boxes: np.ndarray, images: Images
-) -> None:
+    w: Blocks, fine: Blocks, m: int, inverse: Block, radius: Real, boxes: np.ndarray, images: Images
+) -> Mask:
+    """Write K. Returns the lanes in which it is inside the disc that the square holds."""
     disc, row = widened(0j, radius * 1.5), w.values
     inside, contraction = np.int64(-1), real(0.0)
     for i in range(m):
@@ -196,17 +224,17 @@ def _image(
         for e in range(m):
             for j in range(m):
                 row[j] = fused(-inverse[i, m + e], w.system[e, j], row[j])
-        offset, norm = w.history[_STEP, i], real(0.0)
+        offset, norm = fine.history[i], real(0.0)
         for j in range(m):
             offset, norm = fused(row[j], disc, offset), norm + upper(row[j])
         inside &= greater(radius, upper(offset))
         contraction = where(greater(contraction, norm), contraction, norm)
-        image = w.history[_CENTRE, i] + offset
+        image = fine.x[i] + offset
         for p in range(len(boxes)):
             copy_lane(image, p, images.balls[boxes[p], i])
     for p in range(len(boxes)):
-        images.passed[boxes[p]] = inside >> p & 1
         images.contraction[boxes[p]] = lane(contraction, p)
+    return inside
 
 
 def _sample(kind: Kind) -> tuple[Any, ...]:

@@ -89,10 +89,11 @@ def _choose_pivot(a: Block, s: int, first: int, m: int, width: int) -> None:
 
 
 @inlined
-def eliminate(z: Block, s: int, top: int, k: int, height: int, depth: int) -> None:
+def eliminate(z: Block, s: int, top: int, k: int, height: int, depth: int) -> Real:
     """One step of complete pivoting in z[s:k, top:height], the pivot going to (s, top).
 
-    The k by `depth` matrix is bordered by two identities, which record the operations.
+    The k by `depth` matrix is bordered by two identities, which record the operations. Returns
+    a number for the place where the pivot was.
     """
     largest, row, column = abs2(z[s, top]) * _COMPLETE_THRESHOLD, real(s), real(top)
     for i in range(s, k):
@@ -108,3 +109,4 @@ def eliminate(z: Block, s: int, top: int, k: int, height: int, depth: int) -> No
         factor = z[i, top] * inverse
         for j in range(top + 1, depth + k if i < k else depth):
             z[i, j] = fused(factor, z[s, j], z[i, j])
+    return row * depth + column

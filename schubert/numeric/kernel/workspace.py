@@ -41,6 +41,7 @@ class Blocks(NamedTuple):
     system: Block  # a row for each equation: its gradient, then the right-hand sides
     sides: Block  # for each equation, its value and its derivative along the flags' motion
     history: Block  # [0 to 3, variable]: the last point and its tangent, then those before
+    places: Block  # [condition, step]: where the elimination found its pivot
     pivot: Block  # the least squared modulus among the pivots of the Schur complements
 
 
@@ -86,6 +87,7 @@ def _layout(k: int, n: int, conditions: int, coordinates: int) -> tuple[int, np.
         system=(m, terms),
         sides=(m, 2),
         history=(4, m),
+        places=(conditions, k),
         pivot=(1, 1),
     )
     layout, offset = [], 0
@@ -113,6 +115,7 @@ def carve(memory: np.ndarray, layout: np.ndarray) -> Blocks:
         block(memory, layout[10, 0], layout[10, 1]),
         block(memory, layout[11, 0], layout[11, 1]),
         block(memory, layout[12, 0], layout[12, 1]),
+        block(memory, layout[13, 0], layout[13, 1]),
     )
 
 

@@ -26,6 +26,7 @@ from schubert.numeric.simd.vectors import LANES, VECTOR, Vector
 Real = Any
 Number = Any
 Block = Any
+Mask = Any
 
 DOUBLE, DOUBLE_DOUBLE = Kind(True, 1), Kind(True, 2)
 BALL, DOUBLE_DOUBLE_BALL = Kind(True, 1, True), Kind(True, 2, True)

@@ -10,9 +10,15 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import rows
+from schubert.api.faces import data_of
 from schubert.numeric.arithmetic.exact import dyadic
-from schubert.numeric.certification.checker import Box, Checker
-from schubert.numeric.certification.verifier import recheck
+from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
+from schubert.numeric.certification.verifier import Claim, recheck
+from schubert.numeric.execution.pools import ALONE
+from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import read_instance
 from tests.support import four_lines, line, osculating
 
@@ -101,14 +107,16 @@ def test_one_solution_twice_is_not_distinct(s):
     assert "not proved distinct" in c.reasons[0]
 
 
-def box_at(plane, chart, depth=30):
-    x = plane @ np.linalg.inv(plane[list(chart)])
-    return Box(chart, np.delete(x, chart, axis=0), depth, 100)
-
-
-def test_one_solution_in_two_charts_is_not_distinct(s):
-    c = recheck(s._instance, [box_at(s.planes[0], chart) for chart in [(0, 1, 2), (1, 3, 5)]])
-    assert (c.certified, c.distinct) == (2, 1)
+@pytest.mark.parametrize("judges", ["kernel", "Arb", "one each"])
+def test_one_solution_in_two_charts_is_not_distinct(s, judges):
+    charts, plane = np.array([(0, 1, 2), (1, 3, 5)]), s.planes[0]
+    centres = np.array([np.delete(plane @ np.linalg.inv(plane[c]), c, axis=0) for c in charts])
+    boxes = Boxes(charts, centres, np.array([30, 30]))
+    if judges == "one each":
+        boxes.precise[1] = boxes[1]
+    claim = Claim(data_of(s).instance, Change.identity(6), boxes)
+    proof = recheck(claim, ALONE, Reporter(), arb_only=judges == "Arb")
+    assert (proof.certified.sum(), proof.distinct.sum()) == (2, 1)
 
 
 @settings(max_examples=150)
@@ -120,9 +128,14 @@ def test_a_box_passes_only_with_exactly_one_solution_inside(depth, shift, entry,
     centre = roots[0].astype(complex)
     centre.flat[entry] += direction * 2.0**-shift
     inside = [abs((root - centre).view(float)).max() <= 2.0**-depth for root in roots]
-    passed = Checker(instance).check(Box((0, 2), centre, depth, 100)) is not None
-    assert sum(inside) == 1 or not passed
-    assert passed or not (20 < depth < shift - 1)
+    target = Balanced(instance, Change.identity(4))
+    verdicts = [checker.check(target.exact, Box((0, 2), centre, depth, 100)) is not None]
+    for kind in fast.KINDS:
+        judge = fast.Checker.of(target, kind, distances=False)
+        verdicts += [judge.check(np.array([[0, 2]]), centre[None], depth, None).depths != NO_BOX]
+    assert sum(inside) == 1 or not any(verdicts)
+    assert all(verdicts[::2]) or not (20 < depth < shift - 1)
+    assert all(verdicts) or not (20 < depth < min(shift - 1, 35))
 
 
 def test_planes_that_are_no_planes():

@@ -116,7 +116,7 @@ def test_another_file_is_left_alone(content):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "version 2"),
+        ("PRAGMA user_version = 3", "version 3"),
         ("PRAGMA application_id = 7", "another program"),
         ("UPDATE entries SET value = substr(value, 2) WHERE key LIKE '%node%'", "damaged"),
     ],

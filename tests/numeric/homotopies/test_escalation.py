@@ -1,13 +1,13 @@
-"""Sabotage one path of one board, and see which rung of the ladder mends it."""
+"""Sabotage one path of one board, and see which stage of the escalation recovers it."""
 
 import numpy as np
 import pytest
 
 import schubert as sb
 from benchmarks.answers import rank_defect
-from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking import compiled, double_double
 from schubert.numeric.tracking.mpmath import MpmathEngine
-from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning, departures
 from tests.support import assert_solved
 
 TEXT = "[3 5]^6"
@@ -22,6 +22,8 @@ class Saboteur:
         self.spoiled, self.starts, self.resumed = [], [], []
         self.doubles, mpmath = compiled.track, MpmathEngine.__call__
         monkeypatch.setattr(compiled, "track", lambda *a: self.meddle(self.doubles(*a), *a))
+        if rung > 1:
+            monkeypatch.setattr(double_double, "track", lambda _, b, tuning: departures(b))
         monkeypatch.setattr(
             MpmathEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
         )

@@ -10,14 +10,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from schubert.numeric.tracking.kernel import linear
 
 import schubert as sb
 from benchmarks.answers import projectors
 from schubert.combinatorics.brackets import corners
 from schubert.combinatorics.deformations import NONE, grassmannian
 from schubert.numeric.instances.planes import haar, residuals
-from schubert.numeric.simd.lanes import LANES, block
+from schubert.numeric.kernel import linear
+from schubert.numeric.simd.lanes import DOUBLE, block, memory_for
+from schubert.numeric.simd.vectors import LANES
 from schubert.numeric.tracking import compiled, symbolic
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
 from tests.support import ROOT, problems
@@ -84,8 +85,12 @@ def test_equal_equations_are_seen_to_be_singular():
 
 
 @numba.njit
-def solve_in_lanes(memory, m):
-    linear.solve(block(memory, 0, m + linear.SIDES), m)
+def solve_block(memory, m):
+    linear.solve(block(memory, 0, m + linear.SIDES), m, m + linear.SIDES)
+
+
+def solve_in_lanes(numbers, m):
+    solve_block(numbers.reshape(-1).view(memory_for(DOUBLE, 0).dtype), m)
 
 
 @pytest.mark.parametrize("m", [1, 2, 7, 12])
@@ -103,10 +108,12 @@ def test_each_lane_has_its_own_pivots(m):
 def test_the_generated_code_is_vector_code():
     solve_in_lanes(np.ones((1, 4, 2, LANES)), 1)
     code = "".join(linear.solve.inspect_llvm().values())
-    assert re.search(rf"fmul contract <{LANES} x double>", code)
-    assert not re.search(r"fmul (contract )?double", code)
+    assert re.search(rf"fmul <{LANES} x double>", code)
+    assert not re.search(r"fmul double", code)
     if platform.machine() == "x86_64" and "+fma" in numba.core.codegen.get_host_cpu_features():
-        assert re.search(r"vfn?m(add|sub)\d+pd.*ymm", "".join(linear.solve.inspect_asm().values()))
+        assert re.search(
+            r"vfn?m(add|sub)\d+pd.*[yz]mm", "".join(linear.solve.inspect_asm().values())
+        )
 
 
 def run_copy(folder, home):
@@ -124,7 +131,7 @@ def unwritable_copy(tmp_path):
         ROOT / "schubert", tmp_path / "schubert", ignore=shutil.ignore_patterns("__pycache__")
     )
     # Permissions do not stop root, but a file in the cache folder's place stops everyone.
-    (tmp_path / "schubert/numeric/tracking/kernel/__pycache__").touch()
+    (tmp_path / "schubert/numeric/tracking/__pycache__").touch()
     return tmp_path
 
 
