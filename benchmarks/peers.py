@@ -1,15 +1,18 @@
-"""PHCpack, run as a program."""
+"""PHCpack and msolve, run as programs."""
 
 from __future__ import annotations
 
 import re
+import shutil
 import subprocess
+import sysconfig
 import time
 from pathlib import Path
+from typing import Any
 
 import schubert as sb
 
-__all__ = ["littlewood_richardson", "pieri", "version"]
+__all__ = ["littlewood_richardson", "msolve", "pieri", "version"]
 
 
 def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
@@ -24,6 +27,19 @@ def pieri(m: int, p: int, output: Path) -> float:
     if not re.search("TIMING INFORMATION", output.read_text()):
         raise RuntimeError("phc did not finish its Pieri homotopy")
     return seconds
+
+
+def msolve(system: list[Any], folder: Path) -> tuple[float, int]:
+    """The seconds that msolve takes to isolate the real roots of some `Poly`, and their number."""
+    wheel = Path(sysconfig.get_path("platlib"), "sage_wheels", "bin")
+    if not (program := shutil.which("msolve") or shutil.which("msolve", path=wheel)):
+        raise RuntimeError("msolve is missing; the extra [benchmark] brings it")
+    equations = ",\n".join(str(f.as_expr()).replace("**", "^") for f in system)
+    (folder / "in").write_text(f"{','.join(map(str, system[0].gens))}\n0\n{equations}\n")
+    began = time.perf_counter()
+    subprocess.run([program, "-t", "1", "-f", "in", "-o", "out"], cwd=folder, check=True)
+    seconds, answer = time.perf_counter() - began, re.sub(r"\s", "", (folder / "out").read_text())
+    return seconds, len(re.findall(r"\[[^\[\]]+\]", answer)) // len(system[0].gens)
 
 
 def version() -> str:

@@ -9,17 +9,18 @@ import numpy as np
 from schubert.applications.families import Family, real_instance
 from schubert.combinatorics.problems import Problem
 from schubert.numeric import solver
-from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.prover import prove, prove_ends
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.checker import solve_generic
-from schubert.numeric.homotopies.parameter import Start
+from schubert.numeric.homotopies.parameter import Outcome, Start
+from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.balancing import balance
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.solved import Solved
 from schubert.numeric.tracking import compiled
 from schubert.numeric.tracking.paths import Ends
 
@@ -47,35 +48,46 @@ class RealCounter:
         """Solve the generic instance, from which all others are reached."""
         generic = solve_generic(run, problem)
         whole = len(generic.planes) == problem.count()
-        start = Start(adjoint(generic.flags), generic.planes) if whole else None
+        start = Start(problem, adjoint(generic.flags), generic.planes) if whole else None
         return cls(problem, draw, run.seed, start, certify, run.checkpoint is not None)
 
-    def __call__(self, job: Job, pool: pools.Pool = pools.ALONE) -> Verdict:
-        index, instance = job
-        if instance is None:
-            assert self.draw is not None
-            instance = real_instance(self.problem, self.draw, self.seed, index)
-        seed = int(generator(self.seed, "instance seed", index).integers(2**32))
-        count, why = self._count(Run(seed, compiled.track, pool), instance)
-        return index, count, why, instance.digest if self.digests else ""
-
-    def _count(self, run: Run, instance: Instance) -> tuple[int | None, str]:
+    def __call__(self, jobs: list[Job], pool: pools.Pool = pools.ALONE) -> list[Verdict]:
+        """Each step is taken for all the jobs before the next, which keeps its code in cache."""
+        instances = [instance or self._drawn(index) for index, instance in jobs]
+        runs = [Run(self.seed << 64 | index, compiled.track, pool) for index, _ in jobs]
         if solver.has_paths(self.problem):
-            # The balancing is real, so most counts need not leave its coordinates.
-            outcome = solver.track_to(run, target := balance(instance), self.start)
-            if outcome and len(outcome.regular.paths) == self.problem.count():
-                if not self.certify and (count := _clearly_real(outcome.regular)) is not None:
-                    return count, ""
-                proof = prove_ends(target, outcome.regular.planes, run.pool)
-                if not proof.shortfall():
-                    return proof.tally(REAL), ""
-            solved = solver.in_users_coordinates(run, target, outcome, 0.0)
+            targets = list(map(balance, instances))
+            outcomes = [solver.track_to(*pair, self.start) for pair in zip(runs, targets)]
+            counts = list(map(self._count, runs, targets, outcomes))
         else:
-            solved = solver.solve_instance(run, instance)
-        if not solved.complete:
-            return None, "; ".join(solved.shortfall())
-        proof = prove(solved, TOLERANCE, run.pool, run.progress)
-        return (None, reasons[0]) if (reasons := proof.shortfall()) else (proof.tally(REAL), "")
+            counts = [
+                _proved(run, solver.solve_instance(run, i)) for run, i in zip(runs, instances)
+            ]
+        return [
+            (index, *count, instance.digest if self.digests else "")
+            for (index, _), count, instance in zip(jobs, counts, instances)
+        ]
+
+    def _drawn(self, index: int) -> Instance:
+        assert self.draw is not None
+        return real_instance(self.problem, self.draw, self.seed, index)
+
+    def _count(self, run: Run, target: Balanced, outcome: Outcome | None) -> tuple[int | None, str]:
+        # The balancing is real, so most counts need not leave its coordinates.
+        if outcome and len(outcome.regular.paths) == self.problem.count():
+            if not self.certify and (count := _clearly_real(outcome.regular)) is not None:
+                return count, ""
+            proof = prove_ends(target, outcome.regular.planes, run.pool)
+            if not proof.shortfall():
+                return proof.tally(REAL), ""
+        return _proved(run, solver.in_users_coordinates(run, target, outcome, 0.0))
+
+
+def _proved(run: Run, solved: Solved) -> tuple[int | None, str]:
+    if not solved.complete:
+        return None, "; ".join(solved.shortfall())
+    proof = prove(solved, TOLERANCE, run.pool, run.progress)
+    return (None, reasons[0]) if (reasons := proof.shortfall()) else (proof.tally(REAL), "")
 
 
 def _clearly_real(ends: Ends) -> int | None:

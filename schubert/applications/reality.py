@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -135,7 +135,7 @@ def reality_experiment(
         verdicts = _resumed(run, problem, draw, total)
         reporter.done, pending = len(verdicts), [i for i in range(total) if i not in verdicts]
         counted = _counted(run, problem, draw, callable(flags), pending, certify, client)
-        with closing(counted):
+        with closing(counted), processes.old_objects_spared():
             for index, count, why, digest in counted:
                 verdicts[index] = count, why
                 if run.checkpoint:
@@ -175,16 +175,22 @@ def _counted(
     real_instance(problem, draw, run.seed, pending[0])  # which refuses a faulty function at once
     counter = RealCounter.of(run, problem, None if users_own else draw, certify)
 
-    def job(index: int) -> Job:  # a user's function runs only here, where it was defined
-        return index, real_instance(problem, draw, run.seed, index) if users_own else None
+    workers = run.pool.workers
+    size = max(1, min(len(pending) // (8 * workers), 16, 1000 // (problem.count() + 1)))
 
-    if len(pending) < 2 * run.pool.workers:
-        yield from (counter(job(index), run.pool) for index in pending)
+    def jobs(first: int) -> list[Job]:  # a user's function runs only here, where it was defined
+        return [
+            (index, real_instance(problem, draw, run.seed, index) if users_own else None)
+            for index in pending[first : first + size]
+        ]
+
+    batches = pools.Lazy(jobs, range(0, len(pending), size))
+    results: Iterable[list[Verdict]]
+    if len(pending) < 2 * workers:
+        results = (counter(batch, run.pool) for batch in batches)
     elif client is None:
-        yield from processes.unordered(counter, pools.Lazy(job, pending), run.pool.workers)
+        results = processes.unordered(counter, batches, workers)
     else:
-        size = max(1, min(len(pending) // (4 * run.pool.workers), 2000 // (problem.count() + 1)))
-        batches = [pending[first : first + size] for first in range(0, len(pending), size)]
-        jobs = pools.Lazy(lambda batch: list(map(job, batch)), batches)
-        for verdicts in run.pool.map(processes.batch_task(counter), jobs):
-            yield from verdicts
+        results = run.pool.map(processes.with_limits(counter), batches)
+    for verdicts in results:
+        yield from verdicts

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import total_ordering
+from functools import lru_cache, total_ordering
 from itertools import pairwise
 from typing import Any
 
@@ -106,7 +106,8 @@ class Bracket(Mathematics):
     @property
     def codimension(self) -> int:
         """|ω|, the codimension of the Schubert variety."""
-        return sum(self.partition)
+        k = len(self._entries)
+        return k * (2 * self.n - k + 1) // 2 - sum(self._entries)
 
     @property
     def dual(self) -> Bracket:
@@ -270,6 +271,7 @@ def bracket_entries(entries: Iterable[int]) -> Entries:
     return omega
 
 
+@lru_cache(maxsize=4096)
 def corners(omega: Bracket) -> list[tuple[int, int]]:
     """The pairs (i, ω_i) whose conditions dim(X ∩ F_{ω_i}) ≥ i imply the rest, last first.
 

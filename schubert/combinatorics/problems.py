@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.brackets import (
@@ -48,6 +48,7 @@ class Problem(Mathematics):
     """
 
     conditions: tuple[Bracket, ...]
+    _count: int | None = field(compare=False)
 
     def __init__(
         self, conditions: str | Iterable[Bracket | Sequence[int]], n: int | None = None
@@ -64,6 +65,7 @@ class Problem(Mathematics):
                 f"needs k(n - k) = {k * (n - k)} ({each})"
             )
         object.__setattr__(self, "conditions", tuple(brackets))
+        object.__setattr__(self, "_count", None)
 
     @classmethod
     def from_partitions(cls, partitions: Iterable[Iterable[int]], k: int, n: int) -> Problem:
@@ -86,7 +88,9 @@ class Problem(Mathematics):
 
     def count(self) -> int:
         """The number of solutions for general flags."""
-        return count(self.conditions)
+        if self._count is None:
+            object.__setattr__(self, "_count", count(self.conditions))
+        return cast(int, self._count)
 
     def poset(self) -> nx.DiGraph:
         """The poset that resolves the conditions in their order, trivial ones left out.

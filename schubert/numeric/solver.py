@@ -19,7 +19,7 @@ from schubert.numeric.homotopies.checker import solve_generic
 from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
 from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
 from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.balancing import VERSION_1, balance
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.emptiness import witness
 from schubert.numeric.instances.instance import Instance
@@ -88,7 +88,7 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
     old = run.checkpoint and run.checkpoint.has_old_homotopy
-    target = balance(instance, emphasis=0) if old else balance(instance)
+    target = balance(instance, VERSION_1 if old else None)
     factors = kept(run, "change", target.change.factors)
     if not np.array_equal(factors, target.change.factors):
         target = Balanced(instance, Change(factors))
@@ -103,11 +103,11 @@ def track_to(run: Run, target: Balanced, start: Start | None) -> Outcome | None:
         run.tally["new_flags"] += series
         if start is None or series:
             generic = solve_generic(run, problem, series)
-            start = Start(adjoint(generic.flags), generic.planes)
+            start = Start(problem, adjoint(generic.flags), generic.planes)
         if len(start.planes):
             attempt = continue_to(run, start, target, series)
             outcome = attempt if outcome is None else merged(outcome, attempt)
-        if outcome and (not outcome.lost or run.wasted > limits.effort):
+        if outcome and (not outcome.lost or run.wasted["mpmath"] > limits.effort):
             break
     return outcome
 
@@ -159,7 +159,7 @@ def _start_of(solved: Solved) -> Start | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
     if not solved.complete or not has_paths(solved.problem):
         return None
-    return Start(solved.coordinates.inverses, solved.starts(np.arange(len(solved))))
+    return Start(solved.problem, solved.coordinates.inverses, solved.starts(np.arange(len(solved))))
 
 
 def _subject(instance: Instance | None, origin: Solved | None) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from schubert.errors import InputError
 
 _flint = threading.RLock()
 _ZERO = Fraction(0)
+_SMALL = {p: Fraction(p) for p in range(-9, 10)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +72,8 @@ def rational_parts(number: Exact) -> tuple[Fraction, Fraction] | None:
 
 def exact(value: Any) -> Exact:
     """A Python, NumPy, mpmath or SymPy number, without rounding."""
+    if getattr(value, "is_Rational", False):
+        return _ratio(value.p, value.q)
     if type(value) is int:
         return Fraction(value)
     if isinstance(value, Expression | Fraction):
@@ -80,6 +83,10 @@ def exact(value: Any) -> Exact:
     if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
         return gaussian(_fraction(value.real), _fraction(value.imag))
     return _fraction(value)
+
+
+def _ratio(p: int, q: int) -> Fraction:
+    return Fraction(p, q) if q != 1 else _SMALL[p] if p in _SMALL else Fraction(p)
 
 
 def exact_matrix(rows: Any) -> np.ndarray:
@@ -106,15 +113,14 @@ def _fraction(value: Any) -> Fraction:
 def _from_sympy(value: Any) -> Exact:
     import sympy
 
-    if value.is_Rational:
-        return Fraction(value.p, value.q)
-    if value.is_Float:
+    if value.is_Rational or value.is_Float:
         return _fraction(value)
     if value.is_Add and len(value.args) == 2 and value.args[0].is_Rational:
         # The entries of complex flags, which `fold` would take several times as long over.
-        a, (b, *unit) = value.args[0], value.args[1].args or (value.args[1],)
-        if value.args[1].is_Mul and b.is_Rational and unit == [sympy.I]:
-            return gaussian(Fraction(a.p, a.q), Fraction(b.p, b.q))
+        a, term = value.args
+        b, unit = term.args if term.is_Mul and len(term.args) == 2 else (term, None)
+        if unit is sympy.I and b.is_Rational:
+            return gaussian(_ratio(a.p, a.q), _ratio(b.p, b.q))
     if value is sympy.I:
         return gaussian(Fraction(0), Fraction(1))
     if value is sympy.pi:

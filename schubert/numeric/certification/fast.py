@@ -63,7 +63,7 @@ class Checker(NamedTuple):
                 reality[(abs(steps.imag) > images.balls.errors).any(axis=(1, 2))] = NOT_REAL
             if self.real_instance:  # the conjugate solution lies in the same box, so it is the same
                 reality[~centres.imag.any(axis=(1, 2))] = REAL
-            distances = uncertainty = np.zeros(len(centres))
+            distances, uncertainty = np.zeros((2, len(centres)))
             if given is not None and self.backwards is not None:
                 distances, uncertainty = _distances(given, self.backwards(solutions))
             depths, keys = np.where(images.passed, images.depths, NO_BOX), keys_of(solutions)

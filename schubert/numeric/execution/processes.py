@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import gc
+import math
 import multiprocessing
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -13,62 +16,68 @@ from schubert.checks import limits
 from schubert.errors import SchubertError
 from schubert.numeric.execution.pools import single_threaded_blas
 
-__all__ = ["batch_task", "unordered"]
+__all__ = ["old_objects_spared", "unordered", "with_limits"]
 
 _START = 1.0  # about the seconds that a new process takes to import the package
-_BATCH = 0.1  # and those of the work that is sent to it at once
 
 
 def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) -> Iterator[Any]:
-    """The task's results as they come.
+    """The results, as they come, of a task that takes some hundredths of a second or more.
 
-    This process is one of the workers. Others start only if there is time for them to help, and
-    stay for some seconds in case there is more to do.
+    This process is one of the workers. Others start only if there is time for them to help, get
+    no item until they have done the first one as a trial, and stay for some seconds afterwards.
     """
-    futures: set[Future[list[Any]]] = set()
-    helpers, executor, warm = (
-        0 if multiprocessing.current_process().daemon else workers - 1,
-        None,
-        0,
-    )
-    taken, each = 0, float("inf")
+    helpers = 0 if multiprocessing.current_process().daemon else workers - 1
+    executor, remote, taken, quickest = None, with_limits(task), 0, math.inf
+    trials: list[Future[Any]] = []
+    futures: set[Future[Any]] = set()
     try:
         while taken < len(items) or futures:
             if taken < len(items):
                 began, taken = time.perf_counter(), taken + 1
                 result = task(items[taken - 1])
-                each = min(time.perf_counter() - began, 2 * each)  # one slow task is no trend
+                quickest = min(time.perf_counter() - began, quickest)
                 yield result
-            if helpers and executor is None and taken > 1 and (len(items) - taken) * each > _START:
+            left = len(items) - taken
+            if helpers and not executor and left * quickest > _START:
                 from loky import get_reusable_executor
 
                 executor = get_reusable_executor(helpers, timeout=20)
-                futures = {executor.submit(batch_task(task), []) for _ in range(helpers)}
-            if taken == len(items) and not warm:
-                return
-            done, futures = wait(futures, 0 if taken < len(items) else None, FIRST_COMPLETED)
-            for future in done:
-                warm += 1
-                yield from future.result()
-            while executor and taken < len(items) and len(futures) < min(2 * helpers, 2 * warm):
-                size = int(min(_BATCH / each, (len(items) - taken) / (4 * workers))) or 1
-                batch, taken = [items[i] for i in range(taken, taken + size)], taken + size
-                futures.add(executor.submit(batch_task(task), batch))
+                trials = [executor.submit(remote, items[0]) for _ in range(helpers)]
+            done, futures = wait(futures, 0 if left else None, FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+            # Helpers that cannot work, as on a crippled platform, only never become ready.
+            ready = sum(trial.done() and not trial.exception() for trial in trials)
+            while executor and len(futures) < min(3 * ready, len(items) - taken):
+                futures.add(executor.submit(remote, items[taken]))
+                taken += 1
     except BrokenExecutor as error:
         raise SchubertError(f"a worker process was lost; workers=1 needs none: {error}") from None
     finally:
-        if executor and futures and warm:
-            executor.shutdown(wait=False, kill_workers=True)
+        if executor and (futures or not all(trial.done() for trial in trials)):
+            executor.shutdown(kill_workers=True)
 
 
-def batch_task(task: Callable[[Any], Any]) -> Callable[[list[Any]], list[Any]]:
-    """The task for a list of items, in another process but with the limits of this one."""
+def with_limits(task: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The task, to run in another process under the limits of this one."""
     return partial(_run, task, {name: getattr(limits, name) for name in limits.__slots__})
 
 
-def _run(task: Callable[[Any], Any], sizes: dict[str, int], items: list[Any]) -> list[Any]:
+def _run(task: Callable[[Any], Any], sizes: dict[str, int], item: Any) -> Any:
     for name, size in sizes.items():
         if getattr(limits, name) != size:
             setattr(limits, name, size)
     with single_threaded_blas():
-        return list(map(task, items))
+        return task(item)
+
+
+@contextmanager
+def old_objects_spared() -> Iterator[None]:
+    """Keep the garbage collector off what exists now: SymPy and Numba are much to go through."""
+    if ours := not gc.get_freeze_count():
+        gc.freeze()
+    try:
+        yield
+    finally:
+        if ours:
+            gc.unfreeze()

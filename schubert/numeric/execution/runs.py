@@ -20,9 +20,9 @@ from schubert.numeric.execution import pools
 from schubert.numeric.execution.checkpoints import Checkpoint, checkpoint_at
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Progress, Reporter, reporting
-from schubert.numeric.execution.sizes import laplace_terms
 from schubert.numeric.instances.planes import residuals
 from schubert.numeric.tracking import compiled, double_double
+from schubert.numeric.tracking.costs import laplace_terms
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     Bundle,
@@ -50,7 +50,8 @@ class Run:
     progress: Reporter = field(default_factory=Reporter)
     checkpoint: Checkpoint | None = None
     tally: Counter[str] = field(default_factory=Counter)
-    wasted: int = 0  # multiprecision operations that led to no regular solution
+    # For mpmath and for double-doubles, the work that led to no regular solution.
+    wasted: Counter[str] = field(default_factory=Counter)
 
     @cached_property
     def mpmath(self) -> MpmathEngine:

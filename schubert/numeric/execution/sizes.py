@@ -1,19 +1,12 @@
-"""What a solve needs. Nothing heavy is imported, so that a refusal is quick."""
+"""The memory that a solve needs. Nothing heavy is imported, so that a refusal is quick."""
 
 from __future__ import annotations
-
-from math import comb
 
 from schubert.checks import limits
 from schubert.combinatorics.counting import lower_bound
 from schubert.combinatorics.problems import Problem
 
-__all__ = ["laplace_terms", "refuse_large"]
-
-
-def laplace_terms(k: int, n: int) -> int:
-    """The size of the lambdified minors of Gr(k, n)."""
-    return k * sum(j * comb(n, j) for j in range(k + 1))
+__all__ = ["refuse_large"]
 
 
 def refuse_large(problem: Problem) -> None:

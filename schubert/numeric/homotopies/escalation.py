@@ -17,9 +17,10 @@ from schubert.checks import limits
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.resuming import track_in_slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.execution.sizes import laplace_terms
 from schubert.numeric.instances.planes import coincidences
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.tracking import charts, double_double
+from schubert.numeric.tracking.costs import laplace_terms, operations
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     FAILED,
@@ -28,13 +29,13 @@ from schubert.numeric.tracking.paths import (
     Conditions,
     Ends,
     Tuning,
-    gathered,
     offsets_of,
 )
 
 __all__ = ["collisions", "distance", "track_reliably"]
 
 _HAND_BACKS = 4
+_CHEAPER = 500  # than an operation in mpmath is one in double-doubles
 
 
 def track_reliably(
@@ -147,6 +148,8 @@ class _Retries:
         self.counted["retried"].update(chosen.tolist())
         again = self.run.track(self.conditions, [self._start(i) for i in chosen], tuning)
         self.ends.planes[chosen], self.ends.paths[chosen] = again.planes, again.paths
+        for index in self.ends.precise.keys() & chosen.tolist():
+            del self.ends.precise[index]
         return True
 
     def _finish_in_double_doubles(self, chosen: np.ndarray) -> bool:
@@ -156,47 +159,60 @@ class _Retries:
         return self._in_double_doubles(1.0, chosen[ill], resume=True)
 
     def _in_double_doubles(self, care: float, chosen: np.ndarray, resume: bool = False) -> bool:
-        run, conditions, ends = self.run, self.conditions, self.ends
+        run, conditions = self.run, self.conditions
         chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
-        if conditions.exact is None or run.precision or not len(chosen):
+        spent = run.wasted["double-doubles"] > limits.effort
+        if conditions.exact is None or run.precision or spent or not len(chosen):
             return False
-        self.counted["double_double"].update(chosen.tolist())
         forms = None if conditions.forms is None else conditions.forms[0]
         system = conditions.exact.system(2, (conditions.inverses, forms))
         starts = [self._start(i, resume) for i in chosen]
-        tasks = [starts[piece] for piece in pools.pieces(len(starts), run.pool.workers, 128)]
-        parts = []
+        tasks = [starts[piece] for piece in pools.pieces(len(starts), run.pool.workers, 64)]
+        track, first = partial(double_double.track, system, tuning=tuning), 0
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
-            for part in run.pool.map(partial(double_double.track, system, tuning=tuning), tasks):
-                parts.append(part)
-                advance(len(part.paths))
-        run.count(again := gathered(parts, len(chosen)))
-        # After a failure, mpmath starts best from the well conditioned point that doubles left.
-        arrived = again.paths["status"] == ARRIVED
-        self.singular[chosen] = ~arrived & (
-            again.paths["conditioning"] > double_double.CONDITIONING
-        )
-        better = chosen[arrived]
-        ends.planes[better], ends.paths[better] = again.planes[arrived], again.paths[arrived]
+            for again, digits in run.pool.map(track, tasks):
+                for place, index in enumerate(chosen[first : first + len(digits)].tolist()):
+                    if run.wasted["double-doubles"] > limits.effort:
+                        return True
+                    self.counted["double_double"].add(index)
+                    run.tally["evaluations"] += int(again.paths["evaluations"][place])
+                    self._take(index, again.planes[place], again.paths[place], digits[place])
+                    advance(1)
+                first += len(digits)
         return True
+
+    def _take(self, index: int, plane: np.ndarray, path: np.void, digits: Balls) -> None:
+        """Keep an end in double-doubles if it is regular; else the point that doubles left."""
+        assert self.conditions.exact is not None
+        ends, precise, (n, k) = self.ends, None, plane.shape
+        if path["status"] == ARRIVED and path["conditioning"] > double_double.DOUBTFUL:
+            precise = self.conditions.exact.confirmed(digits, path["conditioning"])
+            self.singular[index] = precise is None
+        elif path["status"] != ARRIVED:
+            self.singular[index] = path["conditioning"] > double_double.HOPELESS
+        if self.singular[index] or path["status"] != ARRIVED:
+            cost = int(path["evaluations"]) * operations(k, n) // _CHEAPER
+            self.run.wasted["double-doubles"] += cost
+        else:
+            ends.planes[index], ends.paths[index] = plane if precise is None else precise, path
+            ends.precise.pop(index, None)
+            ends.precise.update({} if precise is None else {index: precise})
 
     def _in_mpmath(self, care: float, chosen: np.ndarray, resume: bool) -> bool:
         tuning = self.tuning.careful(care)
         run, ends, (_, n, k) = self.run, self.ends, self.ends.planes.shape
         if laplace_terms(k, n) > limits.expansion:
             return False
-        from schubert.numeric.tracking.minor_systems import operations
-
         with run.progress.phase("in mpmath", len(chosen), "paths") as advance:
             # Those that came furthest are the likeliest to be regular, should the effort run out.
             for index in chosen[np.argsort(-ends.paths["t"][chosen], kind="stable")].tolist():
-                if run.wasted > limits.effort:
+                if run.wasted["mpmath"] > limits.effort:
                     break
                 self.counted["multiprecision"].update([] if run.precision else [index])
                 start = self._start(index, resume)
                 end, evaluations = _alternate(run, self.conditions, start, tuning, start.t > 0)
                 if end.paths["status"][0] != ARRIVED:
-                    run.wasted += evaluations * operations(k, n)
+                    run.wasted["mpmath"] += evaluations * operations(k, n)
                 ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
                 ends.precise.pop(index, None)
                 ends.precise.update({index: end.precise[0]} if end.precise else {})

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from schubert.checks import limits
-from schubert.combinatorics import pluecker
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.deformations import grassmannian
+from schubert.combinatorics.problems import Problem
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
 from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.enclosures import hypersurfaces
+from schubert.numeric.instances.forms import hypersurfaces, minors_for
 from schubert.numeric.instances.planes import OFF, adjoint, fingerprints
 from schubert.numeric.tracking.paths import (
     ARRIVED,
@@ -36,11 +38,18 @@ _GAMMAS = 2
 _TUNING = Tuning(conditioning=1e6, shortest_step=1e-12)
 
 
-class Start(NamedTuple):
+@dataclass(frozen=True)
+class Start:
     """Unitary inverses of flags, and all the solutions for those flags."""
 
+    problem: Problem
     inverses: np.ndarray
     planes: np.ndarray
+
+    @cached_property
+    def forms(self) -> np.ndarray:
+        """Orthonormal forms for the hypersurface conditions."""
+        return np.linalg.qr(minors_for(self.problem).forms(self.inverses).T)[0].T
 
 
 class Limit(NamedTuple):
@@ -69,8 +78,7 @@ def continue_to(run: Run, start: Start, target: Balanced, series: int = 0) -> Ou
     inverses = _aligned(problem.conditions, start.inverses, target.inverses)
     forms = None if run.checkpoint and run.checkpoint.has_old_homotopy else target.forms
     if forms is not None:
-        rows = start.inverses[hypersurfaces(problem), -problem.k :]
-        first = _nearest(np.linalg.qr(pluecker.minors(rows.swapaxes(1, 2)).T)[0].T, forms)
+        first = _nearest(start.forms, forms)
     best: Outcome | None = None
     for attempt in range(1 + _GAMMAS):
         rng, name = run.rng("flag gamma", series, attempt), f"flags {series}.{attempt}"
@@ -89,7 +97,7 @@ def continue_to(run: Run, start: Start, target: Balanced, series: int = 0) -> Ou
         outcome = _attempt(run, conditions, planes, name)
         run.tally["new_gamma"] += len(planes) if attempt else 0
         best = outcome if best is None else merged(best, outcome)
-        if not best.lost or run.wasted > limits.effort:
+        if not best.lost or run.wasted["mpmath"] > limits.effort:
             break
     assert best is not None
     return best
@@ -110,7 +118,7 @@ def _aligned(brackets: Sequence[Bracket], starts: np.ndarray, targets: np.ndarra
     result = starts.copy()
     for omega in dict.fromkeys(brackets):
         alike = [i for i, other in enumerate(brackets) if other == omega]
-        for low, high in pairwise(sorted([0, *(entry for _, entry in corners(omega)), omega.n])):
+        for low, high in pairwise(sorted([*(entry for _, entry in corners(omega)), omega.n])):
             result[alike, low:high] = _nearest(starts[alike, low:high], targets[alike, low:high])
     return result
 
@@ -125,9 +133,10 @@ def _attempt(run: Run, conditions: Conditions, planes: np.ndarray, name: str) ->
     _, n, k = planes.shape
     groups = [[Bundle(grassmannian(k, n), planes)]]
     ends, _ = track_reliably(run, conditions, groups, _TUNING, conditions.attempt == 0, name)
-    assert conditions.targets is not None
-    wrong = run.residuals(ends.planes, conditions.brackets, conditions.targets) > OFF
-    ends.paths["status"][wrong] = FAILED
+    if run.checkpoint:  # which may hold ends that another machine balanced otherwise
+        assert conditions.targets is not None
+        wrong = run.residuals(ends.planes, conditions.brackets, conditions.targets) > OFF
+        ends.paths["status"][wrong] = FAILED
     regular = _distinct(ends)
     clusters = _clusters(ends, conditions.resolution) if ends.precise else []
     lost = len(planes) - len(regular.paths) - sum(map(len, clusters))

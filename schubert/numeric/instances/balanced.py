@@ -8,19 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics import pluecker
+from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures, hypersurfaces
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.forms import hypersurfaces
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.planes import adjoint, complements
+from schubert.numeric.instances.refinement import newton
 from schubert.numeric.kernel.systems import System, system_of
 from schubert.numeric.simd.ball_arrays import Balls
 
 __all__ = ["Balanced", "Subspaces"]
 
 #: The bits to which flags and forms are enclosed, for work in doubles and in double-doubles.
-_BITS = {1: 54, 2: 92}
+_BITS = {1: 54, 2: 80}
 _FEW_COORDINATES = 35  # up to here, forms are evaluated as quickly as determinants
 _DEPENDENT = 1e-3  # the singular value of the unit forms below which they are worth their cost
 
@@ -36,6 +39,20 @@ class Subspaces:
             for width in sorted(set(widths))
             for group in [[i for i, other in enumerate(widths) if other == width]]
         ]
+
+    def rough(self, width: int, error: float) -> np.ndarray:
+        """Orthonormal bases in doubles, with so many columns, and with about this much error."""
+        n = self.instance.problem.n
+        flags = np.zeros((len(self.instance.used), n, width), np.complex128)
+        for group, columns in self._groups:
+            with np.errstate(all="ignore"):
+                units = columns.doubles / np.linalg.norm(columns.doubles, axis=1, keepdims=True)
+                bases, triangles = np.linalg.qr(np.nan_to_num(units))
+            volumes = abs(np.diagonal(triangles, axis1=1, axis2=2)).prod(axis=1)
+            if not (volumes * error > 1e-16).all():
+                return self.unitary(Change.identity(n)).doubles[..., :width]
+            flags[group, :, : columns.shape[2]] = bases
+        return flags
 
     def unitary(self, change: Change) -> Balls:
         """Nearly unitary bases of the flags GN. Arb steps in where double-doubles are too few."""
@@ -56,9 +73,6 @@ class Subspaces:
 class Balanced:
     """The flags GN made unitary, and the orthonormal forms of their hypersurface conditions.
 
-    Nearby flags have nearly dependent forms. That, and not the geometry, is what makes most
-    clustered instances ill conditioned, and orthonormal forms have the same solutions.
-
     Attributes
     ----------
     inverses : the inverses of the unitary flags, in doubles
@@ -75,26 +89,19 @@ class Balanced:
     @cached_property
     def exact(self) -> Enclosures:
         """The same flags and forms to any precision."""
-        pairs = zip(adjoint(self.inverses), self.instance.used)
-        return Enclosures(self.instance, self.change, [q[:, m.shape[1] :] for q, m in pairs])
-
-    @cached_property
-    def dependence(self) -> float:
-        """The least singular value of the unit forms, if it is above 10⁻⁸; else something less."""
-        problem = self.instance.problem
-        if not (chosen := hypersurfaces(problem)):
-            return 1.0
-        rows = self.inverses[chosen, -problem.k :]
-        gram = np.linalg.det(rows[:, None] @ adjoint(rows))  # by Cauchy and Binet
-        return float(max(np.linalg.eigvalsh(gram)[0], 0) ** 0.5)
+        return Enclosures(self.instance, self.change, self.inverses)
 
     @cached_property
     def forms(self) -> np.ndarray | None:
         """The orthonormal forms in doubles, if they are independent and worth their cost."""
         problem = self.instance.problem
-        few = comb(problem.n, problem.k) <= _FEW_COORDINATES
-        if not hypersurfaces(problem) or not (few or self.dependence < _DEPENDENT):
+        if not (chosen := hypersurfaces(problem)):
             return None
+        if comb(problem.n, problem.k) > _FEW_COORDINATES:
+            rows, minors = self.inverses[chosen, -problem.k :], self.exact.minors
+            gram = np.linalg.det(rows[:, None] @ adjoint(rows))  # by Cauchy and Binet
+            if np.linalg.eigvalsh(gram)[0] > _DEPENDENT**2 and len(minors.rows) == minors.last:
+                return None
         forms = self._balls(1, True)[1]
         return None if forms is None else forms.doubles
 
@@ -132,16 +139,33 @@ class Balanced:
         """`forms` likewise."""
         return numbers.multiprecision(self.exact.forms(context.prec), context)
 
+    def confirmed(self, plane: Balls, conditioning: float) -> np.ndarray | None:
+        """In mpmath numbers, the regular solution of about this conditioning that is at a plane.
+
+        None if Newton's method in Arb finds none.
+        """
+        digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
+        bits = numbers.bits_of(digits)
+        with numbers.working_precision(bits):
+            try:
+                chart, x = newton(self.exact, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
+            except ConvergenceError:
+                return None
+            basis = numbers.orthonormal(chart_matrix(chart, x.entries()))
+        from schubert.numeric.arithmetic.multiprecision import context_of
+
+        return numbers.multiprecision(basis, context_of(digits))
+
     def _balls(self, limbs: int, with_forms: bool) -> tuple[Balls, Balls | None]:
         if (limbs, with_forms) not in self._enclosed:
             inverses, forms = self._inverses, None
             if not inverses.is_accurate(_BITS[limbs]):
                 inverses = Balls.stacked(list(map(Balls.from_arb, self.exact.inverses(110))))
             if with_forms:
-                problem = self.instance.problem
-                rows = inverses[hypersurfaces(problem), -problem.k :].transposed()
+                minors = self.exact.minors
                 with np.errstate(all="ignore"):
-                    forms = pluecker.minors(rows).transposed().preconditioned().transposed()
+                    forms = minors.forms(inverses).transposed().preconditioned().transposed()
+                forms = forms[-minors.last :]
                 if not forms.is_accurate(_BITS[limbs]):
                     exact = self.exact.forms(110)
                     forms = None if exact is None else Balls.from_arb(exact)

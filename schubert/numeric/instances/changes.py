@@ -8,7 +8,7 @@ from operator import matmul, mul
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, fmpz_mat
 
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
@@ -67,9 +67,18 @@ class Change:
 
     @cached_property
     def is_invertible(self) -> bool:
-        """True only if proved."""
-        with working_precision(256 + 8 * self.factors.shape[1]):
-            return not any(factor.det().contains(0) for factor in self._exact_factors)
+        """Decided exactly, in integers."""
+        for factor in self.factors:
+            matrix = (
+                factor.real
+                if self.is_real
+                else np.block([[factor.real, -factor.imag], [factor.imag, factor.real]])
+            )
+            ratios = [x.as_integer_ratio() for x in matrix.ravel().tolist()]
+            scale = max(q for _, q in ratios)
+            if not fmpz_mat(*matrix.shape, [p * (scale // q) for p, q in ratios]).det():
+                return False
+        return True
 
     @cached_property
     def balls(self) -> Balls:

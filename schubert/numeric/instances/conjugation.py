@@ -25,17 +25,29 @@ def is_real(conditions: Sequence[Bracket], flags: Sequence[np.ndarray]) -> bool:
     """True only if proved: each exact flag is real or has its conjugate among the others."""
     pairs = [(omega, flag) for omega, flag in zip(conditions, flags) if not _is_real_matrix(flag)]
     # Conjugates are usually written alike, which is far quicker to see than equal spans.
-    given, conjugates = (
-        [(omega, [_normal(z, sign) for z in flag.flat]) for omega, flag in pairs]
-        for sign in (1, -1)
-    )
-    if all(conjugate in given for conjugate in conjugates):
+    if all(any(w == omega and _mirror(flag, f) for w, f in pairs) for omega, flag in pairs):
         return True
     return {_key(*pair, 1) for pair in pairs} == {_key(*pair, -1) for pair in pairs}
 
 
 def _is_real_matrix(flag: np.ndarray) -> bool:
-    return all(type(z) is Fraction or enclose(z).imag.is_zero() for z in flag.flat)
+    others = (z for z in flag.ravel().tolist() if type(z) is not Fraction)
+    return all(not rational_parts(z) and enclose(z).imag.is_zero() for z in others)
+
+
+def _mirror(flag: np.ndarray, other: np.ndarray) -> bool:
+    """Whether the entries of one matrix are written as the conjugates of the other's."""
+    for z, w in zip(flag.ravel().tolist(), other.ravel().tolist(), strict=True):
+        if (a := rational_parts(z)) and (b := rational_parts(w)):
+            p, q = a[1].as_integer_ratio()
+            if (
+                a[0].as_integer_ratio() != b[0].as_integer_ratio()
+                or (-p, q) != b[1].as_integer_ratio()
+            ):
+                return False
+        elif _normal(z, -1) != _normal(w, 1):
+            return False
+    return True
 
 
 def _key(omega: Bracket, flag: np.ndarray, sign: int) -> Hashable:

@@ -2,42 +2,33 @@
 
 from __future__ import annotations
 
-from math import comb
+from functools import cached_property
 
 import numpy as np
 from flint import acb_mat
 
-from schubert.combinatorics import pluecker
-from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.forms import Minors, hypersurfaces, minors_for
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.planes import complements
+from schubert.numeric.instances.planes import adjoint, complements
 
-__all__ = ["Enclosures", "hypersurfaces"]
+__all__ = ["Enclosures"]
 
-_COEFFICIENTS = 50_000  # the most that the linear forms may have in all
 _DEPENDENT = 4096  # the bits past which forms that are not proved independent count as dependent
-
-
-def hypersurfaces(problem: Problem) -> list[int]:
-    """The positions of the conditions of codimension one, if linear forms could serve for them."""
-    chosen = [i for i, omega in enumerate(problem.conditions) if omega.codimension == 1]
-    return chosen if 1 < len(chosen) <= _COEFFICIENTS / comb(problem.n, problem.k) else []
 
 
 class Enclosures:
     """The flags GN made unitary, and the orthonormal forms of their hypersurface conditions.
 
-    Each flag is its columns in use, followed by `fillers` on which no condition depends.
+    Past a flag's columns in use, on which no condition depends, they follow the inverses in
+    doubles that they are to `match`, if any.
     """
 
-    def __init__(
-        self, instance: Instance, change: Change, fillers: list[np.ndarray] | None = None
-    ) -> None:
-        self.instance, self.change, self._fillers = instance, change, fillers
+    def __init__(self, instance: Instance, change: Change, match: np.ndarray | None = None) -> None:
+        self.instance, self.change, self._match = instance, change, match
         self._inverses: dict[int, list[acb_mat]] = {}
         self._forms: dict[int, acb_mat | None] = {}
         self._systems: dict[tuple[int, bool], BallSystem] = {}
@@ -51,10 +42,20 @@ class Enclosures:
         if bits not in self._inverses:
             n = self.instance.problem.n
             bases = [self.subspace(i, bits + 4 * n) for i in range(len(self.instance.matrices))]
-            self._fillers = self._fillers or [complements(numbers.doubles(b)) for b in bases]
+            if self._match is None:
+                thin = list(map(numbers.doubles, bases))
+                self._match = adjoint(np.array([np.hstack([q, complements(q)]) for q in thin]))
+            fillers = [q[:, b.ncols() :] for q, b in zip(adjoint(self._match), bases)]
             with working_precision(bits + 4 * n + 32):
-                self._inverses[bits] = list(map(_unitary_inverse, bases, self._fillers))
+                self._inverses[bits] = list(map(_unitary_inverse, bases, fillers))
         return self._inverses[bits]
+
+    @cached_property
+    def minors(self) -> Minors:
+        """Those on which the forms rest."""
+        if self._match is None:
+            self.inverses(64)
+        return minors_for(self.instance.problem, self._match)
 
     def forms(self, bits: int) -> acb_mat | None:
         """Gram-Schmidt on the forms of the `hypersurfaces`; None unless they are independent."""
@@ -73,14 +74,23 @@ class Enclosures:
         return self._systems[bits, with_forms]
 
     def _new_forms(self, bits: int) -> acb_mat | None:
-        problem, extra = self.instance.problem, 256
-        while (chosen := hypersurfaces(problem)) and extra <= _DEPENDENT:
-            inverses = self.inverses(bits + extra)
-            rows = np.array([inverses[i].tolist()[-problem.k :] for i in chosen], object)
+        if not hypersurfaces(self.instance.problem):
+            return None
+        forms = self._orthonormal(self.minors, bits)
+        if forms is None and len(self.minors.rows) > self.minors.last:
+            self.minors = self.minors.unreduced
+            forms = self._orthonormal(self.minors, bits)
+        return forms
+
+    def _orthonormal(self, minors: Minors, bits: int) -> acb_mat | None:
+        extra = 256
+        while extra <= _DEPENDENT:
+            inverses = np.array([m.tolist() for m in self.inverses(bits + extra)], object)
             with working_precision(bits + extra):
-                forms = acb_mat(pluecker.minors(rows.swapaxes(1, 2)).T.tolist())
-                if numbers.is_accurate(forms := numbers.orthonormal(forms), bits):
-                    return forms.transpose()
+                columns = numbers.orthonormal(acb_mat(minors.forms(inverses).T.tolist()))
+                forms = acb_mat(columns.transpose().tolist()[-minors.last :])
+                if numbers.is_accurate(forms, bits):
+                    return forms
             extra *= 4
         return None
 

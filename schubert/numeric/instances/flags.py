@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
         point, places = sympy.S.One, [(i, n - 1 - i, 1, 0) for i in range(n)]
     else:
         places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
-    return _monomials([point] * n, (n, n), places)
+    return _monomials([point], (n, n), places)
 
 
 def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
@@ -134,7 +135,7 @@ def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
 def _point(t: Any) -> sympy.Expr:
     import sympy
 
-    if isinstance(t, sympy.Rational):
+    if isinstance(t, sympy.Rational) or t is sympy.oo:
         return t
     if getattr(t, "free_symbols", None) and isinstance(t, sympy.Expr):
         return t
@@ -153,7 +154,7 @@ def _point(t: Any) -> sympy.Expr:
 def _monomials(
     points: list[sympy.Expr], shape: tuple[int, int], places: list[tuple[int, int, int, int]]
 ) -> sympy.ImmutableMatrix:
-    """The matrix with c t^e at each of the places (row, column, c, e), for its column's point t.
+    """The matrix with c t^e at each of the places (row, column, c, e), for one point t or its column's.
 
     Experiments build flags by the million, so rational points stay out of SymPy's arithmetic.
     """
@@ -161,43 +162,45 @@ def _monomials(
     from sympy import EXRAW, QQ, ZZ
     from sympy.polys.matrices import DomainMatrix
 
+    column = [j % len(points) for j in range(shape[1])]
     if all(t.is_Rational for t in points):
         domain = ZZ if all(t.is_Integer for t in points) else QQ
         values = list(map(domain.from_sympy, points))
-        entries = [c * values[j] ** e for _, j, c, e in places]
+        entries = [c * values[column[j]] ** e for _, j, c, e in places]
     else:
-        domain, terms = EXRAW, {t: _terms(t, shape[0]) for t in set(points)}
-        entries = [terms[points[j]](c, e) for _, j, c, e in places]
+        domain, terms = EXRAW, [_terms(t, shape[0]) for t in points]
+        entries = [terms[column[j]](c, e) for _, j, c, e in places]
     rows: dict[int, dict[int, Any]] = {}
     for (i, j, _, _), entry in zip(places, entries):
         if entry is not sympy.S.Zero and (domain is EXRAW or entry):
             rows.setdefault(i, {})[j] = entry
-    return sympy.ImmutableMatrix(DomainMatrix(rows, shape, domain).to_Matrix())
+    # The public constructors convert every entry twice, which takes ten times as long.
+    return sympy.ImmutableMatrix._fromrep(DomainMatrix(rows, shape, domain))  # noqa: SLF001
 
 
 def _terms(t: sympy.Expr, n: int) -> Callable[[int, int], sympy.Expr]:
     """The function from (c, e) to c t^e, for e < n. Only the highest power of ∞ counts."""
     import sympy
-    from sympy import QQ
 
     if t is sympy.oo:
         return lambda c, e: sympy.Integer(c * (e == n - 1))
     if t.free_symbols or not (parts := rational_parts(exact(t))):
         powers = [(t**e).expand() for e in range(n)]
         return lambda c, e: c * powers[e]
-    (a, b), pairs = (QQ(*x.as_integer_ratio()) for x in parts), [(QQ(1), QQ(0))]
+    q = math.lcm(*(x.denominator for x in parts))
+    (a, b), pairs = (int(x * q) for x in parts), [(1, 0)]
     for _ in range(1, n):
         pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
-    return lambda c, e: _complex(*(QQ.to_sympy(c * x) for x in pairs[e]))
+    return cache(lambda c, e: _complex(*(sympy.Rational(c * x, q**e) for x in pairs[e])))
 
 
 def _complex(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:
     import sympy
 
-    if (
-        not (real.is_Rational and imaginary.is_Rational and real.p and imaginary.p)
-        or imaginary == 1
-    ):
+    if not (real.is_Rational and imaginary.is_Rational) or imaginary is sympy.S.One:
         return real + sympy.I * imaginary
-    # This is the form that evaluation would give, in ten times as long.
-    return sympy.Add(real, sympy.Mul(imaginary, sympy.I, evaluate=False), evaluate=False)
+    if not imaginary.p:
+        return real
+    # This is the form that the operators would give, in twenty times as long.
+    part = sympy.Mul._from_args((imaginary, sympy.I), True)  # noqa: SLF001
+    return sympy.Add._from_args((real, part), True) if real.p else part  # noqa: SLF001

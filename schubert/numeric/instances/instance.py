@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from fractions import Fraction
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ class Instance:
     @cached_property
     def exact(self) -> tuple[np.ndarray, ...]:
         """The flags as exact matrices."""
-        return tuple(m if m.dtype == object else numbers.exact_matrix(m) for m in self.matrices)
+        return tuple(map(_exact, self.matrices))
 
     @cached_property
     def height(self) -> int:
@@ -42,7 +43,7 @@ class Instance:
     @cached_property
     def is_real(self) -> bool:
         """Whether it is proved that complex conjugation permutes the conditions."""
-        return is_real(self.problem.conditions, self.exact)
+        return is_real(self.problem.conditions, list(map(_exact, self.used)))
 
     @cached_property
     def used(self) -> tuple[np.ndarray, ...]:
@@ -98,6 +99,11 @@ class Instance:
             precision *= 2
 
 
+def _exact(matrix: np.ndarray) -> np.ndarray:
+    return matrix if matrix.dtype == object else numbers.exact_matrix(matrix).reshape(matrix.shape)
+
+
+@cache
 def columns_used(omega: Bracket) -> int:
     """The last column of its flag that the condition ω depends on."""
     return max((entry for _, entry in corners(omega)), default=0)
@@ -122,12 +128,20 @@ def read_instance(problem: Problem, flags: Any) -> Instance:
                 f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
                 "dependent to within rounding; if they are not meant to be, give exact entries"
             )
+        if _is_triangular(matrix):
+            continue
         rank = numbers.rational_rank(matrix)
         if rank is None:
             instance.orthonormal(position - 1, matrix, 8)
         elif rank < matrix.shape[1]:
             raise _wrong_rank(position, matrix)
     return instance
+
+
+def _is_triangular(matrix: np.ndarray) -> bool:
+    """Whether it has a nonzero rational diagonal and zeros above it, as osculating flags do."""
+    rows = matrix[: matrix.shape[1]].tolist()
+    return all(type(r[i]) is Fraction and r[i] and not any(r[i + 1 :]) for i, r in enumerate(rows))
 
 
 def _wrong_rank(position: int, matrix: np.ndarray) -> InputError:
@@ -162,31 +176,37 @@ def _check_number(problem: Problem, count: int) -> None:
 
 def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
     """A user's matrix as an exact one, and whether any of it came rounded to floats."""
-    if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
+    if type(matrix).__name__ == "ImmutableDenseMatrix":  # which holds its entries ready
+        (height, width), entries = matrix.shape, matrix.args[2].args
+        matrix = [list(entries[i * width : (i + 1) * width]) for i in range(height)]
+    elif hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
     rows = [
         row if type(row) is list else listed(row, f"row {i} of {what}")
         for i, row in enumerate(listed(matrix, what), 1)
     ]
-    result = np.empty((len(rows), len(rows[0]) if rows else 0), dtype=object)
     for i, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(
                 f"row {i + 1} of {what} has {len(row)} entries, but row 1 has {len(rows[0])}"
             )
-        for j, value in enumerate(row):
-            try:
-                result[i, j] = numbers.exact(value)
-            except InputError as error:
-                raise type(error)(f"{what}, row {i + 1}, column {j + 1}: {error}") from None
-    return result, _is_rounded([value for row in rows for value in row])
+    values, result = [value for row in rows for value in row], []
+    try:
+        for value in values:
+            result.append(numbers.exact(value))
+    except InputError as error:
+        i, j = divmod(len(result), len(rows[0]))
+        raise type(error)(f"{what}, row {i + 1}, column {j + 1}: {error}") from None
+    exact = np.fromiter(result, object, len(result)).reshape(len(rows), len(rows[0]) if rows else 0)
+    return exact, _is_rounded(values)
 
 
 def _is_rounded(values: Sequence[Any]) -> bool:
     # A float with a short mantissa, such as 3.0 or 0.5, is taken to be meant exactly.
     kinds = float, complex, np.inexact
-    if not (floats := [complex(z) for z in values if isinstance(z, kinds)]):
+    if not any(issubclass(kind, kinds) for kind in set(map(type, values))):
         return False
+    floats = [complex(z) for z in values if isinstance(z, kinds)]
     mantissas = np.frexp(np.array(floats, np.complex128).view(np.float64))[0]
     return bool(np.any(np.ldexp(mantissas, 44) % 1))
 

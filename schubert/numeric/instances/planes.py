@@ -120,14 +120,15 @@ def _probes(n: int) -> np.ndarray:
 def best_charts(planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For orthonormal planes, the best k rows, and the other rows once those are the identity."""
     count, n, k = planes.shape
+    planes = np.ascontiguousarray(np.where(np.isfinite(planes), planes, 0), np.complex128)
     rest, every, chosen = planes, np.arange(count), np.zeros((count, n), bool)
     for j in range(k):
-        norms = np.where(chosen, -1, np.nan_to_num((rest.real**2 + rest.imag**2).sum(axis=2)))
-        best = norms.argmax(axis=1)
-        chosen[every, best] = True
+        parts = rest.view(np.float64)
+        norms = np.einsum("pij,pij->pi", parts, parts) - 2 * chosen
+        chosen[every, best := norms.argmax(axis=1)] = True
         if j < k - 1:
-            unit = rest[every, best, None] / np.sqrt(norms[every, best] + 1e-300)[:, None, None]
-            rest = rest - (rest * unit.conj()).sum(axis=2, keepdims=True) * unit
+            row = rest[every, best, None]
+            rest = rest - rest @ adjoint(row) * (row / (norms[every, best, None, None] + 1e-300))
     minors = planes[chosen].reshape(count, k, k)
     minors[~(abs(np.linalg.det(minors)) > 0)] = np.eye(k)  # these are no planes
     others = planes[~chosen].reshape(count, n - k, k)

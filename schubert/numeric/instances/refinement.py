@@ -27,25 +27,27 @@ def aligned(better: acb_mat, plane: np.ndarray, bits: int) -> acb_mat:
         return numbers.orthonormal(projection.mid()).mid()
 
 
-def newton(exact: Enclosures, start: acb_mat, bits: int) -> tuple[tuple[int, ...], acb_mat]:
+def newton(
+    exact: Enclosures, start: acb_mat, bits: int, spare: int | None = None
+) -> tuple[tuple[int, ...], acb_mat]:
     """A chart, and in it the solution that Newton's method finds from a plane, to 2^-bits.
 
-    Raises ConvergenceError if there is none.
+    Raises ConvergenceError if there is none, or if its conditioning takes over `spare` bits.
     """
     try:
-        return _newton(exact, start, bits, False)
+        return _newton(exact, start, bits, spare, False)
     except ConvergenceError:
         # Nearly dependent conditions leave Newton's method no room, unless they are forms.
         if exact.forms(128) is None:
             raise
-    return _newton(exact, start, bits, True)
+    return _newton(exact, start, bits, spare, True)
 
 
 def _newton(
-    exact: Enclosures, start: acb_mat, bits: int, with_forms: bool
+    exact: Enclosures, start: acb_mat, bits: int, spare: int | None, with_forms: bool
 ) -> tuple[tuple[int, ...], acb_mat]:
-    precision = _rounded_up(max(bits, numbers.bits_in(start)) + 48)
-    most, previous = 16 * precision, arb(1)
+    precision = _rounded_up(max(bits, numbers.bits_in(start)) + (spare or 48))
+    most, previous = precision if spare else 16 * precision, arb(1)
     with numbers.working_precision(precision):
         chart, x = in_chart(start)
         shape = x.nrows(), x.ncols()

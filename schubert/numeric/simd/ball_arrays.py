@@ -44,10 +44,12 @@ class Balls:
         self.parts = parts
 
     @classmethod
-    def around(cls, centres: np.ndarray, radii: Any = 0.0) -> Balls:
-        """Balls with centres in doubles."""
+    def around(cls, centres: np.ndarray, radii: Any = 0.0, lows: np.ndarray | None = None) -> Balls:
+        """Balls with centres in doubles, or with second limbs too."""
         parts = np.zeros((*centres.shape, 5))
         parts[..., 0], parts[..., 1], parts[..., 4] = centres.real, centres.imag, radii
+        if lows is not None:
+            parts[..., 2], parts[..., 3] = lows.real, lows.imag
         return cls(parts)
 
     @classmethod

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,9 +47,14 @@ def _fields(kind: Kind) -> list[str]:
 
 def memory_for(kind: Kind, entries: int) -> np.ndarray:
     """Room for blocks of so many entries, aligned to cache lines. Its dtype tells their kind."""
-    entry = np.dtype([(name, "f8", LANES) for name in _fields(kind)])
+    entry = _entry_type(kind)
     raw = np.empty(entries * entry.itemsize + 64, np.uint8)
-    return np.ndarray(entries, entry, raw, -raw.__array_interface__["data"][0] % 64)
+    return np.ndarray(entries, entry, raw, -raw.ctypes.data % 64)
+
+
+@cache
+def _entry_type(kind: Kind) -> np.dtype:
+    return np.dtype([(name, "f8", LANES) for name in _fields(kind)])
 
 
 class _NumberType(types.Type):

@@ -85,12 +85,13 @@ def _arguments(
     conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, ends: Ends
 ) -> tuple[Any, ...]:
     (_, n, k), system = ends.planes.shape, conditions.system
+    points = np.zeros(ends.planes.shape, complex)
     return (
         system,
         charts.atlas_of([bundle.deformation for bundle in bundles]),
         np.array(offsets_of(bundles), np.int64),
         ends.planes,
-        Queue(np.zeros(ends.planes.shape, complex), ends.paths, np.zeros(LANES, stepping.STEPPER)),
+        Queue(points, ends.paths, np.zeros(LANES, stepping.STEPPER), points[:0]),
         allocate(DOUBLE, k, n, len(system.corners), system.forms.shape[1]),
         column_table(k, n),
         tuning,

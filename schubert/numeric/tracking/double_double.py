@@ -19,34 +19,43 @@ from schubert.numeric.simd.lanes import DOUBLE_DOUBLE
 from schubert.numeric.simd.vectors import LANES
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.compiled import SOURCES
-from schubert.numeric.tracking.paths import LEFT_CHART, PATH, Bundle, Ends, Tuning, departures
+from schubert.numeric.tracking.paths import PATH, Bundle, Ends, Tuning, departures
 from schubert.numeric.tracking.tracker import Queue, follow
 
-__all__ = ["CONDITIONING", "DIGITS", "track"]
+__all__ = ["DIGITS", "DOUBTFUL", "HOPELESS", "track"]
 
 #: The `digits` of its paths, which are fewer than mpmath ever takes.
 DIGITS = 29
-#: The condition number past which it does not trust an end.
-CONDITIONING = 1e12
-_CHARTS = 30
+#: The condition number past which an end may be a singular one that rounding has split.
+DOUBTFUL = 1e11
+#: And that at which it gives a path up.
+HOPELESS = 1e22
 
 
-def track(system: System, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-    """Follow paths in the whole Grassmannian. Their ends are rounded to doubles."""
+def track(system: System, bundles: Sequence[Bundle], tuning: Tuning) -> tuple[Ends, Balls]:
+    """Follow paths in the whole Grassmannian. Returns their ends, and those with all their digits.
+
+    Each path stays in the chart that is best at its start, for which there are digits to spare.
+    """
     ends = departures(bundles)
-    ends.paths["digits"] = DIGITS
-    tuning = tuning._replace(rounding=10.0**-DIGITS, conditioning=CONDITIONING, shortest_step=1e-15)
-    for _ in range(_CHARTS):
-        if not len(going := np.flatnonzero(ends.paths["status"] == LEFT_CHART)):
-            break
-        charts, centres = best_charts(ends.planes[going])
-        patterns, order, offsets = patterns_of(charts, ends.planes.shape[1])
-        going, points = going[order], chart_bases(charts, centres)[order]
-        paths = ends.paths[going]
-        _kernel(*_arguments(system, patterns, offsets, points, paths, tuning))
-        paths["charts"] += 1
-        ends.planes[going], ends.paths[going] = np.linalg.qr(points)[0], paths
-    return ends
+    tuning = tuning._replace(
+        rounding=10.0**-DIGITS,
+        conditioning=HOPELESS,
+        shortest_step=1e-45,
+        coordinates=np.inf,
+        evaluations=10 * tuning.evaluations,
+        damping=0.1,
+        end=0.0,
+    )
+    charts, centres = best_charts(ends.planes)
+    patterns, order, offsets = patterns_of(charts, ends.planes.shape[1])
+    points, paths = chart_bases(charts, centres)[order], ends.paths[order]
+    paths["t"] -= 1
+    arguments = _arguments(system, patterns, offsets, points, paths, tuning)
+    _kernel(*arguments)
+    paths["t"], paths["digits"], paths["charts"] = paths["t"] + 1, DIGITS, 1
+    ends.planes[order], ends.paths[order] = np.linalg.qr(np.nan_to_num(points))[0], paths
+    return ends, Balls.around(points, lows=arguments[-3].lows)[np.argsort(order)]
 
 
 def _arguments(
@@ -59,7 +68,7 @@ def _arguments(
 ) -> tuple[Any, ...]:
     _, n, k = points.shape
     room = allocate(DOUBLE_DOUBLE, k, n, len(system.corners), system.forms.shape[1])
-    queue = Queue(points, paths, np.zeros(LANES, stepping.STEPPER))
+    queue = Queue(points, paths, np.zeros(LANES, stepping.STEPPER), np.zeros_like(points))
     return system, patterns, offsets, np.empty((0, 6), np.int64), queue, room, tuning
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from itertools import combinations
-from math import comb
 from typing import Any
 
 import numpy as np
@@ -22,13 +21,7 @@ from schubert.numeric.tracking import charts
 from schubert.numeric.tracking.paths import Conditions
 from schubert.symbolic.lambdified import lambdified_minors
 
-__all__ = ["MinorChart", "MinorSystem", "mixers", "operations"]
-
-
-def operations(k: int, n: int) -> int:
-    """About how many multiplications one evaluation in Gr(k, n) takes."""
-    m = k * (n - k)
-    return 200 + m**3 // 2 + m * m * comb(n - 1, k - 1) + k * sum(comb(n, j) for j in range(k + 1))
+__all__ = ["MinorChart", "MinorSystem", "mixers"]
 
 
 class MinorSystem:

@@ -16,8 +16,9 @@ import numpy as np
 from schubert.checks import limits
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
 from schubert.numeric.tracking import charts, stepping
+from schubert.numeric.tracking.costs import operations
 from schubert.numeric.tracking.hermite import extrapolate
-from schubert.numeric.tracking.minor_systems import MinorChart, MinorSystem, operations
+from schubert.numeric.tracking.minor_systems import MinorChart, MinorSystem
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     FAILED,

@@ -14,6 +14,7 @@ from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.deformations import Deformation
 from schubert.numeric.instances.planes import OFF, residuals
 from schubert.numeric.kernel.systems import System, system_of
+from schubert.numeric.simd.ball_arrays import Balls
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
 #: regular solution.
@@ -45,6 +46,8 @@ class Tuning(NamedTuple):
     conditioning : the condition number past which an endpoint is not trusted
     evaluations : the most that one path may take
     rounding : the relative error of an evaluation
+    damping : the share of the residual that is added to the Jacobian's diagonal; see `stepping`
+    end : the name of the time at which paths end; doubles are densest around 0
     """
 
     correction: float = 0.05
@@ -56,6 +59,8 @@ class Tuning(NamedTuple):
     conditioning: float = 1e8
     evaluations: int = 2000
     rounding: float = 4e-16
+    damping: float = 0.0
+    end: float = 1.0
 
     def careful(self, factor: float) -> Tuning:
         """Steps that are about `factor` times shorter, in charts that are changed sooner."""
@@ -84,6 +89,9 @@ class ExactTargets(Protocol):
 
     def system(self, limbs: int, starts: tuple[np.ndarray, np.ndarray | None]) -> System:
         """Both for a kernel with so many limbs, moving here from those of t = 0."""
+
+    def confirmed(self, plane: Balls, conditioning: float) -> np.ndarray | None:
+        """The regular solution at an ill conditioned end, in mpmath numbers, if there is one."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
 
 #: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
 #: and `trial` the time at which Newton's method is now running. It is `doubtful` once it has
-#: converged at t = 1 to a point that is too ill conditioned to trust.
+#: converged to a point that is too ill conditioned to trust.
 STEPPER = np.dtype(
     [
         ("t", np.float64),
@@ -22,6 +22,7 @@ STEPPER = np.dtype(
         ("latest", np.float64),
         ("contraction", np.float64),
         ("iterations", np.int64),
+        ("projections", np.int64),
         ("points", np.int64),
         ("doubtful", np.int64),
         ("path", np.int64),
@@ -35,6 +36,7 @@ _NOISE = 1e-6  # past this, doubles cannot tell a path from its neighbours
 _SLACK = 5.0  # how far past its aims a step may go and still be accepted
 _SWAP_TIME = 0.02  # before this, a swap is safer in its own shape
 _CHARTS = 30
+_PROJECTIONS = 40
 
 
 @jitable
@@ -42,12 +44,23 @@ def begin(s: Any, t: float) -> None:
     """Start correcting a path's first point."""
     s["t"] = s["trial"] = t
     s["behind"] = 0.0
-    s["iterations"] = s["points"] = s["doubtful"] = 0
+    s["iterations"] = s["projections"] = s["points"] = s["doubtful"] = 0
 
 
 @jitable
-def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
-    """What to do after a Newton correction of the given size. NaN rejects."""
+def judge(s: Any, size: float, conditioning: float, damping: float, tuning: Tuning) -> int:
+    """What to do after a Newton correction of the given size. NaN rejects.
+
+    Beside a set of almost solutions, Newton's method converges only from within 1/conditioning
+    of that set. While the `damping` outweighs the Jacobian's small singular values, a correction
+    is instead a projection to the set, which converges from afar and says nothing of the step.
+    """
+    if damping * conditioning > 0.1:
+        s["projections"] += 1
+        if size <= _SLACK * tuning.correction and s["projections"] < _PROJECTIONS:
+            return ITERATE
+        s["first"], s["contraction"] = 16 * tuning.correction, 0.0
+        return REJECT
     noise, root = tuning.rounding * conditioning, np.sqrt(tuning.rounding)
     s["iterations"] += 1
     contraction = 0.0
@@ -64,8 +77,9 @@ def judge(s: Any, size: float, conditioning: float, tuning: Tuning) -> int:
         return REJECT
     # Under quadratic convergence, this is the size of the next correction.
     error = size * contraction**2 if s["iterations"] > 1 else size
-    if s["trial"] < 1:
+    if s["trial"] < tuning.end:
         settled = error < root / 20 + noise or (s["iterations"] > 1 and error < 0.01 * s["first"])
+        s["doubtful"] = settled and conditioning > 10 * tuning.conditioning
         return ACCEPT if settled else ITERATE
     if size > 10 * noise and (size > 5 * root or error > 2.5 * tuning.rounding):
         return ITERATE
@@ -93,12 +107,13 @@ def advance(
         step = step if s["points"] > 1 else tuning.first_step
     else:
         step *= factor if 0.2 < factor < 0.6 else 0.2 if factor <= 0.2 else 0.6
-    step, left = min(step, tuning.longest_step), 1 - s["t"]
-    s["trial"] = 1.0 if left <= 1.1 * step else s["t"] + min(step, left / 2)
-    s["iterations"] = 0
-    if accepted and s["t"] == 1:
+    step, left = min(step, tuning.longest_step), tuning.end - s["t"]
+    s["trial"] = tuning.end if left <= 1.1 * step else s["t"] + min(step, left / 2)
+    s["iterations"] = s["projections"] = 0
+    if accepted and s["t"] == tuning.end:
         return ARRIVED
-    if s["doubtful"] or not step >= tuning.shortest_step or evaluations > tuning.evaluations:
+    shortest = max(tuning.shortest_step, 1e-14 * abs(s["t"]))
+    if s["doubtful"] or not step >= shortest or evaluations > tuning.evaluations:
         return FAILED
     return LEFT_CHART if accepted and outgrown else GOING
 

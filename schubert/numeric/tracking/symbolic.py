@@ -58,7 +58,7 @@ def _follow(
         )
         x[free] -= correction * norms[free[1]]
         path["conditioning"] = np.linalg.norm(probe)
-        verdict = stepping.judge(s, np.linalg.norm(correction), path["conditioning"], tuning)
+        verdict = stepping.judge(s, np.linalg.norm(correction), path["conditioning"], 0, tuning)
         if verdict == stepping.ITERATE:
             continue
         accepted = verdict == stepping.ACCEPT

@@ -43,6 +43,7 @@ class Queue(NamedTuple):
     points: np.ndarray
     paths: np.ndarray
     steppers: np.ndarray  # one for each lane
+    lows: np.ndarray  # what rounding takes from the points, unless this is empty
 
 
 @step
@@ -77,7 +78,7 @@ def follow(
             return
         _assemble(w, chart, t)
         if system.moving:
-            _move_flags(w, chart, system, 1.0 - t)
+            _move_flags(w, chart, system, tuning.end - t)
         e = np.int64(0)
         for c in range(len(system.corners)):
             if columns is not None:  # noqa: SIM102  (Numba prunes only a test that stands alone)
@@ -87,8 +88,9 @@ def follow(
                     continue
             e = schur_complements(w, chart, system.corners, c, system.moving, e)
         if len(system.forms):
-            linear_forms(w, chart, system, 1.0 - t, e)
+            linear_forms(w, chart, system, tuning.end - t, e)
         _chain_rule(w, chart, t, system.probe)
+        damping = _damp(w, chart.m, system.probe, tuning.damping) if tuning.damping else real(0.0)
         solve(w.system, chart.m, chart.m + SIDES)
         size, conditioning = _correct(w, chart)
         accepted = stepping_on = np.int64(0)
@@ -97,7 +99,8 @@ def follow(
                 path = queue.paths[steppers[i].path]
                 path.evaluations += 1
                 path.conditioning = lane(conditioning, i)
-                verdict = stepping.judge(steppers[i], lane(size, i), path.conditioning, tuning)
+                measures = lane(size, i), path.conditioning, lane(damping, i)
+                verdict = stepping.judge(steppers[i], *measures, tuning)
                 accepted |= (verdict == stepping.ACCEPT) << i
                 stepping_on |= (verdict != stepping.ITERATE) << i
         if stepping_on:
@@ -132,7 +135,9 @@ def _unload(w: Blocks, chart: Chart, queue: Queue, i: int, status: int) -> None:
     stepper = queue.steppers[i]
     for v in range(chart.m):
         term = chart.terms[v]
-        queue.points[stepper.path, term.row, term.column] = lane(w.history[0, v], i)
+        queue.points[stepper.path, term.row, term.column] = high = lane(w.history[0, v], i)
+        if len(queue.lows):
+            queue.lows[stepper.path, term.row, term.column] = lane(w.history[0, v] - high, i)
     queue.paths[stepper.path].t, queue.paths[stepper.path].status = stepper.t, status
     stepper.path = IDLE
 
@@ -182,6 +187,17 @@ def _chain_rule(w: Blocks, chart: Chart, t: Real, probe: np.ndarray) -> None:
                 system[e, term.source] = fused(system[e, i], weight, system[e, term.source])
     for e in range(m):
         system[e, m], system[e, m + 1], system[e, m + 2] = w.sides[e, 0], w.sides[e, 1], probe[e]
+
+
+@inlined
+def _damp(w: Blocks, m: int, probe: np.ndarray, share: float) -> Real:
+    squares = real(0.0)
+    for e in range(m):
+        squares += abs2(w.system[e, m])
+    damping = sqrt(squares) * share
+    for e in range(m):
+        w.system[e, e] += damping * probe[m - 1 - e]
+    return damping
 
 
 @inlined

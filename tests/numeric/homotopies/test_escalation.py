@@ -23,7 +23,7 @@ class Saboteur:
         self.doubles, mpmath = compiled.track, MpmathEngine.__call__
         monkeypatch.setattr(compiled, "track", lambda *a: self.meddle(self.doubles(*a), *a))
         if rung > 1:
-            monkeypatch.setattr(double_double, "track", lambda _, b, tuning: departures(b))
+            monkeypatch.setattr(double_double, "track", lambda _, b, tuning: (departures(b), b))
         monkeypatch.setattr(
             MpmathEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
         )
