@@ -7,12 +7,16 @@ import shutil
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import counting, kernel, peers, solving
+from benchmarks import counting, given, kernel, peers, reality, solving
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
     "pieri": solving.pieri,
     "certify": solving.certification,
+    "given": given.given,
+    "spacings": given.spacings,
+    "msolve": reality.beside_msolve,
+    "published": reality.published,
     "counting": counting.counting,
     "starting": counting.starting,
     "kernel": kernel.kernel,

@@ -16,10 +16,11 @@ import schubert as sb
 from benchmarks import peers
 from benchmarks.answers import rows, verify
 from benchmarks.timing import heading, line, timed
+from schubert.combinatorics.schedules import schedule
 
 __all__ = ["beside_phc", "beyond", "certification", "pieri", "record", "suite_time"]
 
-_SEEDS = range(5)
+_SEEDS = range(9)
 
 
 @cache
@@ -35,11 +36,14 @@ def suite_time() -> float:
     return sum(_phc(text)[0] for text, _ in rows("suite"))
 
 
-def _ours(text: str, count: int, workers: int, given: bool = False) -> float:
-    sb.solve("[2 4]^4", sb.random_flags("[2 4]^4"))  # which loads the kernel
+def _ours(text: str, count: int, workers: int, given: bool = False, again: bool = False) -> float:
+    """Unless the problem is solved `again`, each solve has to plan its games anew."""
+    sb.solve("[2 4]^4", sb.random_flags("[2 4]^4"))  # which loads the kernels
     times = []
     for seed in _SEEDS:
         flags = sb.random_flags(text, "real", seed) if given else None
+        if not again:
+            schedule.cache_clear()
         seconds, solutions = timed(sb.solve, text, flags, seed, workers=workers)
         verify(solutions, count)
         times.append(seconds)
@@ -51,12 +55,14 @@ def beside_phc(group: str) -> None:
     heading(
         group, "solutions", "phc found", "phc, s", "1 thread, s", "ratio", "2 threads, s", "ratio"
     )
-    results = []
+    results, again = [], []
     for text, count in rows(group):
         seconds, found = _phc(text)
+        again.append([_ours(text, count, workers, again=True) for workers in (1, 2)])
         results.append((count, found, seconds, _ours(text, count, 1), _ours(text, count, 2)))
         _compared(f"`{text}`", *results[-1])
-    _compared("total", *map(sum, zip(*results)))
+    _compared("total", *(totals := list(map(sum, zip(*results)))))
+    _compared("total, solved again", *totals[:3], *map(sum, zip(*again)))
 
 
 def _compared(name: str, count: int, found: int, theirs: float, *ours: float) -> None:
@@ -78,14 +84,17 @@ def pieri() -> None:
 def certification() -> None:
     """The cost of a proof, for each solution."""
     unit = suite_time() / sum(count for _, count in rows("suite"))
-    heading("certifying", "solutions", "ms each", "phc's time per `suite` solution, over that")
+    heading("certifying", "solutions", "µs each", "phc's time per `suite` solution, over that")
+    sb.certify(sb.solve("[2 4]^4"))  # which loads the kernels
     named = [(f"`{text}`", [text]) for text in ("[4 6 7]^12", "[5 7 8]^15")]
     for name, texts in [("the `suite`", [text for text, _ in rows("suite")]), *named]:
-        times, proofs = zip(*(timed(sb.certify, sb.solve(text, seed=0)) for text in texts))
+        times, proofs = zip(
+            *(timed(sb.certify, sb.solve(text, seed=0), workers=1) for text in texts)
+        )
         if not all(proof.complete for proof in proofs):
             raise RuntimeError(f"{name} was not proved complete")
         each = sum(times) / (count := sum(map(len, proofs)))
-        line([name, f"{count:,}", f"{1000 * each:.1f}", f"{unit / each:.0f}"])
+        line([name, f"{count:,}", f"{1e6 * each:.0f}", f"{unit / each:.0f}"])
 
 
 def record() -> None:
@@ -101,43 +110,13 @@ def record() -> None:
 
 
 def beyond() -> None:
-    """The first `beyond` row with its proof, and from it an estimate for the second."""
-    from schubert.combinatorics.schedules import schedule
-
-    (text, count), (larger, its_count) = rows("beyond")
-    seconds, s, megabytes, (proving, proof_megabytes) = _apart(text, count, 1, True)
-    heading("beyond", "solutions", "paths", "solve, s", "MB", "certify, s", "MB")
-    line(
-        [
-            f"`{text}`",
-            f"{count:,}",
-            f"{s.paths:,}",
-            f"{seconds:.0f}",
-            megabytes,
-            f"{proving:.0f}",
-            proof_megabytes,
-        ]
-    )
-    # A path or a proof costs about the square of the dimension, and a plane has n k entries.
-    a, b = sb.Problem(text), sb.Problem(larger)
-    paths = sum(level.paths for level in schedule(b.conditions))
-    dearer = (len(b.conditions) / len(a.conditions)) ** 2
-    bigger = its_count / count * b.n * b.k / (a.n * a.k)
-    floor = _apart("[2 4]^4", 2, 1, False)[2]
-    estimates = [
-        seconds * paths / s.paths * dearer,
-        floor + (megabytes - floor) * bigger,
-        proving * its_count / count * dearer,
-        floor + (proof_megabytes - floor) * bigger,
-    ]
-    line(
-        [
-            f"`{larger}`, estimated",
-            f"{its_count:,}",
-            f"{paths:,}",
-            *(f"{round(x, -2):,.0f}" for x in estimates),
-        ]
-    )
+    """The two largest problems, solved and proved complete on two threads."""
+    unit = suite_time()
+    heading("beyond", "solutions", "paths", "solve, s", "certify, s", "both, in T", "MB")
+    for text, count in rows("beyond"):
+        seconds, s, _, (proving, megabytes) = _apart(text, count, 1, True)
+        times = f"{seconds:.0f}", f"{proving:.0f}", f"{(seconds + proving) / unit:.2f}"
+        line([f"`{text}`", f"{count:,}", f"{s.paths:,}", *times, f"{megabytes:,}"])
 
 
 def _apart(*arguments: Any) -> Any:
@@ -147,11 +126,11 @@ def _apart(*arguments: Any) -> Any:
 
 
 def _measure(text: str, count: int, seed: int, prove: bool) -> tuple[Any, ...]:
-    sb.solve("[2 4]^4")
+    sb.certify(sb.solve("[2 4]^4"))
     seconds, solutions = timed(sb.solve, text, seed=seed, workers=2)
     megabytes, proved = _peak_megabytes(), None
     if prove:
-        proving, proof = timed(sb.certify, solutions)
+        proving, proof = timed(sb.certify, solutions, workers=2)
         if not proof.complete:
             raise RuntimeError(str(proof))
         proved = proving, _peak_megabytes()

@@ -18,4 +18,4 @@ class Face(Generic[Data]):
 
 def data_of(face: Face[Data]) -> Data:
     """What is behind a result."""
-    return face._data
+    return face._data  # noqa: SLF001

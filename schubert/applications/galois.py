@@ -53,7 +53,7 @@ class GaloisGroup(Face[list[np.ndarray]]):
         """The group as SymPy's, with the loops' permutations as generators."""
         group = PermutationGroup([Permutation(g.tolist()) for g in self._data])
         if self._is_giant:  # as SymPy's named groups do; else it would build a stabiliser chain
-            group._order, group._is_transitive = self.order, True
+            group._order, group._is_transitive = self.order, True  # noqa: SLF001
         return group
 
     @cached_property

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from schubert.combinatorics import moves
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.moves import Red, Step
 from schubert.combinatorics.patterns import Pattern, localization_pattern
 
-__all__ = ["Checkerboard", "Move"]
+__all__ = ["Checkerboard", "Move", "red_of", "step_of"]
 
 Square = tuple[int, int]
 
@@ -24,6 +24,14 @@ class Checkerboard:
 
     stage: int
     _red: Red
+    _hash: int = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        # A solve looks boards up far more often than it makes them.
+        object.__setattr__(self, "_hash", hash((self.stage, self._red)))
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @property
     def n(self) -> int:
@@ -68,8 +76,7 @@ class Checkerboard:
 
     @property
     def _step(self) -> Step | None:
-        steps = moves.steps(self.n)
-        return steps[self.stage] if self.stage < len(steps) else None
+        return step_of(self) if self.stage < len(moves.steps(self.n)) else None
 
     def __repr__(self) -> str:
         return f"<board at stage {self.stage}, red at {' '.join(map(str, self.red))}>"
@@ -101,23 +108,29 @@ class Move:
     @property
     def case(self) -> str:
         """The cell of the table of moves, from "aα" to "cγ"."""
-        return moves.case(self.parent._red, self._step)
+        return moves.case(red_of(self.parent), step_of(self.parent))
 
     @property
     def swaps(self) -> bool:
         """Whether two red checkers exchange rows."""
-        before, after, r = self.parent._red, self.child._red, self._step.r
+        before, after, r = red_of(self.parent), red_of(self.child), step_of(self.parent).r
         return before[r - 1] != 0 and before[r:] != after[r:]
 
     @property
     def is_tracked(self) -> bool:
         """Whether the variety changes; if not, the move is only a change of coordinates."""
-        return moves.deforms(self.parent._red, self._step)
-
-    @property
-    def _step(self) -> Step:
-        return moves.steps(self.parent.n)[self.parent.stage]
+        return moves.deforms(red_of(self.parent), step_of(self.parent))
 
     def __repr__(self) -> str:
         kind = ", swap" * self.swaps + ", tracked" * self.is_tracked
         return f"<move from stage {self.parent.stage}, case {self.case}{kind}>"
+
+
+def red_of(board: Checkerboard) -> Red:
+    """A board's red checkers, in the form that `moves` takes."""
+    return board._red  # noqa: SLF001
+
+
+def step_of(board: Checkerboard) -> Step:
+    """The step that a board takes next; it must not be the last of its game."""
+    return moves.steps(board.n)[board.stage]

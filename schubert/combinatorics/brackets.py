@@ -166,7 +166,7 @@ class BracketSum(Mathematics, Mapping[Bracket, int]):
     def __getitem__(self, sigma: Bracket) -> int:
         if not isinstance(sigma, Bracket) or sigma.n != self.n:
             raise KeyError(sigma)
-        return self._terms[sigma._entries]
+        return self._terms[tuple(sigma)]
 
     def __iter__(self) -> Iterator[Bracket]:
         return (unchecked(sigma, self.n) for sigma in self._terms)

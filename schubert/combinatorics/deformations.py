@@ -6,11 +6,12 @@ moving vector is p(t) = (1 - t) f_c + t f_d; a γ enters by rescaling f_d.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.boards import Checkerboard, Move, red_of, step_of
 from schubert.combinatorics.patterns import ONE, VARIABLE, ZERO, Pattern, localization_pattern
 
 __all__ = ["NONE", "Deformation", "Link", "Shape", "deformation", "grassmannian"]
@@ -43,7 +44,8 @@ class Shape(NamedTuple):
     links: tuple[Link, ...] = ()
 
 
-class Deformation(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Deformation:
     """A family of varieties over t, with coordinates.
 
     Attributes
@@ -66,8 +68,8 @@ class Deformation(NamedTuple):
 
 def deformation(move: Move) -> Deformation:
     """The family that joins the child of a tracked move, at t = 0, to its parent, at t = 1."""
-    parent, child, step = move.parent, move.child, move._step
-    rows = moves.rows(parent._red)
+    parent, child, step = move.parent, move.child, step_of(move.parent)
+    rows = moves.rows(red_of(parent))
     u, c, d = rows.index(step.r), step.c - 1, step.d - 1
     # In column u, the coordinate in row d multiplies p(t).
     away = _shape(parent, (Link(c, u, d, u, 1, -1), Link(d, u, d, u, -1, 1)))
@@ -76,7 +78,7 @@ def deformation(move: Move) -> Deformation:
 
     # With x the coefficient of f_d in the child's column z, and A its part past f_d, column z
     # gets x (f_d - f_c), and column u gets x p(t) + t A in place of its pivot.
-    z = rows.index(moves.top_of_diagonal(parent._red, step))
+    z = rows.index(moves.top_of_diagonal(red_of(parent), step))
     near = _shape(child, (Link(c, z, d, z, -1, 0), Link(c, u, d, z, 1, -1)))
     span = near.spans.columns[z]
     rest = tuple(Link(j, u, j, z, 0, 1) for j in range(d, parent.n) if span[j] == VARIABLE)
@@ -87,6 +89,7 @@ def deformation(move: Move) -> Deformation:
     )
 
 
+@lru_cache(maxsize=64)
 def grassmannian(k: int, n: int) -> Deformation:
     """The constant family of all k-planes, for homotopies in which the flags move."""
     columns = tuple(ZERO * j + ONE + ZERO * (k - j - 1) + VARIABLE * (n - k) for j in range(k))
@@ -97,14 +100,21 @@ def grassmannian(k: int, n: int) -> Deformation:
 
 def _pattern(board: Checkerboard) -> Pattern:
     black = moves.black_checkers(board.n)[board.stage]
-    return localization_pattern(black, board._red, fixed_basis=True)
+    return localization_pattern(black, red_of(board), fixed_basis=True)
 
 
 def _shape(board: Checkerboard, links: tuple[Link, ...]) -> Shape:
-    red = board.red
-    spans = tuple([_span(board.n, board.stage, square) for square in red])
-    inside = tuple([tuple([i < rho and j < kappa for i, j in red]) for rho, kappa in red])
-    return Shape(Pattern(spans), inside, links)
+    red, n, stage = board.red, board.n, board.stage
+    spans = tuple([_span(n, stage, square) for square in red])
+    return Shape(Pattern(spans), _inside(tuple([kappa for _, kappa in red])), links)
+
+
+@lru_cache(maxsize=2**12)
+def _inside(columns: tuple[int, ...]) -> tuple[tuple[bool, ...], ...]:
+    """For red checkers in these columns from the top down, which are northwest of which."""
+    return tuple(
+        tuple(i < j and a < b for i, a in enumerate(columns)) for j, b in enumerate(columns)
+    )
 
 
 @lru_cache(maxsize=2**16)

@@ -8,7 +8,7 @@ import networkx as nx
 
 from schubert.checks import limits
 from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.boards import Checkerboard, Move, red_of
 from schubert.combinatorics.brackets import Bracket, require_brackets, unchecked
 from schubert.combinatorics.graphs import Graph
 
@@ -69,9 +69,10 @@ def tracked_game(omegas: Iterable[Bracket], tau: Bracket) -> nx.DiGraph:
             pending.append((omega, None, 0, start))
     for source, move, stage, red in pending:
         for step in steps[stage:]:
-            if red[step.r - 1] or red[step.r]:  # else the step moves no red checker
-                if moves.deforms(red, step):
-                    break
+            upper, lower = red[step[0] - 1], red[step[0]]
+            if upper and not lower:  # the move is tracked
+                break
+            if upper or lower == step[1]:  # else it moves no red checker
                 (red,) = moves.children(red, step)
             stage += 1
         if stage == len(steps):
@@ -79,6 +80,6 @@ def tracked_game(omegas: Iterable[Bracket], tau: Bracket) -> nx.DiGraph:
             continue
         board = Checkerboard(stage, red)
         if board not in game:
-            pending += [(board, m, stage + 1, m.child._red) for m in board.moves]
+            pending += [(board, m, stage + 1, red_of(m.child)) for m in board.moves]
         game.add_edge(source, board, move=move)
     return game

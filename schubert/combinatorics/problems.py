@@ -116,7 +116,9 @@ class Problem(Mathematics):
         return " ".join(f"{omega}^{e}" if e > 1 else f"{omega}" for omega, e in self._powers())
 
     def _latex(self, printer: Any = None) -> str:
-        return r"\,".join(w._latex() + (f"^{{{e}}}" if e > 1 else "") for w, e in self._powers())
+        return r"\,".join(
+            str(w).replace(" ", r"\;") + (f"^{{{e}}}" if e > 1 else "") for w, e in self._powers()
+        )
 
     def _powers(self) -> list[tuple[Bracket, int]]:
         return [(omega, len(list(run))) for omega, run in groupby(self.conditions)]

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import networkx as nx
 
 from schubert.combinatorics.boards import Checkerboard
 from schubert.combinatorics.brackets import Bracket, unchecked
+from schubert.combinatorics.deformations import Deformation, deformation
 from schubert.combinatorics.games import tracked_game
 from schubert.combinatorics.products import multiply
 
-__all__ = ["Level", "schedule"]
+__all__ = ["Level", "Node", "Task", "schedule"]
+
+Node = Bracket | Checkerboard
+
+
+class Task(NamedTuple):
+    """A board with its number of solutions, and for each child the homotopy that brings them."""
+
+    board: Checkerboard
+    solutions: int
+    children: tuple[tuple[Node, Deformation], ...]
 
 
 class Level(NamedTuple):
@@ -21,53 +32,56 @@ class Level(NamedTuple):
     Attributes
     ----------
     position : that of the condition that these games resolve
-    game : as from `tracked_game`; each node has its number of `solutions`
-    tops : the brackets at which the games open
+    game : as from `tracked_game`
+    tops : the brackets at which the games open, each with the node that has its solutions
     waves : the boards, in lists such that each needs only the lists before it
     """
 
     position: int
     game: nx.DiGraph
-    tops: list[Bracket]
-    waves: list[list[Checkerboard]]
+    tops: dict[Bracket, Node]
+    waves: list[list[Task]]
 
     @property
     def paths(self) -> int:
         """The number of paths that are tracked."""
-        return sum(self.game.nodes[board]["solutions"] for wave in self.waves for board in wave)
+        return sum(task.solutions for wave in self.waves for task in wave)
 
 
-def schedule(conditions: Sequence[Bracket]) -> list[Level]:
+@lru_cache(maxsize=16)  # research solves one problem for many flags
+def schedule(conditions: tuple[Bracket, ...]) -> list[Level]:
     """The levels that need homotopies, from the bottom up, for nontrivial conditions.
 
-    >>> sum(level.paths for level in schedule([Bracket([2, 4], n=4)] * 4))
+    >>> sum(level.paths for level in schedule((Bracket([2, 4], n=4),) * 4))
     6
     """
     n, bottom = conditions[0].n, conditions[-1].dual
     ranks = [{tuple(conditions[0]): 1}]
     for tau in conditions[1:-2]:
         ranks.append(multiply(ranks[-1], tuple(tau), n, floor=tuple(bottom)))
-    levels, below = [], {bottom: 1}
+    levels: list[Level] = []
+    solutions: dict[Node, int] = {bottom: 1}
     for index in range(len(conditions) - 2, 0, -1):
         tops = [unchecked(omega, n) for omega in sorted(ranks[index - 1])]
         game = tracked_game(tops, conditions[index])
-        waves = _count_and_prune(game, below)
-        below = {omega: game.nodes[omega]["solutions"] for omega in tops if omega in game}
-        levels.append(Level(index, game, list(below), waves))
+        waves = _waves(game, solutions)
+        starts = {w: node for w in tops for node in game.succ[w] if node in solutions}
+        solutions = {omega: solutions[node] for omega, node in starts.items()}
+        levels.append(Level(index, game, starts, waves))
     return levels
 
 
-def _count_and_prune(game: nx.DiGraph, below: dict[Bracket, int]) -> list[list[Checkerboard]]:
-    waves: list[list[Checkerboard]] = []
-    solutions: dict[Bracket | Checkerboard, int] = dict(below.items())
-    depth = dict.fromkeys(solutions, 0)
-    for node in reversed(list(nx.topological_sort(game))):
-        if children := [child for child in game.successors(node) if child in solutions]:
-            solutions[node] = sum(solutions[child] for child in children)
-            depth[node] = 1 + max(depth[child] for child in children)
-            if isinstance(node, Checkerboard):
-                waves += [[] for _ in range(depth[node] - len(waves))]
-                waves[depth[node] - 1].append(node)
-    game.remove_nodes_from([node for node in game if node not in solutions])
-    nx.set_node_attributes(game, solutions, "solutions")
+def _waves(game: nx.DiGraph, solutions: dict[Node, int]) -> list[list[Task]]:
+    """The tasks, from the numbers of `solutions` at the bottom, which gains those of the boards."""
+    waves: list[list[Task]] = []
+    depth, edges = dict.fromkeys(solutions, 0), dict(game.adjacency())
+    boards = [node for node in game if isinstance(node, Checkerboard)]
+    for board in sorted(boards, key=lambda board: -board.stage):
+        reached = [(child, edge["move"]) for child, edge in edges[board].items() if child in depth]
+        if reached:
+            solutions[board] = count = sum([solutions[child] for child, _ in reached])
+            depth[board] = wave = 1 + max([depth[child] for child, _ in reached])
+            waves += [[] for _ in range(wave - len(waves))]
+            children = tuple([(child, deformation(move)) for child, move in reached])
+            waves[wave - 1].append(Task(board, count, children))
     return waves

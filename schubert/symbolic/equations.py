@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from schubert.checks import limits, listed, shown
-from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.deformations import grassmannian
 from schubert.combinatorics.laplace import maximal_minors
@@ -134,7 +134,7 @@ def _plane(on: Any, moving: Any) -> tuple[Any, tuple[sympy.Symbol, ...]]:
     if basis.shape != (board.n, board.n):
         raise InputError(f"the moving flag must be {board.n} by {board.n}")
     if isinstance(on, Move):
-        basis.col_swap(on._step.r - 1, on._step.r)
+        basis.col_swap(step_of(board).r - 1, step_of(board).r)
     x = homotopy_matrix(on) if isinstance(on, Move) else pattern_matrix(on)
     return (basis * x).expand().as_immutable(), tuple(v for v in _unknowns(x) if v != t)
 

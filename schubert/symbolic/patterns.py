@@ -6,7 +6,7 @@ import sympy
 
 from schubert.checks import shown
 from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.deformations import deformation
 from schubert.combinatorics.patterns import VARIABLE, Pattern
 from schubert.errors import InputError
@@ -105,6 +105,6 @@ def moving_flag(at: Checkerboard | Move) -> sympy.ImmutableMatrix:
         gamma = entry("gamma", c, board.n + 1 - d)
         flag[:, r - 1], flag[:, r] = gamma * flag[:, r - 1] + flag[:, r], flag[:, r - 1]
     if isinstance(at, Move):
-        r = at._step.r
+        r = step_of(board).r
         flag[:, r - 1] = (1 - t) * flag[:, r] + t * flag[:, r - 1]
     return flag.as_immutable()

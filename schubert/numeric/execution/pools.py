@@ -43,7 +43,7 @@ class Pool(Protocol):
 
 
 class _Threads:
-    grain = 2_000
+    grain = 3_000
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
@@ -142,7 +142,7 @@ def chunks(bundles: Sequence[Bundle], pool: Pool) -> list[list[Bundle]]:
     total = sum(len(bundle.planes) for bundle in bundles)
     work = 20 + sum(column.count("*") for column in bundles[0].deformation.pattern.columns) ** 2
     size = max(-(-total // pool.workers), pool.grain // work, 1)
-    if size > (longest := max(4, 75 * pool.grain // work)):
+    if size > (longest := max(4, 100 * pool.grain // work)):
         size = -(-total // (pool.workers * -(-size // longest)))
     if size >= total:
         return [list(bundles)]

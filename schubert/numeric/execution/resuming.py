@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.boards import Checkerboard
+from schubert.combinatorics.boards import red_of
 from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.schedules import Node
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, gathered
 
 __all__ = ["TOP", "SavedClimb", "kept", "track_in_slices"]
-
-Node = Bracket | Checkerboard
 
 #: The position of the first condition, which no level resolves: the climb is over.
 TOP = 0
@@ -74,7 +73,7 @@ class SavedClimb:
         self._checkpoint.update({**entries, f"{self._name}/state": state}, forget)
 
     def _key(self, node: Node) -> str:
-        numbers = ("bracket", *node) if isinstance(node, Bracket) else (node.stage, *node._red)
+        numbers = ("bracket", *node) if isinstance(node, Bracket) else (node.stage, *red_of(node))
         return f"{self._name}/node/{' '.join(map(str, numbers))}"
 
 

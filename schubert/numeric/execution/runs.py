@@ -21,7 +21,7 @@ from schubert.numeric.execution.checkpoints import Checkpoint, checkpoint_at
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Progress, Reporter, reporting
 from schubert.numeric.instances.planes import residuals
-from schubert.numeric.tracking import compiled, double_double
+from schubert.numeric.tracking import compiled
 from schubert.numeric.tracking.costs import laplace_terms
 from schubert.numeric.tracking.paths import (
     ARRIVED,
@@ -94,6 +94,9 @@ class Run:
         self, phase: str, task: Callable[[np.ndarray], Any], planes: np.ndarray
     ) -> Iterator[Any]:
         """The results of a quick task on consecutive pieces of the planes, over the pool."""
+        if len(planes) <= 256:
+            yield task(planes)
+            return
         pieces = [planes[piece] for piece in pools.pieces(len(planes), 1, 4096)]
         with self.progress.phase(phase, len(planes), "solutions") as advance:
             for piece, result in zip(pieces, self.pool.map(task, pieces)):
@@ -103,8 +106,8 @@ class Run:
     def count(self, ends: Ends) -> None:
         """Add the cost of these ends to the tallies."""
         self.tally["evaluations"] += int(ends.paths["evaluations"].sum())
-        if (digits := int(ends.paths["digits"].max())) > double_double.DIGITS:
-            self.tally["digits"] = max(self.tally["digits"], digits)
+        if self.precision or ends.precise:
+            self.tally["digits"] = max(self.tally["digits"], int(ends.paths["digits"].max()))
 
     def _reported(self, parts: Iterable[Ends]) -> Iterator[Ends]:
         for part in parts:

@@ -5,27 +5,27 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.boards import Checkerboard
+from schubert.combinatorics.boards import Checkerboard, red_of
 from schubert.combinatorics.brackets import Bracket, transposed
-from schubert.combinatorics.deformations import deformation
 from schubert.combinatorics.problems import Problem
-from schubert.combinatorics.schedules import Level, schedule
+from schubert.combinatorics.schedules import Level, Task, schedule
 from schubert.numeric.execution.resuming import TOP, SavedClimb, kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.instances.planes import OFF, adjoint, coincidences, complements, haar
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, offsets_of
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning
 
 __all__ = ["Generic", "solve_generic"]
 
-_DRAWS = 16
+_DRAWS = 8
 _GAMMAS = 3
 _FLAG_SETS = 4
+_TUNING = Tuning()
 
 Solved = dict[Any, np.ndarray]
 
@@ -49,7 +49,7 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
     order = sorted(range(len(problem.conditions)), key=lambda i: -problem.conditions[i].codimension)
     brackets = [problem.conditions[i] for i in order if problem.conditions[i].codimension]
     brackets = [transposed(omega) for omega in brackets] if dual else brackets
-    levels = schedule(brackets) if count and brackets else []
+    levels = schedule(tuple(brackets)) if count and brackets else []
     planned = sum(level.paths for level in levels)
     for attempt in range(_FLAG_SETS):
         rng, name = run.rng("flags", series, attempt), f"climb {series}.{attempt}"
@@ -81,15 +81,15 @@ def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarra
 
     Each is the best conditioned of a few draws, which spares steps and retries.
     """
-    flags = haar(rng, n, count, _DRAWS)
-    rows = adjoint(flags)[..., ::-1, :]
+    rows = rng.standard_normal((count, _DRAWS, n, 2 * n)).view(np.complex128)  # those of N⁻¹
     work = np.concatenate([rows, np.broadcast_to(np.eye(n), rows.shape)], axis=-2)
     for j in range(n - 1):
         factors = work[..., j, j + 1 :] / work[..., j, j, None]
         work[..., j + 1 :] -= work[..., j, None] * factors[..., None, :]
     bases = work[..., n:, :] / np.linalg.norm(work[..., n:, :], axis=-2, keepdims=True)
     best = np.linalg.norm(np.linalg.inv(bases), axis=(-1, -2)).argmin(axis=1)
-    flags, bases = flags[range(count), best], bases[range(count), best]
+    flags = np.linalg.qr(adjoint(rows[range(count), best]))[0][..., ::-1].copy()
+    bases = bases[range(count), best]
     flags[0] = bases[0] = np.eye(n)
     return flags, bases
 
@@ -149,61 +149,53 @@ def _solve_level(
     run: Run, saved: SavedClimb, level: Level, conditions: Conditions, solved: Solved, persist: bool
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
-    game, waves = level.game, _unsolved(level, solved)
-    edges = dict(game.adjacency())
-    last_use = {c: number for number, wave in enumerate(waves) for b in wave for c in edges[b]}
-    last_use |= {child: len(waves) for omega in level.tops for child in edges[omega]}
+    waves = _unsolved(level, solved)
+    last_use = {c: i for i, wave in enumerate(waves) for task in wave for c, _ in task.children}
+    last_use |= dict.fromkeys(level.tops.values(), len(waves))
     for number, wave in enumerate(waves):
-        inputs = {child: solved[child] for board in wave for child in edges[board]}
-        groups = [
-            [Bundle(deformation(e["move"]), inputs[child]) for child, e in edges[board].items()]
-            for board in wave
-        ]
-        for board, planes in zip(wave, _solve_wave(run, level, conditions, wave, groups)):
-            if len(planes) < game.nodes[board]["solutions"] and not persist:
-                return False
-            solved[board] = planes
-        freed = [child for child in inputs if last_use[child] == number]
+        groups = [[Bundle(family, solved[c]) for c, family in task.children] for task in wave]
+        found = _solve_wave(run, level, conditions, wave, groups)
+        if not persist and any(len(p) < task.solutions for task, p in zip(wave, found)):
+            return False
+        freed = {c for task in wave for c, _ in task.children if last_use[c] == number}
         for child in freed:
             del solved[child]
-        saved.record({board: solved[board] for board in wave}, freed)
-    tops = {omega: solved[child] for omega in level.tops for child in game[omega]}
+        solved |= (new := {task.board: planes for task, planes in zip(wave, found)})
+        saved.record(new, freed)
+        del groups, found, new  # so that the next wave need not hold them
+    tops = {omega: solved[child] for omega, child in level.tops.items()}
     solved.clear()
     solved.update(tops)
     return True
 
 
-def _unsolved(level: Level, solved: Solved) -> list[list[Checkerboard]]:
+def _unsolved(level: Level, solved: Solved) -> list[list[Task]]:
     """The waves of boards that are still needed: all of them, unless the level is resumed."""
     if not any(isinstance(node, Checkerboard) for node in solved):
         return level.waves
-    needed: set[Any] = set(level.tops)
-    for board in chain(*reversed(level.waves)):
-        if board not in solved and not needed.isdisjoint(level.game.pred[board]):
-            needed.add(board)
-    return [rest for wave in level.waves if (rest := [b for b in wave if b in needed])]
+    needed = set(level.tops.values()) - solved.keys()
+    for task in chain(*reversed(level.waves)):
+        if task.board in needed:
+            needed |= {child for child, _ in task.children} - solved.keys()
+    return [rest for wave in level.waves if (rest := [t for t in wave if t.board in needed])]
 
 
 def _solve_wave(
-    run: Run,
-    level: Level,
-    conditions: Conditions,
-    wave: list[Checkerboard],
-    groups: list[list[Bundle]],
+    run: Run, level: Level, conditions: Conditions, wave: list[Task], groups: list[list[Bundle]]
 ) -> list[np.ndarray]:
-    offsets = list(accumulate((offsets_of(group)[-1] for group in groups), initial=0))
+    offsets = list(accumulate([sum([len(b.planes) for b in g]) for g in groups], initial=0))
     if offsets[-1] == 0:
         return [group[0].planes for group in groups]
-    ends, suspects = track_reliably(run, conditions, groups, Tuning())
-    sound = _sound(ends, suspects)
-    all_sound, results = sound.all(), []
-    for board, group, first, last in zip(wave, groups, offsets, offsets[1:]):
-        planes = ends.planes[first:last]
-        planes = planes if all_sound else planes[sound[first:last]]
+    ends, suspects = track_reliably(run, conditions, groups, _TUNING)
+    if not len(suspects) and not ends.precise:
+        return [ends.planes[first:last] for first, last in pairwise(offsets)]
+    sound, results = _sound(ends, suspects), []
+    for (board, _, _), group, first, last in zip(wave, groups, offsets, offsets[1:]):
+        planes = ends.planes[first:last][sound[first:last]]
         for attempt in range(1, _GAMMAS + 1):
             if len(planes) == last - first:
                 break
-            rng = run.rng("gamma", level.position, board.stage, *board._red, attempt)
+            rng = run.rng("gamma", level.position, board.stage, *red_of(board), attempt)
             again = _with_new_gamma(run, replace(conditions, attempt=attempt), group, rng)
             planes = max(planes, again, key=len)
         results.append(planes)
@@ -218,7 +210,7 @@ def _with_new_gamma(
     scales[group[0].deformation.d] = np.exp(1j * rng.uniform(0.5, 2 * np.pi - 0.5))
     turned = [bundle._replace(planes=bundle.planes / scales[:, None]) for bundle in group]
     conditions = replace(conditions, inverses=conditions.inverses * scales)
-    ends, suspects = track_reliably(run, conditions, [turned], Tuning(), planned=False)
+    ends, suspects = track_reliably(run, conditions, [turned], _TUNING, planned=False)
     run.tally["new_gamma"] += len(ends.paths)
     return ends.planes[_sound(ends, suspects)] * scales[:, None]
 

@@ -52,12 +52,16 @@ def track_reliably(
     may have a `name`, under which a checkpoint keeps its ends.
     """
     bundles = [bundle for group in groups for bundle in group]
-    labels = np.arange(len(groups)).repeat([sum(len(b.planes) for b in g) for g in groups])
+    sizes = [sum([len(bundle.planes) for bundle in group]) for group in groups]
+    labels = np.arange(len(groups)).repeat(sizes)
     if name is None:
         ends = run.track(conditions, bundles, tuning, planned)
     else:
         ends = track_in_slices(run, name, conditions, bundles[0], tuning, planned)
-    suspects, owed = _suspects(ends, labels), np.count_nonzero(ends.paths["status"] != ARRIVED)
+    owed = len(labels) - np.count_nonzero(ends.paths["status"] == ARRIVED)
+    if not owed and (max(sizes) < 2 or not len(coincidences(ends.planes, labels))):
+        return ends, labels[:0]
+    suspects = _suspects(ends, labels)
     if len(suspects):
         suspects = _Retries(run, conditions, bundles, ends, tuning).escalate(suspects, labels)
     if planned and owed:

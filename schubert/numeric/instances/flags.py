@@ -154,7 +154,7 @@ def _point(t: Any) -> sympy.Expr:
 def _monomials(
     points: list[sympy.Expr], shape: tuple[int, int], places: list[tuple[int, int, int, int]]
 ) -> sympy.ImmutableMatrix:
-    """The matrix with c t^e at each of the places (row, column, c, e), for one point t or its column's.
+    """The matrix with c t^e at each place (row, column, c, e), for one point t or its column's.
 
     Experiments build flags by the million, so rational points stay out of SymPy's arithmetic.
     """

@@ -6,7 +6,8 @@ on arrays of doubles or of mpmath numbers. Indices count from 0.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +34,8 @@ class Atlas(NamedTuple):
     link_counts: np.ndarray
 
 
-def atlas_of(families: Sequence[Deformation]) -> Atlas:
+@lru_cache(maxsize=1024)
+def atlas_of(families: tuple[Deformation, ...]) -> Atlas:
     """The arrays that stand for the families."""
     k, n = len(families[0].pattern.columns), len(families[0].pattern.columns[0])
     shapes = [shape for family in families for shape in (family.near, family.away)]
@@ -44,16 +46,21 @@ def atlas_of(families: Sequence[Deformation]) -> Atlas:
 
     links = np.zeros((len(shapes), n + 2, len(Link._fields)), np.int64)
     counts = np.array([len(shape.links) for shape in shapes], np.int64)
-    entries = [entry for shape in shapes for link in shape.links for entry in link]
-    links[np.arange(n + 2) < counts[:, None]] = np.reshape(entries, (-1, len(Link._fields)))
+    if entries := [entry for shape in shapes for link in shape.links for entry in link]:
+        links[np.arange(n + 2) < counts[:, None]] = np.array(entries).reshape(-1, len(Link._fields))
     return Atlas(
         stacked(family.pattern for family in families).reshape(-1, k, n),
         np.array([(f.moving, f.c, f.d, f.partner) for f in families], np.int64),
         stacked(shape.spans for shape in shapes).reshape(-1, 2, k, n),
-        np.array([shape.inside for shape in shapes], np.bool_).reshape(-1, 2, k, k),
+        np.array([_flat(shape.inside) for shape in shapes]).reshape(-1, 2, k, k),
         links.reshape(len(families), 2, n + 2, -1),
         counts.reshape(-1, 2),
     )
+
+
+@lru_cache(maxsize=2**12)
+def _flat(inside: tuple[tuple[bool, ...], ...]) -> np.ndarray:
+    return np.array(inside, np.bool_)
 
 
 @jitable

@@ -88,7 +88,7 @@ def _arguments(
     points = np.zeros(ends.planes.shape, complex)
     return (
         system,
-        charts.atlas_of([bundle.deformation for bundle in bundles]),
+        charts.atlas_of(tuple([bundle.deformation for bundle in bundles])),
         np.array(offsets_of(bundles), np.int64),
         ends.planes,
         Queue(points, ends.paths, np.zeros(LANES, stepping.STEPPER), points[:0]),

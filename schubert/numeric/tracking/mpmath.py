@@ -61,7 +61,7 @@ class MpmathEngine:
         if conditions is not self._conditions:
             self._conditions, self._systems = conditions, {}
         ends = departures(bundles)
-        atlas = charts.atlas_of([bundle.deformation for bundle in bundles])
+        atlas = charts.atlas_of(tuple([bundle.deformation for bundle in bundles]))
         families = np.repeat(range(len(bundles)), [len(bundle.planes) for bundle in bundles])
         for index, (f, report) in enumerate(zip(families, ends.paths)):
             path = _Path(conditions, self._systems, self.digits, atlas, f, report, tuning)

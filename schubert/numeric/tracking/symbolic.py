@@ -26,7 +26,7 @@ __all__ = ["track"]
 def track(conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
     """Follow the paths in doubles, one at a time."""
     ends, system = departures(bundles), MinorSystem(conditions)
-    atlas = charts.atlas_of([bundle.deformation for bundle in bundles])
+    atlas = charts.atlas_of(tuple([bundle.deformation for bundle in bundles]))
     families = np.repeat(range(len(bundles)), [len(bundle.planes) for bundle in bundles])
     with np.errstate(all="ignore"):  # NaN fails a path, as it does in the kernel
         for f, plane, path in zip(families, ends.planes, ends.paths):
