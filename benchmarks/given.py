@@ -77,7 +77,7 @@ def _times(text: str, flags: Flags, seeds: int) -> tuple[float, float, float]:
         if not proof.complete or (flags is not FAMILIES["integer"] and proof.real != len(s)):
             raise RuntimeError(f"not proved complete and real:\n{proof}")
         results.append((unit, solving / unit, proving / unit))
-    return tuple(map(median, zip(*results)))  # type: ignore[return-value]
+    return tuple(map(median, zip(*results)))
 
 
 def _load_the_kernels() -> None:
