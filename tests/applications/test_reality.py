@@ -1,10 +1,16 @@
 import shutil
+import time
+from concurrent.futures import wait
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import schubert as sb
+from benchmarks.reality import fit, published_flags
+from schubert.applications import real_counts
+from schubert.numeric.execution import processes
 from tests.support import ROOT, four_lines, osculating
 
 SIZES = [12, pytest.param(200, marks=pytest.mark.slow)]
@@ -106,3 +112,26 @@ def test_a_problem_without_solutions():
 def test_bad_options(options, message):
     with pytest.raises(sb.InputError, match=message):
         sb.reality_experiment("[2 4]^4", **options)
+
+
+@pytest.mark.parametrize("flags", ["conjugate", lambda rng: rng.integers(-99, 99, (6, 5, 5))])
+def test_processes_give_the_same_counts(monkeypatch, flags):
+    here, count = [], real_counts.RealCounter._count
+    alone = sb.reality_experiment("[3 5]^6", 600, flags, seed=2, workers=1)
+    monkeypatch.setattr(processes, "_START", 0)
+    monkeypatch.setattr(processes, "wait", lambda *a: time.sleep(0.1) or wait(*a))
+    monkeypatch.setattr(real_counts.RealCounter, "_count", lambda *a: here.append(1) or count(*a))
+    for _ in range(3):  # the first run may end before a new process has started
+        here.clear()
+        assert sb.reality_experiment("[3 5]^6", 600, flags, seed=2, workers=2).counts == alone.counts
+        if len(here) < 600:
+            break
+    assert len(here) < 600
+
+
+@pytest.mark.parametrize("instances", [300, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("pairs", [1, 2])
+def test_the_published_frequencies(pairs, instances):
+    table = sb.reality_experiment("[3 5 6]^9", instances, partial(published_flags, pairs), seed=0)
+    assert fit(table, pairs)[1] > 0.001
+    assert fit(table, 3 - pairs)[1] < 1e-9

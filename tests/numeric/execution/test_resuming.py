@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import schubert as sb
+from schubert.api.faces import data_of
 from schubert.numeric.execution import resuming
 from schubert.numeric.execution.checkpoints import checkpoint_at
 from schubert.numeric.tracking import compiled
@@ -171,6 +172,9 @@ def test_a_cluster_that_loses_a_worker():
             sb.reality_experiment("[3 5]^6", 8, seed=1, client=c) for c in (client, None)
         )
         assert there.counts == here.counts
+        there, here = (data_of(sb.certify(s, client=c)) for c in (client, None))
+        assert there.complete
+        assert np.array_equal(there.distances, here.distances)
         command = [sys.executable, "-m", "schubert", "solve", PROBLEM, "--seed", "1", "-o", "s.npz"]
         subprocess.run([*command, "--scheduler", cluster.scheduler_address], check=True)
         assert np.array_equal(sb.load("s.npz").planes, sb.solve(PROBLEM, seed=1).planes)

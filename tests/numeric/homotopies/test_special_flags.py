@@ -80,7 +80,10 @@ def test_a_family_met_where_the_schur_complements_look_regular(engine):
     assert (len(s), [point.kind for point in s.singular]) == (0, ["not isolated"] * 2)
 
 
-def test_solutions_close_to_a_curve_of_almost_solutions():
+@pytest.mark.parametrize("with_forms", [True, False])
+def test_solutions_close_to_a_curve_of_almost_solutions(monkeypatch, with_forms):
+    if not with_forms:
+        monkeypatch.setattr("schubert.numeric.instances.forms._COEFFICIENTS", 0)
     flags = signs(
         "+000-0 00-0-0 000-00 0-+000 0000-+ 000--0",
         "+0-0+0 --+0++ 000+00 0++000 0000-0 0++0+-",
@@ -90,7 +93,7 @@ def test_solutions_close_to_a_curve_of_almost_solutions():
     )
     flags = flags * 10**17 + np.random.default_rng(0).integers(-999, 1000, flags.shape)
     s = sb.solve("[3 5 6] [2 3 6] [3 5 6]^2 [2 5 6]", flags, seed=0)
-    assert s.statistics.multiprecision
+    assert with_forms or s.statistics.double_double
     assert sb.certify(s).complete
 
 

@@ -146,6 +146,19 @@ def test_it_works_with_nowhere_to_cache(unwritable_copy):
     assert run_copy(unwritable_copy, unwritable_copy / "home").count("compiling") == 1
 
 
+@pytest.mark.slow
+def test_eight_lanes_give_the_same_planes_as_four():
+    script = (
+        "import schubert as sb; f = [sb.osculating_flag(2**t, 6) for t in range(9)]\n"
+        "s = sb.solve('[3 5 6]^9', f, seed=0); print(s.planes.tobytes().hex(), sb.certify(s).real)"
+    )
+    four, eight = (
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"SCHUBERT_LANES": n})
+        for n in "48"
+    )
+    assert four == eight
+
+
 @given(problems(7), st.floats(-13, 0))
 def test_the_quick_residual_bounds_the_singular_values_closely(problem, exponent):
     s, rng = sb.solve(problem, seed=0), np.random.default_rng(0)
