@@ -86,6 +86,25 @@ def test_files_of_version_1(suffix):
     assert_same_planes(load("generic").move(flags).planes, sb.solve("[2 4]^4", flags).planes)
 
 
+@pytest.mark.parametrize("suffix", [".json", ".npz"])
+def test_files_of_version_2(suffix):
+    def path(name):
+        return FIXTURES.with_name("version2") / (name + suffix)
+
+    assert sb.load(path("problem")) == sb.Problem("[2 4 6] [2 5 6]^3")
+    assert sb.load(path("flags")) == osculating([0, Fraction(1, 3), sympy.sqrt(2), sympy.I], 4)
+    assert_solved(sb.load(path("generic")), 2)
+    assert [s.multiplicity for s in sb.load(path("double"))] == [2]
+    assert {point.kind for point in sb.load(path("curve")).singular} == {"not isolated"}
+    assert sb.certify(sb.load(path("close"))).real == 2
+    assert sb.certify(sb.load(path("clustered"))).real == 5
+    for name, real in [("certificate", 5), ("close", 2), ("clustered", 5), ("empty", 0)]:
+        for arb in (False, True):
+            proof = sb.verify(path(name), arb=arb)
+            assert proof.complete and proof.real == real
+    assert sb.verify(path("digits"))[0].digits >= 100
+
+
 def edited(name, edit):
     document = json.loads((FIXTURES / name).read_text())
     edit(document)
