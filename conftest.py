@@ -1,8 +1,13 @@
 """Examples write files, so every test runs in a folder of its own."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 
 
 @pytest.fixture(autouse=True)
-def _in_a_scratch_folder(tmp_path, monkeypatch):
+def _in_a_scratch_folder(request, tmp_path, monkeypatch):
+    if request.node.name.endswith("read_phc"):  # its example reads an answer of PHCpack's
+        shutil.copy(Path(__file__).parent / "tests" / "formats" / "four_lines.phc", tmp_path)
     monkeypatch.chdir(tmp_path)

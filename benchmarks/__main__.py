@@ -13,6 +13,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
     "pieri": solving.pieri,
     "certify": solving.certification,
+    "single": solving.single,
     "given": given.given,
     "spacings": given.spacings,
     "msolve": reality.beside_msolve,

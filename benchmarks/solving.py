@@ -18,7 +18,7 @@ from benchmarks.answers import rows, verify
 from benchmarks.timing import heading, line, timed
 from schubert.combinatorics.schedules import schedule
 
-__all__ = ["beside_phc", "beyond", "certification", "pieri", "record", "suite_time"]
+__all__ = ["beside_phc", "beyond", "certification", "pieri", "record", "single", "suite_time"]
 
 _SEEDS = range(9)
 
@@ -95,6 +95,23 @@ def certification() -> None:
             raise RuntimeError(f"{name} was not proved complete")
         each = sum(times) / (count := sum(map(len, proofs)))
         line([name, f"{count:,}", f"{1e6 * each:.0f}", f"{unit / each:.0f}"])
+
+
+def single() -> None:
+    """Many digits of one solution, and exact solutions, for integer flags."""
+    heading("one call", "s", "against")
+
+    def solved(text: str) -> sb.Solutions:
+        return sb.solve(text, sb.random_flags(text, "integer", seed=0), seed=0)
+
+    sb.certify(solved("[2 4]^4"))  # which loads the kernels
+    seconds, proof = timed(sb.certify, solved("[4 6 7]^12")[0], digits=10_000)
+    if proof[0].digits < 10_000:
+        raise RuntimeError("the digits were not proved")
+    against = f"T/{suite_time() / seconds:.0f}"
+    line(["10,000 digits of a solution of `[4 6 7]^12`, proved", f"{seconds:.2f}", against])
+    seconds, _ = timed(solved("[3 5 6]^9").exact)
+    line(["`exact()` on `[3 5 6]^9`", f"{seconds:.2f}", f"T/{suite_time() / seconds:.0f}"])
 
 
 def record() -> None:

@@ -14,30 +14,33 @@ from typing import TYPE_CHECKING, Any
 
 from schubert.checks import limits
 from schubert.combinatorics.boards import Checkerboard, Move
-from schubert.combinatorics.brackets import Bracket, BracketSum, lr_coefficient
+from schubert.combinatorics.brackets import Bracket, BracketSum
+from schubert.combinatorics.coefficients import lr_coefficient
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError, IncompleteError, InputError, LimitError, SchubertError
+from schubert.version import VERSION
 
 if TYPE_CHECKING:
     from schubert.api.certificates import Certificate, Certification
+    from schubert.api.exact_solutions import ExactSolutions
+    from schubert.api.inspecting import equations
+    from schubert.api.pictures import plot_four_lines
     from schubert.api.proving import certify
     from schubert.api.saving import load, save, verify
     from schubert.api.solutions import Solution, Solutions, solve
+    from schubert.api.watching import TrackedMove, Watch, watch
     from schubert.applications.galois import GaloisGroup, galois_group
     from schubert.applications.poles import Gains, place_poles
     from schubert.applications.reality import RealityTable, reality_experiment
     from schubert.combinatorics.games import checker_game
-    from schubert.drawing.boards import tikz
-    from schubert.drawing.four_lines import plot_four_lines
-    from schubert.drawing.pictures import draw
+    from schubert.drawing.pictures import draw, tikz
     from schubert.formats.flags import read_flags
     from schubert.formats.macaulay2 import to_macaulay2
     from schubert.formats.phcpack import read_phc, to_phc
     from schubert.numeric.instances.flags import osculating_flag, random_flags, secant_flag
-    from schubert.symbolic.equations import equations
     from schubert.symbolic.patterns import homotopy_matrix, moving_flag, pattern_matrix
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Bracket",
@@ -46,6 +49,7 @@ __all__ = [
     "Certification",
     "Checkerboard",
     "ConvergenceError",
+    "ExactSolutions",
     "Gains",
     "GaloisGroup",
     "IncompleteError",
@@ -57,6 +61,8 @@ __all__ = [
     "SchubertError",
     "Solution",
     "Solutions",
+    "TrackedMove",
+    "Watch",
     "certify",
     "checker_game",
     "draw",
@@ -82,6 +88,7 @@ __all__ = [
     "to_macaulay2",
     "to_phc",
     "verify",
+    "watch",
 ]
 
 # These modules load NumPy, SymPy, Numba or networkx, so each waits until it is asked for.
@@ -89,7 +96,7 @@ _LAZY = {
     "combinatorics.games": ["checker_game"],
     "api.proving": ["certify"],
     "api.certificates": ["Certificate", "Certification"],
-    "symbolic.equations": ["equations"],
+    "api.inspecting": ["equations"],
     "symbolic.patterns": ["homotopy_matrix", "moving_flag", "pattern_matrix"],
     "numeric.instances.flags": ["osculating_flag", "random_flags", "secant_flag"],
     "api.solutions": ["Solution", "Solutions", "solve"],
@@ -100,9 +107,10 @@ _LAZY = {
     "formats.macaulay2": ["to_macaulay2"],
     "formats.phcpack": ["read_phc", "to_phc"],
     "api.saving": ["load", "save", "verify"],
-    "drawing.boards": ["tikz"],
-    "drawing.four_lines": ["plot_four_lines"],
-    "drawing.pictures": ["draw"],
+    "api.exact_solutions": ["ExactSolutions"],
+    "api.pictures": ["plot_four_lines"],
+    "api.watching": ["TrackedMove", "Watch", "watch"],
+    "drawing.pictures": ["draw", "tikz"],
 }
 
 

@@ -9,8 +9,9 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from schubert.errors import InputError, LimitError
+from schubert.machine import memory
 
-__all__ = ["checked_digits", "file_name", "integer", "limits", "listed", "shown"]
+__all__ = ["checked_digits", "checked_rows", "file_name", "integer", "limits", "listed", "shown"]
 
 
 def shown(value: object) -> str:
@@ -39,6 +40,14 @@ def checked_digits(digits: Any, what: str) -> int:
     return number
 
 
+def checked_rows(rows: Any, k: int, n: int) -> tuple[int, ...]:
+    """A user's choice of the k rows, counted from 0, that hold a plane's identity."""
+    chosen = tuple(integer(row, "a row", least=0) for row in listed(rows, "the rows"))
+    if len(chosen) != k or len(set(chosen)) != k or max(chosen) >= n:
+        raise InputError(f"expected {k} different rows from 0 to {n - 1}, not {shown(chosen)}")
+    return chosen
+
+
 def listed(value: Any, what: str) -> list[Any]:
     """`value` as a list, or an error that calls it `what`."""
     ordered = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
@@ -55,21 +64,15 @@ def file_name(value: Any, what: str = "the file") -> str:
     return os.path.expanduser(name)
 
 
-def _physical_memory() -> int:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 16 * 2**30
-
-
 _DEFAULTS = {
     "n": 64,
     "conditions": 2_000,
     "text": 100_000,
     "terms": 2_000_000,
-    "memory": _physical_memory() * 3 // 4,
+    "memory": 0,  # a share of the machine's, found when it is needed
     "expansion": 200_000,
     "digits": 100_000,
+    "eliminant": 1_000_000,
     "effort": 6_000_000,
 }
 
@@ -86,6 +89,7 @@ class Limits:
     memory : bytes that a solve may need
     expansion : monomials in a symbolic system
     digits : decimal digits of precision
+    eliminant : decimal digits in all the coefficients of an eliminant
     effort : multiprecision operations spent on paths that end at no regular solution
     """
 
@@ -97,6 +101,7 @@ class Limits:
     memory: int
     expansion: int
     digits: int
+    eliminant: int
     effort: int
 
     def __getattr__(self, name: str) -> int:
@@ -104,7 +109,7 @@ class Limits:
             raise AttributeError(name)
         variable = f"SCHUBERT_MAX_{name.upper()}"
         try:
-            return int(float(os.environ.get(variable, _DEFAULTS[name])))
+            return int(float(os.environ.get(variable) or _DEFAULTS[name] or memory() * 3 // 4))
         except (ValueError, OverflowError):
             raise InputError(f"{variable} must be a number, not {os.environ[variable]!r}") from None
 

@@ -1,30 +1,84 @@
+"""The shape of the package: its layers, its public names and their docstrings."""
+
 import ast
+import inspect
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
 
 import schubert as sb
 from tests.support import ROOT
 
+# A module may import from its own layer and from those before it. No import is exempt.
 LAYERS = [
-    "combinatorics",
-    "symbolic",
-    "numeric",
-    "storage",
-    "api",
-    "formats",
-    "drawing",
-    "applications",
-    "cli",
+    *("version", "errors", "caching", "machine", "checks", "extras"),
+    *("diagrams", "combinatorics", "symbolic"),
+    *("numeric.arithmetic", "numeric.simd", "numeric.kernel", "numeric.instances"),
+    *("numeric.tracking", "numeric.solved", "numeric.execution", "numeric.homotopies"),
+    *("numeric.solver", "numeric.certification", "numeric.algebraic"),
+    *("storage", "drawing", "api", "formats", "applications"),
+    "",  # the package itself, which hands out the public names
+    *("cli", "__main__"),
 ]
 
 
-def test_imports_point_upwards():
-    for depth, layer in enumerate(LAYERS):
-        for source in (ROOT / "schubert" / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(source.read_text())):
-                parts = (getattr(node, "module", None) or "").split(".")
-                if isinstance(node, ast.ImportFrom) and parts[0] == "schubert" and parts[1:]:
-                    assert parts[1] not in LAYERS[depth + 1 :], f"{source} imports {node.module}"
+def layer_of(module):
+    (layer,) = [i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")]
+    return layer
+
+
+def imports(package):
+    """The graph of all imports, wherever in a module they stand."""
+    names = {
+        ".".join(p.relative_to(package).with_suffix("").parts)
+        .removesuffix("__init__")
+        .strip("."): p
+        for p in package.rglob("*.py")
+    }
+    graph = nx.DiGraph()
+    for module, source in names.items():
+        text = source.read_text()
+        assert "import_module" not in text or module in ("", "extras"), module
+        assert "__import__" not in text, module
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), f"{module} has a relative import"
+                base = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for full in (base + alias.name for alias in node.names):
+                    if full.partition(".")[0] == "schubert":
+                        name = full.partition(".")[2]
+                        graph.add_edge(module, name if name in names else name.rpartition(".")[0])
+    return graph
+
+
+def upward(graph):
+    return [(a, b) for a, b in graph.edges if layer_of(a) < layer_of(b)]
+
+
+def test_imports_point_one_way():
+    graph = imports(ROOT / "schubert")
+    assert upward(graph) == []
+    assert list(nx.simple_cycles(graph)) == []
+
+
+@pytest.mark.parametrize(
+    ("module", "line"),
+    [
+        ("numeric/instances/flags.py", "from schubert.numeric.execution import runs"),
+        ("numeric/solver.py", "import schubert.api.solutions"),
+        ("combinatorics/boards.py", "from schubert import draw"),
+    ],
+)
+def test_an_upward_import_inside_a_function_is_found(module, line):
+    shutil.copytree(ROOT / "schubert", "copy", ignore=shutil.ignore_patterns("__pycache__"))
+    with open(Path("copy", module), "a") as source:
+        source.write(f"\ndef hidden():\n    {line}\n")
+    assert [a for a, _ in upward(imports(Path("copy")))] == [module[:-3].replace("/", ".")]
 
 
 def test_counting_loads_nothing_heavy():
@@ -37,9 +91,51 @@ def test_counting_loads_nothing_heavy():
     assert result.stdout.splitlines()[-1] == "set()"
 
 
-def test_every_public_name_exists_and_is_documented():
+def test_every_public_name_exists_and_is_in_the_reference():
     reference = (ROOT / "docs" / "reference.md").read_text()
     for name in sb.__all__:
         assert getattr(sb, name).__doc__
         assert f"`{name}" in reference, name
     assert {name for names in sb._LAZY.values() for name in names} <= set(sb.__all__)
+
+
+def is_method(member):
+    return inspect.isfunction(member) or inspect.ismethod(member)
+
+
+def public_functions():
+    for name in sb.__all__:
+        value = getattr(sb, name)
+        if inspect.isfunction(value):
+            yield pytest.param(value, id=name)
+        elif inspect.isclass(value):
+            for member in vars(value):
+                if not member.startswith("_") and is_method(getattr(value, member)):
+                    yield pytest.param(getattr(value, member), id=f"{name}.{member}")
+
+
+def lacks(function):
+    """The sections of numpydoc, and the typed parameters, that a docstring is without."""
+    text, signature = inspect.getdoc(function) or "", inspect.signature(function)
+    names = [name for name in signature.parameters if name != "self"]
+    needed = ["Parameters"] * bool(names) + ["Returns"] * (signature.return_annotation != "None")
+    missing = [s for s in [*needed, "Examples"] if f"\n{s}\n{'-' * len(s)}\n" not in text]
+    typed = ", ".join(re.findall(r"(?m)^([\w, ]+) : \S.*\n    \S|^\*\*\w+", text)).split(", ")
+    return missing + [n for n in names if n not in typed and f"**{n}\n" not in text]
+
+
+@pytest.mark.parametrize("function", list(public_functions()))
+def test_public_functions_have_whole_docstrings(function):
+    assert lacks(function) == []
+
+
+def test_a_thin_docstring_is_found():
+    def thin(x):
+        """Only this."""
+
+    assert lacks(thin) == ["Parameters", "Returns", "Examples", "x"]
+
+
+@pytest.mark.parametrize("name", [n for n in sb.__all__ if inspect.isclass(getattr(sb, n))])
+def test_public_classes_have_examples(name):
+    assert "\nExamples\n--------\n>>> " in inspect.getdoc(getattr(sb, name))

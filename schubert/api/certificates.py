@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from schubert.api.faces import Face, data_of
+from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
-from schubert.numeric.certification.locating import located
+from schubert.numeric.certification.locating import located, proved_digits
 from schubert.numeric.certification.proofs import Proof
 from schubert.storage.containers import write_document
 from schubert.storage.writer import certificate_document
@@ -24,7 +24,9 @@ __all__ = ["Certificate", "Certification"]
 
 
 class Certificate(Face[tuple[Proof, int]]):
-    """What was proved of one plane. If nothing was, all but `certified` and `reason` are None.
+    """What was proved of one plane.
+
+    If nothing was, it is false, and all its attributes but `certified` and `reason` are None.
 
     Attributes
     ----------
@@ -60,6 +62,11 @@ class Certificate(Face[tuple[Proof, int]]):
         return self._located.matrix if self.certified else None
 
     @property
+    def digits(self) -> int | None:
+        """The decimal places to which the midpoints of the enclosure are proved right."""
+        return proved_digits(self._located) if self.certified else None
+
+    @property
     def radius(self) -> Fraction | None:
         """Half the side of a box around the enclosure in which there is no other solution."""
         return Fraction(2) ** -self._located.box.depth if self.certified else None
@@ -82,7 +89,10 @@ class Certificate(Face[tuple[Proof, int]]):
     @cached_property
     def _located(self) -> Enclosure:
         proof, index = self._data
-        return located(proof.exact, proof.boxes[index])
+        return located(proof.exact, proof.boxes[index], proof.enclosures.get(index))
+
+    def __bool__(self) -> bool:
+        return self.certified
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Certificate) and data_of(other) == self._data
@@ -98,7 +108,8 @@ class Certificate(Face[tuple[Proof, int]]):
             return f"not certified: {self.reason}"
         kind = {True: "a real solution", False: "a non-real solution", None: "a solution"}
         note = f"; {self.reason}" if self.reason else ""
-        return f"certified: {kind[self.real]} within {self.distance:.1e}{note}"
+        place = f"within {self.distance:.1e}, to {self.digits} digits"
+        return f"certified: {kind[self.real]} {place}{note}"
 
 
 class Certification(Face[Proof], Sequence[Certificate]):
@@ -169,6 +180,8 @@ class Certification(Face[Proof], Sequence[Certificate]):
         return len(self._data)
 
     def __repr__(self) -> str:
+        if len(self) == 1 < self.problem.count():
+            return self._report_on_one()
         reasons, real = self.reasons, f"{self.real}, and {self.nonreal} not real"
         more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
         return "\n".join(
@@ -177,7 +190,25 @@ class Certification(Face[Proof], Sequence[Certificate]):
                 f"  certified  {self.certified} of {len(self)}",
                 f"  distinct   {self.distinct}",
                 f"  real       {'(the flags are not real)' if self.real is None else real}",
+                *self._digits_line(),
                 f"  complete   {'proved' if self.complete else 'NOT PROVED'}",
                 *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:]),
             ]
         )
+
+    def _digits_line(self) -> list[str]:
+        """A box that Arb proved is at least as narrow as the digits that were asked for."""
+        boxes = self._data.boxes.precise.values()
+        if not self.certified or len(boxes) < self.certified:
+            return []
+        places = int(min(box.depth for box in boxes) * 0.30102) - 2
+        return [f"  digits     at least {places} of each"] * (places > 15)
+
+    def _report_on_one(self) -> str:
+        item, p = self[0], self.problem
+        lines = [f"certificate for one of the {p.count()} solutions of {p} on Gr({p.k},{p.n})"]
+        if not item:
+            return f"{lines[0]}\n  NOT CERTIFIED: {item.reason}"
+        real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
+        lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
+        return "\n".join([*lines, f"  real       {real}", f"  digits     {item.digits} proved"])

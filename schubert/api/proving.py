@@ -11,7 +11,7 @@ import numpy as np
 from schubert.api.certificates import Certification
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solution, Solutions
-from schubert.checks import listed, shown
+from schubert.checks import checked_digits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import exact as numbers
@@ -30,6 +30,7 @@ def certify(
     problem: Problem | str | None = None,
     flags: Any = None,
     *,
+    digits: int | None = None,
     tolerance: float = TOLERANCE,
     progress: Progress | bool | None = None,
     workers: int | None = None,
@@ -45,6 +46,8 @@ def certify(
         Needed for bare matrices; by default that of the solutions.
     flags : list of matrices, optional
         Likewise.
+    digits : int, optional
+        Refine each solution, and prove at least so many decimal places of its `enclosure`.
     tolerance : float
         A plane is refused if it is further than this from its solution.
     progress : bool or callable, optional
@@ -76,13 +79,16 @@ def certify(
     >>> c = certify(sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]))
     >>> c.certified, c.distinct, c.real, c.complete
     (2, 2, 2, True)
+    >>> certify(sb.solve("[2 4]^4")[0], digits=1000)[0].digits >= 1000
+    True
     """
     planes = _planes(solutions, problem, flags)
-    return certify_planes(planes, tolerance, progress, workers, client)
+    return certify_planes(planes, digits, tolerance, progress, workers, client)
 
 
 def certify_planes(
     planes: Planes,
+    digits: int | None = None,
     tolerance: Any = TOLERANCE,
     progress: Progress | bool | None = None,
     workers: int | None = None,
@@ -91,8 +97,9 @@ def certify_planes(
     """`certify`, for planes that have been read."""
     if not (isinstance(tolerance, Real) and tolerance < 1 and not tolerance <= 0):
         raise InputError(f"the tolerance must be between 0 and 1, not {shown(tolerance)}")
+    digits = None if digits is None else checked_digits(digits, "the number of digits")
     with reporting(progress, "solutions") as reporter, pool_of(workers, client) as pool:
-        return Certification(prove(planes, tolerance, pool, reporter))
+        return Certification(prove(planes, tolerance, pool, reporter, digits))
 
 
 def _planes(given: Any, problem: Any, flags: Any) -> Planes:

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from schubert.api.faces import Face, data_of
-from schubert.checks import checked_digits
+from schubert.checks import checked_digits, checked_rows
+from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError
 from schubert.numeric import solver
+from schubert.numeric.algebraic import coordinates
+from schubert.numeric.algebraic.eliminant import represent
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.flags import to_sympy_matrix
+from schubert.numeric.instances.flags import to_float, to_sympy_matrix
 from schubert.numeric.instances.instance import read_instance
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
 from schubert.storage.containers import write_document
@@ -24,6 +28,8 @@ from schubert.storage.writer import solutions_document
 if TYPE_CHECKING:
     import mpmath
     import sympy
+
+    from schubert.api.exact_solutions import ExactSolutions
 
 __all__ = ["Solution", "Solutions", "solve"]
 
@@ -119,6 +125,10 @@ def _solve(
     return Solutions(solved)
 
 
+def _places(digits: Any) -> int:
+    return 15 if digits is None else checked_digits(digits, "the number of digits")
+
+
 class Solution(Face[tuple[Solved, int]]):
     """One plane of a set of `Solutions`.
 
@@ -159,8 +169,8 @@ class Solution(Face[tuple[Solved, int]]):
         Returns
         -------
         mpmath.matrix
-            An orthonormal basis. mpmath's global precision is left alone, so raise it before
-            computing with the result.
+            An orthonormal basis, real if the plane is. mpmath's global precision is left alone,
+            so raise it before computing with the result.
 
         Raises
         ------
@@ -177,7 +187,77 @@ class Solution(Face[tuple[Solved, int]]):
 
         solved, index = self._data
         basis = solved.refined(index, checked_digits(digits, "the number of digits"))
-        return mpmath.matrix(numbers.multiprecision(basis, mpmath.mp).tolist())
+        rows = numbers.multiprecision(basis, mpmath.mp).tolist()
+        real = not any(z.imag for row in rows for z in row)
+        return mpmath.matrix([[z.real for z in row] for row in rows] if real else rows)
+
+    def in_chart(
+        self, rows: Sequence[int] | None = None, digits: int | None = None
+    ) -> sympy.Matrix:
+        """The basis that has the identity in some rows, as SymPy numbers that keep their digits.
+
+        Parameters
+        ----------
+        rows : sequence of int, optional
+            k rows, counted from 0; by default those that keep the other entries smallest.
+        digits : int, optional
+            The decimal places that are wanted; by default 15. They are refined, not proved.
+
+        Returns
+        -------
+        sympy.Matrix
+            Its entries are real if the plane is.
+
+        Raises
+        ------
+        InputError
+            If the plane is not in that chart.
+        ConvergenceError
+            If more digits are asked of a multiple solution.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> s = sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in (-1, 0, 1, float("inf"))])
+        >>> max(max(x.in_chart([0, 2], digits=20)) for x in s)
+        1.7320508075688772935...
+        """
+        import sympy
+
+        (solved, index), digits = self._data, _places(digits)
+        chosen = None if rows is None else checked_rows(rows, solved.problem.k, solved.problem.n)
+        balls = coordinates.chart_coordinates(solved, index, chosen, digits)
+        return sympy.Matrix([[to_float(z, digits) for z in row] for row in balls])
+
+    def pluecker(self, digits: int | None = None) -> dict[Bracket, sympy.Expr]:
+        """The Plücker coordinates, as SymPy numbers that keep their digits.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The decimal places that are wanted; by default 15. They are refined, not proved.
+
+        Returns
+        -------
+        dict
+            For each bracket, the minor on its rows, counted from 1. The largest is 1.
+
+        Raises
+        ------
+        ConvergenceError
+            If more digits are asked of a multiple solution.
+
+        Examples
+        --------
+        >>> p = list(solve("[2 4]^4", seed=1)[0].pluecker(digits=40).values())
+        >>> abs((p[0] * p[5] - p[1] * p[4] + p[2] * p[3]).expand()) < 1e-38
+        True
+        """
+        (solved, index), digits = self._data, _places(digits)
+        k, n = solved.problem.k, solved.problem.n
+        names = (Bracket(rows, n) for rows in combinations(range(1, n + 1), k))
+        values = coordinates.pluecker_coordinates(solved, index, digits)
+        return {name: to_float(z, digits) for name, z in zip(names, values)}
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.plane, dtype=dtype, copy=copy)
@@ -274,6 +354,41 @@ class Solutions(Face[Solved], Sequence[Solution]):
         (42, 42)
         """
         return _solve(self.problem, flags, self._data, strict, **options)
+
+    def exact(self) -> ExactSolutions:
+        """All the solutions exactly, for rational flags: an eliminant, and the plane at its roots.
+
+        They are recognised from enough digits, and then checked exactly against the conditions.
+        Floats count as the fractions that they are, which makes for long coefficients.
+
+        Returns
+        -------
+        ExactSolutions
+            Its `eliminant` and `plane`, and for small degrees each of the `solutions`.
+
+        Raises
+        ------
+        InputError
+            If the flags are not rational, or complex rational in conjugate pairs.
+        LimitError
+            At once, if the eliminant would be past `schubert.limits.eliminant`.
+        IncompleteError
+            If these are not all the solutions, or there are none.
+
+        References
+        ----------
+        .. [1] F. Rouillier, "Solving zero-dimensional systems through the rational univariate
+           representation", Appl. Algebra Engrg. Comm. Comput. 9 (1999).
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> sb.solve("[3 5]^6", [sb.osculating_flag(t, 5) for t in range(1, 7)]).exact().real
+        5
+        """
+        from schubert.api.exact_solutions import ExactSolutions
+
+        return ExactSolutions(self.problem, represent(self._data))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `load` reads.

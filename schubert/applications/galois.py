@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +14,7 @@ from sympy.combinatorics import Permutation, PermutationGroup
 from schubert.api.faces import Face
 from schubert.api.solutions import Solutions
 from schubert.applications.permutations import contains_alternating, is_odd, orbit_sizes
+from schubert.caching import cached_property
 from schubert.checks import integer
 from schubert.combinatorics.deformations import grassmannian
 from schubert.combinatorics.problems import Problem, as_problem
@@ -36,9 +36,18 @@ class GaloisGroup(Face[list[np.ndarray]]):
 
     Attributes
     ----------
-    solutions : the instance at which the loops begin and end; the group permutes its indices
-    degree : the number of solutions
-    loops, discarded : how many loops gave a permutation, and how many did not
+    solutions : Solutions
+        The instance at which the loops begin and end; the group permutes its indices.
+    degree : int
+        The number of solutions.
+    loops, discarded : int
+        How many loops gave a permutation, and how many did not.
+
+    Examples
+    --------
+    >>> g = galois_group("[3 5]^6", seed=1)
+    >>> g.degree, g.order, g.is_symmetric
+    (5, 120, True)
     """
 
     def __init__(
@@ -136,9 +145,23 @@ def galois_group(
 
     Parameters
     ----------
-    loops : the number of permutations to find; fewer, if they generate the symmetric group
-    seed, workers, client : as for `solve`
-    progress : True for a bar on standard error, or a function of (loops done, total)
+    problem : Problem or str
+        The conditions.
+    seed : int, optional
+        Fixes the instance and the loops.
+    loops : int
+        The number of permutations to find; fewer, if they generate the symmetric group.
+    workers : int, optional
+        As for `solve`.
+    client : dask.distributed.Client, optional
+        As for `solve`.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (loops done, total).
+
+    Returns
+    -------
+    GaloisGroup
+        A subgroup of the Galois group, found numerically.
 
     Raises
     ------
@@ -146,6 +169,11 @@ def galois_group(
         If the problem has no solutions.
     IncompleteError
         If more loops are discarded than were asked for.
+
+    References
+    ----------
+    .. [1] A. Leykin and F. Sottile, "Galois groups of Schubert problems via homotopy
+       computation", Math. Comp. 78 (2009).
 
     Examples
     --------

@@ -37,12 +37,24 @@ class Gains:
 
     Attributes
     ----------
-    gains : complex array (count, inputs, outputs); the real gains first, then by their norm
-    real : for each gain, whether it is real
-    multiplicities : for each gain; 1 unless the poles are special
-    infinite : the number of solutions at infinite gain, with multiplicity
-    complete : whether these account for every solution of the Schubert problem
-    solutions : the planes in C^(outputs + inputs), in scaled units
+    gains : numpy.ndarray
+        Complex, of the shape (count, inputs, outputs); the real gains first, then by their norm.
+    real : numpy.ndarray
+        For each gain, whether it is real.
+    multiplicities : numpy.ndarray
+        For each gain; 1 unless the poles are special.
+    infinite : int
+        The number of solutions at infinite gain, with multiplicity.
+    complete : bool
+        Whether these account for every solution of the Schubert problem.
+    solutions : Solutions
+        The planes in C^(outputs + inputs), in scaled units.
+
+    Examples
+    --------
+    >>> result = place_poles([[1]], [[1]], [[1]], [-2])
+    >>> result.real_gains, result.complete
+    (array([[[3.]]]), True)
     """
 
     gains: np.ndarray
@@ -92,11 +104,23 @@ def place_poles(
 
     Parameters
     ----------
-    A, B, C : a controllable and observable system with m inputs, p outputs and mp states. In
-        their place may stand one object with the attributes A, B, C and D = 0, such as
+    A, B, C : matrices
+        A controllable and observable system with m inputs, p outputs and mp states. In their
+        place may stand one object with the attributes A, B, C and D = 0, such as
         python-control's StateSpace: `place_poles(system, poles)`.
-    poles : mp distinct numbers; they may be eigenvalues of A
-    seed, workers, progress, strict : as for `solve`
+    poles : sequence of numbers
+        mp distinct ones; they may be eigenvalues of A.
+    seed, workers : int, optional
+        As for `solve`.
+    progress : bool or callable, optional
+        As for `solve`.
+    strict : bool
+        Whether an incomplete answer raises.
+
+    Returns
+    -------
+    Gains
+        All the gains, and which are real.
 
     Raises
     ------
@@ -104,6 +128,11 @@ def place_poles(
         If the system or the poles are not of this kind.
     IncompleteError
         If some finite gains are not isolated, or are lost. Its `solutions` holds the `Gains`.
+
+    References
+    ----------
+    .. [1] R. W. Brockett and C. I. Byrnes, "Multivariable Nyquist criteria, root loci, and pole
+       placement: a geometric viewpoint", IEEE Trans. Automat. Control 26 (1981).
 
     Examples
     --------

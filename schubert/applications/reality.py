@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import pickle
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -28,10 +29,24 @@ class RealityTable:
 
     Attributes
     ----------
-    counts : for each instance its number of real solutions, or None if that is undecided
-    undecided : by its index, why each undecided instance is so
-    certified : whether the counts are proved
-    problem, family, seed : what was run
+    counts : tuple
+        For each instance its number of real solutions, or None if that is undecided.
+    undecided : dict
+        By its index, why each undecided instance is so.
+    certified : bool
+        Whether the counts are proved.
+    problem : Problem
+        What was solved.
+    family : str
+        The kind of flags.
+    seed : int
+        With it, the same call gives the same instances.
+
+    Examples
+    --------
+    >>> table = reality_experiment("[2 4]^4", 3, "secant", seed=1)
+    >>> table.counts, table.frequencies, table.undecided
+    ((2, 2, 2), {2: 3}, {})
     """
 
     def __init__(
@@ -54,17 +69,71 @@ class RealityTable:
         return dict(sorted(Counter(c for c in self.counts if c is not None).items()))
 
     def flags(self, index: int) -> Any:
-        """The flags of an instance, rebuilt from the seed and its index, which may be any."""
+        """The flags of an instance, rebuilt from the seed and its index.
+
+        Parameters
+        ----------
+        index : int
+            Any from 0 on, even past those that were run.
+
+        Returns
+        -------
+        list or numpy.ndarray
+            One flag for each condition.
+
+        Examples
+        --------
+        >>> len(reality_experiment("[2 4]^4", 1).flags(7))
+        4
+        """
         return flags_of_instance(self._draw, self.seed, index)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the frequency table as CSV."""
+        """Write the frequency table as CSV.
+
+        Parameters
+        ----------
+        path : path
+            The file.
+
+        Raises
+        ------
+        InputError
+            If it cannot be written.
+
+        Examples
+        --------
+        >>> reality_experiment("[2 4]^4", 3).save("table.csv")
+        """
         text = "".join(f"{a},{b}\n" for a, b in [("real", "instances"), *self._rows()])
         write_text(path, text)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A Matplotlib bar chart, also written to `path` if given. It needs the extra "plot"."""
+        """A bar chart of the frequencies. This needs the extra "plot".
+
+        Parameters
+        ----------
+        path : path, optional
+            A .svg, .png or .pdf file to write.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The chart.
+
+        Examples
+        --------
+        >>> figure = reality_experiment("[2 4]^4", 3).plot("table.png")
+        """
         return plot_frequencies(self, path)
+
+    def __getstate__(self) -> dict[str, Any]:
+        import cloudpickle  # a user's function is often one that plain pickling refuses
+
+        return vars(self) | {"_draw": cloudpickle.dumps(self._draw)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _draw=pickle.loads(state["_draw"]))
 
     def _rows(self) -> list[tuple[Any, int]]:
         return [*self.frequencies.items(), ("undecided", len(self.undecided))]
@@ -100,15 +169,33 @@ def reality_experiment(
 
     Parameters
     ----------
-    instances : how many; each depends only on the seed and its index
-    flags : "real" for Gaussian matrices; "osculating" at real points; "conjugate" for osculating
-        with a random number of conjugate pairs of points, at least one; "secant" along disjoint
-        arcs; or a function from a `numpy.random.Generator` to one flag for each condition
-    pairs : for osculating flags, a fixed number of conjugate pairs
-    certify : whether each count is proved
-    seed, workers, client, checkpoint : as for `solve`. A checkpoint also lets a finished run go
-        on to more instances.
-    progress : True for a bar on standard error, or a function of (instances done, total)
+    problem : Problem or str
+        The conditions.
+    instances : int
+        How many; each depends only on the seed and its index.
+    flags : str or callable
+        "real" for Gaussian matrices; "osculating" at real points; "conjugate" for osculating with
+        a random number of conjugate pairs of points, at least one; "secant" along disjoint arcs;
+        or a function from a `numpy.random.Generator` to one flag for each condition.
+    pairs : int, optional
+        For osculating flags, a fixed number of conjugate pairs.
+    certify : bool
+        Whether each count is proved.
+    seed : int, optional
+        Fixes the instances.
+    workers : int, optional
+        The number of processes; by default one for each core.
+    client : dask.distributed.Client, optional
+        Send the instances to its cluster.
+    checkpoint : path, optional
+        As for `solve`. It also lets a finished run go on to more instances.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (instances done, total).
+
+    Returns
+    -------
+    RealityTable
+        The count of each instance, and their frequencies.
 
     Raises
     ------

@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 
-from schubert.cli.options import brackets_of, problem_of
-from schubert.combinatorics.brackets import lr_coefficient
+from schubert.cli.options import brackets_of, names_a_grassmannian, problem_of
+from schubert.combinatorics.coefficients import lr_coefficient
 from schubert.combinatorics.counting import refuse_wide_products
+from schubert.combinatorics.notation import parse_product
 from schubert.errors import InputError
 
 __all__ = ["coefficient", "count", "product"]
@@ -15,7 +16,7 @@ __all__ = ["coefficient", "count", "product"]
 
 def count(options: Namespace) -> bool:
     """The number of solutions of a problem."""
-    problem = problem_of(options)
+    problem = problem_of(options, tell=True)
     record = {"problem": str(problem), "k": problem.k, "n": problem.n, "count": problem.count()}
     print(json.dumps(record) if options.json else problem.count())
     return True
@@ -34,19 +35,22 @@ def product(options: Namespace) -> bool:
             for sigma, c in total.items()
         ]
         print(json.dumps({"k": first.k, "n": first.n, "terms": terms}))
-    elif options.partitions:
-        names = {sigma: f"({','.join(map(str, sigma.partition))})" for sigma in total}
-        print(" + ".join(f"{c if c > 1 else ''}{names[s]}" for s, c in total.items()) or 0)
+    elif options.partitions or options.as_partitions:
+        print(total.as_partitions())
     else:
         print(total)
     return True
 
 
 def coefficient(options: Namespace) -> bool:
-    """For three brackets, the coefficient of the third in the product of the first two."""
-    brackets = brackets_of(options)
-    if len(brackets) != 3:
+    """For three brackets or partitions, the coefficient of the third in the others' product."""
+    text = " ".join(options.text)
+    bare = options.partitions is None and options.n is None and not names_a_grassmannian(text)
+    if bare and parse_product(text, anywhere=True).are_partitions:
+        value = lr_coefficient(text)
+    elif len(brackets := brackets_of(options)) == 3:
+        value = lr_coefficient(*brackets)
+    else:
         raise InputError(f"a coefficient needs three brackets, not {len(brackets)}")
-    value = lr_coefficient(*brackets)
     print(json.dumps({"coefficient": value}) if options.json else value)
     return True

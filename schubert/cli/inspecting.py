@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
+import warnings
 from argparse import Namespace
 from itertools import groupby, zip_longest
 
 import schubert as sb
-from schubert.cli.options import brackets_of, check_output, flags_of, names_a_file, problem_of
+from schubert.cli.options import brackets_of, check_output, flags_of, names_a_file, note, problem_of
 from schubert.errors import InputError
 
 __all__ = ["equations", "game", "poset"]
@@ -16,9 +17,9 @@ __all__ = ["equations", "game", "poset"]
 def poset(options: Namespace) -> bool:
     """The poset of a problem, with its multiplicities."""
     check_output(options)
-    graph = problem_of(options).poset()
+    graph = problem_of(options, tell=True).poset()
     if options.output is not None:
-        sb.draw(graph, options.output)
+        sb.draw(graph, options.output, from_bottom=options.from_bottom)
     if options.json:
         nodes = [{"bracket": list(omega), **data} for omega, data in graph.nodes.items()]
         edges = [
@@ -31,8 +32,14 @@ def poset(options: Namespace) -> bool:
         rows = {
             level: list(row) for level, row in groupby(graph, graph.nodes(data="level").__getitem__)
         }
-        width, counts = max(len(str(tau)) for tau in conditions), graph.nodes(data="multiplicity")
+        width, counts = (
+            max(len(str(tau)) for tau in conditions),
+            graph.nodes(data="solutions" if options.from_bottom else "multiplicity"),
+        )
         for level, tau in enumerate(conditions):
+            if options.from_bottom:
+                print("  ".join(f"{counts[w]}{w}" for w in rows.get(level, [])))
+                continue
             terms = [f"{counts[w] if counts[w] > 1 else ''}{w}" for w in rows.get(level, [])]
             print(f"{'·' if level else ' '} {tau!s:{width}} = {' + '.join(terms) or 0}")
     return True
@@ -47,8 +54,16 @@ def game(options: Namespace) -> bool:
     omega, tau = brackets
     graph = sb.checker_game(omega, tau)
     if options.output is not None:
-        sb.draw(graph, options.output)
+        sb.draw(
+            graph,
+            options.output,
+            fold=options.fold,
+            stages=options.stages,
+            patterns=options.patterns,
+        )
         return True
+    if options.fold or options.stages:
+        raise InputError("--fold and --stages are for a picture; name its file with --output")
     numbers = {board: number for number, board in enumerate(graph)}
     for board, number in numbers.items():
         heading = f"board {number}, stage {board.stage}"
@@ -79,7 +94,7 @@ def equations(options: Namespace) -> bool:
 
     conditions: sb.Problem | list[sb.Bracket]
     try:
-        conditions = problem = problem_of(options)
+        conditions = problem = problem_of(options, tell=True)
     except InputError:
         with_flags = options.flags is not None or options.osculating is not None or options.rows
         if with_flags or names_a_file(options):
@@ -90,9 +105,13 @@ def equations(options: Namespace) -> bool:
         if (flags := flags_of(options, problem)) is not None:
             flags = list(map(to_sympy_matrix, read_instance(problem, flags).exact))
     try:
-        system = sb.equations(conditions, flags, form=options.form, expand=not options.unexpanded)
+        with warnings.catch_warnings(action="ignore"):  # the note is printed below
+            keywords = {"form": options.form, "expand": not options.unexpanded}
+            system = sb.equations(conditions, flags, chart=options.chart, **keywords)
     except sb.LimitError as error:
         raise sb.LimitError(str(error).replace("expand=False", "--unexpanded")) from None
+    if system.note:
+        note(system.note.replace("chart=", "--chart"))
     if options.latex:
         print(sympy.latex(system))
     else:

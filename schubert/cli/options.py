@@ -22,6 +22,7 @@ __all__ = [
     "check_output",
     "flags_of",
     "names_a_file",
+    "names_a_grassmannian",
     "note",
     "problem_of",
     "progress",
@@ -45,8 +46,13 @@ def names_a_file(options: Namespace) -> bool:
     return os.path.isfile(text) or bool(re.fullmatch(r"[^\[(]*\.(json|npz)", text))
 
 
-def problem_of(options: Namespace) -> Problem:
-    """The problem that is written out, or saved in the file that is named."""
+def names_a_grassmannian(text: str) -> bool:
+    """Whether a text ends as in "in Gr(3,6)"."""
+    return bool(re.search(r"Gr?\s*\(", text))
+
+
+def problem_of(options: Namespace, tell: bool = False) -> Problem:
+    """The problem that is written out or saved. If the result hides an inferred n, `tell` it."""
     text = " ".join(options.text)
     if names_a_file(options):
         from schubert.storage.containers import read_document
@@ -55,16 +61,24 @@ def problem_of(options: Namespace) -> Problem:
 
         with reading(text) as data:
             return Reader(read_document(data)).problem()
-    return Problem(_partitions(text, options.partitions) or text, options.n)
+    problem = Problem(_partitions(text, options.partitions) or text, options.n)
+    if tell:
+        _tell_inferred(options, problem.conditions[0])
+    return problem
 
 
 def brackets_of(options: Namespace) -> list[Bracket]:
     """Brackets that need not make a problem."""
     text = " ".join(options.text)
     brackets = read_brackets(_partitions(text, options.partitions) or text, options.n, fill=False)
-    if options.n is None and options.partitions is None and "Gr" not in text:
-        note(f"on Gr({brackets[0].k},{brackets[0].n}); -n gives another")
+    _tell_inferred(options, brackets[0])
     return brackets
+
+
+def _tell_inferred(options: Namespace, omega: Bracket) -> None:
+    given = options.n or options.partitions or names_a_grassmannian(" ".join(options.text))
+    if not given:
+        note(f"on Gr({omega.k},{omega.n}); -n gives another")
 
 
 def flags_of(options: Namespace, problem: Problem) -> list[Any] | None:

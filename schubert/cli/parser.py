@@ -57,31 +57,42 @@ def build() -> ArgumentParser:
         return sub.add_argument
 
     command(counting.count, _problem, _json)
-    command(counting.product, _brackets, _json)
-    command(counting.coefficient, _brackets, _json)
-    command(inspecting.poset, _problem, _svg, _json)
+    add = command(counting.product, _brackets, _json)
+    add("--as-partitions", action="store_true", help="print the terms as partitions")
+    add = command(counting.coefficient, _json)
+    examples = 'such as "[2 4 6] [2 4 6] [1 3 5]" or "(2,1) (2,1) (3,2,1)"'
+    add("text", nargs="+", metavar="BRACKETS", help=examples)
+    _grassmannian(add, "the largest entry")
+    add = command(inspecting.poset, _problem, _svg, _json)
+    add("--from-bottom", action="store_true", help="label brackets with their solutions")
     add = command(inspecting.game, _brackets, _svg)
     add("--tikz", action="store_true", help="print the boards as TikZ pictures")
-    add("--patterns", action="store_true", help="print each board's localization pattern too")
+    add("--patterns", action="store_true", help="show each board's localization pattern too")
+    add("--fold", action="store_true", help="leave the untracked moves out of the picture")
+    add("--stages", action="store_true", help="number the stages in the picture")
     add = command(inspecting.equations, _problem, _flags)
     add("--form", choices=["reduced", "paper"], default="reduced", help="which minors")
+    add("--chart", type=_rows, metavar="ROWS", help="the rows of the identity, from 0, such as 0,2")
     add("--latex", action="store_true", help="print LaTeX")
     add("--unexpanded", action="store_true", help="print determinants, not their expansions")
 
     add = command(solving.solve, _problem, _flags, _running, _checkpoint, _json)
     add("--certify", action="store_true", help="prove the solutions distinct and complete")
-    add("--digits", type=int, metavar="D", help="refine the solutions to D digits")
+    add("--digits", type=int, metavar="D", help="refine to D digits; with --certify, prove them")
     add("--precision", type=int, metavar="D", help="track every path in mpmath with D digits")
     add("--engine", choices=["compiled", "symbolic"], default="compiled", help="the tracker")
     add("--planes", action="store_true", help="print every plane, however many there are")
     add("--output", "-o", metavar="FILE", help="save the result: binary if *.npz, else JSON")
     add = command(proving.certify, _workers, _cluster, _json)
     add("file", metavar="FILE", help="saved solutions, or an output file of phc -e")
+    add("--digits", type=int, metavar="D", help="prove D digits of each solution")
+    add("--index", type=int, metavar="I", help="prove only the solution I, counted from 0")
     add("--tolerance", type=float, metavar="T", help="how far a plane may be off (default 1e-8)")
     add("--output", "-o", metavar="FILE", help="save the certificate")
     add = command(proving.verify, _workers, _cluster, _json)
     add("file", metavar="FILE", help="a file with a certificate")
     add("--arb", action="store_true", help="judge every box with Arb alone, which is far slower")
+    command(proving.exact, _problem, _flags, _seeded, _json)
     add = command(solving.export)
     add("file", metavar="FILE", help="saved solutions")
     add("--to", choices=["phc", "macaulay2"], required=True, type=str.lower, help="the program")
@@ -103,6 +114,10 @@ def build() -> ArgumentParser:
     add("--poles", required=True, metavar="LIST", help="such as -1,-2,-1+i,-1-i")
     add("--all", action="store_true", help="print the gains that are not real too")
     return parser
+
+
+def _rows(text: str) -> list[int]:
+    return [int(row) for row in text.replace(",", " ").split()]
 
 
 def _problem(add: Any) -> None:
@@ -149,7 +164,13 @@ def _checkpoint(add: Any) -> None:
 
 
 def _svg(add: Any) -> None:
-    add("--output", "-o", "--svg", metavar="FILE.svg", help="write a picture instead of printing")
+    add(
+        "--output",
+        "-o",
+        "--svg",
+        metavar="FILE",
+        help="write a picture: .svg, .pdf, or .tex for TikZ",
+    )
 
 
 def _json(add: Any) -> None:

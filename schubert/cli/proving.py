@@ -1,21 +1,31 @@
-"""Certifying a file's solutions, and verifying a file's certificate."""
+"""Proofs: of a file's solutions, of a file's certificate, and exact solutions."""
 
 from __future__ import annotations
 
 import json
 from argparse import Namespace
-from functools import partial
+from typing import Any
 
 import schubert as sb
-from schubert.cli.options import check_output, spreading
+from schubert.cli.options import (
+    check_output,
+    flags_of,
+    names_a_file,
+    problem_of,
+    progress,
+    spreading,
+)
+from schubert.errors import InputError
 
-__all__ = ["certify", "verify"]
+__all__ = ["certify", "exact", "verify"]
 
 
 def certify(options: Namespace) -> bool:
     """Prove saved solutions, or those in an output file of phc -e."""
     from schubert.api.proving import certify_planes
     from schubert.formats.phcpack import phc_answer
+    from schubert.numeric.instances.instance import read_instance
+    from schubert.numeric.solved import Planes
     from schubert.storage.containers import read_document
     from schubert.storage.files import decoded, reading
     from schubert.storage.reader import Reader
@@ -25,17 +35,22 @@ def certify(options: Namespace) -> bool:
     with reading(options.file) as data:
         document = read_document(data)
         if document is None and not data.startswith(b"PK") and "+1[" in decoded(data):
-            prove = partial(sb.certify, *phc_answer(decoded(data)))
+            found, problem, flags = phc_answer(decoded(data))
+            planes = Planes(read_instance(problem, flags), found)
         else:
-            prove = partial(certify_planes, Reader(document).planes())
+            planes = Reader(document).planes()
+    if options.index is not None:
+        if not 0 <= options.index < len(planes):
+            raise InputError(f"--index must be from 0 to {len(planes) - 1}, not {options.index}")
+        planes = planes.only([options.index])
     with spreading(options) as means:
-        proof = prove(**means, **keywords)
+        proof = certify_planes(planes, options.digits, **means, **keywords)
     try:
         if options.output is not None:
             proof.save(options.output)
     finally:
         _report(proof, options)
-    return _is_whole(proof)
+    return _is_whole(proof) if options.index is None else bool(proof[0])
 
 
 def verify(options: Namespace) -> bool:
@@ -46,6 +61,43 @@ def verify(options: Namespace) -> bool:
     return _is_whole(proof)
 
 
+def exact(options: Namespace) -> bool:
+    """All solutions for rational flags exactly: an eliminant, and the plane at its roots."""
+    from schubert.api.exact_solutions import FEW
+    from schubert.numeric.algebraic.eliminant import estimated_digits
+    from schubert.numeric.instances.instance import read_instance
+
+    problem = problem_of(options)
+    if (flags := flags_of(options, problem)) is not None:
+        estimated_digits(read_instance(problem, flags))  # which refuses before the solve
+        solutions = sb.solve(
+            problem, flags, options.seed, workers=options.workers, progress=progress()
+        )
+    elif not names_a_file(options) or not isinstance(
+        solutions := sb.load(" ".join(options.text)), sb.Solutions
+    ):
+        raise InputError("exact solutions need --flags, --osculating, or a file of saved solutions")
+    found = solutions.exact()
+    planes = found.solutions if len(solutions) <= FEW else []
+    if options.json:
+        record = {"variable": str(found.eliminant.gen), "real": found.real}
+        record |= {"eliminant": list(map(str, found.eliminant.all_coeffs()))}
+        record |= {"plane": _texts(found.plane), "solutions": list(map(_texts, planes))}
+        print(json.dumps({"problem": str(problem), **record}))
+        return True
+    print(found, f"eliminant\n  {found.eliminant.as_expr()}", sep="\n")
+    for name, plane in [
+        ("plane", found.plane),
+        *((f"solution {i}", x) for i, x in enumerate(planes)),
+    ]:
+        print(name, *(f"  [{', '.join(row)}]" for row in _texts(plane)), sep="\n")
+    return True
+
+
+def _texts(matrix: Any) -> list[list[str]]:
+    return [list(map(str, row)) for row in matrix.tolist()]
+
+
 def _is_whole(proof: sb.Certification) -> bool:
     return proof.complete and proof.distinct == len(proof)
 
@@ -53,4 +105,6 @@ def _is_whole(proof: sb.Certification) -> bool:
 def _report(proof: sb.Certification, options: Namespace) -> None:
     names = ("certified", "distinct", "real", "nonreal", "complete", "reasons")
     record = {"problem": str(proof.problem), **{name: getattr(proof, name) for name in names}}
+    if options.json and len(proof) == 1:
+        record["digits"] = proof[0].digits
     print(json.dumps(record) if options.json else proof)

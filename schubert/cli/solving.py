@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import schubert as sb
 from schubert.api.faces import data_of
@@ -13,9 +13,6 @@ from schubert.checks import checked_digits
 from schubert.cli.options import check_output, flags_of, note, problem_of, progress, spreading
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.execution.sizes import refuse_large
-
-if TYPE_CHECKING:
-    import numpy as np
 
 __all__ = ["export", "matrix_text", "solve"]
 
@@ -37,7 +34,11 @@ def solve(options: Namespace) -> bool:
         done = solutions.complete
         if digits and not _refine(solutions, digits):
             done, digits = False, None
-        proof = _certify(solutions, options.output, means) if options.certify else None
+        proof = (
+            _certify(solutions, options.output, means | {"digits": digits})
+            if options.certify
+            else None
+        )
     document = solutions_document(data_of(solutions), None if proof is None else data_of(proof))
     try:
         if options.output is not None:
@@ -100,13 +101,16 @@ def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | Non
         for index, solution in enumerate(solutions):
             multiple = solution.multiplicity > 1
             print(f"solution {index}" + f", of multiplicity {solution.multiplicity}" * multiple)
-            plane = data_of(solutions).best(index)
-            print(matrix_text(_echelon_form(plane, 10 if multiple else digits or 10)))
+            print(
+                matrix_text(
+                    _echelon_form(data_of(solutions), index, 10 if multiple else digits or 10)
+                )
+            )
     elif options.output is None:
         note("for the planes, add --planes, --json or --output FILE")
 
 
-def _echelon_form(plane: np.ndarray, digits: int) -> list[list[str]]:
+def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
     """The basis with the identity in its best rows, which is real if the plane is."""
     from flint import acb
 
@@ -122,7 +126,7 @@ def _echelon_form(plane: np.ndarray, digits: int) -> list[list[str]]:
         return "-" * (a < 0) + real + f"{'+-'[b < 0]}{imaginary}i" * (b != 0)
 
     with numbers.working_precision(numbers.bits_of(digits) + 64):
-        chart, x = in_chart(numbers.enclose_matrix(plane))
+        chart, x = in_chart(numbers.enclose_matrix(solved.best(index)))
         rows = chart_matrix(chart, x.entries()).tolist()
     return [
         [str(int(z == 1)) if i in chart else written(z) for z in row] for i, row in enumerate(rows)

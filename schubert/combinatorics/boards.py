@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from schubert.combinatorics import moves
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.moves import Red, Step
 from schubert.combinatorics.patterns import Pattern, localization_pattern
+from schubert.combinatorics.positions import read_position
 
 __all__ = ["Checkerboard", "Move", "red_of", "step_of"]
 
@@ -18,8 +20,20 @@ Square = tuple[int, int]
 class Checkerboard:
     """A board of a checker game. Rows belong to the moving flag, columns to the fixed flag.
 
-    Boards come from `checker_game`. They print with ● for a black checker, ○ for a red one
-    and ◉ for both; an arrow marks the critical row and ╲ the critical diagonal.
+    Boards come from `checker_game` and `from_checkers`. They print with ● for a black checker, ○
+    for a red one and ◉ for both; an arrow marks the critical row and ╲ the critical diagonal.
+
+    Attributes
+    ----------
+    stage : int
+        The number of moves since the opening.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> first, *_ = sb.checker_game("[2 4]^2")
+    >>> first.red, first.critical_row
+    (((2, 4), (4, 2)), 3)
     """
 
     stage: int
@@ -32,6 +46,33 @@ class Checkerboard:
 
     def __hash__(self) -> int:
         return self._hash
+
+    @classmethod
+    def from_checkers(cls, black: Iterable[Square], red: Iterable[Square]) -> Checkerboard:
+        """The board with checkers on these squares.
+
+        Parameters
+        ----------
+        black, red : iterable of (int, int)
+            Their rows and columns, counted from 1.
+
+        Returns
+        -------
+        Checkerboard
+            It equals that board of any game.
+
+        Raises
+        ------
+        InputError
+            If no game has such a board.
+
+        Examples
+        --------
+        >>> board = Checkerboard.from_checkers([(1, 4), (2, 3), (3, 1), (4, 2)], [(2, 4), (4, 2)])
+        >>> board.stage, [move.swaps for move in board.moves]
+        (1, [False, True])
+        """
+        return cls(*read_position(black, red))
 
     @property
     def n(self) -> int:
@@ -82,9 +123,9 @@ class Checkerboard:
         return f"<board at stage {self.stage}, red at {' '.join(map(str, self.red))}>"
 
     def _repr_svg_(self) -> str:
-        from schubert import draw
+        from schubert.diagrams.boards import board_picture
 
-        return draw(self)
+        return board_picture(self)
 
     def __str__(self) -> str:
         black, red, diagonal = self.black, self.red, self.critical_diagonal
@@ -100,7 +141,20 @@ class Checkerboard:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Move:
-    """An edge of a checker game. Its homotopy runs from `child` at t = 0 to `parent` at t = 1."""
+    """An edge of a checker game.
+
+    Attributes
+    ----------
+    parent, child : Checkerboard
+        The move's homotopy runs from the child at t = 0 to the parent at t = 1.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> stay, swap = list(sb.checker_game("[2 4]^2"))[1].moves
+    >>> swap.case, swap.swaps, swap.is_tracked
+    ('bβ', True, True)
+    """
 
     parent: Checkerboard
     child: Checkerboard

@@ -1,7 +1,11 @@
-"""Brackets, the names of Schubert conditions, and their formal sums."""
+"""Brackets, the names of Schubert conditions, and their formal sums.
+
+This is §2 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
 
+import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +17,7 @@ from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.products import Entries, multiply, partition_of, transposed_entries
 from schubert.errors import InputError
 
-__all__ = ["Bracket", "BracketSum", "lr_coefficient"]
+__all__ = ["Bracket", "BracketSum"]
 
 
 class Mathematics:
@@ -28,6 +32,65 @@ class Mathematics:
         return f"${self._latex()}$"
 
 
+class _Ring(Mathematics):
+    """The arithmetic of cohomology classes, in which an integer is a multiple of the identity."""
+
+    __slots__ = ()
+    __array_ufunc__ = None  # or NumPy would take a class for an array of its entries
+
+    def __add__(self, other: Any) -> BracketSum:
+        return _combined(self, other, 1, 1)
+
+    def __sub__(self, other: Any) -> BracketSum:
+        return _combined(self, other, 1, -1)
+
+    def __rsub__(self, other: Any) -> BracketSum:
+        return _combined(self, other, -1, 1)
+
+    def __neg__(self) -> BracketSum:
+        return _combined(self, 0, -1, 0)
+
+    def __pos__(self) -> BracketSum:
+        return _combined(self, 0, 1, 0)
+
+    def __mul__(self, other: Any) -> BracketSum:
+        if _is_integer(other):
+            return _combined(self, 0, operator.index(other), 0)
+        if not isinstance(other, _Ring):
+            return NotImplemented
+        k, n = same_grassmannian([self, other])
+        longer, shorter = sorted((_terms(self), _terms(other)), key=len, reverse=True)
+        total: Counter[Entries] = Counter()
+        for tau, factor in shorter.items():
+            total.update({s: c * factor for s, c in multiply(longer, tau, n).items()})
+        return BracketSum(total, k, n)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __pow__(self, exponent: int) -> BracketSum:
+        exponent = integer(exponent, "the exponent", least=0)
+        limits.enforce("conditions", exponent, "the exponent is {}")
+        power = _combined(self, 1, 0, 1)
+        for _ in range(exponent):
+            power *= self
+        return power
+
+    def __eq__(self, other: Any) -> bool:
+        if isinstance(other, _Ring):
+            return _space(self) == _space(other) and _terms(self) == _terms(other)
+        if _is_integer(other):
+            return not self - other
+        if isinstance(self, Mapping) and isinstance(other, Mapping):
+            return dict(self.items()) == dict(other.items())
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        terms, identity = _terms(self), _identity(*_space(self))
+        if terms.keys() <= {identity}:
+            return hash(terms.get(identity, 0))
+        return hash(*terms) if list(terms.values()) == [1] else hash(frozenset(terms.items()))
+
+
 def ambient_dimension(n: Any) -> int:
     """A user's n, checked."""
     dimension = integer(n, "n", least=1)
@@ -36,14 +99,19 @@ def ambient_dimension(n: Any) -> int:
 
 
 @total_ordering
-@dataclass(frozen=True, slots=True, init=False, repr=False)
-class Bracket(Mathematics):
+@dataclass(frozen=True, slots=True, init=False, repr=False, eq=False)
+class Bracket(_Ring):
     """The condition dim(X ∩ F_{ω_i}) ≥ i, for i = 1, ..., k, on a k-plane X in C^n.
+
+    It is also its class in the cohomology ring, and takes +, -, * and ** with other classes and
+    with integers.
 
     Parameters
     ----------
-    entries : the integers 1 ≤ ω_1 < ... < ω_k ≤ n
-    n : the dimension of the ambient space
+    entries : iterable of int
+        The numbers 1 ≤ ω_1 < ... < ω_k ≤ n.
+    n : int
+        The dimension of the ambient space.
 
     Raises
     ------
@@ -76,6 +144,25 @@ class Bracket(Mathematics):
     def from_partition(cls, partition: Iterable[int], k: int, n: int) -> Bracket:
         """The bracket ω_i = n - k + i - λ_i of a partition λ in the k by (n - k) box.
 
+        Parameters
+        ----------
+        partition : iterable of int
+            The parts, which do not increase.
+        k, n : int
+            The Grassmannian Gr(k, n).
+
+        Returns
+        -------
+        Bracket
+            Its codimension is the partition's size.
+
+        Raises
+        ------
+        InputError
+            If the parts increase or do not fit.
+
+        Examples
+        --------
         >>> Bracket.from_partition([2, 1], k=3, n=6)
         [2 4 6]
         """
@@ -129,16 +216,14 @@ class Bracket(Mathematics):
             return NotImplemented
         return (self.n, self._entries) < (other.n, other._entries)
 
-    def __mul__(self, other: Bracket | BracketSum | int) -> BracketSum:
-        return _as_sum(self).__mul__(other)
+    def __eq__(self, other: Any) -> bool:
+        if type(other) is Bracket:  # as `_Ring` would say, but brackets are looked up very often
+            return self.n == other.n and self._entries == other._entries
+        return _Ring.__eq__(self, other)
 
-    __rmul__ = __mul__
-
-    def __add__(self, other: Bracket | BracketSum) -> BracketSum:
-        return _as_sum(self).__add__(other)
-
-    def __pow__(self, exponent: int) -> BracketSum:
-        return _as_sum(self) ** exponent
+    def __hash__(self) -> int:
+        entries = self._entries
+        return 1 if entries[0] + len(entries) > self.n else hash(entries)
 
     def __repr__(self) -> str:
         return written(self._entries)
@@ -147,14 +232,23 @@ class Bracket(Mathematics):
         return written(self._entries).replace(" ", r"\;")
 
 
-class BracketSum(Mathematics, Mapping[Bracket, int]):
-    """A cohomology class of Gr(k, n): an immutable mapping from brackets to their coefficients.
+class BracketSum(_Ring, Mapping[Bracket, int]):
+    """A cohomology class of Gr(k, n): an immutable mapping from brackets to nonzero coefficients.
 
-    Sums come from multiplying and adding brackets.
+    Classes come from arithmetic on brackets, and form a ring with them and with the integers.
 
+    Attributes
+    ----------
+    k, n : int
+        The Grassmannian Gr(k, n).
+
+    Examples
+    --------
     >>> box = Bracket([2, 4], n=4)
-    >>> box**2, box**4, box**5
-    ([2 3] + [1 4], 2[1 2], 0)
+    >>> box**2, box**4, box**5 == 0
+    ([2 3] + [1 4], 2[1 2], True)
+    >>> box**2 - Bracket([2, 3], n=4) == Bracket([1, 4], n=4)
+    True
     """
 
     __slots__ = ("_terms", "k", "n")
@@ -162,6 +256,50 @@ class BracketSum(Mathematics, Mapping[Bracket, int]):
     def __init__(self, terms: Mapping[Entries, int], k: int, n: int) -> None:
         self._terms = {sigma: c for sigma in sorted(terms, reverse=True) if (c := terms[sigma])}
         self.k, self.n = k, n
+
+    def coefficient(self, sigma: Bracket | Iterable[int]) -> int:
+        """The coefficient of a term, which is 0 if it is absent.
+
+        Parameters
+        ----------
+        sigma : Bracket or iterable of int
+            A bracket, or a partition.
+
+        Returns
+        -------
+        int
+            The coefficient.
+
+        Raises
+        ------
+        InputError
+            If σ is of another Grassmannian, or does not fit this one.
+
+        Examples
+        --------
+        >>> square = Bracket([2, 4, 6], n=6) ** 2
+        >>> square.coefficient([3, 2, 1]), square.coefficient(Bracket([4, 5, 6], n=6))
+        (2, 0)
+        """
+        if not isinstance(sigma, Bracket):
+            sigma = Bracket.from_partition(sigma, self.k, self.n)
+        same_grassmannian([self, sigma])
+        return self._terms.get(tuple(sigma), 0)
+
+    def as_partitions(self) -> Mapping[tuple[int, ...], int]:
+        """The same class, by partitions.
+
+        Returns
+        -------
+        Mapping
+            From partitions to their coefficients. It prints as a sum.
+
+        Examples
+        --------
+        >>> (Bracket([2, 4, 6], n=6) ** 2).as_partitions()
+        (2,2,2) + 2(3,2,1) + (3,3)
+        """
+        return _Partitions({partition_of(sigma, self.n): c for sigma, c in self._terms.items()})
 
     def __getitem__(self, sigma: Bracket) -> int:
         if not isinstance(sigma, Bracket) or sigma.n != self.n:
@@ -174,81 +312,28 @@ class BracketSum(Mathematics, Mapping[Bracket, int]):
     def __len__(self) -> int:
         return len(self._terms)
 
-    def __hash__(self) -> int:
-        return hash(tuple(self._terms.items()))
-
-    def __add__(self, other: Bracket | BracketSum) -> BracketSum:
-        if not isinstance(other, Bracket | BracketSum):
-            return NotImplemented
-        same_grassmannian([self, other])
-        total = Counter(self._terms)
-        total.update(_as_sum(other)._terms)
-        return BracketSum(total, self.k, self.n)
-
-    def __mul__(self, other: Bracket | BracketSum | int) -> BracketSum:
-        if isinstance(other, int):
-            return BracketSum({s: c * other for s, c in self._terms.items()}, self.k, self.n)
-        if not isinstance(other, Bracket | BracketSum):
-            return NotImplemented
-        same_grassmannian([self, other])
-        longer, shorter = sorted((self._terms, _as_sum(other)._terms), key=len, reverse=True)
-        total: Counter[Entries] = Counter()
-        for tau, factor in shorter.items():
-            total.update({s: c * factor for s, c in multiply(longer, tau, self.n).items()})
-        return BracketSum(total, self.k, self.n)
-
-    __rmul__ = __mul__
-
-    def __pow__(self, exponent: int) -> BracketSum:
-        exponent = integer(exponent, "the exponent", least=0)
-        limits.enforce("conditions", exponent, "the exponent is {}")
-        power = _as_sum(Bracket.from_partition([], self.k, self.n))
-        for _ in range(exponent):
-            power *= self
-        return power
-
     def __repr__(self) -> str:
-        signs = {1: "", -1: "-"}
-        terms = (f"{signs.get(c, c)}{written(sigma)}" for sigma, c in self._terms.items())
-        return " + ".join(terms).replace("+ -", "- ") or "0"
+        return _sum_of((written(sigma), c) for sigma, c in self._terms.items())
 
     def _latex(self, printer: Any = None) -> str:
         return repr(self).replace(" ", r"\;").replace(r"\;+\;", " + ").replace(r"\;-\;", " - ")
 
 
-def lr_coefficient(omega: Bracket, tau: Bracket, sigma: Bracket) -> int:
-    """The Littlewood-Richardson number c^σ_{ω,τ}: the coefficient of σ in ωτ.
+class _Partitions(Mathematics, dict[tuple[int, ...], int]):
+    def __repr__(self) -> str:
+        return _sum_of((f"({','.join(map(str, shape))})", c) for shape, c in self.items())
 
-    Raises
-    ------
-    InputError
-        If the three are not brackets of one Grassmannian.
-
-    Examples
-    --------
-    >>> a = Bracket([2, 4, 6], n=6)
-    >>> lr_coefficient(a, a, Bracket([1, 3, 5], n=6))
-    2
-    """
-    require_brackets(omega=omega, tau=tau, sigma=sigma)
-    if omega.codimension + tau.codimension != sigma.codimension:
-        return 0
-    target = tuple(sigma)
-    return multiply({tuple(omega): 1}, tuple(tau), omega.n, floor=target).get(target, 0)
+    def _latex(self, printer: Any = None) -> str:
+        return repr(self).replace("(", r"\sigma_{(").replace(")", ")}")
 
 
-def require_brackets(**named: Bracket) -> None:
-    """Refuse arguments that are not brackets of one Grassmannian."""
-    for name, value in named.items():
-        if not isinstance(value, Bracket):
-            raise InputError(
-                f"{name} must be a Bracket, such as Bracket([2, 4], n=4), not {shown(value)}"
-            )
-    same_grassmannian(list(named.values()))
+def _sum_of(terms: Iterable[tuple[str, int]]) -> str:
+    signs = {1: "", -1: "-"}
+    return " + ".join(f"{signs.get(c, c)}{name}" for name, c in terms).replace("+ -", "- ") or "0"
 
 
-def same_grassmannian(classes: Sequence[Bracket | BracketSum]) -> None:
-    """Refuse classes of different Grassmannians."""
+def same_grassmannian(classes: Sequence[Any]) -> tuple[int, int]:
+    """The k and n of some classes, or an error if they differ."""
     first = classes[0]
     for position, other in enumerate(classes, 1):
         if (other.k, other.n) != (first.k, first.n):
@@ -256,6 +341,7 @@ def same_grassmannian(classes: Sequence[Bracket | BracketSum]) -> None:
                 f"mixed Grassmannians: item {position}, {other}, is on Gr({other.k},{other.n}), "
                 f"but the first, {first}, is on Gr({first.k},{first.n})"
             )
+    return _space(first)
 
 
 def bracket_entries(entries: Iterable[int]) -> Entries:
@@ -300,5 +386,31 @@ def written(entries: Iterable[int]) -> str:
     return f"[{' '.join(map(str, entries))}]"
 
 
-def _as_sum(value: Bracket | BracketSum) -> BracketSum:
-    return BracketSum({tuple(value): 1}, value.k, value.n) if isinstance(value, Bracket) else value
+def _space(value: Any) -> tuple[int, int]:
+    return value.k, value.n
+
+
+def _terms(value: Any) -> dict[Entries, int]:
+    return {tuple(value): 1} if isinstance(value, Bracket) else value._terms  # noqa: SLF001
+
+
+def _identity(k: int, n: int) -> Entries:
+    return tuple(range(n - k + 1, n + 1))
+
+
+def _is_integer(value: Any) -> bool:
+    return hasattr(value, "__index__") and not getattr(value, "ndim", 0)
+
+
+def _combined(a: _Ring, b: Any, x: int, y: int) -> BracketSum:
+    """xa + yb, for a class or an integer b."""
+    if _is_integer(b):
+        theirs = {_identity(*_space(a)): operator.index(b)}
+    elif isinstance(b, _Ring):
+        same_grassmannian([a, b])
+        theirs = _terms(b)
+    else:
+        return NotImplemented
+    total = Counter({sigma: x * c for sigma, c in _terms(a).items()})
+    total.update({sigma: y * c for sigma, c in theirs.items()})
+    return BracketSum(total, *_space(a))

@@ -2,6 +2,8 @@
 
 Row j stands for f_j, the black checker in column j, and rows and columns count from 0. The
 moving vector is p(t) = (1 - t) f_c + t f_d; a γ enters by rescaling f_d.
+
+This is §4 and §6 of the paper of Sottile, Vakil and Verschelde.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""Checker games as directed acyclic graphs."""
+"""Checker games as directed acyclic graphs.
+
+This is §3 and §7 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
 
@@ -9,14 +12,25 @@ import networkx as nx
 from schubert.checks import limits
 from schubert.combinatorics import moves
 from schubert.combinatorics.boards import Checkerboard, Move, red_of
-from schubert.combinatorics.brackets import Bracket, require_brackets, unchecked
+from schubert.combinatorics.brackets import Bracket, unchecked
+from schubert.combinatorics.coefficients import factors_of
 from schubert.combinatorics.graphs import Graph
+from schubert.combinatorics.problems import read_brackets
 
 __all__ = ["checker_game", "tracked_game"]
 
 
-def checker_game(omega: Bracket, tau: Bracket) -> nx.DiGraph:
+def checker_game(
+    omega: Bracket | str, tau: Bracket | str | None = None, *, n: int | None = None
+) -> nx.DiGraph:
     """The game that resolves ω on the fixed flag against τ on the moving flag.
+
+    Parameters
+    ----------
+    omega, tau : Bracket or str
+        Two brackets of one Grassmannian; one text may hold them both.
+    n : int, optional
+        The ambient dimension, if nothing else gives it; by default the largest entry.
 
     Returns
     -------
@@ -30,14 +44,17 @@ def checker_game(omega: Bracket, tau: Bracket) -> nx.DiGraph:
     InputError
         If ω and τ are not brackets of one Grassmannian.
 
+    References
+    ----------
+    .. [1] R. Vakil, "A geometric Littlewood-Richardson rule", Ann. of Math. 164 (2006).
+
     Examples
     --------
-    >>> a = Bracket([2, 4, 6], n=6)
-    >>> game = checker_game(a, a)
+    >>> game = checker_game("[2 4 6]^2")
     >>> sorted((b.bracket, paths) for b, paths in game.nodes(data="paths") if b.bracket)
     [([1 2 6], 1), ([1 3 5], 2), ([2 3 4], 1)]
     """
-    require_brackets(omega=omega, tau=tau)
+    omega, tau = read_brackets(factors_of([omega, tau], "a game needs two"), n, fill=False)
     game = Graph(kind="game", conditions=(omega, tau))
     red = moves.opening(tuple(omega), tuple(tau), omega.n)
     stage = {Checkerboard(0, red): 1} if red else {}

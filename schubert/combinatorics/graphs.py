@@ -15,6 +15,11 @@ class Graph(nx.DiGraph):
         return f"<{kind}: a DiGraph with {len(self)} nodes and {self.size()} edges>"
 
     def _repr_svg_(self) -> str | None:
-        from schubert import draw
+        from schubert.diagrams.games import game_picture
+        from schubert.diagrams.posets import poset_picture
 
-        return draw(self) if 0 < len(self) <= 400 else None
+        if not 0 < len(self) <= 400:
+            return None
+        if self.graph.get("kind") == "game":  # past n = 6, a whole game is wider than any screen
+            return game_picture(self, fold=next(iter(self)).n > 6)
+        return poset_picture(self) if self.graph.get("kind") == "poset" else None

@@ -1,6 +1,8 @@
 """The rule of the checker game, on bare tuples.
 
 `red[i - 1]` is the column of the red checker in row i, or 0 where the row has none.
+
+This is §7 of the paper of Sottile, Vakil and Verschelde.
 """
 
 from __future__ import annotations

@@ -16,7 +16,8 @@ _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _POWER = re.compile(r"\^|\*\*")
 _TIMES = re.compile(r"[*·⋅×∙•,]|\\cdot|\\times")
-_GRASSMANNIAN = re.compile(r"(?:in|on)\s*Gr\s*\(")
+_GRASSMANNIAN = re.compile(r"(?:in|on)\s*Gr?\s*\(")
+_LIST = re.compile(r"[\[({]\s*[\[({]")
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 
 
@@ -28,10 +29,12 @@ class Product(NamedTuple):
     grassmannian: tuple[int, int] | None
 
 
-def parse_product(text: str, partitions: bool = False) -> Product:
+def parse_product(text: str, partitions: bool = False, anywhere: bool = False) -> Product:
     """Read brackets `[2 4 6]^3`, or partitions `(2,1)^3 in Gr(3,6)`.
 
-    With `partitions`, every factor is a partition, however it is enclosed.
+    Braces hold partitions too, as in Macaulay2, and the factors may stand in a list. With
+    `partitions`, every factor is a partition, however it is enclosed. Partitions that are good
+    `anywhere` need no Grassmannian.
 
     Raises
     ------
@@ -47,7 +50,8 @@ def parse_product(text: str, partitions: bool = False) -> Product:
     reader = _Reader(text)
     factors: list[tuple[int, ...]] = []
     start = reader.position
-    openings = "[({" if partitions else "(" if reader.next == "(" else "["
+    closing = _CLOSING[reader.take(reader.next)] if _LIST.match(text, start) else ""
+    openings = "[({" if partitions else "({" if reader.next in ("(", "{") else "["
     while True:
         if not reader.next or reader.next not in openings:
             reader.fail(f"expected {'a bracket [2 4]' if openings == '[' else 'a partition (2,1)'}")
@@ -56,14 +60,16 @@ def parse_product(text: str, partitions: bool = False) -> Product:
         factors += [factor] * power
         if not reader.take(_TIMES) and reader.next not in _CLOSING:
             break
+    if closing and not reader.take(closing):
+        reader.fail(f"expected another factor, or {closing}")
     grassmannian = reader.grassmannian()
     reader.take(";")
     if reader.next:
         reader.fail("expected another factor, or the end")
-    if openings == "(" and grassmannian is None:
+    if openings == "({" and grassmannian is None and not anywhere:
         reader.position = start
         reader.fail(
-            "parentheses hold partitions, which need their Grassmannian, as in "
+            "parentheses and braces hold partitions, which need their Grassmannian, as in "
             "(2,1)^3 in Gr(3,6); brackets are written [2 4 6]"
         )
     if not factors:

@@ -1,4 +1,7 @@
-"""Localization patterns: coordinates on the variety of a checkerboard."""
+"""Localization patterns: coordinates on the variety of a checkerboard.
+
+This is §5 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
 

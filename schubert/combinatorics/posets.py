@@ -1,4 +1,7 @@
-"""The poset of a Schubert problem."""
+"""The poset of a Schubert problem.
+
+This is §8 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
 

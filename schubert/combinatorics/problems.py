@@ -32,8 +32,10 @@ class Problem(Mathematics):
 
     Parameters
     ----------
-    conditions : text such as "[2 4 6]^3" or "(2,1)^3 in Gr(3,6)", or a list of brackets
-    n : the ambient dimension; by default the one for which the codimensions add up
+    conditions : str or iterable of brackets
+        Text such as "[2 4 6]^3" or "(2,1)^3 in Gr(3,6)", or a list of `Bracket` or of entries.
+    n : int, optional
+        The ambient dimension; by default the one for which the codimensions add up.
 
     Raises
     ------
@@ -71,6 +73,25 @@ class Problem(Mathematics):
     def from_partitions(cls, partitions: Iterable[Iterable[int]], k: int, n: int) -> Problem:
         """The problem on Gr(k, n) with one condition for each partition.
 
+        Parameters
+        ----------
+        partitions : iterable of partitions
+            Their sizes add up to k(n - k).
+        k, n : int
+            The Grassmannian.
+
+        Returns
+        -------
+        Problem
+            Its conditions are in the partitions' order.
+
+        Raises
+        ------
+        InputError
+            If a partition does not fit, or the sizes do not add up.
+
+        Examples
+        --------
         >>> Problem.from_partitions([[2, 1]] * 3, k=3, n=6)
         [2 4 6]^3
         """
@@ -87,7 +108,23 @@ class Problem(Mathematics):
         return self.conditions[0].n
 
     def count(self) -> int:
-        """The number of solutions for general flags."""
+        """The number of solutions for general flags.
+
+        Returns
+        -------
+        int
+            The coefficient of the point in the product of the conditions.
+
+        Raises
+        ------
+        LimitError
+            If a partial product has too many terms.
+
+        Examples
+        --------
+        >>> Problem("[3 5 6]^9").count()
+        42
+        """
         if self._count is None:
             object.__setattr__(self, "_count", count(self.conditions))
         return cast(int, self._count)

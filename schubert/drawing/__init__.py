@@ -1,1 +1,1 @@
-"""Pictures: SVG and TikZ written directly, and plots by Matplotlib."""
+"""Pictures in files: `diagrams` as SVG, TikZ or PDF, and plots by Matplotlib."""

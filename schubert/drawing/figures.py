@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-import io
 import os
+import re
 from typing import Any
 
 from schubert.checks import file_name
+from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.extras import require
 from schubert.storage.files import check_writable, writing
 
-__all__ = ["check_figure_path", "new_figure", "saved"]
+__all__ = ["BLUE", "RED", "check_figure_path", "new_figure", "saved", "typeset"]
+
+BLUE, RED = "#3b6ea5", "#d62728"
+
+
+def typeset(problem: Problem) -> str:
+    """A problem in Matplotlib's mathematics."""
+    return "$" + re.sub(r"\^(\d+)", r"^{\1}", str(problem)).replace(" ", r"\;") + "$"
 
 
 def new_figure(width: float, height: float) -> Any:
-    """An empty figure, which a notebook shows even where pyplot was never imported."""
-
-    class Figure(require("matplotlib.figure", "plot").Figure):  # type: ignore[misc]
-        def _repr_png_(self) -> bytes:
-            self.savefig(buffer := io.BytesIO(), format="png")
-            return buffer.getvalue()
+    """An empty figure."""
+    require("matplotlib", "plot")
+    from schubert.drawing.notebook_figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
 

@@ -2,63 +2,95 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 import numpy as np
 
-from schubert.api.faces import data_of
-from schubert.api.solutions import Solutions
-from schubert.checks import shown
-from schubert.combinatorics.problems import Problem
-from schubert.drawing.figures import new_figure, saved
+from schubert.drawing.figures import BLUE, RED, new_figure, saved
+from schubert.drawing.quadrics import HEIGHT, Scene, ruling, scene_of
 from schubert.errors import InputError
+from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.solved import Solved
 
-__all__ = ["plot_four_lines"]
+__all__ = ["plot"]
+
+_GREEN = "#1b7f4b"
 
 
-def plot_four_lines(solutions: Solutions, path: str | os.PathLike[str] | None = None) -> Any:
-    """Plot four real lines and their real transversals. This needs the extra "plot".
-
-    The affine chart of projective space is chosen so that the points where they meet are in view.
-
-    Parameters
-    ----------
-    solutions : of [2 4]^4 for real flags
-    path : a .svg, .png or .pdf file to write
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-    """
-    if not isinstance(solutions, Solutions) or solutions.problem != Problem("[2 4]^4"):
-        raise InputError(f"expected the solutions of [2 4]^4, not {shown(solutions)}")
-    lines = [_real_basis(flag[:, :2]) for flag in data_of(solutions).instance.unitary]
-    if any(line is None for line in lines):
+def plot(solved: Solved, path: Any) -> Any:
+    """See `schubert.plot_four_lines`."""
+    if any(_real_basis(flag[:, :2]) is None for flag in solved.instance.unitary):
         raise InputError("only real lines can be plotted, and these flags are not real")
-    found = [basis for basis in map(_real_basis, solutions.planes) if basis is not None]
+    if solved.instance.is_real:  # the balancing is then real too, and parts lines that are close
+        flags, planes = adjoint(solved.coordinates.inverses), solved.starts(np.arange(len(solved)))
+    else:
+        flags, planes = solved.instance.unitary, solved.planes
+    lines: list[Any] = [_real_basis(flag[:, :2]) for flag in flags]
+    found = [basis for basis in map(_real_basis, planes) if basis is not None]
+    figure = new_figure(6.4, 5.2)
+    axes = figure.add_subplot(projection="3d", computed_zorder=False, proj_type="ortho")
+    distinct = len(found) < 2 or abs(np.linalg.det(np.hstack(found))) > 1e-12
+    scene = scene_of(lines, found) if distinct else None
+    if scene is None:
+        scene = _plain_scene(lines, found)
+        axes.view_init(elev=70, azim=-78)
+    else:
+        _draw_surface(axes)
+    _draw_lines(axes, scene)
+    axes.set_axis_off()
+    transversals = ["no real transversal", "one real transversal", "two real transversals"]
+    words = "infinitely many transversals" if solved.singular else transversals[len(found)]
+    figure.suptitle(f"Four lines, with {words}")
+    return saved(figure, path)
+
+
+def _draw_surface(axes: Any) -> None:
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+    turns, heights = np.meshgrid(np.linspace(0, 2 * np.pi, 61), np.linspace(-HEIGHT, HEIGHT, 25))
+    radii = np.sqrt(1 + heights**2)
+    surface = {"color": "#f1e6c8", "alpha": 0.35, "linewidth": 0, "shade": False, "zorder": 0}
+    axes.plot_surface(radii * np.cos(turns), radii * np.sin(turns), heights, **surface)
+    rims = [
+        np.stack([radii[i] * np.cos(turns[i]), radii[i] * np.sin(turns[i]), heights[i]], 1)
+        for i in (0, -1)
+    ]
+    rulings = [ruling(beta, -1) for beta in np.linspace(0, np.pi, 28, endpoint=False)]
+    axes.add_collection(Line3DCollection(rulings, colors=RED, linewidths=0.4, alpha=0.3, zorder=1))
+    axes.add_collection(Line3DCollection(rims, colors="#b8a878", linewidths=0.8, zorder=1))
+    axes.set(xlim=(-2.1, 2.1), ylim=(-2.1, 2.1), zlim=(-2.1, 2.1))
+    axes.view_init(elev=12, azim=0)
+    axes.set_box_aspect((1, 1, 1), zoom=1.5)
+
+
+def _draw_lines(axes: Any, scene: Scene) -> None:
+    """A white edge shows that a line passes in front of another, and a dot that they meet."""
+    from matplotlib.patheffects import withStroke
+
+    edge = [withStroke(linewidth=5.5, foreground="white")]
+    for index, ends in enumerate(scene.lines):
+        colour, order = (_GREEN, 2) if index == scene.fourth else (BLUE, 3)
+        # Between its two points on the surface the fourth line is inside it, and else outside.
+        order += 3 * (index == scene.fourth and len(scene.transversals) < 2)
+        axes.plot(*ends.T, color=colour, linewidth=2.2, path_effects=edge, zorder=order)
+        low, high = ends[np.argsort(ends[:, 2])]
+        label = {"color": colour, "fontsize": 14, "ha": "center", "va": "center", "zorder": 7}
+        axes.text(*(high + 0.05 * (high - low)), rf"$\ell_{index + 1}$", **label)
+    for ends in scene.transversals:
+        axes.plot(*ends.T, color=RED, linewidth=2.6, zorder=4)
+    axes.scatter(*scene.meetings.T, color="black", s=26, depthshade=False, zorder=6)
+
+
+def _plain_scene(lines: list[np.ndarray], found: list[np.ndarray]) -> Scene:
+    """The view of lines that lie on no smooth quadric."""
     # Two points on each given line: where the transversals meet it, as far as there are any.
     points = np.array(
         [[*(_meet(line, x) for x in found), *_real_points(line)][:2] for line in lines]
     )
-    skew = len(found) == 2 and abs(np.linalg.det(np.hstack(found))) > 1e-12
-    ends = _between(found, points) if skew else _in_best_chart(points)
-    figure = new_figure(6.4, 4.4)
-    axes = figure.add_subplot(projection="3d", computed_zorder=False)
-    for index, pair in enumerate(ends, 1):
-        segment = _extended(pair, 0.25)
-        axes.plot(*segment.T, color="#3b6ea5", linewidth=2)
-        label = {"color": "#3b6ea5", "fontsize": 14, "ha": "center", "va": "center"}
-        axes.text(*_extended(pair, 0.32)[1], rf"$\ell_{index}$", **label)
-    for index in range(len(found)):
-        axes.plot(*_extended(ends[:, index], 0.2).T, color="#d62728", linewidth=2.5)
-        axes.scatter(*ends[:, index].T, color="black", s=22, depthshade=False, zorder=3)
-    axes.set(xticks=[], yticks=[], zticks=[])
-    axes.view_init(elev=48, azim=-78)
-    axes.set_box_aspect((4, 3.4, 1.3), zoom=1.2)
-    transversals = ["no real transversal", "one real transversal", "two real transversals"]
-    figure.suptitle(f"Four lines, with {transversals[len(found)]}")
-    return saved(figure, path)
+    ends = _in_best_chart(points)
+    across = np.reshape([_extended(ends[:, i], 0.2) for i in range(len(found))], (-1, 2, 3))
+    segments = np.array([_extended(pair, 0.25) for pair in ends])
+    return Scene(segments, across, ends[:, : len(found)].reshape(-1, 3), -1)
 
 
 def _real_basis(plane: np.ndarray) -> np.ndarray | None:
@@ -74,27 +106,11 @@ def _meet(line: Any, other: np.ndarray) -> np.ndarray:
     return line @ np.linalg.svd(np.hstack([line, other]))[2][-1, :2]
 
 
-def _between(transversals: list[np.ndarray], points: np.ndarray) -> np.ndarray:
-    """The chart in which two skew transversals stand apart, their points evenly spread on each."""
-    ends, order = [], None
-    maps = np.random.default_rng(0).standard_normal((4000, 2, 2))
-    for side, basis, its_points in zip((-1, 1), transversals, points.swapaxes(0, 1)):
-        # Whitening first brings even clustered points within reach of the random maps.
-        images = np.linalg.svd(its_points @ basis, full_matrices=False)[0] @ maps
-        s = images[..., 0] / images[..., 1]
-        s = (s - s.min(axis=1, keepdims=True)) / np.ptp(s, axis=1, keepdims=True).clip(1e-300)
-        crossings = 0 if order is None else (np.diff(s[:, order]) < 0).sum(axis=1)
-        best = 2 * s[(np.diff(np.sort(s)).min(axis=1) * 0.8**crossings).argmax()] - 1
-        order = best.argsort()
-        ends.append(np.stack([np.full(4, side), best, side * best], axis=1))
-    return np.stack(ends, axis=1)
-
-
 def _in_best_chart(points: np.ndarray) -> np.ndarray:
     """Of many affine charts, the one in which the nearest two points look furthest apart."""
     flat, best = points.reshape(-1, 4), (-1.0, points[..., :3])
-    for frame in np.linalg.qr(np.random.default_rng(0).standard_normal((400, 4, 4)))[0]:
-        turned = flat @ frame
+    for rotation in np.linalg.qr(np.random.default_rng(0).standard_normal((400, 4, 4)))[0]:
+        turned = flat @ rotation
         affine = turned[:, 1:] / turned[:, :1]
         white = np.linalg.svd(affine - affine.mean(axis=0), full_matrices=False)[0]
         gaps = np.linalg.norm(white[:, None, :2] - white[:, :2], axis=-1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from schubert.drawing.figures import new_figure, saved
+from schubert.drawing.figures import BLUE, new_figure, saved, typeset
 
 __all__ = ["plot_frequencies"]
 
@@ -13,17 +13,27 @@ def plot_frequencies(table: Any, path: Any = None) -> Any:
     """See `RealityTable.plot`."""
     figure, count = new_figure(6.4, 3.6), table.problem.count()
     axes, frequencies = figure.subplots(), table.frequencies
-    bars = axes.bar(list(frequencies), list(frequencies.values()), width=1.5, color="#3b6ea5")
+    bars = axes.bar(list(frequencies), list(frequencies.values()), width=1.5, color=BLUE)
     if len(frequencies) <= 25:
         axes.bar_label(bars, fontsize=8)
     undecided = f", {len(table.undecided)} undecided" * bool(table.undecided)
+    instances = f"{len(table.counts)} instances, {table.family} flags{undecided}"
     axes.set(
-        title=f"{table.problem}: {len(table.counts)} instances, {table.family} flags{undecided}",
+        title=f"{typeset(table.problem)}: {instances}",
         xlabel=f"real solutions, of {count}",
         ylabel="instances",
         xlim=(-1.5, count + 1.5),
-        xticks=range(count % 2, count + 1, 2 * (1 + count // 24)),
+        xticks=_ticks(list(frequencies), count),
     )
     axes.yaxis.get_major_locator().set_params(integer=True)
     axes.spines[["top", "right"]].set_visible(False)
     return saved(figure, path)
+
+
+def _ticks(bars: list[int], count: int) -> list[int]:
+    """A tick for each bar, as far as there is room, and for each possible count if they are few."""
+    ticks: list[int] = []
+    for place in range(count % 2, count + 1, 2) if count <= 30 else bars:
+        if not ticks or place - ticks[-1] >= count * len(str(count)) / 60:
+            ticks.append(place)
+    return ticks

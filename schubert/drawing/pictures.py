@@ -1,4 +1,4 @@
-"""`draw`: the picture of whatever has one."""
+"""`draw` and `tikz`: the picture of whatever has one."""
 
 from __future__ import annotations
 
@@ -9,36 +9,124 @@ import networkx as nx
 
 from schubert.checks import file_name, limits, shown
 from schubert.combinatorics.boards import Checkerboard
-from schubert.drawing.boards import board_picture
-from schubert.drawing.graphs import game_picture, poset_picture
+from schubert.diagrams.boards import board_picture
+from schubert.diagrams.games import game_picture
+from schubert.diagrams.posets import poset_picture
+from schubert.drawing.exports import board_in_tikz, figure_of, tikz_of
+from schubert.drawing.figures import saved
 from schubert.errors import InputError
 from schubert.storage.files import write_text
 
-__all__ = ["draw"]
+__all__ = ["draw", "tikz"]
 
 
-def draw(subject: Any, path: str | os.PathLike[str] | None = None) -> str:
-    """A board, a checker game or a poset as SVG, which is also written to `path` if given.
+def draw(
+    subject: Any,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    fold: bool = False,
+    stages: bool = False,
+    patterns: bool = False,
+    from_bottom: bool = False,
+) -> str:
+    """A board, a checker game or a poset as a picture.
 
     On a board the critical row is yellow and the critical diagonal blue. In a game the moves
     that need a homotopy are bold. In a poset the brackets that no solution reaches are grey.
 
+    Parameters
+    ----------
+    subject : Checkerboard or networkx.DiGraph
+        A board, a game or a poset.
+    path : path, optional
+        A file to write: .svg, .tex for TikZ, or .pdf, which needs the extra "plot".
+    fold : bool
+        In a game, show only the first and last boards and those whose move is tracked, each with
+        its stage.
+    stages : bool
+        In a game, number the stages.
+    patterns : bool
+        Put each board's localization pattern beside it.
+    from_bottom : bool
+        In a poset, label each bracket with the solutions that are tracked to it from the bottom,
+        as the paper does, and not with its multiplicity from the top.
+
+    Returns
+    -------
+    str
+        The picture as SVG, which a notebook shows.
+
+    Raises
+    ------
+    InputError
+        If the subject has no picture, an option is not for it, or the file cannot be written.
+
     Examples
     --------
     >>> import schubert as sb
-    >>> draw(sb.Problem("[2 4]^4").poset())[:4]
+    >>> draw(sb.checker_game("[2 4 6]^2"), "game.svg", fold=True, patterns=True)[:4]
     '<svg'
     """
-    if path is not None and os.path.splitext(file_name(path))[1].lower() not in (".svg", ""):
-        raise InputError(f"the picture is SVG, so its file must be named *.svg, not {path}")
-    kind = subject.graph.get("kind") if isinstance(subject, nx.DiGraph) else None
-    if isinstance(subject, Checkerboard):
-        picture = board_picture(subject)
-    elif kind == "game" or (kind == "poset" and len(subject)):
-        limits.enforce("terms", 100 * len(subject), "the picture weighs as much as {} terms")
-        picture = game_picture(subject) if kind == "game" else poset_picture(subject)
-    else:
-        raise InputError(f"expected a board, a checker game or a poset, not {shown(subject)}")
-    if path is not None:
-        write_text(path, picture)
+    suffix = None if path is None else os.path.splitext(file_name(path))[1].lower()
+    if suffix not in (None, "", ".svg", ".tex", ".tikz", ".pdf"):
+        raise InputError(f"a picture's file must be named *.svg, *.tex or *.pdf, not {path}")
+    picture = _picture(
+        subject, fold=fold, stages=stages, patterns=patterns, from_bottom=from_bottom
+    )
+    if suffix == ".pdf":
+        saved(figure_of(picture), path)
+    elif path is not None:
+        write_text(path, tikz_of(picture) if suffix in (".tex", ".tikz") else picture)
     return picture
+
+
+def tikz(board: Any, **options: bool) -> str:
+    r"""A picture as a `tikzpicture`, which needs only \usepackage{tikz}.
+
+    Parameters
+    ----------
+    board : Checkerboard or networkx.DiGraph
+        A board, or a whole game or poset.
+    **options
+        Those of `draw`.
+
+    Returns
+    -------
+    str
+        The LaTeX.
+
+    Raises
+    ------
+    InputError
+        If the subject has no picture, or an option is not for it.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> print(tikz(sb.checker_game("[2 4]^2"), fold=True))
+    \begin{tikzpicture}...
+    """
+    if isinstance(board, Checkerboard) and not any(options.values()):
+        return board_in_tikz(board)
+    return tikz_of(_picture(board, **options))
+
+
+def _picture(subject: Any, **options: bool) -> str:
+    kind = subject.graph.get("kind") if isinstance(subject, nx.DiGraph) else None
+    kind = "board" if isinstance(subject, Checkerboard) else kind
+    if kind not in _PICTURES or (kind == "poset" and not len(subject)):
+        raise InputError(f"expected a board, a checker game or a poset, not {shown(subject)}")
+    picture, allowed = _PICTURES[kind]
+    chosen = {name: True for name, value in options.items() if value}
+    if others := chosen.keys() - allowed:
+        raise InputError(f"the picture of a {kind} has no option {others.pop()}")
+    if kind != "board":
+        limits.enforce("terms", 100 * len(subject), "the picture weighs as much as {} terms")
+    return picture(subject, **chosen)
+
+
+_PICTURES: dict[Any, tuple[Any, set[str]]] = {
+    "board": (board_picture, {"patterns"}),
+    "game": (game_picture, {"fold", "stages", "patterns"}),
+    "poset": (poset_picture, {"from_bottom"}),
+}

@@ -1,1 +1,1 @@
-"""Files in and out: our own format, flags as people write them, and PHCpack's and Macaulay2's."""
+"""Others' files: matrices as people and programs write them, and PHCpack's and Macaulay2's."""

@@ -26,8 +26,12 @@ def read_flags(
 
     Parameters
     ----------
-    problem : if given, the flags are checked against it, and a table needs no blank lines
-    rows : whether the rows of each matrix, and not its columns, span the subspaces
+    path : path
+        The file.
+    problem : Problem or str, optional
+        If given, the flags are checked against it, and a table needs no blank lines.
+    rows : bool
+        Whether the rows of each matrix, and not its columns, span the subspaces.
 
     Returns
     -------
@@ -38,6 +42,13 @@ def read_flags(
     ------
     InputError
         If the file is malformed or ambiguous; the message says where.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("flags.txt").write_text("[1 0; 0 1/2]")
+    >>> read_flags("flags.txt")[0].tolist()
+    [[1, 0], [0, 1/2]]
     """
     flags = flags_in(path, None if problem is None else as_problem(problem), rows)
     return [to_sympy_matrix(read_matrix(flag, "a flag")[0]) for flag in flags]

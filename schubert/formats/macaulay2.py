@@ -20,9 +20,21 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
 
     Parameters
     ----------
-    instance : `Solutions`, whose problem and flags are taken, or a problem
-    flags : the flags of a problem. The script has them in complex orthonormal bases, in
-        doubles, since Macaulay2's tracker often stops on real or badly scaled ones.
+    instance : Solutions, Problem or str
+        Solutions, whose problem and flags are taken, or a problem.
+    flags : list of matrices, optional
+        Those of a problem. The script has them in complex orthonormal bases, in doubles, since
+        Macaulay2's tracker often stops on real or badly scaled ones.
+
+    Returns
+    -------
+    str
+        The script, for the package NumericalSchubertCalculus.
+
+    Raises
+    ------
+    InputError
+        If a problem comes without flags, or they are malformed.
 
     Examples
     --------

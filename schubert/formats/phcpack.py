@@ -38,6 +38,21 @@ def to_phc(solutions: Solutions) -> str:
     A condition of codimension c gives c random combinations of its minors, so the system may
     have further solutions. `phc -b -v FILE OUTPUT` verifies the ones that are listed.
 
+    Parameters
+    ----------
+    solutions : Solutions
+        The instance, and the solutions to list.
+
+    Returns
+    -------
+    str
+        The text of the file.
+
+    Raises
+    ------
+    LimitError
+        If the system has too many terms.
+
     Examples
     --------
     >>> import schubert as sb
@@ -72,10 +87,30 @@ def read_phc(
     They are in the order that `certify` takes, so `certify(*read_phc(path))` proves PHCpack's
     answers. The flags are the decimals in the file, exactly. A plane that PHCpack lost is NaN.
 
+    Parameters
+    ----------
+    path : path
+        The file.
+
+    Returns
+    -------
+    planes : numpy.ndarray
+        Of the shape (solutions, n, k).
+    problem : Problem
+        The conditions.
+    flags : list of sympy.ImmutableMatrix
+        One for each.
+
     Raises
     ------
     InputError
         If the file is another one, or is cut short.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> sb.certify(*read_phc("four_lines.phc")).complete
+    True
     """
     with reading(path) as data:
         planes, problem, flags = phc_answer(decoded(data))

@@ -1,1 +1,4 @@
-"""Flags, charts, trackers, the two homotopies, refinement and certification."""
+"""Flags, charts, trackers, the two homotopies, refinement and certification.
+
+Its folders are layers, in the order of docs/architecture.md.
+"""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb_mat
 
+from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
@@ -19,7 +19,14 @@ from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import aligned, refine
 from schubert.numeric.simd.ball_arrays import Balls
 
-__all__ = ["Planes", "SingularPoint", "Solved", "Statistics"]
+__all__ = ["CAUSES", "Planes", "SingularPoint", "Solved", "Statistics"]
+
+
+CAUSES = {
+    "effort": "not followed to an end within schubert.limits.effort",
+    "expansion": "they need mpmath, whose minors are past schubert.limits.expansion",
+    "tracking": "lost in every arithmetic; try another seed",
+}
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,8 @@ class Statistics:
 class SingularPoint(NamedTuple):
     """The limit of some `paths`, if it is no isolated solution or could not be told to be one.
 
-    `kind` is "not isolated" or "unresolved".
+    `kind` is "not isolated" or "unresolved"; or "unrefined", for an end that looked regular but
+    gave no solution in the user's coordinates.
     """
 
     plane: np.ndarray
@@ -136,7 +144,9 @@ class Planes:
         """The solution that Newton's method finds from a plane, in a basis close to the plane's."""
         plane = self.best(index)
         bits = max(numbers.bits_of(digits) + 8, numbers.precision_of(plane))
-        return aligned(refine(self.coordinates.exact, self.start(index), bits), plane, bits)
+        return aligned(
+            refine(self.coordinates.exact, self.start(index), bits), self.planes[index], bits
+        )
 
     def only(self, indices: list[int]) -> Planes:
         """Some of the planes."""
@@ -162,6 +172,7 @@ class Solved(Planes):
     statistics: Statistics
     multiplicities: dict[int, int] = field(default_factory=dict)
     singular: tuple[SingularPoint, ...] = ()
+    cause: str = "effort"  # of the loss of paths: a key of `CAUSES`
 
     def refined(self, index: int, digits: int) -> acb_mat:
         """As for any planes, but a multiple solution is refused."""
@@ -183,10 +194,11 @@ class Solved(Planes):
         for kind, words in [
             ("not isolated", "solutions that are not isolated"),
             ("unresolved", "singular points, unresolved"),
+            ("unrefined", "planes that Newton's method could not refine; try another seed"),
         ]:
             if paths := sum(point.paths for point in self.singular if point.kind == kind):
                 lines.append(f"{paths} {'path ends' if paths == 1 else 'paths end'} at {words}")
                 known += paths
         if lost := self.problem.count() - known:
-            lines.append(f"{lost} unresolved: not followed to an end within schubert.limits.effort")
+            lines.append(f"{lost} unresolved: {CAUSES[self.cause]}")
         return lines

@@ -24,7 +24,9 @@ from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.emptiness import witness
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.planes import OFF, adjoint
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
+from schubert.numeric.tracking.costs import laplace_terms
 
 __all__ = [
     "generic_solutions",
@@ -74,6 +76,7 @@ def generic_solutions(run: Run, problem: Problem) -> Solved:
         complete=len(planes) == problem.count(),
         seed=run.seed,
         statistics=_statistics(run, residual, began),
+        cause=_cause(run, problem),
     )
 
 
@@ -87,8 +90,7 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
     began = time.perf_counter()
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
-    old = run.checkpoint and run.checkpoint.has_old_homotopy
-    target = balance(instance, VERSION_1 if old else None)
+    target = balance(instance, VERSION_1 if run.is_old else None)
     factors = kept(run, "change", target.change.factors)
     if not np.array_equal(factors, target.change.factors):
         target = Balanced(instance, Change(factors))
@@ -119,17 +121,26 @@ def in_users_coordinates(
     instance, problem = target.instance, target.instance.problem
     if outcome is None:
         none, statistics = np.empty((0, problem.n, problem.k), complex), _statistics(run, 0, began)
-        return Solved(instance, none, complete=False, seed=run.seed, statistics=statistics)
+        cause = _cause(run, problem)
+        return Solved(
+            instance, none, complete=False, seed=run.seed, statistics=statistics, cause=cause
+        )
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
     errors = run.residuals(planes, problem.conditions, adjoint(instance.unitary))
     sound = errors < OFF
+    multiplicities: dict[int, int] = {}
+    singular = [
+        SingularPoint(
+            target.change.backwards(Balls.around(balanced[[i]])).doubles[0], 1, "unrefined"
+        )
+        for i in np.flatnonzero(~sound)
+    ]
     if not sound.all():
         places = np.cumsum(sound) - 1
         precise = {int(places[i]): plane for i, plane in precise.items() if sound[i]}
         planes, balanced = planes[sound], balanced[sound]
-    multiplicities, singular = {}, []
     for limit in outcome.singular:
         balls = unbalanced(target.change, limit.plane)
         if limit.kind == "multiple":
@@ -150,6 +161,7 @@ def in_users_coordinates(
         statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
         multiplicities=multiplicities,
         singular=tuple(singular),
+        cause=_cause(run, problem),
     )
     solved.coordinates = target
     return solved
@@ -180,6 +192,13 @@ def _without_paths(run: Run, instance: Instance, began: float) -> Solved:
         complete = solve_instance(run, relaxed).complete
     statistics = _statistics(run, 0.0, began)
     return Solved(instance, planes, complete=complete, seed=run.seed, statistics=statistics)
+
+
+def _cause(run: Run, problem: Problem) -> str:
+    """Why paths were lost, if any were."""
+    if run.wasted["mpmath"] > limits.effort:
+        return "effort"
+    return "expansion" if laplace_terms(problem.k, problem.n) > limits.expansion else "tracking"
 
 
 def _statistics(run: Run, residual: float, began: float) -> Statistics:

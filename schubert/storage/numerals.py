@@ -98,8 +98,8 @@ def from_plain(value: Any, depth: int = 0) -> Exact:
 
 def _finite(number: Exact) -> Exact:
     if rational_parts(number) is None:
-        with numbers.working_precision(256 + numbers.bits_of(4 * numbers.height(number))):
-            ball = numbers.enclose(number)
+        ball = numbers.enclose_well(number)
+        with numbers.working_precision(64):
             if not ball.is_finite():
                 raise InputError(f"{shown(numbers.to_plain(number))} is not a finite number")
             size = abs(ball.abs_upper().log()) if ball.abs_upper() else 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import fields
 from typing import Any
 
@@ -12,12 +13,16 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
+from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.prover import prove
 from schubert.numeric.certification.verifier import Claim
+from schubert.numeric.execution.pools import ALONE
+from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.emptiness import witness
+from schubert.numeric.instances.emptiness import checked_witness, witness_of_version_1
 from schubert.numeric.instances.instance import Instance, check_shapes, read_matrix
-from schubert.numeric.instances.planes import adjoint, coincidences, residuals
-from schubert.numeric.solved import Planes, SingularPoint, Solved, Statistics
+from schubert.numeric.instances.planes import adjoint, crowded, residuals
+from schubert.numeric.solved import CAUSES, Planes, SingularPoint, Solved, Statistics
 from schubert.storage.containers import complex_array, integer_array
 from schubert.storage.numerals import from_plain
 from schubert.storage.writer import VERSION
@@ -48,8 +53,7 @@ class Reader:
 
     def flags(self) -> list[np.ndarray]:
         """The flags, exact or of doubles."""
-        flags = self._part("flags", list)
-        return [_read_matrix(flag, (-1, -1), f"flag {i}") for i, flag in enumerate(flags, 1)]
+        return _read_flags(self._part("flags", list))
 
     def instance(self) -> Instance:
         """The problem with its flags."""
@@ -78,6 +82,7 @@ class Reader:
         solved = Solved(
             **vars(planes),
             complete=self._part("complete", bool),
+            cause=cause if (cause := str(self.document.get("cause"))) in CAUSES else "effort",
             seed=None if seed is None else integer(seed, "its seed", least=0),
             statistics=Statistics(
                 **{f.name: _field(statistics, f.name, int | float) for f in fields(Statistics)}
@@ -113,10 +118,12 @@ class Reader:
             )
         if "witness" not in self.document or instance.problem.count():
             return claim
-        part = self._part("witness", list if self.version == 1 else dict)
-        return claim._replace(
-            witness=self._claim(witness(instance), {"boxes": part} if self.version == 1 else part)
-        )
+        if self.version == 1:
+            relaxed, part = witness_of_version_1(instance), {"boxes": self._part("witness", list)}
+        else:
+            part = self._part("witness", dict)
+            relaxed = checked_witness(instance, _read_flags(_field(part, "flags", list)))
+        return claim._replace(witness=self._claim(relaxed, part))
 
     def _claim(self, instance: Instance, part: dict[str, Any]) -> Claim:
         k, n, items = instance.problem.k, instance.problem.n, _field(part, "boxes", list)
@@ -153,6 +160,10 @@ def _index(item: Any, count: int) -> int:
     if not 0 <= (index := _field(item, "index", int)) < count:
         raise InputError(f"it is damaged: there is no plane {shown(index)}")
     return index
+
+
+def _read_flags(flags: list[Any]) -> list[np.ndarray]:
+    return [_read_matrix(flag, (-1, -1), f"flag {i}") for i, flag in enumerate(flags, 1)]
 
 
 def _read_matrix(value: Any, shape: tuple[int, int], what: str) -> np.ndarray:
@@ -198,15 +209,17 @@ def _refuse_false_claims(s: Solved) -> None:
         )
     with np.errstate(all="ignore"):
         errors = abs(adjoint(planes) @ planes - np.eye(problem.k)).max(axis=(1, 2))
-    if (errors < 1e-6).all():
+    if (errors < 1e-8).all():
         errors = residuals(planes, problem.conditions, adjoint(s.instance.unitary))
-    if not (errors < 1e-6).all():
-        index = np.flatnonzero(~(errors < 1e-6))[0]
+    if not (errors < 1e-8).all():
+        index = np.flatnonzero(~(errors < 1e-8))[0]
         raise InputError(f"it is damaged: plane {index} is no orthonormal solution for its flags")
     _refuse_other_digits(planes, s.precise)
-    planes = planes if s.balanced is None else s.balanced
-    for i, j in coincidences(planes).tolist():
-        outside = planes[i] - planes[j] @ (adjoint(planes[j]) @ planes[i])
-        a, b = s.precise.get(i), s.precise.get(j)
-        if abs(outside).max() < 1e-13 and (a is None or b is None or np.array_equal(a, b)):
+    # Doubles cannot tell close solutions from one solution twice, so those are put to the proof.
+    close = [i for i in crowded(planes, 1e-4).tolist() if i not in s.multiplicities]
+    proof = prove(s.only(close), TOLERANCE, ALONE, Reporter()) if len(close) > 1 else None
+    for place, reason in proof.reasons.items() if proof else ():
+        if twin := re.fullmatch(r"not proved distinct from solution (\d+)", reason):
+            i, j = sorted((close[place], close[int(twin[1])]))
             raise InputError(f"it is damaged: planes {i} and {j} are the same")
+        raise InputError(f"it is damaged: plane {close[place]} is close to another, and {reason}")

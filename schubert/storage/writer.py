@@ -50,6 +50,7 @@ def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
         "count": s.problem.count(),
         "found": len(s),
         "complete": s.complete,
+        "cause": None if s.complete else s.cause,
         "seed": s.seed,
         "statistics": asdict(s.statistics),
         **_flags(s.instance),

@@ -1,8 +1,11 @@
-"""Schubert conditions as polynomials in SymPy."""
+"""Schubert conditions as polynomials in SymPy.
+
+This is §2 and §4 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 from math import comb, factorial, prod
 from typing import Any
@@ -12,14 +15,13 @@ import sympy
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.brackets import Bracket, corners
-from schubert.combinatorics.deformations import grassmannian
 from schubert.combinatorics.laplace import maximal_minors
 from schubert.combinatorics.patterns import Pattern
 from schubert.combinatorics.problems import Problem, read_brackets
 from schubert.errors import InputError
-from schubert.symbolic.patterns import entry, homotopy_matrix, moving_flag, pattern_matrix, t
+from schubert.symbolic.patterns import entry, fixed_basis_matrix, moving_flag, pattern_matrix, t
 
-__all__ = ["Equations", "equations"]
+__all__ = ["Equations", "brackets_of", "flag_matrices", "minors", "on_plane", "read_matrix"]
 
 
 class Equations(tuple[sympy.Expr, ...]):
@@ -30,11 +32,13 @@ class Equations(tuple[sympy.Expr, ...]):
     plane : the n by k matrix on which the conditions were imposed
     variables : its unknowns, column by column
     t : the parameter of a move's homotopy, or None
+    note : why solutions may lie outside the default chart, or None
     """
 
     plane: sympy.ImmutableMatrix
     variables: tuple[sympy.Symbol, ...]
-    t: sympy.Symbol | None
+    t: sympy.Symbol | None = None
+    note: str | None = None
 
     def jacobian(self) -> sympy.ImmutableMatrix:
         """The derivatives of the polynomials, in rows, by the variables."""
@@ -49,69 +53,51 @@ class Equations(tuple[sympy.Expr, ...]):
         return f"$${self._latex()}$$"
 
 
-def equations(
-    conditions: Problem | Bracket | str | Iterable[Bracket],
-    flags: Any = None,
-    *,
-    on: Any = None,
-    moving: Any = None,
-    form: str = "reduced",
-    expand: bool = True,
+def on_plane(
+    conditions: Any, flags: Any, on: Any, moving: Any, form: str, expand: bool
 ) -> Equations:
-    """The minors that vanish when a plane meets Schubert conditions.
-
-    Parameters
-    ----------
-    conditions : a problem, a bracket, or a list of brackets
-    flags : one matrix for each condition; by default symbolic, with entries a_ij, b_ij, ...
-    on : the plane. A board gives P(MX), a move gives its homotopy P(M(t)X), and a pattern or a
-        matrix stands for itself. By default, the affine chart with the identity on top; it
-        misses any solution whose first k rows are dependent.
-    moving : the matrix M of the board, or of the move's parent; by default `moving_flag`'s
-    form : "paper" for the minors of [Y | N_j], or "reduced" for the Plücker coordinates
-        p_α(N⁻¹Y), α ≰ ω, times det N
-    expand : if False, each polynomial is an unevaluated `sympy.Determinant`
-
-    Raises
-    ------
-    LimitError
-        If the expansion is too large; the message gives its size.
-
-    Examples
-    --------
-    >>> line = Bracket([2, 4], n=4)
-    >>> equations(line, [[[1, 0], [0, 1], [2, 0], [0, 3]]])
-    (x31*x42 - 3*x31 - x32*x41 - 2*x42 + 6,)
-    """
-    if form not in ("paper", "reduced"):
-        raise InputError(f'the form must be "paper" or "reduced", not {shown(form)}')
+    """`schubert.equations` on a board, a move, a pattern or a matrix."""
     plane, variables = _plane(on, moving)
-    brackets = _brackets(conditions, None if plane is None else plane.rows)
+    brackets = brackets_of(conditions, plane.rows)
     k, n = brackets[0].k, brackets[0].n
-    if plane is None:
-        plane, variables = _plane(grassmannian(k, n).pattern, None)
     if plane.shape != (n, k):
         raise InputError(
             f"the plane is {plane.rows} by {plane.cols}, but Gr({k},{n}) needs {n} by {k}"
         )
-    matrices = _flags(flags, brackets)
-    count = sum(_count(omega, form) for omega in brackets)
-    limits.enforce("expansion", count * n, "the matrices of the minors have {} rows in all")
-    minors = [
-        m for omega, flag in zip(brackets, matrices) for m in _minors(omega, plane, flag, form)
-    ]
-    if expand:
-        advice = "Give numbers for the flags, or keep the determinants with expand=False. "
-        limits.enforce(
-            "expansion", sum(map(_size, minors)), "the expansion has about {} terms", advice
-        )
-    system = Equations(map(_determinant if expand else sympy.Determinant, minors))
-    system.plane, system.variables = plane, variables
+    system = minors(brackets, flag_matrices(flags, brackets), plane, variables, form, expand)
     system.t = t if isinstance(on, Move) else None
     return system
 
 
-def _brackets(conditions: Any, n: int | None) -> list[Bracket]:
+def minors(
+    brackets: list[Bracket],
+    flags: list[sympy.Matrix],
+    plane: sympy.ImmutableMatrix,
+    variables: tuple[sympy.Symbol, ...],
+    form: str,
+    expand: bool,
+) -> Equations:
+    """The minors that vanish when a plane meets the conditions on whole flags."""
+    if not (isinstance(form, str) and form in ("paper", "reduced")):
+        raise InputError(f'the form must be "paper" or "reduced", not {shown(form)}')
+    n = plane.rows
+    count = sum(_count(omega, form) for omega in brackets)
+    limits.enforce("expansion", count * n, "the matrices of the minors have {} rows in all")
+    matrices = [
+        m for omega, flag in zip(brackets, flags) for m in _minors(omega, plane, flag, form)
+    ]
+    if expand:
+        advice = "Give numbers for the flags, or keep the determinants with expand=False. "
+        limits.enforce(
+            "expansion", sum(map(_size, matrices)), "the expansion has about {} terms", advice
+        )
+    system = Equations(map(_determinant if expand else sympy.Determinant, matrices))
+    system.plane, system.variables = plane, variables
+    return system
+
+
+def brackets_of(conditions: Any, n: int | None) -> list[Bracket]:
+    """A user's conditions."""
     if isinstance(conditions, Problem):
         return list(conditions.conditions)
     if isinstance(conditions, Bracket):
@@ -123,19 +109,17 @@ def _plane(on: Any, moving: Any) -> tuple[Any, tuple[sympy.Symbol, ...]]:
     if not isinstance(on, Move | Checkerboard):
         if moving is not None:
             raise InputError("a moving flag needs a board or a move to be on")
-        if on is None:
-            return None, ()
-        x = pattern_matrix(on) if isinstance(on, Pattern) else _matrix(on, "the plane")
+        x = pattern_matrix(on) if isinstance(on, Pattern) else read_matrix(on, "the plane")
         return x, _unknowns(x)
     board = on.parent if isinstance(on, Move) else on
     basis = (
-        moving_flag(board) if moving is None else _matrix(moving, "the moving flag")
+        moving_flag(board) if moving is None else read_matrix(moving, "the moving flag")
     ).as_mutable()
     if basis.shape != (board.n, board.n):
         raise InputError(f"the moving flag must be {board.n} by {board.n}")
     if isinstance(on, Move):
         basis.col_swap(step_of(board).r - 1, step_of(board).r)
-    x = homotopy_matrix(on) if isinstance(on, Move) else pattern_matrix(on)
+    x = fixed_basis_matrix(on) if isinstance(on, Move) else pattern_matrix(on)
     return (basis * x).expand().as_immutable(), tuple(v for v in _unknowns(x) if v != t)
 
 
@@ -144,7 +128,8 @@ def _unknowns(matrix: sympy.Matrix) -> tuple[sympy.Symbol, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _matrix(matrix: Any, what: str) -> sympy.ImmutableMatrix:
+def read_matrix(matrix: Any, what: str) -> sympy.ImmutableMatrix:
+    """A user's matrix of numbers and symbols, with floats made exact."""
     if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
     rows = [
@@ -156,7 +141,12 @@ def _matrix(matrix: Any, what: str) -> sympy.ImmutableMatrix:
 
 
 def _entry(value: Any, what: str) -> sympy.Expr:
+    kind = type(value).__name__
+    if kind in ("fmpz", "fmpq"):
+        value = sympy.Rational(int(value.numerator), int(value.denominator))
     try:
+        if kind.startswith(("arb", "acb", "ivmp")):  # SymPy would take an interval's midpoint
+            raise sympy.SympifyError(kind)
         number = sympy.sympify(value, strict=True)  # which converts numbers, and never parses text
     except sympy.SympifyError:
         number = None
@@ -167,7 +157,8 @@ def _entry(value: Any, what: str) -> sympy.Expr:
     return number.xreplace({x: sympy.Rational(x) for x in number.atoms(sympy.Float)})
 
 
-def _flags(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
+def flag_matrices(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
+    """A user's flags, completed to n columns; without any, symbolic ones."""
     n = brackets[0].n
     if flags is None:
         letters = "abcdefghklmnpqrsuvw"
@@ -183,7 +174,7 @@ def _flags(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
         )
     matrices = []
     for position, (omega, given) in enumerate(zip(brackets, flags), 1):
-        flag = _matrix(given, f"flag {position}")
+        flag = read_matrix(given, f"flag {position}")
         least = max((size for _, size in corners(omega)), default=0)
         if flag.rows != n or not least <= flag.cols <= n:
             raise InputError(
@@ -254,6 +245,6 @@ def _determinant(matrix: sympy.Matrix) -> sympy.Expr:
     # Columns of numbers go first, while the minors are still numbers.
     columns = sorted(range(order), key=lambda j: bool(matrix[:, j].free_symbols))
     ring, entries = sympy.sring(list(matrix[:, columns].T))
-    minors = maximal_minors([entries[j * order : (j + 1) * order] for j in range(order)])
+    found = maximal_minors([entries[j * order : (j + 1) * order] for j in range(order)])
     sign = (-1) ** sum(a > b for a, b in combinations(columns, 2))
-    return (ring(minors.get(tuple(range(order)), 0)) * sign).as_expr()
+    return (ring(found.get(tuple(range(order)), 0)) * sign).as_expr()

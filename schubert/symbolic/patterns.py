@@ -1,6 +1,11 @@
-"""Localization patterns, homotopy matrices and moving flags as SymPy matrices."""
+"""Localization patterns, homotopy matrices and moving flags as SymPy matrices.
+
+This is §4 to §6 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
+
+from typing import Any
 
 import sympy
 
@@ -11,7 +16,7 @@ from schubert.combinatorics.deformations import deformation
 from schubert.combinatorics.patterns import VARIABLE, Pattern
 from schubert.errors import InputError
 
-__all__ = ["homotopy_matrix", "moving_flag", "pattern_matrix"]
+__all__ = ["chart_plane", "fixed_basis_matrix", "homotopy_matrix", "moving_flag", "pattern_matrix"]
 
 t = sympy.Symbol("t")
 
@@ -25,6 +30,21 @@ def pattern_matrix(board: Checkerboard | Pattern) -> sympy.ImmutableMatrix:
     """The localization pattern X of a board, with the variable x_ij in row i and column j.
 
     Its rows stand for the columns of `moving_flag(board)`.
+
+    Parameters
+    ----------
+    board : Checkerboard
+        A board, or its `pattern`.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+        It is n by k.
+
+    Raises
+    ------
+    InputError
+        If the argument is something else.
 
     Examples
     --------
@@ -47,24 +67,70 @@ def pattern_matrix(board: Checkerboard | Pattern) -> sympy.ImmutableMatrix:
     )
 
 
-def homotopy_matrix(move: Move) -> sympy.ImmutableMatrix:
-    """The matrix X(t) whose columns span the plane during a move.
+def chart_plane(
+    k: int, basis: Any, rows: tuple[int, ...] | None
+) -> tuple[sympy.ImmutableMatrix, tuple[sympy.Symbol, ...]]:
+    """U [I; X] and its variables, column by column. If U permutes `rows` up, they keep theirs."""
+    n = sympy.Matrix(basis).rows
+    others = [i for i in range(n) if i not in (rows or range(k))]
+    x = sympy.Matrix(n - k, k, lambda i, j: entry("x", others[i] + 1, j + 1))
+    return (sympy.Matrix(basis) * sympy.eye(k).col_join(x)).as_immutable(), tuple(x.T)
 
-    Its rows are those of the child's board, in a basis that does not move. X(0) spans a plane of
-    the child's pattern, and X(1), with rows r and r + 1 exchanged, one of the parent's.
+
+def homotopy_matrix(move: Move, form: str = "moving") -> sympy.ImmutableMatrix:
+    """The matrix X(t) for which `moving_flag(move) * X(t)` spans the plane during a move.
+
+    Parameters
+    ----------
+    move : Move
+        The plane goes from the child's variety at t = 0 to the parent's at t = 1.
+    form : {"moving", "paper"}
+        In the basis M(t); or as the paper prints it, in the basis of the child's moving flag and
+        with the move's own γ set to 1.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+        It is n by k, in the variables of the child's pattern and t.
+
+    Raises
+    ------
+    InputError
+        If the argument is no move, or the form is another.
+
+    References
+    ----------
+    .. [1] F. Sottile, R. Vakil and J. Verschelde, "Solving Schubert problems with
+       Littlewood-Richardson homotopies", ISSAC 2010, §4.
 
     Examples
     --------
     >>> import schubert as sb
-    >>> line = sb.Bracket([2, 4], n=4)
-    >>> stay, swap = list(sb.checker_game(line, line))[1].moves
-    >>> homotopy_matrix(swap)
+    >>> stay, swap = list(sb.checker_game("[2 4]^2"))[1].moves
+    >>> homotopy_matrix(swap).T
     Matrix([
-    [      t*x12,  x12],
-    [x32*(1 - t), -x32],
-    [      t*x32,  x32],
-    [          0,    1]])
+    [t*x12, x32,   0, 0],
+    [  x12,   0, x32, 1]])
+    >>> homotopy_matrix(swap, form="paper").T
+    Matrix([
+    [t*x12, x32, t*x32, 0],
+    [  x12,   0,   x32, 1]])
     """
+    y, paper = fixed_basis_matrix(move).as_mutable(), _is_paper(form)
+    r = step_of(move.parent).r
+    a, b = y[r - 1, :], y[r, :]
+    y[r - 1, :], y[r, :] = a + b, b if paper else (1 - t) * b - t * a
+    return y.expand().as_immutable()
+
+
+def _is_paper(form: Any) -> bool:
+    if not (isinstance(form, str) and form in ("moving", "paper")):
+        raise InputError(f'the form must be "moving" or "paper", not {shown(form)}')
+    return form == "paper"
+
+
+def fixed_basis_matrix(move: Move) -> sympy.ImmutableMatrix:
+    """The plane during a move, in the parent's basis with the vectors r and r + 1 exchanged."""
     if not isinstance(move, Move):
         raise InputError(f"expected a move of a checker game, not {shown(move)}")
     black = [column - 1 for _, column in move.child.black]
@@ -80,11 +146,35 @@ def homotopy_matrix(move: Move) -> sympy.ImmutableMatrix:
     return y.as_immutable()
 
 
-def moving_flag(at: Checkerboard | Move) -> sympy.ImmutableMatrix:
+def moving_flag(at: Checkerboard | Move, form: str = "moving") -> sympy.ImmutableMatrix:
     """The moving flag M at a board, or M(t) during a move, the fixed flag being the identity.
 
-    The constants γ_ij are the paper's. During a move, column r is (1 - t) m_{r+1} + t m_r in the
-    columns m of the parent's flag, so that M(t) tends to the child's flag as t tends to 0.
+    The constants γ_ij are the paper's. During a move, in the columns m of the parent's flag,
+    column r is (1 - t) m_{r+1} + t m_r and column r + 1 is m_r - m_{r+1}. So M(t) has a constant
+    determinant, and is a basis of the child's flag at t = 0 and of the parent's at t = 1.
+
+    Parameters
+    ----------
+    at : Checkerboard or Move
+        The board, or the move.
+    form : {"moving", "paper"}
+        For a move, "paper" gives the M(t) that the paper prints: the parent's matrix, with the
+        move's own γ multiplied by t.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+        It is n by n.
+
+    Raises
+    ------
+    InputError
+        If the argument is something else, or the form is another.
+
+    References
+    ----------
+    .. [1] F. Sottile, R. Vakil and J. Verschelde, "Solving Schubert problems with
+       Littlewood-Richardson homotopies", ISSAC 2010, §6.
 
     Examples
     --------
@@ -100,11 +190,14 @@ def moving_flag(at: Checkerboard | Move) -> sympy.ImmutableMatrix:
     if not isinstance(at, Checkerboard | Move):
         raise InputError(f"expected a board or a move of a checker game, not {shown(at)}")
     board = at.parent if isinstance(at, Move) else at
-    flag = sympy.eye(board.n)
+    flag, paper = sympy.eye(board.n), _is_paper(form)
     for r, c, d in reversed(moves.steps(board.n)[board.stage :]):
         gamma = entry("gamma", c, board.n + 1 - d)
         flag[:, r - 1], flag[:, r] = gamma * flag[:, r - 1] + flag[:, r], flag[:, r - 1]
+    if isinstance(at, Move) and paper:
+        return flag.xreplace({gamma: gamma * t}).as_immutable()
     if isinstance(at, Move):
         r = step_of(board).r
-        flag[:, r - 1] = (1 - t) * flag[:, r] + t * flag[:, r - 1]
+        this, following = flag[:, r - 1], flag[:, r]
+        flag[:, r - 1], flag[:, r] = (1 - t) * following + t * this, this - following
     return flag.as_immutable()

@@ -77,8 +77,9 @@ def test_a_run_resumes_and_extends():
         sb.reality_experiment("[3 5]^6", 7, "secant", checkpoint="c")
 
 
-def test_a_checkpoint_of_version_1():
-    shutil.copy(ROOT / "tests" / "formats" / "version1" / "experiment.checkpoint", "c")
+@pytest.mark.parametrize("version", ["version1", "version2"])
+def test_released_checkpoints(version):
+    shutil.copy(ROOT / "tests" / "formats" / version / "experiment.checkpoint", "c")
     seen = []
     table = sb.reality_experiment(
         "[3 5]^6", 5, "conjugate", checkpoint="c", progress=lambda done, _: seen.append(done)
@@ -123,7 +124,9 @@ def test_processes_give_the_same_counts(monkeypatch, flags):
     monkeypatch.setattr(real_counts.RealCounter, "_count", lambda *a: here.append(1) or count(*a))
     for _ in range(3):  # the first run may end before a new process has started
         here.clear()
-        assert sb.reality_experiment("[3 5]^6", 600, flags, seed=2, workers=2).counts == alone.counts
+        assert (
+            sb.reality_experiment("[3 5]^6", 600, flags, seed=2, workers=2).counts == alone.counts
+        )
         if len(here) < 600:
             break
     assert len(here) < 600

@@ -192,6 +192,23 @@ def test_a_missing_extra_is_named(run, monkeypatch, module, arguments, extra):
     assert f"schubert-homotopy{extra}" in run(*arguments, status=2)
 
 
+def test_an_inferred_grassmannian_is_shown(capsys):
+    assert main(["count", "[2 4 6]^2"]) == 0
+    out, err = capsys.readouterr()
+    assert out == "1\n" and "Gr(3,7)" in err
+
+
+def test_digits_are_proved_and_verified(run):
+    run("solve", "[2 4]^4", "--osculating", "1..4", "--certify", "--digits", 500, "-o", "s.json")
+    assert min(item.digits for item in sb.verify("s.json")) >= 500
+    assert "NOT PROVED" not in run("certify", "s.json", "--index", 1, "--digits", 900, "-o", "c")
+    assert sb.verify("c")[0].digits >= 900
+
+
+def test_exact(run):
+    assert "sqrt(3)" in run("exact", "[2 4]^4", "--osculating=-1,0,1,inf")
+
+
 def test_every_option_is_in_the_manual(run):
     manual = (ROOT / "docs" / "commands.md").read_text()
     for name, parser in build()._subparsers._group_actions[0].choices.items():

@@ -75,7 +75,7 @@ def test_a_problem_reads_its_own_text_and_latex(problem):
         (lambda: sb.Problem("[1 2]"), "needs n"),
         (lambda: sb.Problem([]), "at least one condition"),
         (lambda: sb.Problem("(2,1)^3"), "need their Grassmannian"),
-        (lambda: sb.lr_coefficient(A, [2, 4, 6], A), "tau must be a Bracket"),
+        (lambda: sb.lr_coefficient(A, [2, 6, 4], A), "bracket"),
     ],
 )
 def test_bad_input_names_its_cause(make, message):

@@ -50,11 +50,33 @@ def test_empty_and_huge_graphs():
     assert sb.Problem("[7 9 10 11 12 13]^42").poset()._repr_svg_() is None
 
 
+def test_a_large_game_folds():
+    game = sb.checker_game("[3 5 7 8]^2")
+    whole, folded = (ElementTree.fromstring(sb.draw(game, fold=fold)) for fold in (False, True))
+    assert float(folded.get("width")) < float(whole.get("width")) / 2
+    texts = [{t.text for t in svg.iter() if t.text and "[" in t.text} for svg in (whole, folded)]
+    assert texts[0] == texts[1]
+
+
+def test_a_poset_from_the_bottom():
+    svg = sb.draw(sb.Problem("[2 4]^4").poset(), from_bottom=True)
+    assert {"2[2 4]", "1[1 2]"} <= {t.text for t in elements(svg, "text")}
+
+
+@pytest.mark.parametrize("subject", [GAME, sb.Problem("[2 4 6]^3").poset()])
+def test_tikz_and_pdf(subject):
+    svg = sb.draw(subject, "picture.pdf")
+    assert Path("picture.pdf").read_bytes().startswith(b"%PDF")
+    sb.draw(subject, "picture.tex")
+    assert Path("picture.tex").read_text() == sb.tikz(subject)
+    assert sb.tikz(subject).count(r"\node") == len(elements(svg, "text"))
+
+
 def test_what_cannot_be_drawn():
     for call in (
         lambda: sb.draw(A),
         lambda: sb.draw(GAME, "game.png"),
-        lambda: sb.tikz(GAME),
+        lambda: sb.tikz(A),
         lambda: sb.plot_four_lines(sb.solve("[2 4]^4")),
         lambda: sb.plot_four_lines(sb.solve("[2 4 6]^3")),
     ):

@@ -8,21 +8,25 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat, fmpz
 
 from schubert.checks import limits, shown
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.roots import enclose_root
 
 _flint = threading.RLock()
+_outer: list[tuple[int, int]] = []  # the thread that holds `_flint`, and the precisions before
 _ZERO = Fraction(0)
 _SMALL = {p: Fraction(p) for p in range(-9, 10)}
 
@@ -42,11 +46,24 @@ Exact = Fraction | Expression
 def working_precision(bits: int) -> Iterator[None]:
     """Set python-flint's precision, which is global, for one thread at a time."""
     with _flint:
-        before, ctx.prec = ctx.prec, int(bits)
+        _outer.append((threading.get_ident(), ctx.prec))
         try:
+            ctx.prec = int(bits)
             yield
         finally:
-            ctx.prec = before
+            ctx.prec = _outer.pop()[1]
+
+
+def _after_fork() -> None:
+    """The thread that held the precision does not exist in the child."""
+    global _flint
+    if not _outer or _outer[0][0] != threading.get_ident():
+        _flint, ctx.prec = threading.RLock(), _outer[0][1] if _outer else ctx.prec
+        _outer.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def bits_of(digits: float) -> int:
@@ -80,9 +97,13 @@ def exact(value: Any) -> Exact:
         return value
     if hasattr(value, "is_Rational"):
         return _from_sympy(value)
-    if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
+    if isinstance(value, complex | np.complexfloating | acb) or _is_mpc(value):
         return gaussian(_fraction(value.real), _fraction(value.imag))
     return _fraction(value)
+
+
+def _is_mpc(value: Any) -> bool:
+    return type(value).__name__ == "mpc" or hasattr(value, "_mpc_")
 
 
 def _ratio(p: int, q: int) -> Fraction:
@@ -97,6 +118,15 @@ def exact_matrix(rows: Any) -> np.ndarray:
 def _fraction(value: Any) -> Fraction:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, fmpz | fmpq):
+        return Fraction(int(fmpq(value).p), int(fmpq(value).q))
+    if hasattr(value, "_mpi_") or (isinstance(value, arb) and not value.is_exact()):
+        raise InputError(
+            f"expected an exact number, not the interval {shown(value)}; give its midpoint if "
+            "that is what is meant"
+        )
+    if type(value).__name__ == "mpfr" and value == 0:  # gmpy2 gives this one a strange exponent
+        return _ZERO
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         if mantissa or not exponent:
@@ -132,14 +162,19 @@ def _from_sympy(value: Any) -> Exact:
     if isinstance(value, sympy.AlgebraicNumber):
         return _from_sympy(value.as_expr())
     if isinstance(value, sympy.CRootOf):
-        coefficients = [exact(c) for c in reversed(value.poly.all_coeffs())]
-        digits = 30 + 2 * len(coefficients) * max(map(height, coefficients))
-        return Expression("root", (exact(value.eval_approx(digits)), *coefficients))
+        return _from_root(value)
     name = type(value).__name__.lower()
     if name not in ("add", "mul", "pow", "exp", "cos", "sin", "tan", "conjugate"):
         raise InputError(f"expected a finite rational or algebraic number, not {shown(value)}")
     operands = tuple(map(_from_sympy, value.args))
     return fold(name, operands) if name in ("add", "mul") else Expression(name, operands)
+
+
+@lru_cache(maxsize=256)
+def _from_root(value: Any) -> Exact:
+    coefficients = [exact(c) for c in reversed(value.poly.all_coeffs())]
+    digits = 30 + 2 * len(coefficients) * max(map(height, coefficients))
+    return Expression("root", (exact(value.eval_approx(digits)), *coefficients))
 
 
 def fold(name: str, operands: tuple[Exact, ...]) -> Exact:
@@ -189,18 +224,6 @@ def height(number: Exact) -> int:
     return 1 + int(max(abs(number.numerator), number.denominator).bit_length() * math.log10(2))
 
 
-def _root(near: acb, *coefficients: acb) -> acb:
-    """The root, of the polynomial with these integer coefficients, that is nearest to `near`."""
-    integers = [c.unique_fmpz() for c in coefficients]
-    if None in integers:
-        return acb("nan")
-    roots = [root for root, _ in fmpq_poly(integers).complex_roots()]
-    for root in roots:
-        if all(other is root or abs(root - near) < abs(other - near) for other in roots):
-            return root
-    return acb("nan")
-
-
 #: For each operation, its enclosure and its least and greatest number of operands.
 OPERATIONS: dict[str, tuple[Callable[..., acb], int, float]] = {
     "complex": (lambda a, b: a + b * acb(0, 1), 2, 2),
@@ -213,15 +236,35 @@ OPERATIONS: dict[str, tuple[Callable[..., acb], int, float]] = {
     "sin": (lambda z: z.sin(), 1, 1),
     "tan": (lambda z: z.tan(), 1, 1),
     "pi": (lambda: acb.pi(), 0, 0),
-    "root": (_root, 3, 200),
+    "root": (enclose_root, 3, 200),
 }
 
 
 def enclose(number: Exact) -> acb:
-    """A ball, at the working precision, that holds the number."""
+    """A ball, at the working precision, that holds the number. If that fails, no part is finite."""
     if isinstance(number, Fraction):
         return acb(arb(fmpq(number.numerator, number.denominator)))
-    return OPERATIONS[number.operation][0](*map(enclose, number.operands))
+    if number.operation == "root":
+        near, *coefficients = number.operands
+        whole = tuple(
+            int(c) for c in coefficients if isinstance(c, Fraction) and c.denominator == 1
+        )
+        ball = enclose_root(
+            lambda: enclose(near), whole if len(whole) == len(coefficients) else (1,)
+        )
+    else:
+        ball = OPERATIONS[number.operation][0](*map(enclose, number.operands))
+    # Arb's NaN has an imaginary part of exactly 0, which would pass for real.
+    return ball if ball.is_finite() else acb("nan", "nan")
+
+
+def enclose_well(number: Exact) -> acb:
+    """The same at a precision that depends on the number alone, raised until the ball is finite."""
+    for factor in (1, 8, 64):
+        with working_precision(factor * (256 + bits_of(4 * height(number)))):
+            if (ball := enclose(number)).is_finite():
+                break
+    return ball
 
 
 def rational_span(matrix: np.ndarray) -> fmpq_mat | None:
@@ -280,20 +323,15 @@ def multiprecision(matrix: acb_mat, context: Any) -> np.ndarray:
     return np.array(rows, dtype=object)
 
 
-def orthonormal(matrix: acb_mat, done: int = 0) -> acb_mat:
-    """Gram-Schmidt in balls, past the `done` columns that are orthonormal already.
-
-    The result is not finite unless the columns are proved independent.
-    """
+def orthonormal(matrix: acb_mat) -> acb_mat:
+    """Gram-Schmidt in balls. The result is not finite unless the columns are proved independent."""
     n, width = matrix.nrows(), matrix.ncols()
     q, adjoint = acb_mat(n, width), acb_mat(width, n)
     for j, entries in enumerate(matrix.transpose().tolist()):
-        if j >= done:
-            column = acb_mat(n, 1, entries)
-            column -= q * (adjoint * column)
-            norm2 = (column.conjugate().transpose() * column)[0, 0].real
-            entries = (column * norm2.rsqrt()).entries()
-        for i, z in enumerate(entries):
+        column = acb_mat(n, 1, entries)
+        column -= q * (adjoint * column)
+        norm2 = (column.conjugate().transpose() * column)[0, 0].real
+        for i, z in enumerate((column * norm2.rsqrt()).entries()):
             q[i, j], adjoint[j, i] = z, z.conjugate()
     return q
 

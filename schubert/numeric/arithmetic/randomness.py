@@ -10,14 +10,20 @@ import numpy as np
 
 from schubert.checks import integer
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.frozen_draws import FrozenGenerator
 
-__all__ = ["checked_seed", "generator"]
+__all__ = ["checked_seed", "generator", "generator_of_version_1"]
 
 
 def generator(seed: int, purpose: str, *keys: int) -> np.random.Generator:
     """The random stream of a seed for one purpose."""
     key = (zlib.crc32(purpose.encode()), *keys)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def generator_of_version_1(seed: int, purpose: str, *keys: int) -> Any:
+    """That stream as it was when checkpoints of format version 1 were written."""
+    return FrozenGenerator([seed], [zlib.crc32(purpose.encode()), *keys])
 
 
 def checked_seed(seed: Any) -> int:

@@ -46,9 +46,13 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         return None
     with working_precision(box.bits):
         centre = enclose_matrix(box.centre).entries()
-        offsets = _krawczyk(exact.system(box.bits), box, centre) if centre else []
+        # The Jacobian need only show a contraction, for which a few bits usually do.
+        few = min(box.bits, 512 + 8 * exact.change.loss)
+        offsets = _krawczyk(exact.system(box.bits), box, centre, few) if centre else []
+        if offsets is None and few < box.bits:
+            offsets = _krawczyk(exact.system(box.bits), box, centre, box.bits)
         if offsets is None and exact.forms(box.bits) is not None:
-            offsets = _krawczyk(exact.system(box.bits, with_forms=True), box, centre)
+            offsets = _krawczyk(exact.system(box.bits, with_forms=True), box, centre, box.bits)
         if offsets is None:
             return None
         solution, real = [x + z for x, z in zip(centre, offsets)], None
@@ -60,15 +64,16 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         return Enclosure(box, chart_matrix(box.chart, solution), real)
 
 
-def _krawczyk(system: BallSystem, box: Box, centre: list[acb]) -> list[acb] | None:
+def _krawczyk(system: BallSystem, box: Box, centre: list[acb], bits: int) -> list[acb] | None:
     """K(x + B) - x = -C f(x) + (I - C J(x + B)) B, if that is inside B."""
     m, radius = len(centre), arb(2) ** -box.depth
     y, identity = chart_matrix(box.chart, centre), acb_mat(m, m, 1)
     try:
-        frozen = system.freeze(y)
-        jacobian = system.jacobian(frozen, box_matrix(box), box.chart)
-        c = jacobian.mid().solve(identity, algorithm="approx").mid()
-        spread = (identity - c * jacobian) * acb_mat(m, 1, [_square(box)] * m)
+        with working_precision(bits):
+            frozen = system.freeze(y)
+            jacobian = system.jacobian(frozen, box_matrix(box), box.chart)
+            c = jacobian.mid().solve(identity, algorithm="approx").mid()
+            spread = (identity - c * jacobian) * acb_mat(m, 1, [_square(box)] * m)
         offsets = (spread - c * system.values(frozen, y)).entries()
     except ZeroDivisionError:  # a pivot block or the Jacobian may be singular
         return None
@@ -102,7 +107,7 @@ def in_users_coordinates(exact: Enclosures, enclosure: Enclosure) -> acb_mat:
 
 def distance_to(plane: np.ndarray, exact: Enclosures, enclosure: Enclosure) -> arb:
     """A bound on the sine of the largest angle between a plane and the enclosed solution."""
-    bits = enclosure.box.bits + numbers.precision_of(plane) + 4 * exact.change.loss
+    bits = min(enclosure.box.bits, 1024) + numbers.precision_of(plane) + 4 * exact.change.loss
     with working_precision(bits):
         given = numbers.orthonormal(_conditioned(enclose_matrix(plane)))
         solution = numbers.orthonormal(in_users_coordinates(exact, enclosure))

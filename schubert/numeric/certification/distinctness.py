@@ -27,7 +27,7 @@ def keys_of(planes: Balls) -> np.ndarray:
 
 def key_of(enclosure: Enclosure) -> np.ndarray:
     """The same for one of Arb's enclosures."""
-    with numbers.working_precision(enclosure.box.bits):
+    with numbers.working_precision(192):
         basis = numbers.orthonormal(enclosure.matrix)
         probes = numbers.enclose_matrix(_probes(basis.nrows())) * basis
         key = (probes * probes.conjugate().transpose())[0, 1]

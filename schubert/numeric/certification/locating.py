@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flint import acb_mat
+from flint import acb_mat, arb
 
 from schubert.checks import limits
 from schubert.errors import ConvergenceError
@@ -15,26 +15,36 @@ from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.refinement import in_chart
 
-__all__ = ["located"]
+__all__ = ["located", "proved_digits"]
 
 
-def located(exact: Enclosures, box: Box) -> Enclosure:
+def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Enclosure:
     """The solution of a box that has passed, and a box of the user's that holds no other."""
-    if exact.change.is_identity and (found := checker.check(exact, box)):
-        return found
-    depth = box.depth + 2 * exact.change.loss + 16
-    while depth < 4 * limits.digits:
-        bits = max(box.bits, 64 * ((3 * depth // 2 + exact.change.loss) // 64 + 1))
+    tight, depth = known or checker.check(exact, box), box.depth + 2 * exact.change.loss + 16
+    if tight and exact.change.is_identity:
+        return tight
+    bits = box.bits
+    while bits < 8 * limits.digits:
         with numbers.working_precision(bits + 4 * exact.change.loss):
-            if found := _located(exact, box, depth, bits):
+            if tight and (found := _located(exact, box, tight, depth)):
                 return found
-        depth *= 2
+            depth, bits = depth + bits // 4, 2 * bits
+            start = checker.box_matrix(box).mid()
+        tight = checker.check(exact, box_near(exact, start, bits))
     raise ConvergenceError("the solution's box cannot be carried to the user's coordinates")
 
 
-def _located(exact: Enclosures, box: Box, depth: int, bits: int) -> Enclosure | None:
-    tight = checker.check(exact, box_near(exact, checker.box_matrix(box).mid(), bits))
-    if tight is None or not checker.is_inside(tight.matrix, box):
+def proved_digits(enclosure: Enclosure) -> int:
+    """The decimal places to which every midpoint is right."""
+    with numbers.working_precision(64):
+        radius = max(z.rad() for z in enclosure.matrix.entries()) * 2
+        places = (-radius.log_base(10)).lower().floor() if radius else arb(limits.digits)
+        return max(int(places.unique_fmpz()), 0)
+
+
+def _located(exact: Enclosures, box: Box, tight: Enclosure, depth: int) -> Enclosure | None:
+    bits = tight.box.bits
+    if not checker.is_inside(tight.matrix, box):
         return None
     try:
         chart, x = in_chart(checker.in_users_coordinates(exact, tight))

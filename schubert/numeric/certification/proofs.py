@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from schubert.caching import cached_property
 from schubert.numeric.arithmetic.exact import working_precision
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
@@ -33,6 +33,7 @@ class Proof:
     distances : for each plane, a bound on the sine of its largest angle to its solution
     reasons : by index, why a plane is not certified, or not counted as distinct
     witness : for a count of 0, the proof for `emptiness.witness`
+    enclosures : by index, what Arb has found in some boxes, which spares finding it again
     """
 
     instance: Instance
@@ -42,6 +43,7 @@ class Proof:
     distances: np.ndarray
     reasons: dict[int, str] = field(default_factory=dict)
     witness: Proof | None = None
+    enclosures: dict[int, Enclosure] = field(default_factory=dict)
 
     @cached_property
     def exact(self) -> Enclosures:
@@ -91,7 +93,9 @@ class Proof:
         return len(self.boxes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "exact"}
+        return {name: value for name, value in vars(self).items() if name != "exact"} | {
+            "enclosures": {}
+        }
 
 
 class Findings:
@@ -135,8 +139,10 @@ class Findings:
             advance(int((verdicts.depths != NO_BOX).sum()))
         return far
 
-    def record(self, index: int, enclosure: Enclosure, distance: float) -> None:
-        """Record what Arb proved of one plane."""
+    def record(self, index: int, enclosure: Enclosure, distance: float | None = None) -> None:
+        """Record what Arb proved of one plane; its distance may be known already."""
+        self.boxes.depths[index] = NO_BOX
+        distance = self._distances[index] if distance is None else distance
         self.boxes.precise[index], self._enclosures[index] = enclosure.box, enclosure
         self._reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
         self._distances[index], self._keys[index] = distance, key_of(enclosure)
@@ -151,7 +157,14 @@ class Findings:
         reasons = {i: f"not proved distinct from solution {twin}" for i, twin in twins.items()}
         reasons |= self.reasons
         return Proof(
-            self.instance, self.change, boxes, self._reality, self._distances, reasons, witness
+            self.instance,
+            self.change,
+            boxes,
+            self._reality,
+            self._distances,
+            reasons,
+            witness,
+            self._enclosures,
         )
 
     def _enclosure(self, index: int) -> Enclosure:

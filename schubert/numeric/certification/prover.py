@@ -38,8 +38,10 @@ _UNCERTAINTY = 1e-10  # past this, the bound on a distance is worth more digits
 _CONTRACTION = 1 / 64  # far less than the test needs, so that Arb's wider balls pass too
 
 
-def prove(planes: Planes, tolerance: Any, pool: Pool, progress: Reporter) -> Proof:
-    """Prove that planes are near distinct solutions."""
+def prove(
+    planes: Planes, tolerance: Any, pool: Pool, progress: Reporter, digits: int | None = None
+) -> Proof:
+    """Prove that planes are near distinct solutions, and enclose those to so many digits."""
     target = planes.coordinates
     findings = Findings(planes.instance, target.change, len(planes))
     for index in np.flatnonzero(~np.isfinite(planes.planes).all(axis=(1, 2))).tolist():
@@ -55,6 +57,8 @@ def prove(planes: Planes, tolerance: Any, pool: Pool, progress: Reporter) -> Pro
         if reason := _in_arb(findings, planes, index, tolerance):
             findings.reasons[index] = reason
         progress.advance(1)
+    if digits:
+        _deepen(findings, target.exact, digits, progress)
     if planes.problem.count():
         return findings.proof()
     relaxed = witness(planes.instance)
@@ -146,9 +150,7 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> s
     with numbers.working_precision(64):
         allowed = numbers.enclose(numbers.exact(tolerance)).real.lower()
         needed = 2 * exact.change.loss - int(allowed.log_base(2).mid().floor().unique_fmpz())
-    bits = 128
-    while bits < needed:
-        bits *= 2
+    bits = max(128, 64 * (needed // 64 + 2))
     while bits <= max(most, 2 * needed) or found is None:
         try:
             found = checker.check(exact, box_near(exact, start, bits)) or found
@@ -172,10 +174,29 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> s
     return None
 
 
-def box_near(exact: Enclosures, start: acb_mat, bits: int) -> Box:
+def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Reporter) -> None:
+    """Replace each box by one inside it, so small that G⁻¹ leaves the digits."""
+    indices, loss = np.flatnonzero(findings.boxes.present).tolist(), exact.change.loss
+    with progress.phase(f"proving {digits} digits", len(indices), "solutions") as advance:
+        for index in indices:
+            box, found = findings.boxes[index], None
+            depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
+            for spare in (192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)):
+                with numbers.working_precision(depth + spare):
+                    start = checker.box_matrix(box).mid()
+                    found = checker.check(exact, box_near(exact, start, depth + spare, depth))
+                    if found := found if found and checker.is_inside(found.matrix, box) else None:
+                        break
+            if found is None:
+                raise ConvergenceError(f"solution {index} is proved, but not to {digits} digits")
+            findings.record(index, found)
+            advance(1)
+
+
+def box_near(exact: Enclosures, start: acb_mat, bits: int, depth: int | None = None) -> Box:
     """A box around the solution that Newton's method finds from a balanced plane."""
     chart, x = newton(exact, start, bits)
-    depth = 2 * bits // 3
+    depth = depth or 2 * bits // 3
     with numbers.working_precision(bits):
         bound = arb(2) ** -(depth + 2)
         if exact.instance.is_real and all(abs(z.imag) < bound for z in x.entries()):

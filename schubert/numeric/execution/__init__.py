@@ -1,1 +1,4 @@
-"""Where and how work runs: threads, clusters, checkpoints and progress."""
+"""Where and how work runs: threads, clusters, checkpoints and progress.
+
+It may import `solved`, `tracking` and all that they may.
+"""

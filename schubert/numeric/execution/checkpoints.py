@@ -22,6 +22,7 @@ VERSION = 2
 #: The key that says that a parameter homotopy was begun in version 1, and must go on as it did
 #: there: with equal weights in the balancing, and without linear forms.
 _OLD_HOMOTOPY = "homotopy of version 1"
+_PIECE = 2**23  # bytes; SQLite takes at most 10⁹ in one value
 _APPLICATION = int.from_bytes(b"Schu")
 
 
@@ -46,7 +47,17 @@ class Checkpoint:
             raise InputError(f"the checkpoint {self.name} is damaged at {key}; delete it")
         if value.startswith(b"\x93NUMPY"):
             return np.load(io.BytesIO(value), allow_pickle=False)
-        return json.loads(value)
+        stored = json.loads(value)
+        if not (isinstance(stored, dict) and "pieces" in stored):
+            return stored
+        whole, first = None, 0
+        for piece in (self.get(f"piece/{key}/{i}") for i in range(stored["pieces"])):
+            if piece is None:
+                raise InputError(f"the checkpoint {self.name} is damaged at {key}; delete it")
+            whole = np.empty(stored["shape"], piece.dtype) if whole is None else whole
+            whole[first : first + len(piece)] = piece
+            first += len(piece)
+        return whole
 
     def keys(self, prefix: str) -> list[str]:
         """The keys that begin so."""
@@ -55,9 +66,14 @@ class Checkpoint:
 
     def update(self, entries: Mapping[str, Any], forget: Iterable[str] = ()) -> None:
         """Store some values and delete others: all of it, or after a crash none of it."""
-        rows = ((key, data := _encoded(value), zlib.crc32(data)) for key, value in entries.items())
+        rows = (
+            (key, data := _encoded(value), zlib.crc32(data))
+            for entry in entries.items()
+            for key, value in _in_pieces(*entry)
+        )
+        stale = "DELETE FROM entries WHERE key = ?1 OR (key > ?2 AND key < ?2 || '~')"
         with self._database:
-            self._database.executemany("DELETE FROM entries WHERE key = ?", zip(forget))
+            self._database.executemany(stale, ((k, f"piece/{k}/") for k in [*forget, *entries]))
             self._database.executemany("REPLACE INTO entries VALUES (?, ?, ?)", rows)
 
     def claim(self, identity: Mapping[str, Any]) -> None:
@@ -119,6 +135,15 @@ def _prepare(database: sqlite3.Connection, name: str) -> None:
                 f"the checkpoint {name} has format version {version}, and this release reads up "
                 f"to {VERSION}; upgrade schubert"
             )
+
+
+def _in_pieces(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if not isinstance(value, np.ndarray) or value.nbytes <= _PIECE:
+        yield key, value
+        return
+    pieces = np.array_split(value, -(-value.nbytes // _PIECE))
+    yield key, {"pieces": len(pieces), "shape": value.shape}
+    yield from ((f"piece/{key}/{i}", piece) for i, piece in enumerate(pieces))
 
 
 def _encoded(value: Any) -> bytes:

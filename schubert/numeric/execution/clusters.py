@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,9 +15,9 @@ from schubert.numeric.execution.pools import (
     Pool,
     checked_workers,
     in_order,
-    single_threaded_blas,
     threads,
 )
+from schubert.numeric.execution.remote import release
 
 __all__ = ["Cluster", "pool_of"]
 
@@ -24,8 +25,8 @@ __all__ = ["Cluster", "pool_of"]
 @contextmanager
 def pool_of(workers: Any, client: Any) -> Iterator[Pool]:
     """The cluster of a user's client, or without one a user's number of threads."""
-    cluster = None if client is None else Cluster(client)
-    with threads(checked_workers(workers)) as pool:
+    count, cluster = checked_workers(workers), None if client is None else Cluster(client)
+    with threads(count) as pool:
         yield cluster or pool
 
 
@@ -35,12 +36,14 @@ class Cluster:
     grain = 10_000
 
     def __init__(self, client: Any) -> None:
-        if not all(hasattr(client, name) for name in ("submit", "nthreads", "cancel", "status")):
+        if not all(hasattr(client, name) for name in ("submit", "nthreads", "run", "status")):
             raise InputError(f"the client must be a dask.distributed.Client, not {shown(client)}")
         if client.status != "running":
             raise InputError(f"the Dask client is {client.status}, not running")
-        self._client = client
+        self._client, self._send = client, _sender(release())
         self.workers = max(sum(client.nthreads().values()), 1)
+        for address, answer in client.run(self._send, on_error="ignore").items():
+            _unwrapped(answer, f"the Dask worker at {address}")
 
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         """The results in order. A lone task is quicker done here than sent."""
@@ -52,16 +55,37 @@ class Cluster:
         from distributed import KilledWorker
 
         def submit(item: Any) -> Any:
-            # Inside a partial, the arguments are spared Dask's search for nested tasks.
-            task = partial(_task, function, item)
+            # Inside a partial, the argument is spared Dask's search for nested tasks.
+            task = partial(self._send, pickle.dumps((function, item)))
             return self._client.submit(task, key=f"schubert-{uuid.uuid4().hex}")
 
         try:
-            yield from in_order(submit, items, 16 * self.workers)
+            for answer in in_order(submit, items, 16 * self.workers):
+                yield pickle.loads(_unwrapped(answer, "a Dask worker that joined later"))
         except (KilledWorker, CancelledError) as error:
             raise SchubertError(f"the Dask cluster gave up a task: {error}") from None
 
 
-def _task(function: Callable[[Any], Any], item: Any) -> Any:
-    with single_threaded_blas():
-        return function(item)
+def _sender(expected: str) -> Callable[..., tuple[str, bytes]]:
+    """A function that travels by value, so that it runs where this package is missing."""
+
+    def checked(task: bytes = b"") -> tuple[str, bytes]:
+        import sys
+
+        try:
+            import schubert.numeric.execution.remote as there
+        except ImportError as error:
+            version = getattr(sys.modules.get("schubert"), "__version__", None)
+            return f"has schubert {version}: {error}" if version else "lacks schubert", b""
+        if there.release() != expected:
+            return f"has schubert {there.release()}", b""
+        return "", task and there.run_task(task)
+
+    return checked
+
+
+def _unwrapped(answer: tuple[str, bytes], worker: str) -> bytes:
+    fault, result = answer
+    if fault:
+        raise InputError(f"{worker} {fault}; every worker needs this release, {release()}")
+    return result

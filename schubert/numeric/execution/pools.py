@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,6 +15,7 @@ from typing import Any, Protocol
 from threadpoolctl import ThreadpoolController
 
 from schubert.checks import integer
+from schubert.machine import cores
 from schubert.numeric.tracking.paths import Bundle
 
 __all__ = [
@@ -27,9 +29,6 @@ __all__ = [
     "single_threaded_blas",
     "threads",
 ]
-
-_holders: list[Any] = []
-_holding = threading.Lock()
 
 
 class Pool(Protocol):
@@ -97,14 +96,7 @@ def checked_workers(workers: Any) -> int:
     """A user's number of workers; by default, the cores that this process may use."""
     if workers is not None:
         return min(integer(workers, "workers", least=1), 1024)
-    return _cores()
-
-
-@cache
-def _cores() -> int:
-    from loky import cpu_count  # which knows of affinities and of containers' quotas
-
-    return int(cpu_count())
+    return cores()
 
 
 @contextmanager
@@ -118,23 +110,58 @@ def threads(workers: int) -> Iterator[Pool]:
             pool.executor.shutdown(cancel_futures=True)
 
 
+class _Blas:
+    """The limits on BLAS's threads that were in force before the first of the present holders."""
+
+    def __init__(self) -> None:
+        self.lock, self.holders = threading.Lock(), 0
+        self.original: dict[str, int] = {}
+
+    def hold(self) -> None:
+        with self.lock:
+            if not self.holders:
+                self.original = {c.filepath: c.num_threads for c in _controller().lib_controllers}
+            self.holders += 1
+            self.set(dict.fromkeys(self.original, 1))
+
+    def release(self) -> None:
+        # Some libraries have a limit for each thread, so every holder restores the original.
+        with self.lock:
+            self.holders = max(self.holders - 1, 0)
+            self.set(self.original)
+
+    def set(self, limits: dict[str, int]) -> None:
+        # threadpoolctl lets only one thread change OpenBLAS, until that thread leaves a `with`.
+        for library in _controller().lib_controllers:
+            library.set_num_threads(limits[library.filepath])
+        with _controller().limit():
+            pass
+
+    def after_fork(self) -> None:
+        self.lock = threading.Lock()
+        if self.holders:
+            self.holders = 1
+            self.release()
+
+
+_blas = _Blas()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_blas.after_fork)
+
+
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """The setting is global, so of several threads the first makes it and the last undoes it."""
-    with _holding:
-        _holders.append(_holders[0] if _holders else _blas().limit(limits=1, user_api="blas"))
+    """Keep BLAS to one thread, since ours use the cores."""
+    _blas.hold()
     try:
         yield
     finally:
-        with _holding:
-            limiter = _holders.pop()
-            if not _holders:
-                limiter.restore_original_limits()
+        _blas.release()
 
 
 @cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
 
 
 def chunks(bundles: Sequence[Bundle], pool: Pool) -> list[list[Bundle]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import math
 import multiprocessing
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
@@ -19,6 +20,7 @@ from schubert.numeric.execution.pools import single_threaded_blas
 __all__ = ["old_objects_spared", "unordered", "with_limits"]
 
 _START = 1.0  # about the seconds that a new process takes to import the package
+_owners: set[int] = set()
 
 
 def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) -> Iterator[Any]:
@@ -27,7 +29,9 @@ def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) ->
     This process is one of the workers. Others start only if there is time for them to help, get
     no item until they have done the first one as a trial, and stay for some seconds afterwards.
     """
-    helpers = 0 if multiprocessing.current_process().daemon else workers - 1
+    # A forked child cannot use its parent's helpers, and a daemon may have none of its own.
+    barred = multiprocessing.current_process().daemon or _owners - {os.getpid()}
+    helpers = 0 if barred else workers - 1
     executor, remote, taken, quickest = None, with_limits(task), 0, math.inf
     trials: list[Future[Any]] = []
     futures: set[Future[Any]] = set()
@@ -42,6 +46,7 @@ def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) ->
             if helpers and not executor and left * quickest > _START:
                 from loky import get_reusable_executor
 
+                _owners.add(os.getpid())
                 executor = get_reusable_executor(helpers, timeout=20)
                 trials = [executor.submit(remote, items[0]) for _ in range(helpers)]
             done, futures = wait(futures, 0 if left else None, FIRST_COMPLETED)

@@ -6,16 +6,17 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from schubert.caching import cached_property
 from schubert.checks import checked_digits, limits, shown
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.randomness import checked_seed, generator
+from schubert.numeric.arithmetic.randomness import checked_seed, generator, generator_of_version_1
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.checkpoints import Checkpoint, checkpoint_at
 from schubert.numeric.execution.clusters import pool_of
@@ -49,6 +50,7 @@ class Run:
     precision: int | None = None
     progress: Reporter = field(default_factory=Reporter)
     checkpoint: Checkpoint | None = None
+    observer: Callable[..., None] | None = None  # of each solved board; see `recording`
     tally: Counter[str] = field(default_factory=Counter)
     # For mpmath and for double-doubles, the work that led to no regular solution.
     wasted: Counter[str] = field(default_factory=Counter)
@@ -62,7 +64,12 @@ class Run:
 
     def rng(self, purpose: str, *keys: int) -> np.random.Generator:
         """Randomness that depends on the seed and its purpose, and not on what ran before."""
-        return generator(self.seed, purpose, *keys)
+        return (generator_of_version_1 if self.is_old else generator)(self.seed, purpose, *keys)
+
+    @cached_property
+    def is_old(self) -> bool:
+        """Whether it goes on with a parameter homotopy that was begun in format version 1."""
+        return bool(self.checkpoint and self.checkpoint.has_old_homotopy)
 
     def track(
         self,

@@ -1,4 +1,7 @@
-"""The Littlewood-Richardson homotopy: all solutions for generic flags, up the whole poset."""
+"""The Littlewood-Richardson homotopy: all solutions for generic flags, up the whole poset.
+
+This is §4 and §8 of the paper of Sottile, Vakil and Verschelde.
+"""
 
 from __future__ import annotations
 
@@ -53,7 +56,7 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
     planned = sum(level.paths for level in levels)
     for attempt in range(_FLAG_SETS):
         rng, name = run.rng("flags", series, attempt), f"climb {series}.{attempt}"
-        flags, bases = _draw_flags(rng, n, len(order))
+        flags, bases = _draw_flags(rng, n, len(order), 16 if run.is_old else _DRAWS)
         run.progress.total += planned
         run.tally["new_flags"] += attempt > 0
         if not count or not brackets:
@@ -76,12 +79,14 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
     return result
 
 
-def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _draw_flags(
+    rng: np.random.Generator, n: int, count: int, draws: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Unitary flags N, the first the identity F, and for each the basis f_j ∈ F_j ∩ N_{n+1-j}.
 
     Each is the best conditioned of a few draws, which spares steps and retries.
     """
-    rows = rng.standard_normal((count, _DRAWS, n, 2 * n)).view(np.complex128)  # those of N⁻¹
+    rows = rng.standard_normal((count, draws, n, 2 * n)).view(np.complex128)  # those of N⁻¹
     work = np.concatenate([rows, np.broadcast_to(np.eye(n), rows.shape)], axis=-2)
     for j in range(n - 1):
         factors = work[..., j, j + 1 :] / work[..., j, j, None]
@@ -121,7 +126,7 @@ def _climb(
             saved.enter(level.position, solved)
         remaining = adjoint(np.linalg.qr(inverse @ flags[level.position + 1 : last + 1])[0])
         conditions = Conditions(tuple(brackets[level.position + 1 :]), remaining)
-        if not _solve_level(run, saved, level, conditions, solved, persist):
+        if not _solve_level(run, saved, level, basis, conditions, solved, persist):
             solved = {top: np.empty((0, top.n, top.k), complex)}
             break
     planes = _mapped(run, partial(_orthonormal_images, basis), solved.pop(top), (top.n, top.k))
@@ -146,7 +151,13 @@ def _mapped(
 
 
 def _solve_level(
-    run: Run, saved: SavedClimb, level: Level, conditions: Conditions, solved: Solved, persist: bool
+    run: Run,
+    saved: SavedClimb,
+    level: Level,
+    basis: np.ndarray,
+    conditions: Conditions,
+    solved: Solved,
+    persist: bool,
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
     waves = _unsolved(level, solved)
@@ -157,6 +168,8 @@ def _solve_level(
         found = _solve_wave(run, level, conditions, wave, groups)
         if not persist and any(len(p) < task.solutions for task, p in zip(wave, found)):
             return False
+        for record in zip(wave, groups, found) if run.observer else ():
+            run.observer(level, basis, conditions, *record)  # type: ignore[misc]
         freed = {c for task in wave for c, _ in task.children if last_use[c] == number}
         for child in freed:
             del solved[child]
@@ -191,14 +204,16 @@ def _solve_wave(
         return [ends.planes[first:last] for first, last in pairwise(offsets)]
     sound, results = _sound(ends, suspects), []
     for (board, _, _), group, first, last in zip(wave, groups, offsets, offsets[1:]):
-        planes = ends.planes[first:last][sound[first:last]]
+        planes, kept = ends.planes[first:last], sound[first:last]  # no copy of a huge board
         for attempt in range(1, _GAMMAS + 1):
-            if len(planes) == last - first:
+            if kept.sum() == last - first:
                 break
             rng = run.rng("gamma", level.position, board.stage, *red_of(board), attempt)
             again = _with_new_gamma(run, replace(conditions, attempt=attempt), group, rng)
-            planes = max(planes, again, key=len)
-        results.append(planes)
+            if len(again) > kept.sum():
+                planes[: len(again)], kept = again, np.arange(last - first) < len(again)
+            del again
+        results.append(planes if kept.all() else planes[kept])
     return results
 
 

@@ -207,10 +207,13 @@ class _Retries:
         run, ends, (_, n, k) = self.run, self.ends, self.ends.planes.shape
         if laplace_terms(k, n) > limits.expansion:
             return False
+        # Generic flags are not degenerate, but hard paths come in proportion to all paths.
+        generic = self.conditions.exact is None
+        effort = limits.effort * (1 + generic * run.tally["paths"] // 500_000)
         with run.progress.phase("in mpmath", len(chosen), "paths") as advance:
             # Those that came furthest are the likeliest to be regular, should the effort run out.
             for index in chosen[np.argsort(-ends.paths["t"][chosen], kind="stable")].tolist():
-                if run.wasted["mpmath"] > limits.effort:
+                if run.wasted["mpmath"] > effort:
                     break
                 self.counted["multiprecision"].update([] if run.precision else [index])
                 start = self._start(index, resume)

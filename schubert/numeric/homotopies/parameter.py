@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from schubert.caching import cached_property
 from schubert.checks import limits
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.deformations import grassmannian
@@ -76,7 +76,7 @@ def continue_to(run: Run, start: Start, target: Balanced, series: int = 0) -> Ou
     problem, planes = target.instance.problem, start.planes
     used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
     inverses = _aligned(problem.conditions, start.inverses, target.inverses)
-    forms = None if run.checkpoint and run.checkpoint.has_old_homotopy else target.forms
+    forms = None if run.is_old else target.forms
     if forms is not None:
         first = _nearest(start.forms, forms)
     best: Outcome | None = None

@@ -13,9 +13,10 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.instances.balanced import Balanced
+from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.changes import Change, Transport
 from schubert.numeric.instances.planes import best_charts
-from schubert.numeric.instances.refinement import refine
+from schubert.numeric.instances.refinement import in_chart, refine
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.kernel.systems import System
 from schubert.numeric.simd.ball_arrays import Balls
@@ -29,7 +30,9 @@ _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times to
 
 def unbalanced(change: Change, plane: np.ndarray) -> acb_mat:
     """A plane of mpmath numbers in the user's coordinates, with all its digits."""
-    return change.out_of(_in_arb(plane), _bits(plane))
+    with numbers.working_precision(_bits(plane) + 16):
+        chart, x = in_chart(_in_arb(plane))
+    return change.out_of(chart_matrix(chart, x.mid().entries()), _bits(plane))
 
 
 def regular_planes(
@@ -56,6 +59,8 @@ def regular_planes(
                 accurate.append(result.accurate)
                 advance(len(some))
         pending = pending[~np.concatenate(accurate)]
+    if target.instance.is_real:  # solutions as close as this to their conjugates keep more digits
+        planes.imag[abs(planes.imag).max(axis=(1, 2), initial=0) < 1e-15] = 0
     precise, pending = {}, np.union1d(pending, list(ends.precise)).astype(int)
     with run.progress.phase("refining in Arb", len(pending), "solutions") as advance:
         for index in pending.tolist():
@@ -80,10 +85,12 @@ def _carried_back(
     """With a `system`, after Newton's method in double-doubles."""
     balanced, errors = job
     with np.errstate(all="ignore"):
+        charts, centres = best_charts(balanced)
         if system is None:
-            images = backwards(Balls.around(balanced, errors[:, None, None]))
+            # In a chart, a real plane has a real basis.
+            images = backwards(Balls.around(centres, 2 * errors[:, None, None]).in_charts(charts))
             return _Result(balanced, images.doubles, images.radii.max(axis=(1, 2)) < _ACCURACY)
-        balanced, (charts, centres) = balanced.copy(), best_charts(balanced)
+        balanced = balanced.copy()
         result = _Result(balanced, np.empty_like(balanced), np.zeros(len(balanced), bool))
         pending = np.arange(len(balanced))
         for _ in range(3):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from math import comb
 from typing import Any
 
 import numpy as np
 
+from schubert.caching import cached_property
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.ball_system import chart_matrix

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schubert.combinatorics.brackets import corners
+from schubert.numeric.arithmetic.frozen_draws import FrozenGenerator
 from schubert.numeric.instances.balanced import Balanced, Subspaces
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
@@ -58,7 +59,7 @@ def balance(instance: Instance, method: Method | None = None) -> Balanced:
 @cache
 def _rotation(n: int) -> np.ndarray:
     """A last rotation makes every fixed chart generic for flags with many zeros."""
-    return np.linalg.qr(np.random.default_rng(n).standard_normal((n, n)))[0]
+    return np.linalg.qr(FrozenGenerator([n]).standard_normal((n, n)))[0]
 
 
 def _rounds(subspaces: Subspaces, method: Method) -> Iterator[tuple[float, list[np.ndarray]]]:

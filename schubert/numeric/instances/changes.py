@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, reduce
+from functools import reduce
 from operator import matmul, mul
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_mat, arb, fmpz_mat
 
+from schubert.caching import cached_property
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision

@@ -11,7 +11,7 @@ from schubert.combinatorics.brackets import Bracket, corners
 from schubert.numeric.arithmetic.exact import (
     Exact,
     Expression,
-    enclose,
+    enclose_well,
     fold,
     gaussian,
     rational_parts,
@@ -32,7 +32,7 @@ def is_real(conditions: Sequence[Bracket], flags: Sequence[np.ndarray]) -> bool:
 
 def _is_real_matrix(flag: np.ndarray) -> bool:
     others = (z for z in flag.ravel().tolist() if type(z) is not Fraction)
-    return all(not rational_parts(z) and enclose(z).imag.is_zero() for z in others)
+    return all(not rational_parts(z) and enclose_well(z).imag.is_zero() for z in others)
 
 
 def _mirror(flag: np.ndarray, other: np.ndarray) -> bool:
@@ -73,7 +73,7 @@ def _normal(z: Exact, sign: int) -> Exact:
     whole = (
         isinstance(operands[-1], Fraction) and operands[-1].denominator == 1 if operands else False
     )
-    off_the_cut = name == "pow" and (whole or enclose(z.operands[0]).real > 0)
+    off_the_cut = name == "pow" and (whole or enclose_well(z.operands[0]).real > 0)
     if sign == 1 or off_the_cut or name in ("exp", "cos", "sin", "tan", "root"):
         return Expression(name, operands)
-    return _normal(z, 1) if enclose(z).imag.is_zero() else Expression("conjugate", (z,))
+    return _normal(z, 1) if enclose_well(z).imag.is_zero() else Expression("conjugate", (z,))

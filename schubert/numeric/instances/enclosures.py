@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 from flint import acb_mat
 
+from schubert.caching import cached_property
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
 from schubert.numeric.instances.ball_system import BallSystem
@@ -23,8 +22,8 @@ _DEPENDENT = 4096  # the bits past which forms that are not proved independent c
 class Enclosures:
     """The flags GN made unitary, and the orthonormal forms of their hypersurface conditions.
 
-    Past a flag's columns in use, on which no condition depends, they follow the inverses in
-    doubles that they are to `match`, if any.
+    The flags are unitary only to the accuracy of doubles, and `match` the inverses in doubles that
+    are given, if any. Their subspaces are exact.
     """
 
     def __init__(self, instance: Instance, change: Change, match: np.ndarray | None = None) -> None:
@@ -38,16 +37,14 @@ class Enclosures:
         return self.instance.orthonormal(index, self.instance.used[index], bits, self.change.matrix)
 
     def inverses(self, bits: int) -> list[acb_mat]:
-        """The inverses of the unitary flags, with radii of about 2^-bits."""
+        """The inverses of nearly unitary bases of the flags, with radii below 2^-bits."""
         if bits not in self._inverses:
-            n = self.instance.problem.n
-            bases = [self.subspace(i, bits + 4 * n) for i in range(len(self.instance.matrices))]
             if self._match is None:
-                thin = list(map(numbers.doubles, bases))
+                thin = [
+                    numbers.doubles(self.subspace(i, 64)) for i in range(len(self.instance.used))
+                ]
                 self._match = adjoint(np.array([np.hstack([q, complements(q)]) for q in thin]))
-            fillers = [q[:, b.ncols() :] for q, b in zip(adjoint(self._match), bases)]
-            with working_precision(bits + 4 * n + 32):
-                self._inverses[bits] = list(map(_unitary_inverse, bases, fillers))
+            self._inverses[bits] = [self._inverse(i, bits) for i in range(len(self._match))]
         return self._inverses[bits]
 
     @cached_property
@@ -73,6 +70,25 @@ class Enclosures:
             )
         return self._systems[bits, with_forms]
 
+    def _inverse(self, index: int, bits: int) -> acb_mat:
+        """Eliminating below the diagonal of UGN makes the rows U, which are nearly right, exact."""
+        assert self._match is not None
+        columns, extra = self.instance.used[index], 64 + 2 * self.change.loss
+        while True:
+            with working_precision(bits + extra):
+                rows = enclose_matrix(self._match[index])
+                left = rows * self.change.matrix() * enclose_matrix(columns)
+                both = np.array([a + b for a, b in zip(left.tolist(), rows.tolist())], object)
+                for j in range(columns.shape[1]):
+                    both[j + 1 :, j + 1 :] -= np.outer(
+                        both[j + 1 :, j] / both[j, j], both[j, j + 1 :]
+                    )
+                if numbers.is_accurate(
+                    inverse := acb_mat(both[:, columns.shape[1] :].tolist()), bits
+                ):
+                    return inverse
+            extra *= 2
+
     def _new_forms(self, bits: int) -> acb_mat | None:
         if not hypersurfaces(self.instance.problem):
             return None
@@ -93,8 +109,3 @@ class Enclosures:
                     return forms
             extra *= 4
         return None
-
-
-def _unitary_inverse(basis: acb_mat, filler: np.ndarray) -> acb_mat:
-    columns = basis.transpose().tolist() + enclose_matrix(filler.T).tolist()
-    return numbers.orthonormal(acb_mat(columns).transpose(), basis.ncols()).conjugate().transpose()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,13 +14,31 @@ from schubert.checks import listed, shown
 from schubert.combinatorics.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.exact import Exact, Expression, exact, rational_parts
+from schubert.numeric.arithmetic.exact import (
+    Exact,
+    Expression,
+    bits_of,
+    dyadic,
+    enclose,
+    exact,
+    height,
+    rational_parts,
+    working_precision,
+)
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
+from schubert.numeric.arithmetic.roots import real_position
 
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["osculating_flag", "random_flags", "secant_flag", "to_sympy", "to_sympy_matrix"]
+__all__ = [
+    "osculating_flag",
+    "random_flags",
+    "secant_flag",
+    "to_float",
+    "to_sympy",
+    "to_sympy_matrix",
+]
 
 
 def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
@@ -28,14 +46,25 @@ def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
 
     Parameters
     ----------
-    t : a real or complex number, infinity, or a SymPy expression. A float counts as the dyadic
-        fraction that it is.
-    n : the dimension of the ambient space
+    t : number or sympy.Expr
+        Real, complex or infinite. A float counts as the dyadic fraction that it is.
+    n : int
+        The dimension of the ambient space.
 
     Returns
     -------
     sympy.ImmutableMatrix
         Exact; column j, counted from 0, is the j-th derivative divided by j!.
+
+    Raises
+    ------
+    InputError
+        If the point is not a number, or n not a positive integer.
+
+    References
+    ----------
+    .. [1] E. Mukhin, V. Tarasov and A. Varchenko, "Schubert calculus and representations of the
+       general linear group", J. Amer. Math. Soc. 22 (2009): real points give real solutions.
 
     Examples
     --------
@@ -58,10 +87,22 @@ def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
 def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
     """The flag whose i-th subspace is spanned by the rational normal curve at the first i points.
 
+    Parameters
+    ----------
+    points : iterable of numbers
+        As for `osculating_flag`.
+    n : int
+        The dimension of the ambient space.
+
     Returns
     -------
     sympy.ImmutableMatrix
         Exact, with one column for each of the at most n distinct points.
+
+    Raises
+    ------
+    InputError
+        If a point is not a number or comes twice, or there are more than n.
 
     Examples
     --------
@@ -80,11 +121,26 @@ def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
 def random_flags(
     problem: Problem | str, kind: str = "complex", seed: int | None = None
 ) -> np.ndarray:
-    """One random flag for each condition of a problem, as an array (conditions, n, n).
+    """One random flag for each condition of a problem.
 
     Parameters
     ----------
-    kind : "complex" or "real" for Gaussian entries, or "integer" for entries from -999 to 999
+    problem : Problem or str
+        The conditions.
+    kind : {"complex", "real", "integer"}
+        Gaussian entries, or integers from -999 to 999.
+    seed : int, optional
+        Fixes the flags.
+
+    Returns
+    -------
+    numpy.ndarray
+        Invertible matrices, of the shape (conditions, n, n).
+
+    Raises
+    ------
+    InputError
+        If the problem or an option is malformed.
 
     Examples
     --------
@@ -117,12 +173,44 @@ def to_sympy(number: Exact) -> sympy.Expr:
     if number.operation == "complex":
         return _complex(*operands)
     if number.operation == "root":
-        roots = sympy.Poly(operands[:0:-1], sympy.Symbol("x")).all_roots(radicals=False)
-        return min(roots, key=lambda root: abs(sympy.N(root, 50) - sympy.N(operands[0], 50)))
+        return _root(number)
     if number.operation == "pi":
         return sympy.pi
     name = number.operation
     return getattr(sympy, name.capitalize() if name in ("add", "mul", "pow") else name)(*operands)
+
+
+@lru_cache(maxsize=256)
+def _root(number: Expression) -> sympy.Expr:
+    import sympy
+
+    coefficients = tuple(int(c) for c in number.operands[1:])  # type: ignore[arg-type]
+    polynomial = sympy.Poly(coefficients[::-1], sympy.Symbol("x")).sqf_part()
+    digits = 30 + 2 * len(coefficients) * max(map(height, number.operands[1:]))
+    with working_precision(bits_of(digits)):
+        ball = enclose(number)
+        if ball.imag.is_zero():
+            return sympy.CRootOf(polynomial, real_position(ball, coefficients))
+
+        def gap(root: sympy.Expr) -> Any:
+            near = root.xreplace({r: r.eval_approx(digits) for r in root.atoms(sympy.CRootOf)})
+            return abs(enclose(exact(near)) - ball).mid()
+
+        return min(polynomial.all_roots(radicals=False)[polynomial.count_roots() :], key=gap)
+
+
+def to_float(ball: Any, places: int) -> sympy.Expr:
+    """The midpoint of one of Arb's balls, in Floats with so many decimal places; or an integer."""
+    import sympy
+
+    def part(x: Any) -> sympy.Expr:
+        value = dyadic(x)
+        if x.is_exact() and value.denominator == 1:
+            return sympy.Integer(value.numerator)
+        before = math.ceil(math.log10(abs(int(value)) + 1))
+        return sympy.Rational(value.numerator, value.denominator).evalf(places + before)
+
+    return part(ball.real) + sympy.I * part(ball.imag)
 
 
 def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:

@@ -6,12 +6,13 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
 from flint import acb_mat
 
+from schubert.caching import cached_property
 from schubert.checks import listed
 from schubert.combinatorics.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem
@@ -21,7 +22,14 @@ from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
 from schubert.numeric.instances.conjugation import is_real
 from schubert.numeric.instances.planes import complements
 
-__all__ = ["Instance", "check_shapes", "columns_used", "completed", "read_instance", "read_matrix"]
+__all__ = [
+    "Instance",
+    "check_ranks",
+    "check_shapes",
+    "columns_used",
+    "read_instance",
+    "read_matrix",
+]
 
 
 class Instance:
@@ -109,13 +117,6 @@ def columns_used(omega: Bracket) -> int:
     return max((entry for _, entry in corners(omega)), default=0)
 
 
-def completed(matrix: np.ndarray) -> np.ndarray:
-    """A flag filled up to n columns by fixed pseudo-random ones, on which no condition depends."""
-    n, width = matrix.shape
-    filler = np.random.default_rng(n).standard_normal((n, n - width))
-    return np.hstack([matrix, numbers.exact_matrix(filler) if matrix.dtype == object else filler])
-
-
 def read_instance(problem: Problem, flags: Any) -> Instance:
     """The instance with a user's flags, or an error that says which of them is wrong."""
     flags = listed(flags, "the flags")
@@ -128,9 +129,13 @@ def read_instance(problem: Problem, flags: Any) -> Instance:
                 f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
                 "dependent to within rounding; if they are not meant to be, give exact entries"
             )
-        if _is_triangular(matrix):
-            continue
-        rank = numbers.rational_rank(matrix)
+    return check_ranks(instance)
+
+
+def check_ranks(instance: Instance) -> Instance:
+    """The instance itself, if the columns of each flag are proved independent."""
+    for position, matrix in enumerate(instance.exact, 1):
+        rank = matrix.shape[1] if _is_triangular(matrix) else numbers.rational_rank(matrix)
         if rank is None:
             instance.orthonormal(position - 1, matrix, 8)
         elif rank < matrix.shape[1]:

@@ -14,6 +14,7 @@ __all__ = [
     "best_charts",
     "coincidences",
     "complements",
+    "crowded",
     "fingerprints",
     "haar",
     "residuals",
@@ -110,6 +111,16 @@ def coincidences(
     pairs = crowded[KDTree(keys[crowded]).query_pairs(2 * COINCIDENT, output_type="ndarray")]
     a, b = planes[pairs[:, 0]], planes[pairs[:, 1]]
     return pairs[np.linalg.norm(a - b @ (adjoint(b) @ a), axis=(1, 2)) < COINCIDENT]
+
+
+def crowded(planes: np.ndarray, distance: float) -> np.ndarray:
+    """The indices of the orthonormal planes that may be within some distance of another."""
+    from scipy.spatial import KDTree
+
+    keys = fingerprints(planes)
+    if len(keys) < 2:
+        return np.empty(0, np.intp)
+    return np.flatnonzero(KDTree(keys).query(keys, 2)[0][:, 1] <= 2 * distance)
 
 
 @cache

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import inspect
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterable
@@ -32,6 +33,16 @@ inlined = numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_O
 jitable = register_jitable(**_OPTIONS)
 
 
+#: Held while anything compiles. A fork waits for it, or the child would inherit Numba's locks shut.
+_compiling = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_compiling.acquire,
+        after_in_parent=_compiling.release,
+        after_in_child=_compiling.release,
+    )
+
+
 class Kernel:
     """A compiled function that runs without the interpreter's lock.
 
@@ -52,24 +63,24 @@ class Kernel:
     ) -> None:
         self._purpose, self._build, self._sample = purpose, build, sample
         self._sources = [Path(__file__).parent, *map(Path, (inspect.getfile(build), *sources))]
-        self._loading: list[Future[Callable[..., int]]] = []
+        self._function: Callable[..., int] | None = None
 
     def __call__(self, *arguments: Any) -> None:
         self.load()(*arguments)
 
     def load(self) -> Callable[..., int]:
         """The compiled function. A thread of its own makes it, so that Ctrl-C need not wait."""
-        if not self._loading:
-            future: Future[Callable[..., int]] = Future()
-            self._loading.append(future)
-            if self._loading[0] is future:
-                threading.Thread(target=self._fill, args=[future], daemon=True).start()
-        return self._loading[0].result()
+        if self._function is not None:
+            return self._function
+        future: Future[Callable[..., int]] = Future()
+        threading.Thread(target=self._fill, args=[future], daemon=True).start()
+        return future.result()
 
     def _fill(self, future: Future[Callable[..., int]]) -> None:
         try:
-            with event.install_listener("numba:compile", _Notice(self._purpose)):
-                future.set_result(self._compiled())
+            with _compiling, event.install_listener("numba:compile", _Notice(self._purpose)):
+                self._function = self._function or self._compiled()
+            future.set_result(self._function)
         except Exception as error:
             future.set_exception(error)
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from schubert.caching import cached_property
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.deformations import Deformation
 from schubert.numeric.instances.planes import OFF, residuals

@@ -135,9 +135,10 @@ def test_two_runs_cannot_share_a_checkpoint():
         sb.solve("[2 4]^4", checkpoint="c")
 
 
+@pytest.mark.parametrize("version", ["version1", "version2"])
 @pytest.mark.parametrize("name", ["climbing", "moving"])
-def test_checkpoints_of_version_1(name):
-    shutil.copy(ROOT / "tests" / "formats" / "version1" / f"{name}.checkpoint", "c")
+def test_released_checkpoints(name, version):
+    shutil.copy(ROOT / "tests" / "formats" / version / f"{name}.checkpoint", "c")
     seen = []
     s = sb.solve(
         "[3 5 6]^9", osculating(range(9), 6), checkpoint="c", progress=lambda *p: seen.append(p)
@@ -145,6 +146,18 @@ def test_checkpoints_of_version_1(name):
     assert_solved(s, 42)
     assert s.seed == 7
     assert seen[0][0] > 150
+
+
+def test_a_move_begun_in_version_1_keeps_its_ends_whatever_numpy_draws(monkeypatch, tracked):
+    shutil.copy(ROOT / "tests" / "formats" / "version1" / "moving.checkpoint", "c")
+    with checkpoint_at("c") as store:
+        done = sum(len(store.get(key)) for key in store.keys("flags ") if key.endswith("planes"))
+    default_rng = np.random.default_rng
+    monkeypatch.setattr(np.random, "default_rng", lambda seed=None: default_rng(12345))
+    s = sb.solve("[3 5 6]^9", osculating(range(9), 6), checkpoint="c")
+    assert_solved(s, 42)
+    assert done > 0
+    assert (tracked[0], s.statistics.new_gamma) == (42 - done, 0)
 
 
 def test_a_cluster_that_loses_a_worker():

@@ -28,7 +28,7 @@ def test_two_close_points_need_only_doubles(text):
     ("text", "points"),
     [
         ("[3 5 6]^9", [i % 2 * 1000 + i for i in range(9)]),
-        ("[5 7]^10", [10**i for i in range(10)]),
+        ("[5 7]^10", [5**i for i in range(10)]),
         ("[5 8]^6", [0, Fraction(1, 1000), Fraction(2, 1000), 1, 2, 3]),
     ],
 )
@@ -40,7 +40,9 @@ def test_double_doubles_take_what_is_left(text, points):
 
 def test_the_bar_shows_the_later_phases(monkeypatch):
     names, bar = [], progress._bar
-    monkeypatch.setattr(progress, "_bar", lambda *a, **k: names.append(k.get("desc")) or bar(*a, **k))
+    monkeypatch.setattr(
+        progress, "_bar", lambda *a, **k: names.append(k.get("desc")) or bar(*a, **k)
+    )
     with redirect_stderr(io.StringIO()):
         sb.solve("[2 4]^4", four_lines(Fraction(1, 10**120)), seed=0, progress=True)
     assert {"in double-doubles", "in mpmath", "refining in Arb"} <= set(names)
@@ -48,6 +50,8 @@ def test_the_bar_shows_the_later_phases(monkeypatch):
 
 def test_a_path_counts_as_done_only_when_it_is():
     seen = []
-    sb.solve("[2 4]^4", four_lines(Fraction(1, 10**120)), seed=0, progress=lambda *p: seen.append(p))
+    sb.solve(
+        "[2 4]^4", four_lines(Fraction(1, 10**120)), seed=0, progress=lambda *p: seen.append(p)
+    )
     assert seen.count((6, 8)) > 3
     assert seen[-1] == (8, 8)

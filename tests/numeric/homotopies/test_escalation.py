@@ -14,15 +14,15 @@ TEXT = "[3 5]^6"
 
 
 class Saboteur:
-    """Spoils the second path into the first board with two, on all rungs below `rung`."""
+    """Spoils the second path into the first board with two, until escalation reaches `stage`."""
 
-    def __init__(self, monkeypatch, fault, rung, moving=False):
-        self.fault, self.rung, self.moving = fault, rung, moving
+    def __init__(self, monkeypatch, fault, stage, moving=False):
+        self.fault, self.stage, self.moving = fault, stage, moving
         self.victim = self.family = self.neighbour = None
         self.spoiled, self.starts, self.resumed = [], [], []
         self.doubles, mpmath = compiled.track, MpmathEngine.__call__
         monkeypatch.setattr(compiled, "track", lambda *a: self.meddle(self.doubles(*a), *a))
-        if rung > 1:
+        if stage > 1:
             monkeypatch.setattr(double_double, "track", lambda _, b, tuning: (departures(b), b))
         monkeypatch.setattr(
             MpmathEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
@@ -37,15 +37,15 @@ class Saboteur:
             return ends
         if self.victim is None and len(bundles[0].planes) > 1:
             self.victim, self.family = abs(starts[1]), bundles[0].deformation
-        if self.victim is None or self.rung <= (
+        if self.victim is None or self.stage <= (
             2 if precise else 1 if tuning.first_step < 0.1 else 0
         ):
             return ends
-        if conditions.attempt and self.rung <= 3:
+        if conditions.attempt and self.stage <= 3:
             return ends
         families = [bundle.deformation for bundle in bundles for _ in bundle.planes]
         for i, (start, family) in enumerate(zip(starts, families)):
-            chosen = np.allclose(abs(start), self.victim) or (not fresh and self.rung > 2)
+            chosen = np.allclose(abs(start), self.victim) or (not fresh and self.stage > 2)
             # Attempts at the same flags pool their ends, so each new γ must lose them all.
             if family == self.family and (chosen or (self.moving and conditions.attempt)):
                 self.spoil(ends, i, conditions, family, start)
@@ -66,9 +66,9 @@ class Saboteur:
 
 @pytest.mark.parametrize("moving", [False, True], ids=["checker move", "parameter homotopy"])
 @pytest.mark.parametrize("fault", ["failure", "jump"])
-@pytest.mark.parametrize("rung", [1, 2, 3, 4])
-def test_each_rung_mends(monkeypatch, fault, rung, moving):
-    saboteur = Saboteur(monkeypatch, fault, rung, moving)
+@pytest.mark.parametrize("stage", [1, 2, 3, 4])
+def test_each_stage_repairs_a_path(monkeypatch, fault, stage, moving):
+    saboteur = Saboteur(monkeypatch, fault, stage, moving)
     s = sb.solve(TEXT, sb.random_flags(TEXT, seed=0) if moving else None, seed=0, workers=1)
     assert_solved(s, 5)
     used = [
@@ -77,9 +77,9 @@ def test_each_rung_mends(monkeypatch, fault, rung, moving):
         s.statistics.new_gamma,
         s.statistics.new_flags,
     ]
-    assert [count > 0 for count in used] == [step <= rung for step in (1, 2, 3, 4)]
+    assert [count > 0 for count in used] == [step <= stage for step in (1, 2, 3, 4)]
     assert not set(saboteur.spoiled) & set(saboteur.starts)
-    if (fault, rung) == ("failure", 2):  # mpmath went on from the last good point, and handed back
+    if (fault, stage) == ("failure", 2):  # mpmath went on from the last good point, and handed back
         assert saboteur.resumed == [True, False]
 
 

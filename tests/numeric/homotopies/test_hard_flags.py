@@ -175,7 +175,14 @@ def test_osculating_flags_are_derivatives():
     assert (
         sb.osculating_flag(0.5 + 2j, 5) == derivatives.subs(t, sympy.S.Half + 2 * sympy.I).expand()
     )
-    for point in (sympy.Rational(2, 3), 5, sympy.I, 2 * sympy.I, 1 - sympy.I, sympy.Rational(1, 3) + sympy.I):
+    for point in (
+        sympy.Rational(2, 3),
+        5,
+        sympy.I,
+        2 * sympy.I,
+        1 - sympy.I,
+        sympy.Rational(1, 3) + sympy.I,
+    ):
         ours, theirs = sb.osculating_flag(point, 5), derivatives.subs(t, point).expand()
         assert (ours, hash(ours)) == (theirs, hash(theirs.as_immutable()))
         assert (ours * ours.T).expand() == (theirs * theirs.T).expand()

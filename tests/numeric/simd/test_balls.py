@@ -108,7 +108,10 @@ def test_each_ball_holds_the_exact_result(kind, operands):
             assert not np.isfinite(parts).all(), name
     if np.isfinite(root := results[-1]).all():
         with numbers.working_precision(5000):
-            a, w = (acb(*(fmpq(int(x.numerator), int(x.denominator)) for x in (z.x, z.y))) for z in (points[0], centre(root)))
+            a, w = (
+                acb(*(fmpq(int(x.numerator), int(x.denominator)) for x in (z.x, z.y)))
+                for z in (points[0], centre(root))
+            )
             assert abs(a.rsqrt() - w) <= root[4]
 
 
@@ -178,7 +181,9 @@ def test_orthonormal_bases_have_the_exact_projector(seed, spread):
 
 def test_the_inverse_of_a_nearly_unitary_matrix():
     q = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 8)).view(complex))[0] + 1e-9
-    assert_encloses(Balls.around(q).unitary_inverse(), in_field(numbers.exact_matrix(q)).inv(), 1e-6)
+    assert_encloses(
+        Balls.around(q).unitary_inverse(), in_field(numbers.exact_matrix(q)).inv(), 1e-6
+    )
     assert not Balls.around(2 * q).unitary_inverse().is_accurate(0)
 
 

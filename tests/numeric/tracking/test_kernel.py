@@ -153,7 +153,9 @@ def test_eight_lanes_give_the_same_planes_as_four():
         "s = sb.solve('[3 5 6]^9', f, seed=0); print(s.planes.tobytes().hex(), sb.certify(s).real)"
     )
     four, eight = (
-        subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"SCHUBERT_LANES": n})
+        subprocess.check_output(
+            [sys.executable, "-c", script], env=os.environ | {"SCHUBERT_LANES": n}
+        )
         for n in "48"
     )
     assert four == eight

@@ -1,0 +1,118 @@
+"""What `Solutions.exact` returns."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import sympy
+from flint import fmpq_poly, fmpz_poly
+
+from schubert.api.faces import Face
+from schubert.caching import cached_property
+from schubert.combinatorics.problems import Problem
+from schubert.errors import InputError
+from schubert.numeric.algebraic.eliminant import Representation
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.flags import to_sympy
+from schubert.symbolic.patterns import chart_plane
+
+__all__ = ["FEW", "ExactSolutions"]
+
+#: Up to this degree, the plane is a polynomial in the root, and `solutions` lists each plane.
+FEW = 12
+
+
+class ExactSolutions(Face[Representation]):
+    """All the solutions of a rational instance, exactly. Each root of the eliminant gives one.
+
+    This was checked against the conditions in exact arithmetic.
+
+    Attributes
+    ----------
+    problem : Problem
+        What was solved.
+    eliminant : sympy.Poly
+        Over the integers and squarefree, of the problem's degree. Its variable is a coordinate of
+        the plane if one tells the solutions apart, and else θ.
+    plane : sympy.Matrix
+        Its entries are rational functions of that variable, and polynomials up to degree 12.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> e = sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in (-1, 0, 1, 2)]).exact()
+    >>> e.eliminant.degree(), e.real, e.plane.shape, len(e.solutions)
+    (2, 2, (4, 2), 2)
+    """
+
+    def __init__(self, problem: Problem, found: Representation) -> None:
+        super().__init__(found)
+        self.problem = problem
+        _, variables = chart_plane(problem.k, found.chart.basis.tolist(), found.chart.rows)
+        single = sum(found.weights) == 1
+        variable = variables[found.weights.index(1)] if single else sympy.Symbol("theta")
+        self.eliminant = sympy.Poly(found.eliminant[::-1], variable, domain="ZZ")
+
+    @cached_property
+    def plane(self) -> sympy.Matrix:
+        """The plane, in the eliminant's variable."""
+        return self._plane(fmpq_poly(self._data.eliminant), self.eliminant.gen)
+
+    @cached_property
+    def real(self) -> int:
+        """The number of real roots, which is that of the real solutions."""
+        with numbers.working_precision(64):
+            return sum(z.imag.is_zero() for z, _ in fmpz_poly(self._data.eliminant).complex_roots())
+
+    @cached_property
+    def solutions(self) -> list[sympy.Matrix]:
+        """Each plane, in the order of the numerical ones: in square roots, or with a `CRootOf`."""
+        if len(self._data.roots) > FEW:
+            raise InputError(
+                f"past degree {FEW} the planes are too long to list; put the roots of `eliminant` "
+                "into `plane`"
+            )
+        factors = [factor for factor, _ in fmpz_poly(self._data.eliminant).factor()[1]]
+        return [self._solution(near, factors) for near in self._data.roots]
+
+    def _solution(self, near: numbers.Exact, factors: list[fmpz_poly]) -> sympy.Matrix:
+        with numbers.working_precision(64 + numbers.bits_of(numbers.height(near))):
+            point = numbers.enclose(near)
+            factor = min(factors, key=lambda f: (abs(f(point)) / abs(f.derivative()(point))).mid())
+            coefficients = [int(c) for c in factor.coeffs()]
+            if factor.degree() > 2:
+                root = to_sympy(numbers.Expression("root", (near, *map(Fraction, coefficients))))
+            else:
+                roots = sympy.roots(sympy.Poly(coefficients[::-1], self.eliminant.gen))
+                root = min(
+                    roots, key=lambda r: abs(numbers.enclose(numbers.exact(r)) - point).mid()
+                )
+        return self._plane(fmpq_poly(coefficients), root).expand()
+
+    def _plane(self, modulus: fmpq_poly, root: sympy.Expr) -> sympy.Matrix:
+        found = self._data
+
+        def at_root(polynomial: fmpq_poly) -> sympy.Expr:
+            coefficients = (sympy.Rational(int(c.p), int(c.q)) for c in polynomial.coeffs())
+            return sympy.Add(*(c * root**e for e, c in enumerate(coefficients)))
+
+        above, below = map(fmpq_poly, found.numerators), fmpq_poly(found.denominator)
+        if modulus.degree() <= FEW:
+            inverse = below.xgcd(modulus)[1]
+            values = [at_root(g * inverse % modulus) for g in above]
+        else:  # a polynomial's coefficients would be as many times longer as the degree
+            denominator = at_root(below)
+            values = [at_root(g) / denominator for g in above]
+        plane, variables = chart_plane(self.problem.k, found.chart.basis.tolist(), found.chart.rows)
+        return sympy.Matrix(plane.xreplace(dict(zip(variables, values))))
+
+    def __repr__(self) -> str:
+        coefficients, problem = self._data.eliminant, self.problem
+        digits = max(numbers.height(Fraction(c)) for c in coefficients)
+        short = len(coefficients) * digits < 200
+        words = self.eliminant.as_expr() if short else f"coefficients of up to {digits:,} digits"
+        return (
+            f"exact solutions of {problem} on Gr({problem.k},{problem.n})\n"
+            f"  eliminant  {words}\n"
+            f"  roots      {len(coefficients) - 1}, of which {self.real} real"
+        )

@@ -1,0 +1,35 @@
+"""The cores and the memory that this process may use, which a container may limit."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+__all__ = ["cores", "memory"]
+
+_GROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
+
+@cache
+def cores() -> int:
+    """The number of cores, within any affinity and any quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+@cache
+def memory() -> int:
+    """The bytes of memory, within any limit on this process's control groups."""
+    import psutil
+
+    # psutil knows every platform, but on Linux reports the host's memory.
+    sizes, groups = [psutil.virtual_memory().total], [Path("/")]
+    with suppress(OSError):
+        groups += [Path(line.split(":", 2)[-1]) for line in _MEMBERSHIP.read_text().splitlines()]
+    for group in {parent for own in groups for parent in (own, *own.parents)}:
+        for pattern in ("{}/memory.max", "memory/{}/memory.limit_in_bytes"):  # versions 2 and 1
+            with suppress(OSError, ValueError):
+                sizes.append(int((_GROUPS / pattern.format(f".{group}")).read_text()))
+    return min(sizes)

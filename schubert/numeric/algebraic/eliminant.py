@@ -1,0 +1,192 @@
+"""All the solutions of a rational instance as the roots of one polynomial over the integers.
+
+Let θ be a linear form in a chart's coordinates x that separates the solutions. Then f = Π (t - θ_i)
+and g = Σ x_i f/(t - θ_i) have rational coefficients, and x = g(θ)/f'(θ) at each solution. This is
+Rouillier's rational univariate representation. Its coefficients are recognised from enough digits
+of the solutions, and `substitution` then checks it exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import combinations, count
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, acb_mat, acb_poly, arb, fmpq_mat, fmpz_poly
+
+from schubert.checks import limits
+from schubert.combinatorics.brackets import corners
+from schubert.errors import IncompleteError, InputError
+from schubert.numeric.algebraic.coordinates import Chart, common_chart
+from schubert.numeric.algebraic.substitution import solves
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.ball_system import chart_matrix
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.refinement import newton
+from schubert.numeric.solved import Solved
+
+__all__ = ["Representation", "estimated_digits", "represent"]
+
+
+class Representation(NamedTuple):
+    """The coordinates X of a chart, column by column, as `numerators`/`denominator` at θ.
+
+    θ has these `weights` on the coordinates, and runs through the roots of the `eliminant`. Those
+    are near the `roots`, which are in the order of the solutions.
+    """
+
+    chart: Chart
+    weights: list[int]
+    eliminant: list[int]
+    numerators: list[list[int]]
+    denominator: list[int]
+    roots: list[numbers.Exact]
+
+
+def estimated_digits(instance: Instance) -> int:
+    """About the digits of a coefficient of the eliminant; or an error if it is out of reach."""
+    if not instance.is_real or any(numbers.rational_span(m) is None for m in _used(instance)):
+        raise InputError(
+            "exact solutions need rational flags, or complex rational ones in conjugate pairs"
+        )
+    problem = instance.problem
+    limits.enforce("eliminant", problem.count() ** 2, "the eliminant would have over {} digits")
+    heights = (
+        _height(numbers.rational_span(matrix[:, :size]))
+        for omega, matrix in zip(problem.conditions, _used(instance))
+        for _, size in corners(omega)
+    )
+    return _within_limit(problem.count(), math.ceil(problem.count() * (1 + sum(heights))))
+
+
+def represent(solved: Solved) -> Representation:
+    """The representation of a complete set of solutions, checked exactly."""
+    digits = estimated_digits(solved.instance)
+    if not solved.complete or not len(solved):
+        raise IncompleteError("exact solutions need a complete set of them, and at least one")
+    points = _Points(solved, chart := common_chart(solved))
+    # A fraction is recognised from twice its digits. Special flags need fewer than the estimate.
+    for share in (1 / 8, 1 / 2, *(2.1 * 1.5**i for i in range(99))):
+        bits = 256 + numbers.bits_of(_within_limit(len(solved), int(digits * share / 2)) * 2)
+        with numbers.working_precision(bits + 64):
+            found = _recognised(chart, points.at(bits))
+        if found and solves(solved.instance, chart.basis, *found[1:5]):
+            return found
+    raise AssertionError
+
+
+class _Points:
+    """The solutions in a chart, to ever more digits. Of a conjugate pair, one is refined."""
+
+    def __init__(self, solved: Solved, chart: Chart) -> None:
+        self._exact, self._k = solved.coordinates.exact, solved.problem.k
+        self._inverse = np.rint(np.linalg.inv(chart.basis)).astype(int).tolist()
+        self._planes = [solved.start(index) for index in range(len(solved))]
+        self._bits, self._partners = 0, list(range(len(solved)))
+
+    def at(self, bits: int) -> list[list[acb]]:
+        """Balls that very likely hold the coordinates of each solution, column by column."""
+        bits = max(bits, self._bits or max(map(numbers.bits_in, self._planes)))
+        with numbers.working_precision(bits + 4 * self._exact.change.loss + 64):
+            back = acb_mat(self._inverse) * self._exact.change.matrix().inv()
+            points: list[list[acb]] = []
+            for index, partner in enumerate(self._partners):
+                mirrored = [z.conjugate() for z in points[partner]] if partner < index else None
+                points.append(mirrored or self._refined(index, bits, back))
+        if not self._bits:
+            self._pair(points)
+        self._bits = bits
+        return points
+
+    def _refined(self, index: int, bits: int, back: acb_mat) -> list[acb]:
+        chart, x = newton(self._exact, self._planes[index], bits, known=self._bits)
+        error = arb(0, arb(2) ** -bits)
+        real = all(z.imag.is_zero() for z in x.entries())
+        self._planes[index] = chart_matrix(chart, x.entries())
+        ball = acb(error, 0 if real else error)
+        rows = (back * chart_matrix(chart, [z + ball for z in x.entries()])).tolist()
+        if len(rows) == self._k:
+            return []
+        top = acb_mat(rows[: self._k]).inv(nonstop=True)
+        return list((acb_mat(rows[self._k :]) * top).transpose().entries())
+
+    def _pair(self, points: list[list[acb]]) -> None:
+        for index, point in enumerate(points):
+            for other in range(index + 1):
+                if all(z.overlaps(w.conjugate()) for z, w in zip(point, points[other])):
+                    self._partners[index] = other
+                    if other == index:  # real arithmetic is three times as quick
+                        self._planes[index] = acb_mat(self._planes[index].real)
+
+
+def _recognised(chart: Chart, points: list[list[acb]]) -> Representation | None:
+    for weights in _linear_forms(len(points[0]), len(points)):
+        roots = [sum((w * z for w, z in zip(weights, point) if w), acb(0)) for point in points]
+        if not any(a.overlaps(b) for a, b in combinations(roots, 2)):
+            break
+    else:
+        return None
+    monic = acb_poly.from_roots(roots).coeffs()
+    if (scale := _denominator(monic, 1)) is None:
+        return None
+    quotients = acb_mat([_divided(monic, root) for root in roots])
+    sums = (acb_mat(points).transpose() * quotients).tolist() if weights else []
+    if (scale := _denominator((z for row in sums for z in row), scale)) is None:
+        return None
+    whole, *numerators = (
+        [int((z.real * scale).unique_fmpz()) for z in row] for row in (monic, *sums)
+    )
+    content, derivative = math.gcd(*whole), fmpz_poly(whole).derivative().coeffs()
+    near = numbers.midpoints(acb_mat([roots]))[0].tolist()
+    eliminant = [c // content for c in whole]
+    return Representation(chart, weights, eliminant, numerators, list(map(int, derivative)), near)
+
+
+def _linear_forms(size: int, points: int) -> Iterator[list[int]]:
+    """The last coordinate first, as in a lexicographic Gröbner basis. Some form separates."""
+    yield from ([int(i == chosen) for i in range(size)] for chosen in reversed(range(size)))
+    for base in count(1):
+        yield [base**i for i in range(size)]
+        if base > min(size * points**2, 30):
+            return
+
+
+def _divided(coefficients: list[acb], root: acb) -> list[acb]:
+    quotient = [coefficients[-1]]
+    for coefficient in coefficients[-2:0:-1]:
+        quotient.append(coefficient + root * quotient[-1])
+    return quotient[::-1]
+
+
+def _denominator(values: Iterable[acb], scale: int) -> int | None:
+    """A multiple of `scale` that makes all of some balls integers, with digits to spare."""
+    values = list(values)
+    for z in values:
+        x = z.real * scale
+        if not (x.is_finite() and x.rad() < 2.0**-64):
+            return None
+        if x.unique_fmpz() is None:
+            bound = math.isqrt(int(1 / numbers.dyadic(x.rad() + arb(2) ** -(10**7))) >> 64)
+            scale *= numbers.dyadic(x).limit_denominator(max(bound, 1)).denominator
+            if (z.real * scale).unique_fmpz() is None:
+                return None
+    return scale if all((z.real * scale).unique_fmpz() is not None for z in values) else None
+
+
+def _used(instance: Instance) -> list[np.ndarray]:
+    return [flag[:, : used.shape[1]] for flag, used in zip(instance.exact, instance.used)]
+
+
+def _height(span: fmpq_mat) -> float:
+    """The digits of a subspace's Plücker coordinates, as coprime integers."""
+    rows, _ = span.numer_denom()
+    normal = rows.snf()
+    common = math.prod(int(normal[i, i]) for i in range(rows.nrows()))
+    return (math.log10(int((rows * rows.transpose()).det())) / 2 - math.log10(common)) / 2
+
+
+def _within_limit(degree: int, digits: int) -> int:
+    limits.enforce("eliminant", degree * digits, "the eliminant would have about {} digits")
+    return digits

@@ -1,0 +1,68 @@
+"""Keeping what the checker homotopy does, for people to look at."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from schubert.combinatorics.boards import Checkerboard, Move
+from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.schedules import Level, Task
+from schubert.errors import ConvergenceError
+from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Tuning
+
+__all__ = ["Recorder", "Step"]
+
+
+class Step(NamedTuple):
+    """One tracked move. The `basis` takes its planes to those of the whole solve."""
+
+    level: int
+    move: Move
+    brackets: tuple[Bracket, ...]
+    flags: np.ndarray
+    basis: np.ndarray
+    planes: np.ndarray  # [path, time]
+
+
+class Recorder:
+    """An observer of a run, which tracks each move again to stop at some times."""
+
+    def __init__(self, times: np.ndarray) -> None:
+        self.times = times
+        self.boards: list[tuple[int, Checkerboard, np.ndarray]] = []
+        self.steps: list[Step] = []
+
+    def __call__(
+        self,
+        level: Level,
+        basis: np.ndarray,
+        conditions: Conditions,
+        task: Task,
+        bundles: list[Bundle],
+        planes: np.ndarray,
+    ) -> None:
+        depth, flags = level.position - 1, adjoint(conditions.inverses)
+        if self.boards and self.boards[-1][0] < depth:  # the solve began again with new flags
+            self.boards, self.steps = [], []
+        self.boards.append((depth, task.board, planes.copy()))
+        for (child, _), bundle in zip(task.children, bundles):
+            move = level.game.edges[task.board, child]["move"]
+            samples = [_tracked(conditions, bundle, float(t)) for t in self.times]
+            self.steps.append(
+                Step(depth, move, conditions.brackets, flags, basis, np.stack(samples, 1))
+            )
+
+
+def _tracked(conditions: Conditions, bundle: Bundle, t: float) -> np.ndarray:
+    if t == 0:
+        return np.linalg.qr(bundle.planes)[0]
+    for care in (2, 6):
+        tuning = Tuning().careful(care)._replace(end=t, coordinates=1e6, conditioning=1e10)
+        ends = compiled.track(conditions, [bundle], tuning)
+        if (ends.paths["status"] == ARRIVED).all():
+            return ends.planes
+    raise ConvergenceError(f"a path could not be followed to t = {t}; try another seed")

@@ -1,0 +1,62 @@
+"""`Solutions.exact`, against SymPy's Gröbner bases and the certificate."""
+
+import numpy as np
+import pytest
+import sympy
+
+import schubert as sb
+from tests.support import assert_same_planes, four_lines, osculating
+
+
+def solved(problem, seed):
+    return sb.solve(problem, sb.random_flags(problem, "integer", seed), seed=seed)
+
+
+@pytest.mark.parametrize("problem", ["[2 4]^4", "[3 5]^6"])
+@pytest.mark.parametrize("seed", range(2))
+def test_it_is_the_groebner_basis(problem, seed):
+    s = solved(problem, seed)
+    e = s.exact()
+    rows = [e.plane.tolist().index(unit) for unit in ([1, 0], [0, 1])]
+    system, last = sb.equations(problem, s.exact_flags, chart=rows), e.eliminant.gen
+    order = [x for x in system.variables if x != last]
+    basis = sympy.groebner(system, *order, last, order="grevlex", domain="QQ").fglm("lex")
+    ours = [x - y for x, y in zip(system.plane, e.plane) if x in order]
+    assert set(basis.exprs) == {*ours, e.eliminant.monic().as_expr()}
+
+
+@pytest.mark.parametrize(
+    "s",
+    [
+        lambda: solved("[2 4]^4", 3),
+        lambda: solved("[3 5]^6", 4),
+        lambda: solved("[2 4 6]^3", 5),
+        lambda: sb.solve("[2 4]^4", osculating([-1, 0, 1, sympy.oo], 4)),
+        lambda: sb.solve("[3 5]^6", osculating([-2, -1, 0, 1, 2, sympy.oo], 5)),
+        lambda: sb.solve("[2 4]^4", four_lines(4)),  # two rational solutions
+    ],
+)
+def test_each_root_gives_its_solution(s):
+    s = s()
+    for exact, plane in zip(s.exact().solutions, s.planes, strict=True):
+        roots = {root: root.eval_approx(60) for root in exact.atoms(sympy.CRootOf)}
+        basis = np.linalg.qr(np.array(exact.xreplace(roots).evalf(40), complex))[0]
+        assert_same_planes(basis[None], plane[None])
+
+
+def test_real_roots_are_real_solutions():
+    s = solved("[3 5 6]^9", 1)
+    e = s.exact()
+    assert (e.eliminant.degree(), e.eliminant.domain) == (42, sympy.ZZ)
+    assert e.real == len(e.eliminant.intervals(sqf=True, fast=True)) == sb.certify(s).real
+    with pytest.raises(sb.InputError, match="past degree 12"):
+        _ = e.solutions
+
+
+def test_refusals():
+    with pytest.raises(sb.InputError, match="rational"):
+        sb.solve("[2 4]^4", osculating([0, 1, 2, sympy.sqrt(2)], 4)).exact()
+    with pytest.raises(sb.SchubertError):
+        sb.solve("[2 4]^4", four_lines(0), strict=False).exact()
+    with pytest.raises(sb.LimitError, match="eliminant"):
+        solved("[4 6 7]^12", 0).exact()

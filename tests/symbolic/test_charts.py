@@ -1,0 +1,74 @@
+"""The default chart of `equations` holds every solution."""
+
+from math import inf
+
+import numpy as np
+import pytest
+import sympy
+
+import schubert as sb
+from tests.support import osculating
+
+L3, L4 = [[1, 0], [0, 1], [1, 2], [3, 1]], [[1, 0], [0, 1], [2, 1], [1, 4]]
+
+
+def assert_in_chart(problem, flags):
+    """Each numerical solution is a point of the chart, at which the equations vanish."""
+    system = sb.equations(problem, flags)
+    zero = dict.fromkeys(system.variables, 0)
+    parts = [system.plane.subs(zero), *map(system.plane.diff, system.variables)]
+    parts, values = (
+        np.array([p.tolist() for p in parts], complex),
+        sympy.lambdify([list(zero)], system),
+    )
+    for plane in sb.solve(problem, flags, seed=0).planes:
+        outside = (parts - plane @ (plane.conj().T @ parts)).reshape(len(parts), -1).T
+        x = np.linalg.lstsq(outside[:, 1:], -outside[:, 0], rcond=1e-9)[0]
+        assert abs(outside[:, 1:] @ x + outside[:, 0]).max() < 1e-7
+        scale = np.abs(values(1 + abs(x) * np.exp(np.arange(len(x)) * 1j))).max()
+        assert np.abs(values(x)).max() < 1e-7 * scale
+
+
+def test_the_four_lines_on_coordinate_flags():
+    flags = [sympy.eye(4), sympy.eye(4)[:, ::-1], L3, L4]
+    assert -1 in sb.equations("[2 4]^4", flags, chart=[0, 1]) or 1 in sb.equations(
+        "[2 4]^4", flags, chart=[0, 1]
+    )
+    assert_in_chart("[2 4]^4", flags)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_points_that_include_0_and_infinity(seed):
+    rng = np.random.default_rng(seed)
+    problem = sb.Problem(["[2 4]^4", "[3 5]^6", "[2 5]^2 [3 5]^2", "[2 4 6]^3"][seed % 4])
+    points = [0, inf, *map(int, 1 + rng.permutation(9))][: len(problem.conditions)]
+    assert_in_chart(
+        problem, osculating([points[i] for i in rng.permutation(len(points))], problem.n)
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_coordinate_flags(seed):
+    rng = np.random.default_rng(seed)
+    problem = sb.Problem(["[2 4]^4", "[3 5]^6", "[2 4 6]^3"][seed % 3])
+    flags, order = list(sb.random_flags(problem, "integer", seed)), rng.permutation(problem.n)
+    flags[:2] = np.eye(problem.n, dtype=int)[:, order], np.eye(problem.n, dtype=int)[:, order[::-1]]
+    assert_in_chart(problem, flags)
+
+
+def test_the_usual_chart_is_kept_where_it_will_do():
+    system = sb.equations("[2 4]^4", osculating(range(4), 4))
+    assert system.plane[:2, :] == sympy.eye(2)
+    assert not system.note
+
+
+def test_a_doubt_is_told():
+    flags = [sympy.eye(4), sympy.eye(4), L3, L4]  # a family of solutions
+    with pytest.warns(UserWarning, match="chart"):
+        assert sb.equations("[2 4]^4", flags).note
+
+
+@pytest.mark.parametrize("chart", [[0], [0, 0], [0, 4], "ab", sympy.zeros(4)])
+def test_a_bad_chart(chart):
+    with pytest.raises(sb.InputError):
+        sb.equations("[2 4]^4", osculating(range(4), 4), chart=chart)
