@@ -49,7 +49,11 @@ def checked_rows(rows: Any, k: int, n: int) -> tuple[int, ...]:
 
 
 def listed(value: Any, what: str) -> list[Any]:
-    """`value` as a list, or an error that calls it `what`."""
+    """`value` as a list, or an error that calls it `what`. A DataFrame gives its rows."""
+    if hasattr(value, "columns") and hasattr(value, "to_numpy"):
+        if "Unnamed: 0" in list(value.columns):
+            raise InputError(f"the first column of {what} is an index; read it with index_col=0")
+        value = value.to_numpy(dtype=object)
     ordered = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
     if not ordered or getattr(value, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list, not {shown(value)}")
@@ -68,6 +72,7 @@ _DEFAULTS = {
     "n": 64,
     "conditions": 2_000,
     "text": 100_000,
+    "file": 50_000_000,
     "terms": 2_000_000,
     "memory": 0,  # a share of the machine's, found when it is needed
     "expansion": 200_000,
@@ -85,7 +90,8 @@ class Limits:
     n : the dimension of the ambient space
     conditions : the number of conditions of a problem
     text : characters in the text of a problem or of a number
-    terms : brackets in one product, or boards in one game
+    file : bytes in a text with matrices
+    terms : brackets in one product, boards in one game, or entries that a file's statements make
     memory : bytes that a solve may need
     expansion : monomials in a symbolic system
     digits : decimal digits of precision
@@ -97,6 +103,7 @@ class Limits:
     n: int
     conditions: int
     text: int
+    file: int
     terms: int
     memory: int
     expansion: int

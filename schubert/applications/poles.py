@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -106,8 +107,8 @@ def place_poles(
     ----------
     A, B, C : matrices
         A controllable and observable system with m inputs, p outputs and mp states. In their
-        place may stand one object with the attributes A, B, C and D = 0, such as
-        python-control's StateSpace: `place_poles(system, poles)`.
+        place may stand one object with the attributes A, B, C and D, such as python-control's
+        StateSpace: `place_poles(system, poles)`. The closed loop is then A - BK(I + DK)⁻¹C.
     poles : sequence of numbers
         mp distinct ones; they may be eigenvalues of A.
     seed, workers : int, optional
@@ -147,6 +148,7 @@ def place_poles(
     solutions = solve(problem, flags, seed, workers=workers, progress=progress, strict=False)
     proof = certify(solutions, progress=progress is True, workers=workers)
     finite = []
+    real_d = system.d is None or all(isinstance(z, Fraction) for z in system.d.flat)
     infinite = sum(point.paths for point in solutions.singular if _slope(point.plane) > 1e9)
     gains = list(map(_gain, solutions))
     if system.rounded and any(gain is not None and abs(gain).max() > _LARGE for gain in gains):
@@ -155,10 +157,12 @@ def place_poles(
         nearby = solutions.move(flags, seed=solutions.seed, workers=workers, strict=False)
         gains = _surviving(gains, nearby)
     for solution, certificate, gain in zip(solutions, proof, gains):
+        if gain is not None and system.d is not None:
+            gain = _gain(solution, system.d)
         if gain is None:
             infinite += solution.multiplicity
             continue
-        real = _is_real(gain, certificate)
+        real = _is_real(gain, certificate if real_d else None)
         finite.append((real, (gain.real if real else gain) * system.units, solution.multiplicity))
     finite.sort(key=lambda item: (not item[0], float(f"{np.linalg.norm(item[1]):.9e}")))
     result = Gains(
@@ -175,19 +179,14 @@ def place_poles(
     return result
 
 
-def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, Any, Any, Any]:
+def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, ...]:
     if not all(hasattr(a, name) for name in "ABCD"):
         if b is None or c is None or poles is None:
             raise InputError("give A, B, C and the poles, or a state-space system and the poles")
-        return a, b, c, poles
+        return a, b, c, 0, poles
     if c is not None or (b is None) == (poles is None):
         raise InputError("after a state-space system, give only the poles")
-    if np.any(np.asarray(a.D) != 0):
-        raise InputError(
-            "D must be zero. Place the poles for (A, B, C); each gain K then gives the gain "
-            "(I - KD)^(-1) K of the system with D."
-        )
-    return a.A, a.B, a.C, b if poles is None else poles
+    return a.A, a.B, a.C, a.D, b if poles is None else poles
 
 
 def _slope(plane: np.ndarray) -> float:
@@ -195,19 +194,21 @@ def _slope(plane: np.ndarray) -> float:
     return float(1 / max(np.linalg.svd(plane[: plane.shape[1]], compute_uv=False)[-1], 1e-300))
 
 
-def _gain(solution: Solution) -> np.ndarray | None:
-    """K = -U Y⁻¹ for the plane [Y; U], in high precision; None if it is infinite."""
+def _gain(solution: Solution, d: np.ndarray | None = None) -> np.ndarray | None:
+    """K = -U (Y + DU)⁻¹ for the plane [Y; U], in high precision; None if it is infinite."""
     (solved, index), p, slope = data_of(solution), solution.plane.shape[1], _slope(solution.plane)
     simple = solution.multiplicity == 1
     bound = 1e100 if simple else 1e12
-    bits = 100 if slope < 1e6 else 1000
+    bits = 100 if slope < 1e6 and d is None else 1000
     with numbers.working_precision(bits):
         if simple:
             plane = refine(solved.coordinates.exact, solved.start(index), bits)
         else:
             plane = numbers.enclose_matrix(solved.best(index))
         rows = plane.tolist()
-        gain = numbers.doubles(-acb_mat(rows[p:]) * acb_mat(rows[:p]).inv(nonstop=True))
+        y, u = acb_mat(rows[:p]), acb_mat(rows[p:])
+        y = y if d is None else y + numbers.enclose_matrix(d) * u
+        gain = numbers.doubles(-u * y.inv(nonstop=True))
     if not abs(gain).max() < bound:
         return None
     noise = 1e-25 * (1 + abs(gain).max())
@@ -226,8 +227,8 @@ def _surviving(gains: list[np.ndarray | None], nearby: Solutions) -> list[np.nda
     return [gain if gain is not None and survives(gain) else None for gain in gains]
 
 
-def _is_real(gain: np.ndarray, certificate: Certificate) -> bool:
+def _is_real(gain: np.ndarray, certificate: Certificate | None) -> bool:
     """Proved for a real system with poles in conjugate pairs; else, or if multiple, by its size."""
-    if certificate.real is not None:
+    if certificate is not None and certificate.real is not None:
         return certificate.real
     return bool(abs(gain.imag).max() <= 1e-13 * abs(gain).max())

@@ -1,4 +1,4 @@
-"""A linear system x' = Ax + Bu, y = Cx with poles to place, read exactly and checked."""
+"""A linear system x' = Ax + Bu, y = Cx + Du with poles to place, read exactly and checked."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class System(NamedTuple):
     """Exact matrices, in units in which a gain of norm 1 moves the poles by about their size.
 
     A gain K of this system is the gain `units` * K, entry by entry, of the user's. `rounded`
-    says whether A, B or C came in floats.
+    says whether A, B or C came in floats. `d` is None if D is 0.
     """
 
     a: DomainMatrix
@@ -31,6 +31,7 @@ class System(NamedTuple):
     poles: list[Any]
     units: np.ndarray
     rounded: bool
+    d: np.ndarray | None
 
     def nudged(self) -> System:
         """The system with each entry changed by a few units in the last place of a double."""
@@ -50,7 +51,7 @@ class System(NamedTuple):
         return np.array([list(map(_from_field, row)) for row in basis.to_list()], dtype=object)
 
 
-def read_system(a: Any, b: Any, c: Any, poles: Any) -> System:
+def read_system(a: Any, b: Any, c: Any, d: Any, poles: Any) -> System:
     """The system, or an error that says why its poles cannot be placed."""
     given = [read_matrix(m, name) for m, name in zip((a, b, c), "ABC")]
     (a, _), (b, _), (c, _) = given
@@ -85,7 +86,20 @@ def read_system(a: Any, b: Any, c: Any, poles: Any) -> System:
             "the entries are too large or too small for gains in doubles; rescale them"
         )
     units = np.exp2(np.add.outer(inputs, outputs))
-    return System(a, b * _powers_of_two(inputs), _powers_of_two(outputs) * c, poles, units, rounded)
+    b, c = b * _powers_of_two(inputs), _powers_of_two(outputs) * c
+    return System(a, b, c, poles, units, rounded, _feedthrough(d, units))
+
+
+def _feedthrough(d: Any, units: np.ndarray) -> np.ndarray | None:
+    """D in the system's units; None if it is 0."""
+    matrix, _ = read_matrix(d if hasattr(d, "__len__") else [[d]], "D")
+    if all(z == 0 for z in matrix.flat):
+        return None
+    if matrix.shape != units.T.shape:
+        raise InputError(f"D must be 0, or {units.shape[1]} by {units.shape[0]}")
+    for place, unit in np.ndenumerate(units.T):
+        matrix[place] = numbers.fold("mul", (matrix.item(place), Fraction(unit)))
+    return matrix
 
 
 def _to_field(matrix: np.ndarray, what: str) -> DomainMatrix:

@@ -58,12 +58,14 @@ def galois(options: Namespace) -> bool:
 
 def poles(options: Namespace) -> bool:
     """All static output feedback gains K that give A - BKC the poles."""
+    from schubert.formats.matrices import Layout
     from schubert.formats.systems import read_state_space
     from schubert.storage.containers import to_json
     from schubert.storage.numerals import parse_points
 
+    system, account = read_state_space(options.file, Layout(options.header, options.index_column))
     result = sb.place_poles(
-        read_state_space(options.file),
+        system,
         parse_points(options.poles),
         seed=options.seed,
         workers=options.workers,
@@ -71,12 +73,13 @@ def poles(options: Namespace) -> bool:
         strict=False,
     )
     if options.json:
+        note(f"read {account}")
         record = {"gains": result.gains, "real": result.real.tolist()}
         record |= {"multiplicities": result.multiplicities.tolist(), "infinite": result.infinite}
         record |= {"complete": result.complete, "seed": result.solutions.seed}
         sys.stdout.writelines(to_json(record))
         return result.complete
-    print(result)
+    print(result, f"  read      {account}", sep="\n")
     for index, (gain, real) in enumerate(zip(result.gains, result.real)):
         if real or options.all:
             rows = (gain.real if real else gain).tolist()

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -81,16 +81,24 @@ def _tell_inferred(options: Namespace, omega: Bracket) -> None:
         note(f"on Gr({omega.k},{omega.n}); -n gives another")
 
 
-def flags_of(options: Namespace, problem: Problem) -> list[Any] | None:
-    """The flags of --flags or --osculating."""
+def flags_of(
+    options: Namespace, problem: Problem, tell: Callable[[str], None] | None = None
+) -> list[Any] | None:
+    """The flags of --flags or --osculating. `tell` gets what was read; by default it is noted."""
     if options.flags is not None and options.osculating is not None:
         raise InputError("give --flags or --osculating, not both")
-    if options.rows and options.flags is None:
-        raise InputError("--rows says how to read the file of --flags, and there is none")
+    given = {"rows": options.rows or None, "header": options.header}
+    for name, value in (given | {"index-column": options.index_column}).items():
+        if value is not None and options.flags is None:
+            raise InputError(f"--{name} says how to read the file of --flags, and there is none")
     if options.flags is not None:
         from schubert.formats.flags import flags_in
+        from schubert.formats.matrices import Layout
 
-        return flags_in(options.flags, problem, options.rows)
+        layout = Layout(options.header, options.index_column)
+        flags, account = flags_in(options.flags, problem, options.rows, layout)
+        tell(account) if tell else note(f"read {account}")
+        return flags
     if options.osculating is None:
         return None
     from schubert.numeric.instances.flags import osculating_flag

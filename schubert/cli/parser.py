@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -109,7 +109,7 @@ def build() -> ArgumentParser:
     add("--plot", metavar="FILE", help="save a bar chart; needs the extra [plot]")
     add = command(applications.galois, _problem, _running, _json)
     add("--loops", type=int, default=24, metavar="N", help="the most loops (default 24)")
-    add = command(applications.poles, _seeded, _json)
+    add = command(applications.poles, _layout, _seeded, _json)
     add("file", metavar="FILE", help="the matrices A, B and C, in any form that --flags takes")
     add("--poles", required=True, metavar="LIST", help="such as -1,-2,-1+i,-1-i")
     add("--all", action="store_true", help="print the gains that are not real too")
@@ -136,9 +136,20 @@ def _grassmannian(add: Any, default: str) -> None:
 
 
 def _flags(add: Any) -> None:
-    add("--flags", metavar="FILE", help="one matrix for each condition: JSON, NumPy, text or CSV")
+    add(
+        "--flags",
+        metavar="FILE",
+        help="one matrix for each condition: text, CSV, JSON, NumPy, .mat",
+    )
     add("--rows", action="store_true", help="in that file, rows span the subspaces, not columns")
+    _layout(add)
     add("--osculating", metavar="POINTS", help="flags osculating at, say, 1..12 or 0,1/2,i,-i,inf")
+
+
+def _layout(add: Any) -> None:
+    either = BooleanOptionalAction
+    add("--header", action=either, help="whether a table's first row only numbers the columns")
+    add("--index-column", action=either, help="whether its first column only numbers the rows")
 
 
 def _seeded(add: Any) -> None:

@@ -23,7 +23,8 @@ def solve(options: Namespace) -> bool:
     """All solutions of a problem, for random flags unless some are given."""
     refuse_large(problem := problem_of(options))
     check_output(options, "flags", "checkpoint")
-    flags = flags_of(options, problem)
+    read: list[str] = []
+    flags = flags_of(options, problem, None if options.json else read.append)
     from schubert.storage.containers import to_json, write_document
     from schubert.storage.writer import solutions_document
 
@@ -47,7 +48,8 @@ def solve(options: Namespace) -> bool:
         if options.json:
             sys.stdout.writelines(to_json(document))
         else:
-            print(solutions, *([] if proof is None else [proof]), sep="\n")
+            lines = [solutions, *(f"  read       {account}" for account in read)]
+            print(*lines, *([] if proof is None else [proof]), sep="\n")
             _print_planes(solutions, options, digits or options.precision)
     return done and (proof is None or proof.complete)
 

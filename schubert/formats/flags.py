@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 import os
+import re
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
-from schubert.formats.matrices import matrices_in
+from schubert.formats.expressions import RING
+from schubert.formats.matrices import Layout, arranged, entries_of, latest, refuse_ragged
+from schubert.formats.statements import Entry, Unread
+from schubert.formats.tables import Block
+from schubert.formats.values import Listing
+from schubert.numeric.arithmetic.exact import Exact
 from schubert.numeric.instances.flags import to_sympy_matrix
-from schubert.numeric.instances.instance import columns_used, read_instance, read_matrix
+from schubert.numeric.instances.instance import (
+    check_shape,
+    columns_used,
+    read_instance,
+    read_matrix,
+)
 from schubert.storage.files import reading
 
 if TYPE_CHECKING:
@@ -20,9 +32,16 @@ __all__ = ["flags_in", "read_flags"]
 
 
 def read_flags(
-    path: str | os.PathLike[str], problem: Problem | str | None = None, *, rows: bool = False
+    path: str | os.PathLike[str],
+    problem: Problem | str | None = None,
+    *,
+    rows: bool = False,
+    header: bool | None = None,
+    index: bool | None = None,
 ) -> list[sympy.ImmutableMatrix]:
-    """Read flags from JSON, .npy, .npz, plain text or CSV, or a list of Macaulay2's matrices.
+    """Read flags from a table, from JSON, .npy, .npz or .mat, or as other systems write matrices.
+
+    Every line is read, or the file is refused. Nothing in it is evaluated as code.
 
     Parameters
     ----------
@@ -32,6 +51,9 @@ def read_flags(
         If given, the flags are checked against it, and a table needs no blank lines.
     rows : bool
         Whether the rows of each matrix, and not its columns, span the subspaces.
+    header, index : bool, optional
+        Whether a table's first row, or its first column, only numbers the others. They are needed
+        only where the table and the problem leave that open.
 
     Returns
     -------
@@ -50,36 +72,108 @@ def read_flags(
     >>> read_flags("flags.txt")[0].tolist()
     [[1, 0], [0, 1/2]]
     """
-    flags = flags_in(path, None if problem is None else as_problem(problem), rows)
+    known = None if problem is None else as_problem(problem)
+    flags, _ = flags_in(path, known, rows, Layout(header, index))
     return [to_sympy_matrix(read_matrix(flag, "a flag")[0]) for flag in flags]
 
 
-def flags_in(path: Any, problem: Problem | None, rows: bool = False) -> list[Any]:
-    """`read_flags`, as arrays of exact numbers or of floats."""
+def flags_in(path: Any, problem: Problem | None, rows: bool, layout: Layout) -> tuple[Any, str]:
+    """`read_flags`, as arrays of exact numbers or of floats, and an account of what was read."""
     with reading(path) as data:
-        blocks, _, marked = matrices_in(data)
-        if problem is not None and len(blocks) != len(problem.conditions):
-            blocks = blocks if marked and len(blocks) > 1 else _regrouped(blocks, problem, rows)
+        entries, others = _of_flags(entries_of(data))
+        if not entries:
+            raise InputError("it holds no matrix")
+        blocks, labels = arranged(entries, partial(_one_for_each, problem, rows), layout)
         flags = []
         for position, block in enumerate(blocks, 1):
-            exact, rounded = read_matrix(block, f"flag {position}")
-            flag = block if rounded else exact  # floats stay floats, for the test of their rank
+            exact, rounded = read_matrix(block.rows, f"flag {position}")
+            flag = block.rows if rounded else exact  # floats stay floats, to test their rank
             flags.append(flag.T if rows else flag)
         if problem is not None:
+            _refuse_disorder(blocks, problem)
             read_instance(problem, flags)
-        return flags
+    shapes = dict.fromkeys(f"{len(block.rows)} by {len(block.rows[0])}" for block in blocks)
+    left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
+    return flags, f"{len(flags)} flags, {' or '.join(shapes)}{', by rows' * rows}{left}"
 
 
-def _regrouped(blocks: list[Any], problem: Problem, by_rows: bool) -> list[Any]:
+def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
+    """The entries that hold the flags, and the names of the others."""
+
+    def is_other(entry: Entry) -> bool:
+        value = entry.value
+        empty = isinstance(value, Listing) and not value.items
+        single = isinstance(value, Exact) or (getattr(value, "size", 0) == 1 and not entry.line)
+        plain = value is RING or (isinstance(value, Unread) and value.plain)
+        return bool(entry.name) and (empty or single or plain)
+
+    if len({entry.name for entry in entries if not is_other(entry)}) > 1:
+        entries = latest(entries)  # but one name may be given to each flag in turn
+    chosen = [entry for entry in entries if not is_other(entry)]
+    named = [entry for entry in chosen if re.fullmatch(r"(?i)flags(?:\W\d+\W)?", entry.name)]
+    if (
+        lists := named
+        or [entry for entry in chosen if entry.gathers and isinstance(entry.value, Listing)][-1:]
+    ):
+        kept = set(map(id, lists))
+        chosen = [entry for entry in chosen if id(entry) in kept or not entry.name]
+    kept = set(map(id, chosen))
+    used = {name for entry in chosen for name in entry.gathers}
+    return chosen, [e.name for e in entries if id(e) not in kept and e.name not in used]
+
+
+def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -> list[Block]:
+    """The blocks as flags of a shape that fits the problem."""
+    if problem is not None and len(blocks) != len(problem.conditions):
+        if len(blocks) > 1 and any(block.marked for block in blocks):
+            lines = ", ".join(str(block.line) for block in blocks[:12])
+            places = f", at lines {lines}{', ...' * (len(blocks) > 12)}" * bool(blocks[0].line)
+            raise InputError(
+                f"expected {len(problem.conditions)} flags, one for each condition of {problem}, "
+                f"but got {len(blocks)}{places}; to choose among matrices, write flags = [F1, ...]"
+            )
+        blocks = _regrouped(blocks, problem, by_rows)
+    elif problem is None and len(blocks) > 1 and all(b.vector and not b.marked for b in blocks):
+        blocks = [Block([block.rows[0] for block in blocks], blocks[0].line)]
+    for position, block in enumerate(blocks, 1):
+        refuse_ragged(block, f"flag {position}")
+        if not (len(block.rows) and len(block.rows[0])):
+            raise InputError(f"flag {position} is empty")
+        shape = len(block.rows), len(block.rows[0])
+        if problem is not None:
+            try:
+                check_shape(problem.conditions[position - 1], shape, position, by_rows)
+            except InputError as error:
+                raise InputError(f"line {block.line}: " * bool(block.line) + str(error)) from None
+    return blocks
+
+
+def _regrouped(blocks: list[Block], problem: Problem, by_rows: bool) -> list[Block]:
     """Cut a table whose blank lines do not mark the flags, if only one way of cutting fits."""
-    rows = blocks[0] if len(blocks) == 1 else [row for block in blocks for row in block]
+    rows = blocks[0].rows if len(blocks) == 1 else [row for b in blocks for row in b.rows]
+    lines = tuple(n for b in blocks for n in b.lines or [b.line] * len(b.rows))
     count, n = len(problem.conditions), problem.n
     for heights in [[n] * count] + [list(map(columns_used, problem.conditions))] * by_rows:
-        if sum(heights) == len(rows):
-            return [rows[a:b] for a, b in pairwise(accumulate(heights, initial=0))]
+        if sum(heights) == len(rows) and all(heights):
+            cuts = pairwise(accumulate(heights, initial=0))
+            return [Block(rows[a:b], lines[a], lines=lines[a:b]) for a, b in cuts]
     expected = "set off by blank lines" if by_rows else f"of {n} rows each"
     hint = "" if by_rows else "; if rows span the subspaces, say so with --rows or rows=True"
+    if len(rows) == count * (n - 1) and not by_rows:
+        hint = f"; if the columns are points of R^{n - 1}, add a row of ones to each"
+    span = f", on lines {lines[0]} to {lines[-1]}" if lines and lines[0] else ""
     raise InputError(
         f"expected {count} flags {expected}, one for each condition of {problem}, but found "
-        f"{len(rows)} rows in {len(blocks)} block{'s' * (len(blocks) != 1)}{hint}"
+        f"{len(rows)} rows in {len(blocks)} block{'s' * (len(blocks) != 1)}{span}{hint}"
     )
+
+
+def _refuse_disorder(blocks: list[Block], problem: Problem) -> None:
+    """F2 before F1 leaves open which belongs to the first condition, if that matters."""
+    found = [re.fullmatch(r"(\D+)(\d{1,9})\W*", block.name) for block in blocks]
+    if len({m and m[1] for m in found}) == 1 and found[0]:
+        numbers = [int(m[2]) for m in found if m]
+        order = sorted(range(len(blocks)), key=numbers.__getitem__)
+        if [problem.conditions[i] for i in order] != list(problem.conditions):
+            names = ", ".join(block.name for block in blocks)
+            raise InputError(f"the flags come as {names}; put them in the order of their numbers")

@@ -1,101 +1,151 @@
-"""The matrices in a file, whichever form it has."""
+"""The matrices in a file, whichever form it has, and the one reading of them that fits."""
 
 from __future__ import annotations
 
 import re
-from fractions import Fraction
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
-from schubert.checks import listed, shown
+import numpy as np
+
+from schubert.checks import limits
 from schubert.errors import InputError
-from schubert.formats.tables import read_blocks
-from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian
+from schubert.formats.json_matrices import entries_in_json
+from schubert.formats.matlab import read_mat
+from schubert.formats.statements import Entry, Unread
+from schubert.formats.tables import Block, Labels, Table, possible_labels, refuse_ambiguous_commas
+from schubert.formats.texts import entries_in
+from schubert.formats.values import Listing, matrices_of
+from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.containers import MalformedError, from_json, read_arrays, read_document
 from schubert.storage.files import decoded
-from schubert.storage.numerals import parse_number
 from schubert.storage.reader import Reader
 
-__all__ = ["Matrices", "matrices_in"]
+__all__ = ["Layout", "arranged", "entries_of", "latest", "refuse_ragged"]
+
+_Result = TypeVar("_Result")
+_JSON = re.compile(r'(?m)^[^\S\n]*+(?:(\{)\s*+"[^"\n]*+"\s*+:|\[\s*+\[\s*+\[)')
 
 
-class Matrices(NamedTuple):
-    """Blocks of rows, whatever names the file has for them, and whether each is one matrix."""
+class Layout(NamedTuple):
+    """What the user says of a table: whether it has a header and an index; None if nothing."""
 
-    blocks: list[Any]
-    names: list[str]
-    marked: bool = True
+    header: bool | None = None
+    index_column: bool | None = None
 
 
-def matrices_in(data: bytes) -> Matrices:
-    """Read NumPy's files, our own, JSON, and text. The content decides, not the file's name."""
+def entries_of(data: bytes) -> list[Entry]:
+    """Read NumPy's and MATLAB's files, our own, JSON, and text. The content decides."""
     if data.startswith((b"PK\x03", b"\x93NUMPY")):
         document = read_document(data) if data.startswith(b"PK") else None
-        return Matrices(Reader(document).flags(), []) if document else _from_arrays(data)
+        return _saved(document) if document else _from_arrays(read_arrays(data))
+    if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI"):
+        return _from_arrays(read_mat(data), pages_last=True)
+    if not re.search(rb'"format"\s*:\s*"schubert"', data[:200]):
+        limits.enforce("file", len(data), "it has {} bytes", "Save the matrices as .npy or .mat. ")
     text = decoded(data)
-    bare = re.sub(r"(?m)^[^\S\n]*(?:#|//|```).*", "", text)
-    if start := re.search(r'(?m)^[^\S\n]*(?:(\{)\s*"[^"]*"\s*:|\[\s*\[\s*\[)', bare):
-        title, body = bare[: start.start()], re.sub(r",(\s*[\]}])", r"\1", bare[start.start() :])
+    bare = re.sub(r"(?m)^[^\S\n]*+(?:#|//|```).*", "", text)
+    if (start := _JSON.search(bare)) and (
+        start[1] or '"' in bare or "]]]" in "".join(bare.split())
+    ):
+        title, body = bare[: start.start()], re.sub(r",(\s*+[\]}])", r"\1", bare[start.start() :])
         body = "\n" * title.count("\n") + body  # so that errors give the file's line
         try:
             if re.search(r'"format"\s*:\s*"schubert"', body):
-                return Matrices(Reader(from_json(body)).flags(), [])
-            return _from_json(body)
+                return entries_in(title) + _saved(from_json(body))
+            found = entries_in_json(body)
+            if start[1] or not re.search(r"[=(\[{]\s*$", title.rstrip()[-9:]):
+                return entries_in(title) + found
         except MalformedError:
             if start[1]:  # else it may be nested lists with bare fractions or complex numbers
                 raise
-    blocks, marked = read_blocks(text)
-    if not blocks:
-        raise InputError("it holds no matrix")
-    return Matrices(
-        blocks, re.findall(r"(?m)^[\W]*([A-Za-z])[^\S\n]*(?:[:=]|[,;]*$)", text), marked
-    )
+    return entries_in(text)
 
 
-def _from_arrays(data: bytes) -> Matrices:
-    arrays = read_arrays(data)
-    if "flags" in arrays:
-        arrays = {"flags": arrays["flags"]}
+def latest(entries: list[Entry]) -> list[Entry]:
+    """Each name with its last value, in the place of its first."""
+    places: dict[object, Entry] = {}
+    for place, entry in enumerate(entries):
+        places[entry.name if entry.name not in ("", "ans") else place] = entry
+    return list(places.values())
+
+
+def arranged(
+    entries: list[Entry], arrange: Callable[[list[Block]], _Result], layout: Layout
+) -> tuple[_Result, list[str]]:
+    """The one reading that `arrange` accepts, and what it leaves out of tables."""
+    tables = [entry.value for entry in entries if isinstance(entry.value, Table)]
+    refuse_ambiguous_commas(tables)
+    numbers: dict[str, Exact] = {}
+    fitting, errors = [], []
+    for labels in possible_labels(tables, *layout):
+        try:
+            fitting.append((labels, arrange(list(_blocks(entries, labels, numbers)))))
+        except InputError as error:
+            errors.append(error)
+    if not fitting:
+        raise errors[0]
+    labels, result = fitting[0]
+    if len(fitting) > 1:
+        header = labels.headed != fitting[-1][0].headed
+        what, option = ("row", "header") if header else ("column", "index-column")
+        keyword = option.partition("-")[0]
+        raise InputError(
+            f"line {tables[0].lines[0].number}: the first {what} counts, and may be "
+            f"{'a header' if header else 'an index'} or entries; say which with --{option} or "
+            f"--no-{option}, or in Python with {keyword}=True or {keyword}=False"
+        )
+    headed = labels.headed or any(table.header for table in tables)
+    indexed = labels.columns > 0 or (labels.columns == 0 and any(table.labels for table in tables))
+    return result, ["a header row"] * bool(headed) + ["an index column"] * indexed
+
+
+def refuse_ragged(block: Block, what: str) -> None:
+    """Refuse rows of different lengths, by their line."""
+    for i, row in enumerate(block.rows if isinstance(block.rows, list) else []):
+        if len(row) != len(block.rows[0]):
+            line = block.lines[i] if block.lines else block.line
+            lengths = f"{len(row)} entries, but row 1 has {len(block.rows[0])}"
+            raise InputError(f"line {line}: " * bool(line) + f"row {i + 1} of {what} has {lengths}")
+
+
+def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> Iterator[Block]:
+    tables = 0
+    for value, line, name, title, _ in entries:
+        if isinstance(value, Unread):
+            raise value.error
+        if isinstance(value, Table):
+            headed = tables < labels.headed and not (value.header or value.framed)
+            index = 0 if labels.columns < 0 else value.labels + labels.columns
+            tables += not value.framed
+            for block in value.blocks(headed, index, numbers):
+                yield block._replace(name=name)
+        elif isinstance(value, np.ndarray):
+            yield from (Block(m, line, name) for m in (value if value.ndim == 3 else [value]))
+        else:
+            flat = isinstance(value, Listing) and all(isinstance(z, Exact) for z in value.items)
+            try:
+                for rows in matrices_of(value):
+                    yield Block(rows, line, name, title, not flat or bool(name), vector=flat)
+            except InputError as error:
+                raise InputError(f"line {line}: {error}") from None
+
+
+def _saved(document: Any) -> list[Entry]:
+    return [Entry(np.asarray(flag), 0) for flag in Reader(document).flags()]
+
+
+def _from_arrays(arrays: dict[str, Any], pages_last: bool = False) -> list[Entry]:
+    entries = []
     for name, array in arrays.items():
-        if array.dtype.kind not in "iufc" or array.ndim not in (2, 3) or not array.size:
-            raise InputError(
+        value: Any = np.moveaxis(array, 2, 0) if pages_last and array.ndim == 3 else array
+        if array.dtype.kind not in "iufc" or array.ndim > 3 or not array.size:
+            error = InputError(
                 f"the array {name + ' ' * bool(name)}has the shape {array.shape} and the type "
                 f"{array.dtype}; expected one matrix of numbers, or a stack of them"
             )
-    matrices = [matrix for a in arrays.values() for matrix in (a if a.ndim == 3 else [a])]
-    return Matrices(matrices, list(arrays))
-
-
-def _from_json(text: str) -> Matrices:
-    value = from_json(text, parse_float=parse_number, parse_int=parse_number, parse_constant=str)
-    names = list(value) if isinstance(value, dict) else []
-    if isinstance(value, dict):
-        named = [v for key, v in value.items() if key.strip().lower() == "flags"]
-        value = named[0] if named else list(value.values())
-    return Matrices([_matrix(m, f"matrix {c}") for c, m in _items(value, "the matrices")], names)
-
-
-def _matrix(value: Any, what: str) -> list[list[Exact]]:
-    return [
-        [_entry(z, f"{what}, row {i}, column {j}") for j, z in _items(row, f"row {i} of {what}")]
-        for i, row in _items(value, what)
-    ]
-
-
-def _items(value: Any, what: str) -> enumerate[Any]:
-    return enumerate(listed(value, what), 1)
-
-
-def _entry(value: Any, place: str) -> Exact:
-    if isinstance(value, dict) and sorted(value) in (["im", "re"], ["imag", "real"]):
-        value = [value[key] for key in sorted(value, reverse=True)]
-    if isinstance(value, list) and len(value) == 2:
-        real, imaginary = (_entry(part, place) for part in value)
-        return fold("add", (real, fold("mul", (imaginary, gaussian(Fraction(0), Fraction(1))))))
-    if isinstance(value, Fraction | Expression):
-        return value
-    try:
-        if isinstance(value, str):
-            return parse_number(value)
-        raise InputError(f"expected a number, a string or a pair [re, im], not {shown(value)}")
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+            value = Unread(error, array.dtype.kind in "SU")
+        elif array.ndim < 2:
+            value = array.reshape(1, -1)
+        entries.append(Entry(value, 0, name))
+    return entries

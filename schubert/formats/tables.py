@@ -1,176 +1,282 @@
-"""Matrices in text: as rows of a table, or nested in braces or brackets."""
+"""Rows that stand together in a text, and which of their cells may be a header or an index."""
 
 from __future__ import annotations
 
-import csv
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
+from schubert.caching import cached_property
 from schubert.checks import shown
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.exact import Exact
-from schubert.storage.numerals import is_number, parse_number
+from schubert.formats.cells import is_numeric
+from schubert.formats.comments import Line
+from schubert.numeric.arithmetic.exact import Exact, fold
+from schubert.storage.numerals import parse_number
 
-__all__ = ["Block", "read_blocks"]
+__all__ = ["Block", "Labels", "Table", "counts", "possible_labels", "refuse_ambiguous_commas"]
 
-#: Rows that stand together in the text.
-Block = list[list[Exact]]
-
-# A spreadsheet's #N/A or #DIV/0! is a bad entry, not a comment.
-_MARK = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|--(?![0-9.])|```)"
-_COMMENT = re.compile(rf"""^["' \t]*{_MARK}.*|[^\S\n]{_MARK}.*""", re.M)
-_CONSTRUCTOR = r"(?:\w+\.)?(?:matrix|(?:Immutable(?:Dense)?)?Matrix|array)\b|map\([^{}\[\]]*,"
-_OPENING = re.compile(rf"\s*(?:[\w#]+\s*(?::?=|:)\s*)?(?:(?:{_CONSTRUCTOR})[\s(]*|(?=[\[{{]))")
-_FILLER = re.compile(rf"(?:[\s,;()]|{_CONSTRUCTOR}|dtype=\w+|[\w#]+\s*(?::?=|:))*+")
-_HOLDS_MATRIX = re.compile(r"[\[{]\s*[\[{]")
-_PROBLEM = re.compile(r".*\]\s*(?:\^|\*|[⁰¹²³⁴⁵⁶⁷⁸⁹])")
-_NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|n/?a|null|none)$", re.I)
+_WORD = re.compile(r"\S+(?:(?<=\d[-+]) +\S+)?")  # pandas pads a complex number inside
+_GROUP = re.compile(r"(?i)(?:flag|line|matrix|condition|block)s?[ _]?(?:id|no|number|index)?")
+_INDEX = re.compile(r"(?i)|unnamed: \d+|level_\d|rows?|index|idx|id|no\.?|#|name|label|coordinate")
 
 
-def read_blocks(text: str) -> tuple[list[Block], bool]:
-    """The blocks of rows, and whether the text marks each as one matrix."""
-    lines = _COMMENT.sub("", text).split("\n")
-    if any(_opens_matrix(line) or _HOLDS_MATRIX.search(line) for line in lines):
-        return _nested(lines), True
-    return _tabular(lines), False
+class Block(NamedTuple):
+    """A matrix of a file. It is `marked` if brackets, and not blank lines, set it off."""
+
+    rows: Any
+    line: int = 0
+    name: str = ""
+    title: str = ""
+    marked: bool = True
+    lines: tuple[int, ...] = ()  # of its rows, in a table
+    vector: bool = False  # whether it is a flat list, which may be a row or a column
 
 
-def _opens_matrix(line: str) -> bool:
-    return bool(_OPENING.match(line) and re.search(r"[\[{]", line) and not _PROBLEM.match(line))
+class Labels(NamedTuple):
+    """A reading of a file's tables: how many have a numbered header, and the index columns."""
+
+    headed: int
+    columns: int
 
 
-def _number(cell: str, line: int) -> Exact:
-    if re.fullmatch(r"\(\s*[0-9.]+\s*\)", cell):
-        raise InputError(f"line {line}: {cell} may be a spreadsheet's negative; write a sign")
-    try:
-        return parse_number(cell)
-    except InputError as error:
-        raise type(error)(f"line {line}: {error}") from None
+@dataclass(slots=True)
+class _Unconverted:
+    """A row whose cells become numbers only when it is gone through."""
+
+    length: int
+    convert: Callable[..., list[Exact]]
+    arguments: tuple[Any, ...]
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __iter__(self) -> Iterator[Exact]:
+        return iter(self.convert(*self.arguments))
 
 
-def _words(text: str) -> list[str]:
-    """Split at spaces, but not inside parentheses or around an operator, as in 1 + 2i."""
-    text = re.sub(r"(?<=\S)\s+([-+−])\s+", r"\1", re.sub(r"\s*([*/^])\s*", r"\1", text))
-    return _outside_parentheses(text, r"\s", keep_empty=False)
+@dataclass
+class Table:
+    """Rows of cells, below any lines of words. `size` and `factor` are what a display stated."""
+
+    above: list[tuple[Line, list[str]]]
+    titles: list[str]
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    factor: Exact = Fraction(1)
+    size: tuple[int, int] | None = None
+    framed: bool = False  # whether brackets, bars or a size leave no room for a header or an index
+
+    @cached_property
+    def header(self) -> list[str]:
+        """The names of the columns, with "" for an index that has none; or nothing."""
+        width, first = len(self.rows[0]), [row[0] for row in self.rows]
+        for line, cells in self.above[::-1]:
+            if re.fullmatch(r"\s*[^\W\d]{4,} (?:[A-Z]|\d+)\W*", line.text):
+                continue  # a title such as "Matrix A" or "Flag 2"
+            if len(cells) == width:
+                return cells
+            # pandas and R leave out the name of the index.
+            quoted = line.text.count('"') == 2 * len(cells)
+            numbered = counts(cell.removeprefix("V") for cell in cells)
+            index = len(set(first)) == len(first) and all(
+                c.isdigit() or _is_label(c) for c in first
+            )
+            if len(cells) == width - 1 and index and (quoted or numbered or self._is_aligned(line)):
+                return ["", *cells]
+        return []
+
+    @property
+    def title(self) -> str:
+        """The last line of words above it that is not its header."""
+        header = re.findall(r"\w+", " ".join(self.header))
+        letter = len(self.header) == 1 and re.fullmatch(r"[A-Z]\W*|[a-d]\W*", self.header[0])
+        titles = [t for t in self.titles if letter or re.findall(r"\w+", t) != header]
+        return titles[-1] if titles else ""
+
+    @cached_property
+    def labels(self) -> int:
+        """The number of leading columns that are surely an index."""
+        count, names = 0, [*self.header, *["?"] * len(self.rows[0])]
+        while not self.framed and count < min(map(len, self.rows)) - 1:
+            column, name = [row[count] for row in self.rows], names[count]
+            groups = _GROUP.fullmatch(name) and len(set(column)) < len(column)
+            named = groups or _INDEX.fullmatch(name)
+            words = (len(column) > 1 or self.header) and all(map(_is_label, column))
+            if not (
+                words or name == "" or (named and (_is_index(column) or column in (["0"], ["1"])))
+            ):
+                break
+            count += 1
+        for name in self.header[count:]:
+            if _GROUP.fullmatch(name) and name.lower() != "line" and len(self.header) > 2:
+                line = self.above[-1][0].number
+                raise InputError(f"line {line}: put the column {shown(name)} first, or remove it")
+        return count
+
+    def blocks(
+        self, headed: int, index: int, numbers: dict[str, Exact] | None = None
+    ) -> list[Block]:
+        """The matrices without a numbered header and the index. Labels that repeat part them."""
+        self._refuse_stray_header()
+        index = 0 if self.framed else index
+        places = [p for p in range(len(self.rows)) if not (headed and self._repeats(p))]
+        numbers = {} if numbers is None else numbers
+        blocks = []
+        for label, group in self._groups(places, index):
+            # A huge table is most often refused for its shape, so only its top is read at once.
+            rows = [
+                self._numbers(place, index, numbers)
+                if place < 200 and len(numbers) < 2000
+                else _Unconverted(
+                    len(self.rows[place]) - index, self._numbers, (place, index, numbers)
+                )
+                for place in group
+            ]
+            lines = tuple(self.lines[place].number for place in group)
+            blocks.append(
+                Block(rows, lines[0], "", label or self.title, self.size is not None, lines)
+            )
+        if self.size and self.size != (len(self.rows), len(self.rows[0]) - index):
+            raise InputError(
+                f"line {self.lines[0].number}: the matrix is said to be {self.size[0]} by "
+                f"{self.size[1]}, and is not; it may be cut short"
+            )
+        return blocks
+
+    def goes_on_in(self, row: list[str]) -> bool:
+        """Whether a row after a blank line continues this table's index, or begins it anew."""
+        last = self.rows[-1][0]
+        following = str(int(last) + 1) if last.isdecimal() and len(last) < 9 else last
+        fits = len(row) == len(self.rows[0]) and row[0] in (self.rows[0][0], last, following)
+        return bool(self.above) and fits and self.labels > 0
+
+    def _refuse_stray_header(self) -> None:
+        """A header that fits no reading must not pass for a title, lest an index become data."""
+        for line, cells in self.above:
+            names = len(cells) > 1 and not re.search(r"\s", line.text.strip())
+            meant = all(is_numeric(c) for c in cells if c) or (names and line == self.above[-1][0])
+            if (meant and cells != self.header[-len(cells) :]) or "" in self.header[self.labels :]:
+                raise line.refuse("it does not name the columns below, with any index first")
+
+    def _repeats(self, place: int) -> bool:
+        """Whether a row is the numbered header, which tables that were appended each have."""
+        return place % (self._period or len(self.rows)) == 0
+
+    @cached_property
+    def _period(self) -> int:
+        again = (p for p in range(2, len(self.rows)) if self.rows[p] == self.rows[0])
+        period = next(again, 0)
+        regular = period and len(self.rows) % period == 0
+        return period if regular and all(r == self.rows[0] for r in self.rows[::period]) else 0
+
+    def _groups(self, places: list[int], index: int) -> Iterator[tuple[str, list[int]]]:
+        named = [j for j, name in enumerate(self.header[:index]) if _GROUP.fullmatch(name)]
+        keys = [self.rows[place][named[0] if named else 0] for place in places]
+        if named:
+            groups: dict[str, list[int]] = {}
+            for key, place in zip(keys, places):
+                groups.setdefault(key, []).append(place)
+            yield from groups.items()
+        elif index and any(a == b for a, b in pairwise(keys)):
+            for key, pairs in groupby(zip(keys, places), lambda pair: pair[0]):
+                yield key, [place for _, place in pairs]
+        elif places:
+            yield "", places
+
+    def _numbers(self, place: int, index: int, numbers: dict[str, Exact]) -> list[Exact]:
+        cells, line = self.rows[place][index:], self.lines[place].number
+        for cell in cells:
+            if cell in numbers:
+                continue
+            if not cell:
+                raise InputError(f"line {line}: entry {cells.index('') + index + 1} is empty")
+            if cell[0] == "(" and re.fullmatch(r"\(\s*[0-9.]+\s*\)", cell):
+                raise InputError(
+                    f"line {line}: {cell} may be a spreadsheet's negative; write a sign"
+                )
+            try:
+                numbers[cell] = parse_number(cell if "(" in cell else cell.replace(",", "."))
+            except InputError as error:
+                raise type(error)(f"line {line}: {error}") from None
+        row = [numbers[cell] for cell in cells]
+        return row if self.factor == 1 else [fold("mul", (self.factor, z)) for z in row]
+
+    def _is_aligned(self, line: Line) -> bool:
+        """Whether each name ends above a column, and the first column has none."""
+
+        def ends(text: str) -> list[int]:
+            return [word.end() for word in _WORD.finditer(text.expandtabs())]
+
+        return all(ends(line.text) == ends(row.text)[1:] for row in self.lines[:3])
 
 
-def _outside_parentheses(text: str, separator: str, keep_empty: bool = True) -> list[str]:
-    cells, depth, start = [], 0, 0
-    for mark in re.finditer(rf"[()]|{separator}", text):
-        depth += (mark.group() == "(") - (mark.group() == ")")
-        if depth <= 0 and mark.group() not in "()":
-            cells.append(text[start : mark.start()].strip())
-            start = mark.end()
-    return [cell for cell in [*cells, text[start:].strip()] if cell or keep_empty]
+def counts(cells: Iterable[str]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    cells = list(cells)
+    first = int(cells[:1] == ["1"])
+    return all(cell == str(number) for number, cell in enumerate(cells, first))
 
 
-def _tabular(lines: list[str]) -> list[Block]:
-    rows = {number: _cells(line, number) for number, line in enumerate(lines, 1)}
-    rows = {number: [] if _is_label(cells, number) else cells for number, cells in rows.items()}
-    _refuse_ambiguous_commas(rows)
-    blocks: list[Block] = [[]]
-    for number, cells in rows.items():
-        if "" in cells:
-            raise InputError(f"line {number}: entry {cells.index('') + 1} is empty")
-        if cells:
-            blocks[-1].append([_number(re.sub(r"^([^(]*),", r"\1.", c), number) for c in cells])
-        elif blocks[-1]:
-            blocks.append([])
-    return [block for block in blocks if block]
+def possible_labels(tables: list[Table], header: bool | None, index: bool | None) -> list[Labels]:
+    """The readings that the cells allow, or the user chose. An index is besides the sure ones."""
+    free = [table for table in tables if not table.framed]
+    if not free:
+        return [Labels(0, 0)]
+    numbered = [not t.header and counts(t.rows[0]) and len(t.rows) > 1 for t in free]
+    headers = {0, int(numbered[0]), len(tables) * all(numbered)}
+    if header is not None:
+        headers = {(max(headers) or len(tables)) * header}
+    readings = []
+    for headed in sorted(headers):
+        rows = [
+            row[t.labels :]
+            for place, t in enumerate(free)
+            for row in t.rows[int(place < headed and not t.header) :]
+        ]
+        more, sure = 0, any(table.labels for table in free)
+        while rows and more < 2 and all(len(row) > more + 1 for row in rows):
+            if not _is_index([row[more] for row in rows]) or (sure and not _goes_on(free, more)):
+                break
+            more += 1
+        choices = {None: range(more + 1), True: [max(more, not sure)], False: [-1]}[index]
+        readings += [Labels(headed, extra) for extra in choices]
+    return readings
 
 
-def _cells(line: str, number: int) -> list[str]:
-    line = line.rstrip().rstrip(";")
-    if re.fullmatch(r"\s*\|.*\|", line):  # as Macaulay2 prints a matrix
-        line = line.strip()[1:-1]
-    spaced_tabs = "," in line and not re.search(r",\s|\s,", line)
-    delimiter = next((d for d in ";|" + "\t" * spaced_tabs + "," if d in line), None)
-    if delimiter is None:
-        cells = _words(line)
-    elif '"' in line:
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"line {number}: {error}") from None
-    else:
-        cells = _outside_parentheses(line, re.escape(delimiter))
-    cells = [cell.strip().strip("\"'“”") for cell in cells]
-    while cells and not cells[-1]:  # a spreadsheet pads short rows
-        cells.pop()
-    numeric = re.fullmatch(r"[-+0-9,\s]*", line)
-    if delimiter == "," and numeric and any(len(_words(cell)) > 1 for cell in cells):
-        raise InputError(
-            f"line {number}: its commas may be decimal commas or separators; write decimal "
-            "points, or separate the entries by semicolons"
-        )
-    return cells
-
-
-def _is_label(cells: list[str], number: int) -> bool:
-    """A title, a header or a rule: a line that is mostly not numbers."""
-    words = [word for cell in cells for word in _words(cell)]
-    numeric = [bool(is_number(w.replace(",", ".")) or _NOT_FINITE.match(w)) for w in words]
-    if not words or all(numeric) or all(is_number(cell) for cell in cells):
-        return False
-    if len(cells) > 2 and not any(numeric) and cells[0].lower() in ("flag", "row", "index", "id"):
-        raise InputError(f"line {number}: the column {shown(cells[0])} holds no entries; remove it")
-    if re.match(r"(?i)flag|matri|condition|line", words[0]) or _PROBLEM.match(" ".join(words)):
-        return True
-    # In doubt a line is a row, whose bad entry is then named.
-    return 2 * sum(is_number(cell.replace(",", ".")) for cell in cells) < len(cells)
-
-
-def _refuse_ambiguous_commas(rows: dict[int, list[str]]) -> None:
+def refuse_ambiguous_commas(tables: list[Table]) -> None:
     """A comma left inside an entry is a decimal comma, unless it may mark thousands."""
-    found = [(c, n) for n, cells in rows.items() for c in cells if re.match(r"[^(]*,", c)]
+    rows = [(row, line) for table in tables for row, line in zip(table.rows, table.lines)]
+    found = [(c, line) for row, line in rows for c in row if "," in c and "(" not in c]
     thousands = all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", cell) for cell, _ in found)
-    if found and (thousands or any("." in cell for cells in rows.values() for cell in cells)):
-        cell, number = found[0]
+    if found and (thousands or any("." in cell for row, _ in rows for cell in row)):
+        cell, line = found[0]
         raise InputError(
-            f"line {number}: the comma in {shown(cell)} may be a decimal comma or mark "
+            f"line {line.number}: the comma in {shown(cell)} may be a decimal comma or mark "
             "thousands; write a decimal point, or no comma"
         )
 
 
-def _nested(lines: list[str]) -> list[Block]:
-    stack: list[list[Any]] = [[]]
-    for number, line in enumerate(lines, 1):
-        if len(stack) == 1 and not _opens_matrix(line):
-            if _HOLDS_MATRIX.search(line) or (line.strip() and all(map(is_number, line.split()))):
-                raise InputError(f"line {number}: expected a plain matrix, not {shown(line)}")
-            continue
-        for piece in re.split(r"([\[\]{}])", line + "\n"):
-            if piece in ("[", "{"):
-                stack.append([])
-            elif piece in ("]", "}"):
-                if len(stack) == 1:
-                    raise InputError(f"line {number}: {piece} closes nothing")
-                stack[-2].append(stack.pop())
-            else:
-                stack[-1].append((piece, number))
-    if len(stack) > 1:
-        raise InputError("a bracket or brace is never closed; the file may be cut short")
-    return list(_matrices(stack[0]))
+def _goes_on(tables: list[Table], more: int) -> bool:
+    """Whether a column after an index may be a further one: it is, unless it is named otherwise."""
+    return not any(t.header and re.fullmatch(r"V?\d+", t.header[t.labels + more]) for t in tables)
 
 
-def _matrices(group: list[Any]) -> Iterator[Block]:
-    """A group holds pieces of text, with their line numbers, and other groups."""
-    for text, number in (item for item in group if isinstance(item, tuple)):
-        if not _FILLER.fullmatch(text):
-            raise InputError(f"line {number}: cannot read {shown(text.strip())} beside a matrix")
-    rows: Block = []
-    for inner in (item for item in group if isinstance(item, list)):
-        if any(isinstance(item, list) for item in inner):
-            yield from _matrices(inner)
-            continue
-        text, number = "".join(text for text, _ in inner), inner[0][1]
-        parts = [part for part in text.split(";") if part.strip()]
-        split = [_outside_parentheses(p, ",", False) if "," in p else _words(p) for p in parts]
-        block = [[_number(cell.strip("\"'"), number) for cell in cells] for cells in split]
-        if ";" in text:  # a whole matrix, as MATLAB and Julia write it
-            yield block
-        else:
-            rows += block
-    if rows:
-        yield rows
+def _is_label(cell: str) -> bool:
+    return bool(re.match(r"[^\W\d]", cell)) and (cell in "ijIJ" or not is_numeric(cell))
+
+
+def _is_index(column: list[str]) -> bool:
+    """Whether the cells number rows, anew in each matrix or right through, or number matrices."""
+    if len(column) < 2 or column[0] not in ("0", "1") or len(set(column)) < 2:
+        return False
+    if not all(cell.isascii() and cell.isdigit() and len(cell) < 9 for cell in column):
+        return False
+    values = list(map(int, column))
+    steps = list(pairwise(values))
+    rows = all(b == a + 1 or (b == values[0] and a > b) for a, b in steps)
+    runs = [len(list(run)) for _, run in groupby(values)]
+    return rows or (all(b - a in (0, 1) for a, b in steps) and min(runs) > 1)

@@ -20,16 +20,22 @@ from schubert.numeric.arithmetic.exact import (
     gaussian,
     rational_parts,
 )
+from schubert.storage.tokens import DECIMAL, END, SIGNS, Token, tokens_of
 
-__all__ = ["from_plain", "is_number", "parse_number", "parse_points"]
+__all__ = ["NumberReader", "from_plain", "is_number", "parse_number", "parse_points"]
 
-# Macaulay2 puts a precision, as in .25p53e-3, and Fortran and Mathematica have their own "e".
-_DECIMAL = r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:p[0-9]+)?(?:(?:[eEdD]|\*\^)([-+]?[0-9]+))?"
-_TOKEN = re.compile(rf"{_DECIMAL}|[A-Za-z]+|\*\*|\S")
+_DECIMAL = re.compile(DECIMAL)
+_SIGNED = re.compile(r"([-+]?[0-9]{1,99})(?:\.([0-9]{0,99}))?")
 _SAVED = re.compile(r"(-?[0-9]+)(?:/([0-9]+))?(?:([-+][0-9]+)(?:/([0-9]+))?i)?")
-_SIGNS = str.maketrans("−–‐⁄×·", "---/**")
 _I = gaussian(Fraction(0), Fraction(1))
 _DEPTH = 40
+
+_UNITS = ("i", "j", "I", "J", "ii", "im")
+_ROOTS = ("sqrt", "Sqrt", "√")
+_QUOTIENTS = ("Rational", "Fraction", "mpq", "frac")
+_PAIRS = ("toCC", "complex", "Complex", "mpc")
+_CASTS = re.compile(r"Integer|Float|Decimal|S|QQ|ZZ|mp[fz]|float(?:64)?|int64|complex128")
+_MODULES = ("np", "numpy", "sp", "sym", "sympy", "mp", "mpmath", "math", "cmath", "fractions")
 
 
 def parse_number(text: str) -> Exact:
@@ -39,11 +45,9 @@ def parse_number(text: str) -> Exact:
     ['1/10', '-3/4', '1/2+2i', '0+1/1000i']
     """
     limits.enforce("text", len(text), "a number has {} characters")
-    reader = _Reader(text)
-    value = reader.sum(0)
-    if reader.tokens:
-        reader.fail()
-    return _finite(value)
+    if plain := _SIGNED.fullmatch(text):
+        return Fraction(int(plain[1] + (plain[2] or "")), 10 ** len(plain[2] or ""))
+    return NumberReader(tokens_of(text), text).whole()
 
 
 def is_number(text: str) -> bool:
@@ -62,7 +66,7 @@ def parse_points(text: str) -> list[Exact | float]:
     6
     """
     elided = re.search(r",\s*(?:\.\.|…)", text)
-    text = re.sub(r"\s*,?\s*(?:\.\.\.?|…)\s*,?\s*", "..", text.translate(_SIGNS).strip())
+    text = re.sub(r"\s*,?\s*(?:\.\.\.?|…)\s*,?\s*", "..", text.translate(SIGNS).strip())
     points: list[Exact | float] = []
     for item in re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<![,;\s])\s+([-+*/])\s+", r"\1", text)):
         if item.lower().lstrip("+-") in ("inf", "infinity", "oo", "∞"):
@@ -102,83 +106,158 @@ def _finite(number: Exact) -> Exact:
         with numbers.working_precision(64):
             if not ball.is_finite():
                 raise InputError(f"{shown(numbers.to_plain(number))} is not a finite number")
-            size = abs(ball.abs_upper().log()) if ball.abs_upper() else 0
+            size = abs(ball.abs_upper().log()) if ball.abs_upper() > 0 else 0
             limits.enforce("digits", int(min(float(size), 1e18) / 2.31), "a number has {} digits")
     return number
 
 
-class _Reader:
-    """Recursive descent over the tokens that are left, which are kept last first."""
+class NumberReader:
+    """Recursive descent over tokens. A subclass may add other values than numbers."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, tokens: list[Token], text: str = "") -> None:
         self.text = text
-        self.tokens = [token.group() for token in _TOKEN.finditer(text.translate(_SIGNS))][::-1]
+        self.tokens = [END, END, *reversed(tokens)]  # those that are left, last first
+
+    @property
+    def next(self) -> str:
+        """The text of the next token; at the end it is empty."""
+        return self.tokens[-1].text
 
     def fail(self, why: str = "") -> NoReturn:
+        """Refuse the text."""
         raise InputError(f"expected a finite number, not {shown(self.text)}{why}")
 
     def take(self, *choices: str) -> str:
-        return self.tokens.pop() if self.tokens and self.tokens[-1] in choices else ""
+        """The next token if it is one of these, else nothing."""
+        return self.tokens.pop().text if self.tokens[-1].text in choices else ""
 
-    def sum(self, depth: int) -> Exact:
+    def expect(self, text: str) -> None:
+        """Pass a token that must come next."""
+        if not self.take(text):
+            self.fail()
+
+    def whole(self) -> Any:
+        """The value of all the tokens."""
+        value = self.sum(0)
+        if self.next:
+            self.fail()
+        return self.checked(value)
+
+    def checked(self, value: Any) -> Any:
+        """The value itself, if it is finite."""
+        return _finite(value)
+
+    def goes_on(self) -> bool:
+        """Whether the next token, a sign or a factor, belongs to the expression before it."""
+        return True
+
+    def enclosed(self, depth: int, closing: str) -> list[Any]:
+        """The expressions, parted by commas, up to a closing parenthesis."""
+        values = [self.sum(depth + 1)]
+        while self.take(","):
+            values.append(self.sum(depth + 1))
+        self.expect(closing)
+        return values
+
+    def sum(self, depth: int) -> Any:
+        """Terms with signs between them."""
         value = self.product(depth)
-        while self.tokens and self.tokens[-1] in ("+", "-"):
+        while self.next in ("+", "-") and self.goes_on():
             value = self.combined("add", value, self.product(depth))
         return value
 
-    def product(self, depth: int) -> Exact:
+    def product(self, depth: int) -> Any:
+        """Factors; the unit i and a square root need no sign before them."""
         value = self.power(depth)
         while True:
-            if self.take("i", "j", "I", "J", "ii", "im"):
+            if self.next in _UNITS and self.goes_on():
+                self.tokens.pop()
                 value = self.combined("mul", value, _I)
-            elif operator := self.take("*", "/"):
-                factor = self.power(depth)
-                inverse = factor if operator == "*" else self.raised(factor, Fraction(-1))
-                value = self.combined("mul", value, inverse)
+            elif self.take("*", ".*") or (self.next in _ROOTS and self.goes_on()):
+                value = self.combined("mul", value, self.power(depth))
+            elif self.take("/", "./") or (isinstance(value, Exact) and self.take("//")):
+                value = self.combined("mul", value, self.raised(self.power(depth), Fraction(-1)))
             else:
                 return value
 
-    def power(self, depth: int) -> Exact:
+    def power(self, depth: int) -> Any:
+        """An atom, with any signs and an exponent."""
         if depth > _DEPTH:
             self.fail(": it is nested too deeply")
         if sign := self.take("+", "-"):
-            return fold("mul", (Fraction(f"{sign}1"), self.power(depth + 1)))
+            value = self.power(depth + 1)
+            if type(value) is Fraction:
+                return value if sign == "+" else -value
+            return self.combined("mul", Fraction(f"{sign}1"), value)
         base = self.atom(depth)
         return self.raised(base, self.power(depth + 1)) if self.take("^", "**") else base
 
-    def atom(self, depth: int) -> Exact:
-        if self.take("i", "j", "I", "ii"):
+    def atom(self, depth: int) -> Any:
+        """A decimal, the unit i, a function of numbers, or an expression in parentheses."""
+        if decimal := _DECIMAL.fullmatch(text := self.next):
+            self.tokens.pop()
+            whole, fraction, exponent = decimal.groups("0")
+            shift = int(fmpz(exponent.lstrip("+")))
+            limits.enforce("digits", abs(shift), "a number has {} digits")
+            return int(fmpz(whole + fraction)) * Fraction(10) ** (shift - len(fraction))
+        if self.take("i", "j", "I", "ii", "im"):
             return _I
-        if (function := self.take("sqrt", "toCC")) or self.tokens[-1:] == ["("]:
-            opened, value = self.take("("), self.sum(depth + 1)
-            if function == "toCC" and self.take(","):
-                value = fold("add", (value, fold("mul", (self.sum(depth + 1), _I))))
-            if not (opened and self.take(")")):
-                self.fail()
-            return self.raised(value, Fraction(1, 2)) if function == "sqrt" else value
-        decimal = re.fullmatch(_DECIMAL, self.tokens.pop()) if self.tokens else None
-        if decimal is None:
+        if len(text) > 2 and text[0] in "\"'":
+            return parse_number(self.tokens.pop().text[1:-1])
+        if self.take("√"):
+            return self.raised(self.power(depth + 1), Fraction(1, 2))
+        self.pass_module()
+        known = self.next in _ROOTS + _QUOTIENTS + _PAIRS or _CASTS.fullmatch(self.next)
+        name = self.tokens.pop().text if known else ""
+        if not (opening := self.take("(", *"[" * name.istitle())):
             self.fail()
-        whole, fraction, exponent = decimal.groups("0")
-        shift = int(fmpz(exponent.lstrip("+")))
-        limits.enforce("digits", abs(shift), "a number has {} digits")
-        return int(fmpz(whole + fraction)) * Fraction(10) ** (shift - len(fraction))
+        values = self.enclosed(depth, ")" if opening == "(" else "]")
+        if name == "frac" and self.take("("):
+            values += self.enclosed(depth, ")")
+        return self._applied(name, values)
 
-    def combined(self, name: str, a: Exact, b: Exact) -> Exact:
+    def pass_module(self) -> str:
+        """Pass the `np.` or the like before a function's name."""
+        if self.next in _MODULES and self.tokens[-2].text == ".":
+            module, _ = self.tokens.pop(), self.tokens.pop()
+            return module.text
+        return ""
+
+    def _applied(self, name: str, values: list[Any]) -> Any:
+        if not all(isinstance(value, Exact) for value in values):
+            self.fail()
+        if len(values) == 2 and name in _QUOTIENTS:
+            return self.combined("mul", values[0], self.raised(values[1], Fraction(-1)))
+        if len(values) == 2 and name in _PAIRS:
+            return self.combined("add", values[0], self.combined("mul", values[1], _I))
+        whole = isinstance(values[0], Fraction) and values[0].denominator == 1
+        rounds = name in ("Integer", "ZZ", "mpz", "int64") and not whole
+        if len(values) != 1 or name == "frac" or rounds:
+            self.fail()
+        return self.raised(values[0], Fraction(1, 2)) if name in _ROOTS else values[0]
+
+    def combined(self, name: str, a: Any, b: Any) -> Any:
+        """The sum ("add") or product ("mul")."""
         value = fold(name, (a, b))
         limits.enforce("digits", numbers.height(value) // 2, "a number has over {} digits")
         if isinstance(value, Expression) and len(str(numbers.to_plain(value)).split("[")) > _DEPTH:
             self.fail(": it has too many radicals")
         return value
 
-    def raised(self, base: Exact, exponent: Exact) -> Exact:
-        if not isinstance(exponent, Fraction) or (base == 0 and exponent <= 0):
+    def raised(self, base: Any, exponent: Any) -> Exact:
+        """The power."""
+        rational = isinstance(base, Exact) and isinstance(exponent, Fraction)
+        if not rational or (base == 0 and exponent <= 0):
             self.fail()
         size = numbers.height(base) * math.ceil(abs(exponent)) // 2
         limits.enforce("digits", size, "a number has about {} digits")
         if isinstance(base, Fraction) and (exponent.denominator == 1 or base == 0):
             return base**exponent.numerator
+        if isinstance(base, Fraction) and base > 0 and exponent == Fraction(1, 2):
+            root = Fraction(math.isqrt(base.numerator), math.isqrt(base.denominator))
+            if root**2 == base:
+                return root
         if (parts := rational_parts(base)) and exponent == -1:
             norm = parts[0] ** 2 + parts[1] ** 2
             return gaussian(parts[0] / norm, -parts[1] / norm)
-        return Expression("pow", (base, exponent))
+        return self.combined("mul", Fraction(1), Expression("pow", (base, exponent)))

@@ -66,8 +66,11 @@ def test_a_state_space_object():
         np.sort(sb.place_poles(plant, poles=poles).gains.ravel()),
         np.sort(sb.place_poles(*system(2, 2), poles).gains.ravel()),
     )
-    with pytest.raises(sb.InputError, match="D must be zero"):
-        sb.place_poles(control.ss(*system(2, 2), np.eye(2)), poles)
+    plant = control.ss(*system(2, 2), [[1, 2], [0, 300]])
+    gains = sb.place_poles(plant, poles).real_gains
+    assert len(gains) == 2
+    for gain in gains:
+        assert np.allclose(sorted(control.feedback(plant, gain).poles()), sorted(poles))
 
 
 def test_a_solution_at_infinite_gain():

@@ -71,6 +71,30 @@ FORMS = {
     "mathematica": "{" + nested("{", "}").replace("i", " I") + "}",
     "macaulay2 list": "{" + nested("{", "}", "matrix", ",\n").replace("i}", "*ii}") + "}",
     "macaulay2 names": "-- two\n" + nested("{", "}", "F = matrix ", ";\n").replace("i}", "*ii}"),
+    "matlab, changed later": "A = zeros(3, 2); A(1,1) = 10; A(1,2) = 1; A(2,1) = -30; A(2,2) = 40\n"
+    "A(3,2) = 250; A = A / 10;\n%{\nA = eye(3)\n%}\nB = [1/2 0 7; 2+0.5i ...\n 1 -1.5]';",
+    "matlab in blocks": "F{1} = [[1; -3] [.1; 4]; 0 25]\nF{2} = [1/2, 2-.5i; [0 1]; 7 -1.5]",
+    "matlab's display": "F(:,:,1) =\n\n 1.0e+01 *\n\n Column 1\n\n0.1\n-0.3\n0\n\n Column 2\n\n"
+    "0.01\n0.4\n2.5\n\nF(:,:,2) =\n\n 0.5 + 0.0i  2.0 - 0.5i\n 0 1\n 7 -1.5\n",
+    "julia": "julia> F = [1 1//10; -3 4; 0 25]\n3×2 Matrix{Rational{Int64}}:\n 1 1//10\n"
+    " -3 4\n 0 25"
+    "\n\njulia> G = ComplexF64[1//2 2-0.5im\n 0 1\n 7 -1.5];",
+    "r": "F <- matrix(c(1, -3, 0, 0.1, 4, 25), nrow = 3)\n"
+    "G <- rbind(c(1/2, 2-0.5i), c(0, 1), c(7, -1.5))",
+    "maple": "restart: with(LinearAlgebra):\nF := <<1, -3, 0>|<0.1, 4, 25>>:\n"
+    "G := Matrix(3, 2, [1/2, 2-I/2, 0, 1, 7, -1.5]):",
+    "sage's print": "[ 1 1/10]\n[-3 4]\n[ 0 25]\n\n[1/2 -1/2*I + 2]\n[0 1]\n[7 -3/2]",
+    "a script that lists them": "import numpy as np\nn = 3\n"
+    "M = np.array([[1, -3, 0], [.1, 4, 25]])\n"
+    "G = np.array([[.5, 2-.5j], [0, 1], [7, -1.5]], dtype=complex)\nflags = [M.T, G]\nprint(flags)",
+    "latex": "\\[ F_{1} = \\frac{1}{10}\\begin{pmatrix} 10 & 1 \\\\ -30 & 40 \\\\ 0 & 250 "
+    "\\end{pmatrix}, \\quad\nF_2 = \\left[\\begin{array}{rrr} \\frac12 & 0 & 7 \\\\\n"
+    "2 - \\frac{i}{2} & 1 & -1.5 \\end{array}\\right]^{T}. \\]",
+    "decorated titles": "=== Flag 1 ===\n" + table(between="\n**Flags at 0, 1, 2**\n"),
+    "indented by tabs": "\t" + table("\t").replace("\n", "\n\t"),
+    "titles with values": "Flag at t = 0\n" + table(between="\nFlag 2, for the condition [2]\n"),
+    "labels in a column": "flag,row,a,b\n"
+    + "".join(f"{c},{i},{','.join(ROWS[c][i])}\n" for i in range(3) for c in range(2)),
     "matlab": "A = [1 0.1; -3 4; 0 25];\nB = [1/2, 2-0.5i; 0, 1; 7, -1.5];",
 }
 
@@ -128,7 +152,7 @@ def test_numpy_files():
         (table(",").replace("-3", "(3)"), "line 2: .*write a sign"),
         (table(",").replace("-3", "#DIV/0!"), "line 2: .*'#DIV/0!'"),
         (table(",").replace("-3", "about 3"), "line 2: .*'about 3'"),
-        ("flag,row,a,b\n1,1,1,0", "column 'flag'"),
+        ("a,b,flag\n1,0,1\n0,1,1", "column 'flag'"),
         (table(between="\n") + "1 1", "expected 2 flags of 3 rows each.*7 rows"),
         (table().replace("-3 4", "10 1").replace("0 25", "0 0"), "flag 1 has the wrong rank"),
         (json.dumps(ROWS)[:-9], "cut short"),
@@ -136,8 +160,20 @@ def test_numpy_files():
         (json.dumps(ROWS).replace('"4"', "NaN"), "matrix 1, row 2, column 2"),
         (json.dumps(ROWS).replace('"4"', "true"), "matrix 1, row 2, column 2"),
         (json.dumps(ROWS * 2), "expected 2 flags.*got 4"),
-        (nested("{", "}", "F = transpose matrix", "\n"), "line 1: expected a plain matrix"),
-        (nested("[", "]", "", ".T\n"), "cannot read '.T'"),
+        (nested("{", "}", "F = inverse matrix", "\n"), "line 1: cannot read 'inverse'"),
+        (nested("[", "]", "", ".inv()\n"), "line 1: cannot read '.'"),
+        (nested("[", "]", "matrix(GF(7), ", ")\n") + ")", "line 1: cannot read 'GF'"),
+        (nested("[", "]", "np.array(", ", dtype=int)\n") + ")", "line 1: .*would change"),
+        (nested("[", "]", "matrix(QQ, 2, 3, ", ")\n") + ")", "line 1: .*3 by 2"),
+        (nested("[", "]", "2 * ", "\n"), "line 1: Python would"),
+        (nested("{", "}", "", " // Inverse\n"), "line 1: cannot read 'Inverse'"),
+        ("3×2 Matrix{Int64}:\n1 0\n0 1\n\n1 0\n0 1\n1 1\n2 2", "line 2: .*said to be 3 by 2"),
+        (table() + "\n1.0e+02 *", "line 9: .*no matrix follows"),
+        ("All times 100\n" + table(), "line 1: .*factor"),
+        ("%{\n" + table(), "line 1: .*never closed"),
+        ("[" * 100_000, "nested too deeply"),
+        ("A = [1 1]\n" + "A = [A A; A A]\n" * 30, "limit"),
+        ("1 0\n0 1\n\n2 1\n1 3", "add a row of ones"),
     ],
 )
 def test_errors_name_their_cause(text, message):

@@ -25,6 +25,7 @@ from schubert.numeric.instances.planes import complements
 __all__ = [
     "Instance",
     "check_ranks",
+    "check_shape",
     "check_shapes",
     "columns_used",
     "read_instance",
@@ -119,7 +120,9 @@ def columns_used(omega: Bracket) -> int:
 
 def read_instance(problem: Problem, flags: Any) -> Instance:
     """The instance with a user's flags, or an error that says which of them is wrong."""
-    flags = listed(flags, "the flags")
+    stacked, flags, n = hasattr(flags, "columns"), listed(flags, "the flags"), problem.n
+    if stacked:  # one DataFrame
+        flags = [flags[start : start + n] for start in range(0, len(flags), n)]
     _check_number(problem, len(flags))
     given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
     instance = check_shapes(Instance(problem, [matrix for matrix, _ in given]))
@@ -160,15 +163,26 @@ def check_shapes(instance: Instance) -> Instance:
     """The instance itself, if it has a matrix of a fitting shape for each condition."""
     _check_number(instance.problem, len(instance.matrices))
     for position, (omega, m) in enumerate(zip(instance.problem.conditions, instance.matrices), 1):
-        (height, width), n, least = m.shape, omega.n, columns_used(omega)
-        if height != n or not least <= width <= n:
-            widths = f"{least} to {n}" if least < n else f"{n}"
-            hint = "; its columns, not its rows, span the subspaces" * (width == n)
-            raise InputError(
-                f"flag {position} is {height} by {width}, but its condition {omega} "
-                f"needs {n} rows and {widths} columns{hint}"
-            )
+        check_shape(omega, m.shape, position)
     return instance
+
+
+def check_shape(omega: Bracket, shape: tuple[int, ...], position: int, rows: bool = False) -> None:
+    """Refuse a matrix whose columns, or else `rows`, cannot be a flag for the condition."""
+    (length, vectors), n, least = shape[:: -1 if rows else 1], omega.n, columns_used(omega)
+    if length != n or not least <= vectors <= n:
+        row, column = ("column", "row") if rows else ("row", "column")
+        hint = f"; its {column}s, not its {row}s, span the subspaces" * (vectors == n)
+        if length == n - 1 and vectors < n:
+            hint = f"; if its {column}s are points of R^{length}, add a {row} of ones"
+        elif vectors == n - 1 and length < vectors:
+            hint = (
+                f"; if its {row}s are points of R^{vectors}, add a {column} of ones, and transpose"
+            )
+        raise InputError(
+            f"flag {position} is {shape[0]} by {shape[1]}, but its condition {omega} needs {n} "
+            f"{row}s and {f'{least} to ' * (least < n)}{n} {column}s{hint}"
+        )
 
 
 def _check_number(problem: Problem, count: int) -> None:

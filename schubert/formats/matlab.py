@@ -1,0 +1,25 @@
+"""MATLAB's binary files."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from schubert.errors import InputError
+from schubert.storage.containers import read_arrays
+
+__all__ = ["read_mat"]
+
+
+def read_mat(data: bytes) -> dict[str, np.ndarray]:
+    """The arrays, by their names. SciPy can crash on a damaged file, so it gets its own process."""
+    if data.startswith(b"MATLAB 7.3"):
+        raise InputError("it is a MAT-file of version 7.3; save it with -v7")
+    script = Path(__file__).with_name("mat_to_npz.py")
+    result = subprocess.run([sys.executable, "-P", script], input=data, capture_output=True)
+    if result.returncode:
+        raise InputError("it is cut short or damaged, or holds an object; save plain matrices")
+    return {name[1:]: array for name, array in read_arrays(result.stdout).items()}

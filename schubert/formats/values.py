@@ -1,0 +1,214 @@
+"""What an expression in a file stands for, and the functions that make or turn a matrix.
+
+A value is a number, a `Matrix` or a `Listing`. A function that is not here is not understood.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from schubert.checks import limits
+from schubert.errors import InputError
+from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
+
+__all__ = [
+    "Listing",
+    "Matrix",
+    "as_matrix",
+    "called",
+    "is_function",
+    "joined",
+    "matrices_of",
+    "size_of",
+    "transposed",
+]
+
+_CONSTRUCTORS = re.compile(
+    r"(?:(?:Imm|M)utable)?(?:Dense)?Matrix|mat(?:rix)?|(?:as)?array|map|sub|promote|MatrixForm|N"
+)
+_IDENTITIES = ("eye", "identity", "identity_matrix", "IdentityMatrix")
+_CONSTANTS = {"zeros": 0, "zero_matrix": 0, "ZeroMatrix": 0, "ones": 1}
+_TRANSPOSES = ("transpose", "Transpose", "t")
+_STACKS = {
+    "hcat": False,
+    "cbind": False,
+    "hstack": False,
+    "vcat": True,
+    "rbind": True,
+    "vstack": True,
+}
+
+
+class Matrix(NamedTuple):
+    """Rows of numbers, whose lengths are compared where the matrix is used."""
+
+    rows: list[list[Exact]]
+
+
+class Listing(NamedTuple):
+    """Values with commas between them. Python repeats one that is `square`, and never scales it."""
+
+    items: list[Any]
+    square: bool
+    size: int
+
+
+def size_of(value: Any) -> int:
+    """The number of entries."""
+    if isinstance(value, Matrix):
+        return sum(map(len, value.rows)) + len(value.rows)
+    return value.size if isinstance(value, Listing) else 1
+
+
+def as_matrix(value: Any) -> list[list[Exact]]:
+    """The rows of one matrix. A number or a flat list is one row."""
+    if len(found := matrices_of(value)) != 1:
+        raise InputError(f"expected one matrix, not a list of {len(found)}")
+    return found[0]
+
+
+def matrices_of(value: Any) -> list[list[list[Exact]]]:
+    """The rows of each matrix in a value."""
+    if not isinstance(value, Listing):
+        return [value.rows if isinstance(value, Matrix) else [[value]]]
+    if (row := _flat(value)) is not None:
+        return [[row]] if row else []
+    rows = list(map(_flat, value.items))
+    if None not in rows:
+        return [rows]  # type: ignore[list-item]
+    if any(isinstance(item, Exact) for item in value.items):
+        raise InputError("a list holds both numbers and matrices")
+    return [matrix for item in value.items for matrix in matrices_of(item)]
+
+
+def transposed(value: Any, conjugate: bool = False) -> Matrix:
+    """The transpose, or with MATLAB's and Julia's prime the conjugate transpose."""
+    columns = zip(*_rectangular(as_matrix(value)))
+    return Matrix([list(map(_conjugate, c) if conjugate else c) for c in columns])
+
+
+def joined(values: list[Any], downwards: bool) -> Matrix:
+    """Blocks side by side, or one below another."""
+    if downwards:
+        return Matrix([row for value in values for row in as_matrix(value)])
+    if all(isinstance(value, Exact) for value in values):
+        return Matrix([values])
+    blocks = [_rectangular(as_matrix(value)) for value in values]
+    if len(set(map(len, blocks))) > 1:
+        raise InputError("matrices side by side must have equally many rows")
+    return Matrix([[z for row in rows for z in row] for rows in zip(*blocks)])
+
+
+def is_function(name: str) -> bool:
+    """Whether `called` knows the name."""
+    others = (*_IDENTITIES, *_CONSTANTS, *_TRANSPOSES, *_STACKS, "diag", "c")
+    return name in others or bool(_CONSTRUCTORS.fullmatch(name))
+
+
+def called(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool) -> Any:
+    """A function's value. Rings have been taken out of its arguments."""
+    kind = str(options.pop("dtype", options.pop("datatype", "")))
+    if options.get("storage") == "rectangular":
+        del options["storage"]
+    value = _value(name, arguments, options, numpy)
+    if options:
+        raise InputError(f"the option {next(iter(options))} of {name} is not understood")
+    if kind and not re.search(r"(?i)complex|object", kind):
+        entries = [z for matrix in matrices_of(value) for row in matrix for z in row]
+        whole = all(isinstance(z, Fraction) and z.denominator == 1 for z in entries)
+        real = not any(isinstance(z, Expression) and z.operation == "complex" for z in entries)
+        if not (real if "float" in kind else whole and kind.startswith("int")):
+            raise InputError(f"the type {kind} would change the entries; leave it out")
+    return value
+
+
+def _value(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool) -> Any:
+    single = arguments[0] if len(arguments) == 1 else None
+    parts = single.items if isinstance(single, Listing) else arguments
+    if name == "c" and all(isinstance(z, Exact) for z in arguments):
+        return Listing(arguments, False, len(arguments))
+    if name in _TRANSPOSES and single is not None:
+        return transposed(single)
+    if name in _STACKS:
+        vectors = [
+            transposed(p) if name == "cbind" and isinstance(p, Listing) else p for p in parts
+        ]
+        return joined(vectors, _STACKS[name])
+    if name == "diag" and (d := _flat(arguments[0]) if single is not None else arguments):
+        if all(isinstance(z, Exact) for z in d):
+            return _filled([Fraction(len(d))], lambda i, j: d[i] if i == j else Fraction(0))
+    elif name in _IDENTITIES:
+        return _filled(parts, lambda i, j: Fraction(i == j))
+    elif name in _CONSTANTS:
+        vector = numpy and len(parts) == 1
+        full = _filled([Fraction(1)] * vector + parts, lambda i, j: Fraction(_CONSTANTS[name]))
+        return Listing(full.rows[0], False, size_of(full)) if vector else full
+    elif _CONSTRUCTORS.fullmatch(name):
+        return _constructed(arguments, options)
+    raise InputError(f"these arguments of {name} are not understood; write the matrix out")
+
+
+def _constructed(arguments: list[Any], options: dict[str, Any]) -> Any:
+    data = [a for a in arguments if not isinstance(a, Exact)]
+    sizes = [a for a in arguments if isinstance(a, Exact)]
+    if len(data) != 1 or len(sizes) > 2:
+        raise InputError("expected a list of rows, and at most a ring and a size")
+    flat = _flat(data[0])
+    if flat and (sizes or "nrow" in options or "ncol" in options):
+        # R, which puts the data first, fills columns; the others fill rows.
+        by_rows = arguments[0] is not data[0] or options.pop("byrow", "F") in ("TRUE", "T")
+        height = options.pop("nrow", sizes.pop(0) if sizes else None)
+        width = options.pop("ncol", sizes.pop(0) if sizes else None)
+        m = _size(height) if height is not None else len(flat) // _size(width)
+        n = _size(width) if width is not None else len(flat) // m
+        if m * n != len(flat):
+            raise InputError(f"{len(flat)} entries do not fill the size that is given")
+        return Matrix([flat[i * n : (i + 1) * n] if by_rows else flat[i::m] for i in range(m)])
+    if flat is not None or len(matrices_of(data[0])) != 1:
+        if sizes:
+            raise InputError("the size that is given is not that of one matrix")
+        return data[0]._replace(square=False) if isinstance(data[0], Listing) else data[0]
+    rows = as_matrix(data[0])
+    if sizes and list(map(_size, sizes)) != [len(rows), len(rows[0])][: len(sizes)]:
+        raise InputError(f"the matrix is {len(rows)} by {len(rows[0])}, and not of the given size")
+    return Matrix(rows)
+
+
+def _filled(sizes: list[Any], entry: Callable[[int, int], Exact]) -> Matrix:
+    if len(sizes) not in (1, 2):
+        raise InputError("expected the numbers of rows and of columns")
+    m, n = _size(sizes[0]), _size(sizes[-1])
+    limits.enforce("terms", m * n, "a matrix has {} entries")
+    return Matrix([[entry(i, j) for j in range(n)] for i in range(m)])
+
+
+def _size(value: Any) -> int:
+    if not isinstance(value, Fraction) or value.denominator != 1 or value < 1:
+        raise InputError("a size must be a positive integer")
+    return int(value)
+
+
+def _flat(value: Any) -> list[Exact] | None:
+    if isinstance(value, Matrix):
+        return value.rows[0] if len(value.rows) == 1 else None
+    flat = isinstance(value, Listing) and all(isinstance(z, Exact) for z in value.items)
+    return value.items if flat else None
+
+
+def _rectangular(rows: list[list[Exact]]) -> list[list[Exact]]:
+    if len(set(map(len, rows))) > 1:
+        raise InputError("the rows of the matrix differ in length")
+    return rows
+
+
+def _conjugate(z: Exact) -> Exact:
+    if parts := rational_parts(z):
+        return gaussian(parts[0], -parts[1])
+    assert isinstance(z, Expression)
+    if z.operation in ("add", "mul"):
+        return fold(z.operation, tuple(map(_conjugate, z.operands)))
+    positive = z.operation == "pow" and isinstance(z.operands[0], Fraction) and z.operands[0] > 0
+    return z if positive else Expression("conjugate", (z,))
