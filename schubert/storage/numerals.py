@@ -224,7 +224,7 @@ class NumberReader:
         return ""
 
     def _applied(self, name: str, values: list[Any]) -> Any:
-        if not all(isinstance(value, Exact) for value in values):
+        if not values or not all(isinstance(value, Exact) for value in values):
             self.fail()
         if len(values) == 2 and name in _QUOTIENTS:
             return self.combined("mul", values[0], self.raised(values[1], Fraction(-1)))

@@ -171,6 +171,7 @@ def test_numpy_files():
         (table() + "\n1.0e+02 *", "line 9: .*no matrix follows"),
         ("All times 100\n" + table(), "line 1: .*factor"),
         ("%{\n" + table(), "line 1: .*never closed"),
+        ("[[Rational()]]", "line 1"),
         ("[" * 100_000, "nested too deeply"),
         ("A = [1 1]\n" + "A = [A A; A A]\n" * 30, "limit"),
         ("1 0\n0 1\n\n2 1\n1 3", "add a row of ones"),
