@@ -118,8 +118,7 @@ def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
         kept = set(map(id, lists))
         chosen = [entry for entry in chosen if id(entry) in kept or not entry.name]
     kept = set(map(id, chosen))
-    used = {name for entry in chosen for name in entry.gathers}
-    return chosen, [e.name for e in entries if id(e) not in kept and e.name not in used]
+    return chosen, [entry.name for entry in entries if id(entry) not in kept and not entry.used]
 
 
 def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -> list[Block]:

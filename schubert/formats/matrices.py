@@ -111,7 +111,7 @@ def refuse_ragged(block: Block, what: str) -> None:
 
 def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> Iterator[Block]:
     tables = 0
-    for value, line, name, title, _ in entries:
+    for value, line, name, title, *_ in entries:
         if isinstance(value, Unread):
             raise value.error
         if isinstance(value, Table):

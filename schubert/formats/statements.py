@@ -29,7 +29,10 @@ _SETUP = re.compile(
     r"\b[\w .,*()\"]*|clc"
 )
 _CLEARING = re.compile(r"(?:clear|clearvars|restart)(?: all| variables)?")
-_SHOWING = re.compile(r"(?:disp|display|print|println|pprint|eig|rank|size|step|pole|pzmap) ?\(")
+_SHOWING = re.compile(
+    r"(?:disp|display|p?print|println|eig|rank|size|step|impulse|bode|pole|pzmap|plot)"
+    r" ?\("
+)
 _CHANGING = re.compile(
     r"eval|exec|assignin|evalin|inplace|out|fill_diagonal|copyto|shuffle|!|:=|<-"
 )
@@ -49,7 +52,8 @@ class Entry(NamedTuple):
     line: int
     name: str = ""
     title: str = ""
-    gathers: tuple[str, ...] = ()  # the names of the matrices that it lists
+    gathers: bool = False  # whether it lists matrices that were named before
+    used: bool = False  # by a later value
 
 
 class Statements:
@@ -153,10 +157,13 @@ class Statements:
     def _value(self, tokens: list[Token]) -> Any:
         reader = ValueReader(tokens, self._lookup, self._made)
         try:
-            return reader.whole()
+            value = reader.whole()
         except InputError as error:
             place = "" if str(error).startswith("line ") else f"line {reader.line}: "
             raise type(error)(f"{place}{error}") from None
+        for name in self._places.keys() & {token.text for token in tokens}:
+            self.entries[self._places[name]] = self.entries[self._places[name]]._replace(used=True)
+        return value
 
     def _lookup(self, name: str) -> Any:
         value = self.entries[self._places[name]].value if name in self._places else None
@@ -164,9 +171,8 @@ class Statements:
             raise value.error
         return _plain(value)
 
-    def _gathers(self, tokens: list[Token]) -> tuple[str, ...]:
-        listed = tokens if tokens[0].text in "[{(" else []
-        return tuple(t.text for t in listed if t.text in self._places and self.holds_matrix(t.text))
+    def _gathers(self, tokens: list[Token]) -> bool:
+        return tokens[0].text in "[{(" and any(self.holds_matrix(t.text) for t in tokens)
 
     def _changes_nothing(self, tokens: list[Token]) -> bool:
         """Whether an expression that is not understood at least leaves the matrices alone."""

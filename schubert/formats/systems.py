@@ -25,7 +25,7 @@ def read_state_space(path: Any, layout: Layout) -> tuple[SimpleNamespace, str]:
         (found, others), labels = arranged(chosen, _system, layout)
         matrices = {name: list(map(list, rows)) for name, rows in found.items()}
     kept = {entry.name for entry in chosen}
-    others += [entry.name for entry in entries if entry.name not in kept]
+    others += [entry.name for entry in entries if entry.name not in kept and not entry.used]
     sizes = ", ".join(f"{name} {len(m)} by {len(m[0])}" for name, m in matrices.items())
     left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
     return SimpleNamespace(**{"D": 0, **matrices}), sizes + left
@@ -82,10 +82,10 @@ def _names(blocks: list[Block]) -> list[str]:
     order = list("ABCD"[: len(blocks)])
     if len(blocks) not in (3, 4):
         raise InputError(f"expected the three matrices A, B and C, but found {len(blocks)}")
-    if any(name.upper() in order for name in given):
+    if any(name.upper() in order for name in given) or (any(given[1:]) and not all(given)):
         for block, name, letter in zip(blocks, given, order):
             if name.upper() not in ("", letter):
-                missing = next(x for x in "ABC" if x not in map(str.upper, given))
+                missing = next(x for x in letter + "ABC" if x not in map(str.upper, given))
                 raise InputError(f"{_at(block)}there is a matrix {name}, but none named {missing}")
     return order
 

@@ -78,7 +78,7 @@ class Table:
             if re.fullmatch(r"\s*[^\W\d]{4,} (?:[A-Z]|\d+)\W*", line.text):
                 continue  # a title such as "Matrix A" or "Flag 2"
             if len(cells) == width:
-                return cells
+                return [] if re.fullmatch(r"[A-Z]\W*", line.text) else cells
             # pandas and R leave out the name of the index.
             quoted = line.text.count('"') == 2 * len(cells)
             numbered = counts(cell.removeprefix("V") for cell in cells)

@@ -233,7 +233,9 @@ class _Reader:
 
     def _await(self, line: Line, name: bool = False) -> None:
         self._close()
-        if name and self.waiting:
+        # MATLAB shows a system's name above those of its matrices.
+        system = len(self.name) > 2 and self.name.isalpha() and self.factor == 1 and not self.size
+        if name and self.waiting and not system:
             raise self.waiting.refuse("no matrix follows it")
         self.waiting, self.above = line, []
 

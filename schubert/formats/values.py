@@ -104,7 +104,7 @@ def joined(values: list[Any], downwards: bool) -> Matrix:
 
 def is_function(name: str) -> bool:
     """Whether `called` knows the name."""
-    others = (*_IDENTITIES, *_CONSTANTS, *_TRANSPOSES, *_STACKS, "diag", "c")
+    others = (*_IDENTITIES, *_CONSTANTS, *_TRANSPOSES, *_STACKS, "diag", "c", "StateSpace")
     return name in others or bool(_CONSTRUCTORS.fullmatch(name))
 
 
@@ -130,6 +130,9 @@ def _value(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool
     parts = single.items if isinstance(single, Listing) else arguments
     if name == "c" and all(isinstance(z, Exact) for z in arguments):
         return Listing(arguments, False, len(arguments))
+    if name == "StateSpace" and {"states", "outputs", "inputs"} <= options.keys():
+        options.clear()  # as python-control shows a system
+        return Listing([Listing([a], False, 0) for a in arguments], False, 0)
     if name in _TRANSPOSES and single is not None:
         return transposed(single)
     if name in _STACKS:

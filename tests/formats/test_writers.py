@@ -196,6 +196,12 @@ def test_matlab_files(kind):
         read_plant()
 
 
+@pytest.mark.parametrize("writer", [str, repr])
+def test_python_control(writer):
+    plant = [[0, 1], [300, 0]], [[0], [1]], [[1, 0], [0, 1]]
+    assert read_plant(writer(pytest.importorskip("control").ss(*plant, 0)))[0] == list(plant)
+
+
 def test_data_frames():
     problem, flags = random_flags(3, "real")
     for given_ in ([frame(flag, True) for flag in flags], frame(np.vstack(flags), False)):
@@ -314,6 +320,7 @@ def test_gains(text, gain, capsys):
         (PLANT + "C = eye(2)\nD = rand(2, 1)", "line 4: cannot read 'rand'"),
         (PLANT + "C = eye(2)\nsys = ss(A, 2*B, C, 0)", "line 4"),
         (PLANT + "C = eye(2)\nD = 1", "line 4: D must be 0, or 2 by 1"),
+        ("0 1\n300 0\n\n0\n1\n\nQ\n1 0\n0 1", "line 8: .*none named C"),
         (PLANT + "C = A*A", "line 3: only multiples"),
     ],
 )
