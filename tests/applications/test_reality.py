@@ -77,14 +77,14 @@ def test_a_run_resumes_and_extends():
         sb.reality_experiment("[3 5]^6", 7, "secant", checkpoint="c")
 
 
-@pytest.mark.parametrize("version", ["version1", "version2"])
-def test_released_checkpoints(version):
+@pytest.mark.parametrize(("version", "done"), [("version1", 3), ("version2", 4)])
+def test_released_checkpoints(version, done):
     shutil.copy(ROOT / "tests" / "formats" / version / "experiment.checkpoint", "c")
     seen = []
     table = sb.reality_experiment(
         "[3 5]^6", 5, "conjugate", checkpoint="c", progress=lambda done, _: seen.append(done)
     )
-    assert seen == [4, 5]
+    assert seen == list(range(done + 1, 6))
     assert table.counts == sb.reality_experiment("[3 5]^6", 5, "conjugate", seed=7).counts
 
 
