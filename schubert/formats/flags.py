@@ -143,7 +143,7 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -
             try:
                 check_shape(problem.conditions[position - 1], shape, position, by_rows)
             except InputError as error:
-                raise InputError(f"line {block.line}: " * bool(block.line) + str(error)) from None
+                raise InputError(f"{block.place()}{error}") from None
     return blocks
 
 

@@ -104,9 +104,8 @@ def refuse_ragged(block: Block, what: str) -> None:
     """Refuse rows of different lengths, by their line."""
     for i, row in enumerate(block.rows if isinstance(block.rows, list) else []):
         if len(row) != len(block.rows[0]):
-            line = block.lines[i] if block.lines else block.line
             lengths = f"{len(row)} entries, but row 1 has {len(block.rows[0])}"
-            raise InputError(f"line {line}: " * bool(line) + f"row {i + 1} of {what} has {lengths}")
+            raise InputError(f"{block.place(i)}row {i + 1} of {what} has {lengths}")
 
 
 def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> Iterator[Block]:

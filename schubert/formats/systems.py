@@ -52,7 +52,7 @@ def _system(blocks: list[Block]) -> tuple[dict[str, Any], list[str]]:
     for name, block in zip(names, blocks):
         if not name or name in matrices:
             what = f"is a second {name}" if name else "has no name, unlike the others"
-            raise InputError(_at(block) + f"this matrix {what}; name it, or comment it out")
+            raise InputError(f"{block.place()}this matrix {what}; name it, or comment it out")
         if name not in others:
             refuse_ragged(block, name)
             column = name == "B" and (block.vector or not block.line) and len(block.rows) == 1
@@ -67,7 +67,7 @@ def _system(blocks: list[Block]) -> tuple[dict[str, Any], list[str]]:
         raise InputError(f"A must be square, with as many rows as B and columns as C, but {shapes}")
     wanted = sizes["C"][0], sizes["B"][1]
     if sizes.get("D", wanted) != wanted and any(z != 0 for row in matrices.pop("D") for z in row):
-        place = _at(blocks[names.index("D")])
+        place = blocks[names.index("D")].place()
         raise InputError(f"{place}D must be 0, or {wanted[0]} by {wanted[1]}")
     return dict(sorted(matrices.items())), others
 
@@ -86,7 +86,9 @@ def _names(blocks: list[Block]) -> list[str]:
         for block, name, letter in zip(blocks, given, order):
             if name.upper() not in ("", letter):
                 missing = next(x for x in letter + "ABC" if x not in map(str.upper, given))
-                raise InputError(f"{_at(block)}there is a matrix {name}, but none named {missing}")
+                raise InputError(
+                    f"{block.place()}there is a matrix {name}, but none named {missing}"
+                )
     return order
 
 
@@ -98,7 +100,3 @@ def _in_title(title: str) -> str:
     article = re.match(r"A (?!matrix\W*$)[a-z]", title)
     found -= {"A"} if article else set()
     return found.pop() if len(found) == 1 else ""
-
-
-def _at(block: Block) -> str:
-    return f"line {block.line}: " * bool(block.line)

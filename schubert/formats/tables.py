@@ -35,6 +35,11 @@ class Block(NamedTuple):
     lines: tuple[int, ...] = ()  # of its rows, in a table
     vector: bool = False  # whether it is a flat list, which may be a row or a column
 
+    def place(self, row: int = 0) -> str:
+        """How a message about one of its rows begins. A binary file has no lines."""
+        line = self.lines[row] if self.lines else self.line
+        return f"line {line}: " if line else ""
+
 
 class Labels(NamedTuple):
     """A reading of a file's tables: how many have a numbered header, and the index columns."""
