@@ -1,4 +1,4 @@
-"""All solutions of Schubert problems on Grassmannians, by Littlewood-Richardson homotopies.
+"""All solutions of Schubert problems on Grassmannians and related spaces, by homotopies.
 
 >>> import schubert as sb
 >>> sb.Problem("[2 4]^4").count(), len(sb.solve("[2 4]^4"))
@@ -15,8 +15,10 @@ from typing import TYPE_CHECKING, Any
 from schubert.checks import limits
 from schubert.combinatorics.boards import Checkerboard, Move
 from schubert.combinatorics.brackets import Bracket, BracketSum
-from schubert.combinatorics.coefficients import lr_coefficient
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.classes import Condition, ConditionSum
+from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
+from schubert.combinatorics.problems import Problem, problems
+from schubert.combinatorics.spaces import Space
 from schubert.errors import ConvergenceError, IncompleteError, InputError, LimitError, SchubertError
 from schubert.version import VERSION
 
@@ -48,6 +50,8 @@ __all__ = [
     "Certificate",
     "Certification",
     "Checkerboard",
+    "Condition",
+    "ConditionSum",
     "ConvergenceError",
     "ExactSolutions",
     "Gains",
@@ -61,6 +65,7 @@ __all__ = [
     "SchubertError",
     "Solution",
     "Solutions",
+    "Space",
     "TrackedMove",
     "Watch",
     "certify",
@@ -77,6 +82,8 @@ __all__ = [
     "pattern_matrix",
     "place_poles",
     "plot_four_lines",
+    "problems",
+    "quantum_product",
     "random_flags",
     "read_flags",
     "read_phc",

@@ -63,3 +63,8 @@ def problems(draw, largest_n=6):
     n = draw(st.integers(2, largest_n))
     k = draw(st.integers(1, n - 1))
     return random_problem(np.random.default_rng(draw(st.integers(0, 10**6))), k, n)
+
+
+def flag_manifolds(n):
+    steps = (some for size in range(1, n) for some in combinations(range(1, n), size))
+    return [sb.Space(f"Fl({','.join(map(str, some))};{n})") for some in steps]

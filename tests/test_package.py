@@ -18,7 +18,13 @@ from tests.support import ROOT
 LAYERS = [
     *("version", "errors", "caching", "machine", "checks", "extras"),
     *("diagrams", "combinatorics", "symbolic"),
-    *("numeric.arithmetic", "numeric.simd", "numeric.kernel", "numeric.instances"),
+    *(
+        "numeric.arithmetic",
+        "numeric.simd",
+        "numeric.kernel",
+        "numeric.instances",
+        "numeric.spaces",
+    ),
     *("numeric.tracking", "numeric.solved", "numeric.execution", "numeric.homotopies"),
     *("numeric.solver", "numeric.certification", "numeric.algebraic"),
     *("storage", "drawing", "api", "formats", "applications"),

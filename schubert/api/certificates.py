@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from schubert.api.faces import Face, data_of
 from schubert.caching import cached_property
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.problems import Problem, titled
 from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.locating import located, proved_digits
@@ -186,7 +186,7 @@ class Certification(Face[Proof], Sequence[Certificate]):
         more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
         return "\n".join(
             [
-                f"certificate for {self.problem} on Gr({self.problem.k},{self.problem.n})",
+                f"certificate for {titled(self.problem)}",
                 f"  certified  {self.certified} of {len(self)}",
                 f"  distinct   {self.distinct}",
                 f"  real       {'(the flags are not real)' if self.real is None else real}",
@@ -206,7 +206,7 @@ class Certification(Face[Proof], Sequence[Certificate]):
 
     def _report_on_one(self) -> str:
         item, p = self[0], self.problem
-        lines = [f"certificate for one of the {p.count()} solutions of {p} on Gr({p.k},{p.n})"]
+        lines = [f"certificate for one of the {p.count()} solutions of {titled(p)}"]
         if not item:
             return f"{lines[0]}\n  NOT CERTIFIED: {item.reason}"
         real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]

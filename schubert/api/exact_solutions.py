@@ -13,7 +13,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.algebraic.eliminant import Representation
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.flags import to_sympy
+from schubert.numeric.arithmetic.expressions import to_sympy
 from schubert.symbolic.patterns import chart_plane
 
 __all__ = ["FEW", "ExactSolutions"]

@@ -10,9 +10,13 @@ import sympy
 
 from schubert.checks import checked_rows, shown
 from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.classes import Condition
+from schubert.combinatorics.notation import names_another_space
+from schubert.combinatorics.problems import Problem, read_conditions
+from schubert.combinatorics.spaces import Variety
 from schubert.errors import InputError
 from schubert.symbolic import equations as symbolic
+from schubert.symbolic import spaces
 from schubert.symbolic.equations import Equations
 from schubert.symbolic.patterns import chart_plane
 
@@ -22,7 +26,7 @@ _CHEAP = 3000  # the most solutions that are found only to choose a chart
 
 
 def equations(
-    conditions: Problem | Bracket | str | Iterable[Bracket],
+    conditions: Problem | Bracket | Condition | str | Iterable[Any],
     flags: Any = None,
     *,
     on: Any = None,
@@ -30,12 +34,13 @@ def equations(
     moving: Any = None,
     form: str = "reduced",
     expand: bool = True,
+    points: Any = None,
 ) -> Equations:
     """The minors that vanish when a plane meets Schubert conditions.
 
     Parameters
     ----------
-    conditions : Problem, Bracket, str or list of Bracket
+    conditions : Problem, Bracket, Condition, str or list of conditions
         The conditions, which need not make a problem.
     flags : list of matrices, optional
         One for each condition; by default symbolic, with entries a_ij, b_ij, ...
@@ -45,13 +50,16 @@ def equations(
     chart : sequence of int or matrix, optional
         The k rows, counted from 0, that hold the identity; or an invertible n by n matrix U, for
         the planes U [I; X]. By default, a problem with flags is solved numerically, and the chart
-        is [I; X] if that holds every solution, and else one that does.
+        is [I; X] if that holds every solution, and else one that does. On other spaces a chart is
+        rows: one for each column, in their order.
     moving : matrix, optional
         The flag M of the board, or of the move's parent; by default `moving_flag`'s.
     form : {"reduced", "paper"}
         The Plücker coordinates p_α(N⁻¹Y), α ≰ ω, times det N; or the minors of [Y | N_j].
     expand : bool
         If False, each polynomial is an unevaluated `sympy.Determinant`.
+    points : list of numbers, optional
+        For curves, one for each condition; by default the symbols s1, s2, ...
 
     Returns
     -------
@@ -86,12 +94,22 @@ def equations(
     [x11, x12],
     [x21, x22]])
     """
+    if (found := _on_other_space(conditions)) is not None:
+        if on is not None or moving is not None:
+            raise InputError(f"on= and moving= exist only on Grassmannians, and not on {found[1]}")
+        return _in_chart(*found, flags, points, chart, form, expand)
+    if points is not None:
+        raise InputError("points are for curves, but these conditions have no degree")
     if on is not None or moving is not None:
         if chart is not None:
             raise InputError("give the plane by on= or by chart=, not by both")
         return symbolic.on_plane(conditions, flags, on, moving, form, expand)
     brackets = symbolic.brackets_of(conditions, None)
-    k, n, matrices = brackets[0].k, brackets[0].n, symbolic.flag_matrices(flags, brackets)
+    k, n, matrices = (
+        brackets[0].k,
+        brackets[0].n,
+        symbolic.flag_matrices(flags, brackets, brackets[0].n),
+    )
     plane = chart_plane(k, *_chart(range(k) if chart is None else chart, k, n))
     system = symbolic.minors(brackets, matrices, *plane, form, expand)
     if chart is not None:
@@ -104,9 +122,80 @@ def equations(
             plane = chart_plane(k, better.basis.tolist(), better.rows)
             system = symbolic.minors(brackets, matrices, *plane, form, expand)
         if note:
-            system.note = f"solutions may lie outside this chart: {note}; chart= gives another"
-            warnings.warn(system.note, stacklevel=2)
+            _warn(system, note, 3)
     return system
+
+
+def _warn(system: Equations, why: str, level: int) -> None:
+    system.note = f"solutions may lie outside this chart: {why}; chart= gives another"
+    warnings.warn(system.note, stacklevel=level)
+
+
+def _on_other_space(given: Any) -> tuple[list[Any], Variety] | None:
+    if isinstance(given, Problem):
+        found = list(given.conditions), given.space
+    elif isinstance(given, str):
+        found = read_conditions(given) if names_another_space(given) else None  # type: ignore[assignment]
+    else:
+        items = given if isinstance(given, list | tuple) else [given]
+        found = read_conditions(items) if any(isinstance(c, Condition) for c in items) else None  # type: ignore[assignment]
+    return found if found and found[1].name != "Gr" else None
+
+
+def _in_chart(
+    conditions: list[Any],
+    space: Variety,
+    flags: Any,
+    points: Any,
+    chart: Any,
+    form: str,
+    expand: bool,
+) -> Equations:
+    """The equations on one of the other spaces."""
+    from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
+    from schubert.numeric.instances.curves import read_points
+    from schubert.numeric.instances.instance import read_matrix
+    from schubert.numeric.instances.isotropy import read_isotropic
+
+    marked: Any = sympy.symbols(f"s1:{len(conditions) + 1}") if space.degree else None
+    if points is not None and not space.degree:
+        raise InputError(f"points are for curves, but {space} has no degree")
+    if points is not None:
+        marked = [to_sympy(s) if u else sympy.oo for s, u in read_points(points, len(conditions))]
+    numeric = flags is not None and not any(
+        flag.free_symbols for flag in symbolic.flag_matrices(flags, conditions, space.ambient)
+    )
+    if numeric and space.sign:  # the equations are those of the instance that `solve` takes
+        given = [(*read_matrix(flag, f"flag {i}"), f"flag {i}") for i, flag in enumerate(flags, 1)]
+        flags = [to_sympy_matrix(read_isotropic(f, space.sign, name, r)) for f, r, name in given]
+    rows, note = tuple(range(space.steps[-1])), None
+    is_problem = sum(omega.codimension for omega in conditions) == space.dimension
+    if chart is not None:
+        rows = spaces.checked_chart(space, _items(chart))
+    elif is_problem and numeric and (points is not None or not space.degree):
+        rows, note = _holding_rows(Problem(conditions, degree=space.degree), flags, points)
+    plane = spaces.chart_matrix(space, rows)
+    system = spaces.minors(space, conditions, flags, marked, plane, form, expand)
+    if note:
+        _warn(system, note, 4)
+    elif chart is None and not (is_problem and numeric):
+        system.note = "this chart is dense, but leaves out special points"
+    return system
+
+
+def _holding_rows(problem: Problem, flags: Any, points: Any) -> tuple[tuple[int, ...], str | None]:
+    """Rows whose chart holds the solutions that a solve finds, or why there may be others."""
+    first = tuple(range(problem.k))
+    if problem.count() > _CHEAP:
+        return first, f"there are over {_CHEAP:,} to look at"
+    from schubert.numeric import solver
+    from schubert.numeric.algebraic.coordinates import common_rows
+    from schubert.numeric.instances.instance import read_instance
+
+    solved = solver.solve(problem, read_instance(problem, flags, points), seed=0)
+    if (rows := common_rows(solved)) is None:
+        return first, "no rows were found whose chart clearly holds them all"
+    return rows, None if solved.complete else "; ".join(solved.shortfall())
 
 
 def _chart(chart: Any, k: int, n: int) -> tuple[Any, tuple[int, ...] | None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -19,8 +20,10 @@ from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.instances.curves import Layout
 from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
 from schubert.numeric.solved import Planes, Solved
+from schubert.numeric.spaces.models import geometry_of
 
 __all__ = ["certify", "certify_planes"]
 
@@ -30,6 +33,7 @@ def certify(
     problem: Problem | str | None = None,
     flags: Any = None,
     *,
+    points: Any = None,
     digits: int | None = None,
     tolerance: float = TOLERANCE,
     progress: Progress | bool | None = None,
@@ -42,10 +46,13 @@ def certify(
     ----------
     solutions : Solutions, Solution, matrix or list
         What `solve` gave, some of it, or from any source one n by k matrix or a list of them.
+        A curve's matrix is its coefficients, one below the other.
     problem : Problem or str, optional
         Needed for bare matrices; by default that of the solutions.
     flags : list of matrices, optional
         Likewise.
+    points : list of numbers, optional
+        Likewise, for curves.
     digits : int, optional
         Refine each solution, and prove at least so many decimal places of its `enclosure`.
     tolerance : float
@@ -82,7 +89,7 @@ def certify(
     >>> certify(sb.solve("[2 4]^4")[0], digits=1000)[0].digits >= 1000
     True
     """
-    planes = _planes(solutions, problem, flags)
+    planes = _planes(solutions, problem, flags, points)
     return certify_planes(planes, digits, tolerance, progress, workers, client)
 
 
@@ -102,7 +109,7 @@ def certify_planes(
         return Certification(prove(planes, tolerance, pool, reporter, digits))
 
 
-def _planes(given: Any, problem: Any, flags: Any) -> Planes:
+def _planes(given: Any, problem: Any, flags: Any, points: Any) -> Planes:
     source: Solved | None
     if isinstance(given, Solutions):
         source, items = data_of(given), None
@@ -110,14 +117,16 @@ def _planes(given: Any, problem: Any, flags: Any) -> Planes:
         single = isinstance(given, Solution) or _is_matrix(given)
         items = [given] if single else listed(given, "the planes")
         source = next((data_of(item)[0] for item in items if isinstance(item, Solution)), None)
-    instance = _instance(source, problem, flags)
+    instance = _instance(source, problem, flags, points)
     if source is not None and instance is source.instance:
         if items is None:
             return source
         if all(isinstance(item, Solution) and data_of(item)[0] is source for item in items):
             return source.only([data_of(item)[1] for item in items])
     matrices = [_plane(item, i, instance.problem) for i, item in enumerate(items or given)]
-    planes = np.zeros((len(matrices), instance.problem.n, instance.problem.k), np.complex128)
+    planes = np.zeros(
+        (len(matrices), *geometry_of(instance.problem.space).shown_shape), np.complex128
+    )
     for plane, matrix in zip(planes, matrices):
         if matrix.dtype != object:
             plane[:] = matrix
@@ -125,15 +134,17 @@ def _planes(given: Any, problem: Any, flags: Any) -> Planes:
     return Planes(instance, planes, exact, hidden=False)
 
 
-def _instance(source: Solved | None, problem: Any, flags: Any) -> Instance:
+def _instance(source: Solved | None, problem: Any, flags: Any, points: Any) -> Instance:
     """That of the solutions, unless another is given."""
     problem = getattr(source, "problem", None) if problem is None else as_problem(problem)
     own = source.instance if source is not None and problem == source.problem else None
-    if flags is None and own is not None:
+    if flags is None and points is None and own is not None:
         return own
     if flags is None or problem is None:
         raise InputError("to certify bare planes, give their problem= and flags=")
-    instance = read_instance(problem, flags)
+    if points is None and own is not None and own.points is not None:
+        points = [s if u else math.inf for s, u in own.points]
+    instance = read_instance(problem, flags, points)
     return own if own is not None and own.digest == instance.digest else instance
 
 
@@ -153,12 +164,26 @@ def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
             with suppress(ConvergenceError):  # doubles may be too few to lead back to it
                 digits = 17 + solved.coordinates.change.loss // 3
                 plane = numbers.midpoints(solved.refined(place, digits))
-    elif isinstance(item, np.ndarray) and item.dtype in (np.float64, np.complex128):
+        return _of_shape(plane, index, geometry_of(problem.space).shown_shape)
+    if problem.space.degree and getattr(item, "ndim", 2) == 3:
+        item = item.reshape(-1, item.shape[2])
+    if isinstance(item, np.ndarray) and item.dtype in (np.float64, np.complex128):
         plane = np.asarray(item)
     else:
         plane, _ = read_matrix(item, f"plane {index}")
-    if plane.shape != (problem.n, problem.k):
+    layout = Layout(problem.k, problem.n, problem.space.degree)
+    _of_shape(plane, index, (problem.n * (layout.degrees[-1] + 1), problem.k))
+    if layout.cuts[1:] and any(z != 0 for z in plane[-problem.n :, : layout.cuts[0]].flat):
         raise InputError(
-            f"plane {index} has the shape {plane.shape}, but should be {problem.n} by {problem.k}"
+            f"the first {layout.cuts[0]} columns of curve {index} must have degree "
+            f"{layout.degrees[0]}"
+        )
+    return layout.matrix(plane) if layout.q else plane
+
+
+def _of_shape(plane: np.ndarray, index: int, shape: tuple[int, int]) -> np.ndarray:
+    if plane.shape != shape:
+        raise InputError(
+            f"plane {index} has the shape {plane.shape}, but should be {shape[0]} by {shape[1]}"
         )
     return plane

@@ -9,10 +9,10 @@ from schubert.api.certificates import Certification
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.certification.verifier import Claim, recheck
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Progress, reporting
-from schubert.numeric.instances.flags import to_sympy_matrix
 from schubert.storage import writer
 from schubert.storage.containers import read_document, write_document
 from schubert.storage.files import reading

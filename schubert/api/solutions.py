@@ -12,15 +12,16 @@ import numpy as np
 from schubert.api.faces import Face, data_of
 from schubert.checks import checked_digits, checked_rows
 from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.problems import Problem, as_problem
-from schubert.errors import IncompleteError
+from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian, titled
+from schubert.errors import IncompleteError, InputError
 from schubert.numeric import solver
 from schubert.numeric.algebraic import coordinates
 from schubert.numeric.algebraic.eliminant import represent
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.expressions import to_float, to_sympy, to_sympy_matrix
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.flags import to_float, to_sympy_matrix
-from schubert.numeric.instances.instance import read_instance
+from schubert.numeric.instances.curves import read_points
+from schubert.numeric.instances.instance import marked_points, read_instance
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
 from schubert.storage.containers import write_document
 from schubert.storage.writer import solutions_document
@@ -42,6 +43,7 @@ def solve(
     workers: int | None = None,
     progress: Callable[[int, int], Any] | bool | None = None,
     *,
+    points: Any = None,
     strict: bool = True,
     precision: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -56,19 +58,24 @@ def solve(
     flags : list of matrices, optional
         One for each condition, whose first i columns span F_i: NumPy, SymPy, mpmath or nested
         lists. A matrix may stop at the last column that its condition uses. By default, random
-        unitary matrices.
+        unitary matrices. On LG(n) and OG(n) the first n columns must be isotropic; floats need be
+        so only to within their rounding.
     seed : int, optional
         Fixes the solutions and their order, for any number of workers.
     engine : {"compiled", "symbolic"}
-        The Numba kernel, or the lambdified minors.
+        The Numba kernel, or on Grassmannians the lambdified minors.
     workers : int, optional
         The number of threads; by default one for each core.
     progress : bool or callable, optional
         True for a bar on standard error, or a function of (paths done, total).
+    points : list of numbers, optional
+        For curves, the distinct point of the line, or ∞, at which each condition holds. They must
+        be given if the flags are.
     strict : bool
         Whether an incomplete answer raises, or comes back with `complete == False`.
     precision : int, optional
-        Track every path in mpmath with at least so many digits, and keep them.
+        Track every path in mpmath with at least so many digits, and keep them. Monodromy, which
+        solves the generic instance on other spaces than Grassmannians, stays in doubles.
     checkpoint : path, optional
         A file that records the work as it goes. The same call resumes from it, and without a
         seed takes the checkpoint's.
@@ -97,12 +104,15 @@ def solve(
     >>> s = solve("[2 4 6]^3", seed=1)
     >>> len(s), s.planes.shape, s.complete
     (2, (2, 6, 3), True)
+    >>> solve("(2,1)^3 (1) in LG(4)").planes.shape
+    (8, 8, 4)
     """
     return _solve(
         as_problem(problem),
         flags,
         None,
         strict,
+        points=points,
         seed=seed,
         engine=engine,
         workers=workers,
@@ -114,15 +124,35 @@ def solve(
 
 
 def _solve(
-    problem: Problem, flags: Any, origin: Solved | None, strict: bool, **options: Any
+    problem: Problem,
+    flags: Any,
+    origin: Solved | None,
+    strict: bool,
+    points: Any = None,
+    **options: Any,
 ) -> Solutions:
     refuse_large(problem)
-    instance = None if flags is None else read_instance(problem, flags)
-    solved = solver.solve(problem, instance, origin, **options)
+    instance = None if flags is None else read_instance(problem, flags, points)
+    points = marked_points(problem, points) if flags is None and points is not None else None
+    solved = solver.solve(problem, instance, origin, points, **options)
     if strict and not solved.complete:
         summary = f"found {len(solved)} of the {problem.count()} solutions of {problem}"
         raise IncompleteError("; ".join([summary, *solved.shortfall()]), Solutions(solved))
     return Solutions(solved)
+
+
+def _of_planes(solved: Solved, what: str) -> Solved:
+    if solved.problem.space.degree:
+        raise InputError(
+            f"a curve has no {what}; it has `coefficients`, and a plane `at` each point"
+        )
+    return solved
+
+
+def _coefficients(solved: Solved, planes: np.ndarray) -> np.ndarray:
+    if not solved.problem.space.degree:
+        raise InputError(f"only curves have coefficients, and {solved.problem} has no degree")
+    return solved.instance.layout.coefficients(planes)
 
 
 def _places(digits: Any) -> int:
@@ -135,7 +165,8 @@ class Solution(Face[tuple[Solved, int]]):
     Attributes
     ----------
     plane : numpy.ndarray
-        An orthonormal basis, n by k, in doubles.
+        An orthonormal basis, n by k, in doubles. On a flag manifold, its first a columns span E_a.
+        A curve has `coefficients` in its place.
     multiplicity : int
         1 for a regular solution; else the number of paths that meet here.
 
@@ -150,7 +181,40 @@ class Solution(Face[tuple[Solved, int]]):
     def plane(self) -> np.ndarray:
         """An orthonormal basis, n by k, in doubles."""
         solved, index = self._data
-        return solved.planes[index]
+        return _of_planes(solved, "one plane").planes[index]
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        """For a curve, the n by k matrices Y_d for which it is the span of Σ s^d Y_d."""
+        solved, index = self._data
+        return _coefficients(solved, solved.planes[[index]])[0]
+
+    def at(self, point: Any) -> np.ndarray:
+        """A curve's plane at one point of the line.
+
+        Parameters
+        ----------
+        point : number
+            It may be complex, or infinite.
+
+        Returns
+        -------
+        numpy.ndarray
+            An orthonormal basis, n by k, in doubles.
+
+        Raises
+        ------
+        InputError
+            If the solution is no curve.
+
+        Examples
+        --------
+        >>> solve("[2 4]^8 in Gr(2,4), degree 1")[0].at(3).shape
+        (4, 2)
+        """
+        solved, index = self._data
+        _coefficients(solved, solved.planes[:0])
+        return solved.plane_at(index, read_points([point], 1))
 
     @property
     def multiplicity(self) -> int:
@@ -170,7 +234,8 @@ class Solution(Face[tuple[Solved, int]]):
         -------
         mpmath.matrix
             An orthonormal basis, real if the plane is. mpmath's global precision is left alone,
-            so raise it before computing with the result.
+            so raise it before computing with the result. For a curve it is the `coefficients`, one
+            below the other.
 
         Raises
         ------
@@ -187,7 +252,10 @@ class Solution(Face[tuple[Solved, int]]):
 
         solved, index = self._data
         basis = solved.refined(index, checked_digits(digits, "the number of digits"))
-        rows = numbers.multiprecision(basis, mpmath.mp).tolist()
+        matrix = numbers.multiprecision(basis, mpmath.mp)
+        if solved.problem.space.degree:
+            matrix = _coefficients(solved, matrix[None]).reshape(-1, solved.problem.k)
+        rows = matrix.tolist()
         real = not any(z.imag for row in rows for z in row)
         return mpmath.matrix([[z.real for z in row] for row in rows] if real else rows)
 
@@ -199,7 +267,8 @@ class Solution(Face[tuple[Solved, int]]):
         Parameters
         ----------
         rows : sequence of int, optional
-            k rows, counted from 0; by default those that keep the other entries smallest.
+            k rows, counted from 0; by default those that keep the other entries smallest. In a
+            flag, E_a takes the first a of them, and the columns that it adds are reduced by those.
         digits : int, optional
             The decimal places that are wanted; by default 15. They are refined, not proved.
 
@@ -225,6 +294,7 @@ class Solution(Face[tuple[Solved, int]]):
         import sympy
 
         (solved, index), digits = self._data, _places(digits)
+        _of_planes(solved, "chart of planes")
         chosen = None if rows is None else checked_rows(rows, solved.problem.k, solved.problem.n)
         balls = coordinates.chart_coordinates(solved, index, chosen, digits)
         return sympy.Matrix([[to_float(z, digits) for z in row] for row in balls])
@@ -240,7 +310,8 @@ class Solution(Face[tuple[Solved, int]]):
         Returns
         -------
         dict
-            For each bracket, the minor on its rows, counted from 1. The largest is 1.
+            For each bracket, the minor on its rows, counted from 1. The largest is 1. A flag has
+            those of each of its subspaces.
 
         Raises
         ------
@@ -254,13 +325,22 @@ class Solution(Face[tuple[Solved, int]]):
         True
         """
         (solved, index), digits = self._data, _places(digits)
-        k, n = solved.problem.k, solved.problem.n
-        names = (Bracket(rows, n) for rows in combinations(range(1, n + 1), k))
-        values = coordinates.pluecker_coordinates(solved, index, digits)
-        return {name: to_float(z, digits) for name, z in zip(names, values)}
+        n = _of_planes(solved, "Plücker coordinates").problem.n
+        return {
+            Bracket(rows, n): to_float(z, digits)
+            for k in solved.problem.space.steps
+            for rows, z in zip(
+                combinations(range(1, n + 1), k),
+                coordinates.pluecker_coordinates(solved, index, k, digits),
+            )
+        }
+
+    @property
+    def _array(self) -> np.ndarray:
+        return self.coefficients if self._data[0].problem.space.degree else self.plane
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self.plane, dtype=dtype, copy=copy)
+        return np.array(self._array, dtype=dtype, copy=copy)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Solution) and data_of(other) == self._data
@@ -271,7 +351,7 @@ class Solution(Face[tuple[Solved, int]]):
     def __repr__(self) -> str:
         solved, index = self._data
         note = f", of multiplicity {self.multiplicity}" * (self.multiplicity > 1)
-        body = np.array2string(self.plane, precision=6, suppress_small=True, max_line_width=200)
+        body = np.array2string(self._array, precision=6, suppress_small=True, max_line_width=200)
         return f"solution {index} of {solved.problem}{note}\n{body}"
 
 
@@ -281,7 +361,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
     Attributes
     ----------
     planes : numpy.ndarray
-        Orthonormal bases, of the shape (solutions, n, k).
+        Orthonormal bases, of the shape (solutions, n, k). Curves have `coefficients` instead.
     complete : bool
         Whether these are as many distinct regular solutions as the problem's count.
     singular : tuple
@@ -302,11 +382,28 @@ class Solutions(Face[Solved], Sequence[Solution]):
     def __init__(self, solved: Solved) -> None:
         super().__init__(solved)
         solved.planes.flags.writeable = False
-        self.planes: np.ndarray = solved.planes
         self.complete: bool = solved.complete
         self.singular: tuple[SingularPoint, ...] = solved.singular
         self.seed: int | None = solved.seed
         self.statistics: Statistics = solved.statistics
+
+    @property
+    def planes(self) -> np.ndarray:
+        """Orthonormal bases, of the shape (solutions, n, k)."""
+        return _of_planes(self._data, "one plane").planes
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        """Those of the curves, of the shape (solutions, powers of s, n, k)."""
+        return _coefficients(self._data, self._data.planes)
+
+    @property
+    def points(self) -> list[sympy.Expr] | None:
+        """For curves, the exact point at which each condition holds."""
+        import sympy
+
+        points = self._data.instance.points
+        return None if points is None else [to_sympy(s) if u else sympy.oo for s, u in points]
 
     @property
     def problem(self) -> Problem:
@@ -320,7 +417,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
 
     @property
     def exact_flags(self) -> list[sympy.ImmutableMatrix]:
-        """The flags exactly as they were given."""
+        """The flags that were solved for: as they were given, or if need be made isotropic."""
         return list(map(to_sympy_matrix, self._data.instance.matrices))
 
     def move(self, flags: Any, *, strict: bool = True, **options: Any) -> Solutions:
@@ -333,7 +430,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
         strict : bool
             Whether an incomplete answer raises.
         **options
-            The other options of `solve`.
+            The other options of `solve`. Curves keep their `points` unless others are given.
 
         Returns
         -------
@@ -353,6 +450,8 @@ class Solutions(Face[Solved], Sequence[Solution]):
         >>> len(moved), moved.statistics.paths
         (42, 42)
         """
+        if options.get("points") is None:
+            options["points"] = self.points if self.problem.space.degree else None
         return _solve(self.problem, flags, self._data, strict, **options)
 
     def exact(self) -> ExactSolutions:
@@ -388,7 +487,9 @@ class Solutions(Face[Solved], Sequence[Solution]):
         """
         from schubert.api.exact_solutions import ExactSolutions
 
-        return ExactSolutions(self.problem, represent(self._data))
+        return ExactSolutions(
+            on_grassmannian(self.problem, "an exact solution"), represent(self._data)
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `load` reads.
@@ -422,7 +523,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
         )
 
     def __len__(self) -> int:
-        return len(self.planes)
+        return len(self._data)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solutions, (self._data,)
@@ -437,12 +538,15 @@ class Solutions(Face[Solved], Sequence[Solution]):
             "restarts with new flags": s.new_flags,
         }
         extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
+        adjusted = len(self._data.instance.adjusted)
         verdict = "complete" if self.complete else "INCOMPLETE"
         return "\n".join(
             [
-                f"{problem} on Gr({problem.k},{problem.n})",
+                titled(problem),
                 f"  solutions  {len(self)} of {problem.count()}, {verdict}",
                 *(f"             {line}" for line in self._data.shortfall()),
+                *[f"  flags      {adjusted} made exactly isotropic; see exact_flags"]
+                * bool(adjusted),
                 f"  residual   {s.residual:.1e} at worst",
                 f"  paths      {s.paths:,}{extras}",
                 f"  seed       {self.seed}",

@@ -14,7 +14,7 @@ from schubert.caching import cached_property
 from schubert.checks import integer
 from schubert.combinatorics.boards import Checkerboard, Move
 from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.problems import Problem, as_problem
+from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
 from schubert.drawing import paths as drawing
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric import solver
@@ -60,7 +60,10 @@ def watch(problem: Problem | str, seed: int | None = None, *, samples: int = 41)
     >>> max(abs(complex(f.subs(values))) for f in step.system) < 1e-10
     True
     """
-    problem, samples = as_problem(problem), integer(samples, "the number of samples", least=2)
+    problem, samples = (
+        on_grassmannian(as_problem(problem), "a checker move to watch"),
+        integer(samples, "the number of samples", least=2),
+    )
     refuse_large(problem)
     if problem.count() > _FEW or samples > 10_000:
         raise InputError(f"watch takes up to {_FEW} solutions, and up to 10,000 samples")

@@ -11,15 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from schubert.checks import integer, shown
+from schubert.checks import integer, listed, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import gaussian
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.instances.flags import osculating_flag, secant_flag
 from schubert.numeric.instances.instance import Instance, columns_used, read_instance
+from schubert.numeric.instances.isotropy import haar_isometries
 
-__all__ = ["Family", "family_of", "flags_of_instance", "real_instance"]
+__all__ = ["Family", "checked_order", "family_of", "flags_of_instance", "real_instance"]
 
 #: From a source of randomness to one flag for each condition.
 Family = Callable[[np.random.Generator], Any]
@@ -27,7 +28,22 @@ Family = Callable[[np.random.Generator], Any]
 _GRID = 1000  # points of the curve are multiples of its reciprocal, which keeps the flags short
 
 
-def family_of(problem: Problem, flags: Any, pairs: Any) -> Family:
+def checked_order(problem: Problem, order: Any) -> list[int] | None:
+    """A user's order of the conditions along the curve, as their positions."""
+    count = len(problem.conditions)
+    if order is None or (isinstance(order, str) and order == "given"):
+        return None if order is None else list(range(count))
+    items = [] if isinstance(order, str) else listed(order, "the order")
+    positions = [integer(item, "a position in the order") for item in items]
+    if sorted(positions) != list(range(count)):
+        raise InputError(
+            f'the order must be "given", or have each position from 0 to {count - 1} once, '
+            f"unlike {shown(order)}"
+        )
+    return positions
+
+
+def family_of(problem: Problem, flags: Any, pairs: Any, order: list[int] | None = None) -> Family:
     """The family that a user's options ask for."""
     names = ("real", "osculating", "conjugate", "secant")
     if not callable(flags) and not (isinstance(flags, str) and flags in names):
@@ -37,10 +53,19 @@ def family_of(problem: Problem, flags: Any, pairs: Any) -> Family:
         )
     if pairs is not None and flags not in ("osculating", "conjugate"):
         raise InputError("conjugate pairs of points need osculating flags")
+    if order is not None and (callable(flags) or flags == "real"):
+        raise InputError("an order along the curve needs osculating or secant flags")
+    if problem.space.degree and (pairs or flags == "conjugate"):
+        raise InputError(
+            "the points of a curve are real in an experiment, so its flags must be too"
+        )
     if callable(flags):
         return flags
-    if flags in ("real", "secant"):
-        return partial(_real if flags == "real" else _secant, problem)
+    if flags == "real":
+        return partial(_real, problem)
+    if flags == "secant":
+        secant_flag([0], problem.space)  # which refuses a space that has none
+        return partial(_secant, problem, order=order)
     most = len(_couples(problem))
     least = int(flags == "conjugate") if pairs is None else integer(pairs, "pairs", least=0)
     if least > most:
@@ -48,7 +73,9 @@ def family_of(problem: Problem, flags: Any, pairs: Any) -> Family:
             f"conjugate flags must bear equal conditions, so {problem} allows at most {most} "
             f"pairs, not {shown(least)}"
         )
-    return partial(_osculating, problem, least, most if pairs is None and least else least)
+    return partial(
+        _osculating, problem, least, most if pairs is None and least else least, order=order
+    )
 
 
 def flags_of_instance(draw: Family, seed: int, index: int) -> Any:
@@ -56,10 +83,12 @@ def flags_of_instance(draw: Family, seed: int, index: int) -> Any:
     return draw(generator(checked_seed(seed), "instance", integer(index, "the index", least=0)))
 
 
-def real_instance(problem: Problem, draw: Family, seed: int, index: int) -> Instance:
+def real_instance(
+    problem: Problem, draw: Family, seed: int, index: int, points: Any = None
+) -> Instance:
     """That instance, checked."""
     try:
-        instance = read_instance(problem, flags_of_instance(draw, seed, index))
+        instance = read_instance(problem, flags_of_instance(draw, seed, index), points)
     except InputError as error:
         raise type(error)(f"instance {index}: {error}") from None
     if not instance.is_real:
@@ -71,25 +100,37 @@ def real_instance(problem: Problem, draw: Family, seed: int, index: int) -> Inst
 
 
 def _real(problem: Problem, rng: np.random.Generator) -> np.ndarray:
+    if sign := problem.space.sign:
+        return haar_isometries(rng, problem.n, sign, len(problem.conditions), real=True)
     return rng.standard_normal((len(problem.conditions), problem.n, problem.n))
 
 
-def _osculating(problem: Problem, least: int, most: int, rng: np.random.Generator) -> list[Any]:
+def _osculating(
+    problem: Problem,
+    least: int,
+    most: int,
+    rng: np.random.Generator,
+    order: list[int] | None = None,
+) -> list[Any]:
     points: list[Any] = _real_points(rng, len(problem.conditions))
+    if order is not None:
+        points = [t for _, t in sorted(zip(order, sorted(points)))]
     couples = _couples(problem)
     for which in rng.permutation(len(couples))[: rng.integers(least, most + 1)]:
         i, j = couples[which]
         # The real parts are distinct, so no point comes twice.
         height = max(abs(points[j]), Fraction(1, _GRID))
         points[i], points[j] = gaussian(points[i], height), gaussian(points[i], -height)
-    return [osculating_flag(t, problem.n) for t in points]
+    return [osculating_flag(t, problem.space) for t in points]
 
 
-def _secant(problem: Problem, rng: np.random.Generator) -> list[Any]:
-    """Flags that are secant along disjoint arcs, in a random order around the curve."""
+def _secant(
+    problem: Problem, rng: np.random.Generator, order: list[int] | None = None
+) -> list[Any]:
+    """Flags that are secant along disjoint arcs, by default in a random order around the curve."""
     widths = [max(columns_used(omega), 1) for omega in problem.conditions]
     points, arcs = iter(sorted(_real_points(rng, sum(widths)))), {}
-    for index in rng.permutation(len(widths)):
+    for index in rng.permutation(len(widths)) if order is None else order:
         arcs[index] = [next(points) for _ in range(widths[index])]
     return [secant_flag(arcs[index], problem.n) for index in range(len(widths))]
 

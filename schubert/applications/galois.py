@@ -4,29 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 from sympy.combinatorics import Permutation, PermutationGroup
 
-from schubert.api.faces import Face
+from schubert.api.faces import Face, data_of
 from schubert.api.solutions import Solutions
-from schubert.applications.permutations import contains_alternating, is_odd, orbit_sizes
+from schubert.applications import loops as monodromy
+from schubert.applications.permutations import contains_alternating, factors, is_odd, orbit_sizes
 from schubert.caching import cached_property
 from schubert.checks import integer
-from schubert.combinatorics.deformations import grassmannian
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.execution.progress import Progress, reporting
-from schubert.numeric.execution.runs import Run, running
+from schubert.numeric.execution.runs import running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.escalation import track_reliably
-from schubert.numeric.instances.planes import COINCIDENT, adjoint, fingerprints, haar
 from schubert.numeric.solver import generic_solutions
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Tuning
 
 __all__ = ["GaloisGroup", "galois_group"]
 
@@ -48,12 +43,15 @@ class GaloisGroup(Face[list[np.ndarray]]):
     >>> g = galois_group("[3 5]^6", seed=1)
     >>> g.degree, g.order, g.is_symmetric
     (5, 120, True)
+    >>> galois_group("(3) (2,1)^2 (1) in LG(4)", seed=1).name
+    'S2 ≀ S2'
     """
 
     def __init__(
         self, solutions: Solutions, permutations: Sequence[np.ndarray], discarded: int
     ) -> None:
-        self.solutions, self.degree = solutions, len(solutions)
+        self.solutions = solutions
+        self.degree = len(permutations[0]) if permutations else len(solutions)
         self.loops, self.discarded = len(permutations), discarded
         super().__init__(list(permutations) or [np.arange(self.degree)])
 
@@ -101,6 +99,24 @@ class GaloisGroup(Face[list[np.ndarray]]):
         return sorted(p for block, p in systems.items() if not any(b < block for b in systems))
 
     @cached_property
+    def name(self) -> str | None:
+        """Such as "S5", "A8" or "S2 ≀ S3", if it is one of these groups or a wreath product."""
+        if self._has_alternating:
+            return f"{'S' if self.is_symmetric else 'A'}{self.degree}"
+        return next((name for index, name in self._wreath_products if index == 1), None)
+
+    @cached_property
+    def _wreath_products(self) -> list[tuple[int, str]]:
+        """Those of named groups that its blocks put it in, after its index in each."""
+        found = []
+        for system in self.blocks:
+            inner, outer = (GaloisGroup(self.solutions, g, 0) for g in factors(self._data, system))
+            if inner.name and outer.name:
+                index = inner.order ** len(system) * outer.order // self.order
+                found.append((index, f"{inner.name} ≀ {outer.name}"))
+        return sorted(found)
+
+    @cached_property
     def _is_giant(self) -> bool:
         return contains_alternating(self._data, generator(0, "words"))
 
@@ -123,6 +139,8 @@ class GaloisGroup(Face[list[np.ndarray]]):
             structure = f"with blocks: {'; '.join(shapes)}" if shapes else "primitive"
             structure = f"transitive, {structure}" if self.is_transitive else "not transitive"
             words = f"of order {_written(self.order)}, {structure}"
+            for index, name in self._wreath_products[:1]:
+                words += f"\n         {f'of index {_written(index)} in ' * (index > 1)}the wreath product {name}"
         return (
             f"monodromy of {problem} on {d} solution{'s' * (d != 1)}\n"
             f"  group  {words}\n"
@@ -192,40 +210,18 @@ def galois_group(
         if not base.complete:
             raise IncompleteError(f"found {len(base)} of the solutions of {problem}", base)
         found: list[np.ndarray] = []
-        result = GaloisGroup(base, found, 0)
+        result, permutations = (
+            GaloisGroup(base, found, 0),
+            monodromy.permutations(run, data_of(base)),
+        )
         while result.loops < loops and not result.is_symmetric:
-            permutation = _loop(run, base, result.loops + result.discarded)
+            permutation = next(permutations)
             found += [] if permutation is None else [permutation]
             result = GaloisGroup(base, found, result.discarded + (permutation is None))
             if result.discarded > max(loops, 8):
                 raise IncompleteError(f"{result.discarded} loops failed to close up", base)
             reporter.advance(int(permutation is not None))
     return result
-
-
-def matching(starts: np.ndarray, ends: np.ndarray) -> np.ndarray | None:
-    """For each end the index of the start that it equals, if they match one to one."""
-    nearest = KDTree(fingerprints(starts)).query(fingerprints(ends))[1]
-    outside = ends - starts[nearest] @ (adjoint(starts[nearest]) @ ends)
-    equal = np.linalg.norm(outside, axis=(1, 2)) < COINCIDENT
-    return nearest if equal.all() and len(set(nearest.tolist())) == len(starts) else None
-
-
-def _loop(run: Run, base: Solutions, number: int) -> np.ndarray | None:
-    """The permutation along a triangle through two random sets of flags."""
-    problem, planes = base.problem, base.planes
-    used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
-    brackets, home = tuple(problem.conditions[i] for i in used), adjoint(base.flags[used])
-    away = haar(run.rng("loop", number), problem.n, 2, len(used))
-    # Two paths that jump onto each other do not collide, so the steps are shorter than usual.
-    tuning, family = Tuning().careful(1.7), grassmannian(problem.k, problem.n)
-    for start, target in pairwise([home, *away, home]):
-        conditions = Conditions(brackets, start, target)
-        ends, suspects = track_reliably(run, conditions, [[Bundle(family, planes)]], tuning)
-        if len(suspects) or (ends.paths["status"] != ARRIVED).any():
-            return None
-        planes = ends.planes
-    return matching(base.planes, planes)
 
 
 def _written(order: int) -> str:

@@ -1,93 +1,39 @@
-"""Pole placement by static output feedback.
+"""Pole placement by output feedback, static or dynamic.
 
 The feedback u = -Ky is a p-plane of pairs (y, u). It puts a pole at s exactly when it meets the
-m-plane of pairs that the open loop allows at s, which is a Schubert condition of codimension 1.
+m-plane of pairs that the open loop allows at s, which is a Schubert condition of codimension 1. A
+compensator with q states is a curve of degree q of such planes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
-from flint import acb_mat
+from flint import acb, acb_mat, arb
 
-from schubert.api.certificates import Certificate
-from schubert.api.faces import data_of
-from schubert.api.proving import certify
-from schubert.api.solutions import Solution, Solutions, solve
-from schubert.applications.systems import read_system
+from schubert.api.solutions import Solutions, solve
+from schubert.applications.feedback.pole_errors import pole_errors
+from schubert.applications.feedback.results import INACCURATE, Gains
+from schubert.applications.feedback.search import Found, Gain, search
+from schubert.applications.feedback.slices import slice_of
+from schubert.applications.feedback.systems import System, read_system
+from schubert.checks import checked_digits
+from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.problems import Problem
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.execution.progress import Progress
-from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.refinement import refine
+from schubert.numeric.arithmetic.randomness import checked_seed
+from schubert.numeric.execution import pools
+from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.runs import Run, in_doubles
 
 __all__ = ["Gains", "place_poles"]
 
-#: A gain past this, in the system's own units, may be finite only through rounding.
-_LARGE = 1e2
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Gains:
-    """The result of `place_poles`.
-
-    Attributes
-    ----------
-    gains : numpy.ndarray
-        Complex, of the shape (count, inputs, outputs); the real gains first, then by their norm.
-    real : numpy.ndarray
-        For each gain, whether it is real.
-    multiplicities : numpy.ndarray
-        For each gain; 1 unless the poles are special.
-    infinite : int
-        The number of solutions at infinite gain, with multiplicity.
-    complete : bool
-        Whether these account for every solution of the Schubert problem.
-    solutions : Solutions
-        The planes in C^(outputs + inputs), in scaled units.
-
-    Examples
-    --------
-    >>> result = place_poles([[1]], [[1]], [[1]], [-2])
-    >>> result.real_gains, result.complete
-    (array([[[3.]]]), True)
-    """
-
-    gains: np.ndarray
-    real: np.ndarray
-    multiplicities: np.ndarray
-    infinite: int
-    complete: bool
-    solutions: Solutions
-
-    @property
-    def real_gains(self) -> np.ndarray:
-        """The real gains, as a real array."""
-        return self.gains[self.real].real
-
-    def __repr__(self) -> str:
-        count, m, p = self.gains.shape
-        multiple = int((self.multiplicities > 1).sum())
-        lines = [
-            f"output feedback: m = {m}, p = {p}",
-            f"  gains     {count} of {self.solutions.problem.count()}, "
-            + ("complete" if self.complete else "INCOMPLETE")
-            + f"; {multiple} multiple" * bool(multiple),
-            *(
-                f"            {line}"
-                for line in data_of(self.solutions).shortfall()
-                if not self.complete
-            ),
-            f"  real      {self.real.sum()}",
-            f"  infinite  {self.infinite}",
-            f"  seed      {self.solutions.seed}",
-        ]
-        return "\n".join(lines)
+_SLICES = 6  # that are tried for a real gain
 
 
 def place_poles(
@@ -96,6 +42,8 @@ def place_poles(
     C: Any = None,
     poles: Sequence[Any] | np.ndarray | None = None,
     *,
+    order: int = 0,
+    digits: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     progress: Progress | bool | None = None,
@@ -106,11 +54,17 @@ def place_poles(
     Parameters
     ----------
     A, B, C : matrices
-        A controllable and observable system with m inputs, p outputs and mp states. In their
-        place may stand one object with the attributes A, B, C and D, such as python-control's
-        StateSpace: `place_poles(system, poles)`. The closed loop is then A - BK(I + DK)⁻¹C.
+        A controllable and observable system with m inputs and p outputs, in continuous or discrete
+        time. In their place may stand a state space or a transfer function of python-control or
+        SciPy: `place_poles(system, poles)`. The closed loop is then A - BK(I + DK)⁻¹C.
     poles : sequence of numbers
-        mp distinct ones; they may be eigenvalues of A.
+        One for each state of the plant and of the compensator, as a list, a row or a column. They
+        may repeat, and may be eigenvalues of A.
+    order : int
+        The number q of the compensator's states. Its gain is a static one of A⊕0, B⊕I and C⊕I. The
+        plant may have up to mp + q(m + p - 1) states; with fewer, the gains are those on a slice.
+    digits : int, optional
+        Give the gains as mpmath's numbers with so many significant digits, and not in doubles.
     seed, workers : int, optional
         As for `solve`.
     progress : bool or callable, optional
@@ -121,12 +75,13 @@ def place_poles(
     Returns
     -------
     Gains
-        All the gains, and which are real.
+        All the gains, which are real, and how well each places the poles as it is returned.
 
     Raises
     ------
     InputError
-        If the system or the poles are not of this kind.
+        If the system or the poles are not of this kind. For a plant with too many states, it
+        names the least order that suffices.
     IncompleteError
         If some finite gains are not isolated, or are lost. Its `solutions` holds the `Gains`.
 
@@ -134,101 +89,135 @@ def place_poles(
     ----------
     .. [1] R. W. Brockett and C. I. Byrnes, "Multivariable Nyquist criteria, root loci, and pole
        placement: a geometric viewpoint", IEEE Trans. Automat. Control 26 (1981).
+    .. [2] M. S. Ravi, J. Rosenthal and X. Wang, "Dynamic pole assignment and Schubert calculus",
+       SIAM J. Control Optim. 34 (1996).
 
     Examples
     --------
     >>> place_poles([[0, 1], [0, 0]], [[0], [1]], [[1, 0], [0, 1]], [-1, -2]).real_gains
     array([[[2., 3.]]])
     """
-    system = read_system(*_arguments(A, B, C, poles))
-    m, p = system.units.shape
-    problem = Problem.from_partitions([[1]] * (m * p), k=p, n=m + p)
-    refuse_large(problem)
-    flags = [system.graph(pole) for pole in system.poles]
-    solutions = solve(problem, flags, seed, workers=workers, progress=progress, strict=False)
-    proof = certify(solutions, progress=progress is True, workers=workers)
-    finite = []
-    real_d = system.d is None or all(isinstance(z, Fraction) for z in system.d.flat)
-    infinite = sum(point.paths for point in solutions.singular if _slope(point.plane) > 1e9)
-    gains = list(map(_gain, solutions))
-    if system.rounded and any(gain is not None and abs(gain).max() > _LARGE for gain in gains):
-        nudged = system.nudged()
-        flags = [nudged.graph(pole) for pole in system.poles]
-        nearby = solutions.move(flags, seed=solutions.seed, workers=workers, strict=False)
-        gains = _surviving(gains, nearby)
-    for solution, certificate, gain in zip(solutions, proof, gains):
-        if gain is not None and system.d is not None:
-            gain = _gain(solution, system.d)
-        if gain is None:
-            infinite += solution.multiplicity
-            continue
-        real = _is_real(gain, certificate if real_d else None)
-        finite.append((real, (gain.real if real else gain) * system.units, solution.multiplicity))
-    finite.sort(key=lambda item: (not item[0], float(f"{np.linalg.norm(item[1]):.9e}")))
-    result = Gains(
-        np.array([gain for _, gain, _ in finite], np.complex128).reshape(-1, m, p),
-        np.array([real for real, _, _ in finite], bool),
-        np.array([order for _, _, order in finite], int),
-        infinite,
-        infinite + sum(order for _, _, order in finite) == problem.count(),
-        solutions,
-    )
+    digits = None if digits is None else checked_digits(digits, "the number of digits")
+    bits = numbers.bits_of(digits) + 1 if digits else 53
+    system = read_system(*_arguments(A, B, C, poles), order)
+    with _running(checked_seed(seed), workers, progress) as run:
+        for attempt in range(_SLICES if system.freedom else 1):
+            part = slice_of(system, run.rng("slice", attempt))
+            found = search(run, system, part, bits + 4)
+            wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
+            if wanted and not found.missing.total():
+                break
+    sampling = 0 if (step := getattr(A, "dt", 0)) is None and hasattr(A, "to_discrete") else step
+    result = _ranked(system, found, part.problem.count(), bits, bool(digits), run.seed, sampling)
     if strict and not result.complete:
-        summary = f"found {len(finite)} of the {problem.count()} gains"
-        raise IncompleteError("; ".join([summary, *data_of(solutions).shortfall()]), result)
+        summary = f"found {len(result.gains)} of the {part.problem.count()} gains"
+        raise IncompleteError("; ".join([summary, *result.notes]), result)
     return result
 
 
-def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, ...]:
-    if not all(hasattr(a, name) for name in "ABCD"):
+def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, Any]:
+    if hasattr(a, "to_tf") and not hasattr(a, "A"):  # SciPy's zeros, poles and gain
+        a = a.to_tf()
+    is_state_space = all(hasattr(a, name) for name in "ABCD")
+    if not (is_state_space or hasattr(a, "den")):
         if b is None or c is None or poles is None:
-            raise InputError("give A, B, C and the poles, or a state-space system and the poles")
-        return a, b, c, 0, poles
+            raise InputError("give A, B, C and the poles, or a system and the poles")
+        return (a, b, c, 0), poles
     if c is not None or (b is None) == (poles is None):
-        raise InputError("after a state-space system, give only the poles")
-    return a.A, a.B, a.C, a.D, b if poles is None else poles
+        raise InputError("after a system, give only the poles")
+    return (a.A, a.B, a.C, a.D) if is_state_space else a, b if poles is None else poles
 
 
-def _slope(plane: np.ndarray) -> float:
-    """About the norm of the gain of an orthonormal plane."""
-    return float(1 / max(np.linalg.svd(plane[: plane.shape[1]], compute_uv=False)[-1], 1e-300))
+@contextmanager
+def _running(seed: int, workers: Any, progress: Any) -> Iterator[Run]:
+    """Linear algebra needs no kernel, so none is loaded before its time."""
+    with (
+        reporting(progress, "paths") as reporter,
+        pools.threads(pools.checked_workers(workers)) as pool,
+    ):
+        yield Run(seed, in_doubles, pool, progress=reporter)
 
 
-def _gain(solution: Solution, d: np.ndarray | None = None) -> np.ndarray | None:
-    """K = -U (Y + DU)⁻¹ for the plane [Y; U], in high precision; None if it is infinite."""
-    (solved, index), p, slope = data_of(solution), solution.plane.shape[1], _slope(solution.plane)
-    simple = solution.multiplicity == 1
-    bound = 1e100 if simple else 1e12
-    bits = 100 if slope < 1e6 and d is None else 1000
-    with numbers.working_precision(bits):
-        if simple:
-            plane = refine(solved.coordinates.exact, solved.start(index), bits)
-        else:
-            plane = numbers.enclose_matrix(solved.best(index))
-        rows = plane.tolist()
-        y, u = acb_mat(rows[:p]), acb_mat(rows[p:])
-        y = y if d is None else y + numbers.enclose_matrix(d) * u
-        gain = numbers.doubles(-u * y.inv(nonstop=True))
-    if not abs(gain).max() < bound:
-        return None
-    noise = 1e-25 * (1 + abs(gain).max())
-    return gain.real * (abs(gain.real) > noise) + 1j * gain.imag * (abs(gain.imag) > noise)
+def _ranked(
+    system: System, found: Found, count: int, bits: int, long: bool, seed: int, sampling: Any
+) -> Gains:
+    real_d = not any(isinstance(z, numbers.Expression) for z in system.d.flat)
+    real = np.array([_is_real(gain, real_d) for gain in found.gains], bool)
+    rounded = [_rounded(system, gain.matrix, flag, bits) for gain, flag in zip(found.gains, real)]
+    errors = pole_errors(system, rounded, bits)
+    shape, units = (len(rounded), *system.units.shape), np.exp2(system.units)
+    doubles = np.array(list(map(numbers.doubles, rounded)), complex).reshape(shape) * units
+    norms = [float(f"{np.linalg.norm(gain):.9e}") for gain in doubles]
+    ranking = np.lexsort(
+        np.array([norms, np.where(real & ~(errors <= INACCURATE), errors, 0), ~real])
+    )
+    gains = (
+        np.array([_long(*pair, units, bits) for pair in zip(rounded, real)], object)
+        if long
+        else doubles
+    )
+    has_flags = not system.freedom and len(set(system.poles)) == len(system.poles)
+    return Gains(
+        gains.reshape(shape)[ranking],
+        real[ranking],
+        np.array([gain.multiplicity for gain in found.gains], int)[ranking],
+        found.infinite,
+        not found.missing.total(),
+        errors[ranking],
+        system.freedom,
+        system.order,
+        np.array([complex(*numbers.rational_parts(z)) for z in system.poles]) * 2.0**system.time,  # type: ignore[misc]
+        (*system.notes, *(f"{n} {words}" for words, n in found.missing.items() if n)),
+        seed,
+        count,
+        sampling,
+        partial(_solutions, system, seed) if has_flags else None,
+    )
 
 
-def _surviving(gains: list[np.ndarray | None], nearby: Solutions) -> list[np.ndarray | None]:
-    """The gains, with None for a large one that rounding the system changes altogether."""
-    others = [gain for gain in map(_gain, nearby) if gain is not None]
-    stack = np.array(others)
-
-    def survives(gain: np.ndarray) -> bool:
-        size = abs(gain).max()
-        return size <= _LARGE or bool(others and abs(stack - gain).max((1, 2)).min() < size / 100)
-
-    return [gain if gain is not None and survives(gain) else None for gain in gains]
-
-
-def _is_real(gain: np.ndarray, certificate: Certificate | None) -> bool:
+def _is_real(gain: Gain, real_d: bool) -> bool:
     """Proved for a real system with poles in conjugate pairs; else, or if multiple, by its size."""
-    if certificate is not None and certificate.real is not None:
-        return certificate.real
-    return bool(abs(gain.imag).max() <= 1e-13 * abs(gain).max())
+    if gain.real is not None and real_d:
+        return gain.real
+    values = numbers.doubles(gain.matrix)
+    return bool(abs(values.imag).max() <= 1e-25 * (1 + abs(values).max()))
+
+
+def _rounded(system: System, gain: acb_mat, real: bool, bits: int) -> acb_mat:
+    """An exact gain with so many bits, whose states have even scales. What may be 0 becomes 0."""
+    entries, q = numbers.objects(gain), system.order
+    with numbers.working_precision(numbers.bits_in(gain) + 64):
+        if q:
+            logs = np.log2(abs(numbers.doubles(gain)) + 1e-300) + system.units
+            shifts = np.round((logs[-q:, :-q].max(axis=1) - logs[:-q, -q:].max(axis=0)) / 2)
+            scales = np.exp2(np.where(abs(shifts) < 200, shifts, 0)).astype(object)
+            entries[-q:] /= scales[:, None]
+            entries[:, -q:] *= scales
+        parts = [(_part(z.real, bits), 0 if real else _part(z.imag, bits)) for z in entries.flat]
+        return acb_mat(*entries.shape, [acb(*pair) for pair in parts])
+
+
+def _part(x: arb, bits: int) -> Any:
+    if x.contains(0):
+        return 0
+    if bits == 53:
+        return float(x)
+    mantissa, exponent = map(int, x.mid().man_exp())
+    shift = max(abs(mantissa).bit_length() - bits, 0)
+    return arb(((mantissa + (1 << shift >> 1)) >> shift, exponent + shift))
+
+
+def _long(gain: acb_mat, real: bool, units: np.ndarray, bits: int) -> np.ndarray:
+    import mpmath
+
+    with numbers.working_precision(bits + 8):
+        scaled = numbers.from_objects(numbers.objects(gain) * units.astype(object))
+    entries = numbers.multiprecision(scaled, mpmath.mp)
+    return np.frompyfunc(lambda z: z.real, 1, 1)(entries) if real else entries
+
+
+def _solutions(system: System, seed: int) -> Solutions:
+    (p, m), q = system.d.shape, system.order
+    problem = Problem([Bracket.from_partition([1], p, m + p)] * len(system.poles), degree=q)
+    flags = list(map(system.graph, system.poles))
+    return solve(problem, flags, seed, points=list(system.poles) if q else None, strict=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,15 +14,13 @@ from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.prover import prove, prove_ends
 from schubert.numeric.execution import pools
-from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.checker import solve_generic
-from schubert.numeric.homotopies.parameter import Outcome, Start
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.balancing import balance
+from schubert.numeric.execution.runs import Run, in_doubles
+from schubert.numeric.homotopies.parameter import Outcome, RankStart, Start
+from schubert.numeric.instances.balanced import Target
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.instances.planes import adjoint, weights
 from schubert.numeric.solved import Solved
-from schubert.numeric.tracking import compiled
+from schubert.numeric.spaces.targets import balance
 from schubert.numeric.tracking.paths import Ends
 
 __all__ = ["Job", "RealCounter", "Verdict"]
@@ -39,22 +38,24 @@ class RealCounter:
     problem: Problem
     draw: Family | None
     seed: int
-    start: Start | None
+    start: Start | RankStart | None
     certify: bool
     digests: bool
+    points: Any
 
     @classmethod
-    def of(cls, run: Run, problem: Problem, draw: Family | None, certify: bool) -> RealCounter:
+    def of(
+        cls, run: Run, problem: Problem, draw: Family | None, certify: bool, points: Any = None
+    ) -> RealCounter:
         """Solve the generic instance, from which all others are reached."""
-        generic = solve_generic(run, problem)
-        whole = len(generic.planes) == problem.count()
-        start = Start(problem, adjoint(generic.flags), generic.planes) if whole else None
-        return cls(problem, draw, run.seed, start, certify, run.checkpoint is not None)
+        start = solver.generic_start(run, problem) if solver.has_paths(problem) else None
+        start = start if start and len(start.planes) == problem.count() else None
+        return cls(problem, draw, run.seed, start, certify, run.checkpoint is not None, points)
 
     def __call__(self, jobs: list[Job], pool: pools.Pool = pools.ALONE) -> list[Verdict]:
         """Each step is taken for all the jobs before the next, which keeps its code in cache."""
         instances = [instance or self._drawn(index) for index, instance in jobs]
-        runs = [Run(self.seed << 64 | index, compiled.track, pool) for index, _ in jobs]
+        runs = [Run(self.seed << 64 | index, in_doubles, pool) for index, _ in jobs]
         if solver.has_paths(self.problem):
             targets = list(map(balance, instances))
             outcomes = [solver.track_to(*pair, self.start) for pair in zip(runs, targets)]
@@ -70,12 +71,15 @@ class RealCounter:
 
     def _drawn(self, index: int) -> Instance:
         assert self.draw is not None
-        return real_instance(self.problem, self.draw, self.seed, index)
+        return real_instance(self.problem, self.draw, self.seed, index, self.points)
 
-    def _count(self, run: Run, target: Balanced, outcome: Outcome | None) -> tuple[int | None, str]:
+    def _count(self, run: Run, target: Target, outcome: Outcome | None) -> tuple[int | None, str]:
         # The balancing is real, so most counts need not leave its coordinates.
         if outcome and len(outcome.regular.paths) == self.problem.count():
-            if not self.certify and (count := _clearly_real(outcome.regular)) is not None:
+            if (
+                not self.certify
+                and (count := _clearly_real(outcome.regular, target.geometry.cuts)) is not None
+            ):
                 return count, ""
             proof = prove_ends(target, outcome.regular.planes, run.pool)
             if not proof.shortfall():
@@ -90,8 +94,8 @@ def _proved(run: Run, solved: Solved) -> tuple[int | None, str]:
     return (None, reasons[0]) if (reasons := proof.shortfall()) else (proof.tally(REAL), "")
 
 
-def _clearly_real(ends: Ends) -> int | None:
+def _clearly_real(ends: Ends, cuts: tuple[int, ...]) -> int | None:
     """The number of planes with real projectors, or None where doubles cannot tell."""
-    gaps = abs((ends.planes @ adjoint(ends.planes)).imag).max(axis=(1, 2))
+    gaps = abs((ends.planes * weights(cuts) @ adjoint(ends.planes)).imag).max(axis=(1, 2))
     doubtful = np.any(ends.paths["digits"]) or ((gaps > 1e-11) & (gaps < 1e-6)).any()
     return None if doubtful else int((gaps <= 1e-11).sum())

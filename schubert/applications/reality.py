@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 from collections import Counter
@@ -9,16 +10,24 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
-from schubert.applications.families import Family, family_of, flags_of_instance, real_instance
+from schubert.applications.families import (
+    Family,
+    checked_order,
+    family_of,
+    flags_of_instance,
+    real_instance,
+)
 from schubert.applications.real_counts import Job, RealCounter, Verdict
 from schubert.checks import integer, limits
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.drawing.frequencies import plot_frequencies
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.exact import to_plain
 from schubert.numeric.execution import pools, processes
 from schubert.numeric.execution.progress import Progress, reporting
 from schubert.numeric.execution.runs import Run, running
 from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.instances.instance import marked_points
 from schubert.storage.files import write_text
 
 __all__ = ["RealityTable", "reality_experiment"]
@@ -158,6 +167,8 @@ def reality_experiment(
     flags: str | Family = "real",
     *,
     pairs: int | None = None,
+    order: Sequence[int] | str | None = None,
+    points: Any = None,
     certify: bool = True,
     seed: int | None = None,
     workers: int | None = None,
@@ -174,11 +185,17 @@ def reality_experiment(
     instances : int
         How many; each depends only on the seed and its index.
     flags : str or callable
-        "real" for Gaussian matrices; "osculating" at real points; "conjugate" for osculating with
-        a random number of conjugate pairs of points, at least one; "secant" along disjoint arcs;
-        or a function from a `numpy.random.Generator` to one flag for each condition.
+        "real" for flags that are uniformly random; "osculating" at real points; "conjugate" for
+        osculating with a random number of conjugate pairs of points, at least one; "secant" along
+        disjoint arcs; or a function from a `numpy.random.Generator` to one flag for each
+        condition.
     pairs : int, optional
         For osculating flags, a fixed number of conjugate pairs.
+    order : sequence of int or "given", optional
+        For osculating and secant flags, the positions of the conditions, from 0, in the order in
+        which they are to come along the real curve. By default it is random.
+    points : list of numbers, optional
+        For curves, the real points at which the conditions hold; by default 1, 2, 3, ...
     certify : bool
         Whether each count is proved.
     seed : int, optional
@@ -206,22 +223,33 @@ def reality_experiment(
     --------
     >>> reality_experiment("[2 4]^4", 5, "osculating").frequencies
     {2: 5}
+    >>> problem = "13245^4 12435^4 in Fl(2,3;5)"
+    >>> reality_experiment(problem, 5, "osculating", order="given").frequencies
+    {12: 5}
     """
     problem, total = as_problem(problem), integer(instances, "the number of instances", least=1)
-    draw = family_of(problem, flags, pairs)
+    draw = family_of(problem, flags, pairs, positions := checked_order(problem, order))
+    if problem.space.degree and points is None:
+        points = range(1, len(problem.conditions) + 1)
+    marked = marked_points(problem, points)
+    points = None if marked is None else [s if u else math.inf for s, u in marked]
     name = "custom" if callable(flags) else "conjugate" if pairs else flags
     limits.enforce("memory", 200 * total, "the table would need {} bytes")
     refuse_large(problem)
-    subject = {"task": "reality", "family": name, "pairs": pairs and int(pairs)}
+    subject: dict[str, Any] = {"task": "reality", "family": name, "pairs": pairs and int(pairs)}
+    subject |= {
+        "order": positions,
+        "points": None if marked is None else list(map(to_plain, marked.flat)),
+    }
     subject["certification"] = certify = bool(certify)
     options = {"workers": workers, "client": client, "checkpoint": checkpoint}
     with (
         reporting(progress, "instances", total) as reporter,
         running(problem, seed, subject=lambda: subject, **options) as run,
     ):
-        verdicts = _resumed(run, problem, draw, total)
+        verdicts = _resumed(run, problem, draw, points, total)
         reporter.done, pending = len(verdicts), [i for i in range(total) if i not in verdicts]
-        counted = _counted(run, problem, draw, callable(flags), pending, certify, client)
+        counted = _counted(run, problem, draw, points, callable(flags), pending, certify, client)
         with closing(counted), processes.old_objects_spared():
             for index, count, why, digest in counted:
                 verdicts[index] = count, why
@@ -232,14 +260,14 @@ def reality_experiment(
 
 
 def _resumed(
-    run: Run, problem: Problem, draw: Family, total: int
+    run: Run, problem: Problem, draw: Family, points: Any, total: int
 ) -> dict[int, tuple[int | None, str]]:
     if run.checkpoint is None:
         return {}
     stored = {int(key[9:]): run.checkpoint.get(key) for key in run.checkpoint.keys("instance/")}
     # A function has no name to be known by, so it is known by what it draws.
     for index in sorted(stored)[:3] + sorted(stored)[3:][-3:]:
-        if real_instance(problem, draw, run.seed, index).digest != stored[index][2]:
+        if real_instance(problem, draw, run.seed, index, points).digest != stored[index][2]:
             raise InputError(
                 f"the checkpoint {run.checkpoint.name} is of another run: its instance {index} "
                 "has other flags. A function must take all its randomness from its argument."
@@ -251,6 +279,7 @@ def _counted(
     run: Run,
     problem: Problem,
     draw: Family,
+    points: Any,
     users_own: bool,
     pending: list[int],
     certify: bool,
@@ -259,15 +288,17 @@ def _counted(
     """Workers take whole instances, unless there are so few that they had better share paths."""
     if not pending:
         return
-    real_instance(problem, draw, run.seed, pending[0])  # which refuses a faulty function at once
-    counter = RealCounter.of(run, problem, None if users_own else draw, certify)
+    real_instance(
+        problem, draw, run.seed, pending[0], points
+    )  # which refuses a faulty function at once
+    counter = RealCounter.of(run, problem, None if users_own else draw, certify, points)
 
     workers = run.pool.workers
     size = max(1, min(len(pending) // (8 * workers), 16, 1000 // (problem.count() + 1)))
 
     def jobs(first: int) -> list[Job]:  # a user's function runs only here, where it was defined
         return [
-            (index, real_instance(problem, draw, run.seed, index) if users_own else None)
+            (index, real_instance(problem, draw, run.seed, index, points) if users_own else None)
             for index in pending[first : first + size]
         ]
 

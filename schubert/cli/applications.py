@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+import math
+import re
 import sys
 from argparse import Namespace
+from typing import Any
 
 import schubert as sb
 from schubert.api.faces import data_of
-from schubert.cli.options import check_output, note, problem_of, progress, spreading
+from schubert.cli.options import check_output, note, points_of, problem_of, progress, spreading
 from schubert.cli.solving import matrix_text
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
@@ -28,6 +31,7 @@ def reality(options: Namespace) -> bool:
         check_figure_path(options.plot)
     with spreading(options) as keywords:
         keywords |= {"seed": options.seed, "pairs": options.pairs, "checkpoint": options.checkpoint}
+        keywords |= {"order": _order(options), "points": points_of(options)}
         table = sb.reality_experiment(
             problem, options.instances, options.family, certify=not options.no_certify, **keywords
         )
@@ -49,7 +53,7 @@ def galois(options: Namespace) -> bool:
     if not options.json:
         print(group)
         return True
-    names = ("degree", "order", "is_transitive", "is_symmetric", "is_alternating", "blocks")
+    names = ("degree", "order", "is_transitive", "is_symmetric", "is_alternating", "blocks", "name")
     record = {name: getattr(group, name) for name in (*names, "loops", "discarded")}
     record |= {"generators": [g.tolist() for g in data_of(group)], "proved": False}
     print(json.dumps({"problem": str(problem), "seed": group.solutions.seed, **record}))
@@ -57,7 +61,7 @@ def galois(options: Namespace) -> bool:
 
 
 def poles(options: Namespace) -> bool:
-    """All static output feedback gains K that give A - BKC the poles."""
+    """All output feedbacks, static or dynamic, that give a plant the poles."""
     from schubert.formats.matrices import Layout
     from schubert.formats.systems import read_state_space
     from schubert.storage.containers import to_json
@@ -67,6 +71,8 @@ def poles(options: Namespace) -> bool:
     result = sb.place_poles(
         system,
         parse_points(options.poles),
+        order=options.order,
+        digits=options.digits,
         seed=options.seed,
         workers=options.workers,
         progress=progress(),
@@ -74,30 +80,52 @@ def poles(options: Namespace) -> bool:
     )
     if options.json:
         note(f"read {account}")
-        record = {"gains": result.gains, "real": result.real.tolist()}
+        record = {"gains": result.gains.astype(complex), "real": result.real.tolist()}
         record |= {"multiplicities": result.multiplicities.tolist(), "infinite": result.infinite}
-        record |= {"complete": result.complete, "seed": result.solutions.seed}
+        record |= {"complete": result.complete, "seed": result.seed, "notes": result.notes}
+        record |= {"order": result.order, "dimension": result.dimension}
+        record["errors"] = [e if math.isfinite(e) else None for e in result.errors.tolist()]
+        if options.digits:
+            record["digits"] = [_entries(gain, options.digits) for gain in result.gains]
         sys.stdout.writelines(to_json(record))
         return result.complete
     print(result, f"  read      {account}", sep="\n")
     for index, (gain, real) in enumerate(zip(result.gains, result.real)):
         if real or options.all:
-            rows = (gain.real if real else gain).tolist()
             print(f"gain {index}{', real' * bool(real)}")
-            print(matrix_text([[f"{z:.15g}".replace("j", "i") for z in row] for row in rows]))
+            print(matrix_text(_entries(gain.real if real else gain, options.digits)))
     if not (options.all or result.real.all()):
         note("for the gains that are not real, add --all or --json")
     return result.complete
 
 
+def _entries(gain: Any, digits: int | None) -> list[list[str]]:
+    """With enough digits to give back the gain whose error was measured."""
+    import mpmath
+
+    def written(z: Any) -> str:
+        text = repr(z) if digits is None else mpmath.nstr(z, digits + 3)
+        return re.sub(r"\.0\b|[ ()]", "", text).replace("j", "i")
+
+    return [list(map(written, row)) for row in gain.tolist()]
+
+
+def _order(options: Namespace) -> list[int] | str | None:
+    words = (options.order or "").replace(",", " ").split()
+    are_numbers = words and all(re.fullmatch("[0-9]{1,9}", word) for word in words)
+    return list(map(int, words)) if are_numbers else options.order
+
+
 def _one_instance(options: Namespace, problem: sb.Problem) -> bool:
-    from schubert.applications.families import family_of, flags_of_instance
+    from schubert.applications.families import checked_order, family_of, flags_of_instance
     from schubert.storage.containers import to_json
     from schubert.storage.writer import flags_document
 
     if options.seed is None:
         raise InputError("--instance needs the --seed of the experiment")
-    family = family_of(problem, options.family, options.pairs)
+    family = family_of(
+        problem, options.family, options.pairs, checked_order(problem, _order(options))
+    )
     flags = flags_of_instance(family, options.seed, options.instance)
     if options.output is None:
         sys.stdout.writelines(to_json(flags_document(flags)))

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
+from math import prod
+from typing import Any
 
 from schubert.cli.options import brackets_of, names_a_grassmannian, problem_of
-from schubert.combinatorics.coefficients import lr_coefficient
+from schubert.combinatorics import problems as every
+from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
 from schubert.combinatorics.counting import refuse_wide_products
-from schubert.combinatorics.notation import parse_product
+from schubert.combinatorics.notation import names_another_space, parse_product
 from schubert.errors import InputError
 
-__all__ = ["coefficient", "count", "product"]
+__all__ = ["coefficient", "count", "problems", "product"]
 
 
 def count(options: Namespace) -> bool:
@@ -23,8 +26,12 @@ def count(options: Namespace) -> bool:
 
 
 def product(options: Namespace) -> bool:
-    """The product of brackets, as a sum of brackets."""
+    """The product of conditions, as a sum of conditions."""
+    if names_another_space(text := " ".join(options.text)):
+        return _product_on_other_space(text, options)
     first, *rest = factors = brackets_of(options)
+    if options.quantum:
+        return _quantum_product(factors, options)
     refuse_wide_products(factors)
     total = first * 1
     for factor in rest:
@@ -42,15 +49,55 @@ def product(options: Namespace) -> bool:
     return True
 
 
+def problems(options: Namespace) -> bool:
+    """Every problem on a space, with its number of solutions."""
+    for problem in every.problems(" ".join(options.space)):
+        record = {"problem": str(problem), "n": problem.n, "count": problem.count()}
+        print(json.dumps(record) if options.json else f"{problem.count():>9}  {problem}")
+    return True
+
+
 def coefficient(options: Namespace) -> bool:
     """For three brackets or partitions, the coefficient of the third in the others' product."""
     text = " ".join(options.text)
     bare = options.partitions is None and options.n is None and not names_a_grassmannian(text)
-    if bare and parse_product(text, anywhere=True).are_partitions:
+    if options.partitions is None and names_another_space(text):
+        value = lr_coefficient(text, n=options.n)
+    elif bare and parse_product(text, anywhere=True).are_partitions:
         value = lr_coefficient(text)
     elif len(brackets := brackets_of(options)) == 3:
         value = lr_coefficient(*brackets)
     else:
         raise InputError(f"a coefficient needs three brackets, not {len(brackets)}")
     print(json.dumps({"coefficient": value}) if options.json else value)
+    return True
+
+
+def _product_on_other_space(text: str, options: Namespace) -> bool:
+    factors, space = every.read_conditions(text, options.n)
+    if space.degree:
+        raise InputError("for the quantum product, leave out the degree and add --quantum")
+    if options.quantum or options.as_partitions or options.partitions:
+        raise InputError(f"--quantum and partitions exist only on Grassmannians, not on {space}")
+    total: Any = prod(factors)
+    terms = [{"condition": list(sigma), "coefficient": c} for sigma, c in total.items()]
+    print(json.dumps({"space": str(space), "terms": terms}) if options.json else total)
+    return True
+
+
+def _quantum_product(factors: list[Any], options: Namespace) -> bool:
+    if len(factors) != 2:
+        raise InputError(f"a quantum product needs two brackets, not {len(factors)}")
+    found = quantum_product(*factors)
+    if options.json:
+        terms = [
+            {"bracket": list(sigma), "partition": sigma.partition, "q": d, "coefficient": c}
+            for d, total in found.items()
+            for sigma, c in total.items()
+        ]
+        print(json.dumps({"k": factors[0].k, "n": factors[0].n, "terms": terms}))
+        return True
+    for d, total in found.items():
+        shapes = options.partitions or options.as_partitions
+        print(f"q^{d}  {total.as_partitions() if shapes else total}")
     return True

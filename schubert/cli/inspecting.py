@@ -8,7 +8,16 @@ from argparse import Namespace
 from itertools import groupby, zip_longest
 
 import schubert as sb
-from schubert.cli.options import brackets_of, check_output, flags_of, names_a_file, note, problem_of
+from schubert.cli.options import (
+    brackets_of,
+    check_output,
+    flags_of,
+    names_a_file,
+    note,
+    points_of,
+    problem_of,
+)
+from schubert.combinatorics.notation import names_another_space
 from schubert.errors import InputError
 
 __all__ = ["equations", "game", "poset"]
@@ -89,24 +98,31 @@ def equations(options: Namespace) -> bool:
     """The minor equations of conditions, with symbolic flags unless some are given."""
     import sympy
 
-    from schubert.numeric.instances.flags import to_sympy_matrix
+    from schubert.numeric.arithmetic.expressions import to_sympy_matrix
     from schubert.numeric.instances.instance import read_instance
 
-    conditions: sb.Problem | list[sb.Bracket]
+    conditions: sb.Problem | list[sb.Bracket] | str
     try:
         conditions = problem = problem_of(options, tell=True)
     except InputError:
         with_flags = options.flags is not None or options.osculating is not None or options.rows
-        if with_flags or names_a_file(options):
+        if with_flags or names_a_file(options) or options.degree:
             raise
         # With symbolic flags, conditions that make no problem have equations too.
-        conditions, flags = brackets_of(options), None
+        text = " ".join(options.text)
+        conditions, flags = text if names_another_space(text) else brackets_of(options), None
     else:
         if (flags := flags_of(options, problem)) is not None:
-            flags = list(map(to_sympy_matrix, read_instance(problem, flags).exact))
+            flags = list(
+                map(to_sympy_matrix, read_instance(problem, flags, points_of(options)).exact)
+            )
     try:
         with warnings.catch_warnings(action="ignore"):  # the note is printed below
-            keywords = {"form": options.form, "expand": not options.unexpanded}
+            keywords = {
+                "form": options.form,
+                "expand": not options.unexpanded,
+                "points": points_of(options),
+            }
             system = sb.equations(conditions, flags, chart=options.chart, **keywords)
     except sb.LimitError as error:
         raise sb.LimitError(str(error).replace("expand=False", "--unexpanded")) from None

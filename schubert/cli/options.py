@@ -12,8 +12,9 @@ from typing import Any
 
 from schubert.checks import shown
 from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.notation import parse_product
+from schubert.combinatorics.notation import Name, names_another_space, parse_product
 from schubert.combinatorics.problems import Problem, read_brackets
+from schubert.combinatorics.spaces import Variety
 from schubert.errors import InputError
 from schubert.extras import require
 
@@ -24,6 +25,7 @@ __all__ = [
     "names_a_file",
     "names_a_grassmannian",
     "note",
+    "points_of",
     "problem_of",
     "progress",
     "spreading",
@@ -47,8 +49,8 @@ def names_a_file(options: Namespace) -> bool:
 
 
 def names_a_grassmannian(text: str) -> bool:
-    """Whether a text ends as in "in Gr(3,6)"."""
-    return bool(re.search(r"Gr?\s*\(", text))
+    """Whether a text names its space, as in "in Gr(3,6)"."""
+    return bool(re.search(r"Gr?\s*\(", text)) or names_another_space(text)
 
 
 def problem_of(options: Namespace, tell: bool = False) -> Problem:
@@ -60,8 +62,11 @@ def problem_of(options: Namespace, tell: bool = False) -> Problem:
         from schubert.storage.reader import Reader
 
         with reading(text) as data:
-            return Reader(read_document(data)).problem()
-    problem = Problem(_partitions(text, options.partitions) or text, options.n)
+            problem = Reader(read_document(data)).problem()
+        if options.degree not in (None, problem.space.degree):
+            raise InputError(f"--degree is {options.degree}, but the file has {problem}")
+        return problem
+    problem = Problem(_partitions(text, options.partitions) or text, options.n, options.degree)
     if tell:
         _tell_inferred(options, problem.conditions[0])
     return problem
@@ -110,7 +115,14 @@ def flags_of(
             f"expected {len(problem.conditions)} osculating points, one for each condition of "
             f"{problem}, but got {len(points)}"
         )
-    return [osculating_flag(t, problem.n) for t in points]
+    return [osculating_flag(t, problem.space) for t in points]
+
+
+def points_of(options: Namespace) -> list[Any] | None:
+    """Those of --points."""
+    from schubert.storage.numerals import parse_points
+
+    return None if options.points is None else parse_points(options.points)
 
 
 def check_output(options: Namespace, *others: str) -> None:
@@ -154,6 +166,8 @@ def _partitions(text: str, grassmannian: str | None) -> list[Bracket] | None:
         raise InputError(f"--partitions takes K,N, such as 3,6, not {shown(grassmannian)}")
     k, n = map(int, sizes.groups())
     factors, _, named = parse_product(text, partitions=True)
-    if named not in (None, (k, n)):
-        raise InputError(f"--partitions says Gr({k},{n}), but the text says Gr{named}")
+    if named is not None and named != Name("Gr", (k, n)):
+        raise InputError(
+            f"--partitions says Gr({k},{n}), but the text says {Variety.called(*named)}"
+        )
     return [Bracket.from_partition(factor, k, n) for factor in factors]

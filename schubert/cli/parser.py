@@ -16,6 +16,7 @@ _EPILOG = """examples:
   schubert count "[4 6 7]^12"
   schubert solve "[3 5 6]^9" --osculating 1..9 --certify --output nine.json
   schubert verify nine.json
+  schubert galois "(2,1)^3 (1) in LG(4)"
 
 The exit status is 0 for a complete answer, 1 for an incomplete or unproved one, and 2 for
 bad input. `schubert COMMAND --help` gives a command's options."""
@@ -26,7 +27,12 @@ def parse(arguments: Sequence[str]) -> Namespace:
     joined: list[str] = []
     for word in arguments:
         # A list of numbers may come as several words, and may begin with a minus sign.
-        listing = joined and joined[-1].partition("=")[0] in ("--osculating", "--poles")
+        listing = joined and joined[-1].partition("=")[0] in (
+            "--osculating",
+            "--points",
+            "--poles",
+            "--order",
+        )
         if listing and re.match(r"[-+−]?(?:[0-9.∞]|(?:i|I|j|inf|oo|sqrt)\b)(?!.*\.[a-z]{3})", word):
             joined[-1] += f" {word}" if "=" in joined[-1] else f"={word}"
         else:
@@ -38,7 +44,7 @@ def build() -> ArgumentParser:
     """The parser of the whole command line."""
     parser = ArgumentParser(
         "schubert",
-        description="Find all solutions of Schubert problems on Grassmannians.",
+        description="Find all solutions of Schubert problems on Grassmannians and related spaces.",
         epilog=_EPILOG,
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -59,6 +65,9 @@ def build() -> ArgumentParser:
     command(counting.count, _problem, _json)
     add = command(counting.product, _brackets, _json)
     add("--as-partitions", action="store_true", help="print the terms as partitions")
+    add("--quantum", action="store_true", help="the quantum product of two brackets")
+    add = command(counting.problems, _json)
+    add("space", nargs="+", metavar="SPACE", help='such as "LG(3)", "Fl(2,3;5)" or "Gr(2,5)"')
     add = command(counting.coefficient, _json)
     examples = 'such as "[2 4 6] [2 4 6] [1 3 5]" or "(2,1) (2,1) (3,2,1)"'
     add("text", nargs="+", metavar="BRACKETS", help=examples)
@@ -103,6 +112,8 @@ def build() -> ArgumentParser:
     add("--family", choices=families, default="real", help="the kind of flags (default real)")
     add("--instances", type=int, default=100, metavar="N", help="how many (default 100)")
     add("--pairs", type=int, metavar="N", help="conjugate pairs among the osculating points")
+    add("--order", metavar="LIST", help='the conditions along the curve, from 0, or "given"')
+    _points(add)
     add("--no-certify", action="store_true", help="count without proof, which is faster")
     add("--instance", type=int, metavar="I", help="only give the flags of instance I of --seed")
     add("--output", "-o", metavar="FILE", help="save the table as CSV, or the instance's flags")
@@ -112,6 +123,8 @@ def build() -> ArgumentParser:
     add = command(applications.poles, _layout, _seeded, _json)
     add("file", metavar="FILE", help="the matrices A, B and C, in any form that --flags takes")
     add("--poles", required=True, metavar="LIST", help="such as -1,-2,-1+i,-1-i")
+    add("--order", type=int, default=0, metavar="Q", help="the compensator's states (default 0)")
+    add("--digits", type=int, metavar="D", help="give the gains to D significant digits")
     add("--all", action="store_true", help="print the gains that are not real too")
     return parser
 
@@ -121,8 +134,14 @@ def _rows(text: str) -> list[int]:
 
 
 def _problem(add: Any) -> None:
-    add("text", nargs="+", metavar="PROBLEM", help='such as "[2 4 6]^3", or a saved file')
+    add(
+        "text",
+        nargs="+",
+        metavar="PROBLEM",
+        help='such as "[2 4 6]^3" or "(1)^6 in LG(3)", or a saved file',
+    )
     _grassmannian(add, "the one for which the codimensions add up")
+    add("--degree", type=int, metavar="Q", help="ask for curves of degree Q in the Grassmannian")
 
 
 def _brackets(add: Any) -> None:
@@ -144,6 +163,11 @@ def _flags(add: Any) -> None:
     add("--rows", action="store_true", help="in that file, rows span the subspaces, not columns")
     _layout(add)
     add("--osculating", metavar="POINTS", help="flags osculating at, say, 1..12 or 0,1/2,i,-i,inf")
+    _points(add)
+
+
+def _points(add: Any) -> None:
+    add("--points", metavar="POINTS", help="for curves, where each condition holds, such as 1..8")
 
 
 def _layout(add: Any) -> None:

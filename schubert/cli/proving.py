@@ -15,6 +15,7 @@ from schubert.cli.options import (
     progress,
     spreading,
 )
+from schubert.combinatorics.problems import on_grassmannian
 from schubert.errors import InputError
 
 __all__ = ["certify", "exact", "verify"]
@@ -67,7 +68,9 @@ def exact(options: Namespace) -> bool:
     from schubert.numeric.algebraic.eliminant import estimated_digits
     from schubert.numeric.instances.instance import read_instance
 
-    problem = problem_of(options)
+    problem = on_grassmannian(problem_of(options), "an exact solution")
+    if options.points is not None:
+        raise InputError(f"points are for curves, but {problem} has no degree")
     if (flags := flags_of(options, problem)) is not None:
         estimated_digits(read_instance(problem, flags))  # which refuses before the solve
         solutions = sb.solve(

@@ -10,7 +10,15 @@ from typing import Any
 import schubert as sb
 from schubert.api.faces import data_of
 from schubert.checks import checked_digits
-from schubert.cli.options import check_output, flags_of, note, problem_of, progress, spreading
+from schubert.cli.options import (
+    check_output,
+    flags_of,
+    note,
+    points_of,
+    problem_of,
+    progress,
+    spreading,
+)
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.execution.sizes import refuse_large
 
@@ -31,6 +39,7 @@ def solve(options: Namespace) -> bool:
     digits = None if options.digits is None else checked_digits(options.digits, "--digits")
     with spreading(options) as means:
         keywords = {"precision": options.precision, "checkpoint": options.checkpoint, **means}
+        keywords["points"] = points_of(options)
         solutions = sb.solve(problem, flags, options.seed, options.engine, strict=False, **keywords)
         done = solutions.complete
         if digits and not _refine(solutions, digits):
@@ -99,10 +108,15 @@ def _certify(solutions: sb.Solutions, output: str | None, means: Any) -> sb.Cert
 
 
 def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | None) -> None:
+    curve = ": the coefficients of 1, s, ..." * bool(solutions.problem.space.degree)
     if options.planes or (len(solutions) <= _FEW and options.output is None):
         for index, solution in enumerate(solutions):
             multiple = solution.multiplicity > 1
-            print(f"solution {index}" + f", of multiplicity {solution.multiplicity}" * multiple)
+            print(
+                f"solution {index}"
+                + f", of multiplicity {solution.multiplicity}" * multiple
+                + curve
+            )
             print(
                 matrix_text(
                     _echelon_form(data_of(solutions), index, 10 if multiple else digits or 10)
@@ -117,8 +131,8 @@ def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
     from flint import acb
 
     from schubert.numeric.arithmetic import exact as numbers
-    from schubert.numeric.instances.ball_system import chart_matrix
-    from schubert.numeric.instances.refinement import in_chart
+    from schubert.numeric.instances.geometry import Geometry
+    from schubert.numeric.spaces.models import geometry_of
 
     def written(z: acb) -> str:
         a, b = (round(numbers.dyadic(x) * 10**digits) for x in (z.real, z.imag))
@@ -127,9 +141,15 @@ def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
         )
         return "-" * (a < 0) + real + f"{'+-'[b < 0]}{imaginary}i" * (b != 0)
 
+    problem = solved.problem
+    geometry = Geometry(problem.k, problem.n) if problem.space.sign else geometry_of(problem.space)
     with numbers.working_precision(numbers.bits_of(digits) + 64):
-        chart, x = in_chart(numbers.enclose_matrix(solved.best(index)))
-        rows = chart_matrix(chart, x.entries()).tolist()
+        chart, x = geometry.in_chart(numbers.enclose_matrix(solved.best(index)))
+        _, matrix = geometry.displayed(chart, geometry.chart_matrix(chart, x.entries()))
+        _, fixed = geometry.displayed(
+            chart, geometry.chart_matrix(chart, [acb(2)] * x.nrows() * x.ncols())
+        )
     return [
-        [str(int(z == 1)) if i in chart else written(z) for z in row] for i, row in enumerate(rows)
+        [written(z) if mark == 2 else str(int(mark == 1)) for z, mark in zip(*rows)]
+        for rows in zip(matrix.tolist(), fixed.tolist())
     ]

@@ -5,8 +5,6 @@ This is §2 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
-import operator
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, total_ordering
@@ -14,81 +12,39 @@ from itertools import pairwise
 from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.products import Entries, multiply, partition_of, transposed_entries
+from schubert.combinatorics.products import (
+    Entries,
+    Terms,
+    multiply,
+    partition_of,
+    transposed_entries,
+)
+from schubert.combinatorics.rings import Mathematics, Ring, written_sum
 from schubert.errors import InputError
 
 __all__ = ["Bracket", "BracketSum"]
 
 
-class Mathematics:
-    """A value that prints as mathematics: in text, in `sympy.latex` and in notebooks."""
-
+class _OnGrassmannian(Ring):
     __slots__ = ()
+    k: Any
+    n: int
 
-    def _latex(self, printer: Any = None) -> str:
-        raise NotImplementedError
+    def _ring(self) -> tuple[Any, Entries]:
+        return self.n, tuple(range(self.n - self.k + 1, self.n + 1))
 
-    def _repr_latex_(self) -> str:
-        return f"${self._latex()}$"
+    def _sum(self, terms: Mapping[Entries, int]) -> BracketSum:
+        return BracketSum(terms, self.k, self.n)
 
+    def _product(self, terms: Terms, tau: Entries) -> Terms:
+        return multiply(terms, tau, self.n)
 
-class _Ring(Mathematics):
-    """The arithmetic of cohomology classes, in which an integer is a multiple of the identity."""
-
-    __slots__ = ()
-    __array_ufunc__ = None  # or NumPy would take a class for an array of its entries
-
-    def __add__(self, other: Any) -> BracketSum:
-        return _combined(self, other, 1, 1)
-
-    def __sub__(self, other: Any) -> BracketSum:
-        return _combined(self, other, 1, -1)
-
-    def __rsub__(self, other: Any) -> BracketSum:
-        return _combined(self, other, -1, 1)
-
-    def __neg__(self) -> BracketSum:
-        return _combined(self, 0, -1, 0)
-
-    def __pos__(self) -> BracketSum:
-        return _combined(self, 0, 1, 0)
-
-    def __mul__(self, other: Any) -> BracketSum:
-        if _is_integer(other):
-            return _combined(self, 0, operator.index(other), 0)
-        if not isinstance(other, _Ring):
-            return NotImplemented
-        k, n = same_grassmannian([self, other])
-        longer, shorter = sorted((_terms(self), _terms(other)), key=len, reverse=True)
-        total: Counter[Entries] = Counter()
-        for tau, factor in shorter.items():
-            total.update({s: c * factor for s, c in multiply(longer, tau, n).items()})
-        return BracketSum(total, k, n)
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __pow__(self, exponent: int) -> BracketSum:
-        exponent = integer(exponent, "the exponent", least=0)
-        limits.enforce("conditions", exponent, "the exponent is {}")
-        power = _combined(self, 1, 0, 1)
-        for _ in range(exponent):
-            power *= self
-        return power
-
-    def __eq__(self, other: Any) -> bool:
-        if isinstance(other, _Ring):
-            return _space(self) == _space(other) and _terms(self) == _terms(other)
-        if _is_integer(other):
-            return not self - other
-        if isinstance(self, Mapping) and isinstance(other, Mapping):
-            return dict(self.items()) == dict(other.items())
-        return NotImplemented
-
-    def __hash__(self) -> int:
-        terms, identity = _terms(self), _identity(*_space(self))
-        if terms.keys() <= {identity}:
-            return hash(terms.get(identity, 0))
-        return hash(*terms) if list(terms.values()) == [1] else hash(frozenset(terms.items()))
+    def _refuse_other(self, other: Ring) -> None:
+        if not isinstance(other, _OnGrassmannian):
+            raise InputError(
+                f"mixed spaces: {self} is on Gr({self.k},{self.n}), but {other} is not"
+            )
+        same_grassmannian([self, other])
 
 
 def ambient_dimension(n: Any) -> int:
@@ -100,7 +56,7 @@ def ambient_dimension(n: Any) -> int:
 
 @total_ordering
 @dataclass(frozen=True, slots=True, init=False, repr=False, eq=False)
-class Bracket(_Ring):
+class Bracket(_OnGrassmannian):
     """The condition dim(X ∩ F_{ω_i}) ≥ i, for i = 1, ..., k, on a k-plane X in C^n.
 
     It is also its class in the cohomology ring, and takes +, -, * and ** with other classes and
@@ -201,6 +157,9 @@ class Bracket(_Ring):
         """The bracket ω^∨ of the complementary partition; ω ω^∨ is the class of a point."""
         return Bracket([self.n + 1 - entry for entry in reversed(self._entries)], self.n)
 
+    def _summands(self) -> Terms:
+        return {self._entries: 1}
+
     def __iter__(self) -> Iterator[int]:
         return iter(self._entries)
 
@@ -217,9 +176,9 @@ class Bracket(_Ring):
         return (self.n, self._entries) < (other.n, other._entries)
 
     def __eq__(self, other: Any) -> bool:
-        if type(other) is Bracket:  # as `_Ring` would say, but brackets are looked up very often
+        if type(other) is Bracket:  # as `Ring` would say, but brackets are looked up very often
             return self.n == other.n and self._entries == other._entries
-        return _Ring.__eq__(self, other)
+        return Ring.__eq__(self, other)
 
     def __hash__(self) -> int:
         entries = self._entries
@@ -232,7 +191,7 @@ class Bracket(_Ring):
         return written(self._entries).replace(" ", r"\;")
 
 
-class BracketSum(_Ring, Mapping[Bracket, int]):
+class BracketSum(_OnGrassmannian, Mapping[Bracket, int]):
     """A cohomology class of Gr(k, n): an immutable mapping from brackets to nonzero coefficients.
 
     Classes come from arithmetic on brackets, and form a ring with them and with the integers.
@@ -301,6 +260,9 @@ class BracketSum(_Ring, Mapping[Bracket, int]):
         """
         return _Partitions({partition_of(sigma, self.n): c for sigma, c in self._terms.items()})
 
+    def _summands(self) -> Terms:
+        return self._terms
+
     def __getitem__(self, sigma: Bracket) -> int:
         if not isinstance(sigma, Bracket) or sigma.n != self.n:
             raise KeyError(sigma)
@@ -313,7 +275,7 @@ class BracketSum(_Ring, Mapping[Bracket, int]):
         return len(self._terms)
 
     def __repr__(self) -> str:
-        return _sum_of((written(sigma), c) for sigma, c in self._terms.items())
+        return written_sum((written(sigma), c) for sigma, c in self._terms.items())
 
     def _latex(self, printer: Any = None) -> str:
         return repr(self).replace(" ", r"\;").replace(r"\;+\;", " + ").replace(r"\;-\;", " - ")
@@ -321,15 +283,10 @@ class BracketSum(_Ring, Mapping[Bracket, int]):
 
 class _Partitions(Mathematics, dict[tuple[int, ...], int]):
     def __repr__(self) -> str:
-        return _sum_of((f"({','.join(map(str, shape))})", c) for shape, c in self.items())
+        return written_sum((f"({','.join(map(str, shape))})", c) for shape, c in self.items())
 
     def _latex(self, printer: Any = None) -> str:
         return repr(self).replace("(", r"\sigma_{(").replace(")", ")}")
-
-
-def _sum_of(terms: Iterable[tuple[str, int]]) -> str:
-    signs = {1: "", -1: "-"}
-    return " + ".join(f"{signs.get(c, c)}{name}" for name, c in terms).replace("+ -", "- ") or "0"
 
 
 def same_grassmannian(classes: Sequence[Any]) -> tuple[int, int]:
@@ -341,7 +298,7 @@ def same_grassmannian(classes: Sequence[Any]) -> tuple[int, int]:
                 f"mixed Grassmannians: item {position}, {other}, is on Gr({other.k},{other.n}), "
                 f"but the first, {first}, is on Gr({first.k},{first.n})"
             )
-    return _space(first)
+    return first.k, first.n
 
 
 def bracket_entries(entries: Iterable[int]) -> Entries:
@@ -384,33 +341,3 @@ def unchecked(entries: Entries, n: int) -> Bracket:
 def written(entries: Iterable[int]) -> str:
     """Entries in bracket notation."""
     return f"[{' '.join(map(str, entries))}]"
-
-
-def _space(value: Any) -> tuple[int, int]:
-    return value.k, value.n
-
-
-def _terms(value: Any) -> dict[Entries, int]:
-    return {tuple(value): 1} if isinstance(value, Bracket) else value._terms  # noqa: SLF001
-
-
-def _identity(k: int, n: int) -> Entries:
-    return tuple(range(n - k + 1, n + 1))
-
-
-def _is_integer(value: Any) -> bool:
-    return hasattr(value, "__index__") and not getattr(value, "ndim", 0)
-
-
-def _combined(a: _Ring, b: Any, x: int, y: int) -> BracketSum:
-    """xa + yb, for a class or an integer b."""
-    if _is_integer(b):
-        theirs = {_identity(*_space(a)): operator.index(b)}
-    elif isinstance(b, _Ring):
-        same_grassmannian([a, b])
-        theirs = _terms(b)
-    else:
-        return NotImplemented
-    total = Counter({sigma: x * c for sigma, c in _terms(a).items()})
-    total.update({sigma: y * c for sigma, c in theirs.items()})
-    return BracketSum(total, *_space(a))

@@ -7,14 +7,16 @@ from itertools import pairwise
 from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.brackets import Bracket, same_grassmannian
-from schubert.combinatorics.notation import parse_product
-from schubert.combinatorics.problems import read_brackets
+from schubert.combinatorics.brackets import Bracket, BracketSum, same_grassmannian
+from schubert.combinatorics.classes import Condition
+from schubert.combinatorics.grassmannians import quantum_terms
+from schubert.combinatorics.notation import names_another_space, parse_product
+from schubert.combinatorics.problems import read_brackets, read_conditions
 from schubert.combinatorics.products import multiply
 from schubert.combinatorics.tableaux import count_tableaux
 from schubert.errors import InputError
 
-__all__ = ["factors_of", "lr_coefficient"]
+__all__ = ["factors_of", "lr_coefficient", "quantum_product"]
 
 
 def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | None = None) -> int:
@@ -22,8 +24,8 @@ def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | N
 
     Parameters
     ----------
-    omega, tau, sigma : Bracket, str or sequence of int
-        Three brackets or three partitions; one text may hold them all. Weakly decreasing
+    omega, tau, sigma : Bracket, Condition, str or sequence of int
+        Three conditions or three partitions; one text may hold them all. Weakly decreasing
         sequences are partitions, which need no Grassmannian and have no limit on their size.
     n : int, optional
         The ambient dimension of brackets; by default the one for which their codimensions fit.
@@ -31,7 +33,7 @@ def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | N
     Returns
     -------
     int
-        The number of games of ω against τ that end in σ.
+        On a Grassmannian, the number of games of ω against τ that end in σ.
 
     Raises
     ------
@@ -48,7 +50,11 @@ def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | N
     2
     >>> lr_coefficient("[2 4 6]", "[2 4 6]", "[1 3 5]")
     2
+    >>> lr_coefficient("(2) (2) (3,1) in LG(3)")
+    2
     """
+    if (others := _on_another_space([omega, tau, sigma], n)) is not None:
+        return (others[0] * others[1]).coefficient(others[2])
     factors = factors_of([omega, tau, sigma], "a coefficient needs three")
     if n is None and all(isinstance(f, tuple) and _is_partition(f) for f in factors):
         shapes = [[part for part in f if part] for f in factors]
@@ -69,13 +75,68 @@ def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | N
     return multiply({tuple(a): 1}, tuple(b), a.n, floor=tuple(c)).get(tuple(c), 0)
 
 
+def quantum_product(omega: Any, tau: Any = None, *, n: int | None = None) -> dict[int, BracketSum]:
+    """The product of two brackets in the quantum cohomology of their Grassmannian.
+
+    Parameters
+    ----------
+    omega, tau : Bracket, str or sequence of int
+        Two brackets; one text may hold both.
+    n : int, optional
+        The ambient dimension; by default the largest entry.
+
+    Returns
+    -------
+    dict
+        For each power of q that occurs, its coefficient. The coefficient of q^d σ counts the
+        curves of degree d that meet ω, τ and the dual of σ.
+
+    Raises
+    ------
+    InputError
+        If the two are not brackets of one Grassmannian.
+
+    References
+    ----------
+    .. [1] A. Bertram, I. Ciocan-Fontanine and W. Fulton, "Quantum multiplication of Schur
+       polynomials", J. Algebra 219 (1999).
+
+    Examples
+    --------
+    >>> quantum_product("[2 4] [1 3]")
+    {0: [1 2], 1: [3 4]}
+    """
+    a, b = read_brackets(factors_of([omega, tau], "a quantum product needs two"), n, fill=False)
+    terms = quantum_terms(tuple(a), tuple(b), a.n)
+    return {
+        power: BracketSum({s: c for (d, s), c in terms.items() if d == power}, a.k, a.n)
+        for power in dict.fromkeys(d for d, _ in terms)
+    }
+
+
+def _on_another_space(arguments: Sequence[Any], n: int | None) -> list[Condition] | None:
+    """The three conditions, if one of them is on a space that is no Grassmannian."""
+    given = [argument for argument in arguments if argument is not None]
+    read = [
+        read_conditions(item, n)[0]
+        if isinstance(item, str) and names_another_space(item)
+        else [item]
+        for item in given
+    ]
+    factors = [factor for some in read for factor in some]
+    space = next((f.space for f in factors if isinstance(f, Condition)), None)
+    if space is not None and len(factors) != 3:
+        raise InputError(f"a coefficient needs three conditions, not {len(factors)}")
+    return None if space is None else list(map(space.condition, factors))
+
+
 def factors_of(arguments: Sequence[Any], needs: str) -> list[Any]:
     """As many factors as there are arguments, some of which may be None: brackets, or tuples."""
     factors: list[Any] = []
     for argument in arguments:
         if isinstance(argument, str):
             product = parse_product(argument, anywhere=True)
-            if product.grassmannian is not None:
+            if product.space is not None:
                 factors += read_brackets(argument)
             elif product.are_partitions and not all(map(_is_partition, product.factors)):
                 raise InputError(f"the parts of a partition must not increase: {shown(argument)}")
@@ -83,6 +144,8 @@ def factors_of(arguments: Sequence[Any], needs: str) -> list[Any]:
                 factors += product.factors
         elif isinstance(argument, Bracket):
             factors.append(argument)
+        elif isinstance(argument, Condition):
+            raise InputError(f"this exists only on Grassmannians, and not on {argument.space}")
         elif argument is not None:
             entries = listed(argument, "a partition or a Bracket, such as Bracket([2, 4], n=4),")
             factors.append(tuple(integer(x, "an entry", least=0) for x in entries))

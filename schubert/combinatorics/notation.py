@@ -8,7 +8,9 @@ from typing import NamedTuple, NoReturn
 from schubert.checks import limits
 from schubert.errors import InputError
 
-__all__ = ["Product", "parse_product"]
+__all__ = ["SPACES", "Name", "Product", "names_another_space", "parse_product", "parse_space"]
+
+SPACES = "Gr?|Fl|Fℓ|LG|OG"
 
 _SPACE = re.compile(r"(?:[\s~$\u200b\u2060\ufeff]|\\[:;,! ]|\\(?:q?quad|left|right)(?![a-z]))*")
 _NUMBER = re.compile(r"[0-9]+")
@@ -16,25 +18,57 @@ _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _POWER = re.compile(r"\^|\*\*")
 _TIMES = re.compile(r"[*·⋅×∙•,]|\\cdot|\\times")
-_GRASSMANNIAN = re.compile(r"(?:in|on)\s*Gr?\s*\(")
+_IN = re.compile(rf"(?:in|on)\s*(?=(?:{SPACES})\s*\()")
+_ON_FLAGS = re.compile(r"F[lℓ]\s*\(")
+_DEGREE = re.compile(r"[,;]?\s*(?:of\s+)?degree\s*=?")
 _LIST = re.compile(r"[\[({]\s*[\[({]")
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 
 
+class Name(NamedTuple):
+    """A space as a text names it."""
+
+    kind: str
+    sizes: tuple[int, ...]
+    degree: int = 0
+
+
 class Product(NamedTuple):
-    """What a text says: its factors, powers written out, and its Grassmannian if it names one."""
+    """What a text says: its factors, powers written out, and its space if it names one."""
 
     factors: list[tuple[int, ...]]
     are_partitions: bool
-    grassmannian: tuple[int, int] | None
+    space: Name | None
 
 
-def parse_product(text: str, partitions: bool = False, anywhere: bool = False) -> Product:
+def names_another_space(text: str) -> bool:
+    """Whether a text names a flag manifold, an isotropic Grassmannian or curves."""
+    return bool(re.search(r"(?:F[lℓ]|LG|OG)\s*\(|degree", text))
+
+
+def parse_space(text: str) -> Name:
+    """Read the name of a space.
+
+    >>> parse_space("Fl(2,3;5)")
+    Name(kind='Fl', sizes=(2, 3, 5), degree=0)
+    """
+    limits.enforce("text", len(text), "the text has {} characters")
+    reader = _Reader(text)
+    name = reader.space()
+    if reader.next:
+        reader.fail("expected the end")
+    return name
+
+
+def parse_product(
+    text: str, partitions: bool = False, anywhere: bool = False, space: str | None = None
+) -> Product:
     """Read brackets `[2 4 6]^3`, or partitions `(2,1)^3 in Gr(3,6)`.
 
     Braces hold partitions too, as in Macaulay2, and the factors may stand in a list. With
     `partitions`, every factor is a partition, however it is enclosed. Partitions that are good
-    `anywhere` need no Grassmannian.
+    `anywhere`, or on a known kind of `space`, need no name of one. On a flag manifold, a run of
+    digits is a permutation.
 
     Raises
     ------
@@ -52,29 +86,36 @@ def parse_product(text: str, partitions: bool = False, anywhere: bool = False) -
     start = reader.position
     closing = _CLOSING[reader.take(reader.next)] if _LIST.match(text, start) else ""
     openings = "[({" if partitions else "({" if reader.next in ("(", "{") else "["
+    on_flags = space == "Fl" or bool(_ON_FLAGS.search(text))
     while True:
-        if not reader.next or reader.next not in openings:
-            reader.fail(f"expected {'a bracket [2 4]' if openings == '[' else 'a partition (2,1)'}")
-        factor, power = reader.group(), reader.exponent()
+        if on_flags and reader.next.isdecimal():
+            factor = tuple(map(int, reader.digits("a permutation")))
+        elif not reader.next or reader.next not in openings:
+            example = "a bracket [2 4]" if openings == "[" else "a partition (2,1)"
+            reader.fail(f"expected {'a permutation 132 or [1 3 2]' if on_flags else example}")
+        else:
+            factor = reader.group()
+        power = reader.exponent()
         limits.enforce("conditions", len(factors) + power, "there are at least {} conditions")
         factors += [factor] * power
-        if not reader.take(_TIMES) and reader.next not in _CLOSING:
+        goes_on = reader.next in _CLOSING or (on_flags and reader.next.isdecimal())
+        if not reader.take(_TIMES) and not goes_on:
             break
     if closing and not reader.take(closing):
         reader.fail(f"expected another factor, or {closing}")
-    grassmannian = reader.grassmannian()
+    name = reader.space() if reader.take(_IN) else None
     reader.take(";")
     if reader.next:
         reader.fail("expected another factor, or the end")
-    if openings == "({" and grassmannian is None and not anywhere:
+    if openings == "({" and name is None and not anywhere and not space:
         reader.position = start
         reader.fail(
             "parentheses and braces hold partitions, which need their Grassmannian, as in "
-            "(2,1)^3 in Gr(3,6); brackets are written [2 4 6]"
+            "(2,1)^3 in Gr(3,6) or (1)^6 in LG(3); brackets are written [2 4 6]"
         )
     if not factors:
         raise InputError("the product has no factors: every exponent is 0")
-    return Product(factors, openings != "[", grassmannian)
+    return Product(factors, openings != "[", name)
 
 
 class _Reader:
@@ -97,13 +138,16 @@ class _Reader:
         self._move_to(match.end())
         return match.group()
 
-    def number(self, expected: str, token: re.Pattern[str] = _NUMBER) -> int:
+    def digits(self, expected: str, token: re.Pattern[str] = _NUMBER) -> str:
         start = self.position
         digits = self.take(token).translate(_FROM_SUPERSCRIPT)
         if not 0 < len(digits) <= 100:
             self.position = start
             self.fail("this number is too long" if digits else f"expected {expected}")
-        return int(digits)
+        return digits
+
+    def number(self, expected: str, token: re.Pattern[str] = _NUMBER) -> int:
+        return int(self.digits(expected, token))
 
     def group(self) -> tuple[int, ...]:
         closing = _CLOSING[self.take(self.next)]
@@ -126,15 +170,25 @@ class _Reader:
             self.fail(f"expected {closing}")
         return power
 
-    def grassmannian(self) -> tuple[int, int] | None:
-        if not self.take(_GRASSMANNIAN):
-            return None
-        k = self.number("k")
-        self.take(",")
-        n = self.number("n")
+    def space(self) -> Name:
+        word = self.take(re.compile(SPACES))
+        kind = {"G": "Gr", "Fℓ": "Fl"}.get(word, word)
+        self.take("(")
+        sizes = [self.number("k" if kind == "Gr" else "a number")]
+        while kind == "Fl" and self.take(","):
+            sizes.append(self.number("a dimension"))
+        if kind == "Gr":
+            self.take(",")
+            sizes.append(self.number("n"))
+        elif kind == "Fl" and self.take(";"):
+            sizes.append(self.number("n"))
+        elif kind == "Fl" and len(sizes) > 1:
+            self.fail("expected a semicolon and n, as in Fl(2,3;5)")
+        elif self.take(","):  # LG(4,8) and OG(4,9)
+            sizes.append(self.number("the ambient dimension"))
         if not self.take(")"):
             self.fail("expected )")
-        return k, n
+        return Name(kind, tuple(sizes), self.number("a degree") if self.take(_DEGREE) else 0)
 
     def fail(self, message: str) -> NoReturn:
         start = max(0, self.position - 40)

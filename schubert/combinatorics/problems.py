@@ -1,72 +1,97 @@
-"""Schubert problems: lists of conditions whose codimensions fill the Grassmannian."""
+"""Schubert problems: lists of conditions whose codimensions fill a space."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, cast
 
-from schubert.checks import limits, listed, shown
+from schubert.checks import integer, limits, listed, shown
+from schubert.combinatorics import isotropic as isotropic  # so that `Space` knows its names
 from schubert.combinatorics.brackets import (
     Bracket,
-    Mathematics,
     ambient_dimension,
     bracket_entries,
     same_grassmannian,
     written,
 )
-from schubert.combinatorics.counting import count
+from schubert.combinatorics.classes import Condition
+from schubert.combinatorics.grassmannians import Grassmannian, grassmannian
 from schubert.combinatorics.notation import parse_product
+from schubert.combinatorics.rings import Mathematics
+from schubert.combinatorics.spaces import Variety, as_space
 from schubert.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["Problem", "as_problem", "read_brackets"]
+__all__ = [
+    "Problem",
+    "as_problem",
+    "on_grassmannian",
+    "problem_on",
+    "problems",
+    "read_brackets",
+    "read_conditions",
+    "titled",
+]
 
 
 @dataclass(frozen=True, slots=True, init=False, repr=False)
 class Problem(Mathematics):
-    """A Schubert problem: brackets whose codimensions add up to k(n - k).
+    """A Schubert problem: conditions whose codimensions add up to the dimension of their space.
 
     Parameters
     ----------
-    conditions : str or iterable of brackets
-        Text such as "[2 4 6]^3" or "(2,1)^3 in Gr(3,6)", or a list of `Bracket` or of entries.
+    conditions : str or iterable of conditions
+        Text such as "[2 4 6]^3", "(2,1)^3 in Gr(3,6)", "13245^4 12435^4 in Fl(2,3;5)",
+        "(2,1)^3 (1) in LG(4)" or "(1)^10 in OG(4)"; or a list of `Bracket`, of `Condition`, or of
+        the entries of brackets.
     n : int, optional
         The ambient dimension; by default the one for which the codimensions add up.
+    degree : int, optional
+        Ask for rational curves of this degree in the Grassmannian, each bracket holding at one
+        point of the curve.
+
+    Attributes
+    ----------
+    conditions : tuple
+        In the order in which they were given.
+    space : Space
+        Where the solutions lie.
 
     Raises
     ------
     InputError
-        If a bracket is malformed, Grassmannians are mixed, or the codimensions do not add up.
+        If a condition is malformed, spaces are mixed, or the codimensions do not add up.
 
     Examples
     --------
     >>> p = Problem("[4 6 7]^12")
     >>> p.k, p.n, p.count()
     (3, 7, 462)
+    >>> Problem("(1)^10 in LG(4)").count(), Problem("[2 4]^8", n=4, degree=1).count()
+    (768, 8)
     """
 
-    conditions: tuple[Bracket, ...]
+    conditions: tuple[Any, ...]
+    space: Variety
     _count: int | None = field(compare=False)
 
     def __init__(
-        self, conditions: str | Iterable[Bracket | Sequence[int]], n: int | None = None
+        self, conditions: str | Iterable[Any], n: int | None = None, degree: int | None = None
     ) -> None:
-        brackets = read_brackets(conditions, n)
-        k, n = brackets[0].k, brackets[0].n
-        total = sum(omega.codimension for omega in brackets)
-        if total != k * (n - k):
-            each = ", ".join(
-                f"{omega} has {omega.codimension}" for omega in dict.fromkeys(brackets)
-            )
+        items, space = read_conditions(conditions, n, degree)
+        if (total := sum(omega.codimension for omega in items)) != space.dimension:
+            each = ", ".join(f"{omega} has {omega.codimension}" for omega in dict.fromkeys(items))
+            formula = {"Gr": "k(n - k) = ", "curves": "k(n - k) + qn = "}.get(space.name, "")
             raise InputError(
-                f"the codimensions add up to {total}, but a problem on Gr({k},{n}) "
-                f"needs k(n - k) = {k * (n - k)} ({each})"
+                f"the codimensions add up to {total}, but a problem on {space} "
+                f"needs {formula}{space.dimension} ({each})"
             )
-        object.__setattr__(self, "conditions", tuple(brackets))
+        object.__setattr__(self, "conditions", tuple(items))
+        object.__setattr__(self, "space", space)
         object.__setattr__(self, "_count", None)
 
     @classmethod
@@ -99,13 +124,13 @@ class Problem(Mathematics):
 
     @property
     def k(self) -> int:
-        """The dimension of the planes."""
-        return self.conditions[0].k
+        """The dimension of the planes; on a flag manifold, of the largest."""
+        return self.space.steps[-1]
 
     @property
     def n(self) -> int:
         """The dimension of the ambient space."""
-        return self.conditions[0].n
+        return self.space.ambient
 
     def count(self) -> int:
         """The number of solutions for general flags.
@@ -126,7 +151,7 @@ class Problem(Mathematics):
         42
         """
         if self._count is None:
-            object.__setattr__(self, "_count", count(self.conditions))
+            object.__setattr__(self, "_count", self.space.count(self.conditions))
         return cast(int, self._count)
 
     def poset(self) -> nx.DiGraph:
@@ -147,18 +172,82 @@ class Problem(Mathematics):
         """
         from schubert.combinatorics.posets import poset
 
-        return poset(self.conditions)
+        return poset(on_grassmannian(self, "the poset of checker games").conditions)
 
     def __repr__(self) -> str:
-        return " ".join(f"{omega}^{e}" if e > 1 else f"{omega}" for omega, e in self._powers())
+        product = " ".join(f"{omega}^{e}" if e > 1 else f"{omega}" for omega, e in self._powers())
+        return product if self.space.name == "Gr" else f"{product} in {self.space}"
 
     def _latex(self, printer: Any = None) -> str:
-        return r"\,".join(
-            str(w).replace(" ", r"\;") + (f"^{{{e}}}" if e > 1 else "") for w, e in self._powers()
+        product = r"\,".join(
+            w._latex() + (f"^{{{e}}}" if e > 1 else "")  # noqa: SLF001
+            for w, e in self._powers()
         )
+        return product if self.space.name == "Gr" else rf"{product}\text{{ in {self.space}}}"
 
-    def _powers(self) -> list[tuple[Bracket, int]]:
+    def _powers(self) -> list[tuple[Any, int]]:
         return [(omega, len(list(run))) for omega, run in groupby(self.conditions)]
+
+
+def problems(space: Any) -> Iterator[Problem]:
+    """Every problem on a space, once: its conditions are not trivial, and the largest come first.
+
+    Parameters
+    ----------
+    space : Space or str
+        Where the problems lie.
+
+    Returns
+    -------
+    iterator of Problem
+        Those with a count of 0 are among them.
+
+    Raises
+    ------
+    InputError
+        If there is no such space.
+
+    Examples
+    --------
+    >>> [(p, p.count()) for p in problems("LG(2)")]
+    [((2,1) in LG(2), 1), ((2) (1) in LG(2), 1), ((1)^3 in LG(2), 2)]
+    """
+    space = as_space(space)
+    options = [(omega, omega.codimension) for omega in space.conditions()][:0:-1]
+
+    def search() -> Iterator[Problem]:
+        stack: list[tuple[list[Any], int, int]] = [([], 0, space.dimension)]
+        while stack:
+            chosen, first, left = stack.pop()
+            if chosen and not left:
+                yield Problem(chosen, degree=space.degree)
+            stack += [
+                ([*chosen, options[i][0]], i, left - options[i][1])
+                for i in range(len(options) - 1, first - 1, -1)
+                if options[i][1] <= left
+            ]
+
+    return search()
+
+
+def problem_on(space: Variety, conditions: Iterable[Any]) -> Problem:
+    """A problem whose conditions are known to fill a space, which need have no name of its own."""
+    problem = object.__new__(Problem)
+    for name, value in [("conditions", tuple(conditions)), ("space", space), ("_count", None)]:
+        object.__setattr__(problem, name, value)
+    return problem
+
+
+def titled(problem: Problem) -> str:
+    """A problem with its space, which the text of brackets alone leaves out."""
+    return f"{problem} on {problem.space}" if problem.space.name == "Gr" else str(problem)
+
+
+def on_grassmannian(problem: Problem, what: str) -> Problem:
+    """The problem, or an error unless its solutions are planes of a Grassmannian."""
+    if problem.space.name != "Gr":
+        raise InputError(f"{what} exists only on Grassmannians, and not for {problem}")
+    return problem
 
 
 def as_problem(problem: Problem | str) -> Problem:
@@ -166,8 +255,39 @@ def as_problem(problem: Problem | str) -> Problem:
     return problem if isinstance(problem, Problem) else Problem(problem)
 
 
+def read_conditions(
+    conditions: str | Iterable[Any], n: Any = None, degree: Any = None, fill: bool = True
+) -> tuple[list[Any], Variety]:
+    """Conditions and their one space, from text or a list; see `read_brackets`."""
+    degree = None if degree is None else integer(degree, "the degree", least=0)
+    product = parse_product(conditions) if isinstance(conditions, str) else None
+    items = listed(conditions, "a problem") if product is None else product.factors
+    limits.enforce("conditions", len(items), "there are {} conditions")
+    space: Variety | None = next((c.space for c in items if isinstance(c, Condition)), None)
+    if product is not None and product.space is not None:
+        if product.space.degree and degree not in (None, product.space.degree):
+            raise InputError(f"the degree {degree} was given, but the text has another")
+        space = Variety.called(*product.space[:2], product.space.degree or degree or 0)
+        items = [space.of_factor(factor, product.are_partitions) for factor in items]
+    if space is None or isinstance(space, Grassmannian):
+        degree = space.degree if space else degree or 0
+        brackets = read_brackets(items, n, fill, degree)
+        k, n = brackets[0].k, brackets[0].n
+        return brackets, Variety.called("Gr", (k, n), degree) if degree else grassmannian(k, n)
+    if degree:
+        Variety.called(space.name, (), degree)  # which refuses
+    if n is not None and ambient_dimension(n) != space.ambient:
+        raise InputError(f"n = {n} was given, but the planes of {space} lie in C^{space.ambient}")
+    if any(isinstance(item, Bracket) for item in items):
+        raise InputError(f"mixed spaces: brackets are no conditions on {space}")
+    return list(map(space.read, items)), space
+
+
 def read_brackets(
-    conditions: str | Iterable[Bracket | Sequence[int]], n: int | None = None, fill: bool = True
+    conditions: str | Iterable[Bracket | Sequence[int]],
+    n: int | None = None,
+    fill: bool = True,
+    degree: int = 0,
 ) -> list[Bracket]:
     """Brackets of one Grassmannian, from text or a list.
 
@@ -194,7 +314,7 @@ def read_brackets(
     if given is not None:
         n = given.n
     elif n is None:
-        n = _filled_dimension(entries) if fill else max(omega[-1] for omega in entries)
+        n = _filled_dimension(entries, degree) if fill else max(omega[-1] for omega in entries)
     brackets = [
         item if isinstance(item, Bracket) else Bracket(e, n) for item, e in zip(items, entries)
     ]
@@ -203,33 +323,31 @@ def read_brackets(
 
 
 def _from_text(text: str) -> list[Any]:
-    factors, are_partitions, grassmannian = parse_product(text)
-    if grassmannian is None:
+    factors, are_partitions, name = parse_product(text)
+    if name is None:
         return factors
-    k, n = grassmannian
-    if are_partitions:
-        return [Bracket.from_partition(factor, k, n) for factor in factors]
-    brackets = [Bracket(factor, n) for factor in factors]
-    if brackets[0].k != k:
-        raise InputError(f"a bracket on Gr({k},{n}) has {k} entries, unlike {brackets[0]}")
-    return brackets
+    if not isinstance(space := Variety.called(*name), Grassmannian) or space.degree:
+        raise InputError(f"this exists only on Grassmannians, and not on {space}")
+    return [space.of_factor(factor, are_partitions) for factor in factors]
 
 
 def _entries_of(item: Any, position: int) -> tuple[int, ...]:
+    if isinstance(item, Condition):
+        raise InputError(f"this exists only on Grassmannians, and {item} is on {item.space}")
     try:
         return bracket_entries(item)
     except InputError as error:
         raise type(error)(f"condition {position}: {error}") from None
 
 
-def _filled_dimension(entries: list[tuple[int, ...]]) -> int:
-    # The dimensions of s Schubert varieties in a problem add up to (s - 1) k (n - k).
+def _filled_dimension(entries: list[tuple[int, ...]], degree: int) -> int:
+    # The dimensions of s Schubert varieties in a problem add up to (s - 1) k (n - k) - qn.
     k, largest = len(entries[0]), max(omega[-1] for omega in entries)
     total = sum(sum(omega) - k * (k + 1) // 2 for omega in entries)
     if len(entries) == 1:
         if total == 0:
             raise InputError(f"the single condition {shown(list(entries[0]))} needs n to be given")
         return largest
-    width, remainder = divmod(total, (len(entries) - 1) * k)
+    width, remainder = divmod(total + degree * k, max((len(entries) - 1) * k - degree, 1))
     # If no n works, the smallest that fits gives the most useful complaint.
     return k + width if remainder == 0 and k + width >= largest else largest

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import lru_cache, reduce
+from itertools import combinations, islice
+from typing import Any, NamedTuple
 
 from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.flag_manifolds import FlagManifold
 from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.products import Entries
+from schubert.combinatorics.spaces import Variety
 
-__all__ = ["Relaxation", "relax"]
+__all__ = ["Relaxation", "Weakening", "relax", "weakening"]
 
 
 class Relaxation(NamedTuple):
@@ -48,3 +53,58 @@ def _first_positions(conditions: Sequence[Bracket]) -> dict[Bracket, int]:
 
 def _covers(omega: Bracket) -> list[Bracket]:
     return [Bracket([e + (e == entry) for e in omega], omega.n) for _, entry in corners(omega)]
+
+
+class Weakening(NamedTuple):
+    """A `problem` with solutions, and the `condition` that it had at `position` one step before."""
+
+    problem: Problem
+    position: int
+    condition: Any
+
+
+@lru_cache(maxsize=64)
+def weakening(problem: Problem) -> Weakening | None:
+    """For a count of 0 on another space, what `spaces.emptiness` needs, if it is found.
+
+    >>> weakening(Problem("(3)^2 in LG(3)"))
+    Weakening(problem=(2)^2 (1)^2 in LG(3), position=0, condition=(3))
+    """
+    space, given = problem.space, list(map(tuple, problem.conditions))
+    if not isinstance(space, FlagManifold):
+        return None if space.degree else _weakened(space, given)
+    subsets = (some for r in range(len(space.steps)) for some in combinations(space.steps, r + 1))
+    for steps in islice(subsets, 200):
+        image = FlagManifold.of_sizes(*steps, space.ambient)
+        if found := _weakened(image, [space.projected(w, steps) for w in given]):
+            return found
+    return None
+
+
+def _weakened(space: Variety, conditions: list[Entries]) -> Weakening | None:
+    if _meet(space, conditions):
+        return None
+    while True:
+        options = [
+            (i, [*conditions[:i], weaker, *conditions[i + 1 :]])
+            for i in sorted(set(map(conditions.index, conditions)))
+            for weaker in space.weaker(conditions[i])
+        ]
+        for i, weakened in options:
+            left = space.dimension - sum(map(space.codimension, weakened))
+            if (len(space.steps) == 1 or not left) and _meet(space, weakened):
+                divisor = (w for w in space.all_entries() if space.codimension(w) == 1)
+                whole = map(space.named, weakened + [next(divisor)] * left)
+                return Weakening(Problem(whole), i, space.named(conditions[i]))
+        hopeless = [weakened for _, weakened in options if not _meet(space, weakened)]
+        if not hopeless:
+            return None
+        conditions = min(hopeless, key=lambda weakened: max(map(space.codimension, weakened)))
+
+
+def _meet(space: Variety, conditions: list[Entries]) -> bool:
+    """Whether their product is not 0."""
+    if sum(map(space.codimension, conditions)) > space.dimension:
+        return False
+    first, *rest = sorted(conditions, key=space.codimension, reverse=True)
+    return bool(reduce(space.multiply, rest, {first: 1}))

@@ -9,6 +9,7 @@ import numpy as np
 from schubert.drawing.figures import BLUE, RED, new_figure, saved
 from schubert.drawing.quadrics import HEIGHT, Scene, ruling, scene_of
 from schubert.errors import InputError
+from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.planes import adjoint
 from schubert.numeric.solved import Solved
 
@@ -21,6 +22,7 @@ def plot(solved: Solved, path: Any) -> Any:
     """See `schubert.plot_four_lines`."""
     if any(_real_basis(flag[:, :2]) is None for flag in solved.instance.unitary):
         raise InputError("only real lines can be plotted, and these flags are not real")
+    assert isinstance(solved.coordinates, Balanced)
     if solved.instance.is_real:  # the balancing is then real too, and parts lines that are close
         flags, planes = adjoint(solved.coordinates.inverses), solved.starts(np.arange(len(solved)))
     else:

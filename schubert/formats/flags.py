@@ -16,7 +16,7 @@ from schubert.formats.statements import Entry, Unread
 from schubert.formats.tables import Block
 from schubert.formats.values import Listing
 from schubert.numeric.arithmetic.exact import Exact
-from schubert.numeric.instances.flags import to_sympy_matrix
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.instances.instance import (
     check_shape,
     columns_used,
@@ -91,7 +91,7 @@ def flags_in(path: Any, problem: Problem | None, rows: bool, layout: Layout) -> 
             flags.append(flag.T if rows else flag)
         if problem is not None:
             _refuse_disorder(blocks, problem)
-            read_instance(problem, flags)
+            read_instance(problem, flags, range(len(flags)) if problem.space.degree else None)
     shapes = dict.fromkeys(f"{len(block.rows)} by {len(block.rows[0])}" for block in blocks)
     left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
     return flags, f"{len(flags)} flags, {' or '.join(shapes)}{', by rows' * rows}{left}"
@@ -141,7 +141,7 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -
         shape = len(block.rows), len(block.rows[0])
         if problem is not None:
             try:
-                check_shape(problem.conditions[position - 1], shape, position, by_rows)
+                check_shape(problem.conditions[position - 1], problem.n, shape, position, by_rows)
             except InputError as error:
                 raise InputError(f"{block.place()}{error}") from None
     return blocks

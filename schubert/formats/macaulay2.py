@@ -8,7 +8,7 @@ import numpy as np
 
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
-from schubert.combinatorics.problems import Problem, as_problem
+from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
 from schubert.errors import InputError
 from schubert.numeric.instances.instance import read_instance
 
@@ -48,6 +48,7 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
         raise InputError("a script needs Solutions, or a problem and its flags")
     else:
         problem = as_problem(instance)
+    on_grassmannian(problem, "a script for Macaulay2")
     if flags is not None:
         matrices = read_instance(problem, flags).unitary
     # Real bases would keep its paths real, and so lead them into the discriminant.

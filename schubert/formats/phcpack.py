@@ -14,10 +14,11 @@ import numpy as np
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
 from schubert.checks import limits, shown
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import exact_matrix, gaussian
-from schubert.numeric.instances.flags import to_sympy_matrix
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
+from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.planes import adjoint, haar
 from schubert.storage.files import decoded, reading
 from schubert.storage.numerals import is_number, parse_number
@@ -61,7 +62,10 @@ def to_phc(solutions: Solutions) -> str:
     """
     if not isinstance(solutions, Solutions):
         raise InputError(f"expected Solutions, from solve or load, not {shown(solutions)}")
-    problem, rng = solutions.problem, np.random.default_rng(0)
+    problem, rng = (
+        on_grassmannian(solutions.problem, "a file for PHCpack"),
+        np.random.default_rng(0),
+    )
     k, n = problem.k, problem.n
     if k == n:
         raise InputError(f"Gr({k},{n}) is a point, and has no equations")
@@ -163,6 +167,7 @@ def _coordinates(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The planes and the flags' inverses where doubles can tell them apart, and the change."""
     k, solved, target = s.problem.k, data_of(s), data_of(s).coordinates
+    assert isinstance(target, Balanced)
     inside = np.linalg.svd(s.planes[:, :k], compute_uv=False).min(initial=1) > 1e-3
     if inside and target.change.loss <= 7:
         return s.planes, adjoint(solved.instance.unitary), None

@@ -14,7 +14,7 @@ from schubert.formats.tables import Block
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.files import reading
 
-__all__ = ["read_state_space"]
+__all__ = ["check_sizes", "read_state_space"]
 
 
 def read_state_space(path: Any, layout: Layout) -> tuple[SimpleNamespace, str]:
@@ -29,6 +29,15 @@ def read_state_space(path: Any, layout: Layout) -> tuple[SimpleNamespace, str]:
     sizes = ", ".join(f"{name} {len(m)} by {len(m[0])}" for name, m in matrices.items())
     left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
     return SimpleNamespace(**{"D": 0, **matrices}), sizes + left
+
+
+def check_sizes(sizes: dict[str, Any]) -> None:
+    """Refuse the shapes of A, B and C, by their names, unless they fit."""
+    if not sizes["A"][0] or len({*sizes["A"], sizes["B"][0], sizes["C"][1]}) > 1:
+        shapes = ", ".join(f"{name} is {m} by {n}" for name, (m, n) in sizes.items())
+        raise InputError(f"A must be square, with as many rows as B and columns as C, but {shapes}")
+    if not (sizes["B"][1] and sizes["C"][0]):
+        raise InputError("a system needs an input and an output")
 
 
 def _letter(name: str) -> str:
@@ -62,9 +71,7 @@ def _system(blocks: list[Block]) -> tuple[dict[str, Any], list[str]]:
     if not all(len(m) and len(m[0]) for m in matrices.values()):
         raise InputError("a matrix is empty")
     sizes = {name: (len(matrices[name]), len(matrices[name][0])) for name in sorted(matrices)}
-    if len({*sizes["A"], sizes["B"][0], sizes["C"][1]}) > 1:
-        shapes = ", ".join(f"{name} is {m} by {n}" for name, (m, n) in sizes.items())
-        raise InputError(f"A must be square, with as many rows as B and columns as C, but {shapes}")
+    check_sizes(sizes)
     wanted = sizes["C"][0], sizes["B"][1]
     if sizes.get("D", wanted) != wanted and any(z != 0 for row in matrices.pop("D") for z in row):
         place = blocks[names.index("D")].place()

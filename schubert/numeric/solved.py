@@ -12,12 +12,12 @@ from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.balanced import Target
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import aligned, refine
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.targets import balance, target_of
 
 __all__ = ["CAUSES", "Planes", "SingularPoint", "Solved", "Statistics"]
 
@@ -25,6 +25,7 @@ __all__ = ["CAUSES", "Planes", "SingularPoint", "Solved", "Statistics"]
 CAUSES = {
     "effort": "not followed to an end within schubert.limits.effort",
     "expansion": "they need mpmath, whose minors are past schubert.limits.expansion",
+    "undecided": "on this space no test is known for these, and special ones",
     "tracking": "lost in every arithmetic; try another seed",
 }
 
@@ -103,11 +104,11 @@ class Planes:
         return self.instance.problem
 
     @cached_property
-    def coordinates(self) -> Balanced:
+    def coordinates(self) -> Target:
         """The instance in balanced coordinates."""
         if self.change is None:
             return balance(self.instance)
-        return Balanced(self.instance, self.change)
+        return target_of(self.instance, self.change)
 
     def best(self, index: int) -> np.ndarray:
         """One plane in the user's coordinates, with its extra digits."""
@@ -144,9 +145,23 @@ class Planes:
         """The solution that Newton's method finds from a plane, in a basis close to the plane's."""
         plane = self.best(index)
         bits = max(numbers.bits_of(digits) + 8, numbers.precision_of(plane))
-        return aligned(
-            refine(self.coordinates.exact, self.start(index), bits), self.planes[index], bits
-        )
+        better = refine(self.coordinates.exact, self.start(index), bits)
+        return aligned(better, self.planes[index], bits, self.coordinates.geometry.shown_cuts)
+
+    def plane_at(self, index: int, point: np.ndarray) -> np.ndarray:
+        """A curve's orthonormal plane at an exact point [(s, u)]."""
+        layout, loss = self.instance.layout, self.coordinates.change.loss
+        # Doubles hold a badly scaled curve well only at most points.
+        try:
+            curve = self.refined(index, 20 + loss // 3) if self.balanced is not None else None
+        except ConvergenceError:
+            curve = None
+        with numbers.working_precision(128 + 2 * loss):
+            curve = numbers.enclose_matrix(self.best(index)) if curve is None else curve
+            (monomials,) = layout.monomials(numbers.objects(numbers.enclose_matrix(point)))
+            blocks = numbers.objects(curve)[:, layout.active].reshape(-1, layout.n, layout.k)
+            plane = numbers.from_objects((blocks * monomials[:, None, None]).sum(axis=0))
+            return numbers.doubles(numbers.orthonormal(plane.mid()))
 
     def only(self, indices: list[int]) -> Planes:
         """Some of the planes."""
@@ -187,7 +202,8 @@ class Solved(Planes):
         if self.complete:
             return []
         if self.problem.count() == 0:
-            return ["general flags give no solutions, but these are special and may give some"]
+            these = "these are special and" if self.cause != "undecided" else CAUSES[self.cause]
+            return [f"general flags give no solutions, but {these} may give some"]
         orders = list(self.multiplicities.values())
         lines = [f"{orders.count(m)} of multiplicity {m}" for m in sorted(set(orders))]
         known = len(self) + sum(orders) - len(orders)

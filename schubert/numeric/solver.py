@@ -1,41 +1,54 @@
-"""A generic instance by the checker homotopy, and from it the user's by the parameter homotopy."""
+"""A generic instance, and from it the user's by the parameter homotopy.
+
+On a Grassmannian the checker homotopy solves the generic one, and on other spaces monodromy does.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from schubert.checks import limits
 from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.relaxation import weakening
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.resuming import kept
-from schubert.numeric.execution.runs import Run, running
+from schubert.numeric.execution.runs import Run, in_doubles, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.homotopies.checker import solve_generic
-from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
+from schubert.numeric.homotopies.monodromy import solve_by_monodromy
+from schubert.numeric.homotopies.parameter import Outcome, RankStart, Start, continue_to, merged
 from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.balancing import VERSION_1, balance
-from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.emptiness import witness
-from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.planes import OFF, adjoint
+from schubert.numeric.instances import balancing
+from schubert.numeric.instances.balanced import Balanced, Target
+from schubert.numeric.instances.instance import Instance, check_isotropy
+from schubert.numeric.instances.isotropy import haar_isometries
+from schubert.numeric.instances.planes import OFF, adjoint, haar
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.solved import SingularPoint, Solved, Statistics
+from schubert.numeric.solved import CAUSES, SingularPoint, Solved, Statistics
+from schubert.numeric.spaces.changes import Automorphism
+from schubert.numeric.spaces.emptiness import witness
+from schubert.numeric.spaces.models import geometry_of, model_of
+from schubert.numeric.spaces.targets import RankEnclosures, RankTarget, balance, target_of
 from schubert.numeric.tracking.costs import laplace_terms
+from schubert.numeric.tracking.paths import ARRIVED, PATH, Ends
 
 __all__ = [
     "generic_solutions",
+    "generic_start",
     "has_paths",
     "in_users_coordinates",
     "keep_digits",
     "solve",
     "solve_instance",
     "track_to",
+    "why_lost",
 ]
 
 #: The bits that a plane may lose in the balancing before its balanced form is kept too.
@@ -43,12 +56,21 @@ _DOUBLES_LOSS = 7
 
 
 def solve(
-    problem: Problem, instance: Instance | None, origin: Solved | None = None, **options: Any
+    problem: Problem,
+    instance: Instance | None,
+    origin: Solved | None = None,
+    points: np.ndarray | None = None,
+    **options: Any,
 ) -> Solved:
-    """Solve an instance, or a generic one, with a user's options; if possible, from an `origin`."""
+    """Solve an instance, or a generic one, with a user's options; if possible, from an `origin`.
+
+    Generic curves may have given `points`.
+    """
     refuse_large(problem)
-    with running(problem, subject=lambda: _subject(instance, origin), **options) as run:
-        if instance is None:
+    with running(problem, subject=lambda: _subject(instance, origin, points), **options) as run:
+        if points is not None and instance is None:
+            solved = _with_random_flags(run, problem, points)
+        elif instance is None:
             solved = generic_solutions(run, problem)
         else:
             solved = solve_instance(run, instance, None if origin is None else _start_of(origin))
@@ -69,6 +91,8 @@ def keep_digits(solved: Solved, digits: int, progress: Reporter) -> None:
 def generic_solutions(run: Run, problem: Problem) -> Solved:
     """Solve for random unitary flags."""
     began = time.perf_counter()
+    if problem.space.name != "Gr":
+        return _by_monodromy(run, problem, began)
     flags, planes, residual = solve_generic(run, problem)
     return Solved(
         Instance(problem, flags),
@@ -80,47 +104,63 @@ def generic_solutions(run: Run, problem: Problem) -> Solved:
     )
 
 
+def generic_start(run: Run, problem: Problem, series: int = 0) -> Start | RankStart:
+    """Generic flags with all their solutions, or if that fails with fewer."""
+    if problem.space.name != "Gr":
+        return RankStart(*solve_by_monodromy(_in_doubles(run), problem, series))
+    generic = solve_generic(run, problem, series)
+    return Start(problem, adjoint(generic.flags), generic.planes)
+
+
 def has_paths(problem: Problem) -> bool:
     """Whether there is anything to track."""
     return problem.count() > 0 and problem.k < problem.n
 
 
-def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> Solved:
+def solve_instance(run: Run, instance: Instance, start: Start | RankStart | None = None) -> Solved:
     """Solve for given flags, from a solved instance if there is one and else from a generic one."""
     began = time.perf_counter()
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
-    target = balance(instance, VERSION_1 if run.is_old else None)
+    target = balancing.balance(instance, balancing.VERSION_1) if run.is_old else balance(instance)
     factors = kept(run, "change", target.change.factors)
     if not np.array_equal(factors, target.change.factors):
-        target = Balanced(instance, Change(factors))
+        target = target_of(instance, target.change.with_factors(factors))
     return in_users_coordinates(run, target, track_to(run, target, start), began)
 
 
-def track_to(run: Run, target: Balanced, start: Start | None) -> Outcome | None:
+def track_to(
+    run: Run,
+    target: Target,
+    start: Start | RankStart | None,
+    first: int = 0,
+    generic: Callable[[Run, Problem, int], Start | RankStart] = generic_start,
+) -> Outcome | None:
     """The ends of the paths to an instance; None if there was not even a generic solution."""
     problem, outcome = target.instance.problem, None
-    for series in range(2):  # if paths are lost, the last resort is a new generic instance
+    for series in (
+        first,
+        first + 1,
+    ):  # if paths are lost, the last resort is a new generic instance
         run.progress.total += problem.count()
-        run.tally["new_flags"] += series
-        if start is None or series:
-            generic = solve_generic(run, problem, series)
-            start = Start(problem, adjoint(generic.flags), generic.planes)
-        if len(start.planes):
-            attempt = continue_to(run, start, target, series)
-            outcome = attempt if outcome is None else merged(outcome, attempt)
+        run.tally["new_flags"] += series > 0
+        if start is None or series > first:
+            start = generic(run, problem, series)
+        if len(start.planes) and (attempt := continue_to(run, start, target, series)):
+            outcome = attempt if outcome is None else merged(outcome, attempt, target.geometry.cuts)
         if outcome and (not outcome.lost or run.wasted["mpmath"] > limits.effort):
             break
     return outcome
 
 
-def in_users_coordinates(
-    run: Run, target: Balanced, outcome: Outcome | None, began: float
-) -> Solved:
+def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, began: float) -> Solved:
     """The solved instance for the ends that `track_to` gave."""
     instance, problem = target.instance, target.instance.problem
     if outcome is None:
-        none, statistics = np.empty((0, problem.n, problem.k), complex), _statistics(run, 0, began)
+        none, statistics = (
+            np.empty((0, *target.geometry.shown_shape), complex),
+            _statistics(run, 0, began),
+        )
         cause = _cause(run, problem)
         return Solved(
             instance, none, complete=False, seed=run.seed, statistics=statistics, cause=cause
@@ -128,7 +168,7 @@ def in_users_coordinates(
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
-    errors = run.residuals(planes, problem.conditions, adjoint(instance.unitary))
+    errors = run.residuals(instance.residuals, planes)
     sound = errors < OFF
     multiplicities: dict[int, int] = {}
     singular = [
@@ -142,7 +182,7 @@ def in_users_coordinates(
         precise = {int(places[i]): plane for i, plane in precise.items() if sound[i]}
         planes, balanced = planes[sound], balanced[sound]
     for limit in outcome.singular:
-        balls = unbalanced(target.change, limit.plane)
+        balls = unbalanced(target, limit.plane)
         if limit.kind == "multiple":
             precise[len(planes)] = numbers.midpoints(balls)
             multiplicities[len(planes)] = limit.paths
@@ -167,38 +207,101 @@ def in_users_coordinates(
     return solved
 
 
-def _start_of(solved: Solved) -> Start | None:
+def _by_monodromy(run: Run, problem: Problem, began: float) -> Solved:
+    instance = _random_instance(run, problem, None)
+    if not problem.count():
+        return _no_planes(run, instance, began, True)
+    target = RankTarget(RankEnclosures(instance, Automorphism.trivial(model_of(problem.space))))
+    found = solve_by_monodromy(_in_doubles(run), problem, home=target.frames)
+    if len(found.planes) < problem.count() or not np.allclose(
+        found.frames.rows, target.frames.rows
+    ):
+        start = RankStart(*found) if len(found.planes) == problem.count() else None
+        return in_users_coordinates(run, target, track_to(run, target, start, 2), began)
+    paths = np.zeros(len(found.planes), PATH)
+    paths["status"] = ARRIVED
+    return in_users_coordinates(run, target, Outcome(Ends(found.planes, paths, {}), [], 0), began)
+
+
+def _with_random_flags(run: Run, problem: Problem, points: np.ndarray) -> Solved:
+    instance = _random_instance(run, problem, points)
+    if not problem.count():
+        return _no_planes(run, instance, time.perf_counter(), True)
+    return solve_instance(run, instance)
+
+
+def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> Instance:
+    rng, count, space = run.rng("flags"), len(problem.conditions), problem.space
+    n, sign = space.ambient, space.sign
+    flags = haar_isometries(rng, n, sign, count) if sign else haar(rng, n, count)
+    if space.degree and points is None:
+        pairs = kept(run, "points", model_of(space).random_frames(rng, problem.conditions).points)
+        points = numbers.exact_matrix([(s / u, 1) for s, u in pairs])
+    instance = check_isotropy(Instance(problem, kept(run, "flags", flags), points), [True] * count)
+    return Instance(problem, instance.matrices, points)  # they were not the user's to adjust
+
+
+def _in_doubles(run: Run) -> Run:
+    """Monodromy needs no more, since it can spare any path."""
+    return replace(run, engine=in_doubles, precision=None)
+
+
+def _start_of(solved: Solved) -> Start | RankStart | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
     if not solved.complete or not has_paths(solved.problem):
         return None
-    return Start(solved.problem, solved.coordinates.inverses, solved.starts(np.arange(len(solved))))
+    target, planes = solved.coordinates, solved.starts(np.arange(len(solved)))
+    if isinstance(target, RankTarget):
+        return RankStart(target.frames, planes)
+    assert isinstance(target, Balanced)
+    return Start(solved.problem, target.inverses, planes)
 
 
-def _subject(instance: Instance | None, origin: Solved | None) -> dict[str, Any]:
+def _subject(
+    instance: Instance | None, origin: Solved | None, points: np.ndarray | None
+) -> dict[str, Any]:
     return {
         "task": "solve",
         "flags": instance.digest if instance else None,
         "start": None if origin is None else hashlib.sha256(origin.planes.tobytes()).hexdigest(),
+        **({} if points is None else {"points": [numbers.to_plain(z) for z in points.flat]}),
     }
 
 
 def _without_paths(run: Run, instance: Instance, began: float) -> Solved:
     problem = instance.problem
-    planes = np.tile(np.eye(problem.n, problem.k, dtype=complex), (problem.count(), 1, 1))
-    complete = True
-    if not len(planes):
-        relaxed = witness(instance)
-        refuse_large(relaxed.problem)
-        complete = solve_instance(run, relaxed).complete
+    if problem.count():
+        planes, statistics = np.eye(problem.n, dtype=complex)[None], _statistics(run, 0.0, began)
+        return Solved(instance, planes, complete=True, seed=run.seed, statistics=statistics)
+    if (relaxed := witness(instance)) is None:
+        return replace(_no_planes(run, instance, began, False), cause="undecided")
+    refuse_large(relaxed.problem)
+    solved = solve_instance(run, relaxed)
+    complete = solved.complete
+    if complete and problem.space.name != "Gr" and (last := weakening(problem)):
+        complete = bool(
+            (relaxed.residuals_of({last.position: last.condition})(solved.planes) > OFF).all()
+        )
+    return _no_planes(run, instance, began, complete)
+
+
+def _no_planes(run: Run, instance: Instance, began: float, complete: bool) -> Solved:
+    planes = np.empty((0, *geometry_of(instance.problem.space).shown_shape), complex)
     statistics = _statistics(run, 0.0, began)
     return Solved(instance, planes, complete=complete, seed=run.seed, statistics=statistics)
+
+
+def why_lost(run: Run, problem: Problem) -> str:
+    """The cause of any lost paths, in words."""
+    return CAUSES[_cause(run, problem)]
 
 
 def _cause(run: Run, problem: Problem) -> str:
     """Why paths were lost, if any were."""
     if run.wasted["mpmath"] > limits.effort:
         return "effort"
-    return "expansion" if laplace_terms(problem.k, problem.n) > limits.expansion else "tracking"
+    expands = problem.space.name == "Gr" and laplace_terms(problem.k, problem.n) > limits.expansion
+    return "expansion" if expands else "tracking"
 
 
 def _statistics(run: Run, residual: float, began: float) -> Statistics:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import fields
 from typing import Any
@@ -19,10 +20,21 @@ from schubert.numeric.certification.verifier import Claim
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.emptiness import checked_witness, witness_of_version_1
-from schubert.numeric.instances.instance import Instance, check_shapes, read_matrix
-from schubert.numeric.instances.planes import adjoint, crowded, residuals
+from schubert.numeric.instances.emptiness import witness_of_version_1
+from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.instances.instance import (
+    Instance,
+    check_isotropy,
+    check_shapes,
+    marked_points,
+    read_matrix,
+)
+from schubert.numeric.instances.planes import adjoint, crowded
 from schubert.numeric.solved import CAUSES, Planes, SingularPoint, Solved, Statistics
+from schubert.numeric.spaces.changes import Automorphism
+from schubert.numeric.spaces.emptiness import checked_witness
+from schubert.numeric.spaces.model import Model
+from schubert.numeric.spaces.models import geometry_of
 from schubert.storage.containers import complex_array, integer_array
 from schubert.storage.numerals import from_plain
 from schubert.storage.writer import VERSION
@@ -57,12 +69,21 @@ class Reader:
 
     def instance(self) -> Instance:
         """The problem with its flags."""
-        return check_shapes(Instance(self.problem(), self.flags()))
+        problem, points = self.problem(), None
+        if problem.space.name != "Gr" and self.version == 1:
+            raise InputError("it is damaged: format version 1 has only Grassmannians")
+        if problem.space.degree:
+            points = [math.inf if s is None else from_plain(s) for s in self._part("points", list)]
+        adjusted = listed(self.document.get("adjusted", []), "its adjusted flags")
+        adjusted = [_index({"index": i}, len(problem.conditions)) for i in adjusted]
+        instance = Instance(problem, self.flags(), marked_points(problem, points), adjusted)
+        return check_isotropy(check_shapes(instance))
 
     def planes(self) -> Planes:
         """The planes with their extra digits, for a prover to judge."""
         instance = self.instance()
-        shape = instance.problem.n, instance.problem.k
+        geometry = geometry_of(instance.problem.space)
+        shape = geometry.shown_shape
         planes = complex_array(self._part("planes"), (-1, *shape), "the planes")
         precise = {
             _index(item, len(planes)): _read_matrix(_field(item, "plane"), shape, "a plane")
@@ -70,9 +91,11 @@ class Reader:
         }
         if "balanced" not in self.document:
             return Planes(instance, planes, precise)
-        balanced = complex_array(self._part("balanced"), planes.shape, "the balanced planes")
+        balanced = complex_array(
+            self._part("balanced"), (len(planes), *geometry.shape), "the balanced planes"
+        )
         return Planes(
-            instance, planes, precise, _change(self._part("balancing"), shape[0]), balanced
+            instance, planes, precise, _change(self._part("balancing"), geometry), balanced
         )
 
     def solved(self) -> Solved:
@@ -126,20 +149,24 @@ class Reader:
         return claim._replace(witness=self._claim(relaxed, part))
 
     def _claim(self, instance: Instance, part: dict[str, Any]) -> Claim:
-        k, n, items = instance.problem.k, instance.problem.n, _field(part, "boxes", list)
+        geometry, items = geometry_of(instance.problem.space), _field(part, "boxes", list)
+        n, size = geometry.shape[0], geometry.chart_size
         if self.version == 1:  # it lists every box, in the user's coordinates
-            boxes = Boxes.none(len(items), k, n)
+            boxes = Boxes.none(len(items), geometry)
             boxes.precise = {
                 i: _read_box(b, f"box {i}") for i, b in enumerate(items) if b is not None
             }
             return Claim(instance, Change.identity(n), boxes)
         depths = integer_array(_field(part, "depths"), (-1,), range(NO_BOX, 1000), "the depths")
-        charts = integer_array(_field(part, "charts"), (len(depths), k), range(n), "the charts")
-        if (np.diff(charts) <= 0).any():
-            raise InputError("it is damaged: the rows of each chart must rise")
-        centres = complex_array(_field(part, "centres"), (len(depths), n - k, k), "the centres")
+        charts = integer_array(_field(part, "charts"), (len(depths), size), range(n), "the charts")
+        if not geometry.are_charts(charts):
+            rule = "fit its space" if isinstance(geometry, Model) else "rise"
+            raise InputError(f"it is damaged: the rows of each chart must {rule}")
+        centres = complex_array(
+            _field(part, "centres"), (len(depths), *geometry.centre_shape), "the centres"
+        )
         precise = {_index(item, len(depths)): _read_box(item, "a box") for item in items}
-        change = _change(_field(part, "change"), n)
+        change = _change(_field(part, "change"), geometry)
         return Claim(instance, change, Boxes(charts, centres, depths, precise))
 
     def _part(self, name: str, kind: Any = object) -> Any:
@@ -177,9 +204,12 @@ def _read_matrix(value: Any, shape: tuple[int, int], what: str) -> np.ndarray:
     return matrix
 
 
-def _change(value: Any, n: int) -> Change:
+def _change(value: Any, geometry: Geometry) -> Change:
+    n = geometry.factor_size if isinstance(geometry, Model) else geometry.shape[0]
     factors = complex_array(value, (-1, n, n), "a change of coordinates")
     limits.enforce("digits", 13 * len(factors), "a change of coordinates has up to {} digits")
+    if len(factors) and isinstance(geometry, Model):
+        return Automorphism(geometry, factors)
     if not len(factors) or not (change := Change(factors)).is_invertible:
         raise InputError("it is damaged: a change of coordinates is not invertible")
     return change
@@ -208,15 +238,19 @@ def _refuse_false_claims(s: Solved) -> None:
             f"it is damaged: it claims to be complete with {len(s)} of {problem.count()} solutions"
         )
     with np.errstate(all="ignore"):
-        errors = abs(adjoint(planes) @ planes - np.eye(problem.k)).max(axis=(1, 2))
+        errors = abs(adjoint(planes) @ planes - np.eye(planes.shape[2])).max(axis=(1, 2))
     if (errors < 1e-8).all():
-        errors = residuals(planes, problem.conditions, adjoint(s.instance.unitary))
+        errors = s.instance.residuals(planes)
     if not (errors < 1e-8).all():
         index = np.flatnonzero(~(errors < 1e-8))[0]
         raise InputError(f"it is damaged: plane {index} is no orthonormal solution for its flags")
     _refuse_other_digits(planes, s.precise)
     # Doubles cannot tell close solutions from one solution twice, so those are put to the proof.
-    close = [i for i in crowded(planes, 1e-4).tolist() if i not in s.multiplicities]
+    close = [
+        i
+        for i in crowded(planes, 1e-4, geometry_of(problem.space).shown_cuts).tolist()
+        if i not in s.multiplicities
+    ]
     proof = prove(s.only(close), TOLERANCE, ALONE, Reporter()) if len(close) > 1 else None
     for place, reason in proof.reasons.items() if proof else ():
         if twin := re.fullmatch(r"not proved distinct from solution (\d+)", reason):

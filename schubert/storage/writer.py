@@ -78,7 +78,10 @@ def _matrix(matrix: np.ndarray) -> Any:
 
 
 def _flags(instance: Instance) -> Document:
-    return {"flags": list(map(_matrix, instance.matrices))}
+    document: Document = {"flags": list(map(_matrix, instance.matrices))}
+    if instance.points is not None:
+        document["points"] = [numbers.to_plain(s) if u else None for s, u in instance.points]
+    return document | ({"adjusted": list(instance.adjusted)} if instance.adjusted else {})
 
 
 def _proof(proof: Proof) -> Document:

@@ -5,7 +5,7 @@ This is §2 and §4 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import comb, factorial, prod
 from typing import Any
@@ -15,13 +15,24 @@ import sympy
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.grassmannians import incidences
 from schubert.combinatorics.laplace import maximal_minors
 from schubert.combinatorics.patterns import Pattern
-from schubert.combinatorics.problems import Problem, read_brackets
+from schubert.combinatorics.problems import Problem, on_grassmannian, read_brackets
 from schubert.errors import InputError
 from schubert.symbolic.patterns import entry, fixed_basis_matrix, moving_flag, pattern_matrix, t
 
-__all__ = ["Equations", "brackets_of", "flag_matrices", "minors", "on_plane", "read_matrix"]
+__all__ = [
+    "Equations",
+    "brackets_of",
+    "checked_form",
+    "expanded",
+    "flag_matrices",
+    "flag_names",
+    "minors",
+    "on_plane",
+    "read_matrix",
+]
 
 
 class Equations(tuple[sympy.Expr, ...]):
@@ -64,7 +75,7 @@ def on_plane(
         raise InputError(
             f"the plane is {plane.rows} by {plane.cols}, but Gr({k},{n}) needs {n} by {k}"
         )
-    system = minors(brackets, flag_matrices(flags, brackets), plane, variables, form, expand)
+    system = minors(brackets, flag_matrices(flags, brackets, n), plane, variables, form, expand)
     system.t = t if isinstance(on, Move) else None
     return system
 
@@ -78,14 +89,29 @@ def minors(
     expand: bool,
 ) -> Equations:
     """The minors that vanish when a plane meets the conditions on whole flags."""
-    if not (isinstance(form, str) and form in ("paper", "reduced")):
-        raise InputError(f'the form must be "paper" or "reduced", not {shown(form)}')
+    checked_form(form)
     n = plane.rows
     count = sum(_count(omega, form) for omega in brackets)
     limits.enforce("expansion", count * n, "the matrices of the minors have {} rows in all")
     matrices = [
         m for omega, flag in zip(brackets, flags) for m in _minors(omega, plane, flag, form)
     ]
+    return expanded(matrices, plane, variables, expand)
+
+
+def checked_form(form: Any) -> None:
+    """Refuse an unknown choice of minors."""
+    if not (isinstance(form, str) and form in ("paper", "reduced")):
+        raise InputError(f'the form must be "paper" or "reduced", not {shown(form)}')
+
+
+def expanded(
+    matrices: list[sympy.Matrix],
+    plane: sympy.ImmutableMatrix,
+    variables: tuple[sympy.Symbol, ...],
+    expand: bool,
+) -> Equations:
+    """The determinants of some matrices."""
     if expand:
         advice = "Give numbers for the flags, or keep the determinants with expand=False. "
         limits.enforce(
@@ -99,7 +125,7 @@ def minors(
 def brackets_of(conditions: Any, n: int | None) -> list[Bracket]:
     """A user's conditions."""
     if isinstance(conditions, Problem):
-        return list(conditions.conditions)
+        return list(on_grassmannian(conditions, "a board or a pattern").conditions)
     if isinstance(conditions, Bracket):
         return [conditions]
     return read_brackets(conditions, n)
@@ -157,15 +183,18 @@ def _entry(value: Any, what: str) -> sympy.Expr:
     return number.xreplace({x: sympy.Rational(x) for x in number.atoms(sympy.Float)})
 
 
-def flag_matrices(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
+def flag_names(count: int) -> list[str]:
+    """The letters of so many symbolic flags."""
+    letters = "abcdefghklmnpqrsuvw"
+    return [letters[c % len(letters)] * (1 + c // len(letters)) for c in range(count)]
+
+
+def flag_matrices(flags: Any, brackets: Sequence[Any], n: int) -> list[sympy.Matrix]:
     """A user's flags, completed to n columns; without any, symbolic ones."""
-    n = brackets[0].n
     if flags is None:
-        letters = "abcdefghklmnpqrsuvw"
-        names = [letters[c % len(letters)] * (1 + c // len(letters)) for c in range(len(brackets))]
         return [
             sympy.Matrix([[entry(a, i + 1, j + 1) for j in range(n)] for i in range(n)])
-            for a in names
+            for a in flag_names(len(brackets))
         ]
     flags = listed(flags, "the flags")
     if len(flags) != len(brackets):
@@ -175,7 +204,7 @@ def flag_matrices(flags: Any, brackets: list[Bracket]) -> list[sympy.Matrix]:
     matrices = []
     for position, (omega, given) in enumerate(zip(brackets, flags), 1):
         flag = read_matrix(given, f"flag {position}")
-        least = max((size for _, size in corners(omega)), default=0)
+        least = max((each.flag for each in incidences(omega)), default=0)
         if flag.rows != n or not least <= flag.cols <= n:
             raise InputError(
                 f"flag {position} is {flag.rows} by {flag.cols}, but its condition {omega} "

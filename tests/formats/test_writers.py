@@ -18,7 +18,7 @@ import schubert as sb
 from schubert.cli import main
 from schubert.formats.matrices import Layout
 from schubert.formats.systems import read_state_space
-from schubert.numeric.instances.flags import to_sympy_matrix
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.instances.instance import read_matrix
 
 

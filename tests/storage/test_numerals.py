@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from schubert.numeric.arithmetic.exact import gaussian, to_plain
-from schubert.numeric.instances.flags import to_sympy
+from schubert.numeric.arithmetic.expressions import to_sympy
 from schubert.storage.numerals import from_plain, parse_number, parse_points
 
 

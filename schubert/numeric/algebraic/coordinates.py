@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import combinations, count, islice
+from itertools import combinations, count, islice, pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,11 @@ from schubert.combinatorics import pluecker
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import generator
-from schubert.numeric.instances.refinement import in_chart
+from schubert.numeric.instances.geometry import in_chart
+from schubert.numeric.instances.planes import pivot_rows
 from schubert.numeric.solved import Solved
 
-__all__ = ["Chart", "chart_coordinates", "common_chart", "pluecker_coordinates"]
+__all__ = ["Chart", "chart_coordinates", "common_chart", "common_rows", "pluecker_coordinates"]
 
 _CLEARLY = 1e-7  # the minor of an orthonormal plane that doubles know not to be 0
 _MULTIPLE_DIGITS = 15
@@ -64,6 +65,21 @@ def common_chart(solved: Solved) -> Chart:
     raise AssertionError
 
 
+def common_rows(solved: Solved) -> tuple[int, ...] | None:
+    """On another space, the first rows whose chart in `symbolic.spaces` holds every solution."""
+    space, planes, cuts = solved.problem.space, solved.planes, solved.problem.space.steps
+    if space.degree:  # the chart is that of the leading coefficients
+        layout = solved.instance.layout
+        planes, cuts = layout.leading(planes), (layout.cuts[0], layout.k)
+    for rows in islice(permutations(range(space.ambient), cuts[-1]), 20_000):
+        rising = all(list(rows[a:b]) == sorted(rows[a:b]) for a, b in pairwise((0, *cuts)))
+        paired = space.sign and any(space.ambient - 1 - row in rows for row in rows)
+        minors = (abs(np.linalg.det(planes[:, rows[:a], :a])) for a in cuts)
+        if rising and not paired and all((minor > 1e-10).all() for minor in minors):
+            return rows
+    return None
+
+
 def _charts(k: int, n: int) -> Iterator[Chart]:
     yield from (Chart.of_rows(rows, n) for rows in islice(combinations(range(n), k), 1000))
     for size in count(4):  # a finite set of planes misses a general chart's boundary
@@ -75,14 +91,22 @@ def _charts(k: int, n: int) -> Iterator[Chart]:
 def chart_coordinates(
     solved: Solved, index: int, rows: tuple[int, ...] | None, digits: int
 ) -> list[list[acb]]:
-    """A solution's basis with the identity in some rows, by default its best, to so many places."""
+    """A solution's basis with the identity in some rows, by default its best, to so many places.
+
+    In a flag, the columns that each subspace adds have it only in that subspace's own rows.
+    """
+    cuts = solved.problem.space.steps
+    if rows is None and cuts[1:]:
+        rows = tuple(pivot_rows(solved.planes[[index]], cuts)[0].tolist())
 
     def normalised(basis: acb_mat) -> list[acb]:
-        chosen, entries = rows or in_chart(basis.mid())[0], basis.tolist()
-        found = (basis * acb_mat([entries[i] for i in chosen]).inv(nonstop=True)).tolist()
-        for j, i in enumerate(chosen):
-            found[i] = [acb(int(j == column)) for column in range(len(chosen))]
-        return [z for row in found for z in row]
+        chosen, entries = list(rows or in_chart(basis.mid())[0]), numbers.objects(basis)
+        found = entries.copy()
+        for a, b in pairwise((0, *cuts)):
+            inverse = numbers.from_objects(entries[chosen[:b], :b]).inv(nonstop=True)
+            found[:, a:b] = numbers.objects(numbers.from_objects(entries[:, :b]) * inverse)[:, a:]
+            found[chosen[:b], a:b] = numbers.objects(acb_mat(b, b, 1))[:, a:]
+        return found.ravel().tolist()
 
     values, k = _accurately(solved, index, digits, normalised), solved.problem.k
     if values is None:
@@ -90,11 +114,11 @@ def chart_coordinates(
     return [values[i : i + k] for i in range(0, len(values), k)]
 
 
-def pluecker_coordinates(solved: Solved, index: int, digits: int) -> list[acb]:
-    """A solution's minors in lexicographic order, the largest being 1, to so many places."""
+def pluecker_coordinates(solved: Solved, index: int, k: int, digits: int) -> list[acb]:
+    """The minors of a solution's first k columns, the largest being 1, to so many places."""
 
     def normalised(basis: acb_mat) -> list[acb]:
-        minors = pluecker.minors(np.array([basis.tolist()], object))[0].tolist()
+        minors = pluecker.minors(numbers.objects(basis)[None, :, :k])[0].tolist()
         largest = max(minors, key=lambda z: round(float(abs(z).mid()), 9))
         return [acb(1) if z is largest else z / largest for z in minors]
 

@@ -336,6 +336,39 @@ def orthonormal(matrix: acb_mat) -> acb_mat:
     return q
 
 
+def objects(matrix: acb_mat) -> np.ndarray:
+    """Arb's balls as an array."""
+    return np.array(matrix.entries(), object).reshape(matrix.nrows(), matrix.ncols())
+
+
+def from_objects(array: np.ndarray) -> acb_mat:
+    """The inverse of that."""
+    return acb_mat(*array.shape, array.ravel().tolist())
+
+
+def solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """A⁻¹B for stacks of doubles or of Arb's balls. It is not finite where A may be singular."""
+    if a.dtype == object:
+        pairs = zip(map(from_objects, a), map(from_objects, b))
+        return np.array([objects(x.solve(y, nonstop=True)) for x, y in pairs])
+    regular = (abs(np.linalg.det(np.where(np.isfinite(a), a, 0))) > 0)[:, None, None]
+    return np.where(regular, np.linalg.solve(np.where(regular, a, np.eye(a.shape[1])), b), np.nan)
+
+
+def proved_rank(matrix: np.ndarray) -> int:
+    """A bound from below on the rank of an array of balls: its pivots that are proved not 0."""
+    rank = 0
+    while matrix.size:
+        sizes = [acb(z).abs_lower() for z in matrix.flat]
+        i, j = divmod(max(range(len(sizes)), key=sizes.__getitem__), matrix.shape[1])
+        if not acb(matrix[i, j]).is_finite() or acb(matrix[i, j]).contains(0):
+            break
+        rows = np.delete(matrix, i, 0)
+        matrix = np.delete(rows - np.outer(rows[:, j] / acb(matrix[i, j]), matrix[i]), j, 1)
+        rank += 1
+    return rank
+
+
 def bits_in(matrix: acb_mat) -> int:
     """The bits of the longest midpoint."""
     return max((int(z.bits()) for z in matrix.entries()), default=0)

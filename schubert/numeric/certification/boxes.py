@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.instances.geometry import Geometry
+
 __all__ = ["NO_BOX", "Box", "Boxes"]
 
 #: The depth of a box that is not in the arrays.
@@ -14,7 +16,7 @@ NO_BOX = -1
 
 
 class Box(NamedTuple):
-    """The planes with the identity in the rows `chart`, and the other rows near `centre`.
+    """The planes whose coordinates in a `chart` are near `centre`; see `Geometry`.
 
     The real and imaginary part of each coordinate is within 2^-`depth` of the centre's. Arb's
     test runs with `bits` of precision.
@@ -36,10 +38,10 @@ class Boxes:
     precise: dict[int, Box] = field(default_factory=dict)
 
     @classmethod
-    def none(cls, count: int, k: int, n: int) -> Boxes:
+    def none(cls, count: int, geometry: Geometry) -> Boxes:
         """Room for the boxes of so many planes."""
-        charts = np.tile(np.arange(k, dtype=np.int16), (count, 1))
-        centres = np.zeros((count, n - k, k), np.complex128)
+        charts = np.tile(geometry.first_chart.astype(np.int16), (count, 1))
+        centres = np.zeros((count, *geometry.centre_shape), np.complex128)
         return cls(charts, centres, np.full(count, NO_BOX, np.int16))
 
     @property

@@ -11,9 +11,9 @@ from flint import acb, acb_mat, arb
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
 from schubert.numeric.certification.boxes import Box
-from schubert.numeric.instances.ball_system import BallSystem, chart_matrix
-from schubert.numeric.instances.enclosures import Enclosures
-from schubert.numeric.instances.refinement import in_chart
+from schubert.numeric.instances.enclosures import Equations, Exactly
+from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.instances.refinement import projection
 
 __all__ = [
     "TOLERANCE",
@@ -38,21 +38,23 @@ class Enclosure(NamedTuple):
     real: bool | None
 
 
-def check(exact: Enclosures, box: Box) -> Enclosure | None:
+def check(exact: Exactly, box: Box) -> Enclosure | None:
     """Krawczyk's test, in the coordinates of `exact`. None means that nothing is proved."""
-    n, k = exact.instance.problem.n, exact.instance.problem.k
-    in_order = list(box.chart) == sorted(set(box.chart) & set(range(n)))
-    if not in_order or len(box.chart) != k or box.centre.shape != (n - k, k):
+    geometry, chart = exact.geometry, np.array([box.chart])
+    fits = len(box.chart) == geometry.chart_size and box.centre.shape == geometry.centre_shape
+    if not (fits and geometry.are_charts(chart)):
         return None
     with working_precision(box.bits):
         centre = enclose_matrix(box.centre).entries()
         # The Jacobian need only show a contraction, for which a few bits usually do.
         few = min(box.bits, 512 + 8 * exact.change.loss)
-        offsets = _krawczyk(exact.system(box.bits), box, centre, few) if centre else []
+        offsets = _krawczyk(geometry, exact.system(box.bits), box, centre, few) if centre else []
         if offsets is None and few < box.bits:
-            offsets = _krawczyk(exact.system(box.bits), box, centre, box.bits)
+            offsets = _krawczyk(geometry, exact.system(box.bits), box, centre, box.bits)
         if offsets is None and exact.forms(box.bits) is not None:
-            offsets = _krawczyk(exact.system(box.bits, with_forms=True), box, centre, box.bits)
+            offsets = _krawczyk(
+                geometry, exact.system(box.bits, with_forms=True), box, centre, box.bits
+            )
         if offsets is None:
             return None
         solution, real = [x + z for x, z in zip(centre, offsets)], None
@@ -61,17 +63,19 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         elif exact.change.is_real and all(x.imag.is_zero() for x in centre):
             # The conjugate solution lies in the same box, so it is the same.
             real = exact.instance.is_real or None
-        return Enclosure(box, chart_matrix(box.chart, solution), real)
+        return Enclosure(box, geometry.chart_matrix(box.chart, solution), real)
 
 
-def _krawczyk(system: BallSystem, box: Box, centre: list[acb], bits: int) -> list[acb] | None:
+def _krawczyk(
+    geometry: Geometry, system: Equations, box: Box, centre: list[acb], bits: int
+) -> list[acb] | None:
     """K(x + B) - x = -C f(x) + (I - C J(x + B)) B, if that is inside B."""
     m, radius = len(centre), arb(2) ** -box.depth
-    y, identity = chart_matrix(box.chart, centre), acb_mat(m, m, 1)
+    y, identity = geometry.chart_matrix(box.chart, centre), acb_mat(m, m, 1)
     try:
         with working_precision(bits):
-            frozen = system.freeze(y)
-            jacobian = system.jacobian(frozen, box_matrix(box), box.chart)
+            frozen = system.freeze(y, box.chart)
+            jacobian = system.jacobian(frozen, box_matrix(geometry, box), box.chart)
             c = jacobian.mid().solve(identity, algorithm="approx").mid()
             spread = (identity - c * jacobian) * acb_mat(m, 1, [_square(box)] * m)
         offsets = (spread - c * system.values(frozen, y)).entries()
@@ -85,33 +89,35 @@ def _square(box: Box) -> acb:
     return acb(side, side)
 
 
-def box_matrix(box: Box) -> acb_mat:
+def box_matrix(geometry: Geometry, box: Box) -> acb_mat:
     """Balls that hold the whole box."""
     square = _square(box)
-    return chart_matrix(box.chart, [x + square for x in enclose_matrix(box.centre).entries()])
+    return geometry.chart_matrix(
+        box.chart, [x + square for x in enclose_matrix(box.centre).entries()]
+    )
 
 
-def is_inside(planes: acb_mat, box: Box) -> bool:
+def is_inside(geometry: Geometry, planes: acb_mat, box: Box) -> bool:
     """Whether every matrix in some balls is proved to span a plane of the box."""
-    rows, radius = planes.tolist(), arb(2) ** -box.depth
-    found = planes * acb_mat([rows[i] for i in box.chart]).inv(nonstop=True)
-    others = [z for i, row in enumerate(found.tolist()) if i not in box.chart for z in row]
+    others, radius = geometry.coordinates(planes, box.chart), arb(2) ** -box.depth
     offsets = (z - x for z, x in zip(others, enclose_matrix(box.centre).entries()))
     return all(abs(z.real) < radius and abs(z.imag) < radius for z in offsets)
 
 
-def in_users_coordinates(exact: Enclosures, enclosure: Enclosure) -> acb_mat:
+def in_users_coordinates(exact: Exactly, enclosure: Enclosure) -> acb_mat:
     """Balls around a well conditioned basis of the solution, at the working precision."""
     return _conditioned(exact.change.matrix().inv(nonstop=True) * enclosure.matrix)
 
 
-def distance_to(plane: np.ndarray, exact: Enclosures, enclosure: Enclosure) -> arb:
+def distance_to(plane: np.ndarray, exact: Exactly, enclosure: Enclosure) -> arb:
     """A bound on the sine of the largest angle between a plane and the enclosed solution."""
     bits = min(enclosure.box.bits, 1024) + numbers.precision_of(plane) + 4 * exact.change.loss
     with working_precision(bits):
         given = numbers.orthonormal(_conditioned(enclose_matrix(plane)))
-        solution = numbers.orthonormal(in_users_coordinates(exact, enclosure))
-        outside = given - solution * (solution.conjugate().transpose() * given)
+        solution = numbers.orthonormal(
+            exact.geometry.lowered(in_users_coordinates(exact, enclosure))
+        )
+        outside = given - projection(given, solution, exact.geometry.shown_cuts)
         if not all(z.is_finite() for z in outside.entries()):
             return arb("inf")
         squares = sum((z.abs_upper() ** 2 for z in outside.entries()), arb(0))
@@ -124,9 +130,10 @@ def rounded_up(bound: arb) -> float:
 
 
 def _conditioned(basis: acb_mat) -> acb_mat:
-    """Other balls around the same spans, in which some k rows are nearly the identity."""
-    try:
-        chart, rows = in_chart(basis.mid())[0], basis.mid().tolist()
-        return basis * acb_mat([rows[i] for i in chart]).inv().mid()
-    except ZeroDivisionError:
-        return basis
+    """Other balls around the same spans of the first columns, which are nearly orthonormal."""
+    triangle = (numbers.orthonormal(basis.mid()).conjugate().transpose() * basis).mid()
+    inverse = numbers.objects(triangle.inv(nonstop=True).mid())
+    finite = all(z.is_finite() for z in inverse.flat) and not any(
+        z.is_zero() for z in inverse.diagonal()
+    )
+    return basis * numbers.from_objects(np.triu(inverse)) if finite else basis

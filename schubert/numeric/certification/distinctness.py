@@ -1,7 +1,8 @@
 """Proving that enclosed solutions differ, whatever charts they are in.
 
-Each gets a disc around its key u*Πv, for its orthogonal projector Π and two fixed vectors.
-Planes whose discs are disjoint differ, and the few others are compared in Arb.
+Each gets a disc around its key u*Πv, for two fixed vectors and the sum Π of the orthogonal
+projectors onto its subspaces. Planes whose discs are disjoint differ, and the few
+others are compared in Arb.
 """
 
 from __future__ import annotations
@@ -10,32 +11,39 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
-from flint import acb_mat
 
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.checker import Enclosure
+from schubert.numeric.instances.planes import weights
+from schubert.numeric.instances.refinement import projection
 from schubert.numeric.simd.ball_arrays import Balls, upwards
 
 __all__ = ["key_of", "keys_of", "repetitions"]
 
 
-def keys_of(planes: Balls) -> np.ndarray:
+def keys_of(planes: Balls, cuts: tuple[int, ...]) -> np.ndarray:
     """For each plane, its key's real part, imaginary part and radius."""
     probes = Balls.around(_probes(planes.shape[1])) @ planes.orthonormal()
-    return _rows((probes[:, :1] @ probes[:, 1:].adjoint())[:, 0, 0])
+    left = probes[:, :1] @ Balls.around(np.diag(weights(cuts))) if cuts[1:] else probes[:, :1]
+    return _rows((left @ probes[:, 1:].adjoint())[:, 0, 0])
 
 
-def key_of(enclosure: Enclosure) -> np.ndarray:
+def key_of(enclosure: Enclosure, cuts: tuple[int, ...]) -> np.ndarray:
     """The same for one of Arb's enclosures."""
     with numbers.working_precision(192):
         basis = numbers.orthonormal(enclosure.matrix)
         probes = numbers.enclose_matrix(_probes(basis.nrows())) * basis
-        key = (probes * probes.conjugate().transpose())[0, 1]
+        key = (
+            probes * numbers.enclose_matrix(np.diag(weights(cuts))) * probes.conjugate().transpose()
+        )[0, 1]
     return _rows(Balls.enclosing(np.array([key], object)))[0]
 
 
 def repetitions(
-    keys: np.ndarray, among: np.ndarray, enclosure: Callable[[int], Enclosure]
+    keys: np.ndarray,
+    among: np.ndarray,
+    enclosure: Callable[[int], Enclosure],
+    cuts: tuple[int, ...],
 ) -> dict[int, int]:
     """For each solution that is not proved different from one that was kept, that one's index.
 
@@ -51,7 +59,7 @@ def repetitions(
         active: list[int] = []
         for i in crowd[np.argsort(low[crowd, 1], kind="stable")].tolist():
             active = [j for j in active if high[j, 1] >= low[i, 1]]
-            twin = next((j for j in active if not _differ(enclosure(i), enclosure(j))), None)
+            twin = next((j for j in active if not _differ(enclosure(i), enclosure(j), cuts)), None)
             if twin is None:
                 active.append(i)
             else:
@@ -67,11 +75,10 @@ def _crowds(among: np.ndarray, low: np.ndarray, high: np.ndarray) -> Iterator[np
     return (np.sort(order[first : last + 1]) for first, last in edges.reshape(-1, 2))
 
 
-def _differ(a: Enclosure, b: Enclosure) -> bool:
-    """If the planes are equal, B is A times B's rows in A's chart."""
+def _differ(a: Enclosure, b: Enclosure, cuts: tuple[int, ...]) -> bool:
+    """If the planes are equal, B is its own projection to A."""
     with numbers.working_precision(max(a.box.bits, b.box.bits)):
-        rows = b.matrix.tolist()
-        difference = b.matrix - a.matrix * acb_mat([rows[i] for i in a.box.chart])
+        difference = b.matrix - projection(b.matrix, numbers.orthonormal(a.matrix), cuts)
         return any(z.is_finite() and not z.contains(0) for z in difference.entries())
 
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from schubert.numeric.certification.boxes import NO_BOX
 from schubert.numeric.certification.distinctness import keys_of
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.changes import Transport
+from schubert.numeric.instances.balanced import Target
+from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.instances.planes import nesting
 from schubert.numeric.kernel.krawczyk import krawczyk
-from schubert.numeric.kernel.systems import System
 from schubert.numeric.simd.ball_arrays import Balls, upwards
 from schubert.numeric.simd.formulas import Kind
 from schubert.numeric.simd.lanes import BALL, DOUBLE_DOUBLE_BALL
@@ -39,17 +40,18 @@ class Checker(NamedTuple):
     """An instance as one kind of ball sees it. It is small enough to send to a cluster."""
 
     kind: Kind
-    system: System
-    backwards: Transport | None
+    geometry: Geometry
+    system: Any
+    backwards: Callable[[Balls], Balls] | None
     real_change: bool
     real_instance: bool
 
     @classmethod
-    def of(cls, target: Balanced, kind: Kind, distances: bool) -> Checker:
+    def of(cls, target: Target, kind: Kind, distances: bool) -> Checker:
         """The checker for an instance; it may be spared the `distances` to given planes."""
         backwards, real = target.change.backwards if distances else None, target.change.is_real
         system = target.system(kind.limbs)
-        return cls(kind, system, backwards, real, real and target.instance.is_real)
+        return cls(kind, target.geometry, system, backwards, real, real and target.instance.is_real)
 
     def check(
         self, charts: np.ndarray, centres: np.ndarray, depths: np.ndarray | int, given: Balls | None
@@ -57,7 +59,7 @@ class Checker(NamedTuple):
         """Judge boxes, and the planes that are given with them in the user's coordinates."""
         with np.errstate(all="ignore"):
             images = krawczyk(self.kind, self.system, charts, centres, depths)
-            steps, solutions = images.balls.doubles, images.balls.in_charts(charts)
+            steps, solutions = images.balls.doubles, self.geometry.in_charts(charts, images.balls)
             reality = np.full(len(centres), UNDECIDED, np.int8)
             if self.real_change:
                 reality[(abs(steps.imag) > images.balls.errors).any(axis=(1, 2))] = NOT_REAL
@@ -65,16 +67,28 @@ class Checker(NamedTuple):
                 reality[~centres.imag.any(axis=(1, 2))] = REAL
             distances, uncertainty = np.zeros((2, len(centres)))
             if given is not None and self.backwards is not None:
-                distances, uncertainty = _distances(given, self.backwards(solutions))
-            depths, keys = np.where(images.passed, images.depths, NO_BOX), keys_of(solutions)
+                distances, uncertainty = _distances(
+                    given, self.backwards(solutions), self.geometry.shown_cuts
+                )
+            depths, keys = (
+                np.where(images.passed, images.depths, NO_BOX),
+                keys_of(solutions, self.geometry.cuts),
+            )
         return Verdicts(depths, reality, distances, keys, steps, images.contraction, uncertainty)
 
 
-def _distances(given: Balls, solutions: Balls) -> tuple[np.ndarray, np.ndarray]:
-    """For orthonormal bases P and Q, the sine of the largest angle is at most ‖P - QQ*P‖."""
+def _distances(
+    given: Balls, solutions: Balls, cuts: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For orthonormal bases P and Q, the sine of the largest angle is at most ‖P - QQ*P‖.
+
+    In a flag, each column of P is projected to its own subspace of Q.
+    """
     count, _, k = given.shape
     p, identity = given.orthonormal(), Balls.around(np.broadcast_to(np.eye(k), (count, k, k)))
-    weights = Balls.joined([identity, (solutions.adjoint() @ p) * np.array(-1.0)], 1)
+    inside = (solutions.adjoint() @ p) * np.array(-1.0)
+    inside.parts[:, ~nesting(cuts)] = 0
+    weights = Balls.joined([identity, inside], 1)
     outside = Balls.joined([p, solutions], 2) @ weights
     centres, errors = outside.doubles, outside.errors
     squares = (upwards(centres.real**2 + centres.imag**2) ** 0.5 + errors) ** 2

@@ -11,15 +11,20 @@ from schubert.numeric.certification import checker
 from schubert.numeric.certification.boxes import Box
 from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.prover import box_near
-from schubert.numeric.instances.ball_system import chart_matrix
-from schubert.numeric.instances.enclosures import Enclosures
-from schubert.numeric.instances.refinement import in_chart
+from schubert.numeric.instances.enclosures import Exactly
 
 __all__ = ["located", "proved_digits"]
 
 
-def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Enclosure:
+def located(exact: Exactly, box: Box, known: Enclosure | None = None) -> Enclosure:
     """The solution of a box that has passed, and a box of the user's that holds no other."""
+    found = _in_users_chart(exact, box, known)
+    with numbers.working_precision(found.box.bits):
+        rows, matrix = exact.geometry.displayed(found.box.chart, found.matrix)
+    return Enclosure(found.box._replace(chart=rows), matrix, found.real)
+
+
+def _in_users_chart(exact: Exactly, box: Box, known: Enclosure | None) -> Enclosure:
     tight, depth = known or checker.check(exact, box), box.depth + 2 * exact.change.loss + 16
     if tight and exact.change.is_identity:
         return tight
@@ -29,7 +34,7 @@ def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Encl
             if tight and (found := _located(exact, box, tight, depth)):
                 return found
             depth, bits = depth + bits // 4, 2 * bits
-            start = checker.box_matrix(box).mid()
+            start = checker.box_matrix(exact.geometry, box).mid()
         tight = checker.check(exact, box_near(exact, start, bits))
     raise ConvergenceError("the solution's box cannot be carried to the user's coordinates")
 
@@ -42,20 +47,22 @@ def proved_digits(enclosure: Enclosure) -> int:
         return max(int(places.unique_fmpz()), 0)
 
 
-def _located(exact: Enclosures, box: Box, tight: Enclosure, depth: int) -> Enclosure | None:
+def _located(exact: Exactly, box: Box, tight: Enclosure, depth: int) -> Enclosure | None:
     bits = tight.box.bits
-    if not checker.is_inside(tight.matrix, box):
+    if not checker.is_inside(exact.geometry, tight.matrix, box):
         return None
     try:
-        chart, x = in_chart(checker.in_users_coordinates(exact, tight))
+        chart, x = exact.geometry.in_chart(checker.in_users_coordinates(exact, tight))
     except ZeroDivisionError:
         return None
     if tight.real:
         x = acb_mat(x.real)
     own = Box(chart, numbers.midpoints(x).reshape(x.nrows(), x.ncols()), depth, bits)
-    matrix = chart_matrix(chart, x.entries())
-    alone = checker.is_inside(exact.change.matrix() * checker.box_matrix(own), box)
-    if not (alone and checker.is_inside(matrix, own)):
+    matrix = exact.geometry.chart_matrix(chart, x.entries())
+    alone = checker.is_inside(
+        exact.geometry, exact.change.matrix() * checker.box_matrix(exact.geometry, own), box
+    )
+    if not (alone and checker.is_inside(exact.geometry, matrix, own)):
         return None
     nonreal = any(not z.imag.contains(0) for z in x.entries())
     return Enclosure(own, matrix, False if nonreal else tight.real)

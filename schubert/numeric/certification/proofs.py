@@ -9,16 +9,20 @@ from typing import Any
 import numpy as np
 
 from schubert.caching import cached_property
+from schubert.combinatorics.relaxation import weakening
 from schubert.numeric.arithmetic.exact import working_precision
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
 from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.distinctness import key_of, repetitions
+from schubert.numeric.certification.exclusion import all_miss
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.execution import pools
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.enclosures import Exactly
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.spaces.models import geometry_of
+from schubert.numeric.spaces.targets import enclosures_of
 
 __all__ = ["Findings", "Proof"]
 
@@ -46,9 +50,9 @@ class Proof:
     enclosures: dict[int, Enclosure] = field(default_factory=dict)
 
     @cached_property
-    def exact(self) -> Enclosures:
+    def exact(self) -> Exactly:
         """The instance in the boxes' coordinates."""
-        return Enclosures(self.instance, self.change)
+        return enclosures_of(self.instance, self.change)
 
     @cached_property
     def certified(self) -> np.ndarray:
@@ -67,12 +71,19 @@ class Proof:
         verdicts = self.reality[self.distinct]
         return int((verdicts == reality).sum()) if self.instance.is_real else None
 
-    @property
+    @cached_property
     def complete(self) -> bool:
         """Whether it is proved that there is no other solution."""
         if count := self.instance.problem.count():
             return int(self.distinct.sum()) == count
-        return not self.distinct.any() and self.witness is not None and self.witness.complete
+        if self.distinct.any() or self.witness is None or not self.witness.complete:
+            return False
+        if self.instance.problem.space.name == "Gr":
+            return True
+        last, witness = weakening(self.instance.problem), self.witness
+        if last is None or not witness.certified.all():
+            return False
+        return all_miss(witness.exact, witness.boxes, last.condition, last.position)
 
     def shortfall(self) -> list[str]:
         """Why whatever was not proved was not."""
@@ -103,7 +114,8 @@ class Findings:
 
     def __init__(self, instance: Instance, change: Change, count: int) -> None:
         self.instance, self.change = instance, change
-        self.boxes = Boxes.none(count, instance.problem.k, instance.problem.n)
+        self._geometry = geometry_of(instance.problem.space)
+        self.boxes = Boxes.none(count, self._geometry)
         self.reasons: dict[int, str] = {}
         self._reality = np.full(count, UNDECIDED, np.int8)
         self._distances, self._keys = np.full(count, np.inf), np.zeros((count, 3))
@@ -145,7 +157,7 @@ class Findings:
         distance = self._distances[index] if distance is None else distance
         self.boxes.precise[index], self._enclosures[index] = enclosure.box, enclosure
         self._reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
-        self._distances[index], self._keys[index] = distance, key_of(enclosure)
+        self._distances[index], self._keys[index] = distance, key_of(enclosure, self._geometry.cuts)
 
     def proof(self, witness: Proof | None = None) -> Proof:
         """The proof, once the solutions have been told apart."""
@@ -153,7 +165,9 @@ class Findings:
         boxes.centres[boxes.depths == NO_BOX] = 0
         if not self.change.is_invertible:
             raise ArithmeticError("the change of coordinates is not proved invertible")
-        twins = repetitions(self._keys, np.flatnonzero(boxes.present), self._enclosure)
+        twins = repetitions(
+            self._keys, np.flatnonzero(boxes.present), self._enclosure, self._geometry.cuts
+        )
         reasons = {i: f"not proved distinct from solution {twin}" for i, twin in twins.items()}
         reasons |= self.reasons
         return Proof(
@@ -170,4 +184,6 @@ class Findings:
     def _enclosure(self, index: int) -> Enclosure:
         box = self.boxes[index]
         with working_precision(box.bits):
-            return self._enclosures.get(index) or Enclosure(box, checker.box_matrix(box), None)
+            return self._enclosures.get(index) or Enclosure(
+                box, checker.box_matrix(self._geometry, box), None
+            )

@@ -19,14 +19,14 @@ from schubert.numeric.certification.checker import TOLERANCE, Enclosure
 from schubert.numeric.certification.proofs import Findings, Proof
 from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.emptiness import witness
-from schubert.numeric.instances.enclosures import Enclosures
-from schubert.numeric.instances.planes import best_charts
-from schubert.numeric.instances.refinement import in_chart, newton
+from schubert.numeric.instances.balanced import Target
+from schubert.numeric.instances.enclosures import Exactly
+from schubert.numeric.instances.geometry import in_chart
+from schubert.numeric.instances.refinement import newton
 from schubert.numeric.kernel.krawczyk import CHOOSE
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
+from schubert.numeric.spaces.emptiness import witness
 
 __all__ = ["box_near", "prove", "prove_ends"]
 
@@ -59,14 +59,13 @@ def prove(
         progress.advance(1)
     if digits:
         _deepen(findings, target.exact, digits, progress)
-    if planes.problem.count():
+    if planes.problem.count() or (relaxed := witness(planes.instance)) is None:
         return findings.proof()
-    relaxed = witness(planes.instance)
     solved = solver.solve(relaxed.problem, relaxed, seed=0, workers=pool.workers)
     return findings.proof(prove(solved, TOLERANCE, pool, Reporter()))
 
 
-def prove_ends(target: Balanced, ends: np.ndarray, pool: Pool) -> Proof:
+def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
     """What the kernels prove of solutions near balanced planes, which no user is to see."""
     findings = Findings(target.instance, target.change, len(ends))
     _in_kernels(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
@@ -75,7 +74,7 @@ def prove_ends(target: Balanced, ends: np.ndarray, pool: Pool) -> Proof:
 
 def _in_kernels(
     findings: Findings,
-    target: Balanced,
+    target: Target,
     starts: Callable[[np.ndarray], np.ndarray],
     given: Callable[[np.ndarray], Balls] | None,
     tolerance: Any,
@@ -110,7 +109,9 @@ def _search(
 ) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
     """Newton's method and Krawczyk's test in turn. A plane that fails keeps its first centre."""
     with np.errstate(all="ignore"):
-        charts, kept = job.start if isinstance(job.start, tuple) else best_charts(job.start)
+        charts, kept = (
+            job.start if isinstance(job.start, tuple) else judge.geometry.best_charts(job.start)
+        )
         imaginary, worthwhile = _NOISE[judge.kind.limbs]
         pending, centres = np.arange(len(kept)), kept.copy()
         result: fast.Verdicts | None = None
@@ -174,7 +175,7 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> s
     return None
 
 
-def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Reporter) -> None:
+def _deepen(findings: Findings, exact: Exactly, digits: int, progress: Reporter) -> None:
     """Replace each box by one inside it, so small that G⁻¹ leaves the digits."""
     indices, loss = np.flatnonzero(findings.boxes.present).tolist(), exact.change.loss
     with progress.phase(f"proving {digits} digits", len(indices), "solutions") as advance:
@@ -183,9 +184,13 @@ def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Report
             depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
             for spare in (192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)):
                 with numbers.working_precision(depth + spare):
-                    start = checker.box_matrix(box).mid()
+                    start = checker.box_matrix(exact.geometry, box).mid()
                     found = checker.check(exact, box_near(exact, start, depth + spare, depth))
-                    if found := found if found and checker.is_inside(found.matrix, box) else None:
+                    if (
+                        found := found
+                        if found and checker.is_inside(exact.geometry, found.matrix, box)
+                        else None
+                    ):
                         break
             if found is None:
                 raise ConvergenceError(f"solution {index} is proved, but not to {digits} digits")
@@ -193,7 +198,7 @@ def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Report
             advance(1)
 
 
-def box_near(exact: Enclosures, start: acb_mat, bits: int, depth: int | None = None) -> Box:
+def box_near(exact: Exactly, start: acb_mat, bits: int, depth: int | None = None) -> Box:
     """A box around the solution that Newton's method finds from a balanced plane."""
     chart, x = newton(exact, start, bits)
     depth = depth or 2 * bits // 3

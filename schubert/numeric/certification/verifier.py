@@ -15,12 +15,12 @@ from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.proofs import Findings, Proof
 from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.enclosures import Exactly
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
+from schubert.numeric.spaces.targets import enclosures_of, target_of
 
 __all__ = ["Claim", "recheck"]
 
@@ -55,10 +55,10 @@ def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False
 
     for kind in () if arb_only or not boxes.centres.size else fast.KINDS:
         if len(pending := np.setdiff1d(findings.pending, left, assume_unique=False)):
-            target = target or Balanced(instance, change)
+            target = target or target_of(instance, change)
             task = partial(_recheck_piece, fast.Checker.of(target, kind, planes is not None))
             findings.in_bulk(pool, task, job, pending, progress.advance)
-    exact = Enclosures(instance, change)
+    exact = enclosures_of(instance, change)
     for index in findings.pending.tolist():
         if reason := _recheck_in_arb(findings, exact, claim, index):
             findings.reasons[index] = reason
@@ -78,7 +78,7 @@ def _recheck_piece(
     return boxes.charts, boxes.centres, verdicts._replace(steps=np.empty(0))
 
 
-def _recheck_in_arb(findings: Findings, exact: Enclosures, claim: Claim, index: int) -> str | None:
+def _recheck_in_arb(findings: Findings, exact: Exactly, claim: Claim, index: int) -> str | None:
     box, planes = claim.boxes[index], claim.planes
     if (found := checker.check(exact, box)) is None:
         return "its box fails Krawczyk's test"

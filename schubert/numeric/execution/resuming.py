@@ -12,7 +12,7 @@ from schubert.combinatorics.boards import red_of
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.schedules import Node
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning, gathered
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Homotopy, Tuning, gathered
 
 __all__ = ["TOP", "SavedClimb", "kept", "track_in_slices"]
 
@@ -78,7 +78,7 @@ class SavedClimb:
 
 
 def track_in_slices(
-    run: Run, name: str, conditions: Conditions, bundle: Bundle, tuning: Tuning, planned: bool
+    run: Run, name: str, conditions: Homotopy, bundle: Bundle, tuning: Tuning, planned: bool
 ) -> Ends:
     """`Run.track`, with the ends stored as they come. Ends in mpmath numbers are not stored."""
     if run.checkpoint is None or run.precision:

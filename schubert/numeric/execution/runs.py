@@ -13,31 +13,31 @@ import numpy as np
 
 from schubert.caching import cached_property
 from schubert.checks import checked_digits, limits, shown
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.randomness import checked_seed, generator, generator_of_version_1
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.checkpoints import Checkpoint, checkpoint_at
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Progress, Reporter, reporting
-from schubert.numeric.instances.planes import residuals
-from schubert.numeric.tracking import compiled
+from schubert.numeric.simd.lanes import DOUBLE
+from schubert.numeric.tracking import compiled, rank_tracker
 from schubert.numeric.tracking.costs import laplace_terms
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     Bundle,
-    Conditions,
     Ends,
     Engine,
+    Homotopy,
     Tuning,
     gathered,
 )
+from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
 if TYPE_CHECKING:
     from schubert.numeric.tracking.mpmath import MpmathEngine
 
-__all__ = ["Run", "running"]
+__all__ = ["Run", "in_doubles", "running"]
 
 
 @dataclass
@@ -73,7 +73,7 @@ class Run:
 
     def track(
         self,
-        conditions: Conditions,
+        conditions: Any,
         bundles: Sequence[Bundle],
         tuning: Tuning,
         planned: bool = False,
@@ -90,11 +90,8 @@ class Run:
             self.tally["multiprecision"] += total
         return ends
 
-    def residuals(
-        self, planes: np.ndarray, brackets: Sequence[Bracket], inverses: np.ndarray
-    ) -> np.ndarray:
-        """`planes.residuals`, over the pool."""
-        task = partial(residuals, brackets=brackets, inverses=inverses)
+    def residuals(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
+        """A function's residuals of the planes, over the pool."""
         return np.concatenate(list(self.mapped("checking", task, planes)))
 
     def mapped(
@@ -123,7 +120,14 @@ class Run:
             yield part
 
 
-def _track(engine: Engine, conditions: Conditions, tuning: Tuning, bundles: list[Bundle]) -> Ends:
+def in_doubles(conditions: Any, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+    """The compiled engine of any space."""
+    if isinstance(conditions, RankHomotopy):
+        return conditions.track(bundles, tuning)
+    return compiled.track(conditions, bundles, tuning)
+
+
+def _track(engine: Engine, conditions: Homotopy, tuning: Tuning, bundles: list[Bundle]) -> Ends:
     return engine(conditions, bundles, tuning)
 
 
@@ -140,15 +144,18 @@ def running(
     subject: Callable[[], Mapping[str, Any]] = dict,
 ) -> Iterator[Run]:
     """A run with a user's options, checked. `subject` says what else a checkpoint must match."""
-    k, n = problem.k, problem.n
+    k, n, is_grassmannian = problem.k, problem.n, problem.space.name == "Gr"
     seed = None if seed is None else checked_seed(seed)
     workers = pools.checked_workers(workers)
     if not (isinstance(engine, str) and engine in ("compiled", "symbolic")):
         raise InputError(f'the engine must be "compiled" or "symbolic", not {shown(engine)}')
     precision = None if precision is None else checked_digits(precision, "the precision")
+    if engine == "symbolic":
+        on_grassmannian(problem, "the symbolic engine")
     if precision or engine == "symbolic":
         what = f"the minors of Gr({k},{n}) have {{}} terms"
-        limits.enforce("expansion", laplace_terms(k, n), what, "The compiled engine needs none. ")
+        terms = laplace_terms(k, n) if is_grassmannian else 0
+        limits.enforce("expansion", terms, what, "The compiled engine needs none. ")
         workers = 1  # Python code gains nothing from threads, and they would delay Ctrl-C
     if precision and client is not None:
         raise InputError("a solve with a precision runs on this machine; leave out the cluster")
@@ -161,12 +168,18 @@ def running(
             seed = (store.get("identity") or {}).get("seed")
         seed = checked_seed(seed)
         if store:
-            identity = {"problem": f"{problem} in Gr({k},{n})", "seed": seed, "engine": engine}
+            identity = {
+                "problem": f"{problem}" + f" in Gr({k},{n})" * is_grassmannian,
+                "seed": seed,
+                "engine": engine,
+            }
             store.claim(identity | {"precision": precision, **subject()})
-        yield Run(seed, _engine(engine, precision), pool, precision, reporter, store)
+        yield Run(
+            seed, _engine(engine, precision, is_grassmannian), pool, precision, reporter, store
+        )
 
 
-def _engine(name: str, precision: int | None) -> Engine:
+def _engine(name: str, precision: int | None, is_grassmannian: bool) -> Engine:
     if precision:
         from schubert.numeric.tracking.mpmath import MpmathEngine
 
@@ -175,5 +188,5 @@ def _engine(name: str, precision: int | None) -> Engine:
         from schubert.numeric.tracking import symbolic
 
         return symbolic.track
-    compiled.kernel.load()
-    return compiled.track
+    (compiled.kernel if is_grassmannian else rank_tracker.kernels[DOUBLE]).load()
+    return in_doubles

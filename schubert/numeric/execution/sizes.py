@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from schubert.checks import limits
-from schubert.combinatorics.counting import lower_bound
 from schubert.combinatorics.problems import Problem
 
 __all__ = ["refuse_large"]
@@ -12,8 +11,11 @@ __all__ = ["refuse_large"]
 def refuse_large(problem: Problem) -> None:
     """Refuse a problem whose solve would not fit in memory, first on a bound that takes no time."""
     # The boards that are still needed and the ends of a wave come to a few times the answer.
-    each = 5 * (16 * problem.n * problem.k + 32)
+    degree = problem.space.degree  # a curve's matrix also has its coefficients, and some multiples
+    each = 5 * (16 * problem.n * problem.k * (4 * (degree // problem.k + 2) if degree else 1) + 32)
     what = f"solving {problem} would need {{}} bytes of memory"
     advice = "It can still be counted. "
-    limits.enforce("memory", each * lower_bound(problem.conditions), what + " at least", advice)
+    limits.enforce(
+        "memory", each * problem.space.count(problem.conditions, 16), what + " at least", advice
+    )
     limits.enforce("memory", each * problem.count(), what, advice)

@@ -238,7 +238,7 @@ def _sound(ends: Ends, suspects: np.ndarray) -> np.ndarray:
 
 def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) -> Generic:
     """Only the planes that meet the original conditions, each once."""
-    errors = run.residuals(planes, problem.conditions, adjoint(flags))
+    errors = run.residuals(Conditions(problem.conditions, adjoint(flags)).residuals, planes)
     keep = errors < OFF
     keep[coincidences(planes, among=keep)[:, 1]] = False
     return Generic(

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,30 +18,32 @@ from schubert.checks import limits
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.resuming import track_in_slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.planes import coincidences
+from schubert.numeric.instances.planes import coincidences, outside
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.tracking import charts, double_double
-from schubert.numeric.tracking.costs import laplace_terms, operations
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     FAILED,
     LEFT_CHART,
     Bundle,
-    Conditions,
     Ends,
+    Homotopy,
     Tuning,
     offsets_of,
 )
+from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
 __all__ = ["collisions", "distance", "track_reliably"]
 
 _HAND_BACKS = 4
+_NEAR_THE_END = 0.999
+_COSTLY = 5_000  # from so many operations on, generic paths in mpmath cost more than a compilation
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
 
 
 def track_reliably(
     run: Run,
-    conditions: Conditions,
+    conditions: Homotopy,
     groups: Sequence[Sequence[Bundle]],
     tuning: Tuning,
     planned: bool = True,
@@ -59,9 +62,11 @@ def track_reliably(
     else:
         ends = track_in_slices(run, name, conditions, bundles[0], tuning, planned)
     owed = len(labels) - np.count_nonzero(ends.paths["status"] == ARRIVED)
-    if not owed and (max(sizes) < 2 or not len(coincidences(ends.planes, labels))):
+    if not owed and (
+        max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, conditions.cuts))
+    ):
         return ends, labels[:0]
-    suspects = _suspects(ends, labels)
+    suspects = _suspects(ends, labels, conditions.cuts)
     if len(suspects):
         suspects = _Retries(run, conditions, bundles, ends, tuning).escalate(suspects, labels)
     if planned and owed:
@@ -69,32 +74,33 @@ def track_reliably(
     return ends, suspects
 
 
-def collisions(ends: Ends, labels: np.ndarray | None = None) -> np.ndarray:
+def collisions(ends: Ends, cuts: tuple[int, ...], labels: np.ndarray | None = None) -> np.ndarray:
     """The pairs of paths with one label that arrived at the same plane."""
     arrived = ends.paths["status"] == ARRIVED
-    pairs = coincidences(ends.planes, labels, arrived)
-    return pairs[[not _parted(ends, i, j) for i, j in pairs.tolist()]] if len(pairs) else pairs
+    pairs = coincidences(ends.planes, labels, arrived, cuts)
+    return (
+        pairs[[not _parted(ends, i, j, cuts) for i, j in pairs.tolist()]] if len(pairs) else pairs
+    )
 
 
-def distance(a: np.ndarray, b: np.ndarray) -> float:
+def distance(a: np.ndarray, b: np.ndarray, cuts: tuple[int, ...]) -> float:
     """The distance between orthonormal planes, in their own kind of number."""
-    outside = a - b @ (b.conj().T @ a)
-    return sum(map(charts.modulus2, outside.flat)) ** 0.5
+    return sum(map(charts.modulus2, outside(a, b, cuts).flat)) ** 0.5
 
 
-def _parted(ends: Ends, i: int, j: int) -> bool:
+def _parted(ends: Ends, i: int, j: int, cuts: tuple[int, ...]) -> bool:
     if i not in ends.precise or j not in ends.precise:
         accurate = min(ends.paths["digits"][[i, j]]) > 0  # then only their rounding is in the way
-        return bool(accurate and distance(ends.planes[i], ends.planes[j]) > 1e-13)
+        return bool(accurate and distance(ends.planes[i], ends.planes[j], cuts) > 1e-13)
     # The precision rises until errors are far below this, and gaps far above it.
     a, b = ends.precise[i], ends.precise[j]
     digits = min(plane[0, 0].context.dps for plane in (a, b))
-    return bool(distance(a, b) * 10 ** (digits // 2 + 2) > 1)
+    return bool(distance(a, b, cuts) * 10 ** (digits // 2 + 2) > 1)
 
 
-def _suspects(ends: Ends, labels: np.ndarray) -> np.ndarray:
+def _suspects(ends: Ends, labels: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:
     suspect = ends.paths["status"] == FAILED
-    suspect[collisions(ends, labels).ravel()] = True
+    suspect[collisions(ends, cuts, labels).ravel()] = True
     return np.flatnonzero(suspect)
 
 
@@ -104,7 +110,7 @@ class _Retries:
     def __init__(
         self,
         run: Run,
-        conditions: Conditions,
+        conditions: Homotopy,
         bundles: Sequence[Bundle],
         ends: Ends,
         tuning: Tuning,
@@ -131,7 +137,7 @@ class _Retries:
             chosen = suspects[stages[suspects] == stage]
             stages[chosen] += 1
             if plan[stage](chosen):
-                suspects = _suspects(self.ends, labels)
+                suspects = _suspects(self.ends, labels, self.conditions.cuts)
         for name, counted in self.counted.items():
             self.run.tally[name] += len(counted)
         return suspects
@@ -166,13 +172,13 @@ class _Retries:
         run, conditions = self.run, self.conditions
         chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
         spent = run.wasted["double-doubles"] > limits.effort
-        if conditions.exact is None or run.precision or spent or not len(chosen):
+        if run.precision or spent or not len(chosen):
             return False
-        forms = None if conditions.forms is None else conditions.forms[0]
-        system = conditions.exact.system(2, (conditions.inverses, forms))
+        if (tracker := _in_double_doubles(conditions)) is None:
+            return False
         starts = [self._start(i, resume) for i in chosen]
         tasks = [starts[piece] for piece in pools.pieces(len(starts), run.pool.workers, 64)]
-        track, first = partial(double_double.track, system, tuning=tuning), 0
+        track, first = partial(tracker, tuning=tuning), 0
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
             for again, digits in run.pool.map(track, tasks):
                 for place, index in enumerate(chosen[first : first + len(digits)].tolist()):
@@ -187,15 +193,17 @@ class _Retries:
 
     def _take(self, index: int, plane: np.ndarray, path: np.void, digits: Balls) -> None:
         """Keep an end in double-doubles if it is regular; else the point that doubles left."""
-        assert self.conditions.exact is not None
-        ends, precise, (n, k) = self.ends, None, plane.shape
-        if path["status"] == ARRIVED and path["conditioning"] > double_double.DOUBTFUL:
-            precise = self.conditions.exact.confirmed(digits, path["conditioning"])
+        ends, precise = self.ends, None
+        exact, doubtful = self.conditions.exact, path["conditioning"] > double_double.DOUBTFUL
+        if path["status"] == ARRIVED and exact and doubtful:
+            precise = exact.confirmed(digits, path["conditioning"])
             self.singular[index] = precise is None
         elif path["status"] != ARRIVED:
-            self.singular[index] = path["conditioning"] > double_double.HOPELESS
+            # On the way no path is singular: that one has jumped to a matrix that is no solution.
+            hopeless = path["conditioning"] > double_double.HOPELESS
+            self.singular[index] = hopeless and path["t"] > _NEAR_THE_END
         if self.singular[index] or path["status"] != ARRIVED:
-            cost = int(path["evaluations"]) * operations(k, n) // _CHEAPER
+            cost = int(path["evaluations"]) * self.conditions.operations // _CHEAPER
             self.run.wasted["double-doubles"] += cost
         else:
             ends.planes[index], ends.paths[index] = plane if precise is None else precise, path
@@ -204,8 +212,8 @@ class _Retries:
 
     def _in_mpmath(self, care: float, chosen: np.ndarray, resume: bool) -> bool:
         tuning = self.tuning.careful(care)
-        run, ends, (_, n, k) = self.run, self.ends, self.ends.planes.shape
-        if laplace_terms(k, n) > limits.expansion:
+        run, ends = self.run, self.ends
+        if not self.conditions.fits_mpmath:
             return False
         # Generic flags are not degenerate, but hard paths come in proportion to all paths.
         generic = self.conditions.exact is None
@@ -219,7 +227,7 @@ class _Retries:
                 start = self._start(index, resume)
                 end, evaluations = _alternate(run, self.conditions, start, tuning, start.t > 0)
                 if end.paths["status"][0] != ARRIVED:
-                    run.wasted["mpmath"] += evaluations * operations(k, n)
+                    run.wasted["mpmath"] += evaluations * self.conditions.operations
                 ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
                 ends.precise.pop(index, None)
                 ends.precise.update({index: end.precise[0]} if end.precise else {})
@@ -227,8 +235,19 @@ class _Retries:
         return True
 
 
+def _in_double_doubles(conditions: Any) -> Callable[..., tuple[Ends, Balls]] | None:
+    """The tracker, as a function of bundles and a tuning that can be sent to a cluster."""
+    if isinstance(conditions, RankHomotopy):
+        return conditions.in_double_doubles() if conditions.exact else None
+    if conditions.exact is None:
+        costly = conditions.operations > _COSTLY
+        return partial(double_double.track_generic, conditions) if costly else None
+    forms = None if conditions.forms is None else conditions.forms[0]
+    return partial(double_double.track, conditions.exact.system(2, (conditions.inverses, forms)))
+
+
 def _alternate(
-    run: Run, conditions: Conditions, bundle: Bundle, tuning: Tuning, hand_back: bool
+    run: Run, conditions: Any, bundle: Bundle, tuning: Tuning, hand_back: bool
 ) -> tuple[Ends, int]:
     """Track in mpmath, and in doubles wherever they can; also count the mpmath evaluations."""
     evaluations, turns = 0, _HAND_BACKS if hand_back and not run.precision else 0

@@ -11,16 +11,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations, combinations_with_replacement
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from schubert.combinatorics.brackets import corners
 from schubert.combinatorics.laplace import maximal_minors
+from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
 from schubert.numeric.arithmetic.series import Series
+from schubert.numeric.instances.planes import Rank
 from schubert.numeric.tracking import charts
 from schubert.numeric.tracking.paths import Conditions
+from schubert.numeric.tracking.rank_coordinates import RankCoordinates
+from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
 __all__ = ["MULTIPLE", "NOT_ISOLATED", "UNRESOLVED", "diagnose"]
 
@@ -30,7 +34,9 @@ _MONOMIALS = 70  # the largest dual space problem that is worth its time
 _REACH = 0.01
 
 
-def diagnose(conditions: Conditions, plane: np.ndarray, paths: int, unaccounted: int) -> str:
+def diagnose(
+    conditions: Conditions | RankHomotopy, plane: np.ndarray, paths: int, unaccounted: int
+) -> str:
     """The kind of a limit of so many `paths`, given that `unaccounted` others might end there.
 
     The plane is accurate to half the digits of the conditions' resolution.
@@ -52,30 +58,68 @@ def diagnose(conditions: Conditions, plane: np.ndarray, paths: int, unaccounted:
     return UNRESOLVED
 
 
+class _Local(NamedTuple):
+    """A point's matrix in a chart, and the conditions near it."""
+
+    centre: np.ndarray
+    places: list[list[tuple[int, int, int]]]  # for each variable, its rows, columns and signs
+    ranks: list[Rank]
+    determinants: Any = ()  # as in a `Plan`
+    forms: Any = ()
+
+
+def _on_grassmannian(conditions: Conditions, plane: np.ndarray, mp: Any) -> _Local:
+    assert conditions.exact is not None
+    (n, k), centre = plane.shape, plane * 0
+    pattern = np.empty((k, n), np.uint8)
+    charts.choose_minor(plane, pattern)
+    for j in range(k):
+        charts.fit_column(plane.copy(), pattern, j, centre)
+    ranks = [
+        Rank(inverse[entry:], k, k - i)
+        for omega, inverse in zip(conditions.brackets, conditions.exact.inverses_in(mp))
+        for i, entry in corners(omega)
+    ]
+    return _Local(
+        centre, [[(i, j, 1)] for i, j in np.argwhere(pattern.T == charts.VARIABLE)], ranks
+    )
+
+
+def _on_other_space(homotopy: RankHomotopy, plane: np.ndarray, mp: Any) -> _Local:
+    assert homotopy.exact is not None
+    plan, exact, model = homotopy.plan, homotopy.exact.exact, homotopy.plan.model
+    coordinates = RankCoordinates(homotopy, {})
+    x, chart = coordinates.enter(plane, mp.zero), np.array([coordinates.chart])
+    centre = to_mpmath(model.matrices(chart, x[None])[0][:, model.active], mp)
+    units = np.eye(len(x) + 1, len(x), dtype=int)
+    *moved, still = model.matrices(chart.repeat(len(units), 0), units)[..., model.active]
+    places = [[(i, j, int(y[i, j])) for i, j in np.argwhere(y != still)] for y in moved]
+
+    def converted(balls: np.ndarray) -> np.ndarray:
+        return numbers.multiprecision(numbers.from_objects(balls), mp)
+
+    ranks = [rank._replace(rows=converted(rank.rows)) for rank in plan.ranks(exact.rows(mp.prec))]
+    forms = exact.linear_forms(mp.prec)
+    return _Local(
+        centre, places, ranks, plan.determinants, () if forms is None else converted(forms)
+    )
+
+
 class _Germ:
     """All the minors of the rank conditions, in an affine chart centred on one solution."""
 
-    def __init__(self, conditions: Conditions, plane: np.ndarray) -> None:
-        assert conditions.exact is not None
+    def __init__(self, conditions: Any, plane: np.ndarray) -> None:
         self.mp = mp = context_of(conditions.resolution // 2 + 10)
         self.tolerance = mp.mpf(10) ** -(conditions.resolution // 4)
-        n, k = plane.shape
-        plane, self.centre = to_mpmath(plane, mp), plane * 0
-        pattern = np.empty((k, n), np.uint8)
-        charts.choose_minor(plane, pattern)
-        for j in range(k):
-            charts.fit_column(plane.copy(), pattern, j, self.centre)
-        self.places = list(zip(*np.nonzero(pattern.T == charts.VARIABLE)))
-        self.blocks = [
-            (inverse[entry:].tolist(), k - i)
-            for omega, inverse in zip(conditions.brackets, conditions.exact.inverses_in(mp))
-            for i, entry in corners(omega)
-        ]
-        # Differences are exact derivatives, since a minor is affine in each entry.
-        m = len(self.places)
-        at_centre = np.array(self.minors([0] * m))
+        near = _on_grassmannian if isinstance(conditions, Conditions) else _on_other_space
+        self.local = near(conditions, to_mpmath(plane, mp), mp)
+        self.places, m = self.local.places, len(self.local.places)
+        # Differences are exact derivatives, since a minor is at most quadratic in each variable.
         jacobian = np.array(
-            [self.minors(step) - at_centre for step in np.eye(m, dtype=int).tolist()]
+            [
+                (np.array(self.minors(step.tolist())) - self.minors((-step).tolist())) / 2
+                for step in np.eye(m, dtype=int)
+            ]
         ).T
         self.rows, self.bound = _pivots(jacobian.tolist(), self.tolerance)
         self.free = [v for v in range(m) if v not in self.bound]
@@ -84,16 +128,24 @@ class _Germ:
 
     def minors(self, offsets: Sequence[Any]) -> list[Any]:
         """The minors at an offset from the centre, in numbers or in series."""
-        columns = self.centre.T.tolist()
-        for (i, j), offset in zip(self.places, offsets):
-            columns[j][i] = offset + columns[j][i]
+        columns, whole = self.local.centre.T.tolist(), tuple(range(self.local.centre.shape[1]))
+        for places, offset in zip(self.places, offsets):
+            for i, j, sign in places:
+                columns[j][i] = (offset if sign > 0 else -offset) + columns[j][i]
+
+        def times(rows: np.ndarray, width: int) -> list[list[Any]]:
+            return [[_dot(column, row) for row in rows.tolist()] for column in columns[:width]]
+
         values: list[Any] = []
-        for rows, rank in self.blocks:
-            z = [[_dot(column, row) for row in rows] for column in columns]
-            for chosen in combinations(z, rank + 1):
+        for rows, width, rank in self.local.ranks:
+            for chosen in combinations(times(rows, width), rank + 1):
                 minors = maximal_minors(chosen)
                 values += [minors.get(key, 0) for key in combinations(range(len(rows)), rank + 1)]
-        return values
+        found = [
+            maximal_minors(times(rows, len(whole))).get(whole, 0)
+            for rows in self.local.determinants
+        ]
+        return values + [_dot(found, form) for form in self.local.forms]
 
     def reduced(self, free: Sequence[Any], rounds: int, enough: Any = None) -> list[Any]:
         """The minors, once the other variables have followed the `free` ones by chord steps."""

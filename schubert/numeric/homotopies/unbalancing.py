@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb_mat
@@ -12,44 +13,43 @@ from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.ball_system import chart_matrix
-from schubert.numeric.instances.changes import Change, Transport
-from schubert.numeric.instances.planes import best_charts
-from schubert.numeric.instances.refinement import in_chart, refine
+from schubert.numeric.instances.balanced import Target
+from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.instances.refinement import refine
 from schubert.numeric.kernel.krawczyk import krawczyk
-from schubert.numeric.kernel.systems import System
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
 from schubert.numeric.tracking.paths import Ends
 
-__all__ = ["regular_planes", "unbalanced"]
+__all__ = ["in_arb", "regular_planes", "unbalanced"]
 
 _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times too large
 
 
-def unbalanced(change: Change, plane: np.ndarray) -> acb_mat:
+def unbalanced(target: Target, plane: np.ndarray) -> acb_mat:
     """A plane of mpmath numbers in the user's coordinates, with all its digits."""
     with numbers.working_precision(_bits(plane) + 16):
-        chart, x = in_chart(_in_arb(plane))
-    return change.out_of(chart_matrix(chart, x.mid().entries()), _bits(plane))
+        chart, x = target.geometry.in_chart(in_arb(plane))
+        basis = target.geometry.chart_matrix(chart, x.mid().entries())
+    return target.change.out_of(basis, _bits(plane))
 
 
 def regular_planes(
-    run: Run, target: Balanced, ends: Ends
+    run: Run, target: Target, ends: Ends
 ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """The planes in doubles, and by index those that keep more digits.
 
     Where G⁻¹ would magnify a plane's error, it is refined: in double-doubles, which also improves
     its entry in `ends`, and then in Arb. If that fails, its doubles are NaN.
     """
-    planes, backwards = np.empty_like(ends.planes), target.change.backwards
+    geometry, backwards = target.geometry, target.change.backwards
+    planes = np.empty((len(ends.planes), *geometry.shown_shape), complex)
     errors = 2.0**-53 * (1 + ends.paths["conditioning"] * (ends.paths["digits"] == 0))
     pending = np.setdiff1d(np.arange(len(planes)), list(ends.precise))
     for refining in (False, True):
         if not len(pending):
             break
-        task = partial(_carried_back, backwards, target.system(2) if refining else None)
+        task = partial(_carried_back, geometry, backwards, target.system(2) if refining else None)
         pieces = [pending[piece] for piece in pools.pieces(len(pending), run.pool.workers, 1024)]
         jobs = pools.Lazy(lambda some: (ends.planes[some], errors[some]), pieces)
         phase, accurate = "refining" if refining else "changing coordinates", []
@@ -80,22 +80,28 @@ class _Result(NamedTuple):
 
 
 def _carried_back(
-    backwards: Transport, system: System | None, job: tuple[np.ndarray, np.ndarray]
+    geometry: Geometry,
+    backwards: Callable[[Balls], Balls],
+    system: Any,
+    job: tuple[np.ndarray, np.ndarray],
 ) -> _Result:
     """With a `system`, after Newton's method in double-doubles."""
     balanced, errors = job
     with np.errstate(all="ignore"):
-        charts, centres = best_charts(balanced)
+        charts, centres = geometry.best_charts(balanced)
         if system is None:
             # In a chart, a real plane has a real basis.
-            images = backwards(Balls.around(centres, 2 * errors[:, None, None]).in_charts(charts))
+            images = backwards(
+                geometry.in_charts(charts, Balls.around(centres, 2 * errors[:, None, None]))
+            )
             return _Result(balanced, images.doubles, images.radii.max(axis=(1, 2)) < _ACCURACY)
         balanced = balanced.copy()
-        result = _Result(balanced, np.empty_like(balanced), np.zeros(len(balanced), bool))
+        planes = np.empty((len(balanced), *geometry.shown_shape), complex)
+        result = _Result(balanced, planes, np.zeros(len(balanced), bool))
         pending = np.arange(len(balanced))
         for _ in range(3):
             step = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[pending], centres[pending])
-            bases = step.balls.in_charts(charts[pending])
+            bases = geometry.in_charts(charts[pending], step.balls)
             images, centres[pending] = backwards(bases), step.balls.doubles
             result.planes[pending] = images.doubles
             result.accurate[pending] = step.passed & (images.radii.max(axis=(1, 2)) < _ACCURACY)
@@ -105,14 +111,15 @@ def _carried_back(
         return result
 
 
-def _accurate(target: Balanced, plane: np.ndarray) -> acb_mat:
+def _accurate(target: Target, plane: np.ndarray) -> acb_mat:
     # In mpmath the precision rose until conditioning took at most a third of it.
     if plane.dtype == object and _bits(plane) / 1.5 > target.change.loss + 50:
-        return unbalanced(target.change, plane)
-    return refine(target.exact, _in_arb(plane), _bits(plane))
+        return unbalanced(target, plane)
+    return refine(target.exact, in_arb(plane), _bits(plane))
 
 
-def _in_arb(plane: np.ndarray) -> acb_mat:
+def in_arb(plane: np.ndarray) -> acb_mat:
+    """A plane of doubles or of mpmath numbers, with all its digits."""
     with numbers.working_precision(_bits(plane)):
         exact = numbers.exact_matrix(plane) if plane.dtype == object else plane
         return numbers.enclose_matrix(exact).mid()

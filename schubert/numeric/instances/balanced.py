@@ -6,21 +6,22 @@ from math import comb
 from typing import Any
 
 import numpy as np
+from flint import acb, arb
 
 from schubert.caching import cached_property
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.enclosures import Enclosures, Exactly
 from schubert.numeric.instances.forms import hypersurfaces
+from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.planes import adjoint, complements
 from schubert.numeric.instances.refinement import newton
 from schubert.numeric.kernel.systems import System, system_of
 from schubert.numeric.simd.ball_arrays import Balls
 
-__all__ = ["Balanced", "Subspaces"]
+__all__ = ["Balanced", "Subspaces", "Target"]
 
 #: The bits to which flags and forms are enclosed, for work in doubles and in double-doubles.
 _BITS = {1: 54, 2: 80}
@@ -70,7 +71,54 @@ class Subspaces:
         return Balls(flags)
 
 
-class Balanced:
+class Target:
+    """An instance on any space in the coordinates of a change, as paths and proofs need it."""
+
+    instance: Instance
+    change: Change
+    geometry: Geometry
+
+    @property
+    def exact(self) -> Exactly:
+        """The same to any precision."""
+        raise NotImplementedError
+
+    def system(self, limbs: int) -> Any:
+        """The equations in balls, for a kernel with so many limbs."""
+        raise NotImplementedError
+
+    @cached_property
+    def resolution(self) -> int:
+        """The digits of 1 - t to which an endgame goes.
+
+        A limit has half of them, and must keep those of a double on its way through G⁻¹.
+        """
+        return max(60 + 4 * self.instance.height, 32 + 2 * self.change.loss // 3)
+
+    def confirmed(self, plane: Balls, conditioning: float) -> np.ndarray | None:
+        """In mpmath numbers, the regular solution of about this conditioning that is at a plane.
+
+        None if Newton's method in Arb finds none.
+        """
+        digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
+        bits = numbers.bits_of(digits)
+        with numbers.working_precision(bits):
+            try:
+                chart, x = newton(self.exact, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
+                # Nor is a solution regular at which a pivot vanishes.
+                side = arb(0, arb(2) ** (8 - bits))
+                near = self.geometry.chart_matrix(chart, [z + acb(side, side) for z in x.entries()])
+                system = self.exact.system(bits + bits // 3 + 40)
+                system.values(system.freeze(near.mid(), chart), near)
+            except (ConvergenceError, ZeroDivisionError):
+                return None
+            basis = numbers.orthonormal(self.geometry.chart_matrix(chart, x.entries()))
+        from schubert.numeric.arithmetic.multiprecision import context_of
+
+        return numbers.multiprecision(basis, context_of(digits))
+
+
+class Balanced(Target):
     """The flags GN made unitary, and the orthonormal forms of their hypersurface conditions.
 
     Attributes
@@ -84,6 +132,7 @@ class Balanced:
         self.instance, self.change = instance, change
         self._inverses = (subspaces or Subspaces(instance)).unitary(change).unitary_inverse()
         self.inverses = self._inverses.doubles
+        self.geometry = Geometry(instance.problem.k, instance.problem.n)
         self._enclosed: dict[tuple[int, bool], tuple[Balls, Balls | None]] = {}
 
     @cached_property
@@ -122,14 +171,6 @@ class Balanced:
             None if starts is None or forms is None else forms.doubles - starts[1],
         )
 
-    @cached_property
-    def resolution(self) -> int:
-        """The digits of 1 - t to which an endgame goes.
-
-        A limit has half of them, and must keep those of a double on its way through G⁻¹.
-        """
-        return max(60 + 4 * self.instance.height, 32 + 2 * self.change.loss // 3)
-
     def inverses_in(self, context: Any) -> np.ndarray:
         """`inverses` in the numbers of an mpmath context."""
         inverses = self.exact.inverses(context.prec)
@@ -138,23 +179,6 @@ class Balanced:
     def forms_in(self, context: Any) -> np.ndarray:
         """`forms` likewise."""
         return numbers.multiprecision(self.exact.forms(context.prec), context)
-
-    def confirmed(self, plane: Balls, conditioning: float) -> np.ndarray | None:
-        """In mpmath numbers, the regular solution of about this conditioning that is at a plane.
-
-        None if Newton's method in Arb finds none.
-        """
-        digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
-        bits = numbers.bits_of(digits)
-        with numbers.working_precision(bits):
-            try:
-                chart, x = newton(self.exact, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
-            except ConvergenceError:
-                return None
-            basis = numbers.orthonormal(chart_matrix(chart, x.entries()))
-        from schubert.numeric.arithmetic.multiprecision import context_of
-
-        return numbers.multiprecision(basis, context_of(digits))
 
     def _balls(self, limbs: int, with_forms: bool) -> tuple[Balls, Balls | None]:
         if (limbs, with_forms) not in self._enclosed:

@@ -52,7 +52,7 @@ class BallSystem:
         self._forms = forms
         self._known: dict[tuple[object, ...], _Corner] = {}
 
-    def freeze(self, y: acb_mat) -> list[_Corner]:
+    def freeze(self, y: acb_mat, chart: Sequence[int]) -> list[_Corner]:
         """Choose the pivots at a point. Any choice is sound; large pivots make proofs succeed."""
         n, k, frozen = y.nrows(), y.ncols(), []
         for index, (its_corners, inverse, rows_of_inverse) in enumerate(self._conditions):

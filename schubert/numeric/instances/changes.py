@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import reduce
 from operator import matmul, mul
 from typing import NamedTuple
@@ -27,11 +28,14 @@ class Transport(NamedTuple):
 
     outer: Balls | None
     inner: Balls
+    cuts: tuple[int, ...] = ()
 
     def __call__(self, planes: Balls) -> Balls:
         """Orthonormal bases of the images of some planes."""
         images = self.inner @ planes
-        return (images if self.outer is None else self.outer @ images.echelon()).orthonormal()
+        return (
+            images if self.outer is None else self.outer @ images.echelon(self.cuts)
+        ).orthonormal()
 
 
 class Change:
@@ -41,6 +45,8 @@ class Change:
     ----------
     loss : about how many bits a plane can lose on its way through G or its inverse
     """
+
+    cuts: tuple[int, ...] = ()
 
     def __init__(self, factors: np.ndarray) -> None:
         self.factors = np.asarray(factors, np.complex128)
@@ -103,16 +109,24 @@ class Change:
             return (basis * 1).mid()
 
     @cached_property
-    def forwards(self) -> Transport:
+    def forwards(self) -> Callable[[Balls], Balls]:
         """From the user's coordinates to the new ones."""
-        with working_precision(2 * self.loss + 192):
-            return self._transport(self.matrix())
+        return self.transport(False)
 
     @cached_property
-    def backwards(self) -> Transport:
+    def backwards(self) -> Callable[[Balls], Balls]:
         """From the new coordinates to the user's."""
-        with working_precision(4 * self.loss + 192):
-            return self._transport(self.matrix().inv(nonstop=True))
+        return self.transport(True)
+
+    def transport(self, backwards: bool) -> Callable[[Balls], Balls]:
+        """Either of those."""
+        with working_precision((4 if backwards else 2) * self.loss + 192):
+            matrix = self.matrix()
+            return self._transport(matrix.inv(nonstop=True) if backwards else matrix).__call__
+
+    def with_factors(self, factors: np.ndarray) -> Change:
+        """Another change of this kind."""
+        return Change(factors)
 
     def __getstate__(self) -> dict[str, object]:
         return {"factors": self.factors, "loss": self.loss}
@@ -125,8 +139,8 @@ class Change:
     def _transport(self, matrix: acb_mat) -> Transport:
         """Gaussian elimination with complete pivoting gives the two factors."""
         if self.loss < 8:
-            return Transport(None, Balls.from_arb(matrix))
-        rest, n = np.array(matrix.tolist(), object), matrix.nrows()
+            return Transport(None, Balls.from_arb(matrix), self.cuts)
+        rest, n = numbers.objects(matrix), matrix.nrows()
         outer, inner = np.empty((2, n, n), object)
         for s in range(n):
             sizes = [abs(z).mid() if z.is_finite() else arb(0) for z in rest.flat]
@@ -136,4 +150,4 @@ class Change:
             rest[i], rest[:, j] = acb(0), acb(0)
         # Spans ignore a common factor. This one puts the rows in the middle of doubles' range.
         scale = (max(abs(z).mid() for z in inner[0]) * max(abs(z).mid() for z in inner[-1])).rsqrt()
-        return Transport(Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()))
+        return Transport(Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()), self.cuts)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.grassmannians import incidences
 from schubert.numeric.arithmetic.exact import (
     Exact,
     Expression,
@@ -21,13 +22,22 @@ from schubert.numeric.arithmetic.exact import (
 __all__ = ["is_real"]
 
 
-def is_real(conditions: Sequence[Bracket], flags: Sequence[np.ndarray]) -> bool:
-    """True only if proved: each exact flag is real or has its conjugate among the others."""
-    pairs = [(omega, flag) for omega, flag in zip(conditions, flags) if not _is_real_matrix(flag)]
+def is_real(
+    conditions: Sequence[Any], flags: Sequence[np.ndarray], points: np.ndarray | None = None
+) -> bool:
+    """True only if proved: each exact flag is real or has its conjugate among the others.
+
+    On a curve, the same goes for each flag together with its point.
+    """
+    marked = zip(conditions, flags, np.empty((len(flags), 0)) if points is None else points)
+    items = [item for item in marked if not all(map(_is_real_matrix, item[1:]))]
     # Conjugates are usually written alike, which is far quicker to see than equal spans.
-    if all(any(w == omega and _mirror(flag, f) for w, f in pairs) for omega, flag in pairs):
+    if all(
+        any(w == omega and _mirror(flag, f) and _mirror(point, p) for w, f, p in items)
+        for omega, flag, point in items
+    ):
         return True
-    return {_key(*pair, 1) for pair in pairs} == {_key(*pair, -1) for pair in pairs}
+    return {_key(*item, 1) for item in items} == {_key(*item, -1) for item in items}
 
 
 def _is_real_matrix(flag: np.ndarray) -> bool:
@@ -50,10 +60,10 @@ def _mirror(flag: np.ndarray, other: np.ndarray) -> bool:
     return True
 
 
-def _key(omega: Bracket, flag: np.ndarray, sign: int) -> Hashable:
+def _key(omega: Any, flag: np.ndarray, point: np.ndarray, sign: int) -> Hashable:
     """Equal keys mean equal Schubert varieties. With sign -1, that of the conjugate flag."""
-    subspaces: list[Hashable] = []
-    for _, size in corners(omega):
+    subspaces: list[Hashable] = [_normal(z, sign) for z in point]
+    for _, size, _ in incidences(omega):
         part = np.frompyfunc(_normal, 2, 1)(flag[:, :size], sign)
         span = rational_span(part)
         subspaces.append(tuple(part.flat if span is None else span.rref()[0].entries()))

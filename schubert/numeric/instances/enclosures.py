@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any, Protocol
+
 import numpy as np
 from flint import acb_mat
 
@@ -11,12 +14,49 @@ from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.forms import Minors, hypersurfaces, minors_for
+from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.planes import adjoint, complements
 
-__all__ = ["Enclosures"]
+__all__ = ["Enclosures", "Equations", "Exactly"]
 
 _DEPENDENT = 4096  # the bits past which forms that are not proved independent count as dependent
+
+
+class Equations(Protocol):
+    """A square system in Arb. Each method may raise ZeroDivisionError for a pivot that may be 0."""
+
+    def freeze(self, y: acb_mat, chart: Sequence[int]) -> Any:
+        """Choose the pivots at a point."""
+
+    def values(self, frozen: Any, y: acb_mat) -> acb_mat:
+        """The equations with those pivots."""
+
+    def jacobian(self, frozen: Any, y: acb_mat, chart: Sequence[int]) -> acb_mat:
+        """Their derivatives by the chart's coordinates."""
+
+
+class Exactly(Protocol):
+    """An instance on any space, in the coordinates of a change, to any precision."""
+
+    instance: Instance
+
+    @property
+    def change(self) -> Change:
+        """G."""
+
+    @property
+    def geometry(self) -> Geometry:
+        """The space's charts."""
+
+    def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
+        """An orthonormal basis of so many columns of a flag; by default, of those in use."""
+
+    def forms(self, bits: int) -> acb_mat | None:
+        """Linear forms that may stand for the hypersurface conditions."""
+
+    def system(self, bits: int, with_forms: bool = False) -> Equations:
+        """The square system."""
 
 
 class Enclosures:
@@ -28,13 +68,15 @@ class Enclosures:
 
     def __init__(self, instance: Instance, change: Change, match: np.ndarray | None = None) -> None:
         self.instance, self.change, self._match = instance, change, match
+        self.geometry = Geometry(instance.problem.k, instance.problem.n)
         self._inverses: dict[int, list[acb_mat]] = {}
         self._forms: dict[int, acb_mat | None] = {}
         self._systems: dict[tuple[int, bool], BallSystem] = {}
 
-    def subspace(self, index: int, bits: int) -> acb_mat:
-        """An orthonormal basis of the columns in use, with radii below 2^-bits."""
-        return self.instance.orthonormal(index, self.instance.used[index], bits, self.change.matrix)
+    def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
+        """See `Exactly`. Its radii are below 2^-bits."""
+        columns = self.instance.columns(index, width)
+        return self.instance.orthonormal(index, columns, bits, self.change.matrix)
 
     def inverses(self, bits: int) -> list[acb_mat]:
         """The inverses of nearly unitary bases of the flags, with radii below 2^-bits."""

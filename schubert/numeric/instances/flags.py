@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,43 +13,33 @@ import numpy as np
 from schubert.checks import listed, shown
 from schubert.combinatorics.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
+from schubert.combinatorics.spaces import Space, Variety, as_space
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import (
-    Exact,
-    Expression,
-    bits_of,
-    dyadic,
-    enclose,
     exact,
-    height,
     rational_parts,
-    working_precision,
 )
+from schubert.numeric.arithmetic.expressions import complex_number, to_sympy
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.arithmetic.roots import real_position
+from schubert.numeric.instances.curves import read_point
+from schubert.numeric.instances.isotropy import form, haar_isometries
 
 if TYPE_CHECKING:
     import sympy
 
-__all__ = [
-    "osculating_flag",
-    "random_flags",
-    "secant_flag",
-    "to_float",
-    "to_sympy",
-    "to_sympy_matrix",
-]
+__all__ = ["osculating_flag", "random_flags", "secant_flag"]
 
 
-def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
+def osculating_flag(t: Any, n: int | Space | str) -> sympy.ImmutableMatrix:
     """The flag that osculates the rational normal curve (1, t, ..., t^(n-1)) at a point.
 
     Parameters
     ----------
     t : number or sympy.Expr
         Real, complex or infinite. A float counts as the dyadic fraction that it is.
-    n : int
-        The dimension of the ambient space.
+    n : int, Space or str
+        The space, or the dimension of the ambient space. For LG(m) and OG(m) the coordinate t^i
+        is divided by i!, and from i = m on the signs alternate, which makes the flag isotropic.
 
     Returns
     -------
@@ -73,26 +63,32 @@ def osculating_flag(t: Any, n: int) -> sympy.ImmutableMatrix:
     [1, 0, 0],
     [2, 1, 0],
     [4, 4, 1]])
+    >>> osculating_flag(2, "LG(2)")[:, 0].T
+    Matrix([[1, 2, 2, -4/3]])
     """
     import sympy
 
-    n, point = ambient_dimension(n), _point(t)
+    (n, space), point = _ambient(n), _point(t)
+    places: list[tuple[int, int, Any, int]]
     if point is sympy.oo:
         point, places = sympy.S.One, [(i, n - 1 - i, 1, 0) for i in range(n)]
     else:
         places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
+    if space and space.sign:
+        scales = [Fraction((-1) ** max(i - n // 2, 0), math.factorial(i)) for i in range(n)]
+        places = [(i, j, c * scales[i], e) for i, j, c, e in places]
     return _monomials([point], (n, n), places)
 
 
-def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
+def secant_flag(points: Iterable[Any], n: int | Space | str) -> sympy.ImmutableMatrix:
     """The flag whose i-th subspace is spanned by the rational normal curve at the first i points.
 
     Parameters
     ----------
     points : iterable of numbers
         As for `osculating_flag`.
-    n : int
-        The dimension of the ambient space.
+    n : int, Space or str
+        The space, or the dimension of the ambient space.
 
     Returns
     -------
@@ -102,7 +98,8 @@ def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
     Raises
     ------
     InputError
-        If a point is not a number or comes twice, or there are more than n.
+        If a point is not a number or comes twice, or there are more than n; or on LG and OG,
+        where no secant line is isotropic.
 
     Examples
     --------
@@ -111,7 +108,9 @@ def secant_flag(points: Iterable[Any], n: int) -> sympy.ImmutableMatrix:
     [1, 2, 4],
     [0, 0, 1]])
     """
-    n, values = ambient_dimension(n), [_point(t) for t in listed(points, "the points")]
+    (n, space), values = _ambient(n), [_point(t) for t in listed(points, "the points")]
+    if space and space.sign:
+        raise InputError(f"secant flags are not isotropic, so {space} has none")
     if not 0 < len(set(values)) == len(values) <= n:
         raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(values)}")
     places = [(i, j, 1, i) for j in range(len(values)) for i in range(n)]
@@ -128,7 +127,8 @@ def random_flags(
     problem : Problem or str
         The conditions.
     kind : {"complex", "real", "integer"}
-        Gaussian entries, or integers from -999 to 999.
+        Gaussian entries, or integers from -999 to 999. On LG and OG the flags are isotropic:
+        Haar-random unitary or orthogonal matrices, or graphs of integer matrices in integer bases.
     seed : int, optional
         Fixes the flags.
 
@@ -153,6 +153,10 @@ def random_flags(
     count, n = len(problem.conditions), problem.n
     if not (isinstance(kind, str) and kind in ("complex", "real", "integer")):
         raise InputError(f'the kind must be "complex", "real" or "integer", not {shown(kind)}')
+    if sign := problem.space.sign:
+        if kind == "integer":
+            return np.array([_integer_flag(rng, n, sign).tolist() for _ in range(count)])
+        return haar_isometries(rng, n, sign, count, kind == "real")
     if kind == "real":
         return rng.standard_normal((count, n, n))
     if kind == "complex":
@@ -163,61 +167,27 @@ def random_flags(
             return flags
 
 
-def to_sympy(number: Exact) -> sympy.Expr:
-    """An exact number as a SymPy number."""
-    import sympy
+def _integer_flag(rng: np.random.Generator, n: int, sign: int) -> np.ndarray:
+    """The graph of a matrix of integers in a random basis, and then the annihilators."""
+    from flint import fmpz_mat
 
-    if not isinstance(number, Expression):
-        return sympy.Rational(number.numerator, number.denominator)
-    operands = [to_sympy(operand) for operand in number.operands]
-    if number.operation == "complex":
-        return _complex(*operands)
-    if number.operation == "root":
-        return _root(number)
-    if number.operation == "pi":
-        return sympy.pi
-    name = number.operation
-    return getattr(sympy, name.capitalize() if name in ("add", "mul", "pow") else name)(*operands)
-
-
-@lru_cache(maxsize=256)
-def _root(number: Expression) -> sympy.Expr:
-    import sympy
-
-    coefficients = tuple(int(c) for c in number.operands[1:])  # type: ignore[arg-type]
-    polynomial = sympy.Poly(coefficients[::-1], sympy.Symbol("x")).sqf_part()
-    digits = 30 + 2 * len(coefficients) * max(map(height, number.operands[1:]))
-    with working_precision(bits_of(digits)):
-        ball = enclose(number)
-        if ball.imag.is_zero():
-            return sympy.CRootOf(polynomial, real_position(ball, coefficients))
-
-        def gap(root: sympy.Expr) -> Any:
-            near = root.xreplace({r: r.eval_approx(digits) for r in root.atoms(sympy.CRootOf)})
-            return abs(enclose(exact(near)) - ball).mid()
-
-        return min(polynomial.all_roots(radicals=False)[polynomial.count_roots() :], key=gap)
+    half, basis = n // 2, fmpz_mat(1, 1)
+    while not basis.det():
+        basis = fmpz_mat(rng.integers(-99, 100, (half, half)).tolist())
+    x, j = np.zeros((n, n), int), form(n, sign)
+    x[half:, :half] = 2 * rng.integers(-9, 10, (n - half, half))
+    x -= j.T @ x.T @ j
+    diagonal = np.eye(n, dtype=int).astype(object)
+    diagonal[:half, :half] = [list(map(int, row)) for row in basis.tolist()]
+    adjugate = [list(map(int, row)) for row in basis.inv().numer_denom()[0].tolist()]
+    diagonal[-half:, -half:] = np.array(adjugate, object).T[::-1, ::-1]
+    return (np.eye(n, dtype=int) + x + x @ x // 2).astype(object) @ diagonal
 
 
-def to_float(ball: Any, places: int) -> sympy.Expr:
-    """The midpoint of one of Arb's balls, in Floats with so many decimal places; or an integer."""
-    import sympy
-
-    def part(x: Any) -> sympy.Expr:
-        value = dyadic(x)
-        if x.is_exact() and value.denominator == 1:
-            return sympy.Integer(value.numerator)
-        before = math.ceil(math.log10(abs(int(value)) + 1))
-        return sympy.Rational(value.numerator, value.denominator).evalf(places + before)
-
-    return part(ball.real) + sympy.I * part(ball.imag)
-
-
-def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
-    """An exact matrix, or one of doubles, as an exact SymPy matrix."""
-    import sympy
-
-    return sympy.ImmutableMatrix(*matrix.shape, [to_sympy(exact(z)) for z in matrix.flat])
+def _ambient(n: Any) -> tuple[int, Variety | None]:
+    if isinstance(n, Space) or (isinstance(n, str) and "(" in n):
+        return as_space(n).ambient, as_space(n)
+    return ambient_dimension(n), None
 
 
 def _point(t: Any) -> sympy.Expr:
@@ -227,20 +197,14 @@ def _point(t: Any) -> sympy.Expr:
         return t
     if getattr(t, "free_symbols", None) and isinstance(t, sympy.Expr):
         return t
-    if (
-        type(t) not in (int, Fraction)
-        and np.ndim(t) == 0
-        and (t is sympy.zoo or t in (math.inf, -math.inf))
-    ):
-        return sympy.oo
     try:
-        return to_sympy(exact(t))
+        return sympy.oo if (point := read_point(t)) is None else to_sympy(point)
     except InputError as error:
         raise type(error)(f"a point of the curve: {error}") from None
 
 
 def _monomials(
-    points: list[sympy.Expr], shape: tuple[int, int], places: list[tuple[int, int, int, int]]
+    points: list[sympy.Expr], shape: tuple[int, int], places: list[tuple[int, int, Any, int]]
 ) -> sympy.ImmutableMatrix:
     """The matrix with c t^e at each place (row, column, c, e), for one point t or its column's.
 
@@ -252,7 +216,11 @@ def _monomials(
 
     column = [j % len(points) for j in range(shape[1])]
     if all(t.is_Rational for t in points):
-        domain = ZZ if all(t.is_Integer for t in points) else QQ
+        whole = type(places[0][2]) is int
+        domain = ZZ if whole and all(t.is_Integer for t in points) else QQ
+        places = (
+            places if whole else [(i, j, QQ(*c.as_integer_ratio()), e) for i, j, c, e in places]
+        )
         values = list(map(domain.from_sympy, points))
         entries = [c * values[column[j]] ** e for _, j, c, e in places]
     else:
@@ -279,16 +247,8 @@ def _terms(t: sympy.Expr, n: int) -> Callable[[int, int], sympy.Expr]:
     (a, b), pairs = (int(x * q) for x in parts), [(1, 0)]
     for _ in range(1, n):
         pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
-    return cache(lambda c, e: _complex(*(sympy.Rational(c * x, q**e) for x in pairs[e])))
-
-
-def _complex(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:
-    import sympy
-
-    if not (real.is_Rational and imaginary.is_Rational) or imaginary is sympy.S.One:
-        return real + sympy.I * imaginary
-    if not imaginary.p:
-        return real
-    # This is the form that the operators would give, in twenty times as long.
-    part = sympy.Mul._from_args((imaginary, sympy.I), True)  # noqa: SLF001
-    return sympy.Add._from_args((real, part), True) if real.p else part  # noqa: SLF001
+    return cache(
+        lambda c, e: complex_number(
+            *(sympy.Rational(*Fraction(c * x, q**e).as_integer_ratio()) for x in pairs[e])
+        )
+    )

@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,45 +14,66 @@ from flint import acb_mat
 
 from schubert.caching import cached_property
 from schubert.checks import listed
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.grassmannians import incidences
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
 from schubert.numeric.instances.conjugation import is_real
-from schubert.numeric.instances.planes import complements
+from schubert.numeric.instances.curves import Layout, read_points
+from schubert.numeric.instances.isotropy import form, read_isotropic, whole_flag
+from schubert.numeric.instances.planes import Rank, adjoint, complements, rank_residuals
 
 __all__ = [
     "Instance",
+    "check_isotropy",
     "check_ranks",
     "check_shape",
     "check_shapes",
     "columns_used",
+    "marked_points",
     "read_instance",
     "read_matrix",
 ]
 
 
 class Instance:
-    """A problem and one flag for each condition: n by w matrices, exact or of doubles."""
+    """A problem and one flag for each condition: n by w matrices, exact or of doubles.
 
-    def __init__(self, problem: Problem, matrices: Iterable[np.ndarray]) -> None:
+    Attributes
+    ----------
+    points : for curves, an exact row (s, 1) or (1, 0) for each condition
+    adjusted : the positions of the flags that were changed, within their rounding, to be isotropic
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        matrices: Iterable[np.ndarray],
+        points: np.ndarray | None = None,
+        adjusted: Iterable[int] = (),
+    ) -> None:
         self.problem, self.matrices = problem, tuple(matrices)
+        self.points, self.adjusted = points, tuple(adjusted)
 
     @cached_property
     def exact(self) -> tuple[np.ndarray, ...]:
         """The flags as exact matrices."""
         return tuple(map(_exact, self.matrices))
 
+    @property
+    def _written(self) -> tuple[np.ndarray, ...]:
+        return self.exact if self.points is None else (*self.exact, self.points)
+
     @cached_property
     def height(self) -> int:
         """The digits of the longest integer written in the flags."""
-        return max((numbers.height(z) for matrix in self.exact for z in matrix.flat), default=1)
+        return max((numbers.height(z) for matrix in self._written for z in matrix.flat), default=1)
 
     @cached_property
     def is_real(self) -> bool:
         """Whether it is proved that complex conjugation permutes the conditions."""
-        return is_real(self.problem.conditions, list(map(_exact, self.used)))
+        return is_real(self.problem.conditions, list(map(_exact, self.used)), self.points)
 
     @cached_property
     def used(self) -> tuple[np.ndarray, ...]:
@@ -60,17 +81,50 @@ class Instance:
         pairs = zip(self.matrices, self.problem.conditions)
         return tuple(matrix[:, : columns_used(omega)] for matrix, omega in pairs)
 
+    def columns(self, index: int, width: int | None = None) -> np.ndarray:
+        """So many columns of a flag; by default, those in use."""
+        return self.used[index] if width is None else self.matrices[index][:, :width]
+
     @property
     def digest(self) -> str:
         """A hash of the exact flags."""
-        text = json.dumps([[list(map(numbers.to_plain, row)) for row in m] for m in self.exact])
+        text = json.dumps([[list(map(numbers.to_plain, row)) for row in m] for m in self._written])
         return hashlib.sha256(text.encode()).hexdigest()
 
     @cached_property
     def unitary(self) -> np.ndarray:
         """The flags, orthonormalised from the exact input and then rounded to doubles."""
         flags = [numbers.doubles(self.orthonormal(i, m, 64)) for i, m in enumerate(self.matrices)]
+        if sign := self.problem.space.sign:
+            half = self.problem.k
+            flags = [whole_flag(flag, sign) if flag.shape[1] <= half else flag for flag in flags]
         return np.array([np.hstack([flag, complements(flag)]) for flag in flags])
+
+    @property
+    def layout(self) -> Layout:
+        """That of its curves."""
+        return Layout(self.problem.k, self.problem.n, self.problem.space.degree)
+
+    @cached_property
+    def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
+        """For orthonormal planes, close bounds on the singular values that should be zero."""
+        return self.residuals_of(dict(enumerate(self.problem.conditions)))
+
+    def residuals_of(self, conditions: dict[int, Any]) -> Callable[[np.ndarray], np.ndarray]:
+        """The same for any conditions, by the positions of their flags."""
+        space, inverses = self.problem.space, adjoint(self.unitary)
+        if self.points is not None:
+            columns = [self.orthonormal(i, p[:, None], 64) for i, p in enumerate(self.points)]
+            monomials = self.layout.monomials(np.hstack(list(map(numbers.doubles, columns))).T)
+            inverses = np.array(list(map(np.kron, monomials, inverses)))
+        ranks = [
+            Rank(inverses[c, j:], a, a - d)
+            for c, omega in conditions.items()
+            for a, j, d in incidences(omega)
+        ]
+        active = self.layout.active if space.degree else slice(None)
+        pairing = form(space.ambient, space.sign) if space.sign else None
+        return partial(rank_residuals, ranks=ranks, active=active, form=pairing)
 
     @cached_property
     def doubles(self) -> np.ndarray:
@@ -112,27 +166,51 @@ def _exact(matrix: np.ndarray) -> np.ndarray:
     return matrix if matrix.dtype == object else numbers.exact_matrix(matrix).reshape(matrix.shape)
 
 
-@cache
-def columns_used(omega: Bracket) -> int:
+def columns_used(omega: Any) -> int:
     """The last column of its flag that the condition ω depends on."""
-    return max((entry for _, entry in corners(omega)), default=0)
+    return max((each.flag for each in incidences(omega)), default=0)
 
 
-def read_instance(problem: Problem, flags: Any) -> Instance:
+def read_instance(problem: Problem, flags: Any, points: Any = None) -> Instance:
     """The instance with a user's flags, or an error that says which of them is wrong."""
     stacked, flags, n = hasattr(flags, "columns"), listed(flags, "the flags"), problem.n
     if stacked:  # one DataFrame
         flags = [flags[start : start + n] for start in range(0, len(flags), n)]
     _check_number(problem, len(flags))
     given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
-    instance = check_shapes(Instance(problem, [matrix for matrix, _ in given]))
+    marked = marked_points(problem, points)
+    instance = check_shapes(Instance(problem, [matrix for matrix, _ in given], marked))
     for position, (matrix, rounded) in enumerate(given, 1):
         if rounded and _dependent_to_rounding(_rounded(matrix)):
             raise InputError(
                 f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
                 "dependent to within rounding; if they are not meant to be, give exact entries"
             )
-    return check_ranks(instance)
+    return check_isotropy(check_ranks(instance), [rounded for _, rounded in given])
+
+
+def marked_points(problem: Problem, points: Any) -> np.ndarray | None:
+    """A user's points, which curves need and nothing else takes."""
+    if points is None and problem.space.degree:
+        raise InputError(f"the curves of {problem} need points, one for each flag")
+    if points is not None and not problem.space.degree:
+        raise InputError(f"points are for curves, but {problem} has no degree")
+    return None if points is None else read_points(points, len(problem.conditions))
+
+
+def check_isotropy(instance: Instance, rounded: Sequence[bool] | None = None) -> Instance:
+    """The instance, if its flags are isotropic where they must be.
+
+    If it is known which came `rounded` to floats, they need be so only to within their rounding.
+    """
+    if not (sign := instance.problem.space.sign):
+        return instance
+    flags = [
+        read_isotropic(flag, sign, f"flag {i + 1}", None if rounded is None else rounded[i])
+        for i, flag in enumerate(instance.exact)
+    ]
+    adjusted = [i for i, flag in enumerate(flags) if flag is not instance.exact[i]]
+    return check_ranks(Instance(instance.problem, flags, None, adjusted)) if adjusted else instance
 
 
 def check_ranks(instance: Instance) -> Instance:
@@ -163,13 +241,15 @@ def check_shapes(instance: Instance) -> Instance:
     """The instance itself, if it has a matrix of a fitting shape for each condition."""
     _check_number(instance.problem, len(instance.matrices))
     for position, (omega, m) in enumerate(zip(instance.problem.conditions, instance.matrices), 1):
-        check_shape(omega, m.shape, position)
+        check_shape(omega, instance.problem.n, m.shape, position)
     return instance
 
 
-def check_shape(omega: Bracket, shape: tuple[int, ...], position: int, rows: bool = False) -> None:
+def check_shape(
+    omega: Any, n: int, shape: tuple[int, ...], position: int, rows: bool = False
+) -> None:
     """Refuse a matrix whose columns, or else `rows`, cannot be a flag for the condition."""
-    (length, vectors), n, least = shape[:: -1 if rows else 1], omega.n, columns_used(omega)
+    (length, vectors), least = shape[:: -1 if rows else 1], columns_used(omega)
     if length != n or not least <= vectors <= n:
         row, column = ("column", "row") if rows else ("row", "column")
         hint = f"; its {column}s, not its {row}s, span the subspaces" * (vectors == n)

@@ -1,15 +1,20 @@
-"""Measurements on arrays of planes: how well they meet conditions, and which coincide."""
+"""Measurements on arrays of planes: how well they meet conditions, and which coincide.
+
+With `cuts`, a matrix stands for a flag: the spans of its first a columns, for each a among them.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from schubert.combinatorics.brackets import Bracket, corners
 
 __all__ = [
+    "Rank",
     "adjoint",
     "best_charts",
     "coincidences",
@@ -17,7 +22,13 @@ __all__ = [
     "crowded",
     "fingerprints",
     "haar",
+    "nearest_basis",
+    "nesting",
+    "outside",
+    "pivot_rows",
+    "rank_residuals",
     "residuals",
+    "weights",
 ]
 
 #: Planes that doubles have carried are accurate to about 1e-10, and further apart than this.
@@ -43,20 +54,62 @@ def complements(planes: np.ndarray) -> np.ndarray:
     return np.linalg.qr(planes, mode="complete")[0][..., planes.shape[-1] :]
 
 
+def nearest_basis(rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The orthonormal basis of the rows' span that is nearest to the targets."""
+    left, _, right = np.linalg.svd(targets @ adjoint(rows))
+    return left @ right @ rows
+
+
+@cache
+def weights(cuts: tuple[int, ...]) -> np.ndarray:
+    """For each column, the number of the spans that hold it."""
+    return (np.arange(cuts[-1])[:, None] < cuts).sum(axis=1)
+
+
+def nesting(cuts: tuple[int, ...]) -> np.ndarray:
+    """Whether the column i may be added to the column j."""
+    return weights(cuts)[:, None] >= weights(cuts)
+
+
+def outside(a: np.ndarray, b: np.ndarray, cuts: tuple[int, ...] = ()) -> np.ndarray:
+    """The parts of the columns a that lie outside the spans of the orthonormal columns b."""
+    inside = adjoint(b) @ a
+    return a - b @ (np.where(nesting(cuts), inside, 0) if cuts[1:] else inside)
+
+
+class Rank(NamedTuple):
+    """The statement that some rows, times the first columns of a plane, have at most this rank."""
+
+    rows: np.ndarray
+    columns: int
+    rank: int
+
+
 def residuals(planes: np.ndarray, brackets: Sequence[Bracket], inverses: np.ndarray) -> np.ndarray:
     """For each orthonormal plane, a close bound on the singular values that should be zero."""
-    count, n, k = planes.shape
+    k, pairs = planes.shape[2], zip(brackets, inverses)
+    ranks = [Rank(inverse[entry:], k, k - i) for w, inverse in pairs for i, entry in corners(w)]
+    return rank_residuals(planes, ranks)
+
+
+def rank_residuals(
+    planes: np.ndarray, ranks: Sequence[Rank], active: Any = slice(None), form: Any = None
+) -> np.ndarray:
+    """The same for any statements on the `active` columns; and for isotropy, if there is a form."""
+    count, n, _ = planes.shape
     worst = np.where(np.isfinite(planes).all(axis=(1, 2)), 0.0, np.inf)
-    columns = np.nan_to_num(planes).transpose(2, 1, 0).copy()
-    blocks: dict[tuple[int, int], list[np.ndarray]] = {}
-    for omega, inverse in zip(brackets, inverses):
-        for i, entry in corners(omega):
-            blocks.setdefault((k - i, n - entry), []).append(inverse[entry:])
-    for (rank, height), alike in blocks.items():
+    planes = np.nan_to_num(planes[:, :, active])
+    if form is not None:
+        worst = np.maximum(worst, abs(planes.swapaxes(1, 2) @ form @ planes).max(axis=(1, 2)))
+    columns = planes.transpose(2, 1, 0).copy()
+    blocks: dict[tuple[int, int, int], list[np.ndarray]] = {}
+    for rows, width, rank in ranks:
+        blocks.setdefault((width, rank, len(rows)), []).append(rows)
+    for (width, rank, height), alike in blocks.items():
         rows = np.stack(alike, axis=1).reshape(-1, n)
         size = max(1, 2048 // len(alike))  # so that the work stays in the cache
         for first in range(0, count, size):
-            z = (rows @ columns[:, :, first : first + size]).reshape(k, height, -1)
+            z = (rows @ columns[:width, :, first : first + size]).reshape(width, height, -1)
             errors = _distance_to_rank(z, rank).reshape(len(alike), -1).max(axis=0)
             worst[first : first + size] = np.maximum(worst[first : first + size], errors)
     return worst
@@ -76,25 +129,30 @@ def _distance_to_rank(z: np.ndarray, rank: int) -> np.ndarray:
     return np.sqrt((z.real**2 + z.imag**2).sum(axis=(0, 1)))
 
 
-def fingerprints(planes: np.ndarray) -> np.ndarray:
+def fingerprints(planes: np.ndarray, cuts: tuple[int, ...] = ()) -> np.ndarray:
     """Four real coordinates that depend only on each orthonormal basis's span."""
     count, n, k = planes.shape
     if count > _PIECE:
         return np.concatenate(
-            [fingerprints(planes[i : i + _PIECE]) for i in range(0, count, _PIECE)]
+            [fingerprints(planes[i : i + _PIECE], cuts) for i in range(0, count, _PIECE)]
         )
     probes = (planes.swapaxes(1, 2).reshape(-1, n) @ _probes(n)).reshape(count, k, 3)
+    if cuts[1:]:
+        probes[..., 0] *= weights(cuts) / len(cuts)
     return np.einsum("pkj,pk->pj", probes[..., 1:], probes[..., 0].conj(), order="C").view(float)
 
 
 def coincidences(
-    planes: np.ndarray, groups: np.ndarray | None = None, among: np.ndarray | None = None
+    planes: np.ndarray,
+    groups: np.ndarray | None = None,
+    among: np.ndarray | None = None,
+    cuts: tuple[int, ...] = (),
 ) -> np.ndarray:
     """The pairs of indices of orthonormal planes, in the same group, that doubles cannot part.
 
     A mask may say `among` which to look.
     """
-    keys = fingerprints(planes)
+    keys = fingerprints(planes, cuts)
     if groups is not None:
         keys[:, 0] += 4 * groups
     if among is not None:
@@ -110,14 +168,14 @@ def coincidences(
     crowded = np.union1d(order[1:][close], order[:-1][close])
     pairs = crowded[KDTree(keys[crowded]).query_pairs(2 * COINCIDENT, output_type="ndarray")]
     a, b = planes[pairs[:, 0]], planes[pairs[:, 1]]
-    return pairs[np.linalg.norm(a - b @ (adjoint(b) @ a), axis=(1, 2)) < COINCIDENT]
+    return pairs[np.linalg.norm(outside(a, b, cuts), axis=(1, 2)) < COINCIDENT]
 
 
-def crowded(planes: np.ndarray, distance: float) -> np.ndarray:
+def crowded(planes: np.ndarray, distance: float, cuts: tuple[int, ...] = ()) -> np.ndarray:
     """The indices of the orthonormal planes that may be within some distance of another."""
     from scipy.spatial import KDTree
 
-    keys = fingerprints(planes)
+    keys = fingerprints(planes, cuts)
     if len(keys) < 2:
         return np.empty(0, np.intp)
     return np.flatnonzero(KDTree(keys).query(keys, 2)[0][:, 1] <= 2 * distance)
@@ -126,6 +184,27 @@ def crowded(planes: np.ndarray, distance: float) -> np.ndarray:
 @cache
 def _probes(n: int) -> np.ndarray:
     return haar(np.random.default_rng(n), n, 3)[..., 0].T
+
+
+def pivot_rows(planes: np.ndarray, cuts: tuple[int, ...] = (), paired: bool = False) -> np.ndarray:
+    """A row for each column, by complete pivoting between the cuts.
+
+    If rows are `paired` with those at the other end, no two pivots are partners, and none its own.
+    """
+    (count, n, k), every = planes.shape, np.arange(len(planes))
+    rest, free = np.where(np.isfinite(planes), planes, 0), np.ones((count, n, 1))
+    free[:, n // 2] -= paired and n % 2
+    pivots = np.empty((count, k), np.intp)
+    for s in range(k):
+        width = min(a for a in (*cuts, k) if a > s) - s
+        sizes = (rest.real[..., :width] ** 2 + rest.imag[..., :width] ** 2 + 1e-300) * free
+        row, column = np.divmod(sizes.reshape(count, n * width).argmax(axis=1), width)
+        pivots[:, s], chosen = row, rest[every, :, column]
+        free[every, row] = free[every, n - 1 - row if paired else row] = 0
+        rest[every, :, column] = rest[:, :, 0]
+        chosen /= np.where(chosen[every, row] == 0, 1, chosen[every, row])[:, None]
+        rest = rest[:, :, 1:] - chosen[:, :, None] * rest[every, row, None, 1:]
+    return pivots
 
 
 def best_charts(planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -25,7 +25,8 @@ _COMPLETE_THRESHOLD = 4.0
 
 
 @inlined
-def _bring_row(a: Block, row: int, chosen: Real, height: int, first: int, width: int) -> None:
+def bring_row(a: Block, row: int, chosen: Real, height: int, first: int, width: int) -> None:
+    """Exchange a row with each lane's `chosen` one, in the columns from `first` on."""
     for other in range(row + 1, height):
         mask = equal(chosen, other)
         if mask:
@@ -35,7 +36,8 @@ def _bring_row(a: Block, row: int, chosen: Real, height: int, first: int, width:
 
 
 @inlined
-def _bring_column(a: Block, column: int, chosen: Real, width: int, first: int, height: int) -> None:
+def bring_column(a: Block, column: int, chosen: Real, width: int, first: int, height: int) -> None:
+    """The same for a column."""
     for other in range(column + 1, width):
         mask = equal(chosen, other)
         if mask:
@@ -85,7 +87,7 @@ def _choose_pivot(a: Block, s: int, first: int, m: int, width: int) -> None:
         mask = greater(size, largest)
         largest, chosen = where(mask, size, largest), where(mask, i, chosen)
     if greater(chosen, s):
-        _bring_row(a, s, chosen, m, first, width)
+        bring_row(a, s, chosen, m, first, width)
 
 
 @inlined
@@ -102,8 +104,8 @@ def eliminate(z: Block, s: int, top: int, k: int, height: int, depth: int) -> Re
             mask = greater(size, largest)
             largest = where(mask, size, largest)
             row, column = where(mask, i, row), where(mask, j, column)
-    _bring_row(z, s, row, k, top, depth + k)
-    _bring_column(z, top, column, height, s, k + height)
+    bring_row(z, s, row, k, top, depth + k)
+    bring_column(z, top, column, height, s, k + height)
     inverse = -reciprocal(z[s, top])
     for i in range(s + 1, k + height):
         factor = z[i, top] * inverse

@@ -66,15 +66,20 @@ class Chart(NamedTuple):
 
 def allocate(kind: Kind, k: int, n: int, conditions: int, coordinates: int) -> Workspace:
     """A workspace for so many conditions on flags, and so many Plücker coordinates."""
-    size, layout = _layout(k, n, conditions, coordinates)
-    return Workspace(memory_for(kind, size), layout, np.zeros(n * k + n + 2, TERM))
+    return laid_out(kind, _shapes(k, n, conditions, coordinates), n * k + n + 2)
+
+
+def laid_out(kind: Kind, shapes: Blocks, terms: int) -> Workspace:
+    """A workspace for blocks of these heights and widths, and for so many terms."""
+    size, layout = _layout(shapes)
+    return Workspace(memory_for(kind, size), layout, np.zeros(terms, TERM))
 
 
 @lru_cache(maxsize=64)
-def _layout(k: int, n: int, conditions: int, coordinates: int) -> tuple[int, np.ndarray]:
+def _shapes(k: int, n: int, conditions: int, coordinates: int) -> Blocks:
     m = k * (n - k)
     terms = m + n + k + 3
-    shapes = Blocks(
+    return Blocks(
         x=(1, m + 1),
         values=(1, terms),
         scales=(1, k),
@@ -90,6 +95,10 @@ def _layout(k: int, n: int, conditions: int, coordinates: int) -> tuple[int, np.
         places=(conditions, k),
         pivot=(1, 1),
     )
+
+
+@lru_cache(maxsize=64)
+def _layout(shapes: Blocks) -> tuple[int, np.ndarray]:
     layout, offset = [], 0
     for height, width in shapes:
         # With an even width, the entries of a column would compete for the same cache sets.

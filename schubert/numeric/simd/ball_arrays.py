@@ -166,9 +166,12 @@ class Balls:
         inverse.parts[..., 4] = upwards(inverse.radii + np.where(e <= 0.25, 2 * e, np.inf))
         return inverse
 
-    def echelon(self) -> Balls:
-        """Well conditioned bases of the column spans, even if the rows differ hugely in size."""
-        return self._columns(ECHELON, 0)
+    def echelon(self, cuts: Sequence[int] = ()) -> Balls:
+        """Well conditioned bases of the column spans, even if the rows differ hugely in size.
+
+        The span of the first a columns is kept too, for each a among the `cuts`.
+        """
+        return self._columns(ECHELON, sum(1 << a for a in cuts[:-1]))
 
     def is_accurate(self, bits: int) -> bool:
         """Whether every ball is finite, with a radius below 2^-bits."""

@@ -38,7 +38,8 @@ def transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) -> 
     """The products of two stacks of `SCALAR_BALL`, or `a` with an operation on its columns.
 
     A stack of one matrix goes with every matrix of the other. Only the first `height` rows count
-    in orthonormalising.
+    in orthonormalising. For an echelon form it has the bit a for each span of the first a columns
+    that must be kept.
     """
     count = len(b) if operation == PRODUCT and len(a) == 1 else len(a)
     shape = a.shape[1], (b if operation == PRODUCT else a).shape[2]
@@ -71,7 +72,7 @@ def _build(digest: int) -> Callable[..., int]:
             elif operation == ORTHONORMALISE:
                 _orthonormalise(left, rows, columns, height)
             else:
-                _echelon(left, rows, columns)
+                _echelon(left, rows, columns, height)
             out = product if operation == PRODUCT else left
             for p in range(first, min(first + LANES, count)):
                 for i in range(rows):
@@ -129,12 +130,15 @@ def _orthonormalise(a: Block, rows: int, columns: int, height: int) -> None:
 
 
 @step
-def _echelon(a: Block, rows: int, columns: int) -> None:
+def _echelon(a: Block, rows: int, columns: int, cuts: int) -> None:
     """Column elimination with complete pivoting, which keeps small rows accurate."""
     for s in range(columns):
         largest, row, column = real(-1.0), real(0), real(s)
+        end = s + 1
+        while end < columns and not cuts >> end & 1:
+            end += 1
         for i in range(rows):
-            for j in range(s, columns):
+            for j in range(s, end):
                 size = abs2(a[i, j])
                 mask = greater(size, largest)
                 largest = where(mask, size, largest)

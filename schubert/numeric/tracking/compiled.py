@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,14 @@ import numpy as np
 
 from schubert.combinatorics.brackets import Bracket
 from schubert.combinatorics.deformations import grassmannian
-from schubert.numeric.kernel.determinants import column_table
+from schubert.numeric.kernel import moving
+from schubert.numeric.kernel.determinants import column_table, sort_terms
 from schubert.numeric.kernel.equations import place_flags
 from schubert.numeric.kernel.systems import System
 from schubert.numeric.kernel.workspace import Workspace, allocate, carve, tabulate
 from schubert.numeric.simd.compilation import Kernel
-from schubert.numeric.simd.lanes import DOUBLE
+from schubert.numeric.simd.formulas import Kind
+from schubert.numeric.simd.lanes import DOUBLE, DOUBLE_DOUBLE
 from schubert.numeric.simd.vectors import LANES
 from schubert.numeric.tracking import charts, stepping
 from schubert.numeric.tracking.paths import (
@@ -28,9 +31,9 @@ from schubert.numeric.tracking.paths import (
     departures,
     offsets_of,
 )
-from schubert.numeric.tracking.tracker import Queue, follow
+from schubert.numeric.tracking.tracker import Queue, follower
 
-__all__ = ["SOURCES", "kernel", "track"]
+__all__ = ["SOURCES", "follow", "kernel", "track"]
 
 #: What a tracker is compiled from.
 SOURCES = [
@@ -38,11 +41,15 @@ SOURCES = [
     *(inspect.getfile(part) for part in (charts, stepping, Tuning, Queue)),
 ]
 
+follow = follower(moving.enter, moving.equations)
 
-def track(conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-    """Follow the paths in doubles, without the interpreter's lock."""
+
+def track(
+    conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, kind: Kind = DOUBLE
+) -> Ends:
+    """Follow the paths without the interpreter's lock. Flags and planes are in doubles."""
     ends = departures(bundles)
-    kernel(*_arguments(conditions, bundles, tuning, ends))
+    (kernel if kind == DOUBLE else _finer)(*_arguments(kind, conditions, bundles, tuning, ends))
     return ends
 
 
@@ -54,7 +61,7 @@ def _build(digest: int) -> Callable[..., int]:
         planes: np.ndarray,
         queue: Queue,
         room: Workspace,
-        columns: np.ndarray,
+        columns: np.ndarray | None,
         tuning: Tuning,
     ) -> int:
         w, paths = carve(room.memory, room.layout), queue.paths
@@ -69,6 +76,8 @@ def _build(digest: int) -> Callable[..., int]:
                 for p in range(first, last):
                     pattern = charts.fit(planes[p], t, atlas, f, best, queue.points[p])
                 chart = tabulate(pattern, links, room.terms)
+                if columns is not None:
+                    sort_terms(chart, columns)
                 follow(w, chart, system, columns, queue, first, last, swap and best, tuning)
                 for p in range(first, last):
                     y = charts.linked(queue.points[p], paths[p].t, links)
@@ -82,7 +91,7 @@ def _build(digest: int) -> Callable[..., int]:
 
 
 def _arguments(
-    conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, ends: Ends
+    kind: Kind, conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, ends: Ends
 ) -> tuple[Any, ...]:
     (_, n, k), system = ends.planes.shape, conditions.system
     points = np.zeros(ends.planes.shape, complex)
@@ -92,16 +101,19 @@ def _arguments(
         np.array(offsets_of(bundles), np.int64),
         ends.planes,
         Queue(points, ends.paths, np.zeros(LANES, stepping.STEPPER), points[:0]),
-        allocate(DOUBLE, k, n, len(system.corners), system.forms.shape[1]),
-        column_table(k, n),
+        allocate(kind, k, n, len(system.corners), system.forms.shape[1]),
+        column_table(k, n) if kind == DOUBLE else None,
         tuning,
     )
 
 
-def _sample() -> tuple[Any, ...]:
+def _sample(kind: Kind) -> tuple[Any, ...]:
     conditions = Conditions((Bracket([1], n=2),), np.eye(2)[None])
     bundles = [Bundle(grassmannian(1, 2), np.ones((1, 2, 1)))]
-    return _arguments(conditions, bundles, Tuning(), departures(bundles))
+    return _arguments(kind, conditions, bundles, Tuning(), departures(bundles))
 
 
-kernel = Kernel("tracker", _build, _sample, SOURCES)
+kernel = Kernel("tracker", _build, partial(_sample, DOUBLE), SOURCES)
+_finer = Kernel(
+    "tracker of checker moves in double-doubles", _build, partial(_sample, DOUBLE_DOUBLE), SOURCES
+)

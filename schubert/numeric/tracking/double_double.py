@@ -1,4 +1,4 @@
-"""The compiled tracker in double-doubles, for paths of moving flags that doubles cannot carry."""
+"""The compiled tracker in double-doubles, for paths that doubles cannot carry."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.compilation import Kernel
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE
 from schubert.numeric.simd.vectors import LANES
-from schubert.numeric.tracking import stepping
-from schubert.numeric.tracking.compiled import SOURCES
-from schubert.numeric.tracking.paths import PATH, Bundle, Ends, Tuning, departures
-from schubert.numeric.tracking.tracker import Queue, follow
+from schubert.numeric.tracking import compiled, stepping
+from schubert.numeric.tracking.compiled import SOURCES, follow
+from schubert.numeric.tracking.paths import PATH, Bundle, Conditions, Ends, Tuning, departures
+from schubert.numeric.tracking.tracker import Queue
 
-__all__ = ["DIGITS", "DOUBTFUL", "HOPELESS", "track"]
+__all__ = ["DIGITS", "DOUBTFUL", "HOPELESS", "track", "track_generic", "tuned"]
 
 #: The `digits` of its paths, which are fewer than mpmath ever takes.
 DIGITS = 29
@@ -38,15 +38,7 @@ def track(system: System, bundles: Sequence[Bundle], tuning: Tuning) -> tuple[En
     Each path stays in the chart that is best at its start, for which there are digits to spare.
     """
     ends = departures(bundles)
-    tuning = tuning._replace(
-        rounding=10.0**-DIGITS,
-        conditioning=HOPELESS,
-        shortest_step=1e-45,
-        coordinates=np.inf,
-        evaluations=10 * tuning.evaluations,
-        damping=0.1,
-        end=0.0,
-    )
+    tuning = tuned(tuning)
     charts, centres = best_charts(ends.planes)
     patterns, order, offsets = patterns_of(charts, ends.planes.shape[1])
     points, paths = chart_bases(charts, centres)[order], ends.paths[order]
@@ -56,6 +48,29 @@ def track(system: System, bundles: Sequence[Bundle], tuning: Tuning) -> tuple[En
     paths["t"], paths["digits"], paths["charts"] = paths["t"] + 1, DIGITS, 1
     ends.planes[order], ends.paths[order] = np.linalg.qr(np.nan_to_num(points))[0], paths
     return ends, Balls.around(points, lows=arguments[-3].lows)[np.argsort(order)]
+
+
+def track_generic(
+    conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning
+) -> tuple[Ends, Balls]:
+    """The same for any family, with flags that doubles hold. The ends are rounded."""
+    tuning = tuned(tuning)._replace(coordinates=tuning.coordinates, damping=0.0, end=1.0)
+    ends = compiled.track(conditions, bundles, tuning, DOUBLE_DOUBLE)
+    ends.paths["digits"] = DIGITS
+    return ends, Balls.around(ends.planes)
+
+
+def tuned(tuning: Tuning) -> Tuning:
+    """The options for double-doubles, in which time runs from -1 to 0."""
+    return tuning._replace(
+        rounding=10.0**-DIGITS,
+        conditioning=HOPELESS,
+        shortest_step=1e-45,
+        coordinates=np.inf,
+        evaluations=10 * tuning.evaluations,
+        damping=0.1,
+        end=0.0,
+    )
 
 
 def _arguments(

@@ -21,7 +21,7 @@ from schubert.numeric.tracking import charts
 from schubert.numeric.tracking.paths import Conditions
 from schubert.symbolic.lambdified import lambdified_minors
 
-__all__ = ["MinorChart", "MinorSystem", "mixers"]
+__all__ = ["MinorChart", "MinorCoordinates", "MinorSystem", "mixers"]
 
 
 class MinorSystem:
@@ -139,6 +139,43 @@ class MinorChart:
         scaled = [jacobian[i, j] * norms[j] for i, j in variables]
         errors = system.numbers(probe(len(values))) * norms.prod()
         return np.array([*scaled, values, motion, errors]).T
+
+
+class MinorCoordinates:
+    """See `mpmath.Coordinates`. The systems are `known` by their precision."""
+
+    def __init__(
+        self, conditions: Conditions, known: dict[int, Any], atlas: charts.Atlas, family: int
+    ) -> None:
+        self.conditions, self._known, self.atlas, self.family = conditions, known, atlas, family
+        self.swap = False
+
+    def enter(self, plane: np.ndarray, s: Any) -> np.ndarray:
+        """See `mpmath.Coordinates`."""
+        t, self.x = 1 - s, plane * 0
+        pattern = charts.fit(plane, t, self.atlas, self.family, True, self.x)
+        self.chart = MinorChart(pattern, charts.links_of(self.atlas, self.family, t))
+        self.swap = charts.is_swap(self.atlas, self.family, t)
+        return self.x[self.chart.variables]
+
+    def plane(self, values: np.ndarray, s: Any, context: Any) -> np.ndarray:
+        """See `mpmath.Coordinates`."""
+        y = charts.linked(self._matrix(values, context), 1 - s, self.chart.links)
+        charts.orthonormalise(y)
+        return y
+
+    def newton(self, values: np.ndarray, s: Any) -> tuple[np.ndarray | None, Any, np.ndarray]:
+        """See `mpmath.Coordinates`."""
+        if s.context.prec not in self._known:
+            self._known[s.context.prec] = MinorSystem(self.conditions, s.context)
+        system = self._known[s.context.prec]
+        solved, norms = self.chart.newton(system, self._matrix(values, s.context), s)
+        return solved, norms[self.chart.variables[1]], norms
+
+    def _matrix(self, values: np.ndarray, context: Any) -> np.ndarray:
+        x = multiprecision.to_mpmath(self.x, context)
+        x[self.chart.variables] = values
+        return x
 
 
 def _solve_in_doubles(augmented: np.ndarray) -> np.ndarray | None:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from schubert.caching import cached_property
+from schubert.checks import limits
 from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.deformations import Deformation
+from schubert.combinatorics.deformations import Deformation, grassmannian
 from schubert.numeric.instances.planes import OFF, residuals
 from schubert.numeric.kernel.systems import System, system_of
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.tracking.costs import laplace_terms, operations
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
 #: regular solution.
@@ -94,9 +97,49 @@ class ExactTargets(Protocol):
         """The regular solution at an ill conditioned end, in mpmath numbers, if there is one."""
 
 
+class Homotopy(Protocol):
+    """What paths keep as t goes from 0 to 1, on any space."""
+
+    @property
+    def exact(self) -> Any:
+        """The instance of t = 1 to any precision; None if doubles hold it."""
+
+    @property
+    def attempt(self) -> int:
+        """How many others went before it."""
+
+    @property
+    def moving(self) -> bool:
+        """Whether the flags move."""
+
+    @property
+    def resolution(self) -> int:
+        """See `ExactTargets`."""
+
+    @property
+    def cuts(self) -> tuple[int, ...]:
+        """See `Geometry`."""
+
+    @property
+    def family(self) -> Deformation:
+        """The whole space, for a `Bundle`."""
+
+    @property
+    def operations(self) -> int:
+        """About how many multiplications an evaluation in mpmath takes."""
+
+    @property
+    def fits_mpmath(self) -> bool:
+        """Whether that engine can take it."""
+
+    @property
+    def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
+        """For orthonormal planes, how far they are from the conditions of t = 1."""
+
+
 @dataclass(frozen=True)
 class Conditions:
-    """The conditions that a path keeps, on flags whose inverses move along a line.
+    """The `Homotopy` of a Grassmannian: conditions on flags whose inverses move along a line.
 
     Attributes
     ----------
@@ -119,6 +162,37 @@ class Conditions:
     def resolution(self) -> int:
         """See `ExactTargets`."""
         return self.exact.resolution if self.exact else 60
+
+    @property
+    def moving(self) -> bool:
+        """See `Homotopy`."""
+        return self.targets is not None
+
+    @property
+    def cuts(self) -> tuple[int, ...]:
+        """See `Homotopy`."""
+        return (self.brackets[0].k,)
+
+    @property
+    def family(self) -> Deformation:
+        """See `Homotopy`."""
+        return grassmannian(self.brackets[0].k, self.brackets[0].n)
+
+    @property
+    def operations(self) -> int:
+        """See `Homotopy`."""
+        return operations(self.brackets[0].k, self.brackets[0].n)
+
+    @property
+    def fits_mpmath(self) -> bool:
+        """See `Homotopy`."""
+        return laplace_terms(self.brackets[0].k, self.brackets[0].n) <= limits.expansion
+
+    @property
+    def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
+        """See `Homotopy`."""
+        inverses = self.inverses if self.targets is None else self.targets
+        return partial(residuals, brackets=self.brackets, inverses=inverses)
 
     @cached_property
     def system(self) -> System:
@@ -156,9 +230,7 @@ class Ends(NamedTuple):
 class Engine(Protocol):
     """A tracker. Each path's end depends on that path alone, however paths are grouped."""
 
-    def __call__(
-        self, conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, /
-    ) -> Ends:
+    def __call__(self, conditions: Any, bundles: Sequence[Bundle], tuning: Tuning, /) -> Ends:
         """Follow every path to t = 1, or as far as it will go."""
 
 
@@ -195,10 +267,9 @@ def gathered(parts: Iterable[Ends], total: int) -> Ends:
     return whole
 
 
-def fail_non_solutions(ends: Ends, conditions: Conditions, indices: np.ndarray) -> None:
+def fail_non_solutions(ends: Ends, conditions: Homotopy, indices: np.ndarray) -> None:
     """Fail those of the given ends that do not meet the conditions themselves."""
-    inverses = conditions.inverses if conditions.targets is None else conditions.targets
-    wrong = indices[residuals(ends.planes[indices], conditions.brackets, inverses) > OFF]
+    wrong = indices[conditions.residuals(ends.planes[indices]) > OFF]
     ends.paths["status"][wrong], ends.paths["t"][wrong] = FAILED, 0.0
     for index in wrong:
         ends.precise.pop(index, None)

@@ -81,7 +81,9 @@ def judge(s: Any, size: float, conditioning: float, damping: float, tuning: Tuni
         settled = error < root / 20 + noise or (s["iterations"] > 1 and error < 0.01 * s["first"])
         s["doubtful"] = settled and conditioning > 10 * tuning.conditioning
         return ACCEPT if settled else ITERATE
-    if size > 10 * noise and (size > 5 * root or error > 2.5 * tuning.rounding):
+    # A pivot that vanishes at the end shows only in a step that is no shorter than it.
+    unsettled = size > 5 * root or error > 2.5 * tuning.rounding or size * conditioning > 1e-3
+    if size > 10 * noise and unsettled:
         return ITERATE
     s["doubtful"] = not conditioning < tuning.conditioning
     return REJECT if s["doubtful"] else ACCEPT

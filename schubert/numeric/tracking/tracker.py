@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.numeric.kernel.determinants import determinant, is_determinant, sort_terms
-from schubert.numeric.kernel.equations import depth_of, linear_forms, schur_complements
 from schubert.numeric.kernel.linear import SIDES, solve
-from schubert.numeric.kernel.systems import System
 from schubert.numeric.kernel.workspace import Blocks, Chart
 from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
@@ -46,66 +43,60 @@ class Queue(NamedTuple):
     lows: np.ndarray  # what rounding takes from the points, unless this is empty
 
 
-@step
-def follow(
-    w: Blocks,
-    chart: Chart,
-    system: System,
-    columns: np.ndarray | None,
-    queue: Queue,
-    first: int,
-    last: int,
-    patient: bool,
-    tuning: Tuning,
-) -> None:
-    """Take the paths from `first` to `last` until each arrives, fails or leaves the chart.
+def follower(enter: Any, equations: Any) -> Any:
+    """The tracker for one kind of system, given what it does for a new path and at each point.
 
-    Determinants are compiled only if there is a table of `columns` for them.
+    It takes the paths from `first` to `last` until each arrives, fails or leaves the chart.
     """
-    steppers = queue.steppers
-    if columns is not None:
-        sort_terms(chart, columns)
-    _clear(w, chart, steppers)
-    while True:
-        t, busy = real(0.0), 0
-        for i in range(LANES):
-            if steppers[i].path == IDLE and first < last:
-                _load(w, chart, queue, i, first)
-                first += 1
-            busy += steppers[i].path != IDLE
-            t = where(1 << i, steppers[i].trial, t)
-        if not busy:
-            return
-        _assemble(w, chart, t)
-        if system.moving:
-            _move_flags(w, chart, system, tuning.end - t)
-        e = np.int64(0)
-        for c in range(len(system.corners)):
-            if columns is not None:  # noqa: SIM102  (Numba prunes only a test that stands alone)
-                if is_determinant(system.corners, c, chart.k):
-                    determinant(w, columns, c * chart.n, system.moving, e)
-                    e += 1
-                    continue
-            e = schur_complements(w, chart, system.corners, c, system.moving, e)
-        if len(system.forms):
-            linear_forms(w, chart, system, tuning.end - t, e)
-        _chain_rule(w, chart, t, system.probe)
-        damping = _damp(w, chart.m, system.probe, tuning.damping) if tuning.damping else real(0.0)
-        solve(w.system, chart.m, chart.m + SIDES)
-        size, conditioning = _correct(w, chart)
-        accepted = stepping_on = np.int64(0)
-        for i in range(LANES):
-            if steppers[i].path != IDLE:
-                path = queue.paths[steppers[i].path]
-                path.evaluations += 1
-                path.conditioning = lane(conditioning, i)
-                measures = lane(size, i), path.conditioning, lane(damping, i)
-                verdict = stepping.judge(steppers[i], *measures, tuning)
-                accepted |= (verdict == stepping.ACCEPT) << i
-                stepping_on |= (verdict != stepping.ITERATE) << i
-        if stepping_on:
-            _remember(w, chart, accepted)
-            _step(w, chart, queue, stepping_on, accepted, patient, tuning)
+
+    @step
+    def follow(
+        w: Blocks,
+        chart: Chart,
+        system: Any,
+        columns: np.ndarray | None,
+        queue: Queue,
+        first: int,
+        last: int,
+        patient: bool,
+        tuning: Tuning,
+    ) -> None:
+        steppers = queue.steppers
+        _clear(w, chart, steppers)
+        while True:
+            t, busy = real(0.0), 0
+            for i in range(LANES):
+                if steppers[i].path == IDLE and first < last:
+                    _load(w, chart, queue, i, first)
+                    enter(w, system, 1 << i, first)
+                    first += 1
+                busy += steppers[i].path != IDLE
+                t = where(1 << i, steppers[i].trial, t)
+            if not busy:
+                return
+            _assemble(w, chart, t)
+            equations(w, chart, system, columns, tuning.end - t)
+            _chain_rule(w, chart, t, system.probe)
+            damping = (
+                _damp(w, chart.m, system.probe, tuning.damping) if tuning.damping else real(0.0)
+            )
+            solve(w.system, chart.m, chart.m + SIDES)
+            size, conditioning = _correct(w, chart)
+            accepted = stepping_on = np.int64(0)
+            for i in range(LANES):
+                if steppers[i].path != IDLE:
+                    path = queue.paths[steppers[i].path]
+                    path.evaluations += 1
+                    path.conditioning = lane(conditioning, i)
+                    measures = lane(size, i), path.conditioning, lane(damping, i)
+                    verdict = stepping.judge(steppers[i], *measures, tuning)
+                    accepted |= (verdict == stepping.ACCEPT) << i
+                    stepping_on |= (verdict != stepping.ITERATE) << i
+            if stepping_on:
+                _remember(w, chart, accepted)
+                _step(w, chart, queue, stepping_on, accepted, patient, tuning)
+
+    return follow
 
 
 @inlined
@@ -158,16 +149,6 @@ def _assemble(w: Blocks, chart: Chart, t: Real) -> None:
         w.scales[j] = 1.0 / real(w.norms[j])
     for i in range(chart.size):
         w.values[i] *= real(w.scales[chart.terms[i].column])
-
-
-@inlined
-def _move_flags(w: Blocks, chart: Chart, system: System, before: Real) -> None:
-    n = chart.n
-    for c in range(len(system.corners)):
-        for a in range(depth_of(system.corners, c)):
-            for i in range(n):
-                end = system.inverses[c, n - 1 - a, i]
-                w.rows[c * n + i, a] = fused(system.slopes[c, n - 1 - a, i], -before, end)
 
 
 @inlined

@@ -1,0 +1,1 @@
+"""The parts of pole placement: plants, slices, the linear section that they make, and its gains."""

@@ -1,0 +1,121 @@
+"""The closed loop's characteristic polynomial, as linear forms in a compensator's minors.
+
+A compensator is a curve W(s) = [Y(s); U(s)] of pairs (y, u), and a static gain a constant one. With
+the transfer function T and a(s) = det(sI - A), the closed loop has the characteristic polynomial
+a(s) det([I, -T(s)] W(s)), up to a factor. It is a multiple of the wanted one if their ratio has one
+value at more points than there are poles. Repeated poles are nothing special in that.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from flint import acb, acb_mat
+
+from schubert.applications.feedback.slices import Slice
+from schubert.applications.feedback.systems import System, eigenvalues
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.curves import Layout
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.sections import Section, forms_of
+
+__all__ = ["ClosedLoop", "transfer_function"]
+
+
+class ClosedLoop:
+    """That of a slice. The points are near the poles, where the forms are least dependent."""
+
+    def __init__(self, part: Slice, nodes: np.ndarray | None = None) -> None:
+        self.part, self.system, space = part, part.system, part.problem.space
+        self.layout = Layout(space.steps[0], space.ambient, space.degree)
+        self.nodes = _nodes(self.system) if nodes is None else nodes
+
+    def hyperplanes(self) -> tuple[np.ndarray, Frames]:
+        """At each point, a(s) over the wanted polynomial, and [I, -T(s)]; at Arb's precision."""
+        points, poles = (
+            np.frompyfunc(acb, 1, 1)(self.nodes),
+            list(map(numbers.enclose, self.system.poles)),
+        )
+        values, transfer = transfer_function(*self.system[:3], points)
+        identity = np.eye(transfer.shape[1], dtype=int).astype(object) + transfer[:, :, :1] * 0
+        rows = np.concatenate([identity, -transfer], axis=2)
+        weights = values / np.subtract.outer(points, poles).prod(axis=1)
+        return weights, Frames(rows, np.stack([points, points * 0 + 1], axis=1))
+
+    def kind(self) -> Literal["general", "out of reach", "dependent"]:
+        """Whether no compensator has these poles, or else the equations are too few to isolate any.
+
+        A rank is taken as it is at a precision far past that of the entries.
+        """
+        count = len(self.nodes)
+        for bits in (512, 4096 + 16 * count * self.system.height):
+            with numbers.working_precision(bits):
+                weights, frames = self.hyperplanes()
+                forms = forms_of(self.layout, frames) * weights[:, None]
+                if (rank := numbers.proved_rank(forms)) == count:
+                    return "general"
+        with numbers.working_precision(bits):
+            wider = numbers.proved_rank(np.hstack([forms, frames.points[:, 1:]]))
+        return "out of reach" if wider > rank else "dependent"
+
+    def only_solution(self, bits: int) -> acb_mat:
+        """With one output the minors are the entries of W, so the equations are linear."""
+        with numbers.working_precision(bits):
+            weights, (rows, points) = self.hyperplanes()
+            flags = [np.linalg.inv(flag.astype(float))[-1] for flag in self.part.flags]
+            rows = np.vstack([rows[:, 0] * weights[:, None], *flags]).astype(object)
+            points = np.vstack([points, *([numbers.enclose(s), acb(1)] for s in self.part.points)])
+            matrix = np.array(list(map(np.kron, self.layout.monomials(points), rows)))
+            sides = acb_mat([[int(i < len(weights))] for i in range(len(rows))])
+            return numbers.from_objects(matrix).solve(sides, nonstop=True)
+
+    def section(self, like: Instance | None = None) -> Section:
+        """The instance for the solver; its flags may be those of one `like` it."""
+        part, size = self.part, len(self.system.poles)
+        if like is None:
+            flags = [*self._graphs()[:size], *part.flags]
+            points = numbers.exact_matrix([(s, 1) for s in (*self.nodes[:size], *part.points)])
+            like = Instance(part.problem, flags, points)
+        hyperplanes = partial(ClosedLoop.hyperplanes, self)
+        return Section(like, size, hyperplanes, self.system.is_real, self.system.height)
+
+    def _graphs(self) -> list[np.ndarray]:
+        """[T(s); I] at each point, with enough digits to balance by."""
+        bits, (k, n, _) = 512, self.layout
+        while True:
+            with numbers.working_precision(bits):
+                blocks = [numbers.from_objects(-rows[:, k:]) for rows in self.hyperplanes()[1].rows]
+            if all(numbers.is_accurate(block, 300) for block in blocks):
+                break
+            bits *= 2
+        identity = numbers.exact_matrix(np.eye(n - k))
+        with numbers.working_precision(256):
+            return [np.vstack([numbers.midpoints(block * 1), identity]) for block in blocks]
+
+
+def transfer_function(
+    a: np.ndarray, b: np.ndarray, c: np.ndarray, points: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """det(sI - A) and C(sI - A)⁻¹B at some of Arb's balls, for exact matrices."""
+    x, y, z = map(numbers.enclose_matrix, (a, b, c))
+    markov, steps = [], [points * 0 + 1]
+    # The adjugate of sI - A is Σ h_j(s) A^j, where the h_j are the steps of Horner's rule.
+    for coefficient in x.charpoly().coeffs()[-2::-1]:
+        markov.append((z * y).entries())
+        y = x * y
+        steps.append(steps[-1] * points + coefficient)
+    values = numbers.objects(numbers.from_objects(np.array(steps[-2::-1]).T) * acb_mat(markov))
+    return steps[-1], (values / steps[-1][:, None]).reshape(len(points), len(c), -1)
+
+
+def _nodes(system: System) -> np.ndarray:
+    """One near each pole, and one more: apart from each other, and from the eigenvalues of A."""
+    poles = np.array([complex(*numbers.rational_parts(z)) for z in system.poles])  # type: ignore[misc]
+    poles, spectrum = np.append(poles, poles[0]), eigenvalues(system.a)
+    nearest = abs(poles[:, None] - spectrum).min(axis=1)
+    radii = np.maximum.reduce([nearest, abs(poles - spectrum.mean()) / 16, abs(poles) / 2**20])
+    radii = np.where(radii > 0, radii, 1) / 4
+    return poles + radii * np.exp(2j * np.pi * (np.arange(len(poles)) * 0.381966 + 0.1))

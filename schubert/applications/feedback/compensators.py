@@ -1,0 +1,116 @@
+"""From a curve of pairs (y, u) to the gain of a compensator in state space, in Arb."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from flint import acb, acb_mat, arb
+
+from schubert.applications.feedback.slices import Slice
+from schubert.applications.feedback.systems import System
+from schubert.combinatorics import pluecker
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.curves import Layout
+from schubert.numeric.simd.ball_arrays import Balls
+
+__all__ = ["Realiser", "padded"]
+
+_INFINITE = 333  # bits: a simple solution's gain past 10^100 is infinite
+_BITS = 128  # at which the balls of double-doubles are taken through
+_PESSIMISM = 13  # the bits by which their radii exceed their errors
+
+
+class Realiser:
+    """The controller form. Column j of W, of degree d, has the states ξ, ξ', ... up to order d - 1.
+
+    Then (y, z) and (u, z') are both linear in those and in the highest derivatives, and the gain
+    K is minus the second map after the inverse of the first.
+    """
+
+    def __init__(self, system: System, part: Slice, layout: Layout) -> None:
+        self.system, self.part, self.layout = system, part, layout
+        k, _, q = layout
+        degrees = [layout.degrees[-(j >= layout.cuts[0])] for j in range(k)]
+        states = [(d, j) for j in range(k) for d in range(degrees[j])]
+        signals = [*zip(degrees, range(k)), *states]
+        places = layout.coefficients(np.arange(np.prod(layout.shape)).reshape(1, *layout.shape))[0]
+        table, zero = np.array([places[d, :, j] for d, j in signals]).T, np.prod(layout.shape)
+
+        def picking(shift: int) -> np.ndarray:
+            ones = [[signal == (d + shift, j) for signal in signals] for d, j in states]
+            return zero + np.array(ones, int).reshape(q, k + q)
+
+        self._tables = np.vstack([table[:k], picking(0)]), np.vstack([table[k:], picking(1)])
+        self._slice = part.matrices() if part.offset.any() else None
+        self._has_d = any(system.d.flat)
+
+    def volume(self, curve: acb_mat) -> arb:
+        """The modulus of the determinant that vanishes if an orthonormal curve has no gain."""
+        return abs(self._maps(curve)[0].det())
+
+    def volumes(self, curves: Balls) -> np.ndarray:
+        """The same in bulk and in doubles; NaN where it is not known to a few digits."""
+        count, (height, width) = len(curves), self.layout.shape
+        constants = Balls.around(np.tile([0.0, 1.0], (count, 1)))
+        values = Balls.joined([Balls(curves.parts.reshape(count, height * width, 5)), constants], 1)
+        found = pluecker.minors(values[:, self._tables[0]])[:, 0]
+        return np.where(abs(found.doubles) > 1e4 * found.radii, abs(found.doubles), np.nan)
+
+    def gain(self, curve: acb_mat) -> acb_mat:
+        """In the system's units, at the working precision. It is not finite if it may not exist."""
+        first, second = self._maps(curve)
+        gain = -second * first.inv(nonstop=True)
+        gain = gain.transpose() if self.part.transposed else gain
+        if self._slice is not None:
+            gain = self._slice[0] + self._slice[1] * gain * self._slice[2]
+        if self._has_d:  # that was the gain K (I + DK)⁻¹ of the plant without D
+            d = numbers.enclose_matrix(padded(self.system.d, self.system.order))
+            gain = (acb_mat(gain.nrows(), gain.nrows(), 1) - gain * d).solve(gain, nonstop=True)
+        return gain
+
+    def accurate(
+        self, curve: Callable[[int], acb_mat], first: acb_mat | None, bits: int
+    ) -> acb_mat | None:
+        """The gain to so many bits in each entry, from a curve to any; None if it is infinite."""
+        if first is not None:
+            with numbers.working_precision(_BITS):
+                if _is_settled(gain := self.gain(first), bits - _PESSIMISM):
+                    return gain
+        precision = 2 * bits + 64
+        while True:
+            balls = curve(precision)
+            with numbers.working_precision(precision + 64):
+                gain = self.gain(balls)
+                if _is_settled(gain, bits):
+                    return (
+                        gain
+                        if max(map(abs, gain.entries()), key=arb.mid) < arb(2) ** _INFINITE
+                        else None
+                    )
+                radius = max(z.rad() for z in balls.entries())
+                if radius < arb(2) ** -(4 * _INFINITE + 2 * bits):
+                    return None
+            precision *= 3
+
+    def _maps(self, curve: acb_mat) -> list[acb_mat]:
+        values = np.array([*curve.entries(), acb(0), acb(1)], object)
+        return [numbers.from_objects(values[table]) for table in self._tables]
+
+
+def padded(matrix: np.ndarray, order: int, corner: int = 0) -> np.ndarray:
+    """An exact matrix ⊕ a multiple of the identity."""
+    (rows, columns), result = matrix.shape, np.zeros(np.add(matrix.shape, order), int)
+    result[rows:, columns:] = corner * np.eye(order, dtype=int)
+    result = numbers.exact_matrix(result.tolist())
+    result[:rows, :columns] = matrix
+    return result
+
+
+def _is_settled(gain: acb_mat, bits: int) -> bool:
+    """Whether each entry is known to so many bits, or is far below the largest, or below 1."""
+    entries = gain.entries()
+    if all(z.rel_accuracy_bits() > bits for z in entries):
+        return True
+    floor = max(max(z.abs_lower() for z in entries), arb(2) ** -64) * arb(2) ** (-2 * bits - 16)
+    return all(z.rel_accuracy_bits() > bits or (z.is_finite() and z.rad() < floor) for z in entries)

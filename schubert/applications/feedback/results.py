@@ -1,0 +1,143 @@
+"""What `place_poles` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from schubert.api.solutions import Solutions
+from schubert.caching import cached_property
+from schubert.extras import require
+
+__all__ = ["INACCURATE", "Gains"]
+
+#: The relative error of a pole past which a gain is ranked lower, and the summary warns.
+INACCURATE = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gains:
+    """The result of `place_poles`.
+
+    Attributes
+    ----------
+    gains : numpy.ndarray
+        Of the shape (count, inputs + order, outputs + order): complex, or with `digits` mpmath's
+        numbers. The real gains come first: by their norm, and then by their error those that miss
+        the poles by over 10⁻⁶. The others follow by their norm.
+    errors : numpy.ndarray
+        For each gain as it is returned, the largest relative error of its closed loop's poles.
+    real : numpy.ndarray
+        For each gain, whether it is real.
+    multiplicities : numpy.ndarray
+        For each gain; 1 unless the poles are special.
+    infinite : int
+        The number of solutions at infinite gain, with multiplicity.
+    complete : bool
+        Whether these account for every solution of the Schubert problem.
+    dimension : int
+        That of the family of all gains. If it is positive, these are the gains on one slice.
+    order : int
+        The number of the compensators' states.
+    poles : numpy.ndarray
+        Those that were placed, in doubles.
+    notes : tuple of str
+        What was done to the input, and what is missing.
+    seed : int
+        With it, the same call gives the same gains.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> result = sb.place_poles([[1]], [[1]], [[1]], [-2])
+    >>> result.real_gains, result.errors, result.complete
+    (array([[[3.]]]), array([0.]), True)
+    """
+
+    gains: np.ndarray
+    real: np.ndarray
+    multiplicities: np.ndarray
+    infinite: int
+    complete: bool
+    errors: np.ndarray
+    dimension: int
+    order: int
+    poles: np.ndarray
+    notes: tuple[str, ...]
+    seed: int
+    _count: int
+    _sampling: Any = field(repr=False)
+    _solve: Callable[[], Solutions] | None = field(repr=False)
+
+    @property
+    def real_gains(self) -> np.ndarray:
+        """The real gains, as a real array."""
+        return self.gains[self.real].real
+
+    @cached_property
+    def solutions(self) -> Solutions | None:
+        """The planes or curves of pairs (y, u), in scaled units, solved for when first asked.
+
+        None if poles repeat or the gains lie on a slice, since then they have no flags.
+        """
+        return self._solve and self._solve()
+
+    @property
+    def compensators(self) -> list[tuple[np.ndarray, ...]]:
+        """For each gain, (A, B, C, D) of z' = Az + By, u = -(Cz + Dy); real if it is."""
+        m, p = (size - self.order for size in self.gains.shape[1:])
+        gains = [gain.real if real else gain for gain, real in zip(self.gains, self.real)]
+        return [(_negative(k[m:, p:]), _negative(k[m:, :p]), k[:m, p:], k[:m, :p]) for k in gains]
+
+    def to_control(self) -> list[Any]:
+        """The real compensators as python-control's systems. This needs the extra "control".
+
+        Returns
+        -------
+        list of control.StateSpace
+            In doubles, with the plant's time step. `control.feedback(plant, each)` has the poles.
+
+        Examples
+        --------
+        >>> import control, schubert as sb
+        >>> plant = control.tf([1], [1, 0, 0])
+        >>> (lead,) = sb.place_poles(plant, [-1, -2, -3], order=1).to_control()
+        >>> sorted(control.feedback(plant, lead).poles().real.round(9).tolist())
+        [-3.0, -2.0, -1.0]
+        """
+        control, real = require("control", "control"), self.compensators[: self.real.sum()]
+        return [control.ss(*(x.astype(float) for x in each), self._sampling) for each in real]
+
+    def __repr__(self) -> str:
+        count, m, p = self.gains.shape
+        multiple, real = int((self.multiplicities > 1).sum()), int(self.real.sum())
+        lines = [
+            f"output feedback: m = {m - self.order}, p = {p - self.order}"
+            + f", order {self.order}" * bool(self.order),
+            f"  gains     {count} of {self._count}, "
+            + ("complete" if self.complete else "INCOMPLETE")
+            + f" on a real slice of a family of dimension {self.dimension}" * bool(self.dimension)
+            + f"; {multiple} multiple" * bool(multiple),
+            *(f"            {note}" for note in self.notes),
+            f"  real      {real}",
+        ]
+        for i in range(min(real, 3)):
+            norm = np.linalg.norm(self.gains[i].astype(complex))
+            lines.append(f"            gain {i}: norm {norm:.3g}, pole error {self.errors[i]:.0e}")
+        if missing := int((~(self.errors <= INACCURATE)).sum()):
+            lines.append(
+                f"  WARNING   as rounded, {missing} of the gains miss the poles, by up to "
+                f"{self.errors.max():.0e} of their size; digits= gives more"
+            )
+        return "\n".join([*lines, f"  infinite  {self.infinite}", f"  seed      {self.seed}"])
+
+
+def _negative(matrix: np.ndarray) -> np.ndarray:
+    if matrix.dtype != object:
+        return -matrix
+    import mpmath  # whose minus sign would round to the global precision
+
+    return np.frompyfunc(lambda z: mpmath.fneg(z, exact=True), 1, 1)(matrix)

@@ -1,0 +1,249 @@
+"""All the compensators on one slice: by linear algebra, or as the solutions of a linear section."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, acb_mat, arb
+
+from schubert.applications.feedback.closed_loops import ClosedLoop
+from schubert.applications.feedback.compensators import Realiser
+from schubert.applications.feedback.slices import Slice
+from schubert.applications.feedback.systems import System
+from schubert.combinatorics.problems import Problem
+from schubert.errors import ConvergenceError
+from schubert.numeric import solver
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.certification import checker
+from schubert.numeric.certification.fast import NOT_REAL, REAL
+from schubert.numeric.certification.prover import box_near, prove_ends
+from schubert.numeric.execution import pools
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.checker import solve_generic
+from schubert.numeric.homotopies.escalation import track_reliably
+from schubert.numeric.homotopies.parameter import RANK_TUNING, Limit, RankStart
+from schubert.numeric.homotopies.unbalancing import in_arb, unbalanced
+from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.instances.refinement import refine
+from schubert.numeric.kernel.krawczyk import krawczyk
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.sections import SectionEnclosures, balanced_section, forms_of
+from schubert.numeric.spaces.targets import RankTarget
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends
+
+__all__ = ["Found", "Gain", "search"]
+
+_LARGE = 1e2  # a gain past this, in the system's own units, may be finite only through rounding
+_MULTIPLE = 1e12  # and one that is known to few digits is infinite past this
+
+
+class Gain(NamedTuple):
+    """In the system's units. `real` is None unless that is proved either way."""
+
+    matrix: acb_mat
+    real: bool | None
+    multiplicity: int = 1
+
+
+@dataclass
+class Found:
+    """The finite gains, and by their words the numbers of the solutions that give none."""
+
+    gains: list[Gain] = field(default_factory=list)
+    infinite: int = 0
+    missing: Counter[str] = field(default_factory=Counter)
+
+
+def search(run: Run, system: System, part: Slice, bits: int) -> Found:
+    """The gains, to so many bits."""
+    loop, count = ClosedLoop(part), part.problem.count()
+    realiser = Realiser(system, part, loop.layout)
+    if (kind := loop.kind()) == "out of reach":
+        return Found(infinite=count)
+    if kind == "dependent":
+        return Found(missing=Counter({"not isolated, since the equations are dependent": count}))
+    if loop.layout.k == 1:
+        gain = realiser.accurate(loop.only_solution, None, bits)
+        return Found(infinite=1) if gain is None else Found([Gain(gain, system.is_real or None)])
+    return _Section(run, loop, realiser, bits).found()
+
+
+class _Ends:
+    """The regular ends of paths, as balls in the system's own coordinates."""
+
+    def __init__(self, target: RankTarget, ends: Ends) -> None:
+        self.target, self.ends = target, ends
+        pieces = [ends.planes[piece] for piece in pools.pieces(len(ends.planes), 1, 1024)]
+        self.balls = Balls.joined([_enclosed(target, piece) for piece in pieces], 0)
+        self.balls.parts[list(ends.precise)] = np.nan
+
+    def first(self, index: int) -> acb_mat | None:
+        """To some 25 digits, if double-doubles could do that."""
+        with numbers.working_precision(128):
+            return self.balls[index].to_arb() if self.balls[index].is_accurate(20) else None
+
+    def start(self, index: int) -> acb_mat:
+        """In balanced coordinates."""
+        return in_arb(self.ends.precise.get(index, self.ends.planes[index]))
+
+    def refined(self, index: int, bits: int) -> acb_mat:
+        """By Newton's method."""
+        basis = refine(self.target.exact, self.start(index), bits + 8)
+        with numbers.working_precision(bits + 64):
+            error = arb(0, arb(2) ** -bits)
+            return numbers.from_objects(numbers.objects(basis) + acb(error, error))
+
+
+def _enclosed(target: RankTarget, planes: np.ndarray) -> Balls:
+    with np.errstate(all="ignore"):
+        (charts, centres), system = target.model.best_charts(planes), target.system(2)
+        images = krawczyk(DOUBLE_DOUBLE_BALL, system, charts, centres)
+        images.balls.parts[~images.passed] = np.nan
+        # From a better centre the box is smaller, and so is its image.
+        again = np.flatnonzero(images.balls.radii.max(axis=(1, 2)) > 3e-26)
+        better = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[again], images.balls.doubles[again])
+        images.balls.parts[again[better.passed]] = better.balls.parts[better.passed]
+        return target.change.backwards(target.model.in_charts(charts, images.balls))
+
+
+class _Section:
+    def __init__(self, run: Run, loop: ClosedLoop, realiser: Realiser, bits: int) -> None:
+        self.run, self.loop, self.realiser, self.bits = run, loop, realiser, bits
+        self.section = loop.section()
+        self.target = balanced_section(self.section)
+
+    def found(self) -> Found:
+        result, outcome = Found(), solver.track_to(self.run, self.target, None, generic=self._start)
+        self.run.progress.close()
+        regular = outcome.regular if outcome else None
+        if regular is not None and len(regular.paths):
+            self._add_regular(result, _Ends(self.target, regular))
+        for limit in outcome.singular if outcome else ():
+            self._add_singular(result, limit)
+        known = sum(gain.multiplicity for gain in result.gains) + result.infinite
+        lost = self.section.problem.count() - known - result.missing.total()
+        result.missing += Counter(
+            {f"unresolved: {solver.why_lost(self.run, self.section.problem)}": lost}
+        )
+        return result
+
+    def _start(self, run: Run, problem: Problem, series: int) -> RankStart:
+        """A generic instance, with its first conditions written as forms."""
+        if problem.space.degree:
+            start = solver.generic_start(run, problem, series)
+            assert isinstance(start, RankStart)
+            frames, planes = start.frames, start.planes
+        else:
+            flags, planes, _ = solve_generic(run, Problem(problem.conditions), series)
+            frames = Frames(adjoint(flags)[:, ::-1], np.full((len(flags), 2), 0.5**0.5 + 0j))
+        first, rest = (
+            Frames(*(x[some] for x in frames))
+            for some in np.split(np.arange(len(frames.rows)), [self.section.size])
+        )
+        return RankStart(rest, planes, np.linalg.qr(forms_of(self.loop.layout, first).T)[0].T)
+
+    def _add_regular(self, result: Found, ends: _Ends) -> None:
+        gains: dict[int, acb_mat] = {}
+        count = len(ends.balls)
+        with self.run.progress.phase("gains", count, "solutions") as advance:
+            for i in range(count):
+                try:
+                    gain = self.realiser.accurate(
+                        partial(ends.refined, i), ends.first(i), self.bits
+                    )
+                except ConvergenceError:
+                    result.missing["not refined by Newton's method; try another seed"] += 1
+                else:
+                    gains |= {} if gain is None else {i: gain}
+                    result.infinite += gain is None
+                advance(1)
+        large = [
+            i for i, gain in gains.items() if self.loop.system.rounded and _size(gain) > _LARGE
+        ]
+        for i, survives in zip(large, self._survive(ends, large) if large else ()):
+            if not survives:
+                del gains[i]
+                result.infinite += survives is not None
+                result.missing["undecided: large, and perhaps finite only through rounding"] += (
+                    survives is None
+                )
+        reality = self._reality(ends, list(gains))
+        result.gains += map(Gain, gains.values(), reality)
+
+    def _survive(self, ends: _Ends, chosen: list[int]) -> list[bool | None]:
+        """Whether gains stay as they are when the system's last bits change; None if unknown."""
+        run, part, here = self.run, self.loop.part, self.target
+        loop = ClosedLoop(part._replace(system=part.system.nudged()), self.loop.nodes)
+        there = RankTarget(SectionEnclosures(loop.section(self.section), here.exact.change))
+        start = RankStart(here.frames, ends.ends.planes[chosen], here.linear_forms)
+        turns = np.full(len(part.problem.conditions), np.exp(0.3j))
+        homotopy = start.homotopies(run, there)(turns, 0)  # type: ignore[misc]
+        bundle = Bundle(homotopy.family, start.planes)
+        found, suspects = track_reliably(run, homotopy, [[bundle]], RANK_TUNING, planned=False)
+        found.paths["status"][suspects] = -1
+        arrived = np.flatnonzero(found.paths["status"] == ARRIVED).tolist()
+        ratios = np.full(len(chosen), np.nan)
+        ratios[arrived] = self._volumes(_Ends(there, found), arrived)
+        ratios -= self._volumes(ends, chosen)
+        return [None if np.isnan(x) else bool(abs(x) < 0.01) for x in ratios]
+
+    def _volumes(self, ends: _Ends, chosen: list[int]) -> np.ndarray:
+        """The logarithms of `Realiser.volume`, or NaN."""
+        with np.errstate(all="ignore"):
+            logs = np.log(self.realiser.volumes(ends.balls[chosen]))
+        for bits in (256, 2048):
+            for place in np.flatnonzero(np.isnan(logs)):
+                with suppress(ConvergenceError), numbers.working_precision(bits + 128):
+                    volume = self.realiser.volume(ends.refined(chosen[place], bits))
+                    logs[place] = float(volume.log()) if volume.rel_accuracy_bits() > 12 else np.nan
+        return logs
+
+    def _reality(self, ends: _Ends, chosen: list[int]) -> list[bool | None]:
+        if not (self.section.is_real and chosen):
+            return [None] * len(chosen)
+        proof = prove_ends(self.target, ends.ends.planes[chosen], self.run.pool)
+        words = {REAL: True, NOT_REAL: False}
+        return [
+            words[proof.reality[place]]
+            if proof.certified[place] and i not in ends.ends.precise
+            else self._is_real(ends.start(i))
+            for place, i in enumerate(chosen)
+        ]
+
+    def _is_real(self, start: acb_mat) -> bool | None:
+        exact = self.target.exact
+        for bits in (256, 1024, 4096):
+            found = checker.check(exact, box_near(exact, start, bits))
+            if found is not None and found.real is not None:
+                return found.real
+        return None
+
+    def _add_singular(self, result: Found, limit: Limit) -> None:
+        curve, layout = unbalanced(self.target, limit.plane), self.loop.layout
+        with numbers.working_precision(256):
+            gain = self.realiser.gain(curve)
+        somewhere = np.kron(layout.monomials(np.array([[0.6, 0.8j]])), np.eye(layout.n))
+        plane = somewhere @ limit.plane.astype(complex)[:, layout.active]
+        # The limit of curves whose columns have other degrees is a matrix that is no curve.
+        is_curve = np.linalg.svd(plane, compute_uv=False)[-1] > 1e-9
+        if is_curve and not _size(gain) < _MULTIPLE:
+            result.infinite += limit.paths
+        elif is_curve and limit.kind == "multiple":
+            result.gains.append(Gain(gain, None, limit.paths))
+        else:
+            result.missing[
+                "not isolated"
+                if is_curve and limit.kind == "not isolated"
+                else "singular, and unresolved"
+            ] += limit.paths
+
+
+def _size(gain: acb_mat) -> float:
+    return float(abs(numbers.doubles(gain)).max()) if gain[0, 0].is_finite() else np.inf

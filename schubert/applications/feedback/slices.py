@@ -1,0 +1,114 @@
+"""From a system's compensators to finitely many, on a real slice that is cheap to solve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb_mat
+
+from schubert.applications.feedback.systems import System
+from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.grassmannians import Curves
+from schubert.combinatorics.problems import Problem, problem_on
+from schubert.errors import LimitError
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.gaussian import from_blocks, to_blocks
+from schubert.numeric.execution.sizes import refuse_large
+
+__all__ = ["Slice", "slice_of"]
+
+_ODD = 20  # an odd count has a real solution, and is worth being so many times larger
+
+
+class Slice(NamedTuple):
+    """The gains K₀ + U K V, where K is a gain of a `system` with fewer inputs or outputs.
+
+    That system is `transposed` if it had more outputs than inputs, to make the planes small. Its
+    `problem` has a condition for each pole, and then others on real `flags` at real `points`.
+    """
+
+    system: System
+    problem: Problem
+    flags: list[np.ndarray]
+    points: list[Fraction]
+    offset: np.ndarray
+    left: np.ndarray
+    right: np.ndarray
+    transposed: bool
+
+    def matrices(self) -> list[acb_mat]:
+        """K₀ ⊕ 0, U ⊕ I and V ⊕ I, which act on the gains of compensators."""
+        q = self.system.order
+        padded = [np.pad(x.astype(float), (0, q)) for x in (self.offset, self.left, self.right)]
+        for matrix in padded[1:]:
+            matrix[len(matrix) - q :, matrix.shape[1] - q :] = np.eye(q)
+        return list(map(numbers.enclose_matrix, padded))
+
+
+def slice_of(system: System, rng: np.random.Generator) -> Slice:
+    """A random one. If the compensators have no freedom to spare, it holds them all."""
+    (p, m), count = system.d.shape, len(system.poles)
+    inputs, outputs, problem = _cheapest(m, p, system.order, count)
+
+    def draw(*shape: int) -> np.ndarray:
+        return np.round(rng.standard_normal(shape) * 2**12) / 2**12
+
+    left = np.eye(m) if inputs == m else draw(m, inputs)
+    right = np.eye(p) if outputs == p else draw(outputs, p)
+    # Without an offset, a few inputs could not steer eigenvalues that repeat.
+    offset = draw(m, p) / 8 * ((inputs, outputs) != (m, p))
+    a, b, c = system.a, system.b, system.c
+    if offset.any():
+        x, y, z, k, u, v = map(
+            to_blocks, (a, b, c, *map(numbers.exact_matrix, (offset, left, right)))
+        )
+        a, b, c = map(from_blocks, (x - y * k * z, y * u, v * z))
+    a, b, c = (a.T, c.T, b.T) if outputs > inputs else (a, b, c)
+    extra, n = len(problem.conditions) - count, inputs + outputs
+    flags = [numbers.exact_matrix(draw(n, n)) for _ in range(extra)]
+    points = [Fraction(1, 2) + i + Fraction(rng.uniform(0, 0.5)) for i in range(extra)]
+    reduced = system._replace(a=a, b=b, c=c, d=np.full((len(c), b.shape[1]), Fraction(0)))
+    return Slice(reduced, problem, flags, points, offset, left, right, outputs > inputs)
+
+
+def _cheapest(m: int, p: int, q: int, poles: int) -> tuple[int, int, Problem]:
+    """The numbers of inputs and outputs to keep, and the problem."""
+    options: list[tuple[int, int, int, Problem]] = []
+    refusal = None
+    for k in range(1, min(m, p) + 1):
+        width = max(k, -((q * k - poles) // (k + q)))
+        if width > max(m, p) or (options and options[0][0] == 1):
+            continue
+        for problem in _problems(k, k + width, q, poles):
+            try:
+                refuse_large(problem)
+            except LimitError as error:
+                refusal = refusal or error
+                continue
+            if count := problem.count():
+                sizes = (width, k) if m >= p else (k, width)
+                options.append((count * (1 if count % 2 else _ODD), *sizes, problem))
+        if width == k or len(options) > 20:
+            break
+    if not options:
+        assert refusal is not None
+        raise refusal
+    return min(options, key=lambda option: option[0])[1:]
+
+
+def _problems(k: int, n: int, q: int, poles: int) -> Iterator[Problem]:
+    space = Curves.of_sizes(k, n, q)
+    box, spare = Bracket.from_partition([1], k, n), space.dimension - poles
+    yield problem_on(space, [box] * space.dimension)
+    for shape in _partitions(spare, k, n - k) if spare > 1 and k > 1 else ():
+        yield problem_on(space, [box] * poles + [Bracket.from_partition(shape, k, n)])
+
+
+def _partitions(size: int, parts: int, largest: int) -> Iterator[tuple[int, ...]]:
+    if not size:
+        yield ()
+    for first in range(min(size, largest), 0, -1) if parts else ():
+        yield from ((first, *rest) for rest in _partitions(size - first, parts - 1, first))

@@ -1,0 +1,166 @@
+"""Grassmannians as spaces, and the rational curves in them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations
+from math import comb
+from typing import Any
+
+from schubert.checks import integer, limits
+from schubert.combinatorics import counting
+from schubert.combinatorics.brackets import (
+    Bracket,
+    ambient_dimension,
+    corners,
+    unchecked,
+    written,
+)
+from schubert.combinatorics.flag_manifolds import blocks_of
+from schubert.combinatorics.products import Entries, Terms, multiply
+from schubert.combinatorics.spaces import Block, Incidence, Variety
+from schubert.errors import InputError
+
+__all__ = ["Curves", "Grassmannian", "grassmannian", "incidences", "quantum_terms"]
+
+
+class Grassmannian(Variety):
+    """The k-planes in C^n, whose conditions are brackets."""
+
+    name = "Gr"
+
+    def measure(self, *sizes: int) -> None:
+        """k and n."""
+        self.k, self.ambient = k, n = integer(sizes[0], "k", least=1), ambient_dimension(sizes[1])
+        self.identity = tuple(Bracket.from_partition([], k, n))
+        self.steps, self.dimension, self.classes = (k,), k * (n - k), comb(n, k)
+
+    def checked(self, entries: Entries) -> Entries:
+        """A bracket with k entries."""
+        if len(omega := Bracket(entries, self.ambient)) != self.k:
+            where = f"Gr({self.k},{self.ambient})"
+            raise InputError(f"a bracket on {where} has {self.k} entries, unlike {omega}")
+        return entries
+
+    def of_factor(self, entries: Entries, is_partition: bool) -> Bracket:
+        """Parentheses hold a partition."""
+        if is_partition:
+            return Bracket.from_partition(entries, self.k, self.ambient)
+        return self.named(self.checked(entries))
+
+    def named(self, entries: Entries) -> Bracket:
+        """A `Bracket`."""
+        return unchecked(entries, self.ambient)
+
+    def all_entries(self) -> Iterator[Entries]:
+        """Every bracket."""
+        return combinations(range(1, self.ambient + 1), self.k)
+
+    def written(self, entries: Entries) -> str:
+        """In square brackets."""
+        return written(entries)
+
+    def codimension(self, entries: Entries) -> int:
+        """See `Bracket`."""
+        return self.named(entries).codimension
+
+    def dual(self, entries: Entries) -> Entries:
+        """See `Bracket`."""
+        return tuple(self.named(entries).dual)
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """By the checker game."""
+        return multiply(terms, tau, self.ambient)
+
+    def incidences(self, entries: Entries) -> list[Incidence]:
+        """The bracket's corners."""
+        return [Incidence(self.k, entry, i) for i, entry in corners(self.named(entries))]
+
+    def blocks(self, entries: Entries) -> list[Block]:
+        """Those of its permutation."""
+        return blocks_of(self.permutation(entries))
+
+    def permutation(self, entries: Entries) -> Entries:
+        """The same condition as one on Fl(k; n)."""
+        first = [self.ambient + 1 - entry for entry in reversed(entries)]
+        return (*first, *(i for i in range(1, self.ambient + 1) if i not in first))
+
+    def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
+        """With the terms left out that cannot reach a point."""
+        return counting.count(conditions) if beam is None else counting.lower_bound(conditions)
+
+    def __repr__(self) -> str:
+        return f"Gr({self.k},{self.ambient})"
+
+
+class Curves(Grassmannian):
+    """The maps of one degree from the projective line to Gr(k, n).
+
+    A bracket is a condition on the plane at one given point of the line.
+    """
+
+    name = "curves"
+
+    def measure(self, *sizes: int) -> None:
+        """k, n and the degree."""
+        super().measure(*sizes)
+        limits.enforce("conditions", sizes[2], "the degree is {}")
+        if self.k == self.ambient:
+            raise InputError(f"Gr({self.k},{self.k}) is a point, and has no curves")
+        self.degree = sizes[2]
+        self.dimension += self.degree * self.ambient
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """The quantum product at q = 1. A term's codimension tells its power of q."""
+        product: Terms = defaultdict(int)
+        for omega, c in terms.items():
+            for (_, sigma), factor in quantum_terms(omega, tau, self.ambient).items():
+                product[sigma] += c * factor
+            limits.enforce("terms", len(product), "the product has at least {} terms")
+        return product
+
+    def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
+        """The coefficient of q^degree times a point."""
+        return (Variety if self.degree else Grassmannian).count(self, conditions, beam)
+
+    def __repr__(self) -> str:
+        return super().__repr__() + f", degree {self.degree}" * bool(self.degree)
+
+
+@lru_cache(maxsize=256)
+def grassmannian(k: int, n: int) -> Grassmannian:
+    """Gr(k, n)."""
+    return Grassmannian.of_sizes(k, n)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def incidences(condition: Any) -> list[Incidence]:
+    """What a bracket or another condition says."""
+    is_bracket = isinstance(condition, Bracket)
+    space = grassmannian(condition.k, condition.n) if is_bracket else condition.space
+    return space.incidences(tuple(condition))
+
+
+@lru_cache(maxsize=2**14)
+def quantum_terms(omega: Entries, tau: Entries, n: int) -> dict[tuple[int, Entries], int]:
+    """The quantum product, by the power of q and the bracket.
+
+    It is the product in a Grassmannian that is wide enough, with rim hooks of n boxes taken off:
+    the rule of Bertram, Ciocan-Fontanine and Fulton.
+
+    >>> quantum_terms((1, 3), (2, 4), 4)
+    {(0, (1, 2)): 1, (1, (3, 4)): 1}
+    """
+    k = len(omega)
+    room = min(n - k + 1 - omega[0], n - k + 1 - tau[0])
+    wide, widened = (tuple(entry + room for entry in bracket) for bracket in (omega, tau))
+    product: dict[tuple[int, Entries], int] = defaultdict(int)
+    for sigma, c in multiply({wide: 1}, widened, n + room).items():
+        hooks = sum(entry <= room for entry in sigma)
+        entries = [(entry - room - 1) % n + 1 for entry in sigma]
+        if len(set(entries)) == k:
+            crossings = sum(a > b for a, b in combinations(entries, 2)) + (k - 1) * hooks
+            product[hooks, tuple(sorted(entries))] += c * (-1) ** crossings
+    return {key: c for key, c in sorted(product.items()) if c}

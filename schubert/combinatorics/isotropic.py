@@ -1,0 +1,148 @@
+"""Lagrangian and orthogonal Grassmannians, whose conditions are strict partitions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from itertools import combinations, pairwise
+
+from schubert.checks import integer, limits, shown
+from schubert.combinatorics.brackets import ambient_dimension
+from schubert.combinatorics.products import Entries, Terms
+from schubert.combinatorics.spaces import Block, Incidence, Variety, multiply_recursively
+from schubert.errors import InputError
+
+__all__ = ["Isotropic", "Lagrangian", "Orthogonal"]
+
+
+class Isotropic(Variety):
+    """The isotropic n-planes X. A strict partition λ says that dim(X ∩ F_{n+1-λ_i}) ≥ i."""
+
+    def measure(self, *sizes: int) -> None:
+        """The ambient dimension may follow n."""
+        self.n = n = integer(sizes[0], f"the n of {self.name}(n)", least=1)
+        self.ambient, self.steps = ambient_dimension(2 * n + (self.sign > 0)), (n,)
+        if sizes[1:] not in ((), (self.ambient,)):
+            hint = f"; either family in OG({n},{2 * n}) is OG({n - 1})" * (sizes[1] == 2 * n > 2)
+            raise InputError(f"{self} has planes in C^{self.ambient}, not C^{sizes[1]}{hint}")
+        self.dimension, self.classes, self.identity = n * (n + 1) // 2, 2**n, ()
+
+    def checked(self, entries: Entries) -> Entries:
+        """The parts, without zeros at the end."""
+        limits.enforce("n", len(entries), "a partition has {} parts")
+        parts = entries
+        while parts and parts[-1] == 0:
+            parts = parts[:-1]
+        text = self.written(entries) if all(abs(x) < 10**9 for x in entries) else shown(entries)
+        if any(a <= b for a, b in pairwise((*parts, 0))):
+            raise InputError(
+                f"the partition {text} is not strict: on {self} the parts must be positive and "
+                "decrease strictly"
+            )
+        if parts and parts[0] > self.n:
+            raise InputError(f"the partition {text} does not fit {self}: no part may pass {self.n}")
+        return parts
+
+    def all_entries(self) -> Iterator[Entries]:
+        """Every set of parts."""
+        parts = range(self.n, 0, -1)
+        return (shape for size in range(self.n + 1) for shape in combinations(parts, size))
+
+    def written(self, entries: Entries) -> str:
+        """In parentheses."""
+        return f"({','.join(map(str, entries))})"
+
+    def codimension(self, entries: Entries) -> int:
+        """The size."""
+        return sum(entries)
+
+    def dual(self, entries: Entries) -> Entries:
+        """The parts that it lacks."""
+        return tuple(part for part in range(self.n, 0, -1) if part not in entries)
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """As Schur's P-functions multiply, with those left out that do not fit."""
+        return multiply_recursively(terms, tau, partial(_first_row, self.n)) if tau else terms
+
+    def incidences(self, entries: Entries) -> list[Incidence]:
+        """A part makes a statement of its own unless the next is just one less."""
+        return [Incidence(self.n, j, i) for i, j in self._corners(entries)]
+
+    def blocks(self, entries: Entries) -> list[Block]:
+        """The first j vectors of the flag pair with X in a matrix of rank at most j - i.
+
+        Each row that is left without a pivot also takes one column away; see docs/spaces.md.
+        """
+        found, top, rank = [], 0, 0
+        for i, j in self._corners(entries):
+            found.append(Block(top, j, top, self.n + (self.sign > 0), j - i - rank))
+            top, rank = j, j - i
+        return found
+
+    def weaker(self, entries: Entries) -> Iterator[Entries]:
+        """With one box less."""
+        for i, _ in self._corners(entries):
+            yield tuple(filter(None, (part - (j == i) for j, part in enumerate(entries, 1))))
+
+    def _corners(self, parts: Entries) -> list[tuple[int, int]]:
+        pairs = enumerate(pairwise((*parts, -2)), 1)
+        return [(i, self.n + 1 - part) for i, (part, after) in pairs if after < part - 1]
+
+    def __repr__(self) -> str:
+        return f"{self.name}({self.n})"
+
+
+class Lagrangian(Isotropic):
+    """In C^2n, with ⟨e_i, e_{2n+1-i}⟩ = 1 for i ≤ n."""
+
+    name, sign = "LG", -1
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """The classes are the Q-functions: Q_λ is P_λ times 2 to the number of parts."""
+        product = super().multiply({s: c << len(s) for s, c in terms.items()}, tau)
+        return {s: c << len(tau) >> len(s) for s, c in product.items()}
+
+
+class Orthogonal(Isotropic):
+    """In C^(2n+1), with ⟨e_i, e_{2n+2-i}⟩ = 1."""
+
+    name, sign = "OG", 1
+
+    def blocks(self, entries: Entries) -> list[Block]:
+        """These are for the (n + 1)-planes in C^(2n+2), where a part 1 brings a part 0 with it."""
+        return super().blocks((*entries, 0) if entries[-1:] == (1,) else entries)
+
+
+def _first_row(n: int, tau: Entries) -> tuple[Callable[[Terms], Terms], Entries | None, Terms]:
+    """P_τ is P_{τ_1} times P of the other parts, less terms with a longer first row."""
+    others = {shape: -c for shape, c in _pieri(tau[1:], tau[0], n) if shape != tau}
+    return partial(_times_row, tau[0], n), tau[1:] or None, others
+
+
+def _times_row(size: int, n: int, terms: Terms) -> Terms:
+    product: Terms = defaultdict(int)
+    for shape, c in terms.items():
+        for larger, factor in _pieri(shape, size, n):
+            product[larger] += c * factor
+        limits.enforce("terms", len(product), "the product has at least {} terms")
+    return product
+
+
+@lru_cache(maxsize=2**15)
+def _pieri(shape: Entries, size: int, n: int) -> list[tuple[Entries, int]]:
+    """Add a horizontal strip. Each of its runs of columns but one doubles the coefficient."""
+    parts = (*shape, 0)
+    strips: list[tuple[Entries, int, int]] = [((), size, 0)]
+    for i, part in enumerate(parts):
+        strips = [
+            (
+                (*head, new),
+                left - (new - part),
+                runs + (new > part) - (i > 0 and new == parts[i - 1]),
+            )
+            for head, left, runs in strips
+            for new in range(part, min(part + left, parts[i - 1] if i else n) + 1)
+            if not (i and new == head[-1]) and left - (new - part) <= part
+        ]
+    return [(tuple(filter(None, larger)), 2 ** (runs - 1)) for larger, _, runs in strips]

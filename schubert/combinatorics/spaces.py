@@ -1,0 +1,282 @@
+"""What a space is: its conditions, their product, and the incidences that they ask for."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from heapq import nlargest
+from typing import Any, ClassVar, NamedTuple
+
+from schubert.checks import integer, limits, listed, shown
+from schubert.combinatorics.classes import Condition
+from schubert.combinatorics.notation import SPACES, parse_product, parse_space
+from schubert.combinatorics.products import Entries, Terms
+from schubert.errors import InputError
+
+__all__ = ["Block", "Incidence", "Space", "Variety", "as_space", "multiply_recursively"]
+
+
+class Incidence(NamedTuple):
+    """The statement dim(E_plane ∩ F_flag) ≥ dimension."""
+
+    plane: int
+    flag: int
+    dimension: int
+
+
+class Block(NamedTuple):
+    """A step in the elimination of a condition's matrix, on rows and columns that have no pivot.
+
+    After so many `pivots` in the block, its entries that are left are equations. Pivots are moved
+    to the block's first rows and columns.
+    """
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+    pivots: int
+
+
+class Space:
+    """A Grassmannian, flag manifold or isotropic Grassmannian, or curves in a Grassmannian.
+
+    Parameters
+    ----------
+    name : str
+        Such as "Gr(2,4)", "Fl(2,3;5)", "LG(4)", "OG(4)" or "Gr(2,4), degree 1".
+
+    Attributes
+    ----------
+    dimension : int
+        What the codimensions of a problem add up to.
+    ambient : int
+        The dimension of the vector space that holds the planes.
+    steps : tuple of int
+        The dimensions of the nested planes of a solution; only a flag manifold has several.
+
+    Raises
+    ------
+    InputError
+        If the name is none of these.
+
+    Examples
+    --------
+    >>> space = Space("LG(3)")
+    >>> space.dimension, space.ambient, space.steps
+    (6, 6, (3,))
+    """
+
+    dimension: int
+    ambient: int
+    steps: tuple[int, ...]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
+        return as_space(*arguments, **keywords) if cls is Space else super().__new__(cls)
+
+    def condition(self, entries: Any) -> Any:
+        """One Schubert condition on this space.
+
+        Parameters
+        ----------
+        entries : str or sequence of int
+            A permutation, a strict partition, or on a Grassmannian a bracket.
+
+        Returns
+        -------
+        Condition or Bracket
+            It is also its class in cohomology.
+
+        Raises
+        ------
+        InputError
+            If it is no condition on this space; the message says why.
+
+        Examples
+        --------
+        >>> Space("Fl(2,3;5)").condition("13245").codimension
+        1
+        """
+        return as_space(self).read(entries)
+
+    def conditions(self) -> Iterator[Any]:
+        """All the Schubert conditions, by rising codimension.
+
+        Returns
+        -------
+        iterator of Condition or of Bracket
+            The first is the trivial one.
+
+        Raises
+        ------
+        LimitError
+            If there are too many.
+
+        Examples
+        --------
+        >>> list(Space("OG(2)").conditions())
+        [(), (1), (2), (2,1)]
+        """
+        space = as_space(self)
+        limits.enforce("terms", space.classes, f"{space} has {{}} conditions")
+        return map(space.named, sorted(space.all_entries(), key=space.codimension))
+
+
+class Variety(Space):
+    """What the package needs of a space. Conditions are bare tuples here.
+
+    Attributes
+    ----------
+    name : the word before the parenthesis, by which `as_space` knows a subclass
+    sign : ⟨y, x⟩ = sign ⟨x, y⟩ for the form for which planes are isotropic; 0 if there is none
+    degree : that of the curves; 0 if the solutions are no curves
+    classes : the number of conditions
+    """
+
+    name: ClassVar[str]
+    sign: ClassVar[int] = 0
+    degree: int = 0
+    classes: int
+    identity: Entries
+    _kinds: ClassVar[dict[str, Any]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            Variety._kinds[cls.name] = cls
+
+    @staticmethod
+    def called(name: str, sizes: Sequence[int], degree: int = 0) -> Variety:
+        """The space that a text names."""
+        if degree and name != "Gr":
+            raise InputError(f"there are curves of degree {degree} only in Grassmannians Gr(k,n)")
+        kind = Variety._kinds["curves" if degree else name]
+        return kind.of_sizes(*sizes, degree) if degree else kind.of_sizes(*sizes)
+
+    @classmethod
+    def of_sizes(cls, *sizes: int) -> Any:
+        """The space with these numbers in its name."""
+        space = cls()
+        space.measure(*sizes)
+        return space
+
+    def __init__(self, name: Any = None) -> None:
+        """Python calls this with the name that `Space` was given, which is read by then."""
+
+    def measure(self, *sizes: int) -> None:
+        """Check the numbers in the name, and set the attributes."""
+        raise NotImplementedError
+
+    def checked(self, entries: Entries) -> Entries:
+        """A user's condition in its standard form, or an error that says what is wrong."""
+        raise NotImplementedError
+
+    def all_entries(self) -> Iterable[Entries]:
+        """Every condition."""
+        raise NotImplementedError
+
+    def written(self, entries: Entries) -> str:
+        """A condition as text."""
+        raise NotImplementedError
+
+    def codimension(self, entries: Entries) -> int:
+        """That of a condition."""
+        raise NotImplementedError
+
+    def dual(self, entries: Entries) -> Entries:
+        """The condition whose product with this one is a point."""
+        raise NotImplementedError
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """The product of a sum of conditions with one."""
+        raise NotImplementedError
+
+    def incidences(self, entries: Entries) -> list[Incidence]:
+        """The statements that a condition makes, less those that follow from others."""
+        raise NotImplementedError
+
+    def blocks(self, entries: Entries) -> list[Block]:
+        """How to turn a condition into as many equations as its codimension."""
+        raise NotImplementedError
+
+    def weaker(self, entries: Entries) -> Iterable[Entries]:
+        """The conditions of one codimension less that this one implies."""
+        raise NotImplementedError
+
+    def named(self, entries: Entries) -> Any:
+        """The user's object for a valid condition."""
+        return Condition(entries, self)
+
+    def read(self, given: Any) -> Any:
+        """See `Space.condition`."""
+        if isinstance(given, str):
+            product = parse_product(given, space=self.name)
+            if len(product.factors) != 1:
+                raise InputError(f"expected one condition, not {shown(given)}")
+            if product.space and Variety.called(*product.space) != self:
+                raise InputError(f"{shown(given)} is not on {self}")
+            return self.of_factor(product.factors[0], product.are_partitions)
+        if isinstance(given, Condition) and given.space != self:
+            raise InputError(f"{given} is on {given.space}, not on {self}")
+        entries = listed(given, "a condition")
+        return self.named(self.checked(tuple(integer(x, "an entry") for x in entries)))
+
+    def of_factor(self, entries: Entries, is_partition: bool) -> Any:
+        """The condition that a text has in parentheses, or else in square brackets."""
+        return self.named(self.checked(entries))
+
+    def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
+        """The number of solutions; with a `beam`, a lower bound from so many terms at a time."""
+        # The two largest conditions cost no multiplication.
+        last, *rest = sorted(map(tuple, conditions), key=self.codimension, reverse=True)
+        terms = {rest[0] if rest else self.identity: 1}
+        for tau in rest[1:]:
+            terms = self.multiply(terms, tau)
+            if beam is not None:
+                terms = {s: terms[s] for s in nlargest(beam, terms, key=terms.__getitem__)}
+        return terms.get(self.dual(last), 0)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(self) is type(other) and vars(self) == vars(other))
+
+    def __hash__(self) -> int:
+        return hash((self.dimension, self.ambient, self.steps))
+
+
+def as_space(name: Any) -> Variety:
+    """A space, from itself or its name."""
+    if isinstance(name, Variety):
+        return name
+    if not isinstance(name, str) or not re.match(rf"\s*(?:{SPACES})\s*\(", name):
+        raise InputError(
+            f"expected a space, such as Gr(2,4), Fl(2,3;5), LG(4) or OG(4), not {shown(name)}"
+        )
+    return Variety.called(*parse_space(name))
+
+
+def multiply_recursively(
+    terms: Terms,
+    tau: Entries,
+    rule: Callable[[Entries], tuple[Callable[[Terms], Terms], Entries | None, Terms]],
+) -> Terms:
+    """The product by a rule that writes τ as an operator on a simpler class, plus corrections.
+
+    None stands for the identity. The order is by a stack, since the chains can be long.
+    """
+    products: dict[Entries | None, Terms] = {None: terms}
+    rules, stack, held = {}, [tau], 0
+    while stack:
+        if (sigma := stack[-1]) not in rules:
+            rules[sigma] = rule(sigma)
+        operator, simpler, corrections = rules[sigma]
+        if missing := [s for s in (simpler, *corrections) if s not in products]:
+            stack += missing  # type: ignore[arg-type]
+        elif stack.pop() not in products:
+            total = defaultdict(int, operator(products[simpler]))
+            for other, factor in corrections.items():
+                for term, c in products[other].items():
+                    total[term] += factor * c
+            products[sigma] = {term: c for term, c in total.items() if c}
+            held += len(total) + 1
+            limits.enforce("terms", held // 4, "a product goes through at least {} terms")
+    return products[tau]

@@ -1,0 +1,107 @@
+"""Exact numbers and Arb's balls as SymPy's numbers. SymPy is loaded only when it is used."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from schubert.numeric.arithmetic.exact import (
+    Exact,
+    Expression,
+    bits_of,
+    dyadic,
+    enclose,
+    exact,
+    height,
+    working_precision,
+)
+from schubert.numeric.arithmetic.roots import real_position
+
+if TYPE_CHECKING:
+    import sympy
+
+__all__ = ["complex_number", "is_zero", "to_float", "to_sympy", "to_sympy_matrix"]
+
+
+def to_sympy(number: Exact) -> sympy.Expr:
+    """An exact number as a SymPy number."""
+    import sympy
+
+    if not isinstance(number, Expression):
+        return sympy.Rational(number.numerator, number.denominator)
+    operands = [to_sympy(operand) for operand in number.operands]
+    if number.operation == "complex":
+        return complex_number(*operands)
+    if number.operation == "root":
+        return _root(number)
+    if number.operation == "pi":
+        return sympy.pi
+    name = number.operation
+    return getattr(sympy, name.capitalize() if name in ("add", "mul", "pow") else name)(*operands)
+
+
+@lru_cache(maxsize=256)
+def _root(number: Expression) -> sympy.Expr:
+    import sympy
+
+    coefficients = tuple(int(c) for c in number.operands[1:])  # type: ignore[arg-type]
+    polynomial = sympy.Poly(coefficients[::-1], sympy.Symbol("x")).sqf_part()
+    digits = 30 + 2 * len(coefficients) * max(map(height, number.operands[1:]))
+    with working_precision(bits_of(digits)):
+        ball = enclose(number)
+        if ball.imag.is_zero():
+            return sympy.CRootOf(polynomial, real_position(ball, coefficients))
+
+        def gap(root: sympy.Expr) -> Any:
+            near = root.xreplace({r: r.eval_approx(digits) for r in root.atoms(sympy.CRootOf)})
+            return abs(enclose(exact(near)) - ball).mid()
+
+        return min(polynomial.all_roots(radicals=False)[polynomial.count_roots() :], key=gap)
+
+
+def to_float(ball: Any, places: int) -> sympy.Expr:
+    """The midpoint of one of Arb's balls, in Floats with so many decimal places; or an integer."""
+    import sympy
+
+    def part(x: Any) -> sympy.Expr:
+        value = dyadic(x)
+        if x.is_exact() and value.denominator == 1:
+            return sympy.Integer(value.numerator)
+        before = math.ceil(math.log10(abs(int(value)) + 1))
+        return sympy.Rational(value.numerator, value.denominator).evalf(places + before)
+
+    return part(ball.real) + sympy.I * part(ball.imag)
+
+
+def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
+    """An exact matrix, or one of doubles, as an exact SymPy matrix."""
+    import sympy
+
+    return sympy.ImmutableMatrix(*matrix.shape, [to_sympy(exact(z)) for z in matrix.flat])
+
+
+def complex_number(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:
+    """The number with these parts."""
+    import sympy
+
+    if not (real.is_Rational and imaginary.is_Rational) or imaginary is sympy.S.One:
+        return real + sympy.I * imaginary
+    if not imaginary.p:
+        return real
+    # This is the form that the operators would give, in twenty times as long.
+    part = sympy.Mul._from_args((imaginary, sympy.I), True)  # noqa: SLF001
+    return sympy.Add._from_args((real, part), True) if real.p else part  # noqa: SLF001
+
+
+def is_zero(number: sympy.Expr) -> bool:
+    """True only if SymPy proves it."""
+    import sympy
+
+    number = number.expand()
+    if number == 0 or sympy.simplify(number) == 0:
+        return True
+    x = sympy.Dummy()
+    return bool(number.is_algebraic and sympy.minimal_polynomial(number, x) == x)

@@ -1,0 +1,33 @@
+"""Exact linear algebra over Q(i), in which a + bi stands as the real block [a, -b; b, a]."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from schubert.numeric.arithmetic.exact import gaussian, rational_parts
+
+__all__ = ["from_blocks", "is_rational", "to_blocks"]
+
+
+def is_rational(matrix: np.ndarray) -> bool:
+    """Whether the real and imaginary parts of an exact matrix are given as rationals."""
+    return all(map(rational_parts, matrix.flat))
+
+
+def to_blocks(matrix: np.ndarray) -> fmpq_mat:
+    """A matrix twice as high and wide, whose sums, products and inverses are those of this one."""
+    parts = [fmpq(*x.as_integer_ratio()) for z in matrix.flat for x in rational_parts(z)]  # type: ignore[union-attr]
+    pairs = np.array(parts, object).reshape(*matrix.shape, 2)
+    blocks = np.stack([pairs * [1, -1], pairs[..., ::-1]], axis=1)
+    return fmpq_mat(2 * matrix.shape[0], 2 * matrix.shape[1], blocks.ravel().tolist())
+
+
+def from_blocks(blocks: fmpq_mat) -> np.ndarray:
+    """The exact matrix that `to_blocks` stood for."""
+    shape = blocks.nrows() // 2, blocks.ncols() // 2
+    entries = [Fraction(int(x.p), int(x.q)) for x in blocks.entries()[::2]]
+    pairs = np.array(entries, object).reshape(shape[0], 2, shape[1])
+    return np.frompyfunc(gaussian, 2, 1)(pairs[:, 0], pairs[:, 1])

@@ -1,0 +1,219 @@
+"""All solutions of a generic instance from one, by monodromy.
+
+Two instances are joined by several edges, which differ only in each flag's γ. Every known solution
+is carried over the edges, and the matches are remembered, until an instance has the exact count.
+The pairs of an instance and a solution form an irreducible variety, so loops reach every solution.
+A lost path costs nothing.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from schubert.combinatorics.problems import Problem
+from schubert.numeric.execution.resuming import kept
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.instances.planes import fingerprints
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.models import model_of
+from schubert.numeric.spaces.plans import Plan, plan_of
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
+from schubert.numeric.tracking.rank_homotopy import RankHomotopy
+
+__all__ = ["PHASE", "TUNING", "Found", "edge", "random_frames", "solve_by_monodromy"]
+
+TUNING = Tuning(coordinates=30.0, conditioning=1e7, evaluations=600)
+_SAME = 1e-6  # ends are accurate to about 1e-9, and generic solutions much further apart than this
+PHASE = 2.2  # γ = -1 would take an aligned flag through one that is degenerate
+_FIRST_EDGES, _EDGES = 3, 6  # to one other instance
+_INSTANCES = 12
+_OVERHEAD = 24  # the cost of a wave, in paths
+_WAVE = 16_384
+
+
+class Found(NamedTuple):
+    """Generic flags, and distinct solutions for them."""
+
+    frames: Frames
+    planes: np.ndarray
+
+
+def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = None) -> Frames:
+    """Generic flags; on curves, at the points of some others."""
+    frames = plan.model.random_frames(rng, plan.conditions)
+    return frames if like is None else frames._replace(points=like.points)
+
+
+def edge(plan: Plan, start: Frames, end: Frames, angles: np.ndarray) -> RankHomotopy:
+    """The way between generic flags."""
+    route = plan.model.route(plan.blocks, start, end)
+    assert route is not None
+    return RankHomotopy(plan, end, route, np.exp(1j * angles))
+
+
+def solve_by_monodromy(
+    run: Run, problem: Problem, series: int = 0, home: Frames | None = None
+) -> Found:
+    """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
+    plan = plan_of(model_of(problem.space), problem.conditions)
+    search = _Search(run, plan, problem.count(), f"monodromy {series}", home)
+    run.progress.total += problem.count()
+    search.finish()
+    run.progress.total -= problem.count() - search.reported
+    best = max(search.pair, key=lambda vertex: vertex.count)
+    return Found(best.frames, best.planes[: best.count])
+
+
+@dataclass
+class _Vertex:
+    number: int
+    frames: Frames
+    planes: np.ndarray
+    keys: np.ndarray
+    count: int = 0
+
+
+class _Search:
+    """Two instances, and for each edge and each end, which solutions have gone over it."""
+
+    def __init__(self, run: Run, plan: Plan, total: int, name: str, home: Frames | None) -> None:
+        self.run, self.plan, self.total, self.name = run, plan, total, name
+        self.home, self.reported = home, 0
+        state = run.checkpoint.get(f"{name}/state") if run.checkpoint else None
+        self.pair = [self._vertex(number, home) for number in state["pair"]] if state else []
+        self.done = np.zeros((_FIRST_EDGES, 2, total), bool)
+        if state:
+            assert run.checkpoint is not None
+            bits = run.checkpoint.get(f"{name}/done")
+            self.done = np.unpackbits(bits, axis=2, count=total).astype(bool)
+            run.tally.clear()
+            run.tally.update(state["tally"])
+        else:
+            first = self._vertex(0, home)
+            self.pair = [first, self._vertex(1, first.frames)]
+        self._homotopies: dict[tuple[int, int], RankHomotopy] = {}
+
+    def finish(self) -> None:
+        """Go on until the count is reached, or the instances run out."""
+        first, wanted = self.pair[0], self.pair[: 2 - (self.home is not None)]
+        for attempt in range(20):
+            if first.count or self.pair[1].count:
+                break
+            self._begin(attempt)
+        while not any(vertex.count == self.total for vertex in wanted):
+            if self._wave():
+                continue
+            if len(self.done) < _EDGES:
+                self.done = np.concatenate([self.done, np.zeros_like(self.done[:1])])
+            elif self.pair[1].count == self.total or self.pair[1].number >= _INSTANCES:
+                return
+            else:
+                self._replace()
+                wanted = self.pair[: 2 - (self.home is not None)]
+
+    def _vertex(self, number: int, like: Frames | None) -> _Vertex:
+        run, model, key = self.run, self.plan.model, f"{self.name}/{number}"
+        fresh = random_frames(run.rng(self.name, number), self.plan, like)
+        fresh = self.home if number == 0 and self.home else fresh
+        frames = Frames(*(kept(run, f"{key}/{n}", x) for n, x in zip(Frames._fields, fresh)))
+        planes = np.empty((self.total, *model.shape), complex)
+        vertex = _Vertex(number, frames, planes, np.empty((self.total, 4)))
+        while (
+            run.checkpoint and (some := run.checkpoint.get(f"{key}/at {vertex.count}")) is not None
+        ):
+            self._append(vertex, some)
+        return vertex
+
+    def _append(self, vertex: _Vertex, planes: np.ndarray) -> None:
+        new = slice(vertex.count, vertex.count + len(planes))
+        vertex.planes[new], vertex.keys[new] = planes, fingerprints(planes, self.plan.model.cuts)
+        vertex.count = new.stop
+
+    def _begin(self, attempt: int) -> None:
+        """Carry a point from flags that are made for it to the first instance."""
+        first, rng = self.pair[0], self.run.rng(f"{self.name} start", attempt)
+        plane, rows = self.plan.model.start_pair(rng, self.plan.conditions, first.frames.points)
+        angles = rng.uniform(-1, 1, len(rows))
+        homotopy = edge(self.plan, first.frames._replace(rows=rows), first.frames, angles)
+        ends = self.run.track(homotopy, [Bundle(homotopy.family, plane[None])], TUNING.careful(1.5))
+        self.run.tally["paths"] += 1
+        self._record(first, ends.planes[ends.paths["status"] == ARRIVED])
+
+    def _replace(self) -> None:
+        """A new instance in place of the one that has fewer solutions."""
+        best = max(self.pair, key=lambda vertex: vertex.count)
+        self.home = self.home if best is self.pair[0] else None
+        self.pair = [best, self._vertex(self.pair[1].number + 1, best.frames)]
+        self.done = np.zeros((_FIRST_EDGES, 2, self.total), bool)
+        self._homotopies.clear()
+        self.run.tally["new_flags"] += 1
+
+    def _wave(self) -> bool:
+        """Carry solutions over the edge that promises most new ones for its cost, if any does."""
+        best, choice = 0.0, None
+        for number, side in product(range(len(self.done)), range(2)):
+            here, there = self.pair[side], self.pair[1 - side]
+            gone = int(np.count_nonzero(self.done[number, side]))
+            size = min(here.count - gone, _WAVE)
+            gain = size and (self.total - there.count) / (self.total - gone) * size / (
+                size + _OVERHEAD
+            )
+            if gain > best:
+                best, choice = gain, (number, side)
+        if choice is None:
+            return False
+        (number, side), cuts = choice, self.plan.model.cuts
+        here, there = self.pair[side], self.pair[1 - side]
+        chosen = np.flatnonzero(~self.done[number, side, : here.count])[:_WAVE]
+        homotopy = self._homotopy(number, side)
+        ends = self.run.track(homotopy, [Bundle(homotopy.family, here.planes[chosen])], TUNING)
+        self.run.tally["paths"] += len(chosen)
+        planes = ends.planes[ends.paths["status"] == ARRIVED]
+        keys = fingerprints(planes, cuts)
+        places = _matches(there.keys[: there.count], keys)
+        new = np.flatnonzero(places < 0)
+        new = new[_matches(keys[new], keys[new]) == np.arange(len(new))]
+        new = new[homotopy.residuals(planes[new]) < 1e-10][: self.total - there.count]
+        self.done[number, side, chosen] = True
+        self.done[number, 1 - side, places[places >= 0]] = True
+        self.done[number, 1 - side, there.count : there.count + len(new)] = True
+        self._record(there, planes[new])
+        return True
+
+    def _homotopy(self, number: int, side: int) -> RankHomotopy:
+        if (number, side) not in self._homotopies:
+            rng = self.run.rng(f"{self.name} edge", self.pair[1].number, number)
+            angles = rng.uniform(-PHASE, PHASE, len(self.plan.conditions))
+            start, end = self.pair[1].frames, self.pair[0].frames
+            way = edge(self.plan, start, end, angles)
+            self._homotopies[number, side] = way if side else replace(way, back_to=start)
+        return self._homotopies[number, side]
+
+    def _record(self, vertex: _Vertex, planes: np.ndarray) -> None:
+        run, name = self.run, self.name
+        entries = {f"{name}/{vertex.number}/at {vertex.count}": planes} if len(planes) else {}
+        self._append(vertex, planes)
+        if run.checkpoint:
+            state = {"pair": [each.number for each in self.pair], "tally": run.tally}
+            bits = np.packbits(self.done, axis=2)
+            run.checkpoint.update({**entries, f"{name}/state": state, f"{name}/done": bits})
+        most = max(each.count for each in self.pair)
+        run.progress.advance(most - self.reported)
+        self.reported = most
+
+
+def _matches(known: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """For each key, the first of the known ones that equals it, or -1."""
+    order = np.argsort(known[:, 0], kind="stable")
+    low, high = (np.searchsorted(known[order, 0], keys[:, 0] + x) for x in (-_SAME, _SAME))
+    places = np.full(len(keys), len(known))
+    while len(some := np.flatnonzero(low < high)):
+        others = order[low[some]]
+        same = abs(known[others] - keys[some]).max(axis=1) < _SAME
+        places[some[same]] = np.minimum(places[some[same]], others[same])
+        low += 1
+    return np.where(places < len(known), places, -1)

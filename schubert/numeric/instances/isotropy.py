@@ -1,0 +1,182 @@
+"""The forms of LG(n) and OG(n), and flags that are isotropic for them.
+
+The form pairs each coordinate with its partner at the other end. Its `sign` is -1 if it is
+symplectic, and 1 if it is symmetric.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from schubert.errors import InputError
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.gaussian import from_blocks, is_rational, to_blocks
+from schubert.numeric.instances.planes import complements, pivot_rows
+
+__all__ = ["completed", "form", "haar_isometries", "made_isotropic", "read_isotropic", "whole_flag"]
+
+_LEAST_DIGITS = 6  # of decimals that are taken to be rounded
+
+
+def form(n: int, sign: int) -> np.ndarray:
+    """The matrix J of the form on C^n, in integers."""
+    return np.eye(n, dtype=int)[::-1] * np.where(np.arange(n) < n // 2, 1, sign)[:, None]
+
+
+def haar_isometries(
+    rng: np.random.Generator, n: int, sign: int, count: int, real: bool = False
+) -> np.ndarray:
+    """Haar-random unitary matrices that keep the form. Their columns are isotropic flags."""
+    draws, j = rng.standard_normal((count, n, 2 * n)), form(n, sign)
+    x = draws[..., :n] if real else draws.view(np.complex128)
+    left, _, right = np.linalg.svd(x + j @ x.conj() @ j.T)
+    return (left @ right + j @ (left @ right).conj() @ j.T) / 2
+
+
+def completed(columns: np.ndarray, pivots: np.ndarray, sign: int, parity: Any = None) -> np.ndarray:
+    """Stacks of isotropic columns, in doubles or in Arb, with more until they span a largest plane.
+
+    Their `pivot_rows` are given. Each new column has a one in a pair of rows without a pivot, and
+    is otherwise zero but in the partners of the pivots. So many of the pivots and ones, modulo 2,
+    are to be in the lower half, if a `parity` is given: that tells the two families in even spaces.
+    """
+    (count, n, width), every = columns.shape, np.arange(len(columns))[:, None]
+    if width == n // 2:
+        return columns
+    taken = np.zeros((count, n // 2), bool)
+    taken[every, np.minimum(pivots, n - 1 - pivots)] = True
+    ones = np.nonzero(~taken)[1].reshape(count, -1)
+    if parity is not None:
+        wrong = ((2 * pivots >= n).sum(axis=1) + parity) % 2 == 1
+        ones[wrong, -1] = n - 1 - ones[wrong, -1]
+    pairings = columns.swapaxes(1, 2) @ form(n, sign).astype(columns.dtype)
+    block = np.take_along_axis(pairings, n - 1 - pivots[:, None], 2)
+    new = np.zeros((count, n, ones.shape[1]), columns.dtype)
+    new[every, ones, np.arange(ones.shape[1])] = 1
+    new[every, n - 1 - pivots] = -numbers.solved(
+        block, np.take_along_axis(pairings, ones[:, None], 2)
+    )
+    return np.concatenate([columns, new], axis=2)
+
+
+def whole_flag(columns: np.ndarray, sign: int) -> np.ndarray:
+    """A unitary isotropic flag that begins with some orthonormal columns in doubles."""
+    n, some = len(columns), columns[None, :, : len(columns) // 2]
+    half = np.linalg.qr(completed(some, pivot_rows(some, paired=True), sign)[0])[0]
+    half[:, : some.shape[2]] = some[0]
+    opposite = (form(n, sign).T @ half.conj())[:, ::-1]
+    return np.hstack([half, complements(np.hstack([half, opposite])), opposite])
+
+
+def read_isotropic(flag: np.ndarray, sign: int, what: str, rounded: bool | None) -> np.ndarray:
+    """An exact flag if it is isotropic; if it is so only to within its rounding, one nearby.
+
+    `rounded` says whether it came in floats, and is None if it must be isotropic as it stands.
+    """
+    half = flag[:, : len(flag) // 2]
+    if (pair := _first_pairing(half, sign, what)) is None:
+        return flag
+    digits = 0 if rounded is None or not is_rational(half) else _digits(half, rounded)
+    defect = _defect(half, sign) if digits else math.inf
+    if defect <= max(1e-11, 30 * 10.0**-digits):
+        return np.hstack([made_isotropic(half, sign), flag[:, half.shape[1] :]])
+    n, (a, b) = len(flag), pair
+    rule = f"⟨e_i, e_({n + 1}-i)⟩ = 1 for {f'i ≤ {n // 2}' if sign < 0 else 'every i'}"
+    cause = f"the form is not 0 on its columns {a + 1} and {b + 1}"
+    cause = f"it is off by {defect:.1e}, which is more than rounding" if digits else cause
+    raise InputError(f"{what} is not isotropic: {cause}. The form has {rule}")
+
+
+def made_isotropic(columns: np.ndarray, sign: int) -> np.ndarray:
+    """Independent rational columns, changed only in the partners of their `pivot_rows`.
+
+    That is linear, and leaves alone any first columns that are isotropic already.
+    """
+    n, width = columns.shape
+    partners = n - 1 - pivot_rows(_orthonormal(columns)[None], paired=True)[0]
+    pairings = _pairings(columns, sign)
+    shares = np.kron(
+        np.triu(np.ones((width, width), int)) * 2 - np.eye(width, dtype=int), [[1, 1]] * 2
+    )
+    gram = to_blocks(pairings) * to_blocks(columns)
+    upper = type(gram)(*shares.shape, [x * int(s) / 2 for x, s in zip(gram.entries(), shares.flat)])
+    result = columns.copy()
+    correction = to_blocks(pairings[:, partners]).solve(upper)
+    result[partners] = from_blocks(to_blocks(columns[partners]) - correction)
+    return result
+
+
+def _pairings(columns: np.ndarray, sign: int) -> np.ndarray:
+    """FᵀJ, exactly."""
+    pairings = columns[::-1].T.copy()
+    for place, z in np.ndenumerate(pairings[:, : len(columns) // 2 * (sign < 0)]):
+        pairings[place] = numbers.fold("mul", (z, Fraction(-1)))
+    return pairings
+
+
+def _first_pairing(columns: np.ndarray, sign: int, what: str) -> tuple[int, int] | None:
+    """Two columns on which the form is not 0; None if it is proved that there are none."""
+    width = columns.shape[1]
+    pairs = [(a, b) for b in range(width) for a in range(b + (sign > 0))]
+    if is_rational(columns):
+        gram = to_blocks(_pairings(columns, sign)) * to_blocks(columns)
+        return next(
+            ((a, b) for a, b in pairs if gram[2 * a, 2 * b] or gram[2 * a + 1, 2 * b]), None
+        )
+    j = form(len(columns), sign)
+    with numbers.working_precision(256 + 8 * max(map(numbers.height, columns.flat))):
+        balls = numbers.enclose_matrix(columns)
+        gram = balls.transpose() * numbers.enclose_matrix(j) * balls
+        if pair := next(((a, b) for a, b in pairs if not gram[a, b].contains(0)), None):
+            return pair
+    from schubert.numeric.arithmetic.expressions import is_zero, to_sympy_matrix
+
+    exact = to_sympy_matrix(columns)
+    gram = exact.T * to_sympy_matrix(j) * exact
+    for a, b in pairs:
+        if not is_zero(gram[a, b]):
+            raise InputError(
+                f"{what} is not proved isotropic: the form on its columns {a + 1} and {b + 1} is "
+                "tiny, but does not simplify to 0; give floats"
+            )
+    return None
+
+
+def _digits(columns: np.ndarray, rounded: bool) -> int:
+    """The significant digits to which the entries seem rounded, or 0 if they seem exact."""
+    lengths = []
+    for x in (x for z in columns.flat for x in numbers.rational_parts(z) or () if x):
+        p, q = abs(x.numerator), x.denominator
+        if q > 1 and not q & (q - 1):
+            lengths.append(p.bit_length() * math.log10(2))
+        elif q > 1 and not 10 ** q.bit_length() % q:
+            fives = round(math.log(q >> (twos := (q & -q).bit_length() - 1), 5))
+            lengths.append(1 + int(math.log10(p * 10 ** max(twos, fives) // q)))
+    long = [length for length in lengths if length >= _LEAST_DIGITS]
+    return 15 if rounded else min(round(max(long)), 15) if len(long) > 1 else 0
+
+
+def _defect(columns: np.ndarray, sign: int) -> float:
+    """How far they are from isotropic: for errors relative to each entry, or to the subspaces."""
+    j, basis = form(len(columns), sign), _orthonormal(columns)
+    with numbers.working_precision(128), np.errstate(all="ignore"):
+        x = numbers.doubles(numbers.enclose_matrix(columns))
+        entrywise = abs(x.T @ j @ x) / (abs(x).T @ abs(j) @ abs(x) + 1e-300)
+    return float(np.fmin(entrywise.max(), abs(basis.T @ j @ basis).max()))
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    bits = 128
+    while True:
+        with numbers.working_precision(bits):
+            if numbers.is_accurate(
+                basis := numbers.orthonormal(numbers.enclose_matrix(columns)), 60
+            ):
+                return numbers.doubles(basis)
+        if bits == 128 and numbers.rational_rank(columns) != columns.shape[1]:
+            raise InputError("its columns are linearly dependent")
+        bits *= 2

@@ -1,0 +1,167 @@
+"""Krawczyk's test on one box in each lane.
+
+For a centre x, a disc B around 0 and any matrix C, the image is
+K = x - C f(x) + (I - C J(x + B)) B. Its centre is a step of Newton's method. Only f(x) needs
+more digits than doubles have, so the Jacobian is always in balls of doubles.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from schubert.numeric.kernel.linear import SIDES, solve
+from schubert.numeric.kernel.workspace import (
+    Blocks,
+    Chart,
+)
+from schubert.numeric.simd.compilation import inlined, step
+from schubert.numeric.simd.lanes import (
+    Block,
+    Mask,
+    Real,
+    copy_lane,
+    fused,
+    greater,
+    in_doubles,
+    lane,
+    real,
+    upper,
+    where,
+    widened,
+)
+
+__all__ = ["CHOOSE", "Images", "tester"]
+
+#: In place of a depth: take a box a few times as wide as Newton's step.
+CHOOSE = -1
+_DEEPEST = 100
+
+
+class Images(NamedTuple):
+    """The outcome for boxes of half-side 2^-depth.
+
+    A box that `passed` holds exactly one solution, which is regular and lies in `balls`. The
+    `contraction` is about the norm of I - CJ.
+    """
+
+    depths: np.ndarray
+    passed: np.ndarray
+    contraction: np.ndarray
+    balls: Any
+
+
+def tester(equations: Any, same_pivots: Any) -> Any:
+    """The test of one box in each lane, for one kind of system. `fine` has the more digits."""
+
+    @step
+    def evaluate(
+        w: Blocks, chart: Chart, system: Any, centres: np.ndarray, boxes: np.ndarray, radius: Real
+    ) -> None:
+        _place(w, chart, centres, boxes, radius)
+        equations(w, chart, system, None, real(0.0))
+        for i in range(chart.m, chart.active):
+            term = chart.terms[i]
+            for e in range(chart.m):
+                w.system[e, term.source] += w.system[e, i] * term.constant
+
+    @inlined
+    def test(
+        w: Blocks,
+        fine: Blocks,
+        chart: Chart,
+        system: Any,
+        centres: np.ndarray,
+        boxes: np.ndarray,
+        inverse: Block,
+        images: Images,
+    ) -> None:
+        m = chart.m
+        values_only = Chart(chart.terms, m, m - m, chart.size, chart.k, chart.n)
+        evaluate(fine, values_only, system, centres, boxes, real(0.0))
+        evaluate(w, chart, system, centres, boxes, real(0.0))
+        _invert(w, m, inverse)
+        radius = _radius(_newton(fine, m, inverse), boxes, images.depths)
+        evaluate(w, chart, system, centres, boxes, radius * 1.5)  # the disc holds the square
+        inside = _image(w, fine, m, inverse, radius, boxes, images) & same_pivots(w, fine, system)
+        for p in range(len(boxes)):
+            images.passed[boxes[p]] = inside >> p & 1
+
+    return test
+
+
+@inlined
+def _place(w: Blocks, chart: Chart, centres: np.ndarray, boxes: np.ndarray, radius: Real) -> None:
+    """The terms of Y on discs around the centres."""
+    w.pivot[0] = w.system[0, 0] = 1.0
+    for j in range(chart.k):
+        w.scales[j] = w.norms[j] = 1.0
+    for v in range(chart.m):
+        centre = in_doubles(centres[boxes[0], v])
+        for p in range(1, len(boxes)):
+            centre = where(1 << p, centres[boxes[p], v], centre)
+        w.x[v] = w.values[v] = widened(centre, radius)
+    w.x[chart.m] = 1.0
+    for i in range(chart.m, chart.size):
+        term = chart.terms[i]
+        w.values[i] = w.x[term.source] if term.constant > 0 else -w.x[term.source]
+
+
+@step
+def _invert(w: Blocks, m: int, inverse: Block) -> None:
+    """Put C in inverse[:, m:]."""
+    width = m + (m + SIDES - 1) // SIDES * SIDES
+    for i in range(m):
+        for j in range(width):
+            inverse[i, j] = in_doubles(w.system[i, j]) if j < m else in_doubles(j == m + i)
+    solve(inverse, m, width)
+
+
+@step
+def _newton(fine: Blocks, m: int, inverse: Block) -> Real:
+    """Put -C f(x) in `fine.history`. Returns a bound on its entries."""
+    size, steps = real(0.0), fine.history
+    for i in range(m):
+        steps[i] = 0.0
+        for e in range(m):
+            steps[i] = fused(-inverse[i, m + e], fine.sides[e, 0], steps[i])
+        size = where(greater(upper(steps[i]), size), upper(steps[i]), size)
+    return size
+
+
+@step
+def _radius(size: Real, boxes: np.ndarray, depths: np.ndarray) -> Real:
+    radius = real(1.0)
+    for i in range(len(boxes)):
+        if depths[boxes[i]] == CHOOSE:
+            depths[boxes[i]] = max(0, min(-math.frexp(2 * lane(size, i))[1], _DEEPEST))
+        radius = where(1 << i, math.ldexp(1.0, -min(depths[boxes[i]], 2000)), radius)
+    return radius
+
+
+@step
+def _image(
+    w: Blocks, fine: Blocks, m: int, inverse: Block, radius: Real, boxes: np.ndarray, images: Images
+) -> Mask:
+    """Write K. Returns the lanes in which it is inside the disc that the square holds."""
+    disc, row = widened(0j, radius * 1.5), w.values
+    inside, contraction = np.int64(-1), real(0.0)
+    for i in range(m):
+        for j in range(m):
+            row[j] = i == j
+        for e in range(m):
+            for j in range(m):
+                row[j] = fused(-inverse[i, m + e], w.system[e, j], row[j])
+        offset, norm = fine.history[i], real(0.0)
+        for j in range(m):
+            offset, norm = fused(row[j], disc, offset), norm + upper(row[j])
+        inside &= greater(radius, upper(offset))
+        contraction = where(greater(contraction, norm), contraction, norm)
+        image = fine.x[i] + offset
+        for p in range(len(boxes)):
+            copy_lane(image, p, images.balls[boxes[p], i])
+    for p in range(len(boxes)):
+        images.contraction[boxes[p]] = lane(contraction, p)
+    return inside

@@ -1,0 +1,151 @@
+"""Rational curves in a Grassmannian, as the flags of `instances.curves.Layout`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from flint import acb_mat
+
+from schubert.combinatorics.grassmannians import Grassmannian
+from schubert.combinatorics.spaces import Block
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.curves import Layout
+from schubert.numeric.instances.planes import haar, nearest_basis
+from schubert.numeric.kernel.workspace import ZERO
+from schubert.numeric.spaces.model import Action, Frames, Model, pencil, times
+
+__all__ = ["CurveModel"]
+
+
+class CurveModel(Model):
+    """A change of coordinates is stored as two diagonal blocks: for C^n, and for the line."""
+
+    space: Grassmannian
+
+    def __init__(self, space: Grassmannian) -> None:
+        self.space, self.layout = space, Layout(space.k, space.ambient, space.degree)
+        self.factor_size = space.ambient + 2
+        self._low_rows = space.ambient * (self.layout.degrees[0] + 1)
+        self.arrange(self.layout.shape[0], self.layout.cuts, self.layout.active)
+
+    @property
+    def first_chart(self) -> np.ndarray:
+        """See `Geometry`."""
+        low, width, first = self.cuts[0], self.shape[1], self._low_rows
+        middle = first + width - low
+        return np.r_[:low, first:middle, low:first, middle : self.shape[0]]
+
+    def entries(self) -> tuple[np.ndarray, list[tuple[int, ...]]]:
+        """Each column has variables only in its own block of rows."""
+        pattern, links = super().entries()
+        low, is_high = self.cuts[0], self.first_chart >= self._low_rows
+        pattern[is_high, :low] = pattern[~is_high, low:] = ZERO
+        return pattern, links
+
+    def are_charts(self, charts: np.ndarray) -> bool:
+        """Whether they also keep the two blocks of rows apart."""
+        apart = (charts >= self._low_rows) == (self.first_chart >= self._low_rows)
+        return super().are_charts(charts) and bool(apart.all())
+
+    def choose_charts(self, planes: np.ndarray) -> np.ndarray:
+        """See `Model`. Even a matrix that is no curve gets a chart."""
+        charts = super().choose_charts(planes)
+        mixed = (charts >= self._low_rows) != (self.first_chart >= self._low_rows)
+        charts[mixed.any(axis=1)] = self.first_chart
+        return charts
+
+    def expanded(self, active: np.ndarray, zero: int) -> np.ndarray:
+        """See `Model`."""
+        flat = active.reshape(len(active), self.shape[0] * self.space.k)
+        return np.hstack([flat, np.full((len(flat), 1), zero)])[:, self.layout.sources]
+
+    def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
+        """The coefficients of 1, s, s², ..., one below the other."""
+        stack = self.layout.coefficients(numbers.objects(plane)[None]).reshape(-1, self.space.k)
+        rows = [chart[j] - self._low_rows * (chart[j] >= self._low_rows) for j in self.active]
+        return tuple(rows), numbers.from_objects(stack)
+
+    def blocks(self, condition: Any, guarded: bool) -> list[Block]:
+        """A matrix that drops rank at the point would meet conditions there, but is no curve."""
+        blocks, k = super().blocks(condition, guarded), self.space.k
+        rank = sum(block.pivots for block in blocks)
+        guard = Block(blocks[-1].bottom, self.space.ambient, rank, k, k - rank)
+        return blocks + [guard] * guarded
+
+    def random_frames(self, rng: np.random.Generator, conditions: Sequence[Any]) -> Frames:
+        """The points lie near the unit circle, where polynomials are best conditioned."""
+        count = len(conditions)
+        turns = (rng.permutation(count) + haar(rng, 1, count)[:, 0, 0] / 4) / count
+        points = np.stack([np.exp(1j * np.pi * turns), np.exp(-1j * np.pi * turns)], axis=1)
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+        return super().random_frames(rng, conditions)._replace(points=points)
+
+    def start_pair(
+        self, rng: np.random.Generator, conditions: Sequence[Any], points: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """See `Model`."""
+        (k, n, _), rows = self.layout, []
+        size = self.layout.degrees[-1] + 1, n, 2 * k
+        curve = np.linalg.qr(self.layout.matrix(rng.standard_normal(size).view(complex)))[0]
+        for omega, monomials in zip(conditions, self.layout.monomials(points)):
+            plane = np.kron(monomials, np.eye(n)) @ curve[:, self.active]
+            basis = np.linalg.qr(plane, mode="complete")[0]
+            through = self.rows_through(rng, self.space.permutation(tuple(omega)), [k])
+            rows.append(through @ basis.conj().T)
+        return curve, np.array(rows)
+
+    def route(
+        self, blocks: Sequence[Sequence[Block]], start: Frames, end: Frames
+    ) -> tuple[np.ndarray, ...] | None:
+        """The points move too, unless they are the same."""
+        rows = self.aligned(blocks, start.rows, end.rows)
+        if np.array_equal(start.points, end.points):
+            return (rows,)
+        return rows, nearest_basis(start.points[:, None], end.points[:, None])[:, 0]
+
+    def path(self, end: Frames, route: tuple[np.ndarray, ...], gammas: np.ndarray) -> np.ndarray:
+        """See `Model`."""
+        rows, *points = route
+        if not points:
+            monomials = self.layout.monomials(end.points)[None]
+        else:
+            monomials = self._monomials(*pencil(end.points, points[0], gammas).transpose(2, 0, 1))
+        return times(pencil(end.rows, rows, gammas), monomials, _kronecker)
+
+    def evaluated(self, frames: Frames) -> np.ndarray:
+        """See `Model`."""
+        return _kronecker(frames.rows, self.layout.monomials(frames.points))
+
+    def action(self, stored: np.ndarray) -> Action:
+        """Y(x) becomes g Y(μ⁻¹x), up to a factor."""
+        n, (height, _) = self.space.ambient, self.shape
+        g, mu = (numbers.enclose_matrix(part) for part in (stored[:n, :n], stored[n:, n:]))
+        s, u = np.array([[[-mu[0, 1]], [mu[1, 1]]], [[mu[0, 0]], [-mu[1, 0]]]], object)
+        powers, matrix, first = self._monomials(s, u)[:, 0], np.zeros((height, height), object), 0
+        for degree in self.layout.degrees:
+            block = powers[: degree + 1, first : first + degree + 1]
+            place = slice(first * n, (first := first + degree + 1) * n)
+            matrix[place, place] = np.kron(block, numbers.objects(g))
+        return Action(numbers.from_objects(matrix), g, mu)
+
+    def _monomials(self, s: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """`Layout.monomials` of linear polynomials, as [power, point, monomial]."""
+        degrees, one = self.layout.degrees, s[:1] * 0 + 1
+        found = [
+            reduce(
+                times, [s] * d + [u] * (e - d) + [np.array([one[0], 0 * one[0]])] * (top - e), one
+            )
+            for top in degrees[-1:]
+            for e in degrees
+            for d in range(e + 1)
+        ]
+        return np.stack(found, axis=2)
+
+
+def _kronecker(rows: np.ndarray, monomials: np.ndarray) -> np.ndarray:
+    count, height, n = rows.shape
+    product = monomials[:, None, :, None] * rows[:, :, None, :]
+    return product.reshape(count, height, monomials.shape[1] * n)

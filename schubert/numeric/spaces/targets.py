@@ -1,0 +1,189 @@
+"""An instance on one of the other spaces, in balanced coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from flint import acb_mat
+
+from schubert.caching import cached_property
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances import balancing
+from schubert.numeric.instances.balanced import Balanced, Target
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.enclosures import Enclosures, Exactly
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.kernel.ranks import RankSystem
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.ball_system import RankBalls
+from schubert.numeric.spaces.changes import Automorphism
+from schubert.numeric.spaces.model import Frames, Model
+from schubert.numeric.spaces.models import model_of
+from schubert.numeric.spaces.plans import Plan, plan_of
+
+__all__ = ["RankEnclosures", "RankTarget", "balance", "enclosures_of", "target_of"]
+
+_BITS = 110  # to which flags are enclosed for the kernels
+
+
+class RankEnclosures:
+    """The `Frames` of the flags GN, and the system, to any precision."""
+
+    def __init__(self, instance: Instance, change: Automorphism) -> None:
+        self.instance, self.change, self.geometry = instance, change, change.model
+        self.used = [i for i, omega in enumerate(instance.problem.conditions) if omega.codimension]
+        self._frames: dict[int, Frames] = {}
+        self._systems: dict[int, RankBalls] = {}
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The eliminations."""
+        return plan_of(self.change.model, self.instance.problem.conditions, True)
+
+    def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
+        """See `Exactly`."""
+        embedding = self.change.model.embedding()
+
+        def matrix() -> acb_mat:
+            return self.change.action().flags * numbers.enclose_matrix(embedding)
+
+        return self.instance.orthonormal(index, self.instance.columns(index, width), bits, matrix)
+
+    def point(self, index: int, bits: int) -> acb_mat:
+        """A curve's point, as a unit column."""
+        assert self.instance.points is not None
+        column = self.instance.points[index, :, None]
+        return self.instance.orthonormal(index, column, bits, lambda: self.change.action().points)
+
+    def frames(self, bits: int) -> Frames:
+        """With radii of about 2^-bits. They are the same at every precision."""
+        if bits not in self._frames:
+            conditions, rows, points = self.instance.problem.conditions, [], []
+            for i, (columns, doubles) in zip(self.used, self._subspaces):
+                exact = numbers.objects(columns if bits <= _BITS else self.subspace(i, bits + 16))
+                with numbers.working_precision(bits + 64):
+                    rows.append(self.change.model.frame(conditions[i], exact, doubles))
+                marked = self.instance.points is not None
+                points.append(self.point(i, bits).entries() if marked else [])
+            n = self.instance.problem.n
+            none = Frames(np.empty((0, n, n), object), np.empty((0, 2), object))
+            self._frames[bits] = Frames(np.array(rows), np.array(points, object)) if rows else none
+        return self._frames[bits]
+
+    def linear_forms(self, bits: int) -> np.ndarray | None:
+        """Those in the plan's determinants, if it has any."""
+        return None
+
+    def forms(self, bits: int) -> None:
+        """No other equations stand for these; see `Exactly`."""
+
+    def rows(self, bits: int) -> np.ndarray:
+        """The matrices R."""
+        frames = self.frames(bits)
+        with numbers.working_precision(bits + 32):
+            return self.change.model.evaluated(frames)
+
+    def system(self, bits: int, with_forms: bool = False) -> RankBalls:
+        """See `Exactly`."""
+        if bits not in self._systems:
+            self._systems[bits] = RankBalls(self.plan, self.rows(bits), self.linear_forms(bits))
+        return self._systems[bits]
+
+    @cached_property
+    def _subspaces(self) -> list[tuple[acb_mat, np.ndarray]]:
+        bases = [self.subspace(i, _BITS + 16) for i in self.used]
+        return [(basis, numbers.doubles(basis)) for basis in bases]
+
+
+class RankTarget(Target):
+    """The same for the kernels."""
+
+    def __init__(self, exact: RankEnclosures) -> None:
+        self._exact, self.instance, self.change = exact, exact.instance, exact.change
+        self.geometry = self.model = exact.change.model
+
+    @property
+    def exact(self) -> RankEnclosures:
+        """See `Target`."""
+        return self._exact
+
+    @cached_property
+    def frames(self) -> Frames:
+        """In doubles."""
+        return Frames(*(part.astype(complex) for part in self.exact.frames(_BITS)))
+
+    @cached_property
+    def linear_forms(self) -> np.ndarray | None:
+        """In doubles."""
+        forms = self.exact.linear_forms(_BITS)
+        return None if forms is None else forms.astype(complex)
+
+    def system(self, limbs: int) -> RankSystem:
+        """See `Target`."""
+        return self._system
+
+    @cached_property
+    def _system(self) -> RankSystem:
+        plan, forms = self.exact.plan, self.exact.linear_forms(_BITS)
+        rows = Balls.enclosing(plan.packed(self.exact.rows(_BITS)[None])).records
+        return plan.system(rows, None if forms is None else Balls.enclosing(forms[None]).records)
+
+
+def enclosures_of(instance: Instance, change: Change) -> Exactly:
+    """An instance on any space, after a change, in Arb."""
+    if isinstance(change, Automorphism):
+        return RankEnclosures(instance, change)
+    return Enclosures(instance, change)
+
+
+def target_of(instance: Instance, change: Change) -> Target:
+    """The same for the kernels."""
+    if isinstance(change, Automorphism):
+        return RankTarget(RankEnclosures(instance, change))
+    return Balanced(instance, change)
+
+
+def balance(instance: Instance) -> Target:
+    """An instance on any space, after an automorphism that spreads its flags and points evenly."""
+    if instance.problem.space.name == "Gr":
+        return balancing.balance(instance)
+    model, method = model_of(instance.problem.space), balancing.Method()
+    conditions = [omega for omega in instance.problem.conditions if omega.codimension]
+    weights, n = balancing.weights_of(conditions, method), len(model.embedding())
+
+    def factors_for(columns: Any, weights: np.ndarray, place: Any) -> list[np.ndarray]:
+        flags = partial(_columns, instance, model, columns, weights.shape[2], place)
+        real, sign = instance.is_real, model.space.sign
+        subject = balancing.Subject(flags, weights, real, lambda: instance.height, sign)
+        return list(map(place, balancing.balancing_factors(subject, method)))
+
+    rest = np.eye(model.factor_size - n)
+    factors = factors_for(
+        RankEnclosures.subspace, weights, lambda g: model.stored(_diagonal(g, rest))
+    )
+    if instance.points is not None:
+        ones = np.ones((len(conditions), 1, 1))
+        factors += factors_for(RankEnclosures.point, ones, lambda mu: _diagonal(np.eye(n), mu))
+    return target_of(instance, Automorphism(model, np.array(factors)))
+
+
+def _diagonal(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.block([[a, np.zeros((len(a), len(b)))], [np.zeros((len(b), len(a))), b]])
+
+
+def _columns(
+    instance: Instance,
+    model: Model,
+    columns: Callable[[RankEnclosures, int, int], acb_mat],
+    width: int,
+    place: Callable[[np.ndarray], np.ndarray],
+    factors: list[np.ndarray],
+) -> np.ndarray:
+    stored = np.array(list(map(place, factors)))
+    change = Automorphism(model, stored) if factors else Automorphism.trivial(model)
+    exact = RankEnclosures(instance, change)
+    bases = [numbers.doubles(columns(exact, i, 53)) for i in exact.used]
+    return np.array([np.pad(basis, [(0, 0), (0, width - basis.shape[1])]) for basis in bases])
