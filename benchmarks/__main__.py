@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import counting, given, kernel, peers, reading, reality, solving
+from benchmarks import counting, given, kernel, peers, reading, reality, solving, spaces
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
@@ -18,6 +18,10 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "spacings": given.spacings,
     "msolve": reality.beside_msolve,
     "published": reality.published,
+    "spaces": spaces.spaces,
+    "lagrangian": spaces.lagrangian,
+    "curves": spaces.curves,
+    "poles": spaces.poles,
     "reading": reading.reading,
     "counting": counting.counting,
     "starting": counting.starting,

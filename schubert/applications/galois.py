@@ -140,7 +140,8 @@ class GaloisGroup(Face[list[np.ndarray]]):
             structure = f"transitive, {structure}" if self.is_transitive else "not transitive"
             words = f"of order {_written(self.order)}, {structure}"
             for index, name in self._wreath_products[:1]:
-                words += f"\n         {f'of index {_written(index)} in ' * (index > 1)}the wreath product {name}"
+                within = f"of index {_written(index)} in " * (index > 1)
+                words += f"\n         {within}the wreath product {name}"
         return (
             f"monodromy of {problem} on {d} solution{'s' * (d != 1)}\n"
             f"  group  {words}\n"

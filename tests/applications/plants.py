@@ -1,7 +1,8 @@
-"""Seeded plants, and a check of gains by mpmath that uses nothing of the package."""
+"""Seeded plants, and a check of gains in high precision that uses nothing of the package."""
 
 import mpmath
 import numpy as np
+from flint import acb, acb_mat, acb_poly, ctx
 from scipy.linalg import block_diag, expm
 from scipy.optimize import linear_sum_assignment
 
@@ -38,27 +39,29 @@ def seeded(seed):
     return a, b, c, poles
 
 
-def closed_loop(a, b, c, gain):
-    """In the present precision of mpmath."""
+def augmented(a, b, c, gain):
     q = len(gain) - np.shape(b)[1]
-    a, b, c = (block_diag(np.array(x, complex), np.eye(q) * y) for x, y in [(a, 0), (b, 1), (c, 1)])
-    a, b, c, gain = (mpmath.matrix(np.asarray(x).tolist()) for x in (a, b, c, gain))
-    return a - b * gain * c
+    parts = [block_diag(np.array(x, complex), np.eye(q) * y) for x, y in [(a, 0), (b, 1), (c, 1)]]
+    return [np.asarray(x).tolist() for x in (*parts, gain)]
 
 
-def polynomial_error(a, b, c, poles, gain, digits=120):
-    """The largest relative error of the characteristic polynomial, on a circle around the poles."""
-    with mpmath.workdps(digits):
-        loop, radius = closed_loop(a, b, c, gain), 2 * float(max(map(abs, poles))) or 1
-        points = [radius * z for z in mpmath.unitroots(len(poles))]
-        values = [mpmath.det(z * mpmath.eye(len(poles)) - loop) for z in points]
-        wanted = [mpmath.fprod(z - mpmath.mpc(complex(pole)) for pole in poles) for z in points]
-        return float(max(abs(x / y - 1) for x, y in zip(values, wanted)))
+def polynomial_error(a, b, c, poles, gain):
+    """The characteristic polynomial's largest relative error, on a circle around the poles."""
+    with ctx.workprec(500):
+        a, b, c, gain = map(acb_mat, augmented(a, b, c, gain))
+        found, wanted = (
+            (a - b * gain * c).charpoly(),
+            acb_poly.from_roots(list(map(complex, poles))),
+        )
+        radius = 2 * float(max(map(abs, poles))) or 1
+        points = map(acb, radius * np.exp(2j * np.pi * np.arange(len(poles)) / len(poles)))
+        return max(float(abs(found(z) / wanted(z) - 1).upper()) for z in points)
 
 
 def pole_error(a, b, c, poles, gain):
     with mpmath.workdps(120):
-        found = mpmath.eig(closed_loop(a, b, c, gain), right=False)
+        a, b, c, gain = map(mpmath.matrix, augmented(a, b, c, gain))
+        found = mpmath.eig(a - b * gain * c, right=False)
         largest = max(map(abs, poles)) or 1
         errors = np.array(
             [[float(abs(x - y) / (abs(y) or largest)) for x in found] for y in map(complex, poles)]

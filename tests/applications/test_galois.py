@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sympy.combinatorics import AlternatingGroup, DihedralGroup, Permutation, PermutationGroup
 
 import schubert as sb
-from schubert.applications import galois
+from schubert.applications import loops
 from schubert.applications.permutations import contains_alternating, is_odd
 
 
@@ -65,16 +65,16 @@ def test_other_groups_are_not_taken_for_symmetric():
 
 @pytest.mark.parametrize("spoil", [lambda p: p[[0, 0, 2, 3, 4]], lambda p: p[:, ::-1]])
 def test_a_loop_whose_ends_do_not_match_is_discarded(monkeypatch, spoil):
-    calls, matching = [], galois.matching
+    calls, matching = [], loops.matching
 
     def spoiled(starts, ends):
         calls.append(1)
         return matching(starts, spoil(ends) if len(calls) <= 2 else ends)
 
-    monkeypatch.setattr(galois, "matching", spoiled)
+    monkeypatch.setattr(loops, "matching", spoiled)
     g = sb.galois_group("[3 5]^6", seed=0)
     assert (g.discarded, g.loops, g.order) == (2, len(calls) - 2, 120)
-    monkeypatch.setattr(galois, "matching", lambda starts, ends: matching(starts, spoil(ends)))
+    monkeypatch.setattr(loops, "matching", lambda starts, ends: matching(starts, spoil(ends)))
     with pytest.raises(sb.IncompleteError, match="failed to close"):
         sb.galois_group("[3 5]^6", seed=0)
 

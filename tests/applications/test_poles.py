@@ -253,7 +253,7 @@ def test_compensators(m, p, q, count, repeated):
         True,
         0,
     )
-    assert max(polynomial_error(a, b, c, poles, gain, 60) for gain in result.gains) < 1e-25
+    assert max(polynomial_error(a, b, c, poles, gain) for gain in result.gains) < 1e-25
     parts = [[x.astype(complex) for x in each] for each in result.compensators]
     values = np.array([d + z @ np.linalg.solve(0.7 * np.eye(q) - x, y) for x, y, z, d in parts])
     assert pdist(values.reshape(count, -1).view(float)).min(initial=1) > 1e-6

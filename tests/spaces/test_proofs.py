@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import schubert as sb
+from benchmarks.definitions import gram_matrix, is_isotropic, statements
 from schubert.api.faces import data_of
-from tests.spaces.support import assert_same, gram_matrix, is_isotropic, statements
+from tests.spaces.support import assert_same
 from tests.spaces.test_solving import CURVES, EACH, FLAGS, LAGRANGIAN, ORTHOGONAL, solve
 
 

@@ -9,8 +9,9 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
+from benchmarks.definitions import defect, gram_matrix
 from schubert.numeric.homotopies import monodromy
-from tests.spaces.support import assert_same, assert_solved, defect, gram_matrix, random_problem
+from tests.spaces.support import assert_same, assert_solved, random_problem
 from tests.support import flag_manifolds
 
 FLAGS, LAGRANGIAN, ORTHOGONAL = (

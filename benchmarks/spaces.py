@@ -1,0 +1,89 @@
+"""Flag manifolds, LG, OG and curves; and pole placement."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+import schubert as sb
+from benchmarks import peers
+from benchmarks.definitions import defect
+from benchmarks.solving import suite_time
+from benchmarks.timing import heading, line, timed
+
+__all__ = ["curves", "lagrangian", "poles", "spaces"]
+
+_PROBLEMS = [
+    "13245^4 12435^4 in Fl(2,3;5)",
+    "15246378 12456378^2 13245678^2 12354678^3 25164378 in Fl(2,4,5;8)",
+    "(1)^10 in LG(4)",
+    "(1)^15 in OG(5)",
+    "[3 5]^16 in Gr(2,5), degree 2",
+]
+
+
+def spaces() -> None:
+    """On one thread: generic flags, and flags that osculate at 1, 2, 3, ..., with their proofs."""
+    heading("problem", "solutions", "paths each", "generic, s", "osculating, s", "proof, s")
+    for problem in map(sb.Problem, _PROBLEMS):
+        points = range(1, len(problem.conditions) + 1)
+        flags = [sb.osculating_flag(t, problem.space) for t in points]
+        marked = [t**3 for t in points] if problem.space.degree else None
+        rows = []
+        for seed in range(4):  # the first loads the kernels
+            generic, s, _ = _proved(problem, None, seed, 1)
+            given, _, proving = _proved(problem, flags, seed, 1, marked)
+            rows.append((s.statistics.paths / len(s), generic, given, proving))
+        paths, *times = map(median, zip(*rows[1:]))
+        line([f"`{problem}`", len(s), f"{paths:.1f}", *(f"{x:.2f}" for x in times)])
+
+
+def lagrangian() -> None:
+    """A Galois group on LG(4), and the largest problem on LG(5), on two threads."""
+    unit = suite_time()
+    _proved(sb.Problem("(1)^10 in LG(4)"), None, 0, 2)
+    heading("on two threads", "s", "against")
+    seconds = median(timed(sb.galois_group, "(1)^10 in LG(4)", i, workers=2)[0] for i in range(5))
+    line(["the Galois group of `(1)^10 in LG(4)`", f"{seconds:.1f}", f"T/{unit / seconds:.0f}"])
+    solving, s, proving = _proved(sb.Problem("(1)^15 in LG(5)"), None, 0, 2)
+    what = f"the {len(s):,} solutions of `(1)^15 in LG(5)`, by {s.statistics.paths:,} paths"
+    line([what, f"{solving:.0f}", f"{solving / unit:.2f} T"])
+    line(["their proof", f"{proving:.0f}", f"{proving / unit:.2f} T"])
+
+
+def curves() -> None:
+    """Beside PHCpack's quantum Pieri homotopy, on one thread."""
+    problem = sb.Problem("[3 5]^16 in Gr(2,5), degree 2")
+    with tempfile.TemporaryDirectory() as folder:
+        theirs = peers.curves(3, 2, 2, problem.count(), Path(folder, "curves"))
+    ours = median(_proved(problem, None, seed, 1)[0] for seed in range(9))
+    heading("curves", "solutions", "phc, s", "1 thread, s", "ratio")
+    line([f"`{problem}`", problem.count(), f"{theirs:.0f}", f"{ours:.2f}", f"{theirs / ours:.0f}"])
+
+
+def poles() -> None:
+    """Gaussian plants with the poles -1, -2, ..., on one thread. G is that of [4 6 7]^12."""
+    heading("inputs, outputs, order", "states", "gains", "s", "in G")
+    for m, p, q in [(2, 2, 0), (3, 3, 0), (3, 4, 0), (2, 2, 1), (3, 2, 1), (2, 2, 2)]:
+        n, rows = m * p + q * (m + p - 1), []
+        for seed in range(6):  # the first loads the kernels
+            plant = map(np.random.default_rng(seed).standard_normal, [(n, n), (n, m), (p, n)])
+            unit = timed(sb.solve, "[4 6 7]^12", seed=seed, workers=1)[0]
+            seconds, r = timed(sb.place_poles, *plant, range(-n - q, 0), order=q, workers=1)
+            rows.append((seconds, seconds / unit))
+        seconds, ratio = map(median, zip(*rows[1:]))
+        line([f"{m}, {p}, {q}", n, len(r.gains), f"{seconds:.2f}", f"{ratio:.1f}"])
+
+
+def _proved(
+    problem: sb.Problem, flags: Any, seed: int, workers: int, points: Any = None
+) -> tuple[float, sb.Solutions, float]:
+    solving, s = timed(sb.solve, problem, flags, seed, workers=workers, points=points)
+    proving, proof = timed(sb.certify, s, workers=workers)
+    if not proof.complete or (flags is None and defect(s, len(s) // 5000 + 1) > 1e-10):
+        raise RuntimeError(f"{problem} was not solved:\n{proof}")
+    return solving, s, proving
