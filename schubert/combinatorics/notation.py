@@ -92,7 +92,12 @@ def parse_product(
             factor = tuple(map(int, reader.digits("a permutation")))
         elif not reader.next or reader.next not in openings:
             example = "a bracket [2 4]" if openings == "[" else "a partition (2,1)"
-            reader.fail(f"expected {'a permutation 132 or [1 3 2]' if on_flags else example}")
+            hint = (
+                "; a permutation needs its space, as in 132^2 in Fl(2;3)" * reader.next.isdecimal()
+            )
+            reader.fail(
+                f"expected {'a permutation 132 or [1 3 2]' if on_flags else example + hint}"
+            )
         else:
             factor = reader.group()
         power = reader.exponent()

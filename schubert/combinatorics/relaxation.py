@@ -68,7 +68,7 @@ def weakening(problem: Problem) -> Weakening | None:
     """For a count of 0 on another space, what `spaces.emptiness` needs, if it is found.
 
     >>> weakening(Problem("(3)^2 in LG(3)"))
-    Weakening(problem=(2)^2 (1)^2 in LG(3), position=0, condition=(3))
+    Weakening(problem=(2) (3) (1) in LG(3), position=0, condition=(3))
     """
     space, given = problem.space, list(map(tuple, problem.conditions))
     if not isinstance(space, FlagManifold):

@@ -67,14 +67,14 @@ def test_other_groups_are_not_taken_for_symmetric():
 def test_a_loop_whose_ends_do_not_match_is_discarded(monkeypatch, spoil):
     calls, matching = [], loops.matching
 
-    def spoiled(starts, ends):
+    def spoiled(starts, ends, cuts):
         calls.append(1)
         return matching(starts, spoil(ends) if len(calls) <= 2 else ends)
 
     monkeypatch.setattr(loops, "matching", spoiled)
     g = sb.galois_group("[3 5]^6", seed=0)
     assert (g.discarded, g.loops, g.order) == (2, len(calls) - 2, 120)
-    monkeypatch.setattr(loops, "matching", lambda starts, ends: matching(starts, spoil(ends)))
+    monkeypatch.setattr(loops, "matching", lambda starts, ends, _: matching(starts, spoil(ends)))
     with pytest.raises(sb.IncompleteError, match="failed to close"):
         sb.galois_group("[3 5]^6", seed=0)
 

@@ -1,4 +1,5 @@
 import pickle
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -191,13 +192,13 @@ def check_plant(seed):
     (p, m), result = (len(c), b.shape[1]), sb.place_poles(a, b, c, poles, seed=seed)
     count = sb.Problem.from_partitions([[1]] * (m * p), p, m + p).count()
     assert (len(result.gains), result.complete, result.real.sum() % 2) == (count, True, count % 2)
-    long = sb.place_poles(a, b, c, poles, seed=seed, digits=70)
+    long = sb.place_poles(a, b, c, poles, seed=seed, digits=110)
     assert all(
         np.isclose(result.gains, gain.astype(complex), rtol=1e-11, atol=0).all(axis=(1, 2)).sum()
         == 1
         for gain in long.gains
     )
-    assert max(polynomial_error(a, b, c, poles, gain) for gain in long.gains) < 1e-25
+    assert max(polynomial_error(a, b, c, poles, gain) for gain in long.gains) < 1e-40
     if m == 1 and len(set(poles)) == len(poles) and seed % 4 in (0, 3) and p < 7:
         theirs = signal.place_poles(a, b, poles).gain_matrix
         assert np.allclose(result.real_gains[0] @ c, theirs, rtol=1e-6)
@@ -322,3 +323,22 @@ def test_the_schubert_problem_behind_the_gains(states, order):
     result = pickle.loads(pickle.dumps(result))
     proof = sb.certify(result.solutions)
     assert (proof.complete, proof.real, result.solutions.seed) == (True, result.real.sum(), 3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sparse_plants_have_as_many_finite_gains_as_groebner_bases_find(seed):
+    rng, (m, p), result = np.random.default_rng(seed), (2, 2 + seed % 2), None
+    while result is None:
+        n = m * p
+        a, b, c = (rng.integers(-2, 3, s) * (rng.random(s) < 0.4) for s in [(n, n), (n, m), (p, n)])
+        with suppress(sb.InputError):  # it may not be controllable
+            result = sb.place_poles(a, b, c, poles := -rng.integers(0, 4, n), seed=0, strict=False)
+    k = sympy.Matrix(m, p, sympy.symbols(f"k:{n}"))
+    closed = (sympy.Matrix(a) - b * k * c).charpoly().all_coeffs()
+    basis = sympy.groebner(
+        [x - int(y) for x, y in zip(closed, np.poly(poles))], *k, order="grevlex"
+    )
+    assert result.complete == (basis == [1] or basis.is_zero_dimensional)
+    leading = np.array([f.monoms(order="grevlex")[0] for f in basis.polys])
+    standard = sum(not (leading <= e).all(axis=1).any() for e in np.ndindex((6,) * n) if sum(e) < 6)
+    assert not result.complete or result.multiplicities.sum() == standard

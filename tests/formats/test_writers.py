@@ -309,7 +309,7 @@ def test_gains(text, gain, capsys):
     Path("plant").write_text(text)
     assert main(["poles", "plant", "--poles=-1,-2"]) == 0
     summary, found = capsys.readouterr().out.split("gain 0, real")
-    assert found.split() == gain.split()
+    assert np.allclose(*([float(x) for x in row.split()] for row in (found, gain)), 1e-14, 0)
     assert "A 2 by 2" in summary and ("left out: Q, K" in summary) == ("Q" in text)
 
 

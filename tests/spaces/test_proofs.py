@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import mpmath
@@ -10,6 +11,7 @@ from benchmarks.definitions import gram_matrix, is_isotropic, statements
 from schubert.api.faces import data_of
 from tests.spaces.support import assert_same
 from tests.spaces.test_solving import CURVES, EACH, FLAGS, LAGRANGIAN, ORTHOGONAL, solve
+from tests.support import ROOT
 
 
 def solved(text):
@@ -141,3 +143,35 @@ def test_tampered_certificates_prove_nothing(text):
                 assert not sb.verify(edited(change), arb=arb).complete
             except sb.InputError as error:
                 assert change in (swap_rows, change_a_flag), error
+
+
+@pytest.mark.parametrize("suffix", ["json", "npz"])
+@pytest.mark.parametrize(
+    "name", ["flag_manifold", "lagrangian", "orthogonal", "no_lagrangian", "rational_curves"]
+)
+def test_files_of_version_2(name, suffix):
+    path = ROOT / "tests" / "formats" / "version2" / f"{name}.{suffix}"
+    s = sb.load(path)
+    assert (s.complete, len(s)) == (True, s.problem.count())
+    assert ("made exactly isotropic" in repr(s)) == (name == "lagrangian")
+    assert sb.verify(path).complete
+    assert sb.verify(path, arb=True).real == sb.certify(s).real
+
+
+def test_a_checkpoint_of_version_2():
+    shutil.copy(ROOT / "tests" / "formats" / "version2" / "monodromy.checkpoint", "run")
+    seen = []
+    s = sb.solve("(1)^6 in LG(3)", checkpoint="run", progress=lambda done, _: seen.append(done))
+    assert (s.seed, sb.certify(s).complete) == (7, True)
+    assert seen[0] >= 8
+
+
+def test_a_cluster_gives_the_same_solutions_and_proofs():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.Client(**options) as client:
+        for text in (ORTHOGONAL, CURVES):
+            s = solve(text, sb.random_flags(text, "integer", seed=3), seed=0, client=client)
+            assert np.array_equal(np.array(list(s)), np.array(list(solved(text))))
+            assert sb.certify(s, client=client).complete
+        assert not sb.reality_experiment(FLAGS, 6, client=client).undecided

@@ -180,7 +180,7 @@ def _check_counts(states: int, m: int, p: int, poles: int, order: int) -> None:
         least = -((m * p - states) // (m + p - 1))
         kind = f"a compensator of order {order}" if order else "a static gain"
         raise InputError(
-            f"with {m} inputs and {p} outputs, {kind} places general poles for at most "
+            f"with m = {m} inputs and p = {p} outputs, {kind} places general poles for at most "
             f"{m * p + order * (m + p - 1)} states, not {states}. The least order that suffices is "
             f"{least}: give order={least} and {states + least} poles"
         )
