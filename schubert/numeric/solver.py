@@ -252,7 +252,7 @@ def _start_of(solved: Solved) -> Start | RankStart | None:
         return None
     target, planes = solved.coordinates, solved.starts(np.arange(len(solved)))
     if isinstance(target, RankTarget):
-        return RankStart(target.frames, planes)
+        return RankStart(target.frames, planes, target.linear_forms)
     assert isinstance(target, Balanced)
     return Start(solved.problem, target.inverses, planes)
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.definitions import defect, gram_matrix
+from schubert.api.faces import data_of
 from schubert.numeric.homotopies import monodromy
 from tests.spaces.support import assert_same, assert_solved, random_problem
 from tests.support import flag_manifolds
@@ -153,6 +154,23 @@ def test_badly_spaced_points(text, spacing):
     proof = sb.certify(sb.solve(text, osculating(text, points), seed=0))
     assert proof.complete
     assert proof.real == (0 if "LG" in text else 12)
+
+
+@pytest.mark.parametrize(
+    "text", ["(1)^6 in LG(3)", "(2) (1)^4 in LG(3)", "(1)^6 in OG(3)", "(2) (1)^8 in OG(4)"]
+)
+def test_nearly_dependent_hypersurfaces_become_linear_forms(text):
+    count = len(sb.Problem(text).conditions)
+    flags = osculating(text, [*range(1, count - 1), 0, Fraction(1, 10**5)])
+    s = sb.solve(text, flags, seed=0)
+    exact = data_of(s).coordinates.exact
+    assert exact.linear is not exact
+    assert defect(s) < 1e-10
+    proof = sb.certify(s)
+    proof.save("proof.json")
+    assert (proof.complete, sb.verify("proof.json", arb=True).real) == (True, proof.real)
+    if len(s) < 3:
+        assert_same(s, sb.solve(text, flags, seed=0, precision=30))
 
 
 def test_curves_at_badly_spaced_points():

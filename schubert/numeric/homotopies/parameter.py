@@ -19,6 +19,7 @@ from schubert.numeric.homotopies.escalation import collisions, distance, track_r
 from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.forms import hypersurfaces, minors_for
 from schubert.numeric.instances.planes import OFF, fingerprints, nearest_basis
+from schubert.numeric.spaces.embeddings import forms_of
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.targets import RankTarget
 from schubert.numeric.tracking.paths import (
@@ -71,7 +72,7 @@ class Start:
 
 
 class RankStart(NamedTuple):
-    """The same on the other spaces. It has `forms` if the target's plan has."""
+    """The same on the other spaces. Any `forms` are those of its hypersurfaces."""
 
     frames: Frames
     planes: np.ndarray
@@ -79,15 +80,21 @@ class RankStart(NamedTuple):
 
     def homotopies(self, run: Run, target: RankTarget) -> Callable[..., Homotopy] | None:
         """See `Start`; None if there is no way of the usual kind."""
-        plan, end, forms = target.exact.plan, target.frames, target.linear_forms
-        if (route := plan.model.route(plan.blocks, self.frames, end)) is None:
+        exact, forms, first = target.exact, target.linear_forms, self.forms
+        plan, kept = exact.linear.plan, np.isin(exact.used, exact.linear.used)
+        start, end = (Frames(*(x[kept] for x in each)) for each in (self.frames, target.frames))
+        if (route := plan.model.route(plan.blocks, start, end)) is None:
             return None
+        trivial = [i for i, w in enumerate(target.instance.problem.conditions) if not w.codimension]
+        if forms is not None and first is None:
+            rows = self.frames.rows[~kept]
+            first = np.linalg.qr(forms_of(plan.model, rows, rows).T)[0].T
 
         def homotopy(gammas: np.ndarray, attempt: int) -> RankHomotopy:
-            both, own = None, gammas[target.exact.used]
-            if forms is not None and self.forms is not None:
-                both = nearest_basis(self.forms, forms) * gammas[: len(forms), None], forms
-            return RankHomotopy(plan, end, route, own, both, target, attempt)
+            both, turns = None, np.delete(gammas, [*exact.linear.used, *trivial])
+            if forms is not None and first is not None:
+                both = nearest_basis(first, forms) * turns[:, None], forms
+            return RankHomotopy(plan, end, route, gammas[exact.linear.used], both, target, attempt)
 
         return homotopy
 

@@ -87,7 +87,7 @@ def _on_grassmannian(conditions: Conditions, plane: np.ndarray, mp: Any) -> _Loc
 
 def _on_other_space(homotopy: RankHomotopy, plane: np.ndarray, mp: Any) -> _Local:
     assert homotopy.exact is not None
-    plan, exact, model = homotopy.plan, homotopy.exact.exact, homotopy.plan.model
+    plan, exact, model = homotopy.exact.exact.plan, homotopy.exact.exact, homotopy.plan.model
     coordinates = RankCoordinates(homotopy, {})
     x, chart = coordinates.enter(plane, mp.zero), np.array([coordinates.chart])
     centre = to_mpmath(model.matrices(chart, x[None])[0][:, model.active], mp)

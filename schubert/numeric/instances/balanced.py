@@ -108,7 +108,7 @@ class Target:
                 # Nor is a solution regular at which a pivot vanishes.
                 side = arb(0, arb(2) ** (8 - bits))
                 near = self.geometry.chart_matrix(chart, [z + acb(side, side) for z in x.entries()])
-                system = self.exact.system(bits + bits // 3 + 40)
+                system = self.exact.system(bits + bits // 3 + 40, self.exact.forms(128) is not None)
                 system.values(system.freeze(near.mid(), chart), near)
             except (ConvergenceError, ZeroDivisionError):
                 return None

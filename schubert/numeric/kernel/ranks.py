@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.kernel.embeddings import NO_EMBEDDING, Embedding, enter_forms, linear_forms
 from schubert.numeric.kernel.linear import bring_column, bring_row
 from schubert.numeric.kernel.workspace import ONE, VARIABLE, Blocks, Chart, Workspace, laid_out
 from schubert.numeric.simd.compilation import inlined, step
@@ -38,13 +39,17 @@ _COVECTOR, _RATE, _MOTION, _GUARD, _COFACTORS = range(5)  # rows of the scratch 
 
 
 class RankSystem(NamedTuple):
-    """Rank conditions, and then linear forms in some determinants. Numbers may be `SCALAR_BALL`."""
+    """Rank conditions, and linear forms in some determinants or in an embedding's coordinates.
+
+    Numbers may be `SCALAR_BALL`.
+    """
 
     rows: np.ndarray  # [power of s, row, coordinate]; last come k rows for each determinant
     conditions: np.ndarray  # the first row, the depth, the first block and the end of the blocks
     blocks: np.ndarray  # the fields of a `Block`, and the first column without a pivot
     sign: int  # that of the form, or 0
-    forms: np.ndarray  # [power of s, form, determinant]
+    forms: np.ndarray  # [power of s, form, coordinate]
+    embedding: Embedding
     permutations: np.ndarray  # of the k columns, each followed by its sign
     pattern: np.ndarray
     links: np.ndarray
@@ -56,6 +61,7 @@ def room_for(kind: Kind, system: RankSystem) -> Workspace:
     """A workspace that fits a system."""
     (k, n), (powers, rows, _), m = system.pattern.shape, system.rows.shape, len(system.probe)
     depth, terms = max(k, int(system.conditions[:, 1].max(initial=0))), n * k + 3
+    _, count, size = system.forms.shape
     shapes = Blocks(
         x=(1, m + 1),
         values=(1, terms),
@@ -65,7 +71,7 @@ def room_for(kind: Kind, system: RankSystem) -> Workspace:
         slopes=(2 * depth, n),
         z=(depth + 2 * k + 1, depth + k),
         scratch=(_COFACTORS + k, n),
-        pluecker=(system.forms.shape[2], m + 1),
+        pluecker=(2 + 2 * count, 2 * size) if system.sign else (size, m + 1),
         system=(m, m + len(system.links) + 3),
         sides=(m, 2),
         history=(4, m),
@@ -83,6 +89,7 @@ def sample(numbers: np.dtype) -> RankSystem:
         np.array([[0, 1, 0, 1, 0, 0]], np.int64),
         0,
         np.empty((1, 0, 0), numbers),
+        NO_EMBEDDING,
         np.empty((0, 2), np.int64),
         np.array([[ONE, VARIABLE]], np.uint8),
         np.empty((0, 6), np.int64),
@@ -95,6 +102,8 @@ def sample(numbers: np.dtype) -> RankSystem:
 def enter(w: Blocks, system: RankSystem, lanes: Mask, index: int) -> None:
     """Give some lanes the rows R in one chart. Exchanging a symplectic pair costs a sign."""
     powers, rows, n = system.rows.shape
+    if system.sign:
+        enter_forms(w, system.embedding, system.sign, system.forms, system.charts[index], lanes)
     for i in range(n):
         source = system.charts[index, i]
         negative = system.sign < 0 and 2 * source < n <= 2 * i
@@ -113,7 +122,9 @@ def equations(w: Blocks, chart: Chart, system: RankSystem, unused: None, s: Real
     for c in range(len(system.conditions)):
         _matrix(w, chart, system, c, s)
         e = _schur_complements(w, chart, system, c, e)
-    if system.forms.size:
+    if system.forms.size and system.sign:
+        linear_forms(w, chart, system.embedding, system.sign, system.forms, s, e)
+    elif system.forms.size:
         _determinants(w, chart, system)
         _linear_forms(w, chart, system, s, e)
     # A pivot that no equation depends on must not vanish either.

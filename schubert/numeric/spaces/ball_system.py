@@ -10,6 +10,7 @@ from flint import acb, acb_mat
 
 from schubert.combinatorics.spaces import Block
 from schubert.numeric.arithmetic.exact import from_objects, objects
+from schubert.numeric.spaces.embeddings import chart_coordinates, embedding_of, standard_places
 from schubert.numeric.spaces.plans import Plan
 
 __all__ = ["Evaluation", "RankBalls"]
@@ -72,12 +73,15 @@ class RankBalls:
                 if self._rates:
                     result.motion.append(u @ self._rates[0][c, : len(u)] @ (active @ v))
         if self._forms is not None:
-            values, slopes = self._determinants(plane, derivatives)
             forms = from_objects(self._forms)
+            if model.space.sign:
+                values, slopes = self._embedded(active[order] * signs[:, None], chart, derivatives)
+            else:
+                values, slopes = self._determinants(plane, order, derivatives)
             result.values.extend((forms * values).entries())
-            if derivatives:
-                slopes = objects(forms * slopes).reshape(-1, *active.shape)
-                gradients += list(slopes[:, order] * signs[:, None])
+            gradients += (
+                list(objects(forms * slopes).reshape(-1, *active.shape)) if derivatives else []
+            )
             if self._rates:
                 result.motion.extend((from_objects(self._rates[1]) * values).entries())  # type: ignore[arg-type]
         for gradient in gradients:
@@ -86,12 +90,29 @@ class RankBalls:
             result.jacobian.append(gradient[model.variables].tolist())
         return result
 
-    def _determinants(self, plane: acb_mat, derivatives: bool) -> tuple[acb_mat, Any]:
+    def _embedded(
+        self, y: np.ndarray, chart: Sequence[int], derivatives: bool
+    ) -> tuple[acb_mat, Any]:
+        """The standard coordinates, and their derivatives by the entries in the chart's order."""
+        model, embedding = self.model, embedding_of(self.model)
+        assert embedding is not None
+        places, signs = standard_places(model, tuple(chart))
+        p, size = chart_coordinates(model, embedding, y[model.variables]), len(places)
+        values, slopes = np.empty((size, 1), object), np.zeros((size, *y.shape), object)
+        values[places, 0] = p[np.arange(size) + size * (signs < 0)]
+        terms = [*zip(*model.variables), *model.links[:, :2]] if derivatives else []
+        for (i, j), (a, b) in zip(terms, embedding.exchanges.swapaxes(1, 2)):
+            slopes[places[a], i, j] = p[(b + size * (signs[a] < 0)) % (2 * size)]
+        return from_objects(values), from_objects(slopes.reshape(size, -1)) if derivatives else None
+
+    def _determinants(
+        self, plane: acb_mat, order: np.ndarray, derivatives: bool
+    ) -> tuple[acb_mat, Any]:
         values, slopes = [], []
         for rows in self._minors:
             values.append((z := rows * plane).det())
             if derivatives:
-                slopes.append((_adjugate(z, values[-1]) * rows).transpose().entries())
+                slopes.append(objects(_adjugate(z, values[-1]) * rows).T[order].ravel().tolist())
         return acb_mat(len(values), 1, values), acb_mat(slopes) if derivatives else None
 
 

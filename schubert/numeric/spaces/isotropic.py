@@ -98,6 +98,8 @@ class IsotropicModel(Model):
         self, blocks: Sequence[Sequence[Block]], start: Frames, end: Frames
     ) -> tuple[np.ndarray, ...] | None:
         """The largest planes move along a geodesic, given by K, and the flags in them by D."""
+        if not blocks:
+            return (np.empty((0, self.half, self.half), complex),)
         near, identity = nearest_basis(start.rows, end.rows), np.eye(self.half)
         cosines = near @ adjoint(end.rows)
         k = np.linalg.solve(identity + cosines, near @ adjoint(self._paired(end.rows.conj())))

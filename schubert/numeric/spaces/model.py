@@ -100,7 +100,7 @@ class Model(Geometry):
     def best_charts(self, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """See `Geometry`."""
         charts = self.choose_charts(planes)
-        return charts, self._coordinates(planes, charts)[..., None]
+        return charts, self.variables_in(planes, charts)[..., None]
 
     def in_charts(self, charts: np.ndarray, coordinates: Balls) -> Balls:
         """See `Geometry`."""
@@ -132,7 +132,7 @@ class Model(Geometry):
 
     def coordinates(self, plane: acb_mat, chart: Sequence[int]) -> list[acb]:
         """See `Geometry`."""
-        return self._coordinates(numbers.objects(plane)[None], np.array([chart]))[0].tolist()
+        return self.variables_in(numbers.objects(plane)[None], np.array([chart]))[0].tolist()
 
     def chart_matrix(self, chart: Sequence[int], x: Sequence[acb]) -> acb_mat:
         """See `Geometry`."""
@@ -157,7 +157,8 @@ class Model(Geometry):
             signs, 1
         )
 
-    def _coordinates(self, planes: np.ndarray, charts: np.ndarray) -> np.ndarray:
+    def variables_in(self, planes: np.ndarray, charts: np.ndarray) -> np.ndarray:
+        """The coordinates of a stack, in doubles or in Arb, in given charts."""
         signs = self.row_signs(charts).astype(planes.dtype)[..., None]
         y = (planes[np.arange(len(charts))[:, None], charts] * signs).swapaxes(1, 2)
         blocks = [

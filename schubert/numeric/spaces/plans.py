@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from schubert.numeric.instances.planes import Rank
+from schubert.numeric.kernel.embeddings import NO_EMBEDDING
 from schubert.numeric.kernel.ranks import RankSystem
 from schubert.numeric.kernel.systems import probe
+from schubert.numeric.spaces.embeddings import embedding_of
 from schubert.numeric.spaces.model import Model
 
 __all__ = ["Plan", "plan_of"]
@@ -23,7 +25,8 @@ class Plan:
     Attributes
     ----------
     determinants : for equations that are linear forms, k rows for each determinant that they are
-        in; the forms take the place of the conditions that are missing
+        in; the forms take the place of the conditions that are missing. On LG and OG they are in
+        the coordinates of an embedding, and there are none.
     """
 
     def __init__(
@@ -68,6 +71,7 @@ class Plan:
             self._blocks,
             model.space.sign,
             np.empty((1, 0, 0), rows.dtype) if forms is None else np.ascontiguousarray(forms),
+            NO_EMBEDDING if forms is None else embedding_of(model) or NO_EMBEDDING,
             self._permutations,
             model.pattern,
             model.links,

@@ -20,6 +20,7 @@ from schubert.numeric.kernel.ranks import RankSystem
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.ball_system import RankBalls
 from schubert.numeric.spaces.changes import Automorphism
+from schubert.numeric.spaces.embeddings import embedding_of, forms_of
 from schubert.numeric.spaces.model import Frames, Model
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.plans import Plan, plan_of
@@ -27,6 +28,7 @@ from schubert.numeric.spaces.plans import Plan, plan_of
 __all__ = ["RankEnclosures", "RankTarget", "balance", "enclosures_of", "target_of"]
 
 _BITS = 110  # to which flags are enclosed for the kernels
+_DEPENDENT = 1e-3  # the singular value of the unit forms below which they are worth their cost
 
 
 class RankEnclosures:
@@ -77,8 +79,28 @@ class RankEnclosures:
         """Those in the plan's determinants, if it has any."""
         return None
 
-    def forms(self, bits: int) -> None:
-        """No other equations stand for these; see `Exactly`."""
+    @cached_property
+    def hypersurfaces(self) -> list[int]:
+        """The places, among the frames, of the conditions that forms could stand for."""
+        conditions, has_forms = self.plan.conditions, embedding_of(self.change.model) is not None
+        return [c for c, omega in enumerate(conditions) if omega.codimension == 1 and has_forms]
+
+    @cached_property
+    def linear(self) -> RankEnclosures:
+        """With forms for those, if they are nearly dependent but independent; else this itself."""
+        if len(self.hypersurfaces) < 2:
+            return self
+        rows = self.frames(_BITS).rows[self.hypersurfaces].astype(complex)
+        forms = forms_of(self.change.model, rows, rows)
+        units = forms / np.linalg.norm(forms, axis=1, keepdims=True)
+        if np.linalg.svd(units, compute_uv=False)[-1] > _DEPENDENT:
+            return self
+        linear = _WithForms(self, rows)
+        return self if linear.linear_forms(_BITS) is None else linear
+
+    def forms(self, bits: int) -> Any:
+        """See `Exactly`."""
+        return None if self.linear is self else self.linear.linear_forms(bits)
 
     def rows(self, bits: int) -> np.ndarray:
         """The matrices R."""
@@ -88,6 +110,8 @@ class RankEnclosures:
 
     def system(self, bits: int, with_forms: bool = False) -> RankBalls:
         """See `Exactly`."""
+        if with_forms:
+            return self.linear.system(bits)
         if bits not in self._systems:
             self._systems[bits] = RankBalls(self.plan, self.rows(bits), self.linear_forms(bits))
         return self._systems[bits]
@@ -98,8 +122,33 @@ class RankEnclosures:
         return [(basis, numbers.doubles(basis)) for basis in bases]
 
 
+class _WithForms(RankEnclosures):
+    def __init__(self, whole: RankEnclosures, doubles: np.ndarray) -> None:
+        super().__init__(whole.instance, whole.change)
+        self.whole, self.doubles, self._extra = whole, doubles, 128
+        self.kept = [c for c in range(len(whole.used)) if c not in whole.hypersurfaces]
+        self.used = [whole.used[c] for c in self.kept]
+        self.plan = plan_of(whole.change.model, tuple(whole.plan.conditions[c] for c in self.kept))
+        self._forms: dict[int, np.ndarray] = {}
+
+    def frames(self, bits: int) -> Frames:
+        return Frames(*(part[self.kept] for part in self.whole.frames(bits)))
+
+    def linear_forms(self, bits: int) -> np.ndarray | None:
+        while bits not in self._forms and (self._forms or self._extra <= 4096):
+            rows = self.whole.frames(bits + self._extra).rows[self.whole.hypersurfaces]
+            with numbers.working_precision(bits + self._extra):
+                forms = forms_of(self.change.model, rows, self.doubles)
+                columns = numbers.orthonormal(numbers.from_objects(forms.T))
+                if numbers.is_accurate(columns, bits):
+                    self._forms[bits] = numbers.objects(columns).T
+                else:
+                    self._extra *= 3
+        return self._forms.get(bits)
+
+
 class RankTarget(Target):
-    """The same for the kernels."""
+    """The same for the kernels, which take the forms if there are any."""
 
     def __init__(self, exact: RankEnclosures) -> None:
         self._exact, self.instance, self.change = exact, exact.instance, exact.change
@@ -112,13 +161,13 @@ class RankTarget(Target):
 
     @cached_property
     def frames(self) -> Frames:
-        """In doubles."""
+        """Those of all the conditions, in doubles."""
         return Frames(*(part.astype(complex) for part in self.exact.frames(_BITS)))
 
     @cached_property
     def linear_forms(self) -> np.ndarray | None:
         """In doubles."""
-        forms = self.exact.linear_forms(_BITS)
+        forms = self.exact.linear.linear_forms(_BITS)
         return None if forms is None else forms.astype(complex)
 
     def system(self, limbs: int) -> RankSystem:
@@ -127,8 +176,8 @@ class RankTarget(Target):
 
     @cached_property
     def _system(self) -> RankSystem:
-        plan, forms = self.exact.plan, self.exact.linear_forms(_BITS)
-        rows = Balls.enclosing(plan.packed(self.exact.rows(_BITS)[None])).records
+        plan, forms = self.exact.linear.plan, self.exact.linear.linear_forms(_BITS)
+        rows = Balls.enclosing(plan.packed(self.exact.linear.rows(_BITS)[None])).records
         return plan.system(rows, None if forms is None else Balls.enclosing(forms[None]).records)
 
 

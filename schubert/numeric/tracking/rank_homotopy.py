@@ -98,7 +98,7 @@ class RankHomotopy:
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
         """Those of the path and of the forms in Arb. Isotropic flags stay exactly so."""
         assert self.exact is not None
-        exact, balls = self.exact.exact, np.frompyfunc(acb, 1, 1)
+        exact, balls = self.exact.exact.linear, np.frompyfunc(acb, 1, 1)
         frames, forms = exact.frames(bits), exact.linear_forms(bits)
         with numbers.working_precision(bits + 16):
             path = self.plan.model.path(frames, tuple(map(balls, self.route)), balls(self.gammas))

@@ -37,20 +37,9 @@ _follow = follower(ranks.enter, ranks.equations)
 
 
 def track(model: Model, system: RankSystem, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-    """Each path begins in its best chart. Those that leave theirs go on together, in new ones."""
+    """Follow the paths in doubles."""
     ends = departures(bundles)
-    going = np.arange(len(ends.paths))
-    while len(going):
-        paths = ends.paths[going]
-        entered = paths["t"].copy()
-        charts, x, _ = _in_charts(DOUBLE, model, system, ends.planes[going], paths, tuning)
-        paths["charts"] += 1
-        stuck = (paths["t"] <= entered) | (paths["charts"] >= _CHARTS)
-        paths["status"][stuck & (paths["status"] == LEFT_CHART)] = FAILED
-        moved = paths["t"] > entered
-        ends.planes[going[moved]] = np.linalg.qr(model.matrices(charts[moved], x[moved]))[0]
-        ends.paths[going] = paths
-        going = going[paths["status"] == LEFT_CHART]
+    _follow_all(DOUBLE, model, system, ends, tuning)
     return ends
 
 
@@ -59,33 +48,42 @@ def track_finely(
 ) -> tuple[Ends, Balls]:
     """As `double_double.track` does on Grassmannians."""
     ends = departures(bundles)
-    paths, tuning = ends.paths, double_double.tuned(tuning)
-    paths["t"] -= 1
-    charts, x, lows = _in_charts(DOUBLE_DOUBLE, model, system, ends.planes, paths, tuning)
-    paths["t"], paths["digits"], paths["charts"] = paths["t"] + 1, double_double.DIGITS, 1
-    ends.planes[:] = np.linalg.qr(model.matrices(charts, np.nan_to_num(x)))[0]
+    ends.paths["t"] -= 1
+    tuning = double_double.tuned(tuning)._replace(coordinates=tuning.coordinates)
+    charts, (x, lows) = _follow_all(DOUBLE_DOUBLE, model, system, ends, tuning)
+    ends.paths["t"] += 1
+    ends.paths["digits"] = double_double.DIGITS
     return ends, model.in_charts(charts, Balls.around(x[..., None], lows=lows[..., None]))
 
 
-def _in_charts(
-    kind: Kind,
-    model: Model,
-    system: RankSystem,
-    planes: np.ndarray,
-    paths: np.ndarray,
-    tuning: Tuning,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Track within the best charts. Returns those, the last coordinates, and their second limbs."""
-    with np.errstate(all="ignore"):
-        charts, centres = model.best_charts(planes)
-    points, (rows, columns) = (
-        np.zeros((len(planes), *model.pattern.T.shape), complex),
-        model.variables,
-    )
-    points[:, rows, columns] = centres[..., 0]
-    arguments = _arguments(kind, system._replace(charts=charts.astype(np.int64)), points, paths)
-    kernels[kind](*arguments, tuning)
-    return charts, points[:, rows, columns], arguments[1].lows[:, rows, columns]
+def _follow_all(
+    kind: Kind, model: Model, system: RankSystem, ends: Ends, tuning: Tuning
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each path begins in its best chart. Those that leave theirs go on together, in new ones.
+
+    Returns the last charts, and the limbs of the coordinates in them.
+    """
+    going, (rows, columns) = np.arange(len(ends.paths)), model.variables
+    charts = np.empty((len(going), model.chart_size), np.int64)
+    limbs = np.empty((kind.limbs, len(going), len(rows)), complex)
+    while len(going):
+        paths, entered = ends.paths[going], ends.paths["t"][going]
+        with np.errstate(all="ignore"):
+            charts[going], centres = model.best_charts(ends.planes[going])
+        points = np.zeros((len(going), *model.pattern.T.shape), complex)
+        points[:, rows, columns] = centres[..., 0]
+        arguments = _arguments(kind, system._replace(charts=charts[going]), points, paths)
+        kernels[kind](*arguments, tuning)
+        for limb, part in zip(limbs, (points, arguments[1].lows)):
+            limb[going] = part[:, rows, columns]
+        paths["charts"] += 1
+        stuck = (paths["t"] <= entered) | (paths["charts"] >= _CHARTS)
+        paths["status"][stuck & (paths["status"] == LEFT_CHART)] = FAILED
+        moved = going[paths["t"] > entered]
+        ends.planes[moved] = np.linalg.qr(model.matrices(charts[moved], limbs[0, moved]))[0]
+        ends.paths[going] = paths
+        going = going[paths["status"] == LEFT_CHART]
+    return charts, limbs
 
 
 def _arguments(
