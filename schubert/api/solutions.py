@@ -141,9 +141,13 @@ def _solve(
     return Solutions(solved)
 
 
+class _AbsentError(InputError, AttributeError):
+    """Curves and planes lack some of each other's attributes, and `hasattr` should say so."""
+
+
 def _of_planes(solved: Solved, what: str) -> Solved:
     if solved.problem.space.degree:
-        raise InputError(
+        raise _AbsentError(
             f"a curve has no {what}; it has `coefficients`, and a plane `at` each point"
         )
     return solved
@@ -151,7 +155,7 @@ def _of_planes(solved: Solved, what: str) -> Solved:
 
 def _coefficients(solved: Solved, planes: np.ndarray) -> np.ndarray:
     if not solved.problem.space.degree:
-        raise InputError(f"only curves have coefficients, and {solved.problem} has no degree")
+        raise _AbsentError(f"only curves have coefficients, and {solved.problem} has no degree")
     return solved.instance.layout.coefficients(planes)
 
 

@@ -101,18 +101,25 @@ def place_poles(
     bits = numbers.bits_of(digits) + 1 if digits else 53
     system = read_system(*_arguments(A, B, C, poles), order)
     with _running(checked_seed(seed), workers, progress) as run:
-        for attempt in range(_SLICES if system.freedom else 1):
-            part = slice_of(system, run.rng("slice", attempt))
-            found = search(run, system, part, bits + 4)
-            wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
-            if wanted and not found.missing.total():
-                break
+        found, count = _best_slice(run, system, bits + 4)
     sampling = 0 if (step := getattr(A, "dt", 0)) is None and hasattr(A, "to_discrete") else step
-    result = _ranked(system, found, part.problem.count(), bits, bool(digits), run.seed, sampling)
+    result = _ranked(system, found, count, bits, bool(digits), run.seed, sampling)
     if strict and not result.complete:
-        summary = f"found {len(result.gains)} of the {part.problem.count()} gains"
+        summary = f"found {len(result.gains)} of the {count} gains"
         raise IncompleteError("; ".join([summary, *result.notes]), result)
     return result
+
+
+def _best_slice(run: Run, system: System, bits: int) -> tuple[Found, int]:
+    """The gains of the first complete slice with a real one, or else of the best; and its count."""
+    tried = []
+    for attempt in range(_SLICES if system.freedom else 1):
+        part = slice_of(system, run.rng("slice", attempt))
+        tried.append(found := search(run, system, part, bits))
+        wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
+        if wanted and not found.missing.total():
+            return found, part.problem.count()
+    return min(tried, key=lambda each: (each.missing.total(), not each.gains)), part.problem.count()
 
 
 def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, Any]:

@@ -136,12 +136,13 @@ def track_to(
     first: int = 0,
     generic: Callable[[Run, Problem, int], Start | RankStart] = generic_start,
 ) -> Outcome | None:
-    """The ends of the paths to an instance; None if there was not even a generic solution."""
+    """The ends of the paths to an instance; None if there was not even a generic solution.
+
+    `first` numbers the first of the generic instances that it may solve.
+    """
     problem, outcome = target.instance.problem, None
-    for series in (
-        first,
-        first + 1,
-    ):  # if paths are lost, the last resort is a new generic instance
+    # If paths are lost, the last resort is a new generic instance.
+    for series in (first, first + 1):
         run.progress.total += problem.count()
         run.tally["new_flags"] += series > 0
         if start is None or series > first:
@@ -157,14 +158,7 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
     """The solved instance for the ends that `track_to` gave."""
     instance, problem = target.instance, target.instance.problem
     if outcome is None:
-        none, statistics = (
-            np.empty((0, *target.geometry.shown_shape), complex),
-            _statistics(run, 0, began),
-        )
-        cause = _cause(run, problem)
-        return Solved(
-            instance, none, complete=False, seed=run.seed, statistics=statistics, cause=cause
-        )
+        return replace(_no_planes(run, instance, began, False), cause=_cause(run, problem))
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
@@ -213,10 +207,9 @@ def _by_monodromy(run: Run, problem: Problem, began: float) -> Solved:
         return _no_planes(run, instance, began, True)
     target = RankTarget(RankEnclosures(instance, Automorphism.trivial(model_of(problem.space))))
     found = solve_by_monodromy(_in_doubles(run), problem, home=target.frames)
-    if len(found.planes) < problem.count() or not np.allclose(
-        found.frames.rows, target.frames.rows
-    ):
-        start = RankStart(*found) if len(found.planes) == problem.count() else None
+    is_whole = len(found.planes) == problem.count()
+    if not (is_whole and np.allclose(found.frames.rows, target.frames.rows)):
+        start = RankStart(*found) if is_whole else None
         return in_users_coordinates(run, target, track_to(run, target, start, 2), began)
     paths = np.zeros(len(found.planes), PATH)
     paths["status"] = ARRIVED
@@ -279,9 +272,8 @@ def _without_paths(run: Run, instance: Instance, began: float) -> Solved:
     solved = solve_instance(run, relaxed)
     complete = solved.complete
     if complete and problem.space.name != "Gr" and (last := weakening(problem)):
-        complete = bool(
-            (relaxed.residuals_of({last.position: last.condition})(solved.planes) > OFF).all()
-        )
+        residuals = relaxed.residuals_of({last.position: last.condition})
+        complete = bool((residuals(solved.planes) > OFF).all())
     return _no_planes(run, instance, began, complete)
 
 

@@ -299,6 +299,8 @@ def test_scipys_systems():
         (5, 5, 9, 0),
         (2, 2, 5, 1),
         (1, 2, 3, 2),
+        (2, 3, 2, 0),
+        (3, 3, 1, 0),
     ],
 )
 def test_fewer_states_give_a_slice_with_a_real_gain(m, p, n, q):
@@ -309,6 +311,13 @@ def test_fewer_states_give_a_slice_with_a_real_gain(m, p, n, q):
     assert max(polynomial_error(a, b, c, poles, gain) for gain in result.gains) < 1e-6
     assert np.array_equal(result.gains, again.gains)
     assert not np.allclose(result.gains[0], other.gains[0])
+
+
+def test_an_input_that_does_nothing_is_only_more_freedom():
+    a, b, c = gaussian(3, 2, 4)
+    result = sb.place_poles(a, b * [1, 0, 1], c, [-1, -2, -3, -4], seed=0)
+    assert (result.dimension, len(result.gains)) == (2, 2)
+    assert_placed(a, b * [1, 0, 1], c, [-1, -2, -3, -4], result.gains)
 
 
 def test_state_feedback_for_eigenvalues_that_repeat():

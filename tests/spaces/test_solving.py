@@ -322,6 +322,7 @@ def test_flags_that_are_not_isotropic_are_refused():
 
 def test_what_exists_only_elsewhere_says_so():
     s, curves = sb.solve(LAGRANGIAN), sb.solve(CURVES)
+    assert not hasattr(curves, "planes")
     for attempt, message in [
         *(
             (attempt, "only on Grassmannians")

@@ -9,7 +9,9 @@ from flint import acb, acb_mat, arb
 
 from schubert.applications.feedback.slices import Slice
 from schubert.applications.feedback.systems import System
+from schubert.checks import limits
 from schubert.combinatorics import pluecker
+from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.curves import Layout
 from schubert.numeric.simd.ball_arrays import Balls
@@ -78,20 +80,15 @@ class Realiser:
                 if _is_settled(gain := self.gain(first), bits - _PESSIMISM):
                     return gain
         precision = 2 * bits + 64
-        while True:
+        while precision < 64 * limits.digits:
             balls = curve(precision)
             with numbers.working_precision(precision + 64):
-                gain = self.gain(balls)
-                if _is_settled(gain, bits):
-                    return (
-                        gain
-                        if max(map(abs, gain.entries()), key=arb.mid) < arb(2) ** _INFINITE
-                        else None
-                    )
-                radius = max(z.rad() for z in balls.entries())
-                if radius < arb(2) ** -(4 * _INFINITE + 2 * bits):
+                if _is_settled(gain := self.gain(balls), bits):
+                    return gain if all(abs(z) < 2**_INFINITE for z in gain.entries()) else None
+                if numbers.is_accurate(balls, 4 * _INFINITE + 2 * bits):
                     return None
             precision *= 3
+        raise ConvergenceError("a gain was not found at any precision")
 
     def _maps(self, curve: acb_mat) -> list[acb_mat]:
         values = np.array([*curve.entries(), acb(0), acb(1)], object)

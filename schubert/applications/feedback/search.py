@@ -42,6 +42,7 @@ __all__ = ["Found", "Gain", "search"]
 
 _LARGE = 1e2  # a gain past this, in the system's own units, may be finite only through rounding
 _MULTIPLE = 1e12  # and one that is known to few digits is infinite past this
+_UNDECIDED = "undecided: large, and perhaps finite only through rounding"
 
 
 class Gain(NamedTuple):
@@ -129,9 +130,7 @@ class _Section:
             self._add_singular(result, limit)
         known = sum(gain.multiplicity for gain in result.gains) + result.infinite
         lost = self.section.problem.count() - known - result.missing.total()
-        result.missing += Counter(
-            {f"unresolved: {solver.why_lost(self.run, self.section.problem)}": lost}
-        )
+        result.missing[f"unresolved: {solver.why_lost(self.run, self.section.problem)}"] += lost
         return result
 
     def _start(self, run: Run, problem: Problem, series: int) -> RankStart:
@@ -171,9 +170,7 @@ class _Section:
             if not survives:
                 del gains[i]
                 result.infinite += survives is not None
-                result.missing["undecided: large, and perhaps finite only through rounding"] += (
-                    survives is None
-                )
+                result.missing[_UNDECIDED] += survives is None
         reality = self._reality(ends, list(gains))
         result.gains += map(Gain, gains.values(), reality)
 
@@ -238,11 +235,8 @@ class _Section:
         elif is_curve and limit.kind == "multiple":
             result.gains.append(Gain(gain, None, limit.paths))
         else:
-            result.missing[
-                "not isolated"
-                if is_curve and limit.kind == "not isolated"
-                else "singular, and unresolved"
-            ] += limit.paths
+            is_family = is_curve and limit.kind == "not isolated"
+            result.missing[limit.kind if is_family else "singular, and unresolved"] += limit.paths
 
 
 def _size(gain: acb_mat) -> float:

@@ -51,7 +51,7 @@ class Slice(NamedTuple):
 def slice_of(system: System, rng: np.random.Generator) -> Slice:
     """A random one. If the compensators have no freedom to spare, it holds them all."""
     (p, m), count = system.d.shape, len(system.poles)
-    inputs, outputs, problem = _cheapest(m, p, system.order, count)
+    inputs, outputs, problem = _cheapest(*system.ranks, system.order, count)
 
     def draw(*shape: int) -> np.ndarray:
         return np.round(rng.standard_normal(shape) * 2**12) / 2**12

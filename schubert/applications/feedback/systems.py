@@ -31,6 +31,7 @@ class System(NamedTuple):
     units : a gain of this system, times these powers of 2 entry by entry, is one of the user's
     rounded : whether A, B or C came in floats
     time : the power of 2 by which the poles were divided
+    ranks : those of B and of C
     notes : what was done to the input, for the summary
     """
 
@@ -43,6 +44,7 @@ class System(NamedTuple):
     units: np.ndarray
     rounded: bool
     time: int
+    ranks: tuple[int, int]
     notes: tuple[str, ...]
 
     @property
@@ -104,8 +106,14 @@ def read_system(plant: Any, poles: Any, order: Any) -> System:
     for matrix, name in zip((a, b, c, d, poles), (*"ABCD", "the poles")):
         _require_rational(matrix, name)
     _check_counts(len(a), b.shape[1], len(c), len(poles), order)
-    _require_controllable(a, b, rounded, "controllable", "the columns of B")
-    _require_controllable(a.T, c.T, rounded, "observable", "the rows of C")
+    ranks = m, p = _rank(a, b, rounded), _rank(a.T, c.T, rounded)
+    if len(a) > m * p + order * (m + p - 1):
+        vectors = "columns of B" if m < b.shape[1] else "rows of C"
+        raise InputError(
+            f"the {vectors} are linearly dependent, and too few are left for the poles"
+        )
+    _require_controllable(a, b, rounded, "controllable")
+    _require_controllable(a.T, c.T, rounded, "observable")
     if _are_real(a, b, c, d) and not _are_paired(poles):
         if (paired := _paired(poles)) is None:
             notes.append("no gain is real, since the poles are not in conjugate pairs")
@@ -122,7 +130,7 @@ def read_system(plant: Any, poles: Any, order: Any) -> System:
     units = np.add.outer([*inputs, *[time] * order], [*outputs, *[0] * order])
     a, b, c = scaled(a, -time), scaled(b, inputs - time), scaled(c, outputs[:, None])
     d, poles = scaled(d, np.add.outer(outputs, inputs)), scaled(poles, -time)
-    return System(a, b, c, d, poles, order, units, rounded, time, tuple(notes))
+    return System(a, b, c, d, poles, order, units, rounded, time, ranks, tuple(notes))
 
 
 def scaled(matrix: np.ndarray, exponents: Any) -> np.ndarray:
@@ -242,16 +250,24 @@ def _exponents(
                 break
         bits *= 4
     logs = np.clip(np.nan_to_num(logs, nan=-1e4), -1e4, 1e4)
-    outputs = -np.round(logs.max(axis=1))
-    return time, -np.round((logs + outputs[:, None]).max(axis=0)).astype(int), outputs.astype(int)
+    outputs = np.where([any(row) for row in c], -np.round(logs.max(axis=1)), 0)
+    inputs = np.where(
+        [any(row) for row in b.T], -np.round((logs + outputs[:, None]).max(axis=0)), 0
+    )
+    return time, inputs.astype(int), outputs.astype(int)
 
 
-def _require_controllable(
-    a: np.ndarray, b: np.ndarray, rounded: bool, adjective: str, vectors: str
-) -> None:
-    (states, inputs), block, step = b.shape, to_blocks(b).transpose(), to_blocks(a).transpose()
-    if block.rank() < 2 * inputs or (rounded and _are_dependent(_doubles(a), _doubles(b))):
-        raise InputError(f"{vectors} are linearly dependent; leave out those that repeat others")
+def _rank(a: np.ndarray, b: np.ndarray, rounded: bool) -> int:
+    """That of B, to within its rounding."""
+    rank = to_blocks(b).rank() // 2
+    if rounded and rank:
+        columns = _balanced(_doubles(a), _doubles(b))[1]
+        rank = min(rank, np.linalg.matrix_rank(columns, 1e-14 * np.linalg.norm(columns, 2)))
+    return int(rank)
+
+
+def _require_controllable(a: np.ndarray, b: np.ndarray, rounded: bool, adjective: str) -> None:
+    states, block, step = len(a), to_blocks(b).transpose(), to_blocks(a).transpose()
     rows, rank = block.tolist(), 0
     while rank < 2 * states and rank < (rank := fmpq_mat(rows).rank()):
         rows += (block := block * step).tolist()
@@ -276,10 +292,6 @@ def _balanced(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     a, (scales, _) = matrix_balance(a, permute=False, separate=True)
     b = b / scales[:, None]
     return a, b / np.maximum(abs(b).max(axis=0), np.finfo(float).tiny)
-
-
-def _are_dependent(a: np.ndarray, b: np.ndarray) -> bool:
-    return bool(np.linalg.cond(_balanced(a, b)[1]) > 1e14)
 
 
 def _fails_hautus_test(a: np.ndarray, b: np.ndarray) -> bool:

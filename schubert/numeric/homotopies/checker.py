@@ -227,7 +227,10 @@ def _with_new_gamma(
     conditions = replace(conditions, inverses=conditions.inverses * scales)
     ends, suspects = track_reliably(run, conditions, [turned], _TUNING, planned=False)
     run.tally["new_gamma"] += len(ends.paths)
-    return ends.planes[_sound(ends, suspects)] * scales[:, None]
+    del turned  # a board can take a gigabyte, so no more copies are held than need be
+    planes = ends.planes if (sound := _sound(ends, suspects)).all() else ends.planes[sound]
+    planes *= scales[:, None]
+    return planes
 
 
 def _sound(ends: Ends, suspects: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
 """The engines, which take paths to their ends, and what they share.
 
-It may import `instances` and all that it may.
+It may import `instances`, `spaces` and all that they may.
 """

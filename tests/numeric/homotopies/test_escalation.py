@@ -5,6 +5,7 @@ import pytest
 
 import schubert as sb
 from benchmarks.answers import rank_defect
+from schubert.numeric.homotopies import checker
 from schubert.numeric.tracking import compiled, double_double
 from schubert.numeric.tracking.mpmath import MpmathEngine
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning, departures
@@ -100,3 +101,11 @@ def test_what_cannot_be_mended_is_reported_with_the_rest(monkeypatch):
     assert 0 < len(s) < 5
     assert not s.complete
     assert rank_defect(s.planes, s.problem, s.flags) < 1e-10
+
+
+def test_ill_conditioned_checker_moves_of_a_large_problem_need_no_mpmath(monkeypatch):
+    monkeypatch.setattr(checker, "_TUNING", Tuning(conditioning=300))  # so that many count as such
+    s = sb.solve("[3 4 7 8] [3 6 7 8]^6", seed=0)
+    assert_solved(s, 50)
+    assert s.statistics.double_double > 10
+    assert (s.statistics.multiprecision, s.statistics.new_gamma) == (0, 0)
