@@ -104,7 +104,7 @@ def test_what_cannot_be_mended_is_reported_with_the_rest(monkeypatch):
 
 
 def test_ill_conditioned_checker_moves_of_a_large_problem_need_no_mpmath(monkeypatch):
-    monkeypatch.setattr(checker, "_TUNING", Tuning(conditioning=300))  # so that many count as such
+    monkeypatch.setattr(checker, "_TUNING", Tuning(conditioning=30.0))  # so that many are
     s = sb.solve("[3 4 7 8] [3 6 7 8]^6", seed=0)
     assert_solved(s, 50)
     assert s.statistics.double_double > 10
