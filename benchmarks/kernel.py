@@ -7,8 +7,8 @@ from threadpoolctl import threadpool_limits
 
 import schubert as sb
 from benchmarks.timing import heading, line, timed
-from schubert.combinatorics.deformations import grassmannian
-from schubert.numeric.instances.planes import adjoint, haar
+from schubert.combinatorics.games.deformations import grassmannian
+from schubert.numeric.spaces.planes import adjoint, haar
 from schubert.numeric.tracking import compiled
 from schubert.numeric.tracking.paths import Bundle, Conditions, Tuning
 

@@ -16,7 +16,7 @@ import schubert as sb
 from benchmarks import peers
 from benchmarks.answers import rows, verify
 from benchmarks.timing import heading, line, timed
-from schubert.combinatorics.schedules import schedule
+from schubert.combinatorics.games.schedules import schedule
 
 __all__ = ["beside_phc", "beyond", "certification", "pieri", "record", "single", "suite_time"]
 

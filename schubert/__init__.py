@@ -13,12 +13,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from schubert.checks import limits
-from schubert.combinatorics.boards import Checkerboard, Move
-from schubert.combinatorics.brackets import Bracket, BracketSum
-from schubert.combinatorics.classes import Condition, ConditionSum
+from schubert.combinatorics.classes.brackets import Bracket, BracketSum
+from schubert.combinatorics.classes.conditions import Condition, ConditionSum
 from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
+from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.problems import Problem, problems
-from schubert.combinatorics.spaces import Space
+from schubert.combinatorics.spaces.varieties import Space
 from schubert.errors import ConvergenceError, IncompleteError, InputError, LimitError, SchubertError
 from schubert.version import VERSION
 
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from schubert.applications.galois import GaloisGroup, galois_group
     from schubert.applications.poles import Gains, place_poles
     from schubert.applications.reality import RealityTable, reality_experiment
-    from schubert.combinatorics.games import checker_game
+    from schubert.combinatorics.games.playing import checker_game
     from schubert.drawing.pictures import draw, tikz
     from schubert.formats.flags import read_flags
     from schubert.formats.macaulay2 import to_macaulay2
@@ -100,7 +100,7 @@ __all__ = [
 
 # These modules load NumPy, SymPy, Numba or networkx, so each waits until it is asked for.
 _LAZY = {
-    "combinatorics.games": ["checker_game"],
+    "combinatorics.games.playing": ["checker_game"],
     "api.proving": ["certify"],
     "api.certificates": ["Certificate", "Certification"],
     "api.inspecting": ["equations"],

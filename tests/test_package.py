@@ -22,6 +22,9 @@ LAYERS = [
         "numeric.arithmetic",
         "numeric.simd",
         "numeric.kernel",
+        "numeric.spaces.planes",
+        "numeric.spaces.isotropy",
+        "numeric.spaces.layouts",
         "numeric.instances",
         "numeric.spaces",
     ),
@@ -34,7 +37,7 @@ LAYERS = [
 
 
 def layer_of(module):
-    (layer,) = [i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")]
+    layer, *_ = [i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")]
     return layer
 
 
@@ -77,7 +80,7 @@ def test_imports_point_one_way():
     [
         ("numeric/instances/flags.py", "from schubert.numeric.execution import runs"),
         ("numeric/solver.py", "import schubert.api.solutions"),
-        ("combinatorics/boards.py", "from schubert import draw"),
+        ("combinatorics/games/boards.py", "from schubert import draw"),
     ],
 )
 def test_an_upward_import_inside_a_function_is_found(module, line):

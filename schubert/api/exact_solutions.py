@@ -12,6 +12,7 @@ from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.algebraic.eliminant import Representation
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.expressions import to_sympy
 from schubert.symbolic.patterns import chart_plane
@@ -61,7 +62,7 @@ class ExactSolutions(Face[Representation]):
     @cached_property
     def real(self) -> int:
         """The number of real roots, which is that of the real solutions."""
-        with numbers.working_precision(64):
+        with balls.working_precision(64):
             return sum(z.imag.is_zero() for z, _ in fmpz_poly(self._data.eliminant).complex_roots())
 
     @cached_property
@@ -76,17 +77,15 @@ class ExactSolutions(Face[Representation]):
         return [self._solution(near, factors) for near in self._data.roots]
 
     def _solution(self, near: numbers.Exact, factors: list[fmpz_poly]) -> sympy.Matrix:
-        with numbers.working_precision(64 + numbers.bits_of(numbers.height(near))):
-            point = numbers.enclose(near)
+        with balls.working_precision(64 + numbers.bits_of(numbers.height(near))):
+            point = balls.enclose(near)
             factor = min(factors, key=lambda f: (abs(f(point)) / abs(f.derivative()(point))).mid())
             coefficients = [int(c) for c in factor.coeffs()]
             if factor.degree() > 2:
                 root = to_sympy(numbers.Expression("root", (near, *map(Fraction, coefficients))))
             else:
                 roots = sympy.roots(sympy.Poly(coefficients[::-1], self.eliminant.gen))
-                root = min(
-                    roots, key=lambda r: abs(numbers.enclose(numbers.exact(r)) - point).mid()
-                )
+                root = min(roots, key=lambda r: abs(balls.enclose(numbers.exact(r)) - point).mid())
         return self._plane(fmpq_poly(coefficients), root).expand()
 
     def _plane(self, modulus: fmpq_poly, root: sympy.Expr) -> sympy.Matrix:

@@ -9,11 +9,11 @@ from typing import Any
 import sympy
 
 from schubert.checks import checked_rows, shown
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.classes import Condition
-from schubert.combinatorics.notation import names_another_space
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.notation import names_another_space
 from schubert.combinatorics.problems import Problem, read_conditions
-from schubert.combinatorics.spaces import Variety
+from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.symbolic import equations as symbolic
 from schubert.symbolic import spaces
@@ -153,9 +153,9 @@ def _in_chart(
 ) -> Equations:
     """The equations on one of the other spaces."""
     from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
-    from schubert.numeric.instances.curves import read_points
     from schubert.numeric.instances.instance import read_matrix
-    from schubert.numeric.instances.isotropy import read_isotropic
+    from schubert.numeric.spaces.isotropy import read_isotropic
+    from schubert.numeric.spaces.layouts import read_points
 
     marked: Any = sympy.symbols(f"s1:{len(conditions) + 1}") if space.degree else None
     if points is not None and not space.degree:

@@ -15,14 +15,14 @@ from schubert.api.solutions import Solution, Solutions
 from schubert.checks import checked_digits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Progress, reporting
-from schubert.numeric.instances.curves import Layout
 from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
 from schubert.numeric.solved import Planes, Solved
+from schubert.numeric.spaces.layouts import Layout
 from schubert.numeric.spaces.models import geometry_of
 
 __all__ = ["certify", "certify_planes"]
@@ -163,7 +163,7 @@ def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
         if solved.balanced is not None and place not in solved.precise:
             with suppress(ConvergenceError):  # doubles may be too few to lead back to it
                 digits = 17 + solved.coordinates.change.loss // 3
-                plane = numbers.midpoints(solved.refined(place, digits))
+                plane = balls.midpoints(solved.refined(place, digits))
         return _of_shape(plane, index, geometry_of(problem.space).shown_shape)
     if problem.space.degree and getattr(item, "ndim", 2) == 3:
         item = item.reshape(-1, item.shape[2])

@@ -11,18 +11,18 @@ import numpy as np
 
 from schubert.api.faces import Face, data_of
 from schubert.checks import checked_digits, checked_rows
-from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian, titled
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric import solver
 from schubert.numeric.algebraic import coordinates
 from schubert.numeric.algebraic.eliminant import represent
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.expressions import to_float, to_sympy, to_sympy_matrix
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.curves import read_points
 from schubert.numeric.instances.instance import marked_points, read_instance
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
+from schubert.numeric.spaces.layouts import read_points
 from schubert.storage.containers import write_document
 from schubert.storage.writer import solutions_document
 
@@ -256,7 +256,7 @@ class Solution(Face[tuple[Solved, int]]):
 
         solved, index = self._data
         basis = solved.refined(index, checked_digits(digits, "the number of digits"))
-        matrix = numbers.multiprecision(basis, mpmath.mp)
+        matrix = balls.multiprecision(basis, mpmath.mp)
         if solved.problem.space.degree:
             matrix = _coefficients(solved, matrix[None]).reshape(-1, solved.problem.k)
         rows = matrix.tolist()
@@ -300,8 +300,8 @@ class Solution(Face[tuple[Solved, int]]):
         (solved, index), digits = self._data, _places(digits)
         _of_planes(solved, "chart of planes")
         chosen = None if rows is None else checked_rows(rows, solved.problem.k, solved.problem.n)
-        balls = coordinates.chart_coordinates(solved, index, chosen, digits)
-        return sympy.Matrix([[to_float(z, digits) for z in row] for row in balls])
+        values = coordinates.chart_coordinates(solved, index, chosen, digits)
+        return sympy.Matrix([[to_float(z, digits) for z in row] for row in values])
 
     def pluecker(self, digits: int | None = None) -> dict[Bracket, sympy.Expr]:
         """The Plücker coordinates, as SymPy numbers that keep their digits.

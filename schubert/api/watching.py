@@ -12,8 +12,8 @@ from schubert.api.faces import Face
 from schubert.api.solutions import Solutions
 from schubert.caching import cached_property
 from schubert.checks import integer
-from schubert.combinatorics.boards import Checkerboard, Move
-from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
 from schubert.drawing import paths as drawing
 from schubert.errors import IncompleteError, InputError

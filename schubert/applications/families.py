@@ -18,7 +18,7 @@ from schubert.numeric.arithmetic.exact import gaussian
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.instances.flags import osculating_flag, secant_flag
 from schubert.numeric.instances.instance import Instance, columns_used, read_instance
-from schubert.numeric.instances.isotropy import haar_isometries
+from schubert.numeric.spaces.isotropy import haar_isometries
 
 __all__ = ["Family", "checked_order", "family_of", "flags_of_instance", "real_instance"]
 

@@ -15,8 +15,8 @@ from scipy.spatial import KDTree
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies import monodromy
 from schubert.numeric.homotopies.escalation import track_reliably
-from schubert.numeric.instances.planes import COINCIDENT, adjoint, fingerprints, haar, outside
 from schubert.numeric.solved import Solved
+from schubert.numeric.spaces.planes import COINCIDENT, adjoint, fingerprints, haar, outside
 from schubert.numeric.spaces.plans import plan_of
 from schubert.numeric.spaces.targets import RankTarget
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Homotopy, Tuning

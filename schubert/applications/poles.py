@@ -22,9 +22,10 @@ from schubert.applications.feedback.search import Found, Gain, search
 from schubert.applications.feedback.slices import slice_of
 from schubert.applications.feedback.systems import System, read_system
 from schubert.checks import checked_digits
-from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.problems import Problem
 from schubert.errors import IncompleteError, InputError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import checked_seed
 from schubert.numeric.execution import pools
@@ -153,7 +154,7 @@ def _ranked(
     rounded = [_rounded(system, gain.matrix, flag, bits) for gain, flag in zip(found.gains, real)]
     errors = pole_errors(system, rounded, bits)
     shape, units = (len(rounded), *system.units.shape), np.exp2(system.units)
-    doubles = np.array(list(map(numbers.doubles, rounded)), complex).reshape(shape) * units
+    doubles = np.array(list(map(balls.doubles, rounded)), complex).reshape(shape) * units
     norms = [float(f"{np.linalg.norm(gain):.9e}") for gain in doubles]
     ranking = np.lexsort(
         np.array([norms, np.where(real & ~(errors <= INACCURATE), errors, 0), ~real])
@@ -186,16 +187,16 @@ def _is_real(gain: Gain, real_d: bool) -> bool:
     """Proved for a real system with poles in conjugate pairs; else, or if multiple, by its size."""
     if gain.real is not None and real_d:
         return gain.real
-    values = numbers.doubles(gain.matrix)
+    values = balls.doubles(gain.matrix)
     return bool(abs(values.imag).max() <= 1e-25 * (1 + abs(values).max()))
 
 
 def _rounded(system: System, gain: acb_mat, real: bool, bits: int) -> acb_mat:
     """An exact gain with so many bits, whose states have even scales. What may be 0 becomes 0."""
-    entries, q = numbers.objects(gain), system.order
-    with numbers.working_precision(numbers.bits_in(gain) + 64):
+    entries, q = balls.objects(gain), system.order
+    with balls.working_precision(balls.bits_in(gain) + 64):
         if q:
-            logs = np.log2(abs(numbers.doubles(gain)) + 1e-300) + system.units
+            logs = np.log2(abs(balls.doubles(gain)) + 1e-300) + system.units
             shifts = np.round((logs[-q:, :-q].max(axis=1) - logs[:-q, -q:].max(axis=0)) / 2)
             scales = np.exp2(np.where(abs(shifts) < 200, shifts, 0)).astype(object)
             entries[-q:] /= scales[:, None]
@@ -217,9 +218,9 @@ def _part(x: arb, bits: int) -> Any:
 def _long(gain: acb_mat, real: bool, units: np.ndarray, bits: int) -> np.ndarray:
     import mpmath
 
-    with numbers.working_precision(bits + 8):
-        scaled = numbers.from_objects(numbers.objects(gain) * units.astype(object))
-    entries = numbers.multiprecision(scaled, mpmath.mp)
+    with balls.working_precision(bits + 8):
+        scaled = balls.from_objects(balls.objects(gain) * units.astype(object))
+    entries = balls.multiprecision(scaled, mpmath.mp)
     return np.frompyfunc(lambda z: z.real, 1, 1)(entries) if real else entries
 
 

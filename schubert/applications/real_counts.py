@@ -18,8 +18,8 @@ from schubert.numeric.execution.runs import Run, in_doubles
 from schubert.numeric.homotopies.parameter import Outcome, RankStart, Start
 from schubert.numeric.instances.balanced import Target
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.planes import adjoint, weights
 from schubert.numeric.solved import Solved
+from schubert.numeric.spaces.planes import adjoint, weights
 from schubert.numeric.spaces.targets import balance
 from schubert.numeric.tracking.paths import Ends
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from schubert.cli.options import brackets_of, names_a_grassmannian, problem_of
 from schubert.combinatorics import problems as every
+from schubert.combinatorics.classes.counting import refuse_wide_products
+from schubert.combinatorics.classes.notation import names_another_space, parse_product
 from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
-from schubert.combinatorics.counting import refuse_wide_products
-from schubert.combinatorics.notation import names_another_space, parse_product
 from schubert.errors import InputError
 
 __all__ = ["coefficient", "count", "problems", "product"]

@@ -17,7 +17,7 @@ from schubert.cli.options import (
     points_of,
     problem_of,
 )
-from schubert.combinatorics.notation import names_another_space
+from schubert.combinatorics.classes.notation import names_another_space
 from schubert.errors import InputError
 
 __all__ = ["equations", "game", "poset"]

@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from schubert.checks import shown
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.notation import Name, names_another_space, parse_product
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.classes.notation import Name, names_another_space, parse_product
 from schubert.combinatorics.problems import Problem, read_brackets
-from schubert.combinatorics.spaces import Variety
+from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.extras import require
 

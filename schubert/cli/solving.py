@@ -130,12 +130,13 @@ def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
     """The basis with the identity in its best rows, which is real if the plane is."""
     from flint import acb
 
+    from schubert.numeric.arithmetic import balls
     from schubert.numeric.arithmetic import exact as numbers
     from schubert.numeric.instances.geometry import Geometry
     from schubert.numeric.spaces.models import geometry_of
 
     def written(z: acb) -> str:
-        a, b = (round(numbers.dyadic(x) * 10**digits) for x in (z.real, z.imag))
+        a, b = (round(balls.dyadic(x) * 10**digits) for x in (z.real, z.imag))
         real, imaginary = (
             f"{abs(x) // 10**digits}.{abs(x) % 10**digits:0{digits}}" for x in (a, b)
         )
@@ -143,8 +144,8 @@ def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
 
     problem = solved.problem
     geometry = Geometry(problem.k, problem.n) if problem.space.sign else geometry_of(problem.space)
-    with numbers.working_precision(numbers.bits_of(digits) + 64):
-        chart, x = geometry.in_chart(numbers.enclose_matrix(solved.best(index)))
+    with balls.working_precision(numbers.bits_of(digits) + 64):
+        chart, x = geometry.in_chart(balls.enclose_matrix(solved.best(index)))
         _, matrix = geometry.displayed(chart, geometry.chart_matrix(chart, x.entries()))
         _, fixed = geometry.displayed(
             chart, geometry.chart_matrix(chart, [acb(2)] * x.nrows() * x.ncols())

@@ -7,13 +7,13 @@ from itertools import pairwise
 from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.brackets import Bracket, BracketSum, same_grassmannian
-from schubert.combinatorics.classes import Condition
-from schubert.combinatorics.grassmannians import quantum_terms
-from schubert.combinatorics.notation import names_another_space, parse_product
+from schubert.combinatorics.classes.brackets import Bracket, BracketSum, same_grassmannian
+from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.notation import names_another_space, parse_product
 from schubert.combinatorics.problems import read_brackets, read_conditions
-from schubert.combinatorics.products import multiply
-from schubert.combinatorics.tableaux import count_tableaux
+from schubert.combinatorics.rules.products import multiply
+from schubert.combinatorics.rules.tableaux import count_tableaux
+from schubert.combinatorics.spaces.grassmannians import quantum_terms
 from schubert.errors import InputError
 
 __all__ = ["factors_of", "lr_coefficient", "quantum_product"]

@@ -8,19 +8,19 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, cast
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics import isotropic as isotropic  # so that `Space` knows its names
-from schubert.combinatorics.brackets import (
+from schubert.combinatorics.classes.brackets import (
     Bracket,
     ambient_dimension,
     bracket_entries,
     same_grassmannian,
     written,
 )
-from schubert.combinatorics.classes import Condition
-from schubert.combinatorics.grassmannians import Grassmannian, grassmannian
-from schubert.combinatorics.notation import parse_product
-from schubert.combinatorics.rings import Mathematics
-from schubert.combinatorics.spaces import Variety, as_space
+from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.notation import parse_product
+from schubert.combinatorics.classes.rings import Mathematics
+from schubert.combinatorics.spaces import isotropic as isotropic  # so that `Space` knows its names
+from schubert.combinatorics.spaces.grassmannians import Grassmannian, grassmannian
+from schubert.combinatorics.spaces.varieties import Variety, as_space
 from schubert.errors import InputError
 
 if TYPE_CHECKING:
@@ -170,20 +170,20 @@ class Problem(Mathematics):
         >>> [(w, data["multiplicity"], data["solutions"]) for w, data in poset.nodes.items()]
         [([2 4], 1, 2), ([2 3], 1, 1), ([1 4], 1, 1), ([1 3], 2, 1), ([1 2], 2, 1)]
         """
-        from schubert.combinatorics.posets import poset
+        from schubert.combinatorics.games.posets import poset
 
         return poset(on_grassmannian(self, "the poset of checker games").conditions)
 
     def __repr__(self) -> str:
         product = " ".join(f"{omega}^{e}" if e > 1 else f"{omega}" for omega, e in self._powers())
-        return product if self.space.name == "Gr" else f"{product} in {self.space}"
+        return product if self.space.goes_without_saying else f"{product} in {self.space}"
 
     def _latex(self, printer: Any = None) -> str:
         product = r"\,".join(
             w._latex() + (f"^{{{e}}}" if e > 1 else "")  # noqa: SLF001
             for w, e in self._powers()
         )
-        return product if self.space.name == "Gr" else rf"{product}\text{{ in {self.space}}}"
+        return product if self.space.goes_without_saying else rf"{product}\text{{ in {self.space}}}"
 
     def _powers(self) -> list[tuple[Any, int]]:
         return [(omega, len(list(run))) for omega, run in groupby(self.conditions)]
@@ -240,12 +240,12 @@ def problem_on(space: Variety, conditions: Iterable[Any]) -> Problem:
 
 def titled(problem: Problem) -> str:
     """A problem with its space, which the text of brackets alone leaves out."""
-    return f"{problem} on {problem.space}" if problem.space.name == "Gr" else str(problem)
+    return f"{problem} on {problem.space}" if problem.space.goes_without_saying else str(problem)
 
 
 def on_grassmannian(problem: Problem, what: str) -> Problem:
     """The problem, or an error unless its solutions are planes of a Grassmannian."""
-    if problem.space.name != "Gr":
+    if not problem.space.has_checker_games:
         raise InputError(f"{what} exists only on Grassmannians, and not for {problem}")
     return problem
 

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce
-from itertools import combinations, islice
 from typing import Any, NamedTuple
 
-from schubert.combinatorics.brackets import Bracket, corners
-from schubert.combinatorics.flag_manifolds import FlagManifold
+from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem
-from schubert.combinatorics.products import Entries
-from schubert.combinatorics.spaces import Variety
+from schubert.combinatorics.rules.products import Entries
+from schubert.combinatorics.spaces.varieties import Variety
 
 __all__ = ["Relaxation", "Weakening", "relax", "weakening"]
 
@@ -71,12 +69,8 @@ def weakening(problem: Problem) -> Weakening | None:
     Weakening(problem=(2) (3) (1) in LG(3), position=0, condition=(3))
     """
     space, given = problem.space, list(map(tuple, problem.conditions))
-    if not isinstance(space, FlagManifold):
-        return None if space.degree else _weakened(space, given)
-    subsets = (some for r in range(len(space.steps)) for some in combinations(space.steps, r + 1))
-    for steps in islice(subsets, 200):
-        image = FlagManifold.of_sizes(*steps, space.ambient)
-        if found := _weakened(image, [space.projected(w, steps) for w in given]):
+    for image in space.projections():
+        if found := _weakened(image, [space.projected(w, image) for w in given]):
             return found
     return None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from schubert.combinatorics.boards import Checkerboard
+from schubert.combinatorics.games.boards import Checkerboard
 from schubert.drawing.figures import new_figure
 from schubert.drawing.shapes import Shape, shapes_of
 

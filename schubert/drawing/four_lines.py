@@ -10,8 +10,8 @@ from schubert.drawing.figures import BLUE, RED, new_figure, saved
 from schubert.drawing.quadrics import HEIGHT, Scene, ruling, scene_of
 from schubert.errors import InputError
 from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.planes import adjoint
 from schubert.numeric.solved import Solved
+from schubert.numeric.spaces.planes import adjoint
 
 __all__ = ["plot"]
 

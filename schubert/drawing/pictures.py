@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 
 from schubert.checks import file_name, limits, shown
-from schubert.combinatorics.boards import Checkerboard
+from schubert.combinatorics.games.boards import Checkerboard
 from schubert.diagrams.boards import board_picture
 from schubert.diagrams.games import game_picture
 from schubert.diagrams.posets import poset_picture

@@ -19,7 +19,7 @@ from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import exact_matrix, gaussian
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.planes import adjoint, haar
+from schubert.numeric.spaces.planes import adjoint, haar
 from schubert.storage.files import decoded, reading
 from schubert.storage.numerals import is_number, parse_number
 

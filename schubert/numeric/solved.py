@@ -11,6 +11,7 @@ from flint import acb_mat
 from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.balanced import Target
 from schubert.numeric.instances.changes import Change
@@ -127,8 +128,8 @@ class Planes:
         if self.balanced is None or index in self.precise:
             plane = self.best(index)
             return self.coordinates.change.into(plane, numbers.precision_of(plane))
-        with numbers.working_precision(64):
-            return numbers.enclose_matrix(self.balanced[index])
+        with balls.working_precision(64):
+            return balls.enclose_matrix(self.balanced[index])
 
     def starts(self, indices: np.ndarray) -> np.ndarray:
         """Some planes in balanced coordinates, orthonormal and in doubles."""
@@ -138,7 +139,7 @@ class Planes:
             planes = self.balanced[indices]
         for place, index in enumerate(indices.tolist() if self.precise else []):
             if index in self.precise:
-                planes[place] = numbers.doubles(self.start(index))
+                planes[place] = balls.doubles(self.start(index))
         return planes
 
     def refined(self, index: int, digits: int) -> acb_mat:
@@ -156,12 +157,12 @@ class Planes:
             curve = self.refined(index, 20 + loss // 3) if self.balanced is not None else None
         except ConvergenceError:
             curve = None
-        with numbers.working_precision(128 + 2 * loss):
-            curve = numbers.enclose_matrix(self.best(index)) if curve is None else curve
-            (monomials,) = layout.monomials(numbers.objects(numbers.enclose_matrix(point)))
-            blocks = numbers.objects(curve)[:, layout.active].reshape(-1, layout.n, layout.k)
-            plane = numbers.from_objects((blocks * monomials[:, None, None]).sum(axis=0))
-            return numbers.doubles(numbers.orthonormal(plane.mid()))
+        with balls.working_precision(128 + 2 * loss):
+            curve = balls.enclose_matrix(self.best(index)) if curve is None else curve
+            (monomials,) = layout.monomials(balls.objects(balls.enclose_matrix(point)))
+            blocks = balls.objects(curve)[:, layout.active].reshape(-1, layout.n, layout.k)
+            plane = balls.from_objects((blocks * monomials[:, None, None]).sum(axis=0))
+            return balls.doubles(linalg.orthonormal(plane.mid()))
 
     def only(self, indices: list[int]) -> Planes:
         """Some of the planes."""

@@ -16,6 +16,7 @@ import numpy as np
 from schubert.checks import limits
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.relaxation import weakening
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.resuming import kept
@@ -28,13 +29,13 @@ from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
 from schubert.numeric.instances import balancing
 from schubert.numeric.instances.balanced import Balanced, Target
 from schubert.numeric.instances.instance import Instance, check_isotropy
-from schubert.numeric.instances.isotropy import haar_isometries
-from schubert.numeric.instances.planes import OFF, adjoint, haar
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import CAUSES, SingularPoint, Solved, Statistics
 from schubert.numeric.spaces.changes import Automorphism
 from schubert.numeric.spaces.emptiness import witness
+from schubert.numeric.spaces.isotropy import haar_isometries
 from schubert.numeric.spaces.models import geometry_of, model_of
+from schubert.numeric.spaces.planes import OFF, adjoint, haar
 from schubert.numeric.spaces.targets import RankEnclosures, RankTarget, balance, target_of
 from schubert.numeric.tracking.costs import laplace_terms
 from schubert.numeric.tracking.paths import ARRIVED, PATH, Ends
@@ -84,7 +85,7 @@ def keep_digits(solved: Solved, digits: int, progress: Reporter) -> None:
     with progress.phase("refining", len(solved), "solutions") as advance:
         for index in range(len(solved)):
             if index not in solved.multiplicities:
-                solved.precise[index] = numbers.midpoints(solved.refined(index, digits))
+                solved.precise[index] = balls.midpoints(solved.refined(index, digits))
             advance(1)
 
 
@@ -176,14 +177,14 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
         precise = {int(places[i]): plane for i, plane in precise.items() if sound[i]}
         planes, balanced = planes[sound], balanced[sound]
     for limit in outcome.singular:
-        balls = unbalanced(target, limit.plane)
+        plane = unbalanced(target, limit.plane)
         if limit.kind == "multiple":
-            precise[len(planes)] = numbers.midpoints(balls)
+            precise[len(planes)] = balls.midpoints(plane)
             multiplicities[len(planes)] = limit.paths
-            planes = np.concatenate([planes, numbers.doubles(balls)[None]])
+            planes = np.concatenate([planes, balls.doubles(plane)[None]])
             balanced = np.concatenate([balanced, limit.plane.astype(complex)[None]])
         else:
-            singular.append(SingularPoint(numbers.doubles(balls), limit.paths, limit.kind))
+            singular.append(SingularPoint(balls.doubles(plane), limit.paths, limit.kind))
     solved = Solved(
         instance,
         planes,

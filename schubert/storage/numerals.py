@@ -11,15 +11,10 @@ from flint import fmpz
 
 from schubert.checks import limits, shown
 from schubert.errors import InputError, LimitError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.exact import (
-    OPERATIONS,
-    Exact,
-    Expression,
-    fold,
-    gaussian,
-    rational_parts,
-)
+from schubert.numeric.arithmetic.balls import OPERATIONS
+from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
 from schubert.storage.tokens import DECIMAL, END, SIGNS, Token, tokens_of
 
 __all__ = ["NumberReader", "from_plain", "is_number", "parse_number", "parse_points"]
@@ -102,8 +97,8 @@ def from_plain(value: Any, depth: int = 0) -> Exact:
 
 def _finite(number: Exact) -> Exact:
     if rational_parts(number) is None:
-        ball = numbers.enclose_well(number)
-        with numbers.working_precision(64):
+        ball = balls.enclose_well(number)
+        with balls.working_precision(64):
             if not ball.is_finite():
                 raise InputError(f"{shown(numbers.to_plain(number))} is not a finite number")
             size = abs(ball.abs_upper().log()) if ball.abs_upper() > 0 else 0

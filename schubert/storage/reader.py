@@ -12,7 +12,7 @@ import numpy as np
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
@@ -29,12 +29,12 @@ from schubert.numeric.instances.instance import (
     marked_points,
     read_matrix,
 )
-from schubert.numeric.instances.planes import adjoint, crowded
 from schubert.numeric.solved import CAUSES, Planes, SingularPoint, Solved, Statistics
 from schubert.numeric.spaces.changes import Automorphism
 from schubert.numeric.spaces.emptiness import checked_witness
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.models import geometry_of
+from schubert.numeric.spaces.planes import adjoint, crowded
 from schubert.storage.containers import complex_array, integer_array
 from schubert.storage.numerals import from_plain
 from schubert.storage.writer import VERSION
@@ -225,9 +225,9 @@ def _read_box(item: Any, what: str) -> Box:
 
 
 def _refuse_other_digits(planes: np.ndarray, precise: dict[int, np.ndarray]) -> None:
-    with numbers.working_precision(64):
+    with balls.working_precision(64):
         for index, plane in precise.items():
-            if not abs(numbers.doubles(numbers.enclose_matrix(plane)) - planes[index]).max() < 1e-6:
+            if not abs(balls.doubles(balls.enclose_matrix(plane)) - planes[index]).max() < 1e-6:
                 raise InputError(f"it is damaged: plane {index} differs from its extra digits")
 
 

@@ -13,12 +13,12 @@ from typing import Any
 import sympy
 
 from schubert.checks import limits, listed, shown
-from schubert.combinatorics.boards import Checkerboard, Move, step_of
-from schubert.combinatorics.brackets import Bracket, corners
-from schubert.combinatorics.grassmannians import incidences
-from schubert.combinatorics.laplace import maximal_minors
-from schubert.combinatorics.patterns import Pattern
+from schubert.combinatorics.classes.brackets import Bracket, corners
+from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
+from schubert.combinatorics.games.patterns import Pattern
+from schubert.combinatorics.minors.laplace import maximal_minors
 from schubert.combinatorics.problems import Problem, on_grassmannian, read_brackets
+from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
 from schubert.symbolic.patterns import entry, fixed_basis_matrix, moving_flag, pattern_matrix, t
 

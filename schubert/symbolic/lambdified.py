@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from schubert.combinatorics.laplace import Minors, wedge
-from schubert.combinatorics.patterns import Pattern
+from schubert.combinatorics.games.patterns import Pattern
+from schubert.combinatorics.minors.laplace import Minors, wedge
 from schubert.symbolic.patterns import pattern_matrix
 
 __all__ = ["PatternMinors", "lambdified_minors"]

@@ -10,10 +10,10 @@ from typing import Any
 import sympy
 
 from schubert.checks import shown
-from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Checkerboard, Move, step_of
-from schubert.combinatorics.deformations import deformation
-from schubert.combinatorics.patterns import VARIABLE, Pattern
+from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
+from schubert.combinatorics.games.deformations import deformation
+from schubert.combinatorics.games.patterns import VARIABLE, Pattern
+from schubert.combinatorics.rules import moves
 from schubert.errors import InputError
 
 __all__ = ["chart_plane", "fixed_basis_matrix", "homotopy_matrix", "moving_flag", "pattern_matrix"]

@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 
 from schubert.checks import checked_rows, limits, shown
-from schubert.combinatorics.grassmannians import incidences
-from schubert.combinatorics.spaces import Variety
+from schubert.combinatorics.spaces.grassmannians import incidences
+from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.symbolic.equations import Equations, checked_form, expanded, flag_matrices, flag_names
 from schubert.symbolic.patterns import entry

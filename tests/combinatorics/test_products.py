@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import rows
-from schubert.combinatorics import counting, products
+from schubert.combinatorics.classes import counting
+from schubert.combinatorics.rules import products
 from tests.support import brackets, problems
 
 

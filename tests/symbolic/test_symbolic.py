@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sympy import Matrix
 
 import schubert as sb
-from schubert.combinatorics.patterns import Pattern
+from schubert.combinatorics.games.patterns import Pattern
 from schubert.symbolic.lambdified import lambdified_minors
 from tests.support import brackets
 

@@ -16,9 +16,10 @@ from flint import acb, acb_mat
 
 from schubert.applications.feedback.slices import Slice
 from schubert.applications.feedback.systems import System, eigenvalues
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.curves import Layout
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.spaces.layouts import Layout
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.sections import Section, forms_of
 
@@ -37,7 +38,7 @@ class ClosedLoop:
         """At each point, a(s) over the wanted polynomial, and [I, -T(s)]; at Arb's precision."""
         points, poles = (
             np.frompyfunc(acb, 1, 1)(self.nodes),
-            list(map(numbers.enclose, self.system.poles)),
+            list(map(balls.enclose, self.system.poles)),
         )
         values, transfer = transfer_function(*self.system[:3], points)
         identity = np.eye(transfer.shape[1], dtype=int).astype(object) + transfer[:, :, :1] * 0
@@ -52,25 +53,25 @@ class ClosedLoop:
         """
         count = len(self.nodes)
         for bits in (512, 4096 + 16 * count * self.system.height):
-            with numbers.working_precision(bits):
+            with balls.working_precision(bits):
                 weights, frames = self.hyperplanes()
                 forms = forms_of(self.layout, frames) * weights[:, None]
-                if (rank := numbers.proved_rank(forms)) == count:
+                if (rank := linalg.proved_rank(forms)) == count:
                     return "general"
-        with numbers.working_precision(bits):
-            wider = numbers.proved_rank(np.hstack([forms, frames.points[:, 1:]]))
+        with balls.working_precision(bits):
+            wider = linalg.proved_rank(np.hstack([forms, frames.points[:, 1:]]))
         return "out of reach" if wider > rank else "dependent"
 
     def only_solution(self, bits: int) -> acb_mat:
         """With one output the minors are the entries of W, so the equations are linear."""
-        with numbers.working_precision(bits):
+        with balls.working_precision(bits):
             weights, (rows, points) = self.hyperplanes()
             flags = [np.linalg.inv(flag.astype(float))[-1] for flag in self.part.flags]
             rows = np.vstack([rows[:, 0] * weights[:, None], *flags]).astype(object)
-            points = np.vstack([points, *([numbers.enclose(s), acb(1)] for s in self.part.points)])
+            points = np.vstack([points, *([balls.enclose(s), acb(1)] for s in self.part.points)])
             matrix = np.array(list(map(np.kron, self.layout.monomials(points), rows)))
             sides = acb_mat([[int(i < len(weights))] for i in range(len(rows))])
-            return numbers.from_objects(matrix).solve(sides, nonstop=True)
+            return balls.from_objects(matrix).solve(sides, nonstop=True)
 
     def section(self, like: Instance | None = None) -> Section:
         """The instance for the solver; its flags may be those of one `like` it."""
@@ -86,28 +87,28 @@ class ClosedLoop:
         """[T(s); I] at each point, with enough digits to balance by."""
         bits, (k, n, _) = 512, self.layout
         while True:
-            with numbers.working_precision(bits):
-                blocks = [numbers.from_objects(-rows[:, k:]) for rows in self.hyperplanes()[1].rows]
-            if all(numbers.is_accurate(block, 300) for block in blocks):
+            with balls.working_precision(bits):
+                blocks = [balls.from_objects(-rows[:, k:]) for rows in self.hyperplanes()[1].rows]
+            if all(balls.is_accurate(block, 300) for block in blocks):
                 break
             bits *= 2
         identity = numbers.exact_matrix(np.eye(n - k))
-        with numbers.working_precision(256):
-            return [np.vstack([numbers.midpoints(block * 1), identity]) for block in blocks]
+        with balls.working_precision(256):
+            return [np.vstack([balls.midpoints(block * 1), identity]) for block in blocks]
 
 
 def transfer_function(
     a: np.ndarray, b: np.ndarray, c: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """det(sI - A) and C(sI - A)⁻¹B at some of Arb's balls, for exact matrices."""
-    x, y, z = map(numbers.enclose_matrix, (a, b, c))
+    x, y, z = map(balls.enclose_matrix, (a, b, c))
     markov, steps = [], [points * 0 + 1]
     # The adjugate of sI - A is Σ h_j(s) A^j, where the h_j are the steps of Horner's rule.
     for coefficient in x.charpoly().coeffs()[-2::-1]:
         markov.append((z * y).entries())
         y = x * y
         steps.append(steps[-1] * points + coefficient)
-    values = numbers.objects(numbers.from_objects(np.array(steps[-2::-1]).T) * acb_mat(markov))
+    values = balls.objects(balls.from_objects(np.array(steps[-2::-1]).T) * acb_mat(markov))
     return steps[-1], (values / steps[-1][:, None]).reshape(len(points), len(c), -1)
 
 

@@ -10,11 +10,12 @@ from flint import acb, acb_mat, arb
 from schubert.applications.feedback.slices import Slice
 from schubert.applications.feedback.systems import System
 from schubert.checks import limits
-from schubert.combinatorics import pluecker
+from schubert.combinatorics.minors import pluecker
 from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.curves import Layout
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.layouts import Layout
 
 __all__ = ["Realiser", "padded"]
 
@@ -67,7 +68,7 @@ class Realiser:
         if self._slice is not None:
             gain = self._slice[0] + self._slice[1] * gain * self._slice[2]
         if self._has_d:  # that was the gain K (I + DK)⁻¹ of the plant without D
-            d = numbers.enclose_matrix(padded(self.system.d, self.system.order))
+            d = balls.enclose_matrix(padded(self.system.d, self.system.order))
             gain = (acb_mat(gain.nrows(), gain.nrows(), 1) - gain * d).solve(gain, nonstop=True)
         return gain
 
@@ -76,23 +77,23 @@ class Realiser:
     ) -> acb_mat | None:
         """The gain to so many bits in each entry, from a curve to any; None if it is infinite."""
         if first is not None:
-            with numbers.working_precision(_BITS):
+            with balls.working_precision(_BITS):
                 if _is_settled(gain := self.gain(first), bits - _PESSIMISM):
                     return gain
         precision = 2 * bits + 64
         while precision < 64 * limits.digits:
-            balls = curve(precision)
-            with numbers.working_precision(precision + 64):
-                if _is_settled(gain := self.gain(balls), bits):
+            enclosed = curve(precision)
+            with balls.working_precision(precision + 64):
+                if _is_settled(gain := self.gain(enclosed), bits):
                     return gain if all(abs(z) < 2**_INFINITE for z in gain.entries()) else None
-                if numbers.is_accurate(balls, 4 * _INFINITE + 2 * bits):
+                if balls.is_accurate(enclosed, 4 * _INFINITE + 2 * bits):
                     return None
             precision *= 3
         raise ConvergenceError("a gain was not found at any precision")
 
     def _maps(self, curve: acb_mat) -> list[acb_mat]:
         values = np.array([*curve.entries(), acb(0), acb(1)], object)
-        return [numbers.from_objects(values[table]) for table in self._tables]
+        return [balls.from_objects(values[table]) for table in self._tables]
 
 
 def padded(matrix: np.ndarray, order: int, corner: int = 0) -> np.ndarray:

@@ -14,6 +14,7 @@ from flint import acb, acb_mat, arb
 from schubert.applications.feedback.closed_loops import transfer_function
 from schubert.applications.feedback.compensators import padded
 from schubert.applications.feedback.systems import System
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 
 __all__ = ["pole_errors"]
@@ -56,7 +57,7 @@ def _differences(
     result, logs = np.empty((len(gains), count), complex), np.empty((len(gains), count))
     pending, precision = list(range(len(gains))), bits + 139
     while pending:
-        with numbers.working_precision(precision):
+        with balls.working_precision(precision):
             rows = _in_newtons_basis(system, [gains[i] for i in pending]).tolist()
             last, again = precision > 16 * (bits + 256), []
             for i, row in zip(pending, rows):
@@ -75,29 +76,29 @@ def _in_newtons_basis(system: System, gains: list[acb_mat]) -> acb_mat:
     count, exact = len(system.poles), zip(system[:4], (0, 1, 1, 0))
     a, b, c, d = (padded(x, system.order, corner) for x, corner in exact)
     points = np.frompyfunc(acb, 1, 1)(3 * np.exp(2j * np.pi * np.arange(count) / count))
-    factors = np.subtract.outer(points, list(map(numbers.enclose, system.poles)))
+    factors = np.subtract.outer(points, list(map(balls.enclose, system.poles)))
     basis = np.hstack([factors[:, :1] * 0 + 1, factors]).cumprod(axis=1)
     values, transfer = transfer_function(a, b, c, points)
     if any(d.flat):
-        through, identity = numbers.enclose_matrix(d), acb_mat(len(d), len(d), 1)
+        through, identity = balls.enclose_matrix(d), acb_mat(len(d), len(d), 1)
         gains = [gain * (identity + through * gain).inv(nonstop=True) for gain in gains]
     if b.shape[1] > len(c):  # the smaller determinant is the same
         gains, transfer = [gain.transpose() for gain in gains], transfer.swapaxes(1, 2)
     loops, identity = (
-        list(map(numbers.from_objects, transfer)),
+        list(map(balls.from_objects, transfer)),
         acb_mat(min(d.shape), min(d.shape), 1),
     )
     differences = [
         [(identity + gain * loop).det() * x - y for loop, x, y in zip(loops, values, basis[:, -1])]
         for gain in gains
     ]
-    return acb_mat(differences) * numbers.from_objects(basis[:, :-1].T).inv(nonstop=True)
+    return acb_mat(differences) * balls.from_objects(basis[:, :-1].T).inv(nonstop=True)
 
 
-def _logarithms(balls: list[acb], doubles: np.ndarray) -> np.ndarray:
+def _logarithms(values: list[acb], doubles: np.ndarray) -> np.ndarray:
     if (abs(doubles) > 1e-290).all():
         return np.log2(abs(doubles))
-    return np.array([float(arb(abs(z).mid()).log_base(2)) if z != 0 else -np.inf for z in balls])
+    return np.array([float(arb(abs(z).mid()).log_base(2)) if z != 0 else -np.inf for z in values])
 
 
 def _sizes(gaps: np.ndarray, logs: np.ndarray) -> np.ndarray:

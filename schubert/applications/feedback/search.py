@@ -18,7 +18,7 @@ from schubert.applications.feedback.systems import System
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric import solver
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker
 from schubert.numeric.certification.fast import NOT_REAL, REAL
 from schubert.numeric.certification.prover import box_near, prove_ends
@@ -28,12 +28,12 @@ from schubert.numeric.homotopies.checker import solve_generic
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.homotopies.parameter import RANK_TUNING, Limit, RankStart
 from schubert.numeric.homotopies.unbalancing import in_arb, unbalanced
-from schubert.numeric.instances.planes import adjoint
 from schubert.numeric.instances.refinement import refine
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
 from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.planes import adjoint
 from schubert.numeric.spaces.sections import SectionEnclosures, balanced_section, forms_of
 from schubert.numeric.spaces.targets import RankTarget
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends
@@ -87,7 +87,7 @@ class _Ends:
 
     def first(self, index: int) -> acb_mat | None:
         """To some 25 digits, if double-doubles could do that."""
-        with numbers.working_precision(128):
+        with balls.working_precision(128):
             return self.balls[index].to_arb() if self.balls[index].is_accurate(20) else None
 
     def start(self, index: int) -> acb_mat:
@@ -97,9 +97,9 @@ class _Ends:
     def refined(self, index: int, bits: int) -> acb_mat:
         """By Newton's method."""
         basis = refine(self.target.exact, self.start(index), bits + 8)
-        with numbers.working_precision(bits + 64):
+        with balls.working_precision(bits + 64):
             error = arb(0, arb(2) ** -bits)
-            return numbers.from_objects(numbers.objects(basis) + acb(error, error))
+            return balls.from_objects(balls.objects(basis) + acb(error, error))
 
 
 def _enclosed(target: RankTarget, planes: np.ndarray) -> Balls:
@@ -197,7 +197,7 @@ class _Section:
             logs = np.log(self.realiser.volumes(ends.balls[chosen]))
         for bits in (256, 2048):
             for place in np.flatnonzero(np.isnan(logs)):
-                with suppress(ConvergenceError), numbers.working_precision(bits + 128):
+                with suppress(ConvergenceError), balls.working_precision(bits + 128):
                     volume = self.realiser.volume(ends.refined(chosen[place], bits))
                     logs[place] = float(volume.log()) if volume.rel_accuracy_bits() > 12 else np.nan
         return logs
@@ -224,7 +224,7 @@ class _Section:
 
     def _add_singular(self, result: Found, limit: Limit) -> None:
         curve, layout = unbalanced(self.target, limit.plane), self.loop.layout
-        with numbers.working_precision(256):
+        with balls.working_precision(256):
             gain = self.realiser.gain(curve)
         somewhere = np.kron(layout.monomials(np.array([[0.6, 0.8j]])), np.eye(layout.n))
         plane = somewhere @ limit.plane.astype(complex)[:, layout.active]
@@ -240,4 +240,4 @@ class _Section:
 
 
 def _size(gain: acb_mat) -> float:
-    return float(abs(numbers.doubles(gain)).max()) if gain[0, 0].is_finite() else np.inf
+    return float(abs(balls.doubles(gain)).max()) if gain[0, 0].is_finite() else np.inf

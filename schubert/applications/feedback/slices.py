@@ -10,12 +10,16 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.applications.feedback.systems import System
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.grassmannians import Curves
+from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.problems import Problem, problem_on
+from schubert.combinatorics.spaces.grassmannians import Curves
 from schubert.errors import LimitError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.gaussian import from_blocks, to_blocks
+from schubert.numeric.arithmetic.gaussian import (
+    from_blocks,
+    to_blocks,
+)
 from schubert.numeric.execution.sizes import refuse_large
 
 __all__ = ["Slice", "slice_of"]
@@ -45,7 +49,7 @@ class Slice(NamedTuple):
         padded = [np.pad(x.astype(float), (0, q)) for x in (self.offset, self.left, self.right)]
         for matrix in padded[1:]:
             matrix[len(matrix) - q :, matrix.shape[1] - q :] = np.eye(q)
-        return list(map(numbers.enclose_matrix, padded))
+        return list(map(balls.enclose_matrix, padded))
 
 
 def slice_of(system: System, rng: np.random.Generator) -> Slice:

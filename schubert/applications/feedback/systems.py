@@ -13,8 +13,12 @@ from schubert.applications.feedback.transfer_functions import realise
 from schubert.checks import integer, limits, listed, shown
 from schubert.errors import InputError
 from schubert.formats.systems import check_sizes
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.gaussian import from_blocks, to_blocks
+from schubert.numeric.arithmetic.gaussian import (
+    from_blocks,
+    to_blocks,
+)
 from schubert.numeric.instances.instance import read_matrix
 
 __all__ = ["System", "eigenvalues", "read_system", "scaled"]
@@ -239,12 +243,12 @@ def _exponents(
     sizes = [_exponent(a) + math.log2(radius)] if radius else []
     time, bits = round(max(sizes + [_exponent(poles)] * any(poles), default=0)), 128
     while True:
-        with numbers.working_precision(bits):
-            x, y, z = map(numbers.enclose_matrix, (a, b, c))
-            shift = acb_mat(*a.shape, 1) * numbers.enclose(
+        with balls.working_precision(bits):
+            x, y, z = map(balls.enclose_matrix, (a, b, c))
+            shift = acb_mat(*a.shape, 1) * balls.enclose(
                 _times(numbers.exact(1.9 + 1.3j), Fraction(2) ** time)
             )
-            values = numbers.objects(z * (shift - x).solve(y, nonstop=True))
+            values = balls.objects(z * (shift - x).solve(y, nonstop=True))
             logs = np.array([[float(w.abs_upper().log_base(2)) for w in row] for row in values])
             if all(w.is_finite() for w in values.flat):
                 break

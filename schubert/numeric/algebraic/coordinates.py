@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from schubert.combinatorics import pluecker
+from schubert.combinatorics.minors import pluecker
 from schubert.errors import ConvergenceError, InputError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.instances.geometry import in_chart
-from schubert.numeric.instances.planes import pivot_rows
 from schubert.numeric.solved import Solved
+from schubert.numeric.spaces.planes import pivot_rows
 
 __all__ = ["Chart", "chart_coordinates", "common_chart", "common_rows", "pluecker_coordinates"]
 
@@ -53,7 +54,7 @@ def common_chart(solved: Solved) -> Chart:
                 refined[index] = None
         if refined[index] is None:
             return False
-        with numbers.working_precision(numbers.bits_of(digits)):
+        with balls.working_precision(numbers.bits_of(digits)):
             minor = (acb_mat(top.tolist()) * refined[index]).det()
             return bool(abs(minor) > arb(10) ** (10 - digits))
 
@@ -100,12 +101,12 @@ def chart_coordinates(
         rows = tuple(pivot_rows(solved.planes[[index]], cuts)[0].tolist())
 
     def normalised(basis: acb_mat) -> list[acb]:
-        chosen, entries = list(rows or in_chart(basis.mid())[0]), numbers.objects(basis)
+        chosen, entries = list(rows or in_chart(basis.mid())[0]), balls.objects(basis)
         found = entries.copy()
         for a, b in pairwise((0, *cuts)):
-            inverse = numbers.from_objects(entries[chosen[:b], :b]).inv(nonstop=True)
-            found[:, a:b] = numbers.objects(numbers.from_objects(entries[:, :b]) * inverse)[:, a:]
-            found[chosen[:b], a:b] = numbers.objects(acb_mat(b, b, 1))[:, a:]
+            inverse = balls.from_objects(entries[chosen[:b], :b]).inv(nonstop=True)
+            found[:, a:b] = balls.objects(balls.from_objects(entries[:, :b]) * inverse)[:, a:]
+            found[chosen[:b], a:b] = balls.objects(acb_mat(b, b, 1))[:, a:]
         return found.ravel().tolist()
 
     values, k = _accurately(solved, index, digits, normalised), solved.problem.k
@@ -118,7 +119,7 @@ def pluecker_coordinates(solved: Solved, index: int, k: int, digits: int) -> lis
     """The minors of a solution's first k columns, the largest being 1, to so many places."""
 
     def normalised(basis: acb_mat) -> list[acb]:
-        minors = pluecker.minors(numbers.objects(basis)[None, :, :k])[0].tolist()
+        minors = pluecker.minors(balls.objects(basis)[None, :, :k])[0].tolist()
         largest = max(minors, key=lambda z: round(float(abs(z).mid()), 9))
         return [acb(1) if z is largest else z / largest for z in minors]
 
@@ -136,12 +137,12 @@ def _accurately(
     for extra in (64, 2 * loss + 512):
         plane, bits = solved.best(index), numbers.bits_of(digits) + extra
         bits = 80 if multiple else max(bits, numbers.precision_of(plane) - 16)
-        with numbers.working_precision(bits + 64):
-            basis = numbers.enclose_matrix(plane) if multiple else None
+        with balls.working_precision(bits + 64):
+            basis = balls.enclose_matrix(plane) if multiple else None
         basis = solved.refined(index, int(bits / 3.3)) if basis is None else basis
-        with numbers.working_precision(bits + 64):
+        with balls.working_precision(bits + 64):
             error = arb(0, arb(2) ** -bits)
             values = function(acb_mat([[z + acb(error, error) for z in r] for r in basis.tolist()]))
-            if numbers.is_accurate(acb_mat([values]), numbers.bits_of(digits + 1)):
+            if balls.is_accurate(acb_mat([values]), numbers.bits_of(digits + 1)):
                 return [acb(*(0 if x.contains(0) else x for x in (z.real, z.imag))) for z in values]
     return None

@@ -17,11 +17,13 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, fmpq_mat, fmpz_poly
 
 from schubert.checks import limits
-from schubert.combinatorics.brackets import corners
+from schubert.combinatorics.classes.brackets import corners
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.algebraic.coordinates import Chart, common_chart
 from schubert.numeric.algebraic.substitution import solves
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.gaussian import rational_span
 from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import newton
@@ -47,14 +49,14 @@ class Representation(NamedTuple):
 
 def estimated_digits(instance: Instance) -> int:
     """About the digits of a coefficient of the eliminant; or an error if it is out of reach."""
-    if not instance.is_real or any(numbers.rational_span(m) is None for m in _used(instance)):
+    if not instance.is_real or any(rational_span(m) is None for m in _used(instance)):
         raise InputError(
             "exact solutions need rational flags, or complex rational ones in conjugate pairs"
         )
     problem = instance.problem
     limits.enforce("eliminant", problem.count() ** 2, "the eliminant would have over {} digits")
     heights = (
-        _height(numbers.rational_span(matrix[:, :size]))
+        _height(rational_span(matrix[:, :size]))
         for omega, matrix in zip(problem.conditions, _used(instance))
         for _, size in corners(omega)
     )
@@ -70,7 +72,7 @@ def represent(solved: Solved) -> Representation:
     # A fraction is recognised from twice its digits. Special flags need fewer than the estimate.
     for share in (1 / 8, 1 / 2, *(2.1 * 1.5**i for i in range(99))):
         bits = 256 + numbers.bits_of(_within_limit(len(solved), int(digits * share / 2)) * 2)
-        with numbers.working_precision(bits + 64):
+        with balls.working_precision(bits + 64):
             found = _recognised(chart, points.at(bits))
         if found and solves(solved.instance, chart.basis, *found[1:5]):
             return found
@@ -88,8 +90,8 @@ class _Points:
 
     def at(self, bits: int) -> list[list[acb]]:
         """Balls that very likely hold the coordinates of each solution, column by column."""
-        bits = max(bits, self._bits or max(map(numbers.bits_in, self._planes)))
-        with numbers.working_precision(bits + 4 * self._exact.change.loss + 64):
+        bits = max(bits, self._bits or max(map(balls.bits_in, self._planes)))
+        with balls.working_precision(bits + 4 * self._exact.change.loss + 64):
             back = acb_mat(self._inverse) * self._exact.change.matrix().inv()
             points: list[list[acb]] = []
             for index, partner in enumerate(self._partners):
@@ -139,7 +141,7 @@ def _recognised(chart: Chart, points: list[list[acb]]) -> Representation | None:
         [int((z.real * scale).unique_fmpz()) for z in row] for row in (monic, *sums)
     )
     content, derivative = math.gcd(*whole), fmpz_poly(whole).derivative().coeffs()
-    near = numbers.midpoints(acb_mat([roots]))[0].tolist()
+    near = balls.midpoints(acb_mat([roots]))[0].tolist()
     eliminant = [c // content for c in whole]
     return Representation(chart, weights, eliminant, numerators, list(map(int, derivative)), near)
 
@@ -168,8 +170,8 @@ def _denominator(values: Iterable[acb], scale: int) -> int | None:
         if not (x.is_finite() and x.rad() < 2.0**-64):
             return None
         if x.unique_fmpz() is None:
-            bound = math.isqrt(int(1 / numbers.dyadic(x.rad() + arb(2) ** -(10**7))) >> 64)
-            scale *= numbers.dyadic(x).limit_denominator(max(bound, 1)).denominator
+            bound = math.isqrt(int(1 / balls.dyadic(x.rad() + arb(2) ** -(10**7))) >> 64)
+            scale *= balls.dyadic(x).limit_denominator(max(bound, 1)).denominator
             if (z.real * scale).unique_fmpz() is None:
                 return None
     return scale if all((z.real * scale).unique_fmpz() is not None for z in values) else None

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import fmpz_poly
 
-from schubert.combinatorics.laplace import maximal_minors
+from schubert.combinatorics.minors.laplace import maximal_minors
 from schubert.numeric.arithmetic.exact import rational_parts
 from schubert.numeric.instances.instance import Instance
 

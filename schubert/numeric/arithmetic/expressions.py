@@ -8,16 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from schubert.numeric.arithmetic.exact import (
-    Exact,
-    Expression,
-    bits_of,
-    dyadic,
-    enclose,
-    exact,
-    height,
-    working_precision,
-)
+from schubert.numeric.arithmetic.balls import dyadic, enclose, working_precision
+from schubert.numeric.arithmetic.exact import Exact, Expression, bits_of, exact, height
 from schubert.numeric.arithmetic.roots import real_position
 
 if TYPE_CHECKING:

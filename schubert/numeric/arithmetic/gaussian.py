@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from schubert.numeric.arithmetic.exact import gaussian, rational_parts
 
-__all__ = ["from_blocks", "is_rational", "to_blocks"]
+__all__ = ["from_blocks", "is_rational", "rational_rank", "rational_span", "to_blocks"]
 
 
 def is_rational(matrix: np.ndarray) -> bool:
@@ -31,3 +31,22 @@ def from_blocks(blocks: fmpq_mat) -> np.ndarray:
     entries = [Fraction(int(x.p), int(x.q)) for x in blocks.entries()[::2]]
     pairs = np.array(entries, object).reshape(shape[0], 2, shape[1])
     return np.frompyfunc(gaussian, 2, 1)(pairs[:, 0], pairs[:, 1])
+
+
+def rational_span(matrix: np.ndarray) -> fmpq_mat | None:
+    """Rows that span, over Q, the columns and i times the columns; None unless all is rational."""
+    parts = [rational_parts(z) for z in matrix.T.flat]
+    if None in parts:
+        return None
+    pairs = [(fmpq(*a.as_integer_ratio()), fmpq(*b.as_integer_ratio())) for a, b in parts]  # type: ignore[misc]
+    entries = [x for pair in pairs for x in pair] + [x for a, b in pairs for x in (-b, a)]
+    return fmpq_mat(2 * matrix.shape[1], 2 * len(matrix), entries)
+
+
+def rational_rank(matrix: np.ndarray) -> int | None:
+    """The rank of an exact matrix, if its entries have rational parts."""
+    entries = matrix.ravel().tolist()
+    if all(type(z) is Fraction for z in entries):
+        return int(fmpq_mat(*matrix.shape, [fmpq(*z.as_integer_ratio()) for z in entries]).rank())
+    span = rational_span(matrix)
+    return None if span is None else int(span.rank()) // 2

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat, arb
 
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
+from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.certification.boxes import Box
 from schubert.numeric.instances.enclosures import Equations, Exactly
 from schubert.numeric.instances.geometry import Geometry
@@ -113,8 +114,8 @@ def distance_to(plane: np.ndarray, exact: Exactly, enclosure: Enclosure) -> arb:
     """A bound on the sine of the largest angle between a plane and the enclosed solution."""
     bits = min(enclosure.box.bits, 1024) + numbers.precision_of(plane) + 4 * exact.change.loss
     with working_precision(bits):
-        given = numbers.orthonormal(_conditioned(enclose_matrix(plane)))
-        solution = numbers.orthonormal(
+        given = linalg.orthonormal(_conditioned(enclose_matrix(plane)))
+        solution = linalg.orthonormal(
             exact.geometry.lowered(in_users_coordinates(exact, enclosure))
         )
         outside = given - projection(given, solution, exact.geometry.shown_cuts)
@@ -131,9 +132,9 @@ def rounded_up(bound: arb) -> float:
 
 def _conditioned(basis: acb_mat) -> acb_mat:
     """Other balls around the same spans of the first columns, which are nearly orthonormal."""
-    triangle = (numbers.orthonormal(basis.mid()).conjugate().transpose() * basis).mid()
-    inverse = numbers.objects(triangle.inv(nonstop=True).mid())
+    triangle = (linalg.orthonormal(basis.mid()).conjugate().transpose() * basis).mid()
+    inverse = balls.objects(triangle.inv(nonstop=True).mid())
     finite = all(z.is_finite() for z in inverse.flat) and not any(
         z.is_zero() for z in inverse.diagonal()
     )
-    return basis * numbers.from_objects(np.triu(inverse)) if finite else basis
+    return basis * balls.from_objects(np.triu(inverse)) if finite else basis

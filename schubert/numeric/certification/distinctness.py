@@ -12,11 +12,11 @@ from functools import cache
 
 import numpy as np
 
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.certification.checker import Enclosure
-from schubert.numeric.instances.planes import weights
 from schubert.numeric.instances.refinement import projection
 from schubert.numeric.simd.ball_arrays import Balls, upwards
+from schubert.numeric.spaces.planes import weights
 
 __all__ = ["key_of", "keys_of", "repetitions"]
 
@@ -30,11 +30,11 @@ def keys_of(planes: Balls, cuts: tuple[int, ...]) -> np.ndarray:
 
 def key_of(enclosure: Enclosure, cuts: tuple[int, ...]) -> np.ndarray:
     """The same for one of Arb's enclosures."""
-    with numbers.working_precision(192):
-        basis = numbers.orthonormal(enclosure.matrix)
-        probes = numbers.enclose_matrix(_probes(basis.nrows())) * basis
+    with balls.working_precision(192):
+        basis = linalg.orthonormal(enclosure.matrix)
+        probes = balls.enclose_matrix(_probes(basis.nrows())) * basis
         key = (
-            probes * numbers.enclose_matrix(np.diag(weights(cuts))) * probes.conjugate().transpose()
+            probes * balls.enclose_matrix(np.diag(weights(cuts))) * probes.conjugate().transpose()
         )[0, 1]
     return _rows(Balls.enclosing(np.array([key], object)))[0]
 
@@ -77,8 +77,8 @@ def _crowds(among: np.ndarray, low: np.ndarray, high: np.ndarray) -> Iterator[np
 
 def _differ(a: Enclosure, b: Enclosure, cuts: tuple[int, ...]) -> bool:
     """If the planes are equal, B is its own projection to A."""
-    with numbers.working_precision(max(a.box.bits, b.box.bits)):
-        difference = b.matrix - projection(b.matrix, numbers.orthonormal(a.matrix), cuts)
+    with balls.working_precision(max(a.box.bits, b.box.bits)):
+        difference = b.matrix - projection(b.matrix, linalg.orthonormal(a.matrix), cuts)
         return any(z.is_finite() and not z.contains(0) for z in difference.entries())
 
 

@@ -11,11 +11,11 @@ from schubert.numeric.certification.boxes import NO_BOX
 from schubert.numeric.certification.distinctness import keys_of
 from schubert.numeric.instances.balanced import Target
 from schubert.numeric.instances.geometry import Geometry
-from schubert.numeric.instances.planes import nesting
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls, upwards
 from schubert.numeric.simd.formulas import Kind
 from schubert.numeric.simd.lanes import BALL, DOUBLE_DOUBLE_BALL
+from schubert.numeric.spaces.planes import nesting
 
 __all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts"]
 

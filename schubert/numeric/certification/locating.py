@@ -6,7 +6,7 @@ from flint import acb_mat, arb
 
 from schubert.checks import limits
 from schubert.errors import ConvergenceError
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker
 from schubert.numeric.certification.boxes import Box
 from schubert.numeric.certification.checker import Enclosure
@@ -19,7 +19,7 @@ __all__ = ["located", "proved_digits"]
 def located(exact: Exactly, box: Box, known: Enclosure | None = None) -> Enclosure:
     """The solution of a box that has passed, and a box of the user's that holds no other."""
     found = _in_users_chart(exact, box, known)
-    with numbers.working_precision(found.box.bits):
+    with balls.working_precision(found.box.bits):
         rows, matrix = exact.geometry.displayed(found.box.chart, found.matrix)
     return Enclosure(found.box._replace(chart=rows), matrix, found.real)
 
@@ -30,7 +30,7 @@ def _in_users_chart(exact: Exactly, box: Box, known: Enclosure | None) -> Enclos
         return tight
     bits = box.bits
     while bits < 8 * limits.digits:
-        with numbers.working_precision(bits + 4 * exact.change.loss):
+        with balls.working_precision(bits + 4 * exact.change.loss):
             if tight and (found := _located(exact, box, tight, depth)):
                 return found
             depth, bits = depth + bits // 4, 2 * bits
@@ -41,7 +41,7 @@ def _in_users_chart(exact: Exactly, box: Box, known: Enclosure | None) -> Enclos
 
 def proved_digits(enclosure: Enclosure) -> int:
     """The decimal places to which every midpoint is right."""
-    with numbers.working_precision(64):
+    with balls.working_precision(64):
         radius = max(z.rad() for z in enclosure.matrix.entries()) * 2
         places = (-radius.log_base(10)).lower().floor() if radius else arb(limits.digits)
         return max(int(places.unique_fmpz()), 0)
@@ -57,7 +57,7 @@ def _located(exact: Exactly, box: Box, tight: Enclosure, depth: int) -> Enclosur
         return None
     if tight.real:
         x = acb_mat(x.real)
-    own = Box(chart, numbers.midpoints(x).reshape(x.nrows(), x.ncols()), depth, bits)
+    own = Box(chart, balls.midpoints(x).reshape(x.nrows(), x.ncols()), depth, bits)
     matrix = exact.geometry.chart_matrix(chart, x.entries())
     alone = checker.is_inside(
         exact.geometry, exact.change.matrix() * checker.box_matrix(exact.geometry, own), box

@@ -10,7 +10,7 @@ import numpy as np
 
 from schubert.caching import cached_property
 from schubert.combinatorics.relaxation import weakening
-from schubert.numeric.arithmetic.exact import working_precision
+from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
 from schubert.numeric.certification.checker import Enclosure

@@ -12,6 +12,7 @@ from flint import acb_mat, arb
 from schubert.checks import limits
 from schubert.errors import ConvergenceError
 from schubert.numeric import solver
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Box
@@ -142,14 +143,14 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> s
     """Record a proof for one plane, or return the reason why there is none."""
     exact, plane = planes.coordinates.exact, planes.best(index)
     try:
-        with numbers.working_precision(100 + numbers.precision_of(plane)):
-            in_chart(numbers.enclose_matrix(plane))
+        with balls.working_precision(100 + numbers.precision_of(plane)):
+            in_chart(balls.enclose_matrix(plane))
     except ZeroDivisionError:
         return "its columns are not independent"
     start, found, distance = planes.start(index), None, arb("inf")
     most = numbers.bits_of(min(limits.digits, 8 * (60 + 4 * planes.instance.height)))
-    with numbers.working_precision(64):
-        allowed = numbers.enclose(numbers.exact(tolerance)).real.lower()
+    with balls.working_precision(64):
+        allowed = balls.enclose(numbers.exact(tolerance)).real.lower()
         needed = 2 * exact.change.loss - int(allowed.log_base(2).mid().floor().unique_fmpz())
     bits = max(128, 64 * (needed // 64 + 2))
     while bits <= max(most, 2 * needed) or found is None:
@@ -183,7 +184,7 @@ def _deepen(findings: Findings, exact: Exactly, digits: int, progress: Reporter)
             box, found = findings.boxes[index], None
             depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
             for spare in (192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)):
-                with numbers.working_precision(depth + spare):
+                with balls.working_precision(depth + spare):
                     start = checker.box_matrix(exact.geometry, box).mid()
                     found = checker.check(exact, box_near(exact, start, depth + spare, depth))
                     if (
@@ -202,15 +203,15 @@ def box_near(exact: Exactly, start: acb_mat, bits: int, depth: int | None = None
     """A box around the solution that Newton's method finds from a balanced plane."""
     chart, x = newton(exact, start, bits)
     depth = depth or 2 * bits // 3
-    with numbers.working_precision(bits):
+    with balls.working_precision(bits):
         bound = arb(2) ** -(depth + 2)
         if exact.instance.is_real and all(abs(z.imag) < bound for z in x.entries()):
             x = acb_mat(x.real)
-        return Box(chart, numbers.midpoints(x * 1).reshape(x.nrows(), x.ncols()), depth, bits)
+        return Box(chart, balls.midpoints(x * 1).reshape(x.nrows(), x.ncols()), depth, bits)
 
 
 def _too_far(distance: arb, tolerance: Any) -> str:
     return (
-        f"it is up to {numbers.scientific(distance)} from the solution that it leads to, past the "
-        f"tolerance {numbers.scientific(tolerance)}"
+        f"it is up to {balls.scientific(distance)} from the solution that it leads to, past the "
+        f"tolerance {balls.scientific(tolerance)}"
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
 from schubert.numeric.certification.checker import TOLERANCE
@@ -89,7 +89,7 @@ def _recheck_in_arb(findings: Findings, exact: Exactly, claim: Claim, index: int
     distances = [checker.distance_to(plane, exact, found) for plane in versions]
     for distance in distances:
         if not distance <= TOLERANCE:
-            return f"it is up to {numbers.scientific(distance)} from the solution in its box"
+            return f"it is up to {balls.scientific(distance)} from the solution in its box"
     findings.record(index, found, checker.rounded_up(distances[0]))
     return None
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.boards import red_of
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.schedules import Node
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.games.boards import red_of
+from schubert.combinatorics.games.schedules import Node
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Homotopy, Tuning, gathered
 

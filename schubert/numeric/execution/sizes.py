@@ -11,8 +11,7 @@ __all__ = ["refuse_large"]
 def refuse_large(problem: Problem) -> None:
     """Refuse a problem whose solve would not fit in memory, first on a bound that takes no time."""
     # The boards that are still needed and the ends of a wave come to a few times the answer.
-    degree = problem.space.degree  # a curve's matrix also has its coefficients, and some multiples
-    each = 5 * (16 * problem.n * problem.k * (4 * (degree // problem.k + 2) if degree else 1) + 32)
+    each = 5 * (16 * problem.space.entries_per_solution() + 32)
     what = f"solving {problem} would need {{}} bytes of memory"
     advice = "It can still be counted. "
     limits.enforce(

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.boards import Checkerboard, red_of
-from schubert.combinatorics.brackets import Bracket, transposed
+from schubert.combinatorics.classes.brackets import Bracket, transposed
+from schubert.combinatorics.games.boards import Checkerboard, red_of
+from schubert.combinatorics.games.schedules import Level, Task, schedule
 from schubert.combinatorics.problems import Problem
-from schubert.combinatorics.schedules import Level, Task, schedule
 from schubert.numeric.execution.resuming import TOP, SavedClimb, kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
-from schubert.numeric.instances.planes import OFF, adjoint, coincidences, complements, haar
+from schubert.numeric.spaces.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning
 
 __all__ = ["Generic", "solve_generic"]

@@ -18,8 +18,8 @@ from schubert.checks import limits
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.resuming import track_in_slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.planes import coincidences, outside
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import coincidences, outside
 from schubert.numeric.tracking import charts, double_double
 from schubert.numeric.tracking.paths import (
     ARRIVED,

@@ -17,9 +17,9 @@ import numpy as np
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.planes import fingerprints
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.models import model_of
+from schubert.numeric.spaces.planes import fingerprints
 from schubert.numeric.spaces.plans import Plan, plan_of
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
 from schubert.numeric.tracking.rank_homotopy import RankHomotopy

@@ -11,16 +11,16 @@ import numpy as np
 
 from schubert.caching import cached_property
 from schubert.checks import limits
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
 from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.forms import hypersurfaces, minors_for
-from schubert.numeric.instances.planes import OFF, fingerprints, nearest_basis
 from schubert.numeric.spaces.embeddings import forms_of
 from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.planes import OFF, fingerprints, nearest_basis
 from schubert.numeric.spaces.targets import RankTarget
 from schubert.numeric.tracking.paths import (
     ARRIVED,

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.boards import Checkerboard, Move
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.schedules import Level, Task
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.games.boards import Checkerboard, Move
+from schubert.combinatorics.games.schedules import Level, Task
 from schubert.errors import ConvergenceError
-from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.spaces.planes import adjoint
 from schubert.numeric.tracking import compiled
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Tuning
 

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.brackets import corners
-from schubert.combinatorics.laplace import maximal_minors
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.combinatorics.classes.brackets import corners
+from schubert.combinatorics.minors.laplace import maximal_minors
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
 from schubert.numeric.arithmetic.series import Series
-from schubert.numeric.instances.planes import Rank
+from schubert.numeric.spaces.planes import Rank
 from schubert.numeric.tracking import charts
 from schubert.numeric.tracking.paths import Conditions
 from schubert.numeric.tracking.rank_coordinates import RankCoordinates
@@ -95,8 +95,8 @@ def _on_other_space(homotopy: RankHomotopy, plane: np.ndarray, mp: Any) -> _Loca
     *moved, still = model.matrices(chart.repeat(len(units), 0), units)[..., model.active]
     places = [[(i, j, int(y[i, j])) for i, j in np.argwhere(y != still)] for y in moved]
 
-    def converted(balls: np.ndarray) -> np.ndarray:
-        return numbers.multiprecision(numbers.from_objects(balls), mp)
+    def converted(array: np.ndarray) -> np.ndarray:
+        return balls.multiprecision(balls.from_objects(array), mp)
 
     ranks = [rank._replace(rows=converted(rank.rows)) for rank in plan.ranks(exact.rows(mp.prec))]
     forms = exact.linear_forms(mp.prec)

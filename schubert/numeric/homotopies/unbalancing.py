@@ -10,6 +10,7 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
@@ -28,7 +29,7 @@ _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times to
 
 def unbalanced(target: Target, plane: np.ndarray) -> acb_mat:
     """A plane of mpmath numbers in the user's coordinates, with all its digits."""
-    with numbers.working_precision(_bits(plane) + 16):
+    with balls.working_precision(_bits(plane) + 16):
         chart, x = target.geometry.in_chart(in_arb(plane))
         basis = target.geometry.chart_matrix(chart, x.mid().entries())
     return target.change.out_of(basis, _bits(plane))
@@ -65,8 +66,8 @@ def regular_planes(
     with run.progress.phase("refining in Arb", len(pending), "solutions") as advance:
         for index in pending.tolist():
             try:
-                balls = _accurate(target, ends.precise.get(index, ends.planes[index]))
-                planes[index], precise[index] = numbers.doubles(balls), numbers.midpoints(balls)
+                basis = _accurate(target, ends.precise.get(index, ends.planes[index]))
+                planes[index], precise[index] = balls.doubles(basis), balls.midpoints(basis)
             except ConvergenceError:
                 planes[index] = np.nan
             advance(1)
@@ -120,9 +121,9 @@ def _accurate(target: Target, plane: np.ndarray) -> acb_mat:
 
 def in_arb(plane: np.ndarray) -> acb_mat:
     """A plane of doubles or of mpmath numbers, with all its digits."""
-    with numbers.working_precision(_bits(plane)):
+    with balls.working_precision(_bits(plane)):
         exact = numbers.exact_matrix(plane) if plane.dtype == object else plane
-        return numbers.enclose_matrix(exact).mid()
+        return balls.enclose_matrix(exact).mid()
 
 
 def _bits(plane: np.ndarray) -> int:

@@ -10,16 +10,17 @@ from flint import acb, arb
 
 from schubert.caching import cached_property
 from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.enclosures import Enclosures, Exactly
 from schubert.numeric.instances.forms import hypersurfaces
 from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.planes import adjoint, complements
 from schubert.numeric.instances.refinement import newton
 from schubert.numeric.kernel.systems import System, system_of
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import adjoint, complements
 
 __all__ = ["Balanced", "Subspaces", "Target"]
 
@@ -102,7 +103,7 @@ class Target:
         """
         digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
         bits = numbers.bits_of(digits)
-        with numbers.working_precision(bits):
+        with balls.working_precision(bits):
             try:
                 chart, x = newton(self.exact, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
                 # Nor is a solution regular at which a pivot vanishes.
@@ -112,10 +113,10 @@ class Target:
                 system.values(system.freeze(near.mid(), chart), near)
             except (ConvergenceError, ZeroDivisionError):
                 return None
-            basis = numbers.orthonormal(self.geometry.chart_matrix(chart, x.entries()))
+            basis = linalg.orthonormal(self.geometry.chart_matrix(chart, x.entries()))
         from schubert.numeric.arithmetic.multiprecision import context_of
 
-        return numbers.multiprecision(basis, context_of(digits))
+        return balls.multiprecision(basis, context_of(digits))
 
 
 class Balanced(Target):
@@ -174,11 +175,11 @@ class Balanced(Target):
     def inverses_in(self, context: Any) -> np.ndarray:
         """`inverses` in the numbers of an mpmath context."""
         inverses = self.exact.inverses(context.prec)
-        return np.array([numbers.multiprecision(inverse, context) for inverse in inverses])
+        return np.array([balls.multiprecision(inverse, context) for inverse in inverses])
 
     def forms_in(self, context: Any) -> np.ndarray:
         """`forms` likewise."""
-        return numbers.multiprecision(self.exact.forms(context.prec), context)
+        return balls.multiprecision(self.exact.forms(context.prec), context)
 
     def _balls(self, limbs: int, with_forms: bool) -> tuple[Balls, Balls | None]:
         if (limbs, with_forms) not in self._enclosed:

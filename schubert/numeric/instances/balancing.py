@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.grassmannians import incidences
+from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.numeric.arithmetic.frozen_draws import FrozenGenerator
 from schubert.numeric.instances.balanced import Balanced, Subspaces
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.isotropy import form
+from schubert.numeric.spaces.isotropy import form
 
 __all__ = ["VERSION_1", "Method", "Subject", "balance", "balancing_factors", "weights_of"]
 

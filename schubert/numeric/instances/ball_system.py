@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.combinatorics import pluecker
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.classes.brackets import Bracket, corners
+from schubert.combinatorics.minors import pluecker
 
 __all__ = ["BallSystem", "chart_matrix"]
 

@@ -13,8 +13,8 @@ from flint import acb, acb_mat, arb, fmpz_mat
 
 from schubert.caching import cached_property
 from schubert.errors import InputError
-from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.simd.ball_arrays import Balls
 
 __all__ = ["Change", "Transport"]
@@ -99,12 +99,12 @@ class Change:
     def into(self, plane: np.ndarray, bits: int = 53) -> acb_mat:
         """An orthonormal basis, in the new coordinates, of an exact plane or one of doubles."""
         with working_precision(bits + 2 * self.loss + 64):
-            return numbers.orthonormal((self.matrix() * enclose_matrix(plane)).mid()).mid()
+            return linalg.orthonormal((self.matrix() * enclose_matrix(plane)).mid()).mid()
 
     def out_of(self, plane: acb_mat, bits: int = 53) -> acb_mat:
         """An orthonormal basis in the user's coordinates, with all of the plane's `bits` kept."""
         with working_precision(bits + 3 * self.loss + 64):
-            basis = numbers.orthonormal(self.matrix().solve(plane, algorithm="approx").mid())
+            basis = linalg.orthonormal(self.matrix().solve(plane, algorithm="approx").mid())
         with working_precision(bits + self.loss + 8):
             return (basis * 1).mid()
 
@@ -140,7 +140,7 @@ class Change:
         """Gaussian elimination with complete pivoting gives the two factors."""
         if self.loss < 8:
             return Transport(None, Balls.from_arb(matrix), self.cuts)
-        rest, n = numbers.objects(matrix), matrix.nrows()
+        rest, n = balls.objects(matrix), matrix.nrows()
         outer, inner = np.empty((2, n, n), object)
         for s in range(n):
             sizes = [abs(z).mid() if z.is_finite() else arb(0) for z in rest.flat]

@@ -8,16 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.grassmannians import incidences
-from schubert.numeric.arithmetic.exact import (
-    Exact,
-    Expression,
-    enclose_well,
-    fold,
-    gaussian,
-    rational_parts,
-    rational_span,
-)
+from schubert.combinatorics.spaces.grassmannians import incidences
+from schubert.numeric.arithmetic.balls import enclose_well
+from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
+from schubert.numeric.arithmetic.gaussian import rational_span
 
 __all__ = ["is_real"]
 

@@ -9,14 +9,14 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.caching import cached_property
-from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.forms import Minors, hypersurfaces, minors_for
 from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.planes import adjoint, complements
+from schubert.numeric.spaces.planes import adjoint, complements
 
 __all__ = ["Enclosures", "Equations", "Exactly"]
 
@@ -82,9 +82,7 @@ class Enclosures:
         """The inverses of nearly unitary bases of the flags, with radii below 2^-bits."""
         if bits not in self._inverses:
             if self._match is None:
-                thin = [
-                    numbers.doubles(self.subspace(i, 64)) for i in range(len(self.instance.used))
-                ]
+                thin = [balls.doubles(self.subspace(i, 64)) for i in range(len(self.instance.used))]
                 self._match = adjoint(np.array([np.hstack([q, complements(q)]) for q in thin]))
             self._inverses[bits] = [self._inverse(i, bits) for i in range(len(self._match))]
         return self._inverses[bits]
@@ -125,7 +123,7 @@ class Enclosures:
                     both[j + 1 :, j + 1 :] -= np.outer(
                         both[j + 1 :, j] / both[j, j], both[j, j + 1 :]
                     )
-                if numbers.is_accurate(
+                if balls.is_accurate(
                     inverse := acb_mat(both[:, columns.shape[1] :].tolist()), bits
                 ):
                     return inverse
@@ -145,9 +143,9 @@ class Enclosures:
         while extra <= _DEPENDENT:
             inverses = np.array([m.tolist() for m in self.inverses(bits + extra)], object)
             with working_precision(bits + extra):
-                columns = numbers.orthonormal(acb_mat(minors.forms(inverses).T.tolist()))
+                columns = linalg.orthonormal(acb_mat(minors.forms(inverses).T.tolist()))
                 forms = acb_mat(columns.transpose().tolist()[-minors.last :])
-                if numbers.is_accurate(forms, bits):
+                if balls.is_accurate(forms, bits):
                     return forms
             extra *= 4
         return None

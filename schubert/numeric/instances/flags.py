@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from schubert.checks import listed, shown
-from schubert.combinatorics.brackets import ambient_dimension
+from schubert.combinatorics.classes.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
-from schubert.combinatorics.spaces import Space, Variety, as_space
+from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import (
     exact,
@@ -21,8 +21,8 @@ from schubert.numeric.arithmetic.exact import (
 )
 from schubert.numeric.arithmetic.expressions import complex_number, to_sympy
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.instances.curves import read_point
-from schubert.numeric.instances.isotropy import form, haar_isometries
+from schubert.numeric.spaces.isotropy import form, haar_isometries
+from schubert.numeric.spaces.layouts import read_point
 
 if TYPE_CHECKING:
     import sympy
@@ -74,8 +74,7 @@ def osculating_flag(t: Any, n: int | Space | str) -> sympy.ImmutableMatrix:
         point, places = sympy.S.One, [(i, n - 1 - i, 1, 0) for i in range(n)]
     else:
         places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
-    if space and space.sign:
-        scales = [Fraction((-1) ** max(i - n // 2, 0), math.factorial(i)) for i in range(n)]
+    if space and (scales := space.curve_scales()):
         places = [(i, j, c * scales[i], e) for i, j, c, e in places]
     return _monomials([point], (n, n), places)
 
@@ -109,8 +108,8 @@ def secant_flag(points: Iterable[Any], n: int | Space | str) -> sympy.ImmutableM
     [0, 0, 1]])
     """
     (n, space), values = _ambient(n), [_point(t) for t in listed(points, "the points")]
-    if space and space.sign:
-        raise InputError(f"secant flags are not isotropic, so {space} has none")
+    if space:
+        space.check_secants()
     if not 0 < len(set(values)) == len(values) <= n:
         raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(values)}")
     places = [(i, j, 1, i) for j in range(len(values)) for i in range(n)]

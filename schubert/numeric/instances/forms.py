@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics import pluecker
+from schubert.combinatorics.minors import pluecker
 from schubert.combinatorics.problems import Problem
-from schubert.numeric.instances.planes import adjoint
+from schubert.numeric.spaces.planes import adjoint
 
 __all__ = ["Minors", "hypersurfaces", "minors_for"]
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances.ball_system import chart_matrix
-from schubert.numeric.instances.planes import best_charts
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import best_charts
 
 __all__ = ["Geometry", "in_chart"]
 
@@ -79,7 +79,7 @@ def in_chart(plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
 
     Raises ZeroDivisionError unless the columns are proved independent.
     """
-    basis, chart = numbers.doubles(numbers.orthonormal(plane)), []
+    basis, chart = balls.doubles(linalg.orthonormal(plane)), []
     if not np.isfinite(basis).all():
         raise ZeroDivisionError
     for _ in range(plane.ncols()):

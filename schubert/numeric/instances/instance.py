@@ -14,15 +14,17 @@ from flint import acb_mat
 
 from schubert.caching import cached_property
 from schubert.checks import listed
-from schubert.combinatorics.grassmannians import incidences
 from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.exact import enclose_matrix, working_precision
+from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
+from schubert.numeric.arithmetic.gaussian import rational_rank
 from schubert.numeric.instances.conjugation import is_real
-from schubert.numeric.instances.curves import Layout, read_points
-from schubert.numeric.instances.isotropy import form, read_isotropic, whole_flag
-from schubert.numeric.instances.planes import Rank, adjoint, complements, rank_residuals
+from schubert.numeric.spaces.isotropy import form, read_isotropic, whole_flag
+from schubert.numeric.spaces.layouts import Layout, read_points
+from schubert.numeric.spaces.planes import Rank, adjoint, complements, rank_residuals
 
 __all__ = [
     "Instance",
@@ -94,7 +96,7 @@ class Instance:
     @cached_property
     def unitary(self) -> np.ndarray:
         """The flags, orthonormalised from the exact input and then rounded to doubles."""
-        flags = [numbers.doubles(self.orthonormal(i, m, 64)) for i, m in enumerate(self.matrices)]
+        flags = [balls.doubles(self.orthonormal(i, m, 64)) for i, m in enumerate(self.matrices)]
         if sign := self.problem.space.sign:
             half = self.problem.k
             flags = [whole_flag(flag, sign) if flag.shape[1] <= half else flag for flag in flags]
@@ -115,7 +117,7 @@ class Instance:
         space, inverses = self.problem.space, adjoint(self.unitary)
         if self.points is not None:
             columns = [self.orthonormal(i, p[:, None], 64) for i, p in enumerate(self.points)]
-            monomials = self.layout.monomials(np.hstack(list(map(numbers.doubles, columns))).T)
+            monomials = self.layout.monomials(np.hstack(list(map(balls.doubles, columns))).T)
             inverses = np.array(list(map(np.kron, monomials, inverses)))
         ranks = [
             Rank(inverses[c, j:], a, a - d)
@@ -151,8 +153,8 @@ class Instance:
         while True:
             with working_precision(precision):
                 flag = enclose_matrix(columns)
-                flag = numbers.orthonormal(flag if change is None else change() * flag)
-                if numbers.is_accurate(flag, bits):
+                flag = linalg.orthonormal(flag if change is None else change() * flag)
+                if balls.is_accurate(flag, bits):
                     return flag
             if change is not None and precision > 4096:
                 self.unitary  # noqa: B018  (only flags of full rank are worth more precision)
@@ -216,7 +218,7 @@ def check_isotropy(instance: Instance, rounded: Sequence[bool] | None = None) ->
 def check_ranks(instance: Instance) -> Instance:
     """The instance itself, if the columns of each flag are proved independent."""
     for position, matrix in enumerate(instance.exact, 1):
-        rank = matrix.shape[1] if _is_triangular(matrix) else numbers.rational_rank(matrix)
+        rank = matrix.shape[1] if _is_triangular(matrix) else rational_rank(matrix)
         if rank is None:
             instance.orthonormal(position - 1, matrix, 8)
         elif rank < matrix.shape[1]:
@@ -327,7 +329,7 @@ def _rounded(matrix: np.ndarray) -> np.ndarray:
             column = enclose_matrix(matrix[:, j : j + 1])
             largest = max(abs(z).mid() for z in column.entries())
             in_range = largest == 0 or 1e-290 < largest < 1e290
-            result[:, j] = numbers.doubles(column if in_range else column / largest)[:, 0]
+            result[:, j] = balls.doubles(column if in_range else column / largest)[:, 0]
     return result
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from flint import acb_mat, arb
 
 from schubert.errors import ConvergenceError
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances.enclosures import Equations, Exactly
-from schubert.numeric.instances.planes import nesting
+from schubert.numeric.spaces.planes import nesting
 
 __all__ = ["aligned", "newton", "projection", "refine"]
 
@@ -23,11 +23,11 @@ def refine(exact: Exactly, start: acb_mat, bits: int) -> acb_mat:
 def aligned(better: acb_mat, plane: np.ndarray, bits: int, cuts: tuple[int, ...]) -> acb_mat:
     """A refined plane in the orthonormal basis nearest to one in doubles; real if it can be."""
     plane = plane.real if abs(plane.imag).max() < 1e-9 else plane
-    with numbers.working_precision(max(bits, numbers.bits_in(better)) + 32):
-        near = projection(numbers.enclose_matrix(plane), better, cuts)
+    with balls.working_precision(max(bits, balls.bits_in(better)) + 32):
+        near = projection(balls.enclose_matrix(plane), better, cuts)
         if all(abs(z.imag) < arb(2) ** -bits for z in near.entries()):
             near = acb_mat(near.real)
-        return numbers.orthonormal(near.mid()).mid()
+        return linalg.orthonormal(near.mid()).mid()
 
 
 def projection(columns: acb_mat, basis: acb_mat, cuts: tuple[int, ...]) -> acb_mat:
@@ -59,12 +59,12 @@ def _newton(
     exact: Exactly, start: acb_mat, bits: int, spare: int | None, known: int, with_forms: bool
 ) -> tuple[tuple[int, ...], acb_mat]:
     """Each step is computed only to the bits that it can get right."""
-    given = 0 if known else numbers.bits_in(start)
+    given = 0 if known else balls.bits_in(start)
     guard, most = spare or 64, spare or 16 * (64 + max(given, min(bits, 2048)))
     goals, previous = [bits], arb(1)
     while goals[-1] > max(512, given):
         goals.append(goals[-1] // 2 + 32)
-    with numbers.working_precision(max(bits, given) + guard):
+    with balls.working_precision(max(bits, given) + guard):
         try:
             chart, x = exact.geometry.in_chart(start)
         except ZeroDivisionError:
@@ -73,11 +73,11 @@ def _newton(
     while x.nrows():
         goal = next((goal for goal in goals if goal <= 2 * known), goals[-1])
         system = exact.system(_rounded_up(bits + guard), with_forms)
-        with numbers.working_precision(max(bits, given) + guard):
+        with balls.working_precision(max(bits, given) + guard):
             y = exact.geometry.chart_matrix(chart, x.entries())
         step = _newton_step(system, chart, y, goal + guard, goal - min(known, goal - 64) + guard)
-        with numbers.working_precision(max(bits, given) + guard):
-            if not numbers.is_accurate(step, goal + 2):  # ill conditioning ate the digits
+        with balls.working_precision(max(bits, given) + guard):
+            if not balls.is_accurate(step, goal + 2):  # ill conditioning ate the digits
                 if (guard := 2 * guard) > most:
                     raise ConvergenceError("Newton's method cannot go on: the Jacobian is singular")
                 continue
@@ -97,11 +97,11 @@ def _newton_step(
     system: Equations, chart: tuple[int, ...], y: acb_mat, bits: int, jacobian_bits: int
 ) -> acb_mat:
     try:
-        with numbers.working_precision(min(jacobian_bits, 1024)):
+        with balls.working_precision(min(jacobian_bits, 1024)):
             frozen = system.freeze(y, chart)
-        with numbers.working_precision(bits):
+        with balls.working_precision(bits):
             values = system.values(frozen, y)
-        with numbers.working_precision(jacobian_bits):
+        with balls.working_precision(jacobian_bits):
             return system.jacobian(frozen, y, chart).solve(values * 1)
     except ZeroDivisionError:
         return acb_mat([[arb("nan")]])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket
+from schubert.combinatorics.classes.brackets import Bracket
 from schubert.numeric.kernel import ranks
 from schubert.numeric.kernel.equations import linear_forms, place_flags, schur_complements
 from schubert.numeric.kernel.inclusion import CHOOSE, Images, tester

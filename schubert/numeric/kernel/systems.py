@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics import pluecker
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.classes.brackets import Bracket, corners
+from schubert.combinatorics.minors import pluecker
 
 __all__ = ["System", "probe", "system_of"]
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from schubert.combinatorics.pluecker import chart_bases
+from schubert.combinatorics.minors.pluecker import chart_bases
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.simd.formulas import TINY
 from schubert.numeric.simd.lanes import SCALAR_BALL
@@ -57,7 +58,7 @@ class Balls:
         """Balls that hold exact numbers, Arb's balls, or doubles."""
         if array.dtype != object:
             return cls.around(array)
-        with numbers.working_precision(192):
+        with balls.working_precision(192):
             parts = [_parts(z) for z in array.ravel().tolist()]
         return cls(np.array(parts).reshape(*array.shape, 5))
 
@@ -208,7 +209,7 @@ def _parts(z: Any) -> tuple[float, ...]:
             return a, b, c, d, (abs(c) + abs(d)) * 2.0**-51 + TINY
     except OverflowError:
         return _NOWHERE
-    ball = numbers.enclose(z) if ball is None else ball
+    ball = balls.enclose(z) if ball is None else ball
     first = complex(ball)
     second = complex(rest := ball - first)
     radius = upwards(float((rest - second).abs_upper()))

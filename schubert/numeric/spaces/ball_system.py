@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.combinatorics.spaces import Block
-from schubert.numeric.arithmetic.exact import from_objects, objects
+from schubert.combinatorics.spaces.varieties import Block
+from schubert.numeric.arithmetic.balls import from_objects, objects
 from schubert.numeric.spaces.embeddings import chart_coordinates, embedding_of, standard_places
 from schubert.numeric.spaces.plans import Plan
 

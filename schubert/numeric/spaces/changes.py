@@ -10,8 +10,8 @@ import numpy as np
 from flint import acb_mat, arb, ctx
 
 from schubert.errors import InputError
-from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.exact import working_precision
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Action, Model
@@ -64,16 +64,16 @@ class Automorphism(Change):
     def into(self, plane: np.ndarray, bits: int = 53) -> acb_mat:
         """See `Change`."""
         with working_precision(bits + 2 * self.loss + 64):
-            basis = numbers.orthonormal(numbers.enclose_matrix(plane)).mid()
-            whole = self.model.lifted(numbers.objects(basis)[None], numbers.doubles(basis)[None])
-            return numbers.orthonormal((self.matrix() * numbers.from_objects(whole[0])).mid()).mid()
+            basis = linalg.orthonormal(balls.enclose_matrix(plane)).mid()
+            whole = self.model.lifted(balls.objects(basis)[None], balls.doubles(basis)[None])
+            return linalg.orthonormal((self.matrix() * balls.from_objects(whole[0])).mid()).mid()
 
     def out_of(self, plane: acb_mat, bits: int = 53) -> acb_mat:
         """See `Change`."""
         basis = super().out_of(plane, bits)
         with working_precision(bits + self.loss + 8):
             lowered = self.model.lowered(basis)
-            return basis if lowered is basis else numbers.orthonormal(lowered.mid()).mid()
+            return basis if lowered is basis else linalg.orthonormal(lowered.mid()).mid()
 
     def transport(self, backwards: bool) -> Callable[[Balls], Balls]:
         """See `Change`. The way forwards only finds starts for Newton's method."""

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from flint import acb_mat
 
-from schubert.combinatorics.grassmannians import Grassmannian
-from schubert.combinatorics.spaces import Block
-from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.curves import Layout
-from schubert.numeric.instances.planes import haar, nearest_basis
+from schubert.combinatorics.spaces.grassmannians import Grassmannian
+from schubert.combinatorics.spaces.varieties import Block
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.kernel.workspace import ZERO
+from schubert.numeric.spaces.layouts import Layout
 from schubert.numeric.spaces.model import Action, Frames, Model, pencil, times
+from schubert.numeric.spaces.planes import haar, nearest_basis
 
 __all__ = ["CurveModel"]
 
@@ -64,9 +64,9 @@ class CurveModel(Model):
 
     def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
         """The coefficients of 1, s, s², ..., one below the other."""
-        stack = self.layout.coefficients(numbers.objects(plane)[None]).reshape(-1, self.space.k)
+        stack = self.layout.coefficients(balls.objects(plane)[None]).reshape(-1, self.space.k)
         rows = [chart[j] - self._low_rows * (chart[j] >= self._low_rows) for j in self.active]
-        return tuple(rows), numbers.from_objects(stack)
+        return tuple(rows), balls.from_objects(stack)
 
     def blocks(self, condition: Any, guarded: bool) -> list[Block]:
         """A matrix that drops rank at the point would meet conditions there, but is no curve."""
@@ -122,14 +122,14 @@ class CurveModel(Model):
     def action(self, stored: np.ndarray) -> Action:
         """Y(x) becomes g Y(μ⁻¹x), up to a factor."""
         n, (height, _) = self.space.ambient, self.shape
-        g, mu = (numbers.enclose_matrix(part) for part in (stored[:n, :n], stored[n:, n:]))
+        g, mu = (balls.enclose_matrix(part) for part in (stored[:n, :n], stored[n:, n:]))
         s, u = np.array([[[-mu[0, 1]], [mu[1, 1]]], [[mu[0, 0]], [-mu[1, 0]]]], object)
         powers, matrix, first = self._monomials(s, u)[:, 0], np.zeros((height, height), object), 0
         for degree in self.layout.degrees:
             block = powers[: degree + 1, first : first + degree + 1]
             place = slice(first * n, (first := first + degree + 1) * n)
-            matrix[place, place] = np.kron(block, numbers.objects(g))
-        return Action(numbers.from_objects(matrix), g, mu)
+            matrix[place, place] = np.kron(block, balls.objects(g))
+        return Action(balls.from_objects(matrix), g, mu)
 
     def _monomials(self, s: np.ndarray, u: np.ndarray) -> np.ndarray:
         """`Layout.monomials` of linear polynomials, as [power, point, monomial]."""

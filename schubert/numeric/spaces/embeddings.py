@@ -11,7 +11,7 @@ from math import comb
 
 import numpy as np
 
-from schubert.combinatorics import pluecker
+from schubert.combinatorics.minors import pluecker
 from schubert.numeric.kernel.embeddings import Embedding, standard_place
 from schubert.numeric.spaces.model import Model
 

@@ -22,7 +22,7 @@ from schubert.numeric.arithmetic.gaussian import is_rational
 from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.instances import emptiness
 from schubert.numeric.instances.instance import Instance, check_isotropy, check_ranks, check_shapes
-from schubert.numeric.instances.isotropy import made_isotropic
+from schubert.numeric.spaces.isotropy import made_isotropic
 
 __all__ = ["checked_witness", "witness"]
 

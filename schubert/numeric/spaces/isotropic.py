@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 from flint import acb_mat
 
-from schubert.combinatorics.spaces import Block, Variety
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.combinatorics.spaces.varieties import Block, Variety
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.geometry import in_chart
-from schubert.numeric.instances.isotropy import completed, form, haar_isometries
-from schubert.numeric.instances.planes import adjoint, haar, nearest_basis, pivot_rows
 from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.isotropy import completed, form, haar_isometries
 from schubert.numeric.spaces.model import Action, Frames, Model, pencil, times
+from schubert.numeric.spaces.planes import adjoint, haar, nearest_basis, pivot_rows
 
 __all__ = ["IsotropicModel", "OrthogonalModel"]
 
@@ -73,7 +73,7 @@ class IsotropicModel(Model):
         pivots = pivot_rows(doubles[None], paired=True)
         whole = completed(columns[None], pivots, self.sign, self._parity(condition))[0]
         if whole.shape != columns.shape:
-            whole = numbers.objects(numbers.orthonormal(numbers.from_objects(whole)))
+            whole = balls.objects(linalg.orthonormal(balls.from_objects(whole)))
         return self._paired(whole.T)
 
     def random_frames(self, rng: np.random.Generator, conditions: Sequence[Any]) -> Frames:
@@ -129,7 +129,7 @@ class IsotropicModel(Model):
 
     def action(self, stored: np.ndarray) -> Action:
         """(I - X)⁻¹(I + X), for the part X of any matrix that lies in the group's Lie algebra."""
-        x, j = numbers.enclose_matrix(stored), numbers.enclose_matrix(self.form)
+        x, j = balls.enclose_matrix(stored), balls.enclose_matrix(self.form)
         x, identity = (x - j.transpose() * x.transpose() * j) / 2, acb_mat(*stored.shape, 1)
         matrix = (identity - x).solve(identity + x, nonstop=True)
         return Action(matrix, matrix, acb_mat(0, 0))
@@ -170,7 +170,7 @@ class OrthogonalModel(IsotropicModel):
         equation[:2, n - 1 : n + 1] = [1, -2], [-1, 2]
         constants = [equation, np.delete(np.eye(2 * n), n, 0)]
         if is_arb:
-            y = numbers.objects(planes)[None]
+            y = balls.objects(planes)[None]
             h, rest = (matrix.astype(object) @ y for matrix in constants)
             sizes = np.array([[abs(z).mid() for z in h[0, 0]]], object)
         else:
@@ -180,7 +180,7 @@ class OrthogonalModel(IsotropicModel):
         j = np.arange(n - 1) + (np.arange(n - 1) >= p)
         which, every = np.where(i == j, 0, np.where(i == p, 1, 2)), np.arange(len(p))[:, None, None]
         result = rest @ h[every, which, np.where(i == j, p, j)]
-        return numbers.from_objects(result[0]) if is_arb else result
+        return balls.from_objects(result[0]) if is_arb else result
 
     def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
         """See `Geometry`."""

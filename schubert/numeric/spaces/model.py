@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.combinatorics.spaces import Block, Variety
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.combinatorics.spaces.varieties import Block, Variety
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances.geometry import Geometry
-from schubert.numeric.instances.planes import complements, haar, nearest_basis, pivot_rows, weights
 from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import complements, haar, nearest_basis, pivot_rows, weights
 
 __all__ = ["Action", "Frames", "Model", "pencil", "times"]
 
@@ -117,13 +117,13 @@ class Model(Geometry):
         negated = entries[signs < 0]
         # Arb's minus sign rounds to the working precision.
         bits = [z.bits() for z in negated if isinstance(z, acb)] if x.dtype == object else []
-        with numbers.working_precision(max(*bits, 2)) if bits else nullcontext():
+        with balls.working_precision(max(*bits, 2)) if bits else nullcontext():
             entries[signs < 0] = -negated
         return entries
 
     def in_chart(self, plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
         """See `Geometry`."""
-        basis = numbers.doubles(numbers.orthonormal(plane))
+        basis = balls.doubles(linalg.orthonormal(plane))
         chart = self.choose_charts(basis[None])[0]
         x = self.coordinates(plane, chart.tolist())
         if not (np.isfinite(basis).all() and all(z.is_finite() for z in x)):
@@ -132,11 +132,11 @@ class Model(Geometry):
 
     def coordinates(self, plane: acb_mat, chart: Sequence[int]) -> list[acb]:
         """See `Geometry`."""
-        return self.variables_in(numbers.objects(plane)[None], np.array([chart]))[0].tolist()
+        return self.variables_in(balls.objects(plane)[None], np.array([chart]))[0].tolist()
 
     def chart_matrix(self, chart: Sequence[int], x: Sequence[acb]) -> acb_mat:
         """See `Geometry`."""
-        return numbers.from_objects(self.matrices(np.array([chart]), np.array([x], object))[0])
+        return balls.from_objects(self.matrices(np.array([chart]), np.array([x], object))[0])
 
     def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
         """See `Geometry`."""
@@ -162,7 +162,7 @@ class Model(Geometry):
         signs = self.row_signs(charts).astype(planes.dtype)[..., None]
         y = (planes[np.arange(len(charts))[:, None], charts] * signs).swapaxes(1, 2)
         blocks = [
-            numbers.solved(y[:, :b, :b], y[:, :b])[:, a:] for a, b in pairwise((0, *self.cuts))
+            linalg.solved(y[:, :b, :b], y[:, :b])[:, a:] for a, b in pairwise((0, *self.cuts))
         ]
         rows, columns = self.variables
         return np.concatenate(blocks, axis=1)[:, np.array(self.active)[columns], rows]
@@ -179,8 +179,8 @@ class Model(Geometry):
 
     def frame(self, condition: Any, columns: np.ndarray, doubles: np.ndarray) -> np.ndarray:
         """The rows of a flag, from orthonormal `columns` in Arb and their fixed rounding."""
-        whole = numbers.from_objects(np.hstack([columns, complements(doubles)]))
-        return numbers.objects(whole.inv(nonstop=True))[::-1]
+        whole = balls.from_objects(np.hstack([columns, complements(doubles)]))
+        return balls.objects(whole.inv(nonstop=True))[::-1]
 
     def random_frames(self, rng: np.random.Generator, conditions: Sequence[Any]) -> Frames:
         """General flags."""
@@ -243,7 +243,7 @@ class Model(Geometry):
 
     def action(self, stored: np.ndarray) -> Action:
         """That change, at Arb's working precision."""
-        matrix = numbers.enclose_matrix(stored)
+        matrix = balls.enclose_matrix(stored)
         return Action(matrix, matrix, acb_mat(0, 0))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from schubert.combinatorics.spaces import Variety
+from schubert.combinatorics.spaces.varieties import Variety
 from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.spaces.curves import CurveModel
 from schubert.numeric.spaces.isotropic import IsotropicModel, OrthogonalModel

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from schubert.numeric.instances.planes import Rank
 from schubert.numeric.kernel.embeddings import NO_EMBEDDING
 from schubert.numeric.kernel.ranks import RankSystem
 from schubert.numeric.kernel.systems import probe
 from schubert.numeric.spaces.embeddings import embedding_of
 from schubert.numeric.spaces.model import Model
+from schubert.numeric.spaces.planes import Rank
 
 __all__ = ["Plan", "plan_of"]
 

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from schubert.caching import cached_property
-from schubert.combinatorics import pluecker
+from schubert.combinatorics.minors import pluecker
 from schubert.errors import ConvergenceError
-from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.curves import Layout
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.spaces.changes import Automorphism
+from schubert.numeric.spaces.layouts import Layout
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.plans import Plan
 from schubert.numeric.spaces.targets import RankEnclosures, RankTarget, balance
@@ -70,14 +70,14 @@ class SectionEnclosures(RankEnclosures):
     def linear_forms(self, bits: int) -> np.ndarray:
         """See `RankEnclosures`."""
         while bits not in self._forms:
-            with numbers.working_precision(bits + self._extra):
+            with balls.working_precision(bits + self._extra):
                 (weights, (rows, points)), action = self.section.hyperplanes(), self.change.action()
-                rows = rows @ numbers.objects(action.flags.inv(nonstop=True))
-                points = points @ numbers.objects(action.points).T
+                rows = rows @ balls.objects(action.flags.inv(nonstop=True))
+                points = points @ balls.objects(action.points).T
                 forms = forms_of(self.section.layout, Frames(rows, points)) * weights[:, None]
-                columns = numbers.orthonormal(numbers.from_objects((forms[1:] - forms[:-1]).T))
-                if numbers.is_accurate(columns, bits):
-                    self._forms[bits] = numbers.objects(columns).T
+                columns = linalg.orthonormal(balls.from_objects((forms[1:] - forms[:-1]).T))
+                if balls.is_accurate(columns, bits):
+                    self._forms[bits] = balls.objects(columns).T
                 elif self._extra > 2**20:
                     raise ConvergenceError("the linear forms are not proved independent")
                 else:

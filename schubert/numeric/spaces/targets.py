@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.caching import cached_property
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances import balancing
 from schubert.numeric.instances.balanced import Balanced, Target
 from schubert.numeric.instances.changes import Change
@@ -50,7 +50,7 @@ class RankEnclosures:
         embedding = self.change.model.embedding()
 
         def matrix() -> acb_mat:
-            return self.change.action().flags * numbers.enclose_matrix(embedding)
+            return self.change.action().flags * balls.enclose_matrix(embedding)
 
         return self.instance.orthonormal(index, self.instance.columns(index, width), bits, matrix)
 
@@ -65,8 +65,8 @@ class RankEnclosures:
         if bits not in self._frames:
             conditions, rows, points = self.instance.problem.conditions, [], []
             for i, (columns, doubles) in zip(self.used, self._subspaces):
-                exact = numbers.objects(columns if bits <= _BITS else self.subspace(i, bits + 16))
-                with numbers.working_precision(bits + 64):
+                exact = balls.objects(columns if bits <= _BITS else self.subspace(i, bits + 16))
+                with balls.working_precision(bits + 64):
                     rows.append(self.change.model.frame(conditions[i], exact, doubles))
                 marked = self.instance.points is not None
                 points.append(self.point(i, bits).entries() if marked else [])
@@ -105,7 +105,7 @@ class RankEnclosures:
     def rows(self, bits: int) -> np.ndarray:
         """The matrices R."""
         frames = self.frames(bits)
-        with numbers.working_precision(bits + 32):
+        with balls.working_precision(bits + 32):
             return self.change.model.evaluated(frames)
 
     def system(self, bits: int, with_forms: bool = False) -> RankBalls:
@@ -119,7 +119,7 @@ class RankEnclosures:
     @cached_property
     def _subspaces(self) -> list[tuple[acb_mat, np.ndarray]]:
         bases = [self.subspace(i, _BITS + 16) for i in self.used]
-        return [(basis, numbers.doubles(basis)) for basis in bases]
+        return [(basis, balls.doubles(basis)) for basis in bases]
 
 
 class _WithForms(RankEnclosures):
@@ -137,11 +137,11 @@ class _WithForms(RankEnclosures):
     def linear_forms(self, bits: int) -> np.ndarray | None:
         while bits not in self._forms and (self._forms or self._extra <= 4096):
             rows = self.whole.frames(bits + self._extra).rows[self.whole.hypersurfaces]
-            with numbers.working_precision(bits + self._extra):
+            with balls.working_precision(bits + self._extra):
                 forms = forms_of(self.change.model, rows, self.doubles)
-                columns = numbers.orthonormal(numbers.from_objects(forms.T))
-                if numbers.is_accurate(columns, bits):
-                    self._forms[bits] = numbers.objects(columns).T
+                columns = linalg.orthonormal(balls.from_objects(forms.T))
+                if balls.is_accurate(columns, bits):
+                    self._forms[bits] = balls.objects(columns).T
                 else:
                     self._extra *= 3
         return self._forms.get(bits)
@@ -234,5 +234,5 @@ def _columns(
     stored = np.array(list(map(place, factors)))
     change = Automorphism(model, stored) if factors else Automorphism.trivial(model)
     exact = RankEnclosures(instance, change)
-    bases = [numbers.doubles(columns(exact, i, 53)) for i in exact.used]
+    bases = [balls.doubles(columns(exact, i, 53)) for i in exact.used]
     return np.array([np.pad(basis, [(0, 0), (0, width - basis.shape[1])]) for basis in bases])

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.deformations import NONE, Deformation, Link
-from schubert.combinatorics.patterns import Pattern
+from schubert.combinatorics.games.deformations import NONE, Deformation, Link
+from schubert.combinatorics.games.patterns import Pattern
 from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.compilation import jitable
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.deformations import grassmannian
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.games.deformations import grassmannian
 from schubert.numeric.kernel import moving
 from schubert.numeric.kernel.determinants import column_table, sort_terms
 from schubert.numeric.kernel.equations import place_flags

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.pluecker import chart_bases
-from schubert.numeric.instances.planes import best_charts
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.minors.pluecker import chart_bases
 from schubert.numeric.kernel.equations import place_flags
 from schubert.numeric.kernel.systems import System, system_of
 from schubert.numeric.kernel.workspace import Workspace, allocate, carve, patterns_of, tabulate
@@ -17,6 +16,7 @@ from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.compilation import Kernel
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE
 from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.spaces.planes import best_charts
 from schubert.numeric.tracking import compiled, stepping
 from schubert.numeric.tracking.compiled import SOURCES, follow
 from schubert.numeric.tracking.paths import PATH, Bundle, Conditions, Ends, Tuning, departures

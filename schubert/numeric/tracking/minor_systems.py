@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket, corners
-from schubert.combinatorics.patterns import Pattern
+from schubert.combinatorics.classes.brackets import Bracket, corners
+from schubert.combinatorics.games.patterns import Pattern
 from schubert.numeric.arithmetic import multiprecision
 from schubert.numeric.kernel.systems import probe
 from schubert.numeric.tracking import charts

@@ -12,11 +12,11 @@ import numpy as np
 
 from schubert.caching import cached_property
 from schubert.checks import limits
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.deformations import Deformation, grassmannian
-from schubert.numeric.instances.planes import OFF, residuals
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.games.deformations import Deformation, grassmannian
 from schubert.numeric.kernel.systems import System, system_of
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import OFF, residuals
 from schubert.numeric.tracking.costs import laplace_terms, operations
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.kernel.systems import probe
 from schubert.numeric.spaces.ball_system import RankBalls
 from schubert.numeric.tracking import charts
@@ -29,9 +29,9 @@ class RankCoordinates:
 
     def enter(self, plane: np.ndarray, s: Any) -> np.ndarray:
         """See `mpmath.Coordinates`."""
-        with numbers.working_precision(s.context.prec):
-            self.chart, x = self.model.in_chart(numbers.from_objects(_balls(plane)))
-        return numbers.multiprecision(x, s.context)[:, 0]
+        with balls.working_precision(s.context.prec):
+            self.chart, x = self.model.in_chart(balls.from_objects(_balls(plane)))
+        return balls.multiprecision(x, s.context)[:, 0]
 
     def plane(self, values: np.ndarray, s: Any, context: Any) -> np.ndarray:
         """See `mpmath.Coordinates`."""
@@ -44,11 +44,11 @@ class RankCoordinates:
         mp, m = s.context, len(values)
         if mp.prec not in self._known:
             self._known[mp.prec] = self.homotopy.coefficients(mp.prec)
-        with numbers.working_precision(mp.prec + 16):
+        with balls.working_precision(mp.prec + 16):
             (rows, rates), (forms, slopes) = (_at(p, acb(s)) for p in self._known[mp.prec])
             system = RankBalls(self.homotopy.plan, rows, forms, (rates, slopes))
             y = self.model.chart_matrix(self.chart, _balls(values).tolist())
-            norms = np.linalg.norm(numbers.doubles(y), axis=0)
+            norms = np.linalg.norm(balls.doubles(y), axis=0)
             try:
                 found = system.evaluate(y, self.chart, None, True)
                 least = min([abs(z).mid() for z in found.pivots], default=1)
@@ -60,7 +60,7 @@ class RankCoordinates:
             except ZeroDivisionError:
                 return None, 1, norms
         finite = all(z.is_finite() for z in solved.entries())
-        return numbers.multiprecision(solved, mp).T if finite else None, 1, norms
+        return balls.multiprecision(solved, mp).T if finite else None, 1, norms
 
 
 def _at(polynomial: np.ndarray | None, s: acb) -> tuple[Any, Any]:

@@ -12,13 +12,13 @@ import numpy as np
 from flint import acb
 
 from schubert.caching import cached_property
-from schubert.combinatorics.deformations import Deformation, Shape
-from schubert.combinatorics.patterns import Pattern
-from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.planes import rank_residuals
+from schubert.combinatorics.games.deformations import Deformation, Shape
+from schubert.combinatorics.games.patterns import Pattern
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.kernel.ranks import RankSystem
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.planes import rank_residuals
 from schubert.numeric.spaces.plans import Plan
 from schubert.numeric.spaces.targets import RankTarget
 from schubert.numeric.tracking import rank_tracker
@@ -98,11 +98,11 @@ class RankHomotopy:
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
         """Those of the path and of the forms in Arb. Isotropic flags stay exactly so."""
         assert self.exact is not None
-        exact, balls = self.exact.exact.linear, np.frompyfunc(acb, 1, 1)
+        exact, in_arb = self.exact.exact.linear, np.frompyfunc(acb, 1, 1)
         frames, forms = exact.frames(bits), exact.linear_forms(bits)
-        with numbers.working_precision(bits + 16):
-            path = self.plan.model.path(frames, tuple(map(balls, self.route)), balls(self.gammas))
-            return path, self.forms and np.array([forms, balls(self.forms[0]) - forms])
+        with balls.working_precision(bits + 16):
+            path = self.plan.model.path(frames, tuple(map(in_arb, self.route)), in_arb(self.gammas))
+            return path, self.forms and np.array([forms, in_arb(self.forms[0]) - forms])
 
     def in_double_doubles(self) -> Callable[[Sequence[Bundle], Tuning], tuple[Ends, Balls]]:
         """See `Homotopy`."""

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import schubert as sb
 from benchmarks.answers import rows
 from schubert.api.faces import data_of
-from schubert.numeric.arithmetic.exact import dyadic
+from schubert.numeric.arithmetic.balls import dyadic
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
 from schubert.numeric.certification.verifier import Claim, recheck

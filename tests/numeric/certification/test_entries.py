@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from sympy import CRootOf, I, Rational, sqrt
 
 import schubert as sb
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.frozen_draws import FrozenGenerator
 from tests.support import ROOT, four_lines, line, osculating
@@ -47,7 +48,7 @@ def test_a_nearly_real_root_is_not_real(monkeypatch, root, bits):
 
 def test_a_failed_enclosure_is_not_real():
     pole = numbers.Expression("pow", (Fraction(0), Fraction(-1)))
-    assert not numbers.enclose(pole).imag.is_finite()
+    assert not balls.enclose(pole).imag.is_finite()
 
 
 SMALL = st.integers(-9, 9).map(sympy.Integer)
@@ -89,9 +90,9 @@ def test_every_verdict_on_four_lines_is_sympys(a, b, c, d, closeness):
 def encloses(item, plane):
     digits = 60 + item.precision
     rows = plane.evalf(digits, maxn=4 * digits).tolist()
-    with numbers.working_precision(4 * digits):
-        balls = numbers.enclose_matrix(numbers.exact_matrix(rows)).tolist()
-        ours = flint.acb_mat(balls) * flint.acb_mat([balls[i] for i in item.chart]).inv(
+    with balls.working_precision(4 * digits):
+        enclosed = balls.enclose_matrix(numbers.exact_matrix(rows)).tolist()
+        ours = flint.acb_mat(enclosed) * flint.acb_mat([enclosed[i] for i in item.chart]).inv(
             nonstop=True
         )
         slack = flint.arb(10) ** (30 - digits)

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from sympy import QQ, QQ_I
 from sympy.polys.matrices import DomainMatrix
 
-from schubert.combinatorics import pluecker
+from schubert.combinatorics.minors import pluecker
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.simd import lanes
 from schubert.numeric.simd.ball_arrays import Balls, rounds_to_nearest
 
@@ -107,7 +108,7 @@ def test_each_ball_holds_the_exact_result(kind, operands):
         except ZeroDivisionError:
             assert not np.isfinite(parts).all(), name
     if np.isfinite(root := results[-1]).all():
-        with numbers.working_precision(5000):
+        with working_precision(5000):
             a, w = (
                 acb(*(fmpq(int(x.numerator), int(x.denominator)) for x in (z.x, z.y)))
                 for z in (points[0], centre(root))

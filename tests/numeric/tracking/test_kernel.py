@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import projectors
-from schubert.combinatorics.brackets import corners
-from schubert.combinatorics.deformations import NONE, grassmannian
-from schubert.numeric.instances.planes import haar, residuals
+from schubert.combinatorics.classes.brackets import corners
+from schubert.combinatorics.games.deformations import NONE, grassmannian
 from schubert.numeric.kernel import linear
 from schubert.numeric.simd.lanes import DOUBLE, block, memory_for
 from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.spaces.planes import haar, residuals
 from schubert.numeric.tracking import compiled, symbolic
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
 from tests.support import ROOT, problems

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.brackets import Bracket, corners
+from schubert.combinatorics.classes.brackets import Bracket, corners
 
 __all__ = [
     "Rank",

@@ -17,6 +17,7 @@ import numpy as np
 
 from schubert.checks import listed
 from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 
 __all__ = ["Layout", "read_point", "read_points"]
@@ -119,4 +120,4 @@ def read_points(points: Any, count: int) -> np.ndarray:
 def _differ(s: numbers.Exact, t: numbers.Exact) -> bool:
     if numbers.rational_parts(s) and numbers.rational_parts(t):
         return s != t
-    return not numbers.enclose_well(s).overlaps(numbers.enclose_well(t))
+    return not balls.enclose_well(s).overlaps(balls.enclose_well(t))

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from heapq import nlargest
 from typing import Any, ClassVar, NamedTuple
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.classes import Condition
-from schubert.combinatorics.notation import SPACES, parse_product, parse_space
-from schubert.combinatorics.products import Entries, Terms
+from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.notation import SPACES, parse_product, parse_space
+from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
 
 __all__ = ["Block", "Incidence", "Space", "Variety", "as_space", "multiply_recursively"]
@@ -132,11 +133,15 @@ class Variety(Space):
     sign : ⟨y, x⟩ = sign ⟨x, y⟩ for the form for which planes are isotropic; 0 if there is none
     degree : that of the curves; 0 if the solutions are no curves
     classes : the number of conditions
+    has_checker_games : whether the checker homotopy solves its generic instances
+    goes_without_saying : whether the text of a problem leaves the space's name out
     """
 
     name: ClassVar[str]
     sign: ClassVar[int] = 0
     degree: int = 0
+    has_checker_games: ClassVar[bool] = False
+    goes_without_saying: ClassVar[bool] = False
     classes: int
     identity: Entries
     _kinds: ClassVar[dict[str, Any]] = {}
@@ -202,6 +207,25 @@ class Variety(Space):
     def weaker(self, entries: Entries) -> Iterable[Entries]:
         """The conditions of one codimension less that this one implies."""
         raise NotImplementedError
+
+    def projections(self) -> Iterable[Variety]:
+        """The spaces that this one maps onto, on which a count of 0 may be explained."""
+        return [self]
+
+    def projected(self, entries: Entries, image: Variety) -> Entries:
+        """What a condition says of the point's image in one of the `projections`."""
+        return entries
+
+    def curve_scales(self) -> list[Fraction] | None:
+        """The c_i of a curve (c_i t^i) whose osculating flags suit the space; None for all 1."""
+        return None
+
+    def check_secants(self) -> None:
+        """Refuse secant flags, if they do not suit the space."""
+
+    def entries_per_solution(self) -> int:
+        """About how many numbers the solver keeps for a solution."""
+        return self.ambient * self.steps[-1]
 
     def named(self, entries: Entries) -> Any:
         """The user's object for a valid condition."""

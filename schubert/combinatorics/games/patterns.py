@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from schubert.combinatorics.moves import Red
-from schubert.combinatorics.rings import Mathematics
+from schubert.combinatorics.classes.rings import Mathematics
+from schubert.combinatorics.rules.moves import Red
 
 __all__ = ["ONE", "VARIABLE", "ZERO", "Pattern", "localization_pattern"]
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from schubert.combinatorics import moves
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.moves import Red, Step
-from schubert.combinatorics.patterns import Pattern, localization_pattern
-from schubert.combinatorics.positions import read_position
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.games.patterns import Pattern, localization_pattern
+from schubert.combinatorics.games.positions import read_position
+from schubert.combinatorics.rules import moves
+from schubert.combinatorics.rules.moves import Red, Step
 
 __all__ = ["Checkerboard", "Move", "red_of", "step_of"]
 

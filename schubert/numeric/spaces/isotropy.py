@@ -13,9 +13,15 @@ from typing import Any
 import numpy as np
 
 from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.gaussian import from_blocks, is_rational, to_blocks
-from schubert.numeric.instances.planes import complements, pivot_rows
+from schubert.numeric.arithmetic.gaussian import (
+    from_blocks,
+    is_rational,
+    rational_rank,
+    to_blocks,
+)
+from schubert.numeric.spaces.planes import complements, pivot_rows
 
 __all__ = ["completed", "form", "haar_isometries", "made_isotropic", "read_isotropic", "whole_flag"]
 
@@ -57,7 +63,7 @@ def completed(columns: np.ndarray, pivots: np.ndarray, sign: int, parity: Any = 
     block = np.take_along_axis(pairings, n - 1 - pivots[:, None], 2)
     new = np.zeros((count, n, ones.shape[1]), columns.dtype)
     new[every, ones, np.arange(ones.shape[1])] = 1
-    new[every, n - 1 - pivots] = -numbers.solved(
+    new[every, n - 1 - pivots] = -linalg.solved(
         block, np.take_along_axis(pairings, ones[:, None], 2)
     )
     return np.concatenate([columns, new], axis=2)
@@ -128,9 +134,9 @@ def _first_pairing(columns: np.ndarray, sign: int, what: str) -> tuple[int, int]
             ((a, b) for a, b in pairs if gram[2 * a, 2 * b] or gram[2 * a + 1, 2 * b]), None
         )
     j = form(len(columns), sign)
-    with numbers.working_precision(256 + 8 * max(map(numbers.height, columns.flat))):
-        balls = numbers.enclose_matrix(columns)
-        gram = balls.transpose() * numbers.enclose_matrix(j) * balls
+    with balls.working_precision(256 + 8 * max(map(numbers.height, columns.flat))):
+        enclosed = balls.enclose_matrix(columns)
+        gram = enclosed.transpose() * balls.enclose_matrix(j) * enclosed
         if pair := next(((a, b) for a, b in pairs if not gram[a, b].contains(0)), None):
             return pair
     from schubert.numeric.arithmetic.expressions import is_zero, to_sympy_matrix
@@ -163,8 +169,8 @@ def _digits(columns: np.ndarray, rounded: bool) -> int:
 def _defect(columns: np.ndarray, sign: int) -> float:
     """How far they are from isotropic: for errors relative to each entry, or to the subspaces."""
     j, basis = form(len(columns), sign), _orthonormal(columns)
-    with numbers.working_precision(128), np.errstate(all="ignore"):
-        x = numbers.doubles(numbers.enclose_matrix(columns))
+    with balls.working_precision(128), np.errstate(all="ignore"):
+        x = balls.doubles(balls.enclose_matrix(columns))
         entrywise = abs(x.T @ j @ x) / (abs(x).T @ abs(j) @ abs(x) + 1e-300)
     return float(np.fmin(entrywise.max(), abs(basis.T @ j @ basis).max()))
 
@@ -172,11 +178,9 @@ def _defect(columns: np.ndarray, sign: int) -> float:
 def _orthonormal(columns: np.ndarray) -> np.ndarray:
     bits = 128
     while True:
-        with numbers.working_precision(bits):
-            if numbers.is_accurate(
-                basis := numbers.orthonormal(numbers.enclose_matrix(columns)), 60
-            ):
-                return numbers.doubles(basis)
-        if bits == 128 and numbers.rational_rank(columns) != columns.shape[1]:
+        with balls.working_precision(bits):
+            if balls.is_accurate(basis := linalg.orthonormal(balls.enclose_matrix(columns)), 60):
+                return balls.doubles(basis)
+        if bits == 128 and rational_rank(columns) != columns.shape[1]:
             raise InputError("its columns are linearly dependent")
         bits *= 2

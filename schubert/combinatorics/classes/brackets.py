@@ -12,14 +12,14 @@ from itertools import pairwise
 from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.products import (
+from schubert.combinatorics.classes.rings import Mathematics, Ring, written_sum
+from schubert.combinatorics.rules.products import (
     Entries,
     Terms,
     multiply,
     partition_of,
     transposed_entries,
 )
-from schubert.combinatorics.rings import Mathematics, Ring, written_sum
 from schubert.errors import InputError
 
 __all__ = ["Bracket", "BracketSum"]

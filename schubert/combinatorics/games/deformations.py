@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Checkerboard, Move, red_of, step_of
-from schubert.combinatorics.patterns import ONE, VARIABLE, ZERO, Pattern, localization_pattern
+from schubert.combinatorics.games.boards import Checkerboard, Move, red_of, step_of
+from schubert.combinatorics.games.patterns import ONE, VARIABLE, ZERO, Pattern, localization_pattern
+from schubert.combinatorics.rules import moves
 
 __all__ = ["NONE", "Deformation", "Link", "Shape", "deformation", "grassmannian"]
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from schubert.combinatorics.boards import Checkerboard
-from schubert.combinatorics.brackets import Bracket, unchecked
-from schubert.combinatorics.deformations import Deformation, deformation
-from schubert.combinatorics.games import tracked_game
-from schubert.combinatorics.products import multiply
+from schubert.combinatorics.classes.brackets import Bracket, unchecked
+from schubert.combinatorics.games.boards import Checkerboard
+from schubert.combinatorics.games.deformations import Deformation, deformation
+from schubert.combinatorics.games.playing import tracked_game
+from schubert.combinatorics.rules.products import multiply
 
 __all__ = ["Level", "Node", "Task", "schedule"]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from schubert.checks import limits
-from schubert.combinatorics.moves import Red, Step
+from schubert.combinatorics.rules.moves import Red, Step
 
 __all__ = ["play_out"]
 

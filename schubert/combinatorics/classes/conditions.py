@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from functools import total_ordering
 from typing import Any
 
-from schubert.combinatorics.products import Entries, Terms
-from schubert.combinatorics.rings import Ring, written_sum
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.classes.rings import Ring, written_sum
+from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
 
-__all__ = ["Condition", "ConditionSum"]
+__all__ = ["Condition", "ConditionSum", "SchubertCondition"]
 
 
 class _OnSpace(Ring):
@@ -155,3 +156,6 @@ class ConditionSum(_OnSpace, Mapping[Condition, int]):
 
     def _latex(self, printer: Any = None) -> str:
         return written_sum((sigma._latex(), c) for sigma, c in self.items())  # noqa: SLF001
+
+
+SchubertCondition = Bracket | Condition

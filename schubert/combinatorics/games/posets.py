@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import networkx as nx
 
 from schubert.checks import limits
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.counting import refuse_wide_products
-from schubert.combinatorics.graphs import Graph
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.classes.counting import refuse_wide_products
+from schubert.combinatorics.games.graphs import Graph
 
 __all__ = ["poset"]
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from schubert.checks import integer, limits
-from schubert.combinatorics.products import Entries, Terms
+from schubert.combinatorics.rules.products import Entries, Terms
 
 __all__ = ["Mathematics", "Ring", "written_sum"]
 

@@ -10,12 +10,12 @@ from collections.abc import Iterable
 import networkx as nx
 
 from schubert.checks import limits
-from schubert.combinatorics import moves
-from schubert.combinatorics.boards import Checkerboard, Move, red_of
-from schubert.combinatorics.brackets import Bracket, unchecked
+from schubert.combinatorics.classes.brackets import Bracket, unchecked
 from schubert.combinatorics.coefficients import factors_of
-from schubert.combinatorics.graphs import Graph
+from schubert.combinatorics.games.boards import Checkerboard, Move, red_of
+from schubert.combinatorics.games.graphs import Graph
 from schubert.combinatorics.problems import read_brackets
+from schubert.combinatorics.rules import moves
 
 __all__ = ["checker_game", "tracked_game"]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from operator import le
 
 from schubert.checks import limits
-from schubert.combinatorics.moves import Red, children, opening, rows, steps
+from schubert.combinatorics.rules.moves import Red, children, opening, rows, steps
 
 __all__ = ["Entries", "Terms", "multiply", "partition_of", "play"]
 
@@ -46,7 +46,7 @@ def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | No
     boards = {red: c for omega, c in terms.items() if (red := opening(omega, tau, n))}
     for stage, step in enumerate(steps(n)):
         if len(boards) > _BATCH:
-            from schubert.combinatorics.batches import play_out
+            from schubert.combinatorics.rules.batches import play_out
 
             boards = play_out(boards, steps(n)[stage:], floor)
             break

@@ -10,17 +10,17 @@ from math import comb
 from typing import Any
 
 from schubert.checks import integer, limits
-from schubert.combinatorics import counting
-from schubert.combinatorics.brackets import (
+from schubert.combinatorics.classes import counting
+from schubert.combinatorics.classes.brackets import (
     Bracket,
     ambient_dimension,
     corners,
     unchecked,
     written,
 )
-from schubert.combinatorics.flag_manifolds import blocks_of
-from schubert.combinatorics.products import Entries, Terms, multiply
-from schubert.combinatorics.spaces import Block, Incidence, Variety
+from schubert.combinatorics.rules.products import Entries, Terms, multiply
+from schubert.combinatorics.spaces.flag_manifolds import blocks_of
+from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety
 from schubert.errors import InputError
 
 __all__ = ["Curves", "Grassmannian", "grassmannian", "incidences", "quantum_terms"]
@@ -30,6 +30,7 @@ class Grassmannian(Variety):
     """The k-planes in C^n, whose conditions are brackets."""
 
     name = "Gr"
+    has_checker_games = goes_without_saying = True
 
     def measure(self, *sizes: int) -> None:
         """k and n."""
@@ -82,6 +83,11 @@ class Grassmannian(Variety):
         """Those of its permutation."""
         return blocks_of(self.permutation(entries))
 
+    def weaker(self, entries: Entries) -> Iterator[Entries]:
+        """The brackets with one corner box less."""
+        for _, corner in corners(self.named(entries)):
+            yield tuple(entry + (entry == corner) for entry in entries)
+
     def permutation(self, entries: Entries) -> Entries:
         """The same condition as one on Fl(k; n)."""
         first = [self.ambient + 1 - entry for entry in reversed(entries)]
@@ -102,6 +108,7 @@ class Curves(Grassmannian):
     """
 
     name = "curves"
+    has_checker_games = goes_without_saying = False
 
     def measure(self, *sizes: int) -> None:
         """k, n and the degree."""
@@ -124,6 +131,15 @@ class Curves(Grassmannian):
     def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
         """The coefficient of q^degree times a point."""
         return (Variety if self.degree else Grassmannian).count(self, conditions, beam)
+
+    def projections(self) -> list[Variety]:
+        """There are none, since curves can degenerate and so escape a hyperplane."""
+        return []
+
+    def entries_per_solution(self) -> int:
+        """A curve's matrix has its coefficients, and some multiples of them."""
+        copies = 4 * (self.degree // self.k + 2) if self.degree else 1
+        return copies * super().entries_per_solution()
 
     def __repr__(self) -> str:
         return super().__repr__() + f", degree {self.degree}" * bool(self.degree)

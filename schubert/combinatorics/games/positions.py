@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics import moves
-from schubert.combinatorics.moves import Red, Step
+from schubert.combinatorics.rules import moves
+from schubert.combinatorics.rules.moves import Red, Step
 from schubert.errors import InputError
 
 __all__ = ["read_position"]

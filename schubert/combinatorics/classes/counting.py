@@ -8,8 +8,8 @@ from heapq import nlargest
 from itertools import accumulate
 
 from schubert.checks import limits
-from schubert.combinatorics.brackets import Bracket
-from schubert.combinatorics.products import Terms, multiply
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.rules.products import Terms, multiply
 
 __all__ = ["count", "lower_bound", "refuse_wide_products"]
 

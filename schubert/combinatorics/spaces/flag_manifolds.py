@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 from math import comb, prod
 
 from schubert.checks import limits, shown
-from schubert.combinatorics.brackets import ambient_dimension, written
-from schubert.combinatorics.products import Entries, Terms
-from schubert.combinatorics.spaces import Block, Incidence, Variety, multiply_recursively
+from schubert.combinatorics.classes.brackets import ambient_dimension, written
+from schubert.combinatorics.rules.products import Entries, Terms
+from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety, multiply_recursively
 from schubert.errors import InputError
 
 __all__ = ["FlagManifold", "blocks_of"]
@@ -103,9 +103,15 @@ class FlagManifold(Variety):
             if _length(w) == _length(entries) - 1 and set(_descents(w)) <= set(self.steps):
                 yield w
 
-    def projected(self, entries: Entries, steps: tuple[int, ...]) -> Entries:
-        """What a condition says of some of the planes."""
-        cuts = pairwise((0, *steps, self.ambient))
+    def projections(self) -> Iterator[Variety]:
+        """The flags of some of the planes, the fewest first."""
+        sizes = range(1, len(self.steps) + 1)
+        subsets = (some for size in sizes for some in combinations(self.steps, size))
+        return (FlagManifold.of_sizes(*steps, self.ambient) for steps in islice(subsets, 200))
+
+    def projected(self, entries: Entries, image: Variety) -> Entries:
+        """The permutation, sorted between the image's steps."""
+        cuts = pairwise((0, *image.steps, self.ambient))
         return tuple(x for a, b in cuts for x in sorted(entries[a:b]))
 
     def __repr__(self) -> str:

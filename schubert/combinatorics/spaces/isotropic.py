@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import combinations, pairwise
+from math import factorial
 
 from schubert.checks import integer, limits, shown
-from schubert.combinatorics.brackets import ambient_dimension
-from schubert.combinatorics.products import Entries, Terms
-from schubert.combinatorics.spaces import Block, Incidence, Variety, multiply_recursively
+from schubert.combinatorics.classes.brackets import ambient_dimension
+from schubert.combinatorics.rules.products import Entries, Terms
+from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety, multiply_recursively
 from schubert.errors import InputError
 
 __all__ = ["Isotropic", "Lagrangian", "Orthogonal"]
@@ -84,6 +86,15 @@ class Isotropic(Variety):
         """With one box less."""
         for i, _ in self._corners(entries):
             yield tuple(filter(None, (part - (j == i) for j, part in enumerate(entries, 1))))
+
+    def curve_scales(self) -> list[Fraction]:
+        """1/i!, with signs that alternate from the middle on. The flags are then isotropic."""
+        n = self.ambient
+        return [Fraction((-1) ** max(i - n // 2, 0), factorial(i)) for i in range(n)]
+
+    def check_secants(self) -> None:
+        """No secant line of the curve is isotropic."""
+        raise InputError(f"secant flags are not isotropic, so {self} has none")
 
     def _corners(self, parts: Entries) -> list[tuple[int, int]]:
         pairs = enumerate(pairwise((*parts, -2)), 1)

@@ -1,0 +1,1 @@
+"""Schubert conditions and their sums, as users hold, write and multiply them."""

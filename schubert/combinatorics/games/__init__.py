@@ -1,0 +1,1 @@
+"""Checkerboards, their games and posets as graphs, and the homotopy that each move stands for."""

@@ -1,0 +1,1 @@
+"""Minors and Plücker coordinates of matrices, in any kind of number."""

@@ -1,0 +1,1 @@
+"""Rules that multiply brackets and partitions, on bare tuples. It imports no other folder."""

@@ -1,0 +1,156 @@
+"""Arb's balls: the working precision, and the ways from exact numbers to balls and back."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, arb, ctx, fmpq
+
+from schubert.numeric.arithmetic.exact import Exact, bits_of, exact, gaussian, height
+from schubert.numeric.arithmetic.roots import enclose_root
+
+_flint = threading.RLock()
+_outer: list[tuple[int, int]] = []  # the thread that holds `_flint`, and the precisions before
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Set python-flint's precision, which is global, for one thread at a time."""
+    with _flint:
+        _outer.append((threading.get_ident(), ctx.prec))
+        try:
+            ctx.prec = int(bits)
+            yield
+        finally:
+            ctx.prec = _outer.pop()[1]
+
+
+def _after_fork() -> None:
+    """The thread that held the precision does not exist in the child."""
+    global _flint
+    if not _outer or _outer[0][0] != threading.get_ident():
+        _flint, ctx.prec = threading.RLock(), _outer[0][1] if _outer else ctx.prec
+        _outer.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
+def scientific(size: Any) -> str:
+    """A positive number or ball as 1.2e-34, however far it is past the range of doubles."""
+    with working_precision(64):
+        ball = size if isinstance(size, arb) else enclose(exact(size)).real
+        if not (ball.is_finite() and ball > 0):
+            return f"{float(ball):.1e}"
+        shift = int(ball.log_base(10).mid().floor().unique_fmpz())
+        mantissa, _, exponent = f"{float(ball / arb(10) ** shift):.1e}".partition("e")
+    return f"{mantissa}e{int(exponent) + shift:+03}"
+
+
+#: For each operation, its enclosure and its least and greatest number of operands.
+OPERATIONS: dict[str, tuple[Callable[..., acb], int, float]] = {
+    "complex": (lambda a, b: a + b * acb(0, 1), 2, 2),
+    "add": (lambda *terms: sum(terms), 1, math.inf),
+    "mul": (lambda *factors: math.prod(factors), 1, math.inf),
+    "pow": (lambda base, exponent: base**exponent, 2, 2),
+    "conjugate": (lambda z: z.conjugate(), 1, 1),
+    "exp": (lambda z: z.exp(), 1, 1),
+    "cos": (lambda z: z.cos(), 1, 1),
+    "sin": (lambda z: z.sin(), 1, 1),
+    "tan": (lambda z: z.tan(), 1, 1),
+    "pi": (lambda: acb.pi(), 0, 0),
+    "root": (enclose_root, 3, 200),
+}
+
+
+def enclose(number: Exact) -> acb:
+    """A ball, at the working precision, that holds the number. If that fails, no part is finite."""
+    if isinstance(number, Fraction):
+        return acb(arb(fmpq(number.numerator, number.denominator)))
+    if number.operation == "root":
+        near, *coefficients = number.operands
+        whole = tuple(
+            int(c) for c in coefficients if isinstance(c, Fraction) and c.denominator == 1
+        )
+        ball = enclose_root(
+            lambda: enclose(near), whole if len(whole) == len(coefficients) else (1,)
+        )
+    else:
+        ball = OPERATIONS[number.operation][0](*map(enclose, number.operands))
+    # Arb's NaN has an imaginary part of exactly 0, which would pass for real.
+    return ball if ball.is_finite() else acb("nan", "nan")
+
+
+def enclose_well(number: Exact) -> acb:
+    """The same at a precision that depends on the number alone, raised until the ball is finite."""
+    for factor in (1, 8, 64):
+        with working_precision(factor * (256 + bits_of(4 * height(number)))):
+            if (ball := enclose(number)).is_finite():
+                break
+    return ball
+
+
+def enclose_matrix(matrix: np.ndarray) -> acb_mat:
+    """Balls that hold an exact matrix, or one of doubles."""
+    entries = matrix.ravel().tolist()
+    return acb_mat(
+        *matrix.shape, list(map(enclose, entries)) if matrix.dtype == object else entries
+    )
+
+
+def dyadic(x: arb) -> Fraction:
+    """The midpoint of a finite real ball."""
+    mantissa, exponent = map(int, x.mid().man_exp())
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def midpoints(matrix: acb_mat) -> np.ndarray:
+    """The exact matrix of the midpoints."""
+    rows = [[gaussian(dyadic(z.real), dyadic(z.imag)) for z in row] for row in matrix.tolist()]
+    return np.array(rows, dtype=object)
+
+
+def doubles(matrix: acb_mat) -> np.ndarray:
+    """The midpoints, rounded to doubles."""
+    entries = np.array([complex(z) for z in matrix.entries()], np.complex128)
+    return entries.reshape(matrix.nrows(), matrix.ncols())
+
+
+def multiprecision(matrix: acb_mat, context: Any) -> np.ndarray:
+    """The midpoints, unrounded, as numbers of an mpmath context."""
+    from mpmath.libmp import from_man_exp
+
+    def raw(x: arb) -> Any:
+        return from_man_exp(*map(int, x.mid().man_exp()))
+
+    rows = [[context.make_mpc((raw(z.real), raw(z.imag))) for z in row] for row in matrix.tolist()]
+    return np.array(rows, dtype=object)
+
+
+def objects(matrix: acb_mat) -> np.ndarray:
+    """Arb's balls as an array."""
+    return np.array(matrix.entries(), object).reshape(matrix.nrows(), matrix.ncols())
+
+
+def from_objects(array: np.ndarray) -> acb_mat:
+    """The inverse of that."""
+    return acb_mat(*array.shape, array.ravel().tolist())
+
+
+def bits_in(matrix: acb_mat) -> int:
+    """The bits of the longest midpoint."""
+    return max((int(z.bits()) for z in matrix.entries()), default=0)
+
+
+def is_accurate(matrix: acb_mat, bits: int) -> bool:
+    """Whether every ball is finite, with a radius below 2^-bits."""
+    bound = arb(2) ** -bits
+    return all(z.is_finite() and z.rad() < bound for z in matrix.entries())
