@@ -5,14 +5,14 @@ This is §2 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, total_ordering
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.classes.rings import Mathematics, Ring, written_sum
+from schubert.combinatorics.classes.conditions import FormalSum, SchubertCondition
+from schubert.combinatorics.classes.rings import Cohomology, Mathematics, Ring, written_sum
 from schubert.combinatorics.rules.products import (
     Entries,
     Terms,
@@ -22,41 +22,65 @@ from schubert.combinatorics.rules.products import (
 )
 from schubert.errors import InputError
 
-__all__ = ["Bracket", "BracketSum"]
+__all__ = ["Bracket", "BracketRing", "BracketSum"]
 
 
-class _OnGrassmannian(Ring):
-    __slots__ = ()
-    k: Any
-    n: int
+class BracketRing(Cohomology["Bracket", "BracketSum"]):
+    """The cohomology of Gr(k, n), where n is `ambient`."""
 
-    def _ring(self) -> tuple[Any, Entries]:
-        return self.n, tuple(range(self.n - self.k + 1, self.n + 1))
+    k: int
+    ambient: int
 
-    def _sum(self, terms: Mapping[Entries, int]) -> BracketSum:
-        return BracketSum(terms, self.k, self.n)
+    def written(self, entries: Entries) -> str:
+        """In square brackets."""
+        return written(entries)
 
-    def _product(self, terms: Terms, tau: Entries) -> Terms:
-        return multiply(terms, tau, self.n)
+    def codimension(self, entries: Entries) -> int:
+        """The size of the bracket's partition."""
+        return self.named(entries).codimension
 
-    def _refuse_other(self, other: Ring) -> None:
-        if not isinstance(other, _OnGrassmannian):
-            raise InputError(
-                f"mixed spaces: {self} is on Gr({self.k},{self.n}), but {other} is not"
-            )
-        same_grassmannian([self, other])
+    def dual(self, entries: Entries) -> Entries:
+        """The bracket of the complementary partition."""
+        return tuple(self.ambient + 1 - entry for entry in reversed(entries))
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """By the checker game."""
+        return multiply(terms, tau, self.ambient)
+
+    def named(self, entries: Entries) -> Bracket:
+        """A `Bracket`."""
+        return unchecked(entries, self.ambient)
+
+    def summed(self, terms: Mapping[Entries, int]) -> BracketSum:
+        """A `BracketSum`."""
+        return BracketSum(terms, self.k, self.ambient)
+
+    def refuse_mixing(self, ours: Ring, other: Ring) -> None:
+        """Name both Grassmannians, if there are two."""
+        if isinstance(ours, Bracket | BracketSum) and isinstance(other, Bracket | BracketSum):
+            same_grassmannian([ours, other])
+        super().refuse_mixing(ours, other)
+
+    def __repr__(self) -> str:
+        return f"Gr({self.k},{self.ambient})"
 
 
-def ambient_dimension(n: Any) -> int:
+@lru_cache(maxsize=256)
+def _ring_of(k: int, n: int) -> BracketRing:
+    ring = BracketRing()
+    ring.k, ring.ambient, ring.identity = k, n, tuple(range(n - k + 1, n + 1))
+    return ring
+
+
+def ambient_dimension(n: object) -> int:
     """A user's n, checked."""
     dimension = integer(n, "n", least=1)
     limits.enforce("n", dimension, "n is {}")
     return dimension
 
 
-@total_ordering
 @dataclass(frozen=True, slots=True, init=False, repr=False, eq=False)
-class Bracket(_OnGrassmannian):
+class Bracket(SchubertCondition["Bracket", "BracketSum"]):
     """The condition dim(X ∩ F_{ω_i}) ≥ i, for i = 1, ..., k, on a k-plane X in C^n.
 
     It is also its class in the cohomology ring, and takes +, -, * and ** with other classes and
@@ -153,29 +177,16 @@ class Bracket(_OnGrassmannian):
         return k * (2 * self.n - k + 1) // 2 - sum(self._entries)
 
     @property
-    def dual(self) -> Bracket:
-        """The bracket ω^∨ of the complementary partition; ω ω^∨ is the class of a point."""
-        return Bracket([self.n + 1 - entry for entry in reversed(self._entries)], self.n)
-
-    def _summands(self) -> Terms:
-        return {self._entries: 1}
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __getitem__(self, index: int) -> int:
-        return self._entries[index]
+    def _ring(self) -> BracketRing:
+        return _ring_of(len(self._entries), self.n)
 
     def __lt__(self, other: Bracket) -> bool:
-        """The lexicographic order, for sorting."""
+        """Brackets of a smaller n come first."""
         if not isinstance(other, Bracket):
             return NotImplemented
         return (self.n, self._entries) < (other.n, other._entries)
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: object) -> bool:
         if type(other) is Bracket:  # as `Ring` would say, but brackets are looked up very often
             return self.n == other.n and self._entries == other._entries
         return Ring.__eq__(self, other)
@@ -187,11 +198,11 @@ class Bracket(_OnGrassmannian):
     def __repr__(self) -> str:
         return written(self._entries)
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         return written(self._entries).replace(" ", r"\;")
 
 
-class BracketSum(_OnGrassmannian, Mapping[Bracket, int]):
+class BracketSum(FormalSum[Bracket, "BracketSum"]):
     """A cohomology class of Gr(k, n): an immutable mapping from brackets to nonzero coefficients.
 
     Classes come from arithmetic on brackets, and form a ring with them and with the integers.
@@ -210,10 +221,10 @@ class BracketSum(_OnGrassmannian, Mapping[Bracket, int]):
     True
     """
 
-    __slots__ = ("_terms", "k", "n")
+    __slots__ = ("k", "n")
 
     def __init__(self, terms: Mapping[Entries, int], k: int, n: int) -> None:
-        self._terms = {sigma: c for sigma in sorted(terms, reverse=True) if (c := terms[sigma])}
+        super().__init__(terms, reverse=True)
         self.k, self.n = k, n
 
     def coefficient(self, sigma: Bracket | Iterable[int]) -> int:
@@ -246,7 +257,7 @@ class BracketSum(_OnGrassmannian, Mapping[Bracket, int]):
         return self._terms.get(tuple(sigma), 0)
 
     def as_partitions(self) -> Mapping[tuple[int, ...], int]:
-        """The same class, by partitions.
+        """The class, with each bracket written as its partition.
 
         Returns
         -------
@@ -260,24 +271,17 @@ class BracketSum(_OnGrassmannian, Mapping[Bracket, int]):
         """
         return _Partitions({partition_of(sigma, self.n): c for sigma, c in self._terms.items()})
 
-    def _summands(self) -> Terms:
-        return self._terms
+    @property
+    def _ring(self) -> BracketRing:
+        return _ring_of(self.k, self.n)
 
-    def __getitem__(self, sigma: Bracket) -> int:
-        if not isinstance(sigma, Bracket) or sigma.n != self.n:
-            raise KeyError(sigma)
-        return self._terms[tuple(sigma)]
-
-    def __iter__(self) -> Iterator[Bracket]:
-        return (unchecked(sigma, self.n) for sigma in self._terms)
-
-    def __len__(self) -> int:
-        return len(self._terms)
+    def _admits(self, sigma: object) -> bool:
+        return isinstance(sigma, Bracket) and sigma.n == self.n
 
     def __repr__(self) -> str:
         return written_sum((written(sigma), c) for sigma, c in self._terms.items())
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         return repr(self).replace(" ", r"\;").replace(r"\;+\;", " + ").replace(r"\;-\;", " - ")
 
 
@@ -285,11 +289,11 @@ class _Partitions(Mathematics, dict[tuple[int, ...], int]):
     def __repr__(self) -> str:
         return written_sum((f"({','.join(map(str, shape))})", c) for shape, c in self.items())
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         return repr(self).replace("(", r"\sigma_{(").replace(")", ")}")
 
 
-def same_grassmannian(classes: Sequence[Any]) -> tuple[int, int]:
+def same_grassmannian(classes: Sequence[Bracket | BracketSum]) -> tuple[int, int]:
     """The k and n of some classes, or an error if they differ."""
     first = classes[0]
     for position, other in enumerate(classes, 1):

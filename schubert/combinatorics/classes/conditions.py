@@ -1,41 +1,85 @@
-"""Schubert conditions on flag manifolds and isotropic Grassmannians, and their formal sums."""
+"""Schubert conditions and their formal sums, on any space."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import total_ordering
-from typing import Any
+from typing import Any, Self, TypeAlias, TypeVar
 
-from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.classes.rings import Ring, written_sum
+from schubert.combinatorics.classes.rings import Cohomology, Ring, written_sum
 from schubert.combinatorics.rules.products import Entries, Terms
-from schubert.errors import InputError
 
-__all__ = ["Condition", "ConditionSum", "SchubertCondition"]
+__all__ = ["BracketOrCondition", "Condition", "ConditionSum", "FormalSum", "SchubertCondition"]
 
+#: Which of the two a space has is known only when the program runs, so either's attributes pass.
+BracketOrCondition: TypeAlias = Any
 
-class _OnSpace(Ring):
-    __slots__ = ()
-    space: Any
-
-    def _ring(self) -> tuple[Any, Entries]:
-        return self.space, self.space.identity
-
-    def _sum(self, terms: Mapping[Entries, int]) -> ConditionSum:
-        return ConditionSum(terms, self.space)
-
-    def _product(self, terms: Terms, tau: Entries) -> Terms:
-        return self.space.multiply(terms, tau)
-
-    def _refuse_other(self, other: Ring) -> None:
-        if getattr(other, "space", None) != self.space:
-            raise InputError(f"mixed spaces: {self} is on {self.space}, but {other} is not")
+_Condition = TypeVar("_Condition", bound="SchubertCondition")
+_Sum = TypeVar("_Sum", bound="FormalSum")
 
 
 @total_ordering
+class SchubertCondition(Ring[_Condition, _Sum]):
+    """One condition: the sequence of its entries, and its class in cohomology."""
+
+    __slots__ = ()
+    _entries: Entries
+
+    @property
+    def codimension(self) -> int:
+        """That of the Schubert variety."""
+        return self._ring.codimension(self._entries)
+
+    @property
+    def dual(self) -> _Condition:
+        """The condition whose product with this one is the class of a point."""
+        return self._ring.named(self._ring.dual(self._entries))
+
+    @property
+    def _terms(self) -> Terms:
+        return {self._entries: 1}
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __getitem__(self, index: int) -> int:
+        return self._entries[index]
+
+    def __lt__(self, other: Self) -> bool:
+        """The lexicographic order, for sorting."""
+        return self._entries < other._entries if isinstance(other, type(self)) else NotImplemented
+
+
+class FormalSum(Ring[_Condition, _Sum], Mapping[_Condition, int]):
+    """A class in cohomology, as an immutable mapping from conditions to nonzero coefficients."""
+
+    __slots__ = ("_terms",)
+    _terms: Terms
+
+    def __init__(self, terms: Mapping[Entries, int], reverse: bool = False) -> None:
+        self._terms = {sigma: c for sigma in sorted(terms, reverse=reverse) if (c := terms[sigma])}
+
+    def _admits(self, sigma: object) -> bool:
+        raise NotImplementedError
+
+    def __getitem__(self, sigma: _Condition) -> int:
+        if not self._admits(sigma):
+            raise KeyError(sigma)
+        return self._terms[sigma._entries]  # noqa: SLF001
+
+    def __iter__(self) -> Iterator[_Condition]:
+        return map(self._ring.named, self._terms)
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class Condition(_OnSpace):
+class Condition(SchubertCondition["Condition", "ConditionSum"]):
     """A Schubert condition, from `Space.condition`: a permutation or a strict partition.
 
     Like a `Bracket`, it is a sequence of its entries, and takes +, -, * and **.
@@ -54,42 +98,20 @@ class Condition(_OnSpace):
     """
 
     _entries: Entries
-    space: Any
+    space: Any  # a `Space`, whose module imports this one
 
     @property
-    def codimension(self) -> int:
-        """That of the Schubert variety."""
-        return self.space.codimension(self._entries)
-
-    @property
-    def dual(self) -> Condition:
-        """The condition whose product with this one is the class of a point."""
-        return Condition(self.space.dual(self._entries), self.space)
-
-    def _summands(self) -> Terms:
-        return {self._entries: 1}
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __getitem__(self, index: int) -> int:
-        return self._entries[index]
-
-    def __lt__(self, other: Condition) -> bool:
-        """The lexicographic order, for sorting."""
-        return self._entries < other._entries if isinstance(other, Condition) else NotImplemented
+    def _ring(self) -> Cohomology[Condition, ConditionSum]:
+        return self.space
 
     def __repr__(self) -> str:
         return self.space.written(self._entries)
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         return r"\sigma_{" + repr(self).replace(" ", r"\;") + "}"
 
 
-class ConditionSum(_OnSpace, Mapping[Condition, int]):
+class ConditionSum(FormalSum[Condition, "ConditionSum"]):
     """A cohomology class: an immutable mapping from conditions to nonzero coefficients.
 
     Attributes
@@ -104,13 +126,13 @@ class ConditionSum(_OnSpace, Mapping[Condition, int]):
     312
     """
 
-    __slots__ = ("_terms", "space")
+    __slots__ = ("space",)
 
     def __init__(self, terms: Mapping[Entries, int], space: Any) -> None:
-        self._terms = {sigma: c for sigma in sorted(terms) if (c := terms[sigma])}
+        super().__init__(terms)
         self.space = space
 
-    def coefficient(self, sigma: Any) -> int:
+    def coefficient(self, sigma: object) -> int:
         """The coefficient of a term, which is 0 if it is absent.
 
         Parameters
@@ -136,26 +158,16 @@ class ConditionSum(_OnSpace, Mapping[Condition, int]):
         """
         return self._terms.get(tuple(self.space.condition(sigma)), 0)
 
-    def _summands(self) -> Terms:
-        return self._terms
+    @property
+    def _ring(self) -> Cohomology[Condition, ConditionSum]:
+        return self.space
 
-    def __getitem__(self, sigma: Condition) -> int:
-        if not isinstance(sigma, Condition) or sigma.space != self.space:
-            raise KeyError(sigma)
-        return self._terms[tuple(sigma)]
-
-    def __iter__(self) -> Iterator[Condition]:
-        return (Condition(sigma, self.space) for sigma in self._terms)
-
-    def __len__(self) -> int:
-        return len(self._terms)
+    def _admits(self, sigma: object) -> bool:
+        return isinstance(sigma, Condition) and sigma.space == self.space
 
     def __repr__(self) -> str:
         names = [(repr(sigma), c) for sigma, c in self.items()]
         return written_sum(names, "·" * any(name[0].isdigit() for name, _ in names))
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         return written_sum((sigma._latex(), c) for sigma, c in self.items())  # noqa: SLF001
-
-
-SchubertCondition = Bracket | Condition

@@ -5,12 +5,16 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Generic, SupportsIndex, TypeGuard, TypeVar
 
 from schubert.checks import integer, limits
 from schubert.combinatorics.rules.products import Entries, Terms
+from schubert.errors import InputError
 
-__all__ = ["Mathematics", "Ring", "written_sum"]
+__all__ = ["Cohomology", "Mathematics", "Ring", "written_sum"]
+
+_Condition = TypeVar("_Condition")
+_Sum = TypeVar("_Sum", bound="Ring")
 
 
 class Mathematics:
@@ -18,65 +22,94 @@ class Mathematics:
 
     __slots__ = ()
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:
         return f"${self._latex()}$"
 
 
-class Ring(Mathematics):
+class Cohomology(Generic[_Condition, _Sum]):
+    """The cohomology ring of a space. Conditions are bare tuples here."""
+
+    identity: Entries
+
+    def written(self, entries: Entries) -> str:
+        """A condition as text."""
+        raise NotImplementedError
+
+    def codimension(self, entries: Entries) -> int:
+        """That of a condition."""
+        raise NotImplementedError
+
+    def dual(self, entries: Entries) -> Entries:
+        """The condition whose product with this one is a point."""
+        raise NotImplementedError
+
+    def multiply(self, terms: Terms, tau: Entries) -> Terms:
+        """The product of a sum of conditions with one."""
+        raise NotImplementedError
+
+    def named(self, entries: Entries) -> _Condition:
+        """The user's object for a valid condition."""
+        raise NotImplementedError
+
+    def summed(self, terms: Mapping[Entries, int]) -> _Sum:
+        """The user's object for a sum of conditions."""
+        raise NotImplementedError
+
+    def refuse_mixing(self, ours: Ring, other: Ring) -> None:
+        """Refuse arithmetic with a class of another ring."""
+        raise InputError(f"mixed spaces: {ours} is on {self}, but {other} is not")
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(self) is type(other) and vars(self) == vars(other))
+
+
+class Ring(Mathematics, Generic[_Condition, _Sum]):
     """A cohomology class, among which an integer is a multiple of the identity."""
 
     __slots__ = ()
     __array_ufunc__ = None  # or NumPy would take a class for an array of its entries
 
-    def _summands(self) -> Terms:
+    @property
+    def _terms(self) -> Terms:
         raise NotImplementedError
 
-    def _ring(self) -> tuple[Any, Entries]:
-        """What tells this ring from others, and its identity."""
+    @property
+    def _ring(self) -> Cohomology[_Condition, _Sum]:
         raise NotImplementedError
 
-    def _sum(self, terms: Mapping[Entries, int]) -> Any:
-        raise NotImplementedError
-
-    def _product(self, terms: Terms, tau: Entries) -> Terms:
-        raise NotImplementedError
-
-    def _refuse_other(self, other: Ring) -> None:
-        raise NotImplementedError
-
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: Ring | SupportsIndex) -> _Sum:
         return self._combined(other, 1, 1)
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: Ring | SupportsIndex) -> _Sum:
         return self._combined(other, 1, -1)
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: Ring | SupportsIndex) -> _Sum:
         return self._combined(other, -1, 1)
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> _Sum:
         return self._combined(0, -1, 0)
 
-    def __pos__(self) -> Any:
+    def __pos__(self) -> _Sum:
         return self._combined(0, 1, 0)
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Ring | SupportsIndex) -> _Sum:
         if _is_integer(other):
             return self._combined(0, operator.index(other), 0)
         if not isinstance(other, Ring):
             return NotImplemented
-        self._refuse_other(other)
-        longer, shorter = sorted((self._summands(), other._summands()), key=len, reverse=True)
+        ring = self._ring
+        longer, shorter = sorted((self._terms, self._terms_of(other)), key=len, reverse=True)
         total: Counter[Entries] = Counter()
         for tau, factor in shorter.items():
-            total.update({s: c * factor for s, c in self._product(longer, tau).items()})
-        return self._sum(total)
+            total.update({s: c * factor for s, c in ring.multiply(longer, tau).items()})
+        return ring.summed(total)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __pow__(self, exponent: int) -> Any:
+    def __pow__(self, exponent: SupportsIndex) -> _Sum:
         exponent = integer(exponent, "the exponent", least=0)
         limits.enforce("conditions", exponent, "the exponent is {}")
         power = self._combined(1, 0, 1)
@@ -84,9 +117,9 @@ class Ring(Mathematics):
             power *= self
         return power
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: object) -> bool:
         if isinstance(other, Ring):
-            return self._ring() == other._ring() and self._summands() == other._summands()
+            return self._ring == other._ring and self._terms == other._terms
         if _is_integer(other):
             return not self - other
         if isinstance(self, Mapping) and isinstance(other, Mapping):
@@ -94,23 +127,27 @@ class Ring(Mathematics):
         return NotImplemented
 
     def __hash__(self) -> int:
-        terms, (_, identity) = self._summands(), self._ring()
+        terms, identity = self._terms, self._ring.identity
         if terms.keys() <= {identity}:
             return hash(terms.get(identity, 0))
         return hash(*terms) if list(terms.values()) == [1] else hash(frozenset(terms.items()))
 
-    def _combined(self, other: Any, x: int, y: int) -> Any:
+    def _combined(self, other: object, x: int, y: int) -> _Sum:
         """x times this and y times the other, which is a class or an integer."""
         if _is_integer(other):
-            theirs = {self._ring()[1]: operator.index(other)}
+            theirs = {self._ring.identity: operator.index(other)}
         elif isinstance(other, Ring):
-            self._refuse_other(other)
-            theirs = other._summands()  # noqa: SLF001
+            theirs = self._terms_of(other)
         else:
             return NotImplemented
-        total = Counter({sigma: x * c for sigma, c in self._summands().items()})
+        total = Counter({sigma: x * c for sigma, c in self._terms.items()})
         total.update({sigma: y * c for sigma, c in theirs.items()})
-        return self._sum(total)
+        return self._ring.summed(total)
+
+    def _terms_of(self, other: Ring) -> Terms:
+        if other._ring != self._ring:
+            self._ring.refuse_mixing(self, other)
+        return other._terms
 
 
 def written_sum(terms: Iterable[tuple[str, int]], times: str = "") -> str:
@@ -120,5 +157,5 @@ def written_sum(terms: Iterable[tuple[str, int]], times: str = "") -> str:
     return text.replace("+ -", "- ") or "0"
 
 
-def _is_integer(value: Any) -> bool:
+def _is_integer(value: object) -> TypeGuard[SupportsIndex]:
     return hasattr(value, "__index__") and not getattr(value, "ndim", 0)

@@ -42,7 +42,7 @@ def multiply(
 
 
 def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | None = None) -> Terms:
-    """The same product by the checker game, one stage at a time, equal boards merged."""
+    """The product of a sum with τ by the checker game, one stage at a time, equal boards merged."""
     boards = {red: c for omega, c in terms.items() if (red := opening(omega, tau, n))}
     for stage, step in enumerate(steps(n)):
         if len(boards) > _BATCH:

@@ -93,7 +93,7 @@ class FlagManifold(Variety):
         ]
 
     def blocks(self, entries: Entries) -> list[Block]:
-        """See `blocks_of`."""
+        """Those of the rank conditions that the permutation puts on a matrix's corners."""
         return blocks_of(entries)
 
     def weaker(self, entries: Entries) -> Iterator[Entries]:

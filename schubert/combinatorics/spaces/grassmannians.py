@@ -7,30 +7,30 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 from math import comb
-from typing import Any
 
 from schubert.checks import integer, limits
 from schubert.combinatorics.classes import counting
 from schubert.combinatorics.classes.brackets import (
     Bracket,
+    BracketRing,
     ambient_dimension,
     corners,
-    unchecked,
-    written,
 )
+from schubert.combinatorics.classes.conditions import BracketOrCondition, SchubertCondition
 from schubert.combinatorics.rules.products import Entries, Terms, multiply
 from schubert.combinatorics.spaces.flag_manifolds import blocks_of
 from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety
 from schubert.errors import InputError
 
-__all__ = ["Curves", "Grassmannian", "grassmannian", "incidences", "quantum_terms"]
+__all__ = ["Curves", "Grassmannian", "grassmannian", "incidences", "quantum_terms", "space_of"]
 
 
-class Grassmannian(Variety):
+class Grassmannian(BracketRing, Variety):
     """The k-planes in C^n, whose conditions are brackets."""
 
     name = "Gr"
     has_checker_games = goes_without_saying = True
+    dimension_formula = "k(n - k) = "
 
     def measure(self, *sizes: int) -> None:
         """k and n."""
@@ -51,29 +51,9 @@ class Grassmannian(Variety):
             return Bracket.from_partition(entries, self.k, self.ambient)
         return self.named(self.checked(entries))
 
-    def named(self, entries: Entries) -> Bracket:
-        """A `Bracket`."""
-        return unchecked(entries, self.ambient)
-
     def all_entries(self) -> Iterator[Entries]:
         """Every bracket."""
         return combinations(range(1, self.ambient + 1), self.k)
-
-    def written(self, entries: Entries) -> str:
-        """In square brackets."""
-        return written(entries)
-
-    def codimension(self, entries: Entries) -> int:
-        """See `Bracket`."""
-        return self.named(entries).codimension
-
-    def dual(self, entries: Entries) -> Entries:
-        """See `Bracket`."""
-        return tuple(self.named(entries).dual)
-
-    def multiply(self, terms: Terms, tau: Entries) -> Terms:
-        """By the checker game."""
-        return multiply(terms, tau, self.ambient)
 
     def incidences(self, entries: Entries) -> list[Incidence]:
         """The bracket's corners."""
@@ -89,16 +69,13 @@ class Grassmannian(Variety):
             yield tuple(entry + (entry == corner) for entry in entries)
 
     def permutation(self, entries: Entries) -> Entries:
-        """The same condition as one on Fl(k; n)."""
+        """The bracket as a condition on Fl(k; n)."""
         first = [self.ambient + 1 - entry for entry in reversed(entries)]
         return (*first, *(i for i in range(1, self.ambient + 1) if i not in first))
 
-    def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
+    def count(self, conditions: Sequence[Bracket], beam: int | None = None) -> int:
         """With the terms left out that cannot reach a point."""
         return counting.count(conditions) if beam is None else counting.lower_bound(conditions)
-
-    def __repr__(self) -> str:
-        return f"Gr({self.k},{self.ambient})"
 
 
 class Curves(Grassmannian):
@@ -109,6 +86,8 @@ class Curves(Grassmannian):
 
     name = "curves"
     has_checker_games = goes_without_saying = False
+    has_quantum_product = True
+    dimension_formula = "k(n - k) + qn = "
 
     def measure(self, *sizes: int) -> None:
         """k, n and the degree."""
@@ -128,13 +107,17 @@ class Curves(Grassmannian):
             limits.enforce("terms", len(product), "the product has at least {} terms")
         return product
 
-    def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
+    def count(self, conditions: Sequence[Bracket], beam: int | None = None) -> int:
         """The coefficient of q^degree times a point."""
         return (Variety if self.degree else Grassmannian).count(self, conditions, beam)
 
     def projections(self) -> list[Variety]:
         """There are none, since curves can degenerate and so escape a hyperplane."""
         return []
+
+    def sample_points(self, count: int) -> range | None:
+        """The first integers, unless the curves are constant."""
+        return range(count) if self.degree else None
 
     def entries_per_solution(self) -> int:
         """A curve's matrix has its coefficients, and some multiples of them."""
@@ -151,12 +134,16 @@ def grassmannian(k: int, n: int) -> Grassmannian:
     return Grassmannian.of_sizes(k, n)
 
 
-@lru_cache(maxsize=4096, typed=True)
-def incidences(condition: Any) -> list[Incidence]:
-    """What a bracket or another condition says."""
+def space_of(condition: BracketOrCondition) -> Variety:
+    """Where a condition lives. A bracket keeps only its k and n."""
     is_bracket = isinstance(condition, Bracket)
-    space = grassmannian(condition.k, condition.n) if is_bracket else condition.space
-    return space.incidences(tuple(condition))
+    return grassmannian(condition.k, condition.n) if is_bracket else condition.space
+
+
+@lru_cache(maxsize=4096, typed=True)
+def incidences(condition: SchubertCondition) -> list[Incidence]:
+    """What a bracket or another condition says."""
+    return space_of(condition).incidences(tuple(condition))
 
 
 @lru_cache(maxsize=2**14)

@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from heapq import nlargest
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.conditions import (
+    BracketOrCondition,
+    Condition,
+    ConditionSum,
+    FormalSum,
+    SchubertCondition,
+)
 from schubert.combinatorics.classes.notation import SPACES, parse_product, parse_space
+from schubert.combinatorics.classes.rings import Cohomology
 from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
 
@@ -73,10 +80,10 @@ class Space:
     ambient: int
     steps: tuple[int, ...]
 
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
+    def __new__(cls, *arguments: object, **keywords: object) -> Space:
         return as_space(*arguments, **keywords) if cls is Space else super().__new__(cls)
 
-    def condition(self, entries: Any) -> Any:
+    def condition(self, entries: object) -> BracketOrCondition:
         """One Schubert condition on this space.
 
         Parameters
@@ -101,7 +108,7 @@ class Space:
         """
         return as_space(self).read(entries)
 
-    def conditions(self) -> Iterator[Any]:
+    def conditions(self) -> Iterator[BracketOrCondition]:
         """All the Schubert conditions, by rising codimension.
 
         Returns
@@ -124,7 +131,7 @@ class Space:
         return map(space.named, sorted(space.all_entries(), key=space.codimension))
 
 
-class Variety(Space):
+class Variety(Space, Cohomology):
     """What the package needs of a space. Conditions are bare tuples here.
 
     Attributes
@@ -134,6 +141,8 @@ class Variety(Space):
     degree : that of the curves; 0 if the solutions are no curves
     classes : the number of conditions
     has_checker_games : whether the checker homotopy solves its generic instances
+    has_quantum_product : whether `multiply` is the quantum product
+    dimension_formula : how a message derives the dimension, up to its value
     goes_without_saying : whether the text of a problem leaves the space's name out
     """
 
@@ -141,10 +150,11 @@ class Variety(Space):
     sign: ClassVar[int] = 0
     degree: int = 0
     has_checker_games: ClassVar[bool] = False
+    has_quantum_product: ClassVar[bool] = False
+    dimension_formula: ClassVar[str] = ""
     goes_without_saying: ClassVar[bool] = False
     classes: int
-    identity: Entries
-    _kinds: ClassVar[dict[str, Any]] = {}
+    _kinds: ClassVar[dict[str, type[Variety]]] = {}
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -159,13 +169,13 @@ class Variety(Space):
         return kind.of_sizes(*sizes, degree) if degree else kind.of_sizes(*sizes)
 
     @classmethod
-    def of_sizes(cls, *sizes: int) -> Any:
+    def of_sizes(cls, *sizes: int) -> Self:
         """The space with these numbers in its name."""
         space = cls()
         space.measure(*sizes)
         return space
 
-    def __init__(self, name: Any = None) -> None:
+    def __init__(self, name: object = None) -> None:
         """Python calls this with the name that `Space` was given, which is read by then."""
 
     def measure(self, *sizes: int) -> None:
@@ -178,22 +188,6 @@ class Variety(Space):
 
     def all_entries(self) -> Iterable[Entries]:
         """Every condition."""
-        raise NotImplementedError
-
-    def written(self, entries: Entries) -> str:
-        """A condition as text."""
-        raise NotImplementedError
-
-    def codimension(self, entries: Entries) -> int:
-        """That of a condition."""
-        raise NotImplementedError
-
-    def dual(self, entries: Entries) -> Entries:
-        """The condition whose product with this one is a point."""
-        raise NotImplementedError
-
-    def multiply(self, terms: Terms, tau: Entries) -> Terms:
-        """The product of a sum of conditions with one."""
         raise NotImplementedError
 
     def incidences(self, entries: Entries) -> list[Incidence]:
@@ -216,6 +210,14 @@ class Variety(Space):
         """What a condition says of the point's image in one of the `projections`."""
         return entries
 
+    def curves(self, degree: int) -> Variety:
+        """The curves of a degree in this space, or an error; those of degree 0 are its points."""
+        return Variety.called(self.name, (*self.steps, self.ambient), degree) if degree else self
+
+    def sample_points(self, count: int) -> range | None:
+        """Distinct points at which so many conditions may hold; None if they need no points."""
+        return None
+
     def curve_scales(self) -> list[Fraction] | None:
         """The c_i of a curve (c_i t^i) whose osculating flags suit the space; None for all 1."""
         return None
@@ -227,12 +229,16 @@ class Variety(Space):
         """About how many numbers the solver keeps for a solution."""
         return self.ambient * self.steps[-1]
 
-    def named(self, entries: Entries) -> Any:
-        """The user's object for a valid condition."""
+    def named(self, entries: Entries) -> SchubertCondition:
+        """A `Condition`."""
         return Condition(entries, self)
 
-    def read(self, given: Any) -> Any:
-        """See `Space.condition`."""
+    def summed(self, terms: Mapping[Entries, int]) -> FormalSum:
+        """A `ConditionSum`."""
+        return ConditionSum(terms, self)
+
+    def read(self, given: object) -> SchubertCondition:
+        """A user's condition, from itself, its text or its entries."""
         if isinstance(given, str):
             product = parse_product(given, space=self.name)
             if len(product.factors) != 1:
@@ -245,11 +251,11 @@ class Variety(Space):
         entries = listed(given, "a condition")
         return self.named(self.checked(tuple(integer(x, "an entry") for x in entries)))
 
-    def of_factor(self, entries: Entries, is_partition: bool) -> Any:
+    def of_factor(self, entries: Entries, is_partition: bool) -> SchubertCondition:
         """The condition that a text has in parentheses, or else in square brackets."""
         return self.named(self.checked(entries))
 
-    def count(self, conditions: Sequence[Any], beam: int | None = None) -> int:
+    def count(self, conditions: Sequence[BracketOrCondition], beam: int | None = None) -> int:
         """The number of solutions; with a `beam`, a lower bound from so many terms at a time."""
         # The two largest conditions cost no multiplication.
         last, *rest = sorted(map(tuple, conditions), key=self.codimension, reverse=True)
@@ -260,14 +266,11 @@ class Variety(Space):
                 terms = {s: terms[s] for s in nlargest(beam, terms, key=terms.__getitem__)}
         return terms.get(self.dual(last), 0)
 
-    def __eq__(self, other: object) -> bool:
-        return self is other or (type(self) is type(other) and vars(self) == vars(other))
-
     def __hash__(self) -> int:
         return hash((self.dimension, self.ambient, self.steps))
 
 
-def as_space(name: Any) -> Variety:
+def as_space(name: object) -> Variety:
     """A space, from itself or its name."""
     if isinstance(name, Variety):
         return name
