@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
 from schubert.checks import checked_rows, shown
 from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
 from schubert.combinatorics.classes.notation import names_another_space
-from schubert.combinatorics.problems import Problem, read_conditions
+from schubert.combinatorics.problems import Problem, problem_on, read_conditions
+from schubert.combinatorics.spaces.grassmannians import space_of
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.symbolic import equations as symbolic
@@ -20,21 +21,28 @@ from schubert.symbolic import spaces
 from schubert.symbolic.equations import Equations
 from schubert.symbolic.patterns import chart_plane
 
+if TYPE_CHECKING:
+    from schubert.numeric.solved import Solved
+
 __all__ = ["equations"]
 
 _CHEAP = 3000  # the most solutions that are found only to choose a chart
+_TOO_MANY = f"there are over {_CHEAP:,} to look at"
+
+#: The U of a chart U [I; X], and the rows that it moves up if it only permutes.
+_Basis = tuple[sympy.Matrix, tuple[int, ...] | None]
 
 
 def equations(
     conditions: Problem | Bracket | Condition | str | Iterable[Any],
-    flags: Any = None,
+    flags: Iterable[object] | None = None,
     *,
-    on: Any = None,
-    chart: Any = None,
-    moving: Any = None,
+    on: object = None,
+    chart: object = None,
+    moving: object = None,
     form: str = "reduced",
     expand: bool = True,
-    points: Any = None,
+    points: Iterable[object] | None = None,
 ) -> Equations:
     """The minors that vanish when a plane meets Schubert conditions.
 
@@ -97,108 +105,117 @@ def equations(
     if (found := _on_other_space(conditions)) is not None:
         if on is not None or moving is not None:
             raise InputError(f"on= and moving= exist only on Grassmannians, and not on {found[1]}")
-        return _in_chart(*found, flags, points, chart, form, expand)
-    if points is not None:
+        system, doubt = _in_rows(*found, flags, points, chart, form, expand)
+    elif points is not None:
         raise InputError("points are for curves, but these conditions have no degree")
-    if on is not None or moving is not None:
-        if chart is not None:
-            raise InputError("give the plane by on= or by chart=, not by both")
+    elif on is None and moving is None:
+        system, doubt = _in_basis(
+            symbolic.brackets_of(conditions, None), flags, chart, form, expand
+        )
+    elif chart is not None:
+        raise InputError("give the plane by on= or by chart=, not by both")
+    else:
         return symbolic.on_plane(conditions, flags, on, moving, form, expand)
-    brackets = symbolic.brackets_of(conditions, None)
-    k, n, matrices = (
-        brackets[0].k,
-        brackets[0].n,
-        symbolic.flag_matrices(flags, brackets, brackets[0].n),
-    )
-    plane = chart_plane(k, *_chart(range(k) if chart is None else chart, k, n))
+    if doubt:
+        system.note = f"solutions may lie outside this chart: {doubt}; chart= gives another"
+        warnings.warn(system.note, stacklevel=2)
+    return system
+
+
+def _on_other_space(given: object) -> tuple[Sequence[SchubertCondition], Variety] | None:
+    """The conditions and their space, unless it has boards, patterns and charts U [I; X]."""
+    items = given if isinstance(given, list | tuple) else [given]
+    if isinstance(given, Problem):
+        conditions, space = list(given.conditions), given.space
+    elif isinstance(given, str) and names_another_space(given):
+        conditions, space = read_conditions(given)
+    elif any(isinstance(item, Condition) for item in items):
+        conditions, space = read_conditions(items)
+    else:
+        return None
+    return None if space.has_checker_games else (conditions, space)
+
+
+def _in_basis(
+    brackets: list[Bracket], flags: object, chart: object, form: str, expand: bool
+) -> tuple[Equations, str | None]:
+    """The equations in a chart U [I; X] of a Grassmannian, and why it may miss solutions."""
+    k, n, doubt = brackets[0].k, brackets[0].n, None
+    matrices = symbolic.flag_matrices(flags, brackets, n)
+    plane = chart_plane(k, *_basis(range(k) if chart is None else chart, k, n))
     system = symbolic.minors(brackets, matrices, *plane, form, expand)
     if chart is not None:
-        return system
-    if sum(omega.codimension for omega in brackets) != k * (n - k):
+        return system, None
+    if (problem := _filling(space_of(brackets[0]), brackets)) is None:
         system.note = "planes whose first k rows are dependent are outside this chart"
     elif flags is not None:
-        better, note = _holding_chart(Problem(brackets), matrices)
-        if better is not None and better.rows != tuple(range(k)):
-            plane = chart_plane(k, better.basis.tolist(), better.rows)
-            system = symbolic.minors(brackets, matrices, *plane, form, expand)
-        if note:
-            _warn(system, note, 3)
-    return system
+        better, doubt = _holding_basis(problem, matrices)
+        if better is not None:
+            system = symbolic.minors(brackets, matrices, *chart_plane(k, *better), form, expand)
+    return system, doubt
 
 
-def _warn(system: Equations, why: str, level: int) -> None:
-    system.note = f"solutions may lie outside this chart: {why}; chart= gives another"
-    warnings.warn(system.note, stacklevel=level)
-
-
-def _on_other_space(given: Any) -> tuple[list[Any], Variety] | None:
-    if isinstance(given, Problem):
-        found = list(given.conditions), given.space
-    elif isinstance(given, str):
-        found = read_conditions(given) if names_another_space(given) else None  # type: ignore[assignment]
-    else:
-        items = given if isinstance(given, list | tuple) else [given]
-        found = read_conditions(items) if any(isinstance(c, Condition) for c in items) else None  # type: ignore[assignment]
-    return found if found and found[1].name != "Gr" else None
-
-
-def _in_chart(
-    conditions: list[Any],
+def _in_rows(
+    conditions: Sequence[SchubertCondition],
     space: Variety,
-    flags: Any,
-    points: Any,
-    chart: Any,
+    flags: Iterable[object] | None,
+    points: object,
+    chart: object,
     form: str,
     expand: bool,
-) -> Equations:
-    """The equations on one of the other spaces."""
-    from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
-    from schubert.numeric.instances.instance import read_matrix
-    from schubert.numeric.spaces.isotropy import read_isotropic
+) -> tuple[Equations, str | None]:
+    """The equations in a chart that is given by rows, and why it may miss solutions."""
+    charts, doubt = spaces.charts_of(space), None
+    marked = charts.general_points(len(conditions))
+    if points is not None:
+        if marked is None:
+            raise InputError(f"points are for curves, but {space} has no degree")
+        marked = _exact_points(points, len(conditions))
+    problem = None  # unless there are numbers to solve it for
+    if flags is None:
+        matrices = charts.general_flags(conditions)
+    else:
+        matrices = symbolic.flag_matrices(flags, conditions, space.ambient)
+        if not any(flag.free_symbols for flag in matrices):
+            problem = _filling(space, conditions)
+            if space.sign:  # the equations are those of the instance that `solve` takes
+                flags = _isotropic(space, flags)
+                matrices = symbolic.flag_matrices(flags, conditions, space.ambient)
+    rows = tuple(range(space.steps[-1]))
+    if chart is not None:
+        rows = charts.checked(_items(chart))
+    elif problem is not None and (points is not None or marked is None):
+        better, doubt = _holding_rows(problem, flags, points)
+        rows = better or rows
+    system = spaces.minors(conditions, matrices, marked, charts.matrix(rows), form, expand)
+    if chart is None and problem is None:
+        system.note = "this chart is dense, but leaves out special points"
+    return system, doubt
+
+
+def _exact_points(points: object, count: int) -> list[sympy.Expr]:
+    from schubert.numeric.arithmetic.expressions import to_sympy
     from schubert.numeric.spaces.layouts import read_points
 
-    marked: Any = sympy.symbols(f"s1:{len(conditions) + 1}") if space.degree else None
-    if points is not None and not space.degree:
-        raise InputError(f"points are for curves, but {space} has no degree")
-    if points is not None:
-        marked = [to_sympy(s) if u else sympy.oo for s, u in read_points(points, len(conditions))]
-    numeric = flags is not None and not any(
-        flag.free_symbols for flag in symbolic.flag_matrices(flags, conditions, space.ambient)
-    )
-    if numeric and space.sign:  # the equations are those of the instance that `solve` takes
-        given = [(*read_matrix(flag, f"flag {i}"), f"flag {i}") for i, flag in enumerate(flags, 1)]
-        flags = [to_sympy_matrix(read_isotropic(f, space.sign, name, r)) for f, r, name in given]
-    rows, note = tuple(range(space.steps[-1])), None
-    is_problem = sum(omega.codimension for omega in conditions) == space.dimension
-    if chart is not None:
-        rows = spaces.checked_chart(space, _items(chart))
-    elif is_problem and numeric and (points is not None or not space.degree):
-        rows, note = _holding_rows(Problem(conditions, degree=space.degree), flags, points)
-    plane = spaces.chart_matrix(space, rows)
-    system = spaces.minors(space, conditions, flags, marked, plane, form, expand)
-    if note:
-        _warn(system, note, 4)
-    elif chart is None and not (is_problem and numeric):
-        system.note = "this chart is dense, but leaves out special points"
-    return system
+    return [to_sympy(s) if u else sympy.oo for s, u in read_points(points, count)]
 
 
-def _holding_rows(problem: Problem, flags: Any, points: Any) -> tuple[tuple[int, ...], str | None]:
-    """Rows whose chart holds the solutions that a solve finds, or why there may be others."""
-    first = tuple(range(problem.k))
-    if problem.count() > _CHEAP:
-        return first, f"there are over {_CHEAP:,} to look at"
-    from schubert.numeric import solver
-    from schubert.numeric.algebraic.coordinates import common_rows
-    from schubert.numeric.instances.instance import read_instance
+def _isotropic(space: Variety, flags: Iterable[object]) -> list[sympy.ImmutableMatrix]:
+    from schubert.numeric.arithmetic.expressions import to_sympy_matrix
+    from schubert.numeric.instances.instance import read_matrix
+    from schubert.numeric.spaces.isotropy import read_isotropic
 
-    solved = solver.solve(problem, read_instance(problem, flags, points), seed=0)
-    if (rows := common_rows(solved)) is None:
-        return first, "no rows were found whose chart clearly holds them all"
-    return rows, None if solved.complete else "; ".join(solved.shortfall())
+    given = [(*read_matrix(flag, f"flag {i}"), f"flag {i}") for i, flag in enumerate(flags, 1)]
+    return [to_sympy_matrix(read_isotropic(f, space.sign, name, r)) for f, r, name in given]
 
 
-def _chart(chart: Any, k: int, n: int) -> tuple[Any, tuple[int, ...] | None]:
+def _filling(space: Variety, conditions: Sequence[SchubertCondition]) -> Problem | None:
+    """The problem that the conditions make, if they make one."""
+    fills = sum(omega.codimension for omega in conditions) == space.dimension
+    return problem_on(space, conditions) if fills else None
+
+
+def _basis(chart: object, k: int, n: int) -> _Basis:
     if not (getattr(chart, "shape", ())[1:] or any(isinstance(r, Iterable) for r in _items(chart))):
         rows = checked_rows(chart, k, n)
         return sympy.eye(n)[:, [*rows, *(i for i in range(n) if i not in rows)]], rows
@@ -208,29 +225,47 @@ def _chart(chart: Any, k: int, n: int) -> tuple[Any, tuple[int, ...] | None]:
     return basis, None
 
 
-def _items(chart: Any) -> Iterable[Any]:
+def _items(chart: object) -> Iterable[object]:
     if isinstance(chart, str) or not isinstance(chart, Iterable):
         raise InputError(f"a chart is a list of rows, or a matrix, not {shown(chart)}")
     return chart
 
 
-def _holding_chart(problem: Problem, flags: list[sympy.Matrix]) -> tuple[Any, str | None]:
-    """A chart that holds the solutions that a solve finds, and why there may be others."""
-    if problem.count() > _CHEAP:
-        return None, f"there are over {_CHEAP:,} to look at"
+def _solved(problem: Problem, flags: object, points: object = None) -> Solved:
     from schubert.numeric import solver
-    from schubert.numeric.algebraic.coordinates import common_chart
     from schubert.numeric.instances.instance import read_instance
+
+    return solver.solve(problem, read_instance(problem, flags, points), seed=0)
+
+
+def _holding_rows(
+    problem: Problem, flags: object, points: object
+) -> tuple[tuple[int, ...] | None, str | None]:
+    """Rows whose chart holds the solutions that a solve finds, and why there may be others."""
+    if problem.count() > _CHEAP:
+        return None, _TOO_MANY
+    from schubert.numeric.algebraic.coordinates import common_rows
+
+    if (rows := common_rows(solved := _solved(problem, flags, points))) is None:
+        return None, "no rows were found whose chart clearly holds them all"
+    return rows, None if solved.complete else "; ".join(solved.shortfall())
+
+
+def _holding_basis(problem: Problem, flags: list[sympy.Matrix]) -> tuple[_Basis | None, str | None]:
+    """A chart that holds the solutions found, if [I; X] does not; and why there may be others."""
+    if problem.count() > _CHEAP:
+        return None, _TOO_MANY
+    from schubert.numeric.algebraic.coordinates import common_chart
 
     # The chart for sample values of any symbols serves for all but special ones.
     symbols = sorted(set().union(*(flag.free_symbols for flag in flags)), key=str)
     sample = {x: sympy.Rational(7919 * i**3 % 10007, 5003) for i, x in enumerate(symbols, 1)}
     try:
-        solved = solver.solve(
-            problem, read_instance(problem, [f.xreplace(sample) for f in flags]), seed=0
-        )
+        solved = _solved(problem, [flag.xreplace(sample) for flag in flags])
     except InputError as error:
         return None, f"they cannot be found numerically ({error})"
     found = len(solved) + sum(order - 1 for order in solved.multiplicities.values())
     whole = solved.complete or 0 < found == problem.count()
-    return common_chart(solved), None if whole else "; ".join(solved.shortfall())
+    chart = common_chart(solved)
+    better = None if chart.rows == tuple(range(problem.k)) else (chart.basis.tolist(), chart.rows)
+    return better, None if whole else "; ".join(solved.shortfall())

@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from math import prod
-from typing import Any
 
 from schubert.cli.options import brackets_of, names_a_grassmannian, problem_of
 from schubert.combinatorics import problems as every
+from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.counting import refuse_wide_products
 from schubert.combinatorics.classes.notation import names_another_space, parse_product
 from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
@@ -75,17 +75,17 @@ def coefficient(options: Namespace) -> bool:
 
 def _product_on_other_space(text: str, options: Namespace) -> bool:
     factors, space = every.read_conditions(text, options.n)
-    if space.degree:
+    if space.has_quantum_product:
         raise InputError("for the quantum product, leave out the degree and add --quantum")
     if options.quantum or options.as_partitions or options.partitions:
         raise InputError(f"--quantum and partitions exist only on Grassmannians, not on {space}")
-    total: Any = prod(factors)
+    total = prod(factors[1:], start=factors[0] * 1)
     terms = [{"condition": list(sigma), "coefficient": c} for sigma, c in total.items()]
     print(json.dumps({"space": str(space), "terms": terms}) if options.json else total)
     return True
 
 
-def _quantum_product(factors: list[Any], options: Namespace) -> bool:
+def _quantum_product(factors: list[Bracket], options: Namespace) -> bool:
     if len(factors) != 2:
         raise InputError(f"a quantum product needs two brackets, not {len(factors)}")
     found = quantum_product(*factors)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, SupportsIndex
 
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, BracketSum, same_grassmannian
@@ -18,8 +18,13 @@ from schubert.errors import InputError
 
 __all__ = ["factors_of", "lr_coefficient", "quantum_product"]
 
+#: A condition or a partition as users give it: itself, its entries, or text.
+Factor = Iterable[SupportsIndex] | str
 
-def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | None = None) -> int:
+
+def lr_coefficient(
+    omega: Factor, tau: Factor | None = None, sigma: Factor | None = None, *, n: int | None = None
+) -> int:
     """The Littlewood-Richardson number c^σ_{ω,τ}: the coefficient of σ in ωτ.
 
     Parameters
@@ -75,7 +80,9 @@ def lr_coefficient(omega: Any, tau: Any = None, sigma: Any = None, *, n: int | N
     return multiply({tuple(a): 1}, tuple(b), a.n, floor=tuple(c)).get(tuple(c), 0)
 
 
-def quantum_product(omega: Any, tau: Any = None, *, n: int | None = None) -> dict[int, BracketSum]:
+def quantum_product(
+    omega: Factor, tau: Factor | None = None, *, n: int | None = None
+) -> dict[int, BracketSum]:
     """The product of two brackets in the quantum cohomology of their Grassmannian.
 
     Parameters
@@ -114,7 +121,7 @@ def quantum_product(omega: Any, tau: Any = None, *, n: int | None = None) -> dic
     }
 
 
-def _on_another_space(arguments: Sequence[Any], n: int | None) -> list[Condition] | None:
+def _on_another_space(arguments: Sequence[object], n: int | None) -> list[Condition] | None:
     """The three conditions, if one of them is on a space that is no Grassmannian."""
     given = [argument for argument in arguments if argument is not None]
     read = [
@@ -130,7 +137,7 @@ def _on_another_space(arguments: Sequence[Any], n: int | None) -> list[Condition
     return None if space is None else list(map(space.condition, factors))
 
 
-def factors_of(arguments: Sequence[Any], needs: str) -> list[Any]:
+def factors_of(arguments: Sequence[object], needs: str) -> list[Any]:
     """As many factors as there are arguments, some of which may be None: brackets, or tuples."""
     factors: list[Any] = []
     for argument in arguments:

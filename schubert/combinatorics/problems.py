@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.classes.brackets import (
@@ -15,12 +15,16 @@ from schubert.combinatorics.classes.brackets import (
     same_grassmannian,
     written,
 )
-from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.conditions import (
+    BracketOrCondition,
+    Condition,
+    SchubertCondition,
+)
 from schubert.combinatorics.classes.notation import parse_product
 from schubert.combinatorics.classes.rings import Mathematics
 from schubert.combinatorics.spaces import isotropic as isotropic  # so that `Space` knows its names
-from schubert.combinatorics.spaces.grassmannians import Grassmannian, grassmannian
-from schubert.combinatorics.spaces.varieties import Variety, as_space
+from schubert.combinatorics.spaces.grassmannians import space_of
+from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
 from schubert.errors import InputError
 
 if TYPE_CHECKING:
@@ -75,20 +79,19 @@ class Problem(Mathematics):
     (768, 8)
     """
 
-    conditions: tuple[Any, ...]
+    conditions: tuple[BracketOrCondition, ...]
     space: Variety
     _count: int | None = field(compare=False)
 
     def __init__(
-        self, conditions: str | Iterable[Any], n: int | None = None, degree: int | None = None
+        self, conditions: str | Iterable[object], n: int | None = None, degree: int | None = None
     ) -> None:
         items, space = read_conditions(conditions, n, degree)
         if (total := sum(omega.codimension for omega in items)) != space.dimension:
             each = ", ".join(f"{omega} has {omega.codimension}" for omega in dict.fromkeys(items))
-            formula = {"Gr": "k(n - k) = ", "curves": "k(n - k) + qn = "}.get(space.name, "")
             raise InputError(
                 f"the codimensions add up to {total}, but a problem on {space} "
-                f"needs {formula}{space.dimension} ({each})"
+                f"needs {space.dimension_formula}{space.dimension} ({each})"
             )
         object.__setattr__(self, "conditions", tuple(items))
         object.__setattr__(self, "space", space)
@@ -178,18 +181,18 @@ class Problem(Mathematics):
         product = " ".join(f"{omega}^{e}" if e > 1 else f"{omega}" for omega, e in self._powers())
         return product if self.space.goes_without_saying else f"{product} in {self.space}"
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         product = r"\,".join(
             w._latex() + (f"^{{{e}}}" if e > 1 else "")  # noqa: SLF001
             for w, e in self._powers()
         )
         return product if self.space.goes_without_saying else rf"{product}\text{{ in {self.space}}}"
 
-    def _powers(self) -> list[tuple[Any, int]]:
+    def _powers(self) -> list[tuple[SchubertCondition, int]]:
         return [(omega, len(list(run))) for omega, run in groupby(self.conditions)]
 
 
-def problems(space: Any) -> Iterator[Problem]:
+def problems(space: Space | str) -> Iterator[Problem]:
     """Every problem on a space, once: its conditions are not trivial, and the largest come first.
 
     Parameters
@@ -212,15 +215,15 @@ def problems(space: Any) -> Iterator[Problem]:
     >>> [(p, p.count()) for p in problems("LG(2)")]
     [((2,1) in LG(2), 1), ((2) (1) in LG(2), 1), ((1)^3 in LG(2), 2)]
     """
-    space = as_space(space)
-    options = [(omega, omega.codimension) for omega in space.conditions()][:0:-1]
+    variety = as_space(space)
+    options = [(omega, omega.codimension) for omega in variety.conditions()][:0:-1]
 
     def search() -> Iterator[Problem]:
-        stack: list[tuple[list[Any], int, int]] = [([], 0, space.dimension)]
+        stack: list[tuple[list[SchubertCondition], int, int]] = [([], 0, variety.dimension)]
         while stack:
             chosen, first, left = stack.pop()
             if chosen and not left:
-                yield Problem(chosen, degree=space.degree)
+                yield Problem(chosen, degree=variety.degree)
             stack += [
                 ([*chosen, options[i][0]], i, left - options[i][1])
                 for i in range(len(options) - 1, first - 1, -1)
@@ -230,7 +233,7 @@ def problems(space: Any) -> Iterator[Problem]:
     return search()
 
 
-def problem_on(space: Variety, conditions: Iterable[Any]) -> Problem:
+def problem_on(space: Variety, conditions: Iterable[SchubertCondition]) -> Problem:
     """A problem whose conditions are known to fill a space, which need have no name of its own."""
     problem = object.__new__(Problem)
     for name, value in [("conditions", tuple(conditions)), ("space", space), ("_count", None)]:
@@ -256,26 +259,27 @@ def as_problem(problem: Problem | str) -> Problem:
 
 
 def read_conditions(
-    conditions: str | Iterable[Any], n: Any = None, degree: Any = None, fill: bool = True
-) -> tuple[list[Any], Variety]:
-    """Conditions and their one space, from text or a list; see `read_brackets`."""
+    conditions: str | Iterable[object],
+    n: int | None = None,
+    degree: int | None = None,
+    fill: bool = True,
+) -> tuple[list[BracketOrCondition], Variety]:
+    """Conditions and their one space, from text or a list. `fill` is that of `read_brackets`."""
     degree = None if degree is None else integer(degree, "the degree", least=0)
     product = parse_product(conditions) if isinstance(conditions, str) else None
     items = listed(conditions, "a problem") if product is None else product.factors
     limits.enforce("conditions", len(items), "there are {} conditions")
-    space: Variety | None = next((c.space for c in items if isinstance(c, Condition)), None)
     if product is not None and product.space is not None:
         if product.space.degree and degree not in (None, product.space.degree):
             raise InputError(f"the degree {degree} was given, but the text has another")
-        space = Variety.called(*product.space[:2], product.space.degree or degree or 0)
-        items = [space.of_factor(factor, product.are_partitions) for factor in items]
-    if space is None or isinstance(space, Grassmannian):
-        degree = space.degree if space else degree or 0
-        brackets = read_brackets(items, n, fill, degree)
-        k, n = brackets[0].k, brackets[0].n
-        return brackets, Variety.called("Gr", (k, n), degree) if degree else grassmannian(k, n)
-    if degree:
-        Variety.called(space.name, (), degree)  # which refuses
+        degree = product.space.degree or degree
+        named = Variety.called(*product.space[:2], degree or 0)
+        items = [named.of_factor(factor, product.are_partitions) for factor in items]
+    space = next((c.space for c in items if isinstance(c, Condition)), None)
+    if space is None:
+        brackets = read_brackets(items, n, fill, degree or 0)
+        return brackets, space_of(brackets[0]).curves(degree or 0)
+    space = space.curves(degree or 0)
     if n is not None and ambient_dimension(n) != space.ambient:
         raise InputError(f"n = {n} was given, but the planes of {space} lie in C^{space.ambient}")
     if any(isinstance(item, Bracket) for item in items):
@@ -322,16 +326,16 @@ def read_brackets(
     return brackets
 
 
-def _from_text(text: str) -> list[Any]:
+def _from_text(text: str) -> Sequence[Iterable[int]]:
     factors, are_partitions, name = parse_product(text)
     if name is None:
         return factors
-    if not isinstance(space := Variety.called(*name), Grassmannian) or space.degree:
+    if not (space := Variety.called(*name)).has_checker_games:
         raise InputError(f"this exists only on Grassmannians, and not on {space}")
     return [space.of_factor(factor, are_partitions) for factor in factors]
 
 
-def _entries_of(item: Any, position: int) -> tuple[int, ...]:
+def _entries_of(item: Iterable[int], position: int) -> tuple[int, ...]:
     if isinstance(item, Condition):
         raise InputError(f"this exists only on Grassmannians, and {item} is on {item.space}")
     try:

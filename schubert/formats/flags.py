@@ -91,7 +91,7 @@ def flags_in(path: Any, problem: Problem | None, rows: bool, layout: Layout) -> 
             flags.append(flag.T if rows else flag)
         if problem is not None:
             _refuse_disorder(blocks, problem)
-            read_instance(problem, flags, range(len(flags)) if problem.space.degree else None)
+            read_instance(problem, flags, problem.space.sample_points(len(flags)))
     shapes = dict.fromkeys(f"{len(block.rows)} by {len(block.rows[0])}" for block in blocks)
     left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
     return flags, f"{len(flags)} flags, {' or '.join(shapes)}{', by rows' * rows}{left}"

@@ -5,7 +5,7 @@ This is §2 and §4 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from math import comb, factorial, prod
 from typing import Any
@@ -14,6 +14,7 @@ import sympy
 
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, corners
+from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.games.patterns import Pattern
 from schubert.combinatorics.minors.laplace import maximal_minors
@@ -32,6 +33,7 @@ __all__ = [
     "minors",
     "on_plane",
     "read_matrix",
+    "unknowns",
 ]
 
 
@@ -56,7 +58,7 @@ class Equations(tuple[sympy.Expr, ...]):
         entries = [f.diff(x) for f in self for x in self.variables]
         return sympy.ImmutableMatrix(len(self), len(self.variables), entries)
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         rows = r" \\ ".join(f"{sympy.latex(f)} &= 0" for f in self)
         return rf"\begin{{aligned}} {rows} \end{{aligned}}"
 
@@ -65,7 +67,12 @@ class Equations(tuple[sympy.Expr, ...]):
 
 
 def on_plane(
-    conditions: Any, flags: Any, on: Any, moving: Any, form: str, expand: bool
+    conditions: Problem | str | Iterable[Any],
+    flags: object,
+    on: object,
+    moving: object,
+    form: str,
+    expand: bool,
 ) -> Equations:
     """`schubert.equations` on a board, a move, a pattern or a matrix."""
     plane, variables = _plane(on, moving)
@@ -99,7 +106,7 @@ def minors(
     return expanded(matrices, plane, variables, expand)
 
 
-def checked_form(form: Any) -> None:
+def checked_form(form: object) -> None:
     """Refuse an unknown choice of minors."""
     if not (isinstance(form, str) and form in ("paper", "reduced")):
         raise InputError(f'the form must be "paper" or "reduced", not {shown(form)}')
@@ -122,7 +129,7 @@ def expanded(
     return system
 
 
-def brackets_of(conditions: Any, n: int | None) -> list[Bracket]:
+def brackets_of(conditions: Problem | str | Iterable[Any], n: int | None) -> list[Bracket]:
     """A user's conditions."""
     if isinstance(conditions, Problem):
         return list(on_grassmannian(conditions, "a board or a pattern").conditions)
@@ -131,12 +138,12 @@ def brackets_of(conditions: Any, n: int | None) -> list[Bracket]:
     return read_brackets(conditions, n)
 
 
-def _plane(on: Any, moving: Any) -> tuple[Any, tuple[sympy.Symbol, ...]]:
+def _plane(on: object, moving: object) -> tuple[sympy.ImmutableMatrix, tuple[sympy.Symbol, ...]]:
     if not isinstance(on, Move | Checkerboard):
         if moving is not None:
             raise InputError("a moving flag needs a board or a move to be on")
         x = pattern_matrix(on) if isinstance(on, Pattern) else read_matrix(on, "the plane")
-        return x, _unknowns(x)
+        return x, unknowns(x)
     board = on.parent if isinstance(on, Move) else on
     basis = (
         moving_flag(board) if moving is None else read_matrix(moving, "the moving flag")
@@ -146,15 +153,16 @@ def _plane(on: Any, moving: Any) -> tuple[Any, tuple[sympy.Symbol, ...]]:
     if isinstance(on, Move):
         basis.col_swap(step_of(board).r - 1, step_of(board).r)
     x = fixed_basis_matrix(on) if isinstance(on, Move) else pattern_matrix(on)
-    return (basis * x).expand().as_immutable(), tuple(v for v in _unknowns(x) if v != t)
+    return (basis * x).expand().as_immutable(), tuple(v for v in unknowns(x) if v != t)
 
 
-def _unknowns(matrix: sympy.Matrix) -> tuple[sympy.Symbol, ...]:
+def unknowns(matrix: sympy.Matrix) -> tuple[sympy.Symbol, ...]:
+    """The symbols of a matrix, column by column."""
     found = (x for value in matrix.T for x in sorted(value.free_symbols, key=str))
     return tuple(dict.fromkeys(found))
 
 
-def read_matrix(matrix: Any, what: str) -> sympy.ImmutableMatrix:
+def read_matrix(matrix: object, what: str) -> sympy.ImmutableMatrix:
     """A user's matrix of numbers and symbols, with floats made exact."""
     if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
@@ -189,20 +197,22 @@ def flag_names(count: int) -> list[str]:
     return [letters[c % len(letters)] * (1 + c // len(letters)) for c in range(count)]
 
 
-def flag_matrices(flags: Any, brackets: Sequence[Any], n: int) -> list[sympy.Matrix]:
+def flag_matrices(
+    flags: object, conditions: Sequence[SchubertCondition], n: int
+) -> list[sympy.Matrix]:
     """A user's flags, completed to n columns; without any, symbolic ones."""
     if flags is None:
         return [
             sympy.Matrix([[entry(a, i + 1, j + 1) for j in range(n)] for i in range(n)])
-            for a in flag_names(len(brackets))
+            for a in flag_names(len(conditions))
         ]
     flags = listed(flags, "the flags")
-    if len(flags) != len(brackets):
+    if len(flags) != len(conditions):
         raise InputError(
-            f"expected {len(brackets)} flags, one for each condition, but got {len(flags)}"
+            f"expected {len(conditions)} flags, one for each condition, but got {len(flags)}"
         )
     matrices = []
-    for position, (omega, given) in enumerate(zip(brackets, flags), 1):
+    for position, (omega, given) in enumerate(zip(conditions, flags), 1):
         flag = read_matrix(given, f"flag {position}")
         least = max((each.flag for each in incidences(omega)), default=0)
         if flag.rows != n or not least <= flag.cols <= n:

@@ -5,8 +5,6 @@ This is §4 to §6 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 
 from schubert.checks import shown
@@ -68,7 +66,7 @@ def pattern_matrix(board: Checkerboard | Pattern) -> sympy.ImmutableMatrix:
 
 
 def chart_plane(
-    k: int, basis: Any, rows: tuple[int, ...] | None
+    k: int, basis: sympy.Matrix | list[list[int]], rows: tuple[int, ...] | None
 ) -> tuple[sympy.ImmutableMatrix, tuple[sympy.Symbol, ...]]:
     """U [I; X] and its variables, column by column. If U permutes `rows` up, they keep theirs."""
     n = sympy.Matrix(basis).rows
@@ -123,7 +121,7 @@ def homotopy_matrix(move: Move, form: str = "moving") -> sympy.ImmutableMatrix:
     return y.expand().as_immutable()
 
 
-def _is_paper(form: Any) -> bool:
+def _is_paper(form: object) -> bool:
     if not (isinstance(form, str) and form in ("moving", "paper")):
         raise InputError(f'the form must be "moving" or "paper", not {shown(form)}')
     return form == "paper"
