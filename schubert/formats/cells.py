@@ -10,7 +10,10 @@ from schubert.errors import InputError
 from schubert.formats.comments import Line
 from schubert.storage.numerals import is_number
 
-__all__ = ["cells_of", "is_numeric", "is_title", "words_of"]
+__all__ = ["NUMBER", "cells_of", "is_numeric", "is_title", "words_of"]
+
+#: A decimal or a fraction, as programs print them.
+NUMBER = r"-?[0-9]++(?:\.[0-9]*+)?+(?:[eE][-+]?[0-9]++|/[0-9]++)?+"
 
 _REAL = r"(?:[0-9]++[.,]?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++|/[0-9]++)?"
 _PLAIN = re.compile(rf"[-+]?{_REAL}(?:[-+]{_REAL}[ij])?|\(-?{_REAL}[-+]{_REAL}j\)")
