@@ -62,12 +62,14 @@ def galois(options: Namespace) -> bool:
 
 def poles(options: Namespace) -> bool:
     """All output feedbacks, static or dynamic, that give a plant the poles."""
-    from schubert.formats.matrices import Layout
+    from schubert.formats.matrices import TableLayout
     from schubert.formats.systems import read_state_space
     from schubert.storage.containers import to_json
     from schubert.storage.numerals import parse_points
 
-    system, account = read_state_space(options.file, Layout(options.header, options.index_column))
+    system, account = read_state_space(
+        options.file, TableLayout(options.header, options.index_column)
+    )
     result = sb.place_poles(
         system,
         parse_points(options.poles),

@@ -98,9 +98,9 @@ def flags_of(
             raise InputError(f"--{name} says how to read the file of --flags, and there is none")
     if options.flags is not None:
         from schubert.formats.flags import flags_in
-        from schubert.formats.matrices import Layout
+        from schubert.formats.matrices import TableLayout
 
-        layout = Layout(options.header, options.index_column)
+        layout = TableLayout(options.header, options.index_column)
         flags, account = flags_in(options.flags, problem, options.rows, layout)
         tell(account) if tell else note(f"read {account}")
         return flags

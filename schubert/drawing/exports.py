@@ -6,7 +6,7 @@ from typing import Any
 
 from schubert.combinatorics.games.boards import Checkerboard
 from schubert.drawing.figures import new_figure
-from schubert.drawing.shapes import Shape, shapes_of
+from schubert.drawing.shapes import PlainShape, shapes_of
 
 __all__ = ["board_in_tikz", "figure_of", "tikz_of"]
 
@@ -37,7 +37,7 @@ def tikz_of(svg: str) -> str:
     return "\n  ".join([opening, *lines]) + "\n\\end{tikzpicture}\n"
 
 
-def _command(shape: Shape, unit: float) -> str:
+def _command(shape: PlainShape, unit: float) -> str:
     first, *rest = (f"({x:.1f},{y:.1f})" for x, y in shape.points)
     if shape.kind == "text":
         anchor = {"start": "base west", "middle": "base", "end": "base east"}[shape.anchor]

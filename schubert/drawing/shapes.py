@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-__all__ = ["Shape", "shapes_of"]
+__all__ = ["PlainShape", "shapes_of"]
 
-Point = tuple[float, float]
+Position = tuple[float, float]
 
 
-class Shape(NamedTuple):
+class PlainShape(NamedTuple):
     """A "rect" by two corners, a "circle", a "line", a cubic "curve" or a "text".
 
     `size` is a radius or a font's size. Colours are #rrggbb or None, and y runs downwards.
     """
 
     kind: str
-    points: list[Point]
+    points: list[Position]
     fill: str | None
     stroke: str | None
     width: float
@@ -28,7 +28,7 @@ class Shape(NamedTuple):
     anchor: str = "start"
 
 
-def shapes_of(svg: str) -> tuple[Point, list[Shape]]:
+def shapes_of(svg: str) -> tuple[Position, list[PlainShape]]:
     """The size of a picture from `schubert.diagrams`, and its shapes from the back."""
     root = ElementTree.fromstring(svg)
     size = float(root.attrib["width"]), float(root.attrib["height"])
@@ -37,7 +37,7 @@ def shapes_of(svg: str) -> tuple[Point, list[Shape]]:
 
 def _shapes(
     parent: ElementTree.Element, inherited: dict[str, str], frame: tuple[float, ...]
-) -> Iterator[Shape]:
+) -> Iterator[PlainShape]:
     for element in parent:
         tag, given = element.tag.rpartition("}")[2], inherited | element.attrib
         if tag == "g":  # groups are not nested, and only translate and scale
@@ -46,7 +46,7 @@ def _shapes(
             continue
         left, top, scale = frame
         for kind, points in _outlines(tag, given):
-            yield Shape(
+            yield PlainShape(
                 kind,
                 [(left + scale * x, top + scale * y) for x, y in points],
                 _colour(given.get("fill", "none" if tag == "line" else "black")),
@@ -58,8 +58,8 @@ def _shapes(
             )
 
 
-def _outlines(tag: str, given: dict[str, str]) -> Iterator[tuple[str, list[Point]]]:
-    def point(x: str, y: str) -> Point:
+def _outlines(tag: str, given: dict[str, str]) -> Iterator[tuple[str, list[Position]]]:
+    def point(x: str, y: str) -> Position:
         return float(given.get(x, 0)), float(given.get(y, 0))
 
     if tag == "rect":

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
 from schubert.formats.expressions import RING
-from schubert.formats.matrices import Layout, arranged, entries_of, latest, refuse_ragged
+from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
 from schubert.formats.statements import Entry, Unread
-from schubert.formats.tables import Block
+from schubert.formats.tables import RowBlock
 from schubert.formats.values import Listing
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
@@ -73,11 +73,13 @@ def read_flags(
     [[1, 0], [0, 1/2]]
     """
     known = None if problem is None else as_problem(problem)
-    flags, _ = flags_in(path, known, rows, Layout(header, index))
+    flags, _ = flags_in(path, known, rows, TableLayout(header, index))
     return [to_sympy_matrix(read_matrix(flag, "a flag")[0]) for flag in flags]
 
 
-def flags_in(path: Any, problem: Problem | None, rows: bool, layout: Layout) -> tuple[Any, str]:
+def flags_in(
+    path: Any, problem: Problem | None, rows: bool, layout: TableLayout
+) -> tuple[Any, str]:
     """`read_flags`, as arrays of exact numbers or of floats, and an account of what was read."""
     with reading(path) as data:
         entries, others = _of_flags(entries_of(data))
@@ -121,7 +123,7 @@ def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
     return chosen, [entry.name for entry in entries if id(entry) not in kept and not entry.used]
 
 
-def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -> list[Block]:
+def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[RowBlock]) -> list[RowBlock]:
     """The blocks as flags of a shape that fits the problem."""
     if problem is not None and len(blocks) != len(problem.conditions):
         if len(blocks) > 1 and any(block.marked for block in blocks):
@@ -133,7 +135,7 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -
             )
         blocks = _regrouped(blocks, problem, by_rows)
     elif problem is None and len(blocks) > 1 and all(b.vector and not b.marked for b in blocks):
-        blocks = [Block([block.rows[0] for block in blocks], blocks[0].line)]
+        blocks = [RowBlock([block.rows[0] for block in blocks], blocks[0].line)]
     for position, block in enumerate(blocks, 1):
         refuse_ragged(block, f"flag {position}")
         if not (len(block.rows) and len(block.rows[0])):
@@ -147,7 +149,7 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[Block]) -
     return blocks
 
 
-def _regrouped(blocks: list[Block], problem: Problem, by_rows: bool) -> list[Block]:
+def _regrouped(blocks: list[RowBlock], problem: Problem, by_rows: bool) -> list[RowBlock]:
     """Cut a table whose blank lines do not mark the flags, if only one way of cutting fits."""
     rows = blocks[0].rows if len(blocks) == 1 else [row for b in blocks for row in b.rows]
     lines = tuple(n for b in blocks for n in b.lines or [b.line] * len(b.rows))
@@ -155,7 +157,7 @@ def _regrouped(blocks: list[Block], problem: Problem, by_rows: bool) -> list[Blo
     for heights in [[n] * count] + [list(map(columns_used, problem.conditions))] * by_rows:
         if sum(heights) == len(rows) and all(heights):
             cuts = pairwise(accumulate(heights, initial=0))
-            return [Block(rows[a:b], lines[a], lines=lines[a:b]) for a, b in cuts]
+            return [RowBlock(rows[a:b], lines[a], lines=lines[a:b]) for a, b in cuts]
     expected = "set off by blank lines" if by_rows else f"of {n} rows each"
     hint = "" if by_rows else "; if rows span the subspaces, say so with --rows or rows=True"
     if len(rows) == count * (n - 1) and not by_rows:
@@ -167,7 +169,7 @@ def _regrouped(blocks: list[Block], problem: Problem, by_rows: bool) -> list[Blo
     )
 
 
-def _refuse_disorder(blocks: list[Block], problem: Problem) -> None:
+def _refuse_disorder(blocks: list[RowBlock], problem: Problem) -> None:
     """F2 before F1 leaves open which belongs to the first condition, if that matters."""
     found = [re.fullmatch(r"(\D+)(\d{1,9})\W*", block.name) for block in blocks]
     if len({m and m[1] for m in found}) == 1 and found[0]:

@@ -13,7 +13,13 @@ from schubert.errors import InputError
 from schubert.formats.json_matrices import entries_in_json
 from schubert.formats.matlab import read_mat
 from schubert.formats.statements import Entry, Unread
-from schubert.formats.tables import Block, Labels, Table, possible_labels, refuse_ambiguous_commas
+from schubert.formats.tables import (
+    Labels,
+    RowBlock,
+    Table,
+    possible_labels,
+    refuse_ambiguous_commas,
+)
 from schubert.formats.texts import entries_in
 from schubert.formats.values import Listing, matrices_of
 from schubert.numeric.arithmetic.exact import Exact
@@ -21,13 +27,13 @@ from schubert.storage.containers import MalformedError, from_json, read_arrays, 
 from schubert.storage.files import decoded
 from schubert.storage.reader import Reader
 
-__all__ = ["Layout", "arranged", "entries_of", "latest", "refuse_ragged"]
+__all__ = ["TableLayout", "arranged", "entries_of", "latest", "refuse_ragged"]
 
 _Result = TypeVar("_Result")
 _JSON = re.compile(r'(?m)^[^\S\n]*+(?:(\{)\s*+"[^"\n]*+"\s*+:|\[\s*+\[\s*+\[)')
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """What the user says of a table: whether it has a header and an index; None if nothing."""
 
     header: bool | None = None
@@ -71,7 +77,7 @@ def latest(entries: list[Entry]) -> list[Entry]:
 
 
 def arranged(
-    entries: list[Entry], arrange: Callable[[list[Block]], _Result], layout: Layout
+    entries: list[Entry], arrange: Callable[[list[RowBlock]], _Result], layout: TableLayout
 ) -> tuple[_Result, list[str]]:
     """The one reading that `arrange` accepts, and what it leaves out of tables."""
     tables = [entry.value for entry in entries if isinstance(entry.value, Table)]
@@ -100,7 +106,7 @@ def arranged(
     return result, ["a header row"] * bool(headed) + ["an index column"] * indexed
 
 
-def refuse_ragged(block: Block, what: str) -> None:
+def refuse_ragged(block: RowBlock, what: str) -> None:
     """Refuse rows of different lengths, by their line."""
     for i, row in enumerate(block.rows if isinstance(block.rows, list) else []):
         if len(row) != len(block.rows[0]):
@@ -108,7 +114,7 @@ def refuse_ragged(block: Block, what: str) -> None:
             raise InputError(f"{block.place(i)}row {i + 1} of {what} has {lengths}")
 
 
-def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> Iterator[Block]:
+def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> Iterator[RowBlock]:
     tables = 0
     for value, line, name, title, *_ in entries:
         if isinstance(value, Unread):
@@ -120,12 +126,12 @@ def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> 
             for block in value.blocks(headed, index, numbers):
                 yield block._replace(name=name)
         elif isinstance(value, np.ndarray):
-            yield from (Block(m, line, name) for m in (value if value.ndim == 3 else [value]))
+            yield from (RowBlock(m, line, name) for m in (value if value.ndim == 3 else [value]))
         else:
             flat = isinstance(value, Listing) and all(isinstance(z, Exact) for z in value.items)
             try:
                 for rows in matrices_of(value):
-                    yield Block(rows, line, name, title, not flat or bool(name), vector=flat)
+                    yield RowBlock(rows, line, name, title, not flat or bool(name), vector=flat)
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
 

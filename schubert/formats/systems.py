@@ -8,16 +8,16 @@ from typing import Any
 
 from schubert.errors import InputError
 from schubert.formats.expressions import RING
-from schubert.formats.matrices import Layout, arranged, entries_of, latest, refuse_ragged
+from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
 from schubert.formats.statements import Entry
-from schubert.formats.tables import Block
+from schubert.formats.tables import RowBlock
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.files import reading
 
 __all__ = ["check_sizes", "read_state_space"]
 
 
-def read_state_space(path: Any, layout: Layout) -> tuple[SimpleNamespace, str]:
+def read_state_space(path: Any, layout: TableLayout) -> tuple[SimpleNamespace, str]:
     """The matrices, by their names where the file gives those, and an account of what was read."""
     with reading(path) as data:
         entries = [entry for entry in latest(entries_of(data)) if entry.value is not RING]
@@ -53,7 +53,7 @@ def _by_name(entries: list[Entry]) -> list[Entry]:
     return [e for e in entries if not (e.name and isinstance(e.value, Exact))]
 
 
-def _system(blocks: list[Block]) -> tuple[dict[str, Any], list[str]]:
+def _system(blocks: list[RowBlock]) -> tuple[dict[str, Any], list[str]]:
     """A, B, C and any D, if their sizes fit; and the titles of the other matrices."""
     names = _names(blocks)
     others = [name for name in names if name not in tuple("ABCD")]
@@ -79,7 +79,7 @@ def _system(blocks: list[Block]) -> tuple[dict[str, Any], list[str]]:
     return dict(sorted(matrices.items())), others
 
 
-def _names(blocks: list[Block]) -> list[str]:
+def _names(blocks: list[RowBlock]) -> list[str]:
     """The letter of each matrix: its own, or that of its place where none says otherwise."""
     given = [_letter(b.name) if b.name not in ("", "ans") else _in_title(b.title) for b in blocks]
     initials = [name[:1] if re.fullmatch(r"[A-Da-d][_0-9a-z]{0,4}", name) else "" for name in given]

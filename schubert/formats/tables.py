@@ -17,14 +17,14 @@ from schubert.formats.comments import Line
 from schubert.numeric.arithmetic.exact import Exact, fold
 from schubert.storage.numerals import parse_number
 
-__all__ = ["Block", "Labels", "Table", "counts", "possible_labels", "refuse_ambiguous_commas"]
+__all__ = ["Labels", "RowBlock", "Table", "counts", "possible_labels", "refuse_ambiguous_commas"]
 
 _WORD = re.compile(r"\S+(?:(?<=\d[-+]) +\S+)?")  # pandas pads a complex number inside
 _GROUP = re.compile(r"(?i)(?:flag|line|matrix|condition|block)s?[ _]?(?:id|no|number|index)?")
 _INDEX = re.compile(r"(?i)|unnamed: \d+|level_\d|rows?|index|idx|id|no\.?|#|name|label|coordinate")
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """A matrix of a file. It is `marked` if brackets, and not blank lines, set it off."""
 
     rows: Any
@@ -124,7 +124,7 @@ class Table:
 
     def blocks(
         self, headed: int, index: int, numbers: dict[str, Exact] | None = None
-    ) -> list[Block]:
+    ) -> list[RowBlock]:
         """The matrices without a numbered header and the index. Labels that repeat part them."""
         self._refuse_stray_header()
         index = 0 if self.framed else index
@@ -143,7 +143,7 @@ class Table:
             ]
             lines = tuple(self.lines[place].number for place in group)
             blocks.append(
-                Block(rows, lines[0], "", label or self.title, self.size is not None, lines)
+                RowBlock(rows, lines[0], "", label or self.title, self.size is not None, lines)
             )
         if self.size and self.size != (len(self.rows), len(self.rows[0]) - index):
             raise InputError(

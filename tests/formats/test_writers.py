@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from schubert.cli import main
-from schubert.formats.matrices import Layout
+from schubert.formats.matrices import TableLayout
 from schubert.formats.systems import read_state_space
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.instances.instance import read_matrix
@@ -108,7 +108,7 @@ def read(text, problem, **options):
 def read_plant(text=None):
     if text is not None:
         Path("file").write_text(text)
-    system, _ = read_state_space("file", Layout())
+    system, _ = read_state_space("file", TableLayout())
     matrices = (to_sympy_matrix(read_matrix(m, "")[0]) for m in (system.A, system.B, system.C))
     return [np.array(m, complex).tolist() for m in matrices], system.D
 

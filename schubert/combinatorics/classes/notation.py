@@ -53,10 +53,10 @@ def parse_space(text: str) -> Name:
     Name(kind='Fl', sizes=(2, 3, 5), degree=0)
     """
     limits.enforce("text", len(text), "the text has {} characters")
-    reader = _Reader(text)
-    name = reader.space()
-    if reader.next:
-        reader.fail("expected the end")
+    cursor = _Cursor(text)
+    name = cursor.space()
+    if cursor.next:
+        cursor.fail("expected the end")
     return name
 
 
@@ -81,40 +81,40 @@ def parse_product(
     [(2, 4), (2, 4), (1, 4)]
     """
     limits.enforce("text", len(text), "the text has {} characters")
-    reader = _Reader(text)
+    cursor = _Cursor(text)
     factors: list[tuple[int, ...]] = []
-    start = reader.position
-    closing = _CLOSING[reader.take(reader.next)] if _LIST.match(text, start) else ""
-    openings = "[({" if partitions else "({" if reader.next in ("(", "{") else "["
+    start = cursor.position
+    closing = _CLOSING[cursor.take(cursor.next)] if _LIST.match(text, start) else ""
+    openings = "[({" if partitions else "({" if cursor.next in ("(", "{") else "["
     on_flags = space == "Fl" or bool(_ON_FLAGS.search(text))
     while True:
-        if on_flags and reader.next.isdecimal():
-            factor = tuple(map(int, reader.digits("a permutation")))
-        elif not reader.next or reader.next not in openings:
+        if on_flags and cursor.next.isdecimal():
+            factor = tuple(map(int, cursor.digits("a permutation")))
+        elif not cursor.next or cursor.next not in openings:
             example = "a bracket [2 4]" if openings == "[" else "a partition (2,1)"
             hint = (
-                "; a permutation needs its space, as in 132^2 in Fl(2;3)" * reader.next.isdecimal()
+                "; a permutation needs its space, as in 132^2 in Fl(2;3)" * cursor.next.isdecimal()
             )
-            reader.fail(
+            cursor.fail(
                 f"expected {'a permutation 132 or [1 3 2]' if on_flags else example + hint}"
             )
         else:
-            factor = reader.group()
-        power = reader.exponent()
+            factor = cursor.group()
+        power = cursor.exponent()
         limits.enforce("conditions", len(factors) + power, "there are at least {} conditions")
         factors += [factor] * power
-        goes_on = reader.next in _CLOSING or (on_flags and reader.next.isdecimal())
-        if not reader.take(_TIMES) and not goes_on:
+        goes_on = cursor.next in _CLOSING or (on_flags and cursor.next.isdecimal())
+        if not cursor.take(_TIMES) and not goes_on:
             break
-    if closing and not reader.take(closing):
-        reader.fail(f"expected another factor, or {closing}")
-    name = reader.space() if reader.take(_IN) else None
-    reader.take(";")
-    if reader.next:
-        reader.fail("expected another factor, or the end")
+    if closing and not cursor.take(closing):
+        cursor.fail(f"expected another factor, or {closing}")
+    name = cursor.space() if cursor.take(_IN) else None
+    cursor.take(";")
+    if cursor.next:
+        cursor.fail("expected another factor, or the end")
     if openings == "({" and name is None and not anywhere and not space:
-        reader.position = start
-        reader.fail(
+        cursor.position = start
+        cursor.fail(
             "parentheses and braces hold partitions, which need their Grassmannian, as in "
             "(2,1)^3 in Gr(3,6) or (1)^6 in LG(3); brackets are written [2 4 6]"
         )
@@ -123,7 +123,7 @@ def parse_product(
     return Product(factors, openings != "[", name)
 
 
-class _Reader:
+class _Cursor:
     """A position in the text, always on something that is not space."""
 
     def __init__(self, text: str) -> None:
