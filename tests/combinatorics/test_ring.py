@@ -1,5 +1,8 @@
 """Classes as a ring, and coefficients of plain partitions."""
 
+import operator
+import pickle
+
 import lrcalc
 import numpy as np
 import pytest
@@ -8,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import schubert as sb
+from schubert.combinatorics.classes.conditions import SchubertCondition
 from tests.support import brackets
 
 A, ONE = sb.Bracket([2, 4, 6], 6), sb.Bracket([4, 5, 6], 6)
@@ -66,3 +70,49 @@ def test_boards_from_their_checkers():
         assert sb.Checkerboard.from_checkers(board.black, board.red[::-1]) == board
     with pytest.raises(sb.InputError):
         sb.Checkerboard.from_checkers([(1, 2), (2, 1)], [(1, 1)])
+
+
+ROW = sb.Space("LG(3)").condition("(2)")
+
+
+@pytest.mark.parametrize(
+    ("omega", "kind", "sums"),
+    [(A, sb.Bracket, sb.BracketSum), (ROW, sb.Condition, sb.ConditionSum)],
+)
+def test_each_space_keeps_its_own_classes(omega, kind, sums):
+    square = omega * omega
+    assert isinstance(omega, SchubertCondition) and type(square) is sums
+    assert {type(sigma) for sigma in [omega.dual, *square]} == {kind}
+    assert sum(isinstance(omega, each) for each in (sb.Bracket, sb.Condition)) == 1
+    assert omega == 1 * omega and hash(omega) == hash(1 * omega) and omega**0 == 1
+    assert pickle.loads(pickle.dumps([omega, square])) == [omega, square]
+
+
+def test_classes_of_different_spaces_do_not_mix():
+    wider, orthogonal = sb.Bracket(A, 7), sb.Space("OG(3)").condition("(2)")
+    for a, b, message in [
+        (A, ROW, r"mixed spaces: \[2 4 6\] is on Gr\(3,6\), but \(2\) is not"),
+        (ROW, A, r"mixed spaces: \(2\) is on LG\(3\)"),
+        (ROW, orthogonal, "mixed spaces"),
+        (A, wider, "mixed Grassmannians: item 2"),
+    ]:
+        assert a != b and 1 * a != 1 * b and b not in 1 * a
+        for operation in (operator.add, operator.mul):
+            with pytest.raises(sb.InputError, match=message):
+                operation(a, 1 * b)
+
+
+def test_conditions_are_ordered_within_their_kind():
+    assert A.dual < A <= ONE < sb.Bracket([1, 2, 3], 7)
+    assert ROW.dual > ROW >= ROW
+    for a, b in [(A, ROW), (ROW, A), (ROW, (3,))]:
+        with pytest.raises(TypeError):
+            sorted([a, b])
+
+
+def test_a_sum_that_was_pickled_with_its_own_slots_loads():
+    data = (
+        b"\x80\x02cschubert.combinatorics.classes.brackets\nBracketSum\n)\x81N}("
+        b"V_terms\n}K\x02K\x04\x86K\x03sVk\nK\x02Vn\nK\x04u\x86b."
+    )
+    assert pickle.loads(data) == 3 * sb.Bracket([2, 4], 4)

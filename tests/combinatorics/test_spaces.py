@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import schubert as sb
+from schubert.combinatorics.spaces.grassmannians import space_of
 from tests.support import brackets, flag_manifolds
 
 
@@ -212,3 +213,31 @@ def test_spaces_do_not_mix():
     for attempt in [lambda: sb.checker_game(a, a), sb.Problem([a] * 3).poset]:
         with pytest.raises(sb.InputError, match="only on Grassmannians"):
             attempt()
+
+
+@pytest.mark.parametrize("name", ["Gr(2,4)", "Fl(1,2;4)", "LG(3)", "OG(2)"])
+def test_a_space_is_found_from_its_conditions(name):
+    space = sb.Space(name)
+    assert {space_of(omega) for omega in space.conditions()} == {space}
+    assert space.curves(0) is space and space.sample_points(3) is None
+
+
+def test_only_grassmannians_have_curves():
+    curves = sb.Space("Gr(2,4)").curves(1)
+    assert curves == sb.Space("Gr(2,4), degree 1") and len(set(curves.sample_points(8))) == 8
+    with pytest.raises(sb.InputError, match="curves of degree 1 only in Grassmannians"):
+        sb.Space("LG(3)").curves(1)
+
+
+@pytest.mark.parametrize(
+    ("text", "needs"),
+    [
+        ("(1) in Gr(2,4)", "k(n - k) = 4"),
+        ("(1) in Gr(2,4), degree 1", "k(n - k) + qn = 8"),
+        ("(1) in LG(3)", "6"),
+    ],
+)
+def test_a_wrong_codimension_is_told_the_dimension(text, needs):
+    with pytest.raises(sb.InputError) as caught:
+        sb.Problem(text)
+    assert f" needs {needs} (" in str(caught.value)

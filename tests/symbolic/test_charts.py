@@ -72,3 +72,13 @@ def test_a_doubt_is_told():
 def test_a_bad_chart(chart):
     with pytest.raises(sb.InputError):
         sb.equations("[2 4]^4", osculating(range(4), 4), chart=chart)
+
+
+@pytest.mark.parametrize("text", ["[2 4]^4", "(1)^3 in LG(2)"])
+def test_the_warning_of_a_doubtful_chart_points_at_the_caller(text, monkeypatch):
+    monkeypatch.setattr("schubert.api.inspecting._CHEAP", 0)
+    problem = sb.Problem(text)
+    flags = [sb.osculating_flag(t, problem.space) for t in range(len(problem.conditions))]
+    with pytest.warns(UserWarning, match="solutions may lie outside this chart") as caught:
+        system = sb.equations(problem, flags, expand=False)
+    assert (caught[0].filename, str(caught[0].message)) == (__file__, system.note)
