@@ -10,7 +10,7 @@ The names in `__all__` are the public interface; the modules behind them are not
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from schubert.checks import limits
 from schubert.combinatorics.classes.brackets import Bracket, BracketSum
@@ -121,7 +121,7 @@ _LAZY = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     for module, names in _LAZY.items():
         if name in names:
             globals()[name] = value = getattr(import_module(f"{__name__}.{module}"), name)

@@ -22,7 +22,7 @@ def shown(value: object) -> str:
         return "a very large number"
 
 
-def integer(value: Any, what: str, least: int | None = None) -> int:
+def integer(value: object, what: str, least: int | None = None) -> int:
     """`value` as an int, or an error that calls it `what`."""
     is_array = getattr(value, "ndim", 0) != 0
     if isinstance(value, bool) or is_array or not hasattr(value, "__index__"):
@@ -33,14 +33,14 @@ def integer(value: Any, what: str, least: int | None = None) -> int:
     return number
 
 
-def checked_digits(digits: Any, what: str) -> int:
+def checked_digits(digits: object, what: str) -> int:
     """A user's number of decimal digits."""
     number = integer(digits, what, least=1)
     limits.enforce("digits", number, f"{what} is {{}}")
     return number
 
 
-def checked_rows(rows: Any, k: int, n: int) -> tuple[int, ...]:
+def checked_rows(rows: object, k: int, n: int) -> tuple[int, ...]:
     """A user's choice of the k rows, counted from 0, that hold a plane's identity."""
     chosen = tuple(integer(row, "a row", least=0) for row in listed(rows, "the rows"))
     if len(chosen) != k or len(set(chosen)) != k or max(chosen) >= n:
@@ -48,19 +48,19 @@ def checked_rows(rows: Any, k: int, n: int) -> tuple[int, ...]:
     return chosen
 
 
-def listed(value: Any, what: str) -> list[Any]:
+def listed(value: object, what: str) -> list[Any]:
     """`value` as a list, or an error that calls it `what`. A DataFrame gives its rows."""
     if hasattr(value, "columns") and hasattr(value, "to_numpy"):
         if "Unnamed: 0" in list(value.columns):
             raise InputError(f"the first column of {what} is an index; read it with index_col=0")
         value = value.to_numpy(dtype=object)
-    ordered = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
-    if not ordered or getattr(value, "ndim", 1) == 0:
+    unfit = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0
+    if unfit or not isinstance(value, Iterable):
         raise InputError(f"{what} must be a list, not {shown(value)}")
     return list(value)
 
 
-def file_name(value: Any, what: str = "the file") -> str:
+def file_name(value: object, what: str = "the file") -> str:
     """`value` as the name of a file, or an error that calls it `what`."""
     name = os.fsdecode(value) if isinstance(value, str | bytes | os.PathLike) else ""
     if not name or "\0" in name:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from types import ModuleType
 
 from schubert.errors import SchubertError
 
@@ -14,7 +14,7 @@ class MissingExtraError(SchubertError, ImportError):
     """An optional dependency is not installed; the message names its extra."""
 
 
-def require(module: str, extra: str) -> Any:
+def require(module: str, extra: str) -> ModuleType:
     """The module, or an error that names the extra that brings it."""
     try:
         return import_module(module)

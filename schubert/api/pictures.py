@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING
 
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
@@ -12,10 +12,13 @@ from schubert.combinatorics.problems import Problem
 from schubert.drawing import four_lines
 from schubert.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 __all__ = ["plot_four_lines"]
 
 
-def plot_four_lines(solutions: Solutions, path: str | os.PathLike[str] | None = None) -> Any:
+def plot_four_lines(solutions: Solutions, path: str | os.PathLike[str] | None = None) -> Figure:
     """Plot four real lines and their real transversals. This needs the extra "plot".
 
     Three of the lines lie on a hyperboloid, whose other ruling is all the lines that meet them.

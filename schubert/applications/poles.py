@@ -38,10 +38,10 @@ _SLICES = 6  # that are tried for a real gain
 
 
 def place_poles(
-    A: Any,
-    B: Any = None,
-    C: Any = None,
-    poles: Sequence[Any] | np.ndarray | None = None,
+    A: object,
+    B: object = None,
+    C: object = None,
+    poles: Sequence[object] | np.ndarray | None = None,
     *,
     order: int = 0,
     digits: int | None = None,
@@ -123,7 +123,7 @@ def _best_slice(run: Run, system: System, bits: int) -> tuple[Found, int]:
     return min(tried, key=lambda each: (each.missing.total(), not each.gains)), part.problem.count()
 
 
-def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, Any]:
+def _arguments(a: Any, b: object, c: object, poles: object) -> tuple[object, object]:
     if hasattr(a, "to_tf") and not hasattr(a, "A"):  # SciPy's zeros, poles and gain
         a = a.to_tf()
     is_state_space = all(hasattr(a, name) for name in "ABCD")
@@ -137,7 +137,7 @@ def _arguments(a: Any, b: Any, c: Any, poles: Any) -> tuple[Any, Any]:
 
 
 @contextmanager
-def _running(seed: int, workers: Any, progress: Any) -> Iterator[Run]:
+def _running(seed: int, workers: int | None, progress: Progress | bool | None) -> Iterator[Run]:
     """Linear algebra needs no kernel, so none is loaded before its time."""
     with (
         reporting(progress, "paths") as reporter,
@@ -147,7 +147,13 @@ def _running(seed: int, workers: Any, progress: Any) -> Iterator[Run]:
 
 
 def _ranked(
-    system: System, found: Found, count: int, bits: int, long: bool, seed: int, sampling: Any
+    system: System,
+    found: Found,
+    count: int,
+    bits: int,
+    long: bool,
+    seed: int,
+    sampling: float | None,
 ) -> Gains:
     real_d = not any(isinstance(z, numbers.Expression) for z in system.d.flat)
     real = np.array([_is_real(gain, real_d) for gain in found.gains], bool)
@@ -205,7 +211,7 @@ def _rounded(system: System, gain: acb_mat, real: bool, bits: int) -> acb_mat:
         return acb_mat(*entries.shape, [acb(*pair) for pair in parts])
 
 
-def _part(x: arb, bits: int) -> Any:
+def _part(x: arb, bits: int) -> arb | float:
     if x.contains(0):
         return 0
     if bits == 53:

@@ -7,7 +7,7 @@ import math
 import re
 import sys
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import schubert as sb
 from schubert.api.faces import data_of
@@ -15,6 +15,9 @@ from schubert.cli.options import check_output, note, points_of, problem_of, prog
 from schubert.cli.solving import matrix_text
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
+
+if TYPE_CHECKING:
+    import numpy as np
 
 __all__ = ["galois", "poles", "reality"]
 
@@ -101,11 +104,11 @@ def poles(options: Namespace) -> bool:
     return result.complete
 
 
-def _entries(gain: Any, digits: int | None) -> list[list[str]]:
+def _entries(gain: np.ndarray, digits: int | None) -> list[list[str]]:
     """With enough digits to give back the gain whose error was measured."""
     import mpmath
 
-    def written(z: Any) -> str:
+    def written(z: object) -> str:
         text = repr(z) if digits is None else mpmath.nstr(z, digits + 3)
         return re.sub(r"\.0\b|[ ()]", "", text).replace("j", "i")
 

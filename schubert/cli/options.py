@@ -8,7 +8,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schubert.checks import shown
 from schubert.combinatorics.classes.brackets import Bracket
@@ -17,6 +17,12 @@ from schubert.combinatorics.problems import Problem, read_brackets
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.extras import require
+
+if TYPE_CHECKING:
+    import numpy as np
+    import sympy
+
+    from schubert.numeric.arithmetic.exact import Exact
 
 __all__ = [
     "brackets_of",
@@ -88,7 +94,7 @@ def _tell_inferred(options: Namespace, omega: Bracket) -> None:
 
 def flags_of(
     options: Namespace, problem: Problem, tell: Callable[[str], None] | None = None
-) -> list[Any] | None:
+) -> list[np.ndarray | sympy.ImmutableMatrix] | None:
     """The flags of --flags or --osculating. `tell` gets what was read; by default it is noted."""
     if options.flags is not None and options.osculating is not None:
         raise InputError("give --flags or --osculating, not both")
@@ -118,7 +124,7 @@ def flags_of(
     return [osculating_flag(t, problem.space) for t in points]
 
 
-def points_of(options: Namespace) -> list[Any] | None:
+def points_of(options: Namespace) -> list[Exact | float] | None:
     """Those of --points."""
     from schubert.storage.numerals import parse_points
 

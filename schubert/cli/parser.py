@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import re
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
+from argparse import (
+    Action,
+    ArgumentParser,
+    BooleanOptionalAction,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from schubert import __version__
 from schubert.cli import applications, counting, inspecting, proving, solving
 
 __all__ = ["build", "parse"]
+
+_AddArgument = Callable[..., Action]
 
 _EPILOG = """examples:
   schubert count "[4 6 7]^12"
@@ -52,7 +59,9 @@ def build() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"schubert {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(function: Callable[[Namespace], bool], *groups: Callable[[Any], None]) -> Any:
+    def command(
+        function: Callable[[Namespace], bool], *groups: Callable[[_AddArgument], None]
+    ) -> _AddArgument:
         summary = (function.__doc__ or "").strip()
         sub = commands.add_parser(
             function.__name__, help=summary, description=summary, allow_abbrev=False
@@ -133,7 +142,7 @@ def _rows(text: str) -> list[int]:
     return [int(row) for row in text.replace(",", " ").split()]
 
 
-def _problem(add: Any) -> None:
+def _problem(add: _AddArgument) -> None:
     add(
         "text",
         nargs="+",
@@ -144,17 +153,17 @@ def _problem(add: Any) -> None:
     add("--degree", type=int, metavar="Q", help="ask for curves of degree Q in the Grassmannian")
 
 
-def _brackets(add: Any) -> None:
+def _brackets(add: _AddArgument) -> None:
     add("text", nargs="+", metavar="BRACKETS", help='such as "[2 4 6] [2 4 6]"')
     _grassmannian(add, "the largest entry")
 
 
-def _grassmannian(add: Any, default: str) -> None:
+def _grassmannian(add: _AddArgument, default: str) -> None:
     add("-n", "--n", type=int, help=f"the ambient dimension; by default {default}")
     add("--partitions", metavar="K,N", help='read partitions on Gr(K,N), such as "(2,1)^3"')
 
 
-def _flags(add: Any) -> None:
+def _flags(add: _AddArgument) -> None:
     add(
         "--flags",
         metavar="FILE",
@@ -166,39 +175,39 @@ def _flags(add: Any) -> None:
     _points(add)
 
 
-def _points(add: Any) -> None:
+def _points(add: _AddArgument) -> None:
     add("--points", metavar="POINTS", help="for curves, where each condition holds, such as 1..8")
 
 
-def _layout(add: Any) -> None:
+def _layout(add: _AddArgument) -> None:
     either = BooleanOptionalAction
     add("--header", action=either, help="whether a table's first row only numbers the columns")
     add("--index-column", action=either, help="whether its first column only numbers the rows")
 
 
-def _seeded(add: Any) -> None:
+def _seeded(add: _AddArgument) -> None:
     add("--seed", type=int, metavar="N", help="the same seed gives the same result")
     _workers(add)
 
 
-def _workers(add: Any) -> None:
+def _workers(add: _AddArgument) -> None:
     add("--workers", type=int, metavar="N", help="how many; by default one for each core")
 
 
-def _running(add: Any) -> None:
+def _running(add: _AddArgument) -> None:
     _seeded(add)
     _cluster(add)
 
 
-def _cluster(add: Any) -> None:
+def _cluster(add: _AddArgument) -> None:
     add("--scheduler", metavar="ADDRESS", help="use a Dask cluster; needs the extra [dask]")
 
 
-def _checkpoint(add: Any) -> None:
+def _checkpoint(add: _AddArgument) -> None:
     add("--checkpoint", metavar="FILE", help="record the work there, and resume from it")
 
 
-def _svg(add: Any) -> None:
+def _svg(add: _AddArgument) -> None:
     add(
         "--output",
         "-o",
@@ -208,5 +217,5 @@ def _svg(add: Any) -> None:
     )
 
 
-def _json(add: Any) -> None:
+def _json(add: _AddArgument) -> None:
     add("--json", action="store_true", help="print JSON")

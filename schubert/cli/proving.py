@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import schubert as sb
 from schubert.cli.options import (
@@ -17,6 +17,9 @@ from schubert.cli.options import (
 )
 from schubert.combinatorics.problems import on_grassmannian
 from schubert.errors import InputError
+
+if TYPE_CHECKING:
+    import sympy
 
 __all__ = ["certify", "exact", "verify"]
 
@@ -97,7 +100,7 @@ def exact(options: Namespace) -> bool:
     return True
 
 
-def _texts(matrix: Any) -> list[list[str]]:
+def _texts(matrix: sympy.MatrixBase) -> list[list[str]]:
     return [list(map(str, row)) for row in matrix.tolist()]
 
 

@@ -2,17 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Protocol
 from xml.etree.ElementTree import Element
 
 from schubert.diagrams.svg import Picture, add, canvas, finished
 
-__all__ = ["board_picture", "pattern_width", "place_board", "place_pattern"]
+__all__ = ["BoardLike", "board_picture", "pattern_width", "place_board", "place_pattern"]
 
 RED, ROW, DIAGONAL = "#d62728", "#fdeeb3", "#c6def1"
 
 
-def board_picture(board: Any, patterns: bool = False) -> Picture:
+class _PatternLike(Protocol):
+    @property
+    def rows(self) -> Sequence[str]: ...
+
+
+class BoardLike(Protocol):
+    """What a picture reads of a `Checkerboard`."""
+
+    @property
+    def stage(self) -> int: ...
+    @property
+    def n(self) -> int: ...
+    @property
+    def black(self) -> Sequence[tuple[int, int]]: ...
+    @property
+    def red(self) -> Sequence[tuple[int, int]]: ...
+    @property
+    def critical_row(self) -> int | None: ...
+    @property
+    def critical_diagonal(self) -> Sequence[tuple[int, int]]: ...
+    @property
+    def pattern(self) -> _PatternLike: ...
+
+
+def board_picture(board: BoardLike, patterns: bool = False) -> Picture:
     """One board, with its rows and columns numbered."""
     cell, margin = 32, 26
     side = margin + board.n * cell
@@ -27,12 +52,12 @@ def board_picture(board: Any, patterns: bool = False) -> Picture:
     return finished(root)
 
 
-def pattern_width(board: Any, cell: float) -> float:
+def pattern_width(board: BoardLike, cell: float) -> float:
     """The room that `place_pattern` takes."""
     return (0.8 * len(board.red) + 0.6) * cell
 
 
-def place_pattern(parent: Element, board: Any, x: float, y: float, cell: float) -> None:
+def place_pattern(parent: Element, board: BoardLike, x: float, y: float, cell: float) -> None:
     """Write a board's localization pattern, level with its rows, to the right of x."""
     group = add(parent, "g", font_size=0.85 * cell, text_anchor="middle")
     for i, row in enumerate(board.pattern.rows):
@@ -42,7 +67,7 @@ def place_pattern(parent: Element, board: Any, x: float, y: float, cell: float) 
             add(group, "text", entry.replace("*", "∗"), fill=colour, **place)
 
 
-def place_board(parent: Element, board: Any, x: float, y: float, cell: float) -> None:
+def place_board(parent: Element, board: BoardLike, x: float, y: float, cell: float) -> None:
     """Draw a board with its top left corner at (x, y)."""
     n, group = board.n, add(parent, "g", transform=f"translate({x:g} {y:g}) scale({cell:g})")
     add(group, "rect", width=n, height=n, fill="white")

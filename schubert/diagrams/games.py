@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import networkx as nx
 
-from schubert.diagrams.boards import pattern_width, place_board, place_pattern
+from schubert.diagrams.boards import BoardLike, pattern_width, place_board, place_pattern
 from schubert.diagrams.layout import MARGIN, layout
 from schubert.diagrams.svg import Picture, add, canvas, finished
 
@@ -41,7 +42,7 @@ def game_picture(
     )
     for parent, child, move in shown.edges(data="move"):
         (x1, y1), (x2, y2) = corners[parent], corners[child]
-        _edge(root, x1 + width, y1 + side / 2, x2, y2 + side / 2, move)
+        _edge(root, x1 + width, y1 + side / 2, x2, y2 + side / 2, move.is_tracked, move.swaps)
     tops = {board.stage: board for board in sorted(shown, key=lambda b: -corners[b][1])}
     for board, (x, y) in corners.items():
         place_board(root, board, x, y, cell)
@@ -62,11 +63,13 @@ def game_picture(
     return finished(root)
 
 
-def _edge(root: Any, x1: float, y1: float, x2: float, y2: float, move: Any) -> None:
+def _edge(
+    root: Element, x1: float, y1: float, x2: float, y2: float, tracked: bool, swaps: bool
+) -> None:
     curve = f"M{x1:g} {y1:g}C{x1 + 24:g} {y1:g} {x2 - 24:g} {y2:g} {x2:g} {y2:g}"
-    colour, weight = ("black", 2.2) if move.is_tracked else ("#999", 1.0)
+    colour, weight = ("black", 2.2) if tracked else ("#999", 1.0)
     add(root, "path", d=curve, fill="none", stroke=colour, stroke_width=weight)
-    if move.swaps:
+    if swaps:
         above = y2 - 6 if y2 <= y1 else y2 + 14
         add(root, "text", "swap", x=x2 - 3, y=above, font_size=11, text_anchor="end")
 
@@ -88,6 +91,6 @@ def _folded(game: nx.DiGraph) -> nx.DiGraph:
     return folded
 
 
-def _columns(folded: nx.DiGraph) -> dict[Any, int]:
+def _columns(folded: nx.DiGraph) -> dict[BoardLike, int]:
     """Each board in the column after its last parent's."""
     return {b: i for i, layer in enumerate(nx.topological_generations(folded)) for b in layer}

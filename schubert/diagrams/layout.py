@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import groupby
 from statistics import fmean
-from typing import Any
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
@@ -15,8 +15,10 @@ __all__ = ["MARGIN", "layout"]
 
 MARGIN = 16
 
+_Node = TypeVar("_Node")
 
-def layout(graph: nx.DiGraph, layer_of: Callable[[Any], int]) -> dict[Any, float]:
+
+def layout(graph: nx.DiGraph, layer_of: Callable[[_Node], int]) -> dict[_Node, float]:
     """Places within the layers, at least 1 apart, each as near its neighbours' mean as can be."""
     layers = [list(layer) for _, layer in groupby(sorted(graph, key=layer_of), layer_of)]
     places = {node: float(i) for layer in layers for i, node in enumerate(layer)}

@@ -21,7 +21,7 @@ def poset_picture(poset: nx.DiGraph, from_bottom: bool = False) -> Picture:
     labels = {w: f"{c if c > 1 or from_bottom else ''}{w}" for w, c in numbers}
     spacing = 9 * max(map(len, labels.values())) + 14
     left = MARGIN + 9 * max(len(str(tau)) for tau in conditions) + spacing / 2
-    places = layout(poset, lambda omega: nodes[omega]["level"])
+    places: dict[object, float] = layout(poset, lambda omega: nodes[omega]["level"])
     labelled = any(c > 1 for _, _, c in poset.edges(data="multiplicity"))
     rise = _RISE * (1.5 if labelled and poset.size() > 1.5 * len(poset) else 1)
     points = {w: (left + p * spacing, 28 + nodes[w]["level"] * rise) for w, p in places.items()}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -28,7 +27,7 @@ def canvas(width: float, height: float, title: str) -> Element:
     return root
 
 
-def add(parent: Element, tag: str, text: str | None = None, **attributes: Any) -> Element:
+def add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
     """A new child; an underscore in an attribute's name stands for a hyphen."""
     written = {
         name.replace("_", "-"): f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schubert.combinatorics.games.boards import Checkerboard
 from schubert.drawing.figures import new_figure
 from schubert.drawing.shapes import PlainShape, shapes_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["board_in_tikz", "figure_of", "tikz_of"]
 
@@ -62,7 +65,7 @@ def _rgb(colour: str | None) -> str:
     return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
 
 
-def figure_of(svg: str) -> Any:
+def figure_of(svg: str) -> Figure:
     """One of our SVG pictures as a Matplotlib figure."""
     (width, height), shapes = shapes_of(svg)
     figure = new_figure(width * _POINTS / 72, height * _POINTS / 72)

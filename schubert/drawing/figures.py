@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 from schubert.checks import file_name
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.extras import require
 from schubert.storage.files import check_writable, writing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["BLUE", "RED", "check_figure_path", "new_figure", "saved", "typeset"]
 
@@ -22,15 +25,15 @@ def typeset(problem: Problem) -> str:
     return "$" + re.sub(r"\^(\d+)", r"^{\1}", str(problem)).replace(" ", r"\;") + "$"
 
 
-def new_figure(width: float, height: float) -> Any:
+def new_figure(width: float, height: float) -> Figure:
     """An empty figure."""
     require("matplotlib", "plot")
-    from schubert.drawing.notebook_figure import Figure
+    from schubert.drawing import notebook_figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return notebook_figure.Figure(figsize=(width, height), layout="constrained")
 
 
-def check_figure_path(path: Any) -> str:
+def check_figure_path(path: object) -> str:
     """The format that a path asks for, if Matplotlib is there and could write it."""
     name = file_name(path)
     kind = os.path.splitext(name)[1][1:].lower()
@@ -41,7 +44,7 @@ def check_figure_path(path: Any) -> str:
     return kind
 
 
-def saved(figure: Any, path: Any) -> Any:
+def saved(figure: Figure, path: object) -> Figure:
     """The figure, after it is written to the path, if there is one."""
     if path is not None:
         kind = check_figure_path(path)

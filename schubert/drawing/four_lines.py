@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,22 +14,25 @@ from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.planes import adjoint
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from mpl_toolkits.mplot3d import Axes3D
+
 __all__ = ["plot"]
 
 _GREEN = "#1b7f4b"
 
 
-def plot(solved: Solved, path: Any) -> Any:
-    """See `schubert.plot_four_lines`."""
-    if any(_real_basis(flag[:, :2]) is None for flag in solved.instance.unitary):
+def plot(solved: Solved, path: object) -> Figure:
+    """The figure of a solved [2 4]^4 with real flags; it is saved if there is a path."""
+    if len(_real_bases(flag[:, :2] for flag in solved.instance.unitary)) < 4:
         raise InputError("only real lines can be plotted, and these flags are not real")
     assert isinstance(solved.coordinates, Balanced)
     if solved.instance.is_real:  # the balancing is then real too, and parts lines that are close
         flags, planes = adjoint(solved.coordinates.inverses), solved.starts(np.arange(len(solved)))
     else:
         flags, planes = solved.instance.unitary, solved.planes
-    lines: list[Any] = [_real_basis(flag[:, :2]) for flag in flags]
-    found = [basis for basis in map(_real_basis, planes) if basis is not None]
+    lines, found = _real_bases(flag[:, :2] for flag in flags), _real_bases(planes)
     figure = new_figure(6.4, 5.2)
     axes = figure.add_subplot(projection="3d", computed_zorder=False, proj_type="ortho")
     distinct = len(found) < 2 or abs(np.linalg.det(np.hstack(found))) > 1e-12
@@ -46,7 +50,7 @@ def plot(solved: Solved, path: Any) -> Any:
     return saved(figure, path)
 
 
-def _draw_surface(axes: Any) -> None:
+def _draw_surface(axes: Axes3D) -> None:
     from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
     turns, heights = np.meshgrid(np.linspace(0, 2 * np.pi, 61), np.linspace(-HEIGHT, HEIGHT, 25))
@@ -65,7 +69,7 @@ def _draw_surface(axes: Any) -> None:
     axes.set_box_aspect((1, 1, 1), zoom=1.5)
 
 
-def _draw_lines(axes: Any, scene: Scene) -> None:
+def _draw_lines(axes: Axes3D, scene: Scene) -> None:
     """A white edge shows that a line passes in front of another, and a dot that they meet."""
     from matplotlib.patheffects import withStroke
 
@@ -95,16 +99,17 @@ def _plain_scene(lines: list[np.ndarray], found: list[np.ndarray]) -> Scene:
     return Scene(segments, across, ends[:, : len(found)].reshape(-1, 3), -1)
 
 
-def _real_basis(plane: np.ndarray) -> np.ndarray | None:
-    basis, values, _ = np.linalg.svd(np.hstack([plane.real, plane.imag]))
-    return basis[:, :2] if values[2] < 1e-9 else None
+def _real_bases(planes: Iterable[np.ndarray]) -> list[np.ndarray]:
+    """A real basis of each plane that has one."""
+    found = (np.linalg.svd(np.hstack([plane.real, plane.imag])) for plane in planes)
+    return [basis[:, :2] for basis, values, _ in found if values[2] < 1e-9]
 
 
-def _real_points(line: Any) -> np.ndarray:
+def _real_points(line: np.ndarray) -> np.ndarray:
     return np.array([[0.8, 0.6], [-0.6, 0.8]]) @ line.T
 
 
-def _meet(line: Any, other: np.ndarray) -> np.ndarray:
+def _meet(line: np.ndarray, other: np.ndarray) -> np.ndarray:
     return line @ np.linalg.svd(np.hstack([line, other]))[2][-1, :2]
 
 

@@ -2,15 +2,34 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping, Sized
+from typing import TYPE_CHECKING, Protocol
 
+from schubert.combinatorics.problems import Problem
 from schubert.drawing.figures import BLUE, new_figure, saved, typeset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["plot_frequencies"]
 
 
-def plot_frequencies(table: Any, path: Any = None) -> Any:
-    """See `RealityTable.plot`."""
+class _Experiment(Protocol):
+    """What the chart reads of a `RealityTable`."""
+
+    problem: Problem
+    family: str
+
+    @property
+    def counts(self) -> Sized: ...
+    @property
+    def undecided(self) -> Sized: ...
+    @property
+    def frequencies(self) -> Mapping[int, int]: ...
+
+
+def plot_frequencies(table: _Experiment, path: object = None) -> Figure:
+    """A bar for each number of real solutions; the figure is saved if there is a path."""
     figure, count = new_figure(6.4, 3.6), table.problem.count()
     axes, frequencies = figure.subplots(), table.frequencies
     bars = axes.bar(list(frequencies), list(frequencies.values()), width=1.5, color=BLUE)
@@ -25,7 +44,7 @@ def plot_frequencies(table: Any, path: Any = None) -> Any:
         xlim=(-1.5, count + 1.5),
         xticks=_ticks(list(frequencies), count),
     )
-    axes.yaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params(axis="y", integer=True)
     axes.spines[["top", "right"]].set_visible(False)
     return saved(figure, path)
 

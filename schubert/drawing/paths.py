@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +12,13 @@ from schubert.combinatorics.problems import Problem
 from schubert.drawing.figures import BLUE, RED, new_figure, saved, typeset
 from schubert.numeric.homotopies.recording import Step
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 __all__ = ["plot_solve", "plot_variables"]
 
 
-def plot_variables(points: np.ndarray, names: Sequence[str], title: str, path: Any) -> Any:
+def plot_variables(points: np.ndarray, names: Sequence[str], title: str, path: object) -> Figure:
     """For each variable, the points [path, time] in the complex plane."""
     columns = min(len(names), 4)
     rows = -(-len(names) // columns)
@@ -38,7 +41,7 @@ def plot_variables(points: np.ndarray, names: Sequence[str], title: str, path: A
     return saved(figure, path)
 
 
-def plot_solve(steps: Sequence[Step], problem: Problem, path: Any) -> Any:
+def plot_solve(steps: Sequence[Step], problem: Problem, path: object) -> Figure:
     """The share of a fixed vector that lies in the plane, along every path of a solve."""
     figure = new_figure(8, 4)
     axes, left, ticks = figure.subplots(), 0, {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
@@ -21,7 +22,7 @@ __all__ = ["draw", "tikz"]
 
 
 def draw(
-    subject: Any,
+    subject: Checkerboard | nx.DiGraph,
     path: str | os.PathLike[str] | None = None,
     *,
     fold: bool = False,
@@ -80,7 +81,7 @@ def draw(
     return picture
 
 
-def tikz(board: Any, **options: bool) -> str:
+def tikz(board: Checkerboard | nx.DiGraph, **options: bool) -> str:
     r"""A picture as a `tikzpicture`, which needs only \usepackage{tikz}.
 
     Parameters
@@ -125,7 +126,7 @@ def _picture(subject: Any, **options: bool) -> str:
     return picture(subject, **chosen)
 
 
-_PICTURES: dict[Any, tuple[Any, set[str]]] = {
+_PICTURES: dict[object, tuple[Callable[..., str], set[str]]] = {
     "board": (board_picture, {"patterns"}),
     "game": (game_picture, {"fold", "stages", "patterns"}),
     "poset": (poset_picture, {"from_bottom"}),

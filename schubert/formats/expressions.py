@@ -10,15 +10,24 @@ Where two languages would read the same signs differently, they are refused.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import NoReturn, TypeVar
 
 from schubert.checks import limits, shown
 from schubert.errors import InputError
 from schubert.formats import values
-from schubert.formats.values import Listing, Matrix, as_matrix, joined, size_of, transposed
-from schubert.numeric.arithmetic.exact import Exact, Expression
+from schubert.formats.values import (
+    Listing,
+    Matrix,
+    Options,
+    Value,
+    as_matrix,
+    joined,
+    size_of,
+    transposed,
+)
+from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.numerals import NumberReader
 from schubert.storage.tokens import LINE, Token
 
@@ -32,18 +41,24 @@ _JULIA_TYPE = re.compile(r"Float64|Int(?:64)?|ComplexF64|BigInt|BigFloat|Any|Rat
 _SUBTYPE = ("Rational", "Complex")
 _PADDED = re.compile(r"-?[0-9.]+(?:e.\d+)?[-+][0-9.]+(?:e.\d+)?j\]")  # NumPy's, alone in its row
 _PLAIN = re.compile(r"[0-9.]{1,40}")
+_Item = TypeVar("_Item")
 
 
-class ValueReader(NumberReader):
-    """Reads one expression. `lookup` gives a name's value, None if it has none, or raises."""
+class ValueReader(NumberReader[Matrix | Listing]):
+    """Reads one expression. `lookup` gives a name's value, `RING` or None, or raises."""
 
-    def __init__(self, tokens: list[Token], lookup: Callable[[str], Any], made: list[int]) -> None:
+    def __init__(
+        self,
+        tokens: list[Token],
+        lookup: Callable[[str], Value | re.Pattern[str] | None],
+        made: list[int],
+    ) -> None:
         super().__init__(tokens)
         self._lookup, self._made = lookup, made  # the entries made so far, in the whole file
         self._last, self._signs = tokens[-1].line, _signs_inside(tokens)
         self._spaced = False  # whether spaces part the entries here
         self._listed = False  # whether this is inside a list or a call
-        self._decimals: dict[str, Fraction] = {}
+        self._decimals: dict[str, Value] = {}
 
     @property
     def line(self) -> int:
@@ -57,7 +72,7 @@ class ValueReader(NumberReader):
         what = f"cannot read {shown(self.next)}" if self.next else "cannot work out this value"
         raise InputError(f"{what}; write the matrix out in finite numbers, or comment this out")
 
-    def whole(self) -> Any:
+    def whole(self) -> Value:
         """The value of all the tokens."""
         value = self.sum(0)
         while self.take("//"):
@@ -68,15 +83,11 @@ class ValueReader(NumberReader):
             self.fail()
         return self.checked(value)
 
-    def checked(self, value: Any) -> Any:
-        """The value itself, unless it is a number that is not finite."""
-        return super().checked(value) if isinstance(value, Expression) else value
-
-    def sum(self, depth: int) -> Any:
+    def sum(self, depth: int) -> Value:
         """Terms with signs between them. Most entries are a known decimal, and go a short way."""
         tokens = self.tokens
         at = -2 if tokens[-1].text == "-" else -1
-        if (value := self._decimals.get(tokens[at].text)) is not None:
+        if type(value := self._decimals.get(tokens[at].text)) is Fraction:
             after = tokens[at - 1]
             parted = self._spaced and after.gap and after.text in self._decimals
             if parted or after.text in (",", ";", "]", "}"):
@@ -91,10 +102,10 @@ class ValueReader(NumberReader):
             return True
         return token.text in "+-" and token.gap != LINE and bool(self.tokens[-2].gap)
 
-    def combined(self, name: str, a: Any, b: Any) -> Any:
+    def combined(self, name: str, a: Value, b: Value) -> Value:
         """Sums of matrices, and their multiples."""
         if isinstance(a, Exact) and isinstance(b, Exact):
-            return super().combined(name, a, b)
+            return self.folded(name, a, b)
         a, b = (b, a) if isinstance(b, Exact) else (a, b)
         repeats = isinstance(a, Fraction) and a.denominator == 1 and a > 1
         if any(isinstance(x, Listing) and x.square for x in (a, b)) and (name == "add" or repeats):
@@ -104,18 +115,18 @@ class ValueReader(NumberReader):
         if isinstance(b, Listing) and name == "mul":
             return self._counted(b._replace(items=[self.combined(name, a, z) for z in b.items]))
         right = as_matrix(b)
-        left = as_matrix(a) if name == "add" else [[a] * len(row) for row in right]
+        left = [[a] * len(row) for row in right] if isinstance(a, Exact) else as_matrix(a)
         if list(map(len, left)) != list(map(len, right)):
             self.fail(": the matrices of a sum differ in size")
         self._counted(Matrix(right))
         pairs = (zip(*rows) for rows in zip(left, right))
-        return Matrix([[self.checked(self.combined(name, *z)) for z in row] for row in pairs])
+        return Matrix([[self.checked(self.folded(name, *z)) for z in row] for row in pairs])
 
-    def enclosed(self, depth: int, closing: str) -> list[Any]:
+    def enclosed(self, depth: int, closing: str) -> list[Value]:
         """The expressions, parted by commas, up to a closing parenthesis."""
         return self._items(depth, closing, lambda: self.checked(self.sum(depth + 1)))
 
-    def atom(self, depth: int) -> Any:
+    def atom(self, depth: int) -> Value:
         """A number, or a matrix with any transposes."""
         if _PLAIN.fullmatch(text := self.next):
             if text not in self._decimals:
@@ -136,7 +147,7 @@ class ValueReader(NumberReader):
                 return value
             self._counted(value)
 
-    def _bare(self, depth: int) -> Any:
+    def _bare(self, depth: int) -> Value:
         text, after = self.next, self.tokens[-2]
         if _JULIA_TYPE.fullmatch(text) and after.text == ("{" if text in _SUBTYPE else "["):
             while self.next not in ("[", ""):
@@ -150,12 +161,14 @@ class ValueReader(NumberReader):
             return self._counted(self._blocks(depth, "⟧" if opening == "⟦" else ">"))
         if (known := self._lookup(text)) is not None:
             self.tokens.pop()
+            if isinstance(known, re.Pattern):
+                self.fail(": a ring stands where a number should")
             return self._counted(known)
         module = self.pass_module()
         if not values.is_function(self.next):
             return super().atom(depth)
         name = self.tokens.pop().text
-        options: dict[str, Any] = {}
+        options: Options = {}
         if opening := self.take("(", *"[" * name[0].isupper()):
             found = self._items(depth, CLOSING[opening], lambda: self._argument(depth, options))
         else:  # Macaulay2 needs no parentheses
@@ -163,7 +176,7 @@ class ValueReader(NumberReader):
         arguments = [argument for argument in found if argument is not None]
         return self._counted(values.called(name, arguments, options, module in ("np", "numpy")))
 
-    def _argument(self, depth: int, options: dict[str, Any]) -> Any:
+    def _argument(self, depth: int, options: Options) -> Value | None:
         """A value; or None for a ring, or for an option, which is kept."""
         if self.tokens[-2].text == "=":
             name, _ = self.tokens.pop().text, self.tokens.pop()
@@ -185,7 +198,7 @@ class ValueReader(NumberReader):
             level += (words[-1] in CLOSING) - (words[-1] in CLOSING.values())
         return "".join(words).strip("\"'")
 
-    def _items(self, depth: int, closing: str, item: Callable[[], Any]) -> list[Any]:
+    def _items(self, depth: int, closing: str, item: Callable[[], _Item]) -> list[_Item]:
         outer, items = (self._spaced, self._listed), []
         self._spaced, self._listed = False, True
         while not self.take(closing):
@@ -195,13 +208,13 @@ class ValueReader(NumberReader):
         self._spaced, self._listed = outer
         return items
 
-    def _list(self, items: list[Any], square: bool) -> Listing:
+    def _list(self, items: Sequence[Value], square: bool) -> Listing:
         return Listing(items, square, 1 + sum(map(size_of, items)))
 
     def _blocks(self, depth: int, closing: str) -> Matrix:
         """LaTeX's rows; or Maple's, where commas stack unless there are semicolons."""
         outer, self._spaced = self._spaced, False
-        parts: list[list[Any]] = [[]]
+        parts: list[list[Value]] = [[]]
         signs = set()
         while not self.take(closing):
             parts[-1].append(self.checked(self.sum(depth + 1)))
@@ -214,7 +227,7 @@ class ValueReader(NumberReader):
         rows = closing == "⟧" or ";" in signs
         return joined([joined(part, not rows) for part in parts if part], rows)
 
-    def _square(self, depth: int) -> Any:
+    def _square(self, depth: int) -> Value:
         """A list of Python, an array as NumPy prints it, or the rows of MATLAB and Julia."""
         signs = self._signs[id(self.tokens.pop())]
         if "," in signs and ";" not in signs and (self._listed or self.next == "["):
@@ -232,9 +245,9 @@ class ValueReader(NumberReader):
             return joined(row, False)
         return self._list(row, True)
 
-    def _rows(self, depth: int, semicolons: bool) -> list[list[Any]]:
+    def _rows(self, depth: int, semicolons: bool) -> list[list[Value]]:
         outer, self._spaced = self._spaced, True
-        rows: list[list[Any]] = [[]]
+        rows: list[list[Value]] = [[]]
         while not self.take("]"):
             rows[-1].append(self.checked(self.sum(depth + 1)))
             comma = self.take(",")
@@ -270,14 +283,12 @@ class ValueReader(NumberReader):
             row.append(self.checked(self.sum(depth + 1)))
         self._spaced = outer
         # NumPy pads a complex number inside, as in "1.5 +3.j", and prints no imaginary one alone.
-        entries: list[Exact] = []
+        entries: list[Value] = []
         for z, continues in zip(row, imaginary):
             entries.append(self.combined("add", entries.pop(), z) if continues and entries else z)
         return self._list(entries, False)
 
-    def _counted(self, value: Any) -> Any:
-        if value is RING:
-            self.fail(": a ring stands where a number should")
+    def _counted(self, value: Value) -> Value:
         self._made[0] += size_of(value)
         limits.enforce("terms", self._made[0] // 4, "its statements make over {} entries")
         return value

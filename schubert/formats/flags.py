@@ -6,7 +6,9 @@ import os
 import re
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
@@ -78,8 +80,8 @@ def read_flags(
 
 
 def flags_in(
-    path: Any, problem: Problem | None, rows: bool, layout: TableLayout
-) -> tuple[Any, str]:
+    path: object, problem: Problem | None, rows: bool, layout: TableLayout
+) -> tuple[list[np.ndarray], str]:
     """`read_flags`, as arrays of exact numbers or of floats, and an account of what was read."""
     with reading(path) as data:
         entries, others = _of_flags(entries_of(data))
@@ -89,7 +91,8 @@ def flags_in(
         flags = []
         for position, block in enumerate(blocks, 1):
             exact, rounded = read_matrix(block.rows, f"flag {position}")
-            flag = block.rows if rounded else exact  # floats stay floats, to test their rank
+            # Floats stay floats, to test their rank.
+            flag = np.asarray(block.rows) if rounded else exact
             flags.append(flag.T if rows else flag)
         if problem is not None:
             _refuse_disorder(blocks, problem)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 from schubert.checks import listed, shown
 from schubert.errors import InputError
@@ -23,7 +23,11 @@ def entries_in_json(text: str) -> list[Entry]:
         return numbers[text] if text in numbers else numbers.setdefault(text, parse_number(text))
 
     numbers: dict[str, Exact] = {}
-    hooks: dict[str, Any] = {"parse_float": number, "parse_int": number, "parse_constant": str}
+    hooks: dict[str, Callable[[str], object]] = {
+        "parse_float": number,
+        "parse_int": number,
+        "parse_constant": str,
+    }
     value = from_json(text, object_pairs_hook=_without_repeats, **hooks)
     if not isinstance(value, dict):
         return [Entry(_stack(value), 0)]
@@ -42,19 +46,19 @@ def entries_in_json(text: str) -> list[Entry]:
     return entries
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(found := dict(pairs)) < len(pairs):
         raise InputError("its JSON has a key twice in one object")
     return found
 
 
-def _stack(value: Any) -> Listing:
+def _stack(value: object) -> Listing:
     matrices = [_matrix(m, f"matrix {c}") for c, m in _items(value, "the matrices")]
     # Each in a list of its own, lest matrices of one row be taken for the rows of one.
     return Listing([Listing([m], False, 0) for m in matrices], False, 0)
 
 
-def _matrix(value: Any, what: str) -> Matrix:
+def _matrix(value: object, what: str) -> Matrix:
     rows = [(i, listed(row, f"row {i} of {what}")) for i, row in _items(value, what)]
     return Matrix(
         [
@@ -67,11 +71,11 @@ def _matrix(value: Any, what: str) -> Matrix:
     )
 
 
-def _items(value: Any, what: str) -> enumerate[Any]:
+def _items(value: object, what: str) -> enumerate[object]:
     return enumerate(listed(value, what), 1)
 
 
-def _entry(value: Any, place: str) -> Exact:
+def _entry(value: object, place: str) -> Exact:
     if isinstance(value, dict) and sorted(value) in (["im", "re"], ["imag", "real"]):
         value = [value[key] for key in sorted(value, reverse=True)]
     if isinstance(value, list) and len(value) == 2:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from schubert.numeric.instances.instance import read_instance
 __all__ = ["to_macaulay2"]
 
 
-def to_macaulay2(instance: Solutions | Problem | str, flags: Any = None) -> str:
+def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | None = None) -> str:
     """A script that has Macaulay2 solve an instance, and print each plane on a line.
 
     Parameters

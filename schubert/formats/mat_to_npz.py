@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 
-def _arrays(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+def _arrays(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
     """Those of a cell array or a struct come singly."""
     array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     if array.dtype.names and array.size == 1:

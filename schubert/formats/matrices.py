@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from schubert.checks import limits
 from schubert.errors import InputError
 from schubert.formats.json_matrices import entries_in_json
 from schubert.formats.matlab import read_mat
-from schubert.formats.statements import Entry, Unread
+from schubert.formats.statements import Content, Entry, Unread
 from schubert.formats.tables import (
     Labels,
     RowBlock,
@@ -21,7 +21,7 @@ from schubert.formats.tables import (
     refuse_ambiguous_commas,
 )
 from schubert.formats.texts import entries_in
-from schubert.formats.values import Listing, matrices_of
+from schubert.formats.values import Listing, Value, are_numbers, matrices_of
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.containers import MalformedError, from_json, read_arrays, read_document
 from schubert.storage.files import decoded
@@ -128,7 +128,8 @@ def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> 
         elif isinstance(value, np.ndarray):
             yield from (RowBlock(m, line, name) for m in (value if value.ndim == 3 else [value]))
         else:
-            flat = isinstance(value, Listing) and all(isinstance(z, Exact) for z in value.items)
+            assert isinstance(value, Value)  # a ring is set aside before
+            flat = isinstance(value, Listing) and are_numbers(value.items)
             try:
                 for rows in matrices_of(value):
                     yield RowBlock(rows, line, name, title, not flat or bool(name), vector=flat)
@@ -136,14 +137,14 @@ def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> 
                 raise InputError(f"line {line}: {error}") from None
 
 
-def _saved(document: Any) -> list[Entry]:
+def _saved(document: object) -> list[Entry]:
     return [Entry(np.asarray(flag), 0) for flag in Reader(document).flags()]
 
 
-def _from_arrays(arrays: dict[str, Any], pages_last: bool = False) -> list[Entry]:
+def _from_arrays(arrays: dict[str, np.ndarray], pages_last: bool = False) -> list[Entry]:
     entries = []
     for name, array in arrays.items():
-        value: Any = np.moveaxis(array, 2, 0) if pages_last and array.ndim == 3 else array
+        value: Content = np.moveaxis(array, 2, 0) if pages_last and array.ndim == 3 else array
         if array.dtype.kind not in "iufc" or array.ndim > 3 or not array.size:
             error = InputError(
                 f"the array {name + ' ' * bool(name)}has the shape {array.shape} and the type "

@@ -5,17 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from schubert.checks import shown
 from schubert.errors import InputError, LimitError
 from schubert.formats.expressions import CLOSING, RING, ValueReader
 from schubert.formats.tables import Table
-from schubert.formats.values import Listing, Matrix, matrices_of
+from schubert.formats.values import Listing, Matrix, Value, matrices_of
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.tokens import Token
 
-__all__ = ["Entry", "Statements", "Unread"]
+__all__ = ["Content", "Entry", "Statements", "Unread"]
 
 _NAME = r"[^\W\d][\w#]*"
 _TARGET = re.compile(
@@ -45,10 +47,14 @@ class Unread(NamedTuple):
     plain: bool
 
 
+#: What a name in a file may stand for. The one pattern is `RING`.
+Content = Value | Table | np.ndarray | Unread | re.Pattern[str]
+
+
 class Entry(NamedTuple):
     """A value or a `Table`, with the name that a statement gives it, or else its title."""
 
-    value: Any
+    value: Content
     line: int
     name: str = ""
     title: str = ""
@@ -80,8 +86,7 @@ class Statements:
     def drop_echo(self) -> None:
         """Forget the last entry if it only shows the one before."""
         echo, typed = (_plain(entry.value) for entry in self.entries[:-3:-1])
-        comparable = all(isinstance(v, Exact | Matrix | Listing) for v in (echo, typed))
-        if comparable and matrices_of(echo) == matrices_of(typed):
+        if echo is not None and typed is not None and matrices_of(echo) == matrices_of(typed):
             name = self.entries.pop().name
             self._places.pop(name, None)
             self.add(self.entries.pop())
@@ -145,7 +150,7 @@ class Statements:
         )
         self.add(Entry(Unread(error, plain and not self.holds_matrix(name)), line, name))
 
-    def _set(self, name: str, i: int, j: int, value: Any, line: int) -> None:
+    def _set(self, name: str, i: int, j: int, value: Value, line: int) -> None:
         """MATLAB's A(i, j) = value. With square brackets, languages count differently."""
         rows = [row for m in matrices_of(self._value([Token(name, 0, line)])) for row in m]
         if not (isinstance(value, Exact) and 0 < i <= len(rows) and 0 < j <= len(rows[i - 1])):
@@ -154,7 +159,7 @@ class Statements:
         place = self._places[name]
         self.entries[place] = self.entries[place]._replace(value=Matrix(rows))
 
-    def _value(self, tokens: list[Token]) -> Any:
+    def _value(self, tokens: list[Token]) -> Value:
         reader = ValueReader(tokens, self._lookup, self._made)
         try:
             value = reader.whole()
@@ -165,11 +170,11 @@ class Statements:
             self.entries[self._places[name]] = self.entries[self._places[name]]._replace(used=True)
         return value
 
-    def _lookup(self, name: str) -> Any:
+    def _lookup(self, name: str) -> Value | re.Pattern[str] | None:
         value = self.entries[self._places[name]].value if name in self._places else None
         if isinstance(value, Unread):
             raise value.error
-        return _plain(value)
+        return RING if value is RING else _plain(value)
 
     def _gathers(self, tokens: list[Token]) -> bool:
         return tokens[0].text in "[{(" and any(self.holds_matrix(t.text) for t in tokens)
@@ -184,9 +189,10 @@ class Statements:
         return not (calls or assigns or any(_CHANGING.fullmatch(token.text) for token in tokens))
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Content | None) -> Value | None:
+    """What an entry stands for in an expression, if anything."""
     if not isinstance(value, Table):
-        return value
+        return value if isinstance(value, Value) else None
     return Matrix([list(row) for block in value.blocks(0, value.labels) for row in block.rows])
 
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from types import SimpleNamespace
-from typing import Any
 
 from schubert.errors import InputError
 from schubert.formats.expressions import RING
 from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
 from schubert.formats.statements import Entry
-from schubert.formats.tables import RowBlock
+from schubert.formats.tables import RowBlock, Rows
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.files import reading
 
 __all__ = ["check_sizes", "read_state_space"]
 
 
-def read_state_space(path: Any, layout: TableLayout) -> tuple[SimpleNamespace, str]:
+def read_state_space(path: object, layout: TableLayout) -> tuple[SimpleNamespace, str]:
     """The matrices, by their names where the file gives those, and an account of what was read."""
     with reading(path) as data:
         entries = [entry for entry in latest(entries_of(data)) if entry.value is not RING]
@@ -31,7 +31,7 @@ def read_state_space(path: Any, layout: TableLayout) -> tuple[SimpleNamespace, s
     return SimpleNamespace(**{"D": 0, **matrices}), sizes + left
 
 
-def check_sizes(sizes: dict[str, Any]) -> None:
+def check_sizes(sizes: Mapping[str, tuple[int, ...]]) -> None:
     """Refuse the shapes of A, B and C, by their names, unless they fit."""
     if not sizes["A"][0] or len({*sizes["A"], sizes["B"][0], sizes["C"][1]}) > 1:
         shapes = ", ".join(f"{name} is {m} by {n}" for name, (m, n) in sizes.items())
@@ -53,7 +53,7 @@ def _by_name(entries: list[Entry]) -> list[Entry]:
     return [e for e in entries if not (e.name and isinstance(e.value, Exact))]
 
 
-def _system(blocks: list[RowBlock]) -> tuple[dict[str, Any], list[str]]:
+def _system(blocks: list[RowBlock]) -> tuple[dict[str, Rows], list[str]]:
     """A, B, C and any D, if their sizes fit; and the titles of the other matrices."""
     names = _names(blocks)
     others = [name for name in names if name not in tuple("ABCD")]

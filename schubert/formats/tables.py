@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from schubert.caching import cached_property
 from schubert.checks import shown
@@ -17,17 +19,34 @@ from schubert.formats.comments import Line
 from schubert.numeric.arithmetic.exact import Exact, fold
 from schubert.storage.numerals import parse_number
 
-__all__ = ["Labels", "RowBlock", "Table", "counts", "possible_labels", "refuse_ambiguous_commas"]
+__all__ = [
+    "Labels",
+    "RowBlock",
+    "Rows",
+    "Table",
+    "counts",
+    "possible_labels",
+    "refuse_ambiguous_commas",
+]
 
 _WORD = re.compile(r"\S+(?:(?<=\d[-+]) +\S+)?")  # pandas pads a complex number inside
 _GROUP = re.compile(r"(?i)(?:flag|line|matrix|condition|block)s?[ _]?(?:id|no|number|index)?")
 _INDEX = re.compile(r"(?i)|unnamed: \d+|level_\d|rows?|index|idx|id|no\.?|#|name|label|coordinate")
 
 
+class _Row(Protocol):
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Exact]: ...
+
+
+#: A matrix as a file gives it: exact rows from a text, or an array from a binary file.
+Rows = Sequence[_Row] | np.ndarray
+
+
 class RowBlock(NamedTuple):
     """A matrix of a file. It is `marked` if brackets, and not blank lines, set it off."""
 
-    rows: Any
+    rows: Rows
     line: int = 0
     name: str = ""
     title: str = ""
@@ -54,7 +73,7 @@ class _Unconverted:
 
     length: int
     convert: Callable[..., list[Exact]]
-    arguments: tuple[Any, ...]
+    arguments: tuple[object, ...]
 
     def __len__(self) -> int:
         return self.length
@@ -133,7 +152,7 @@ class Table:
         blocks = []
         for label, group in self._groups(places, index):
             # A huge table is most often refused for its shape, so only its top is read at once.
-            rows = [
+            rows: list[_Row] = [
                 self._numbers(place, index, numbers)
                 if place < 200 and len(numbers) < 2000
                 else _Unconverted(

@@ -6,9 +6,9 @@ A value is a number, a `Matrix` or a `Listing`. A function that is not here is n
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from schubert.checks import limits
 from schubert.errors import InputError
@@ -17,6 +17,9 @@ from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian,
 __all__ = [
     "Listing",
     "Matrix",
+    "Options",
+    "Value",
+    "are_numbers",
     "as_matrix",
     "called",
     "is_function",
@@ -51,51 +54,61 @@ class Matrix(NamedTuple):
 class Listing(NamedTuple):
     """Values with commas between them. Python repeats one that is `square`, and never scales it."""
 
-    items: list[Any]
+    items: Sequence[Value]
     square: bool
     size: int
 
 
-def size_of(value: Any) -> int:
+Value = Exact | Matrix | Listing
+#: The keywords of a call. Only sizes are worked out; the others stay text.
+Options = dict[str, Value | str]
+
+
+def are_numbers(values: Sequence[Value]) -> TypeGuard[Sequence[Exact]]:
+    """Whether none of the values is a matrix or a list."""
+    return all(isinstance(value, Exact) for value in values)
+
+
+def size_of(value: Value) -> int:
     """The number of entries."""
     if isinstance(value, Matrix):
         return sum(map(len, value.rows)) + len(value.rows)
     return value.size if isinstance(value, Listing) else 1
 
 
-def as_matrix(value: Any) -> list[list[Exact]]:
+def as_matrix(value: Value) -> list[list[Exact]]:
     """The rows of one matrix. A number or a flat list is one row."""
     if len(found := matrices_of(value)) != 1:
         raise InputError(f"expected one matrix, not a list of {len(found)}")
     return found[0]
 
 
-def matrices_of(value: Any) -> list[list[list[Exact]]]:
+def matrices_of(value: Value) -> list[list[list[Exact]]]:
     """The rows of each matrix in a value."""
     if not isinstance(value, Listing):
         return [value.rows if isinstance(value, Matrix) else [[value]]]
     if (row := _flat(value)) is not None:
         return [[row]] if row else []
-    rows = list(map(_flat, value.items))
-    if None not in rows:
-        return [rows]  # type: ignore[list-item]
+    rows = [row for row in map(_flat, value.items) if row is not None]
+    if len(rows) == len(value.items):
+        return [rows]
     if any(isinstance(item, Exact) for item in value.items):
         raise InputError("a list holds both numbers and matrices")
     return [matrix for item in value.items for matrix in matrices_of(item)]
 
 
-def transposed(value: Any, conjugate: bool = False) -> Matrix:
+def transposed(value: Value, conjugate: bool = False) -> Matrix:
     """The transpose, or with MATLAB's and Julia's prime the conjugate transpose."""
     columns = zip(*_rectangular(as_matrix(value)))
     return Matrix([list(map(_conjugate, c) if conjugate else c) for c in columns])
 
 
-def joined(values: list[Any], downwards: bool) -> Matrix:
+def joined(values: Sequence[Value], downwards: bool) -> Matrix:
     """Blocks side by side, or one below another."""
     if downwards:
         return Matrix([row for value in values for row in as_matrix(value)])
-    if all(isinstance(value, Exact) for value in values):
-        return Matrix([values])
+    if are_numbers(values):
+        return Matrix([list(values)])
     blocks = [_rectangular(as_matrix(value)) for value in values]
     if len(set(map(len, blocks))) > 1:
         raise InputError("matrices side by side must have equally many rows")
@@ -108,7 +121,7 @@ def is_function(name: str) -> bool:
     return name in others or bool(_CONSTRUCTORS.fullmatch(name))
 
 
-def called(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool) -> Any:
+def called(name: str, arguments: Sequence[Value], options: Options, numpy: bool) -> Value:
     """A function's value. Rings have been taken out of its arguments."""
     kind = str(options.pop("dtype", options.pop("datatype", "")))
     if options.get("storage") == "rectangular":
@@ -125,10 +138,10 @@ def called(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool
     return value
 
 
-def _value(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool) -> Any:
+def _value(name: str, arguments: Sequence[Value], options: Options, numpy: bool) -> Value:
     single = arguments[0] if len(arguments) == 1 else None
     parts = single.items if isinstance(single, Listing) else arguments
-    if name == "c" and all(isinstance(z, Exact) for z in arguments):
+    if name == "c" and are_numbers(arguments):
         return Listing(arguments, False, len(arguments))
     if name == "StateSpace" and {"states", "outputs", "inputs"} <= options.keys():
         options.clear()  # as python-control shows a system
@@ -141,20 +154,21 @@ def _value(name: str, arguments: list[Any], options: dict[str, Any], numpy: bool
         ]
         return joined(vectors, _STACKS[name])
     if name == "diag" and (d := _flat(arguments[0]) if single is not None else arguments):
-        if all(isinstance(z, Exact) for z in d):
+        if are_numbers(d):
             return _filled([Fraction(len(d))], lambda i, j: d[i] if i == j else Fraction(0))
     elif name in _IDENTITIES:
         return _filled(parts, lambda i, j: Fraction(i == j))
     elif name in _CONSTANTS:
         vector = numpy and len(parts) == 1
-        full = _filled([Fraction(1)] * vector + parts, lambda i, j: Fraction(_CONSTANTS[name]))
+        sizes = [Fraction(1), *parts] if vector else parts
+        full = _filled(sizes, lambda i, j: Fraction(_CONSTANTS[name]))
         return Listing(full.rows[0], False, size_of(full)) if vector else full
     elif _CONSTRUCTORS.fullmatch(name):
         return _constructed(arguments, options)
     raise InputError(f"these arguments of {name} are not understood; write the matrix out")
 
 
-def _constructed(arguments: list[Any], options: dict[str, Any]) -> Any:
+def _constructed(arguments: Sequence[Value], options: Options) -> Value:
     data = [a for a in arguments if not isinstance(a, Exact)]
     sizes = [a for a in arguments if isinstance(a, Exact)]
     if len(data) != 1 or len(sizes) > 2:
@@ -180,7 +194,7 @@ def _constructed(arguments: list[Any], options: dict[str, Any]) -> Any:
     return Matrix(rows)
 
 
-def _filled(sizes: list[Any], entry: Callable[[int, int], Exact]) -> Matrix:
+def _filled(sizes: Sequence[Value], entry: Callable[[int, int], Exact]) -> Matrix:
     if len(sizes) not in (1, 2):
         raise InputError("expected the numbers of rows and of columns")
     m, n = _size(sizes[0]), _size(sizes[-1])
@@ -188,17 +202,16 @@ def _filled(sizes: list[Any], entry: Callable[[int, int], Exact]) -> Matrix:
     return Matrix([[entry(i, j) for j in range(n)] for i in range(m)])
 
 
-def _size(value: Any) -> int:
+def _size(value: object) -> int:
     if not isinstance(value, Fraction) or value.denominator != 1 or value < 1:
         raise InputError("a size must be a positive integer")
     return int(value)
 
 
-def _flat(value: Any) -> list[Exact] | None:
+def _flat(value: Value) -> list[Exact] | None:
     if isinstance(value, Matrix):
         return value.rows[0] if len(value.rows) == 1 else None
-    flat = isinstance(value, Listing) and all(isinstance(z, Exact) for z in value.items)
-    return value.items if flat else None
+    return list(value.items) if isinstance(value, Listing) and are_numbers(value.items) else None
 
 
 def _rectangular(rows: list[list[Exact]]) -> list[list[Exact]]:

@@ -7,7 +7,7 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from tokenize import TokenError
 from typing import IO, Any
@@ -36,7 +36,7 @@ class MalformedError(InputError):
     """The text is not JSON."""
 
 
-def to_json(document: dict[str, Any]) -> Iterator[str]:
+def to_json(document: Mapping[str, object]) -> Iterator[str]:
     """The text in pieces: a line for each key, and for each item of a long list."""
     for index, (key, value) in enumerate(document.items()):
         yield f"{',' if index else '{'}\n {json.dumps(key)}: "
@@ -49,7 +49,7 @@ def to_json(document: dict[str, Any]) -> Iterator[str]:
     yield "\n}\n"
 
 
-def write_document(document: dict[str, Any], path: Any) -> None:
+def write_document(document: Mapping[str, object], path: object) -> None:
     """Write a document in the encoding that the file's name asks for."""
     with writing(path) as file:
         if file_name(path).lower().endswith(".npz"):
@@ -58,13 +58,13 @@ def write_document(document: dict[str, Any], path: Any) -> None:
             file.writelines(piece.encode() for piece in to_json(document))
 
 
-def _write_npz(document: dict[str, Any], file: IO[bytes]) -> None:
+def _write_npz(document: Mapping[str, object], file: IO[bytes]) -> None:
     """An array under a key is a member of that name, the others end to end, the rest JSON."""
     members: dict[str, Any] = {}
     pooled: list[np.ndarray] = [np.empty(0, np.complex128)]
     size = 0
 
-    def reference(array: np.ndarray) -> Any:
+    def reference(array: np.ndarray) -> object:
         nonlocal size
         if name := next((key for key, value in document.items() if value is array), None):
             members[name] = array
@@ -88,7 +88,7 @@ def read_document(data: bytes) -> Any:
     if _HEADER not in members:
         return None
 
-    def resolved(item: dict[str, Any]) -> Any:
+    def resolved(item: dict[str, Any]) -> object:
         if "array" not in item:
             return item
         try:
@@ -100,7 +100,7 @@ def read_document(data: bytes) -> Any:
     return from_json(decoded(members[_HEADER].tobytes()), object_hook=resolved)
 
 
-def from_json(text: str, **hooks: Callable[[Any], Any]) -> Any:
+def from_json(text: str, **hooks: Callable[..., object]) -> object:
     """`json.loads`, with our errors."""
     try:
         return json.loads(text, **hooks)  # type: ignore[arg-type]
@@ -128,7 +128,7 @@ def read_arrays(data: bytes) -> dict[str, np.ndarray]:
             return {name[:-4]: _read_array(archive.read(name)) for name in archive.namelist()}
 
 
-def complex_array(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
+def complex_array(value: object, shape: tuple[int, ...], what: str) -> np.ndarray:
     """A document's array of finite doubles. In `shape`, -1 stands for any length."""
     try:
         array = np.asarray(value)
@@ -145,7 +145,7 @@ def complex_array(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
     return array.astype(np.complex128, copy=False)
 
 
-def integer_array(value: Any, shape: tuple[int, ...], bounds: range, what: str) -> np.ndarray:
+def integer_array(value: object, shape: tuple[int, ...], bounds: range, what: str) -> np.ndarray:
     """A document's array of small integers. In `shape`, -1 stands for any length."""
     try:
         array = np.asarray(value)
@@ -166,7 +166,7 @@ def integer_array(value: Any, shape: tuple[int, ...], bounds: range, what: str) 
     return array.astype(np.int16)
 
 
-def _pairs(array: np.ndarray) -> Any:
+def _pairs(array: np.ndarray) -> object:
     if array.dtype.kind != "c":
         return array.tolist()
     return np.stack([array.real, array.imag], axis=-1).tolist()

@@ -9,7 +9,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import IO
 
 from schubert.checks import file_name
 from schubert.errors import InputError
@@ -25,7 +25,7 @@ _MARKS = {
 
 
 @contextmanager
-def reading(path: Any) -> Iterator[bytes]:
+def reading(path: object) -> Iterator[bytes]:
     """A file's bytes. Any complaint raised in the block gets the file's name in front."""
     name = file_name(path)
     try:
@@ -58,7 +58,7 @@ def decoded(data: bytes) -> str:
 
 
 @contextmanager
-def writing(path: Any) -> Iterator[IO[bytes]]:
+def writing(path: object) -> Iterator[IO[bytes]]:
     """A binary file that takes the place of `path` only once it is whole and on the disk."""
     name = file_name(path)
     target, draft = _names(name)
@@ -81,13 +81,13 @@ def writing(path: Any) -> Iterator[IO[bytes]]:
             os.remove(draft)
 
 
-def write_text(path: Any, text: str) -> None:
+def write_text(path: object, text: str) -> None:
     """Write text as UTF-8, whole or not at all."""
     with writing(path) as file:
         file.write(text.encode())
 
 
-def check_writable(path: Any) -> None:
+def check_writable(path: object) -> None:
     """Refuse now a path that `writing` would refuse later. Nothing is left behind."""
     name = file_name(path)
     target, draft = _names(name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Generic, Never, NoReturn, TypeVar
 
 from flint import fmpz
 
@@ -24,6 +24,8 @@ _SIGNED = re.compile(r"([-+]?[0-9]{1,99})(?:\.([0-9]{0,99}))?")
 _SAVED = re.compile(r"(-?[0-9]+)(?:/([0-9]+))?(?:([-+][0-9]+)(?:/([0-9]+))?i)?")
 _I = gaussian(Fraction(0), Fraction(1))
 _DEPTH = 40
+_Other = TypeVar("_Other")  # what a subclass reads besides numbers
+_Value = TypeVar("_Value")
 
 _UNITS = ("i", "j", "I", "J", "ii", "im")
 _ROOTS = ("sqrt", "Sqrt", "√")
@@ -42,7 +44,8 @@ def parse_number(text: str) -> Exact:
     limits.enforce("text", len(text), "a number has {} characters")
     if plain := _SIGNED.fullmatch(text):
         return Fraction(int(plain[1] + (plain[2] or "")), 10 ** len(plain[2] or ""))
-    return NumberReader(tokens_of(text), text).whole()
+    reader: NumberReader[Never] = NumberReader(tokens_of(text), text)
+    return reader.whole()
 
 
 def is_number(text: str) -> bool:
@@ -78,7 +81,7 @@ def parse_points(text: str) -> list[Exact | float]:
     return points
 
 
-def from_plain(value: Any, depth: int = 0) -> Exact:
+def from_plain(value: object, depth: int = 0) -> Exact:
     """The inverse of `exact.to_plain`. A saved number is as long as it was, whatever the limits."""
     if isinstance(value, str):
         if (parts := _SAVED.fullmatch(value)) is None:
@@ -87,11 +90,11 @@ def from_plain(value: Any, depth: int = 0) -> Exact:
             int(fmpz((p or "01"[i % 2]).lstrip("+"))) for i, p in enumerate(parts.groups())
         )
         return gaussian(Fraction(a, b), Fraction(c, d)) if b and d else parse_number(value)
-    name = value[0] if isinstance(value, list) and value else None
+    name, *operands = value if isinstance(value, list) and value else [None]
     if isinstance(name, str) and name in OPERATIONS and depth < 5 * _DEPTH:
         _, least, most = OPERATIONS[name]
-        if least <= len(value) - 1 <= most:
-            return _finite(Expression(name, tuple(from_plain(z, depth + 1) for z in value[1:])))
+        if least <= len(operands) <= most:
+            return _finite(Expression(name, tuple(from_plain(z, depth + 1) for z in operands)))
     raise InputError(f"expected an exact number, not {shown(value)}")
 
 
@@ -106,7 +109,7 @@ def _finite(number: Exact) -> Exact:
     return number
 
 
-class NumberReader:
+class NumberReader(Generic[_Other]):
     """Recursive descent over tokens. A subclass may add other values than numbers."""
 
     def __init__(self, tokens: list[Token], text: str = "") -> None:
@@ -131,22 +134,24 @@ class NumberReader:
         if not self.take(text):
             self.fail()
 
-    def whole(self) -> Any:
+    def whole(self) -> Exact | _Other:
         """The value of all the tokens."""
         value = self.sum(0)
         if self.next:
             self.fail()
         return self.checked(value)
 
-    def checked(self, value: Any) -> Any:
-        """The value itself, if it is finite."""
-        return _finite(value)
+    def checked(self, value: _Value) -> _Value:
+        """The value itself, unless it is a number that is not finite."""
+        if isinstance(value, Expression):
+            _finite(value)
+        return value
 
     def goes_on(self) -> bool:
         """Whether the next token, a sign or a factor, belongs to the expression before it."""
         return True
 
-    def enclosed(self, depth: int, closing: str) -> list[Any]:
+    def enclosed(self, depth: int, closing: str) -> list[Exact | _Other]:
         """The expressions, parted by commas, up to a closing parenthesis."""
         values = [self.sum(depth + 1)]
         while self.take(","):
@@ -154,14 +159,14 @@ class NumberReader:
         self.expect(closing)
         return values
 
-    def sum(self, depth: int) -> Any:
+    def sum(self, depth: int) -> Exact | _Other:
         """Terms with signs between them."""
         value = self.product(depth)
         while self.next in ("+", "-") and self.goes_on():
             value = self.combined("add", value, self.product(depth))
         return value
 
-    def product(self, depth: int) -> Any:
+    def product(self, depth: int) -> Exact | _Other:
         """Factors; the unit i and a square root need no sign before them."""
         value = self.power(depth)
         while True:
@@ -175,7 +180,7 @@ class NumberReader:
             else:
                 return value
 
-    def power(self, depth: int) -> Any:
+    def power(self, depth: int) -> Exact | _Other:
         """An atom, with any signs and an exponent."""
         if depth > _DEPTH:
             self.fail(": it is nested too deeply")
@@ -187,7 +192,7 @@ class NumberReader:
         base = self.atom(depth)
         return self.raised(base, self.power(depth + 1)) if self.take("^", "**") else base
 
-    def atom(self, depth: int) -> Any:
+    def atom(self, depth: int) -> Exact | _Other:
         """A decimal, the unit i, a function of numbers, or an expression in parentheses."""
         if decimal := _DECIMAL.fullmatch(text := self.next):
             self.tokens.pop()
@@ -218,7 +223,7 @@ class NumberReader:
             return module.text
         return ""
 
-    def _applied(self, name: str, values: list[Any]) -> Any:
+    def _applied(self, name: str, values: list[Exact | _Other]) -> Exact | _Other:
         if not values or not all(isinstance(value, Exact) for value in values):
             self.fail()
         if len(values) == 2 and name in _QUOTIENTS:
@@ -231,18 +236,24 @@ class NumberReader:
             self.fail()
         return self.raised(values[0], Fraction(1, 2)) if name in _ROOTS else values[0]
 
-    def combined(self, name: str, a: Any, b: Any) -> Any:
+    def combined(self, name: str, a: Exact | _Other, b: Exact | _Other) -> Exact | _Other:
         """The sum ("add") or product ("mul")."""
+        assert isinstance(a, Exact) and isinstance(b, Exact)
+        return self.folded(name, a, b)
+
+    def folded(self, name: str, a: Exact, b: Exact) -> Exact:
+        """The sum or product of two numbers, if it is within the limits."""
         value = fold(name, (a, b))
         limits.enforce("digits", numbers.height(value) // 2, "a number has over {} digits")
         if isinstance(value, Expression) and len(str(numbers.to_plain(value)).split("[")) > _DEPTH:
             self.fail(": it has too many radicals")
         return value
 
-    def raised(self, base: Any, exponent: Any) -> Exact:
+    def raised(self, base: Exact | _Other, exponent: Exact | _Other) -> Exact | _Other:
         """The power."""
-        rational = isinstance(base, Exact) and isinstance(exponent, Fraction)
-        if not rational or (base == 0 and exponent <= 0):
+        if not (isinstance(base, Exact) and isinstance(exponent, Fraction)):
+            self.fail()
+        if base == 0 and exponent <= 0:
             self.fail()
         size = numbers.height(base) * math.ceil(abs(exponent)) // 2
         limits.enforce("digits", size, "a number has about {} digits")

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from schubert.api.solutions import Solutions
 from schubert.caching import cached_property
 from schubert.extras import require
+
+if TYPE_CHECKING:
+    from control import StateSpace
 
 __all__ = ["INACCURATE", "Gains"]
 
@@ -69,7 +72,7 @@ class Gains:
     notes: tuple[str, ...]
     seed: int
     _count: int
-    _sampling: Any = field(repr=False)
+    _sampling: float | None = field(repr=False)
     _solve: Callable[[], Solutions] | None = field(repr=False)
 
     @property
@@ -92,7 +95,7 @@ class Gains:
         gains = [gain.real if real else gain for gain, real in zip(self.gains, self.real)]
         return [(_negative(k[m:, p:]), _negative(k[m:, :p]), k[:m, p:], k[:m, :p]) for k in gains]
 
-    def to_control(self) -> list[Any]:
+    def to_control(self) -> list[StateSpace]:
         """The real compensators as python-control's systems. This needs the extra "control".
 
         Returns

@@ -95,7 +95,7 @@ class System(NamedTuple):
         )
 
 
-def read_system(plant: Any, poles: Any, order: Any) -> System:
+def read_system(plant: Any, poles: object, order: object) -> System:
     """From four matrices or a transfer function; or an error that says why it cannot be done."""
     order, (poles, _) = integer(order, "the order", least=0), _read_poles(poles)
     notes = []
@@ -137,7 +137,7 @@ def read_system(plant: Any, poles: Any, order: Any) -> System:
     return System(a, b, c, d, poles, order, units, rounded, time, ranks, tuple(notes))
 
 
-def scaled(matrix: np.ndarray, exponents: Any) -> np.ndarray:
+def scaled(matrix: np.ndarray, exponents: np.ndarray | int) -> np.ndarray:
     """An exact matrix, times 2 to these powers."""
     return np.frompyfunc(lambda z, e: _times(z, Fraction(2) ** e), 2, 1)(matrix, exponents)
 
@@ -168,7 +168,7 @@ def _read_poles(poles: Any) -> tuple[np.ndarray, bool]:
     return values.ravel(), rounded
 
 
-def _feedthrough(d: Any, p: int, m: int) -> np.ndarray:
+def _feedthrough(d: object, p: int, m: int) -> np.ndarray:
     matrix, _ = read_matrix(d if hasattr(d, "__len__") else [[d]], "D")
     if all(z == 0 for z in matrix.flat):
         return np.full((p, m), Fraction(0))

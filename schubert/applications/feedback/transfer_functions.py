@@ -69,7 +69,7 @@ def realise(numerators: Any, denominators: Any, states: int) -> Realisation:
     return Realisation([np.array(part, object) for part in exact], rounded, reduced)
 
 
-def _polynomial(coefficients: Any) -> tuple[fmpq_poly, bool]:
+def _polynomial(coefficients: object) -> tuple[fmpq_poly, bool]:
     (values,), rounded = read_matrix([coefficients], "a polynomial of the transfer function")
     if not all(isinstance(x, Fraction) for x in values):
         raise InputError("the coefficients of a transfer function must be real")

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from schubert.combinatorics.classes.rings import Mathematics
 from schubert.combinatorics.rules.moves import Red
@@ -41,7 +40,7 @@ class Pattern(Mathematics):
     def __repr__(self) -> str:
         return "\n".join(" ".join(row) for row in self.rows)
 
-    def _latex(self, printer: Any = None) -> str:
+    def _latex(self, printer: object = None) -> str:
         body = r" \\ ".join(" & ".join(row) for row in self.rows)
         return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 

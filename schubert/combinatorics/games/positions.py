@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.rules import moves
@@ -14,7 +13,7 @@ from schubert.errors import InputError
 __all__ = ["read_position"]
 
 
-def read_position(black: Any, red: Any) -> tuple[int, Red]:
+def read_position(black: object, red: object) -> tuple[int, Red]:
     """The stage and the red checkers of a user's squares, or an error unless a game has them."""
     n = len(black := listed(black, "the black checkers"))
     limits.enforce("n", n, "there are {} black checkers")
@@ -35,7 +34,7 @@ def read_position(black: Any, red: Any) -> tuple[int, Red]:
     return stage, placed
 
 
-def _by_rows(squares: list[Any], n: int, colour: str) -> Red:
+def _by_rows(squares: list[object], n: int, colour: str) -> Red:
     columns = [0] * n
     for square in squares:
         pair = [integer(x, "a row or column", least=1) for x in listed(square, "a square")]

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 __all__ = ["Minors", "maximal_minors", "wedge"]
 
+_Element = TypeVar("_Element", bound=Any)  # of a commutative ring, in any library
+
 #: The nonzero maximal minors of some columns, by their rows.
-Minors = dict[tuple[int, ...], Any]
+Minors = dict[tuple[int, ...], _Element]
 
 
 def wedge(
-    minors: Minors, column: Sequence[Any], total: Callable[[list[Any]], Any] | None = None
-) -> Minors:
+    minors: Minors[_Element],
+    column: Sequence[_Element],
+    total: Callable[[list[_Element]], _Element] | None = None,
+) -> Minors[_Element]:
     """The minors with one more column on the right. `total` adds up the terms of each."""
-    terms: dict[tuple[int, ...], list[Any]] = {}
+    terms: dict[tuple[int, ...], list[_Element]] = {}
     entries = [(i, entry, -entry) for i, entry in enumerate(column) if entry != 0]
     for rows, minor in minors.items():
         for i, entry, negative in entries:
@@ -27,7 +31,7 @@ def wedge(
     return {rows: total(t) if total else sum(t[1:], t[0]) for rows, t in terms.items()}
 
 
-def maximal_minors(columns: Sequence[Sequence[Any]]) -> Minors:
+def maximal_minors(columns: Sequence[Sequence[_Element]]) -> Minors[_Element]:
     """The minors that use all the given columns.
 
     >>> maximal_minors([[1, 2, 0], [3, 4, 5]])
