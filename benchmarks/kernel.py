@@ -7,10 +7,9 @@ from threadpoolctl import threadpool_limits
 
 import schubert as sb
 from benchmarks.timing import heading, line, timed
-from schubert.combinatorics.games.deformations import grassmannian
-from schubert.numeric.spaces.planes import adjoint, haar
-from schubert.numeric.tracking import compiled
-from schubert.numeric.tracking.paths import Bundle, Conditions, Tuning
+from schubert.api.faces import data_of
+from schubert.numeric.homotopies.monodromy import edge, random_frames
+from schubert.numeric.tracking.paths import Bundle, Tuning
 
 __all__ = ["kernel"]
 
@@ -28,12 +27,12 @@ def kernel() -> None:
     )
     for text in ("[4 6 7]^12", "[5 7 8]^15"):
         s = sb.solve(text, seed=0)
-        k, n, brackets = s.problem.k, s.problem.n, s.problem.conditions
-        targets = haar(np.random.default_rng(0), n, len(brackets))
-        conditions = Conditions(brackets, adjoint(s.flags), targets)
-        seconds, ends = timed(
-            compiled.track, conditions, [Bundle(grassmannian(k, n), s.planes)], Tuning()
-        )
+        (k, n), home = (s.problem.k, s.problem.n), data_of(s).target
+        plan, rng = home.plan(False), np.random.default_rng(0)
+        homotopy = edge(plan, home.rounded, random_frames(rng, plan), rng.random(len(home.used)))
+        homotopy.load()
+        planes = data_of(s).starts(np.arange(len(s)))
+        seconds, ends = timed(homotopy.track, [Bundle(planes)], Tuning())
         each = seconds / ends.paths["evaluations"].sum()
         rate = _flops(k, n) / each
         line([f"`{text}`", f"{each * 1e6:.2f}", f"{rate / 1e9:.1f}", f"{rate / peak:.0%}"])

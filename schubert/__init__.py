@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     from schubert.api.pictures import plot_four_lines
     from schubert.api.proving import certify
     from schubert.api.saving import load, save, verify
-    from schubert.api.solutions import Solution, Solutions, solve
+    from schubert.api.solution import Solution
+    from schubert.api.solutions import Solutions
+    from schubert.api.solving import solve
     from schubert.api.watching import TrackedMove, Watch, watch
     from schubert.applications.galois import GaloisGroup, galois_group
     from schubert.applications.poles import Gains, place_poles
@@ -106,7 +108,9 @@ _LAZY = {
     "api.inspecting": ["equations"],
     "symbolic.patterns": ["homotopy_matrix", "moving_flag", "pattern_matrix"],
     "numeric.instances.flags": ["osculating_flag", "random_flags", "secant_flag"],
-    "api.solutions": ["Solution", "Solutions", "solve"],
+    "api.solving": ["solve"],
+    "api.solution": ["Solution"],
+    "api.solutions": ["Solutions"],
     "applications.galois": ["GaloisGroup", "galois_group"],
     "applications.poles": ["Gains", "place_poles"],
     "applications.reality": ["RealityTable", "reality_experiment"],

@@ -9,6 +9,8 @@ from scipy.spatial import KDTree
 
 import schubert as sb
 from benchmarks.answers import projectors, rank_defect, separation
+from schubert.numeric.checker.moves import CheckerMoves
+from schubert.numeric.tracking.moving_flags import MovingFlags
 
 ROOT = Path(__file__).parent.parent
 
@@ -32,6 +34,12 @@ def assert_same_planes(a, b, tolerance=1e-9):
     distances, nearest = KDTree(projectors(a)).query(projectors(b))
     assert distances.max() < tolerance
     assert len(set(nearest)) == len(a)
+
+
+def around_kernels(monkeypatch, wrapper):
+    """Have `wrapper(track, homotopy, bundles, tuning)` stand for both trackers in doubles."""
+    for kind in (CheckerMoves, MovingFlags):
+        monkeypatch.setattr(kind, "track", lambda *call, track=kind.track: wrapper(track, *call))
 
 
 def line(s):

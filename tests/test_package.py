@@ -22,14 +22,11 @@ LAYERS = [
         "numeric.arithmetic",
         "numeric.simd",
         "numeric.kernel",
-        "numeric.spaces.planes",
-        "numeric.spaces.isotropy",
-        "numeric.spaces.layouts",
-        "numeric.instances",
         "numeric.spaces",
+        "numeric.instances",
     ),
     *("numeric.tracking", "numeric.solved", "numeric.execution", "numeric.homotopies"),
-    *("numeric.solver", "numeric.certification", "numeric.algebraic"),
+    *("numeric.checker", "numeric.solver", "numeric.certification", "numeric.algebraic"),
     *("storage", "drawing", "api", "formats", "applications"),
     "",  # the package itself, which hands out the public names
     *("cli", "__main__"),
@@ -37,7 +34,7 @@ LAYERS = [
 
 
 def layer_of(module):
-    layer, *_ = [i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")]
+    (layer,) = [i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")]
     return layer
 
 

@@ -178,9 +178,8 @@ def _in_rows(
         matrices = symbolic.flag_matrices(flags, conditions, space.ambient)
         if not any(flag.free_symbols for flag in matrices):
             problem = _filling(space, conditions)
-            if space.sign:  # the equations are those of the instance that `solve` takes
-                flags = _isotropic(space, flags)
-                matrices = symbolic.flag_matrices(flags, conditions, space.ambient)
+            if (suited := _as_solved(space, flags)) is not flags:
+                flags, matrices = suited, symbolic.flag_matrices(suited, conditions, space.ambient)
     rows = tuple(range(space.steps[-1]))
     if chart is not None:
         rows = charts.checked(_items(chart))
@@ -200,13 +199,16 @@ def _exact_points(points: object, count: int) -> list[sympy.Expr]:
     return [to_sympy(s) if u else sympy.oo for s, u in read_points(points, count)]
 
 
-def _isotropic(space: Variety, flags: Iterable[object]) -> list[sympy.ImmutableMatrix]:
+def _as_solved(space: Variety, flags: Iterable[object]) -> Iterable[object]:
+    """The flags that `solve` would take: for a space with a form, exactly isotropic ones."""
     from schubert.numeric.arithmetic.expressions import to_sympy_matrix
     from schubert.numeric.instances.instance import read_matrix
-    from schubert.numeric.spaces.isotropy import read_isotropic
+    from schubert.numeric.spaces.models import model_of
 
+    if (model := model_of(space)).shown_form is None:
+        return flags
     given = [(*read_matrix(flag, f"flag {i}"), f"flag {i}") for i, flag in enumerate(flags, 1)]
-    return [to_sympy_matrix(read_isotropic(f, space.sign, name, r)) for f, r, name in given]
+    return [to_sympy_matrix(model.checked_flag(f, name, rounded)) for f, rounded, name in given]
 
 
 def _filling(space: Variety, conditions: Sequence[SchubertCondition]) -> Problem | None:

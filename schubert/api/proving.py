@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -11,34 +12,35 @@ import numpy as np
 
 from schubert.api.certificates import Certification
 from schubert.api.faces import data_of
-from schubert.api.solutions import Solution, Solutions
+from schubert.api.solution import Solution
+from schubert.api.solutions import Solutions
 from schubert.checks import checked_digits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
-from schubert.numeric.execution.clusters import pool_of
+from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, reporting
 from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
 from schubert.numeric.solved import Planes, Solved
-from schubert.numeric.spaces.layouts import Layout
-from schubert.numeric.spaces.models import geometry_of
+from schubert.numeric.spaces.model import of_shape
+from schubert.numeric.spaces.models import model_of
 
 __all__ = ["certify", "certify_planes"]
 
 
 def certify(
-    solutions: Any,
+    solutions: object,
     problem: Problem | str | None = None,
-    flags: Any = None,
+    flags: Iterable[object] | None = None,
     *,
-    points: Any = None,
+    points: Iterable[object] | None = None,
     digits: int | None = None,
     tolerance: float = TOLERANCE,
     progress: Progress | bool | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
 ) -> Certification:
     """Prove, in ball arithmetic, that planes are near distinct solutions.
 
@@ -96,10 +98,10 @@ def certify(
 def certify_planes(
     planes: Planes,
     digits: int | None = None,
-    tolerance: Any = TOLERANCE,
+    tolerance: float = TOLERANCE,
     progress: Progress | bool | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
 ) -> Certification:
     """`certify`, for planes that have been read."""
     if not (isinstance(tolerance, Real) and tolerance < 1 and not tolerance <= 0):
@@ -109,7 +111,7 @@ def certify_planes(
         return Certification(prove(planes, tolerance, pool, reporter, digits))
 
 
-def _planes(given: Any, problem: Any, flags: Any, points: Any) -> Planes:
+def _planes(given: object, problem: Problem | str | None, flags: object, points: object) -> Planes:
     source: Solved | None
     if isinstance(given, Solutions):
         source, items = data_of(given), None
@@ -121,12 +123,14 @@ def _planes(given: Any, problem: Any, flags: Any, points: Any) -> Planes:
     if source is not None and instance is source.instance:
         if items is None:
             return source
-        if all(isinstance(item, Solution) and data_of(item)[0] is source for item in items):
-            return source.only([data_of(item)[1] for item in items])
-    matrices = [_plane(item, i, instance.problem) for i, item in enumerate(items or given)]
-    planes = np.zeros(
-        (len(matrices), *geometry_of(instance.problem.space).shown_shape), np.complex128
-    )
+        own = [data_of(item) for item in items if isinstance(item, Solution)]
+        if len(own) == len(items) and all(solved is source for solved, _ in own):
+            return source.only([index for _, index in own])
+    matrices = [
+        _plane(item, i, instance.problem)
+        for i, item in enumerate(items or listed(given, "the planes"))
+    ]
+    planes = np.zeros((len(matrices), *instance.model.shown_shape), np.complex128)
     for plane, matrix in zip(planes, matrices):
         if matrix.dtype != object:
             plane[:] = matrix
@@ -134,7 +138,9 @@ def _planes(given: Any, problem: Any, flags: Any, points: Any) -> Planes:
     return Planes(instance, planes, exact, hidden=False)
 
 
-def _instance(source: Solved | None, problem: Any, flags: Any, points: Any) -> Instance:
+def _instance(
+    source: Solved | None, problem: Problem | str | None, flags: object, points: object
+) -> Instance:
     """That of the solutions, unless another is given."""
     problem = getattr(source, "problem", None) if problem is None else as_problem(problem)
     own = source.instance if source is not None and problem == source.problem else None
@@ -162,28 +168,14 @@ def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
         plane = solved.best(place)
         if solved.balanced is not None and place not in solved.precise:
             with suppress(ConvergenceError):  # doubles may be too few to lead back to it
-                digits = 17 + solved.coordinates.change.loss // 3
+                digits = 17 + solved.target.change.loss // 3
                 plane = balls.midpoints(solved.refined(place, digits))
-        return _of_shape(plane, index, geometry_of(problem.space).shown_shape)
-    if problem.space.degree and getattr(item, "ndim", 2) == 3:
-        item = item.reshape(-1, item.shape[2])
+        return of_shape(plane, model_of(problem.space).shown_shape, f"plane {index}")
+    model = model_of(problem.space)
+    if getattr(item, "ndim", 2) == 3 and problem.space.sample_points(1):
+        item = item.reshape(-1, item.shape[2])  # a curve's coefficients
     if isinstance(item, np.ndarray) and item.dtype in (np.float64, np.complex128):
         plane = np.asarray(item)
     else:
         plane, _ = read_matrix(item, f"plane {index}")
-    layout = Layout(problem.k, problem.n, problem.space.degree)
-    _of_shape(plane, index, (problem.n * (layout.degrees[-1] + 1), problem.k))
-    if layout.cuts[1:] and any(z != 0 for z in plane[-problem.n :, : layout.cuts[0]].flat):
-        raise InputError(
-            f"the first {layout.cuts[0]} columns of curve {index} must have degree "
-            f"{layout.degrees[0]}"
-        )
-    return layout.matrix(plane) if layout.q else plane
-
-
-def _of_shape(plane: np.ndarray, index: int, shape: tuple[int, int]) -> np.ndarray:
-    if plane.shape != shape:
-        raise InputError(
-            f"plane {index} has the shape {plane.shape}, but should be {shape[0]} by {shape[1]}"
-        )
-    return plane
+    return model.from_shown(plane, f"plane {index}")

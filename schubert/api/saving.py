@@ -11,7 +11,7 @@ from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.certification.verifier import Claim, recheck
-from schubert.numeric.execution.clusters import pool_of
+from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, reporting
 from schubert.storage import writer
 from schubert.storage.containers import read_document, write_document
@@ -21,7 +21,7 @@ from schubert.storage.reader import Reader
 __all__ = ["load", "save", "verify"]
 
 
-def save(value: Any, path: str | os.PathLike[str]) -> None:
+def save(value: object, path: str | os.PathLike[str]) -> None:
     """Save a result, with its exact numbers and extra digits.
 
     An older file of that name is replaced only once the new one is whole.
@@ -97,7 +97,7 @@ def verify(
     progress: Progress | bool | None = None,
     arb: bool = False,
     workers: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
 ) -> Certification:
     """Check a saved certificate again, from its exact flags and its boxes alone.
 
@@ -137,7 +137,11 @@ def verify(
 
 
 def _verified(
-    claim: Claim, progress: Any = None, arb: bool = False, workers: Any = None, client: Any = None
+    claim: Claim,
+    progress: Progress | bool | None = None,
+    arb: bool = False,
+    workers: int | None = None,
+    client: Client | None = None,
 ) -> Certification:
     with reporting(progress, "boxes") as reporter, pool_of(workers, client) as pool:
         return Certification(recheck(claim, pool, reporter, arb))

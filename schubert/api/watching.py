@@ -18,9 +18,9 @@ from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
 from schubert.drawing import paths as drawing
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric import solver
+from schubert.numeric.checker.recording import RecordedMove, Recorder
 from schubert.numeric.execution.runs import running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.recording import Recorder, Step
 from schubert.symbolic import equations as symbolic
 from schubert.symbolic.equations import Equations
 
@@ -83,7 +83,7 @@ class SolvedBoard(NamedTuple):
     planes: np.ndarray
 
 
-class TrackedMove(Face[Step]):
+class TrackedMove(Face[RecordedMove]):
     """One homotopy of a solve, from the solutions of a move's child to some of its parent's.
 
     Coordinates are in the game's basis: e_j stands for the black checker in column j.
@@ -110,7 +110,7 @@ class TrackedMove(Face[Step]):
     (2, (41, 2))
     """
 
-    def __init__(self, step: Step, times: np.ndarray) -> None:
+    def __init__(self, step: RecordedMove, times: np.ndarray) -> None:
         super().__init__(step)
         self.level: int = step.level
         self.move: Move = step.move

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -18,17 +18,17 @@ from schubert.numeric.arithmetic.exact import gaussian
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.instances.flags import osculating_flag, secant_flag
 from schubert.numeric.instances.instance import Instance, columns_used, read_instance
-from schubert.numeric.spaces.isotropy import haar_isometries
+from schubert.numeric.spaces.models import model_of
 
 __all__ = ["Family", "checked_order", "family_of", "flags_of_instance", "real_instance"]
 
 #: From a source of randomness to one flag for each condition.
-Family = Callable[[np.random.Generator], Any]
+Family = Callable[[np.random.Generator], Iterable[object]]
 
 _GRID = 1000  # points of the curve are multiples of its reciprocal, which keeps the flags short
 
 
-def checked_order(problem: Problem, order: Any) -> list[int] | None:
+def checked_order(problem: Problem, order: object) -> list[int] | None:
     """A user's order of the conditions along the curve, as their positions."""
     count = len(problem.conditions)
     if order is None or (isinstance(order, str) and order == "given"):
@@ -43,7 +43,9 @@ def checked_order(problem: Problem, order: Any) -> list[int] | None:
     return positions
 
 
-def family_of(problem: Problem, flags: Any, pairs: Any, order: list[int] | None = None) -> Family:
+def family_of(
+    problem: Problem, flags: str | Family, pairs: int | None, order: list[int] | None = None
+) -> Family:
     """The family that a user's options ask for."""
     names = ("real", "osculating", "conjugate", "secant")
     if not callable(flags) and not (isinstance(flags, str) and flags in names):
@@ -55,7 +57,7 @@ def family_of(problem: Problem, flags: Any, pairs: Any, order: list[int] | None 
         raise InputError("conjugate pairs of points need osculating flags")
     if order is not None and (callable(flags) or flags == "real"):
         raise InputError("an order along the curve needs osculating or secant flags")
-    if problem.space.degree and (pairs or flags == "conjugate"):
+    if problem.space.sample_points(1) and (pairs or flags == "conjugate"):
         raise InputError(
             "the points of a curve are real in an experiment, so its flags must be too"
         )
@@ -78,13 +80,13 @@ def family_of(problem: Problem, flags: Any, pairs: Any, order: list[int] | None 
     )
 
 
-def flags_of_instance(draw: Family, seed: int, index: int) -> Any:
+def flags_of_instance(draw: Family, seed: int, index: int) -> Iterable[object]:
     """The flags of one instance of an experiment."""
     return draw(generator(checked_seed(seed), "instance", integer(index, "the index", least=0)))
 
 
 def real_instance(
-    problem: Problem, draw: Family, seed: int, index: int, points: Any = None
+    problem: Problem, draw: Family, seed: int, index: int, points: object = None
 ) -> Instance:
     """That instance, checked."""
     try:
@@ -100,9 +102,7 @@ def real_instance(
 
 
 def _real(problem: Problem, rng: np.random.Generator) -> np.ndarray:
-    if sign := problem.space.sign:
-        return haar_isometries(rng, problem.n, sign, len(problem.conditions), real=True)
-    return rng.standard_normal((len(problem.conditions), problem.n, problem.n))
+    return model_of(problem.space).random_flags(rng, len(problem.conditions), "real")
 
 
 def _osculating(
@@ -111,7 +111,7 @@ def _osculating(
     most: int,
     rng: np.random.Generator,
     order: list[int] | None = None,
-) -> list[Any]:
+) -> list[object]:
     points: list[Any] = _real_points(rng, len(problem.conditions))
     if order is not None:
         points = [t for _, t in sorted(zip(order, sorted(points)))]
@@ -126,7 +126,7 @@ def _osculating(
 
 def _secant(
     problem: Problem, rng: np.random.Generator, order: list[int] | None = None
-) -> list[Any]:
+) -> list[object]:
     """Flags that are secant along disjoint arcs, by default in a random order around the curve."""
     widths = [max(columns_used(omega), 1) for omega in problem.conditions]
     points, arcs = iter(sorted(_real_points(rng, sum(widths)))), {}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from sympy.combinatorics import Permutation, PermutationGroup
@@ -18,6 +17,7 @@ from schubert.checks import integer
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.arithmetic.randomness import generator
+from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress, reporting
 from schubert.numeric.execution.runs import running
 from schubert.numeric.execution.sizes import refuse_large
@@ -157,7 +157,7 @@ def galois_group(
     *,
     loops: int = 24,
     workers: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
     progress: Progress | bool | None = None,
 ) -> GaloisGroup:
     """The group of the permutations of the solutions along random loops in the flags.

@@ -6,7 +6,7 @@ edge with those of the first gives a permutation, for one path a solution.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
@@ -16,10 +16,9 @@ from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies import monodromy
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import COINCIDENT, adjoint, fingerprints, haar, outside
+from schubert.numeric.spaces.planes import COINCIDENT, fingerprints, outside
 from schubert.numeric.spaces.plans import plan_of
-from schubert.numeric.spaces.targets import RankTarget
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Homotopy, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle
 
 __all__ = ["matching", "permutations"]
 
@@ -30,24 +29,21 @@ _CARE = 1.7
 
 def permutations(run: Run, base: Solved) -> Iterator[np.ndarray | None]:
     """Without end. A loop on which paths are lost, or do not match, gives None."""
-    is_grassmannian = base.problem.space.name == "Gr"
-    planes = base.planes if is_grassmannian else base.starts(np.arange(len(base)))
-    tuning = (Tuning() if is_grassmannian else monodromy.TUNING).careful(_CARE)
+    home, planes = base.target, base.starts(np.arange(len(base)))
+    plan, tuning = plan_of(home.model, base.problem.conditions), monodromy.TUNING.careful(_CARE)
     for number in count():
-        rng = run.rng("loop", number)
-        edge = (_on_grassmannian if is_grassmannian else _on_other_space)(base, rng)
-        first = None
+        rng, first = run.rng("loop", number), None
+        away = monodromy.random_frames(rng, plan)
         for _ in range(1 + _LOOPS):
-            homotopy = edge()
-            ends, suspects = track_reliably(
-                run, homotopy, [[Bundle(homotopy.family, planes)]], tuning
-            )
+            angles = monodromy.PHASE * rng.uniform(-1, 1, len(plan.conditions))
+            homotopy = monodromy.edge(plan, home.rounded, away, angles)
+            ends, suspects = track_reliably(run, homotopy, [[Bundle(planes)]], tuning)
             if len(suspects) or (ends.paths["status"] != ARRIVED).any():
                 yield None
             elif first is None:
                 first = ends.planes
             else:
-                yield matching(first, ends.planes, homotopy.cuts)
+                yield matching(first, ends.planes, plan.model.cuts)
 
 
 def matching(starts: np.ndarray, ends: np.ndarray, cuts: tuple[int, ...] = ()) -> np.ndarray | None:
@@ -55,20 +51,3 @@ def matching(starts: np.ndarray, ends: np.ndarray, cuts: tuple[int, ...] = ()) -
     nearest = KDTree(fingerprints(starts, cuts)).query(fingerprints(ends, cuts))[1]
     equal = np.linalg.norm(outside(ends, starts[nearest], cuts), axis=(1, 2)) < COINCIDENT
     return nearest if equal.all() and len(set(nearest.tolist())) == len(starts) else None
-
-
-def _on_grassmannian(base: Solved, rng: np.random.Generator) -> Callable[[], Homotopy]:
-    used = [i for i, omega in enumerate(base.problem.conditions) if omega.codimension]
-    brackets = tuple(base.problem.conditions[i] for i in used)
-    home, away = adjoint(base.instance.doubles[used]), haar(rng, base.problem.n, len(used))
-    return lambda: Conditions(brackets, home * haar(rng, 1, len(used)), away)
-
-
-def _on_other_space(base: Solved, rng: np.random.Generator) -> Callable[[], Homotopy]:
-    home = base.coordinates
-    assert isinstance(home, RankTarget)
-    plan = plan_of(home.model, base.problem.conditions)
-    away, size = monodromy.random_frames(rng, plan), len(plan.conditions)
-    return lambda: monodromy.edge(
-        plan, home.frames, away, monodromy.PHASE * rng.uniform(-1, 1, size)
-    )

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from schubert.api.solutions import Solutions, solve
+from schubert.api.solutions import Solutions
+from schubert.api.solving import solve
 from schubert.applications.feedback.pole_errors import pole_errors
 from schubert.applications.feedback.results import INACCURATE, Gains
 from schubert.applications.feedback.search import Found, Gain, search
@@ -30,7 +31,7 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import checked_seed
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.progress import Progress, reporting
-from schubert.numeric.execution.runs import Run, in_doubles
+from schubert.numeric.execution.runs import Run, compiled
 
 __all__ = ["Gains", "place_poles"]
 
@@ -143,7 +144,7 @@ def _running(seed: int, workers: int | None, progress: Progress | bool | None) -
         reporting(progress, "paths") as reporter,
         pools.threads(pools.checked_workers(workers)) as pool,
     ):
-        yield Run(seed, in_doubles, pool, progress=reporter)
+        yield Run(seed, compiled, pool, progress=reporter)
 
 
 def _ranked(

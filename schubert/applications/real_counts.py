@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,13 +13,13 @@ from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.prover import prove, prove_ends
 from schubert.numeric.execution import pools
-from schubert.numeric.execution.runs import Run, in_doubles
-from schubert.numeric.homotopies.parameter import Outcome, RankStart, Start
-from schubert.numeric.instances.balanced import Target
+from schubert.numeric.execution.runs import Run, compiled
+from schubert.numeric.homotopies.parameter import Outcome, Start
+from schubert.numeric.instances.balancing import balance
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.planes import adjoint, weights
-from schubert.numeric.spaces.targets import balance
 from schubert.numeric.tracking.paths import Ends
 
 __all__ = ["Job", "RealCounter", "Verdict"]
@@ -38,14 +37,14 @@ class RealCounter:
     problem: Problem
     draw: Family | None
     seed: int
-    start: Start | RankStart | None
+    start: Start | None
     certify: bool
     digests: bool
-    points: Any
+    points: object
 
     @classmethod
     def of(
-        cls, run: Run, problem: Problem, draw: Family | None, certify: bool, points: Any = None
+        cls, run: Run, problem: Problem, draw: Family | None, certify: bool, points: object = None
     ) -> RealCounter:
         """Solve the generic instance, from which all others are reached."""
         start = solver.generic_start(run, problem) if solver.has_paths(problem) else None
@@ -55,7 +54,7 @@ class RealCounter:
     def __call__(self, jobs: list[Job], pool: pools.Pool = pools.ALONE) -> list[Verdict]:
         """Each step is taken for all the jobs before the next, which keeps its code in cache."""
         instances = [instance or self._drawn(index) for index, instance in jobs]
-        runs = [Run(self.seed << 64 | index, in_doubles, pool) for index, _ in jobs]
+        runs = [Run(self.seed << 64 | index, compiled, pool) for index, _ in jobs]
         if solver.has_paths(self.problem):
             targets = list(map(balance, instances))
             outcomes = [solver.track_to(*pair, self.start) for pair in zip(runs, targets)]
@@ -78,7 +77,7 @@ class RealCounter:
         if outcome and len(outcome.regular.paths) == self.problem.count():
             if (
                 not self.certify
-                and (count := _clearly_real(outcome.regular, target.geometry.cuts)) is not None
+                and (count := _clearly_real(outcome.regular, target.model.cuts)) is not None
             ):
                 return count, ""
             proof = prove_ends(target, outcome.regular.planes, run.pool)

@@ -24,10 +24,12 @@ from schubert.drawing.frequencies import plot_frequencies
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import to_plain
 from schubert.numeric.execution import pools, processes
+from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress, reporting
-from schubert.numeric.execution.runs import Run, running
+from schubert.numeric.execution.runs import Options, Run, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.instances.instance import marked_points
+from schubert.storage.checkpoints import checkpoint_at
 from schubert.storage.files import write_text
 
 __all__ = ["RealityTable", "reality_experiment"]
@@ -172,7 +174,7 @@ def reality_experiment(
     certify: bool = True,
     seed: int | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | bool | None = None,
 ) -> RealityTable:
@@ -229,23 +231,25 @@ def reality_experiment(
     """
     problem, total = as_problem(problem), integer(instances, "the number of instances", least=1)
     draw = family_of(problem, flags, pairs, positions := checked_order(problem, order))
-    if problem.space.degree and points is None:
-        points = range(1, len(problem.conditions) + 1)
+    if points is None:
+        points = problem.space.sample_points(len(problem.conditions))
     marked = marked_points(problem, points)
     points = None if marked is None else [s if u else math.inf for s, u in marked]
     name = "custom" if callable(flags) else "conjugate" if pairs else flags
     limits.enforce("memory", 200 * total, "the table would need {} bytes")
     refuse_large(problem)
-    subject: dict[str, Any] = {"task": "reality", "family": name, "pairs": pairs and int(pairs)}
+    subject: dict[str, object] = {"task": "reality", "family": name, "pairs": pairs and int(pairs)}
     subject |= {
         "order": positions,
         "points": None if marked is None else list(map(to_plain, marked.flat)),
     }
     subject["certification"] = certify = bool(certify)
-    options = {"workers": workers, "client": client, "checkpoint": checkpoint}
+    options = Options(seed=seed, workers=workers, client=client)
     with (
         reporting(progress, "instances", total) as reporter,
-        running(problem, seed, subject=lambda: subject, **options) as run,
+        running(
+            problem, checkpoint=checkpoint_at(checkpoint), subject=lambda: subject, **options
+        ) as run,
     ):
         verdicts = _resumed(run, problem, draw, points, total)
         reporter.done, pending = len(verdicts), [i for i in range(total) if i not in verdicts]
@@ -260,7 +264,7 @@ def reality_experiment(
 
 
 def _resumed(
-    run: Run, problem: Problem, draw: Family, points: Any, total: int
+    run: Run, problem: Problem, draw: Family, points: object, total: int
 ) -> dict[int, tuple[int | None, str]]:
     if run.checkpoint is None:
         return {}
@@ -279,11 +283,11 @@ def _counted(
     run: Run,
     problem: Problem,
     draw: Family,
-    points: Any,
+    points: object,
     users_own: bool,
     pending: list[int],
     certify: bool,
-    client: Any,
+    client: Client | None,
 ) -> Generator[Verdict, None, None]:
     """Workers take whole instances, unless there are so few that they had better share paths."""
     if not pending:

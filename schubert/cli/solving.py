@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import sys
 from argparse import Namespace
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import schubert as sb
 from schubert.api.faces import data_of
@@ -21,6 +22,9 @@ from schubert.cli.options import (
 )
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.execution.sizes import refuse_large
+
+if TYPE_CHECKING:
+    from schubert.numeric.solved import Solved
 
 __all__ = ["export", "matrix_text", "solve"]
 
@@ -79,7 +83,7 @@ def export(options: Namespace) -> bool:
     return solutions.complete
 
 
-def matrix_text(rows: Any) -> str:
+def matrix_text(rows: Sequence[Sequence[str]]) -> str:
     """Rows of entries, indented and aligned."""
     width = max((len(entry) for row in rows for entry in row), default=0)
     return "\n".join("  " + "  ".join(entry.rjust(width) for entry in row) for row in rows)
@@ -97,7 +101,9 @@ def _refine(solutions: sb.Solutions, digits: int) -> bool:
     return True
 
 
-def _certify(solutions: sb.Solutions, output: str | None, means: Any) -> sb.Certification:
+def _certify(
+    solutions: sb.Solutions, output: str | None, means: dict[str, Any]
+) -> sb.Certification:
     try:
         return sb.certify(solutions, **means)
     except KeyboardInterrupt:
@@ -108,7 +114,7 @@ def _certify(solutions: sb.Solutions, output: str | None, means: Any) -> sb.Cert
 
 
 def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | None) -> None:
-    curve = ": the coefficients of 1, s, ..." * bool(solutions.problem.space.degree)
+    curve = ": the coefficients of 1, s, ..." * (data_of(solutions).instance.points is not None)
     if options.planes or (len(solutions) <= _FEW and options.output is None):
         for index, solution in enumerate(solutions):
             multiple = solution.multiplicity > 1
@@ -126,14 +132,12 @@ def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | Non
         note("for the planes, add --planes, --json or --output FILE")
 
 
-def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
+def _echelon_form(solved: Solved, index: int, digits: int) -> list[list[str]]:
     """The basis with the identity in its best rows, which is real if the plane is."""
     from flint import acb
 
     from schubert.numeric.arithmetic import balls
     from schubert.numeric.arithmetic import exact as numbers
-    from schubert.numeric.instances.geometry import Geometry
-    from schubert.numeric.spaces.models import geometry_of
 
     def written(z: acb) -> str:
         a, b = (round(balls.dyadic(x) * 10**digits) for x in (z.real, z.imag))
@@ -142,14 +146,11 @@ def _echelon_form(solved: Any, index: int, digits: int) -> list[list[str]]:
         )
         return "-" * (a < 0) + real + f"{'+-'[b < 0]}{imaginary}i" * (b != 0)
 
-    problem = solved.problem
-    geometry = Geometry(problem.k, problem.n) if problem.space.sign else geometry_of(problem.space)
+    model = solved.instance.model.plain
     with balls.working_precision(numbers.bits_of(digits) + 64):
-        chart, x = geometry.in_chart(balls.enclose_matrix(solved.best(index)))
-        _, matrix = geometry.displayed(chart, geometry.chart_matrix(chart, x.entries()))
-        _, fixed = geometry.displayed(
-            chart, geometry.chart_matrix(chart, [acb(2)] * x.nrows() * x.ncols())
-        )
+        chart, x = model.in_chart(balls.enclose_matrix(solved.best(index)))
+        _, matrix = model.displayed(chart, model.chart_matrix(chart, x.entries()))
+        _, fixed = model.displayed(chart, model.chart_matrix(chart, [acb(2)] * x.nrows()))
     return [
         [written(z) if mark == 2 else str(int(mark == 1)) for z, mark in zip(*rows)]
         for rows in zip(matrix.tolist(), fixed.tolist())

@@ -1,104 +1,120 @@
-"""A problem with solutions that contains one without."""
+"""A problem with solutions that contains one without.
+
+Conditions are weakened, one step at a time, until their product is no longer 0. Hypersurfaces then
+make up for what they lost. `numeric/instances/witnesses.py` says what that proves.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from schubert.combinatorics.classes.brackets import Bracket, corners
+from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.rules.products import Entries
 from schubert.combinatorics.spaces.varieties import Variety
 
-__all__ = ["Relaxation", "Weakening", "relax", "weakening"]
+__all__ = ["Replacement", "Weakening", "weakened", "weakening"]
 
-
-class Relaxation(NamedTuple):
-    """`problem` has the original conditions less some boxes, and then one box for each of those.
-
-    Its count is positive, and would be 0 with the last box put back on the condition `position`.
-    """
-
-    problem: Problem
-    position: int
-
-
-def relax(problem: Problem) -> Relaxation:
-    """Take boxes off the conditions of a problem with count 0 until it has solutions.
-
-    >>> relax(Problem("[1 4] [2 3]"))
-    Relaxation(problem=[2 4] [2 3] [2 4], position=0)
-    """
-    box = Bracket.from_partition([1], problem.k, problem.n)
-    conditions, boxes = list(problem.conditions), [box]
-    while True:
-        options = [
-            (position, [*conditions[:position], weaker, *conditions[position + 1 :]])
-            for omega, position in _first_positions(conditions).items()
-            for weaker in _covers(omega)
-        ]
-        for position, weakened in options:
-            if (candidate := Problem(weakened + boxes)).count():
-                return Relaxation(candidate, position)
-        _, conditions = max(options, key=lambda option: option[1][option[0]].codimension)
-        boxes.append(box)
-
-
-def _first_positions(conditions: Sequence[Bracket]) -> dict[Bracket, int]:
-    return {omega: conditions.index(omega) for omega in conditions}
-
-
-def _covers(omega: Bracket) -> list[Bracket]:
-    return [Bracket([e + (e == entry) for e in omega], omega.n) for _, entry in corners(omega)]
+#: The position of a condition, and the weaker one that takes its place.
+Replacement = tuple[int, Entries]
 
 
 class Weakening(NamedTuple):
-    """A `problem` with solutions, and the `condition` that it had at `position` one step before."""
+    """A `problem` with solutions, and the `condition` that it had before its last step."""
 
     problem: Problem
-    position: int
-    condition: Any
+    steps: tuple[Replacement, ...]
+    condition: SchubertCondition
+
+    @property
+    def position(self) -> int:
+        """That of the condition."""
+        return self.steps[-1][0]
 
 
 @lru_cache(maxsize=64)
 def weakening(problem: Problem) -> Weakening | None:
-    """For a count of 0 on another space, what `spaces.emptiness` needs, if it is found.
+    """One for a problem of count 0, if it is found.
 
-    >>> weakening(Problem("(3)^2 in LG(3)"))
-    Weakening(problem=(2) (3) (1) in LG(3), position=0, condition=(3))
+    >>> found = weakening(Problem("(3)^2 in LG(3)"))
+    >>> found.problem, found.position, found.condition
+    ((2) (3) (1) in LG(3), 0, (3))
     """
-    space, given = problem.space, list(map(tuple, problem.conditions))
-    for image in space.projections():
-        if found := _weakened(image, [space.projected(w, image) for w in given]):
-            return found
+    for image in problem.space.projections():
+        if steps := _search(image, _projected(problem, image)):
+            return weakened(problem, image, steps)
     return None
 
 
-def _weakened(space: Variety, conditions: list[Entries]) -> Weakening | None:
+def weakened(problem: Problem, image: Variety, steps: Sequence[Replacement]) -> Weakening | None:
+    """The weakening by some steps, on an image of the problem's space, if they do make one."""
+    if not steps or image not in problem.space.projections():
+        return None
+    before = conditions = _projected(problem, image)
+    for position, weaker in steps:
+        if position not in range(len(conditions)) or weaker not in image.weaker(
+            conditions[position]
+        ):
+            return None
+        before, conditions = conditions, _replaced(conditions, position, weaker)
+    if _meet(image, before) or not _can_be_filled(image, conditions):
+        return None
+    relaxed = Problem(map(image.named, conditions + _hypersurfaces(image, conditions)))
+    return Weakening(relaxed, tuple(steps), image.named(before[position]))
+
+
+def _search(space: Variety, conditions: list[Entries]) -> list[Replacement] | None:
     if _meet(space, conditions):
         return None
+    steps: list[Replacement] = []
     while True:
         options = [
-            (i, [*conditions[:i], weaker, *conditions[i + 1 :]])
+            ((i, weaker), _replaced(conditions, i, weaker))
             for i in sorted(set(map(conditions.index, conditions)))
             for weaker in space.weaker(conditions[i])
         ]
-        for i, weakened in options:
-            left = space.dimension - sum(map(space.codimension, weakened))
-            if (len(space.steps) == 1 or not left) and _meet(space, weakened):
-                divisor = (w for w in space.all_entries() if space.codimension(w) == 1)
-                whole = map(space.named, weakened + [next(divisor)] * left)
-                return Weakening(Problem(whole), i, space.named(conditions[i]))
-        hopeless = [weakened for _, weakened in options if not _meet(space, weakened)]
+        hopeless = []
+        for step, result in options:
+            if _can_be_filled(space, result):
+                return [*steps, step]
+            hopeless += [] if _meet(space, result) else [(step, result)]
         if not hopeless:
             return None
-        conditions = min(hopeless, key=lambda weakened: max(map(space.codimension, weakened)))
+        step, conditions = min(hopeless, key=lambda option: max(map(space.codimension, option[1])))
+        steps.append(step)
+
+
+def _projected(problem: Problem, image: Variety) -> list[Entries]:
+    return [problem.space.projected(tuple(omega), image) for omega in problem.conditions]
+
+
+def _replaced(conditions: list[Entries], position: int, weaker: Entries) -> list[Entries]:
+    return [*conditions[:position], weaker, *conditions[position + 1 :]]
+
+
+def _left(space: Variety, conditions: list[Entries]) -> int:
+    return space.dimension - sum(map(space.codimension, conditions))
+
+
+def _can_be_filled(space: Variety, conditions: list[Entries]) -> bool:
+    """Whether they meet, and need hypersurfaces only if the space has just one kind of those."""
+    return (len(space.steps) == 1 or not _left(space, conditions)) and _meet(space, conditions)
+
+
+def _hypersurfaces(space: Variety, conditions: list[Entries]) -> list[Entries]:
+    """As many as make a problem. They are dual to a line, which is a point weakened."""
+    line = next(iter(space.weaker(space.dual(space.identity))))
+    return [space.dual(line)] * _left(space, conditions)
 
 
 def _meet(space: Variety, conditions: list[Entries]) -> bool:
     """Whether their product is not 0."""
-    if sum(map(space.codimension, conditions)) > space.dimension:
+    if _left(space, conditions) < 0:
         return False
+    if len(space.steps) == 1:  # the one hypersurface meets everything, and counts prune their terms
+        filled = conditions + _hypersurfaces(space, conditions)
+        return space.count(list(map(space.named, filled))) > 0
     first, *rest = sorted(conditions, key=space.codimension, reverse=True)
     return bool(reduce(space.multiply, rest, {first: 1}))

@@ -10,9 +10,7 @@ import numpy as np
 from schubert.drawing.figures import BLUE, RED, new_figure, saved
 from schubert.drawing.quadrics import HEIGHT, Scene, ruling, scene_of
 from schubert.errors import InputError
-from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import adjoint
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,9 +25,8 @@ def plot(solved: Solved, path: object) -> Figure:
     """The figure of a solved [2 4]^4 with real flags; it is saved if there is a path."""
     if len(_real_bases(flag[:, :2] for flag in solved.instance.unitary)) < 4:
         raise InputError("only real lines can be plotted, and these flags are not real")
-    assert isinstance(solved.coordinates, Balanced)
     if solved.instance.is_real:  # the balancing is then real too, and parts lines that are close
-        flags, planes = adjoint(solved.coordinates.inverses), solved.starts(np.arange(len(solved)))
+        flags, planes = solved.target.unitary, solved.starts(np.arange(len(solved)))
     else:
         flags, planes = solved.instance.unitary, solved.planes
     lines, found = _real_bases(flag[:, :2] for flag in flags), _real_bases(planes)

@@ -10,7 +10,7 @@ import numpy as np
 
 from schubert.combinatorics.problems import Problem
 from schubert.drawing.figures import BLUE, RED, new_figure, saved, typeset
-from schubert.numeric.homotopies.recording import Step
+from schubert.numeric.checker.recording import RecordedMove
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +41,7 @@ def plot_variables(points: np.ndarray, names: Sequence[str], title: str, path: o
     return saved(figure, path)
 
 
-def plot_solve(steps: Sequence[Step], problem: Problem, path: object) -> Figure:
+def plot_solve(steps: Sequence[RecordedMove], problem: Problem, path: object) -> Figure:
     """The share of a fixed vector that lies in the plane, along every path of a solve."""
     figure = new_figure(8, 4)
     axes, left, ticks = figure.subplots(), 0, {}
@@ -75,7 +75,7 @@ def plot_solve(steps: Sequence[Step], problem: Problem, path: object) -> Figure:
     return saved(figure, path)
 
 
-def _heights(step: Step) -> np.ndarray:
+def _heights(step: RecordedMove) -> np.ndarray:
     n = len(step.basis)
     vector = np.exp(1j * np.arange(n) ** 2) / n**0.5
     return (abs(vector @ np.linalg.qr(step.basis @ step.planes)[0]) ** 2).sum(axis=-1)

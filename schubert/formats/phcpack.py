@@ -14,11 +14,12 @@ import numpy as np
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
 from schubert.checks import limits, shown
+from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.exact import exact_matrix, gaussian
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.spaces.planes import adjoint, haar
 from schubert.storage.files import decoded, reading
 from schubert.storage.numerals import is_number, parse_number
@@ -166,27 +167,42 @@ def _coordinates(
     s: Solutions, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The planes and the flags' inverses where doubles can tell them apart, and the change."""
-    k, solved, target = s.problem.k, data_of(s), data_of(s).coordinates
-    assert isinstance(target, Balanced)
+    k, solved, target = s.problem.k, data_of(s), data_of(s).target
     inside = np.linalg.svd(s.planes[:, :k], compute_uv=False).min(initial=1) > 1e-3
     if inside and target.change.loss <= 7:
-        return s.planes, adjoint(solved.instance.unitary), None
+        return s.planes, adjoint(solved.instance.unitary[target.used]), None
     planes = solved.starts(np.arange(len(s)))
     turns = haar(rng, s.problem.n, 8)
     turn = max(turns, key=lambda u: abs(np.linalg.det(u[:k] @ planes)).min(initial=1))
-    return turn @ planes, target.inverses @ adjoint(turn), turn @ target.change.balls.doubles
+    with balls.working_precision(128 + target.change.loss):
+        change = balls.doubles(target.change.on_planes())
+    return turn @ planes, adjoint(turn @ target.unitary), turn @ change
 
 
 def _equations(
     problem: Problem, inverses: np.ndarray, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
     """For each equation, the k by n matrix R of det(R [I; X]) = 0."""
-    from schubert.numeric.tracking.minor_systems import mixers
+    used = (omega for omega in problem.conditions if omega.codimension)
+    for omega, inverse in zip(used, inverses):
+        for rows in _mixers(omega, rng) @ inverse:
+            yield np.linalg.qr(rows.T)[0].T
 
-    for omega, inverse in zip(problem.conditions, inverses):
-        if omega.codimension:
-            for rows in mixers(omega, rng) @ inverse:
-                yield np.linalg.qr(rows.T)[0].T
+
+def _mixers(omega: Bracket, rng: np.random.Generator) -> np.ndarray:
+    """The |ω| random matrices A of the equations det(A N⁻¹ Y) = 0."""
+    k, n = omega.k, omega.n
+    result, spent, pivots = [], 0, 0
+    for i, entry in corners(omega):
+        height, rank = n - entry, k - i
+        for _ in range((height - spent - (rank - pivots)) * i):
+            mixer = rng.standard_normal((k, 2 * n)).view(np.complex128)
+            mixer[: rank + 1, :entry] = 0
+            mixer = np.linalg.qr(mixer.T)[0].T
+            mixer[: rank + 1, :entry] = 0
+            result.append(mixer)
+        spent, pivots = height, rank
+    return np.array(result)
 
 
 def _terms(rows: np.ndarray) -> Iterator[str]:

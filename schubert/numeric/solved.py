@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb_mat
@@ -13,19 +13,19 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.balanced import Target
+from schubert.numeric.instances.balancing import balance
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import aligned, refine
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.targets import balance, target_of
+from schubert.numeric.spaces.model import Frames
 
 __all__ = ["CAUSES", "Planes", "SingularPoint", "Solved", "Statistics"]
 
 
 CAUSES = {
     "effort": "not followed to an end within schubert.limits.effort",
-    "expansion": "they need mpmath, whose minors are past schubert.limits.expansion",
     "undecided": "on this space no test is known for these, and special ones",
     "tracking": "lost in every arithmetic; try another seed",
 }
@@ -105,11 +105,11 @@ class Planes:
         return self.instance.problem
 
     @cached_property
-    def coordinates(self) -> Target:
+    def target(self) -> Target:
         """The instance in balanced coordinates."""
         if self.change is None:
             return balance(self.instance)
-        return target_of(self.instance, self.change)
+        return Target(self.instance, self.change)
 
     def best(self, index: int) -> np.ndarray:
         """One plane in the user's coordinates, with its extra digits."""
@@ -127,14 +127,14 @@ class Planes:
         """One plane in balanced coordinates, with its extra digits."""
         if self.balanced is None or index in self.precise:
             plane = self.best(index)
-            return self.coordinates.change.into(plane, numbers.precision_of(plane))
+            return self.target.change.into(plane, numbers.precision_of(plane))
         with balls.working_precision(64):
             return balls.enclose_matrix(self.balanced[index])
 
     def starts(self, indices: np.ndarray) -> np.ndarray:
         """Some planes in balanced coordinates, orthonormal and in doubles."""
         if self.balanced is None:
-            planes = self.coordinates.change.forwards(Balls.around(self.planes[indices])).doubles
+            planes = self.target.change.forwards(self.planes[indices])
         else:
             planes = self.balanced[indices]
         for place, index in enumerate(indices.tolist() if self.precise else []):
@@ -146,12 +146,12 @@ class Planes:
         """The solution that Newton's method finds from a plane, in a basis close to the plane's."""
         plane = self.best(index)
         bits = max(numbers.bits_of(digits) + 8, numbers.precision_of(plane))
-        better = refine(self.coordinates.exact, self.start(index), bits)
-        return aligned(better, self.planes[index], bits, self.coordinates.geometry.shown_cuts)
+        better = refine(self.target, self.start(index), bits)
+        return aligned(better, self.planes[index], bits, self.target.model.shown_cuts)
 
     def plane_at(self, index: int, point: np.ndarray) -> np.ndarray:
         """A curve's orthonormal plane at an exact point [(s, u)]."""
-        layout, loss = self.instance.layout, self.coordinates.change.loss
+        model, loss = self.instance.model, self.target.change.loss
         # Doubles hold a badly scaled curve well only at most points.
         try:
             curve = self.refined(index, 20 + loss // 3) if self.balanced is not None else None
@@ -159,9 +159,9 @@ class Planes:
             curve = None
         with balls.working_precision(128 + 2 * loss):
             curve = balls.enclose_matrix(self.best(index)) if curve is None else curve
-            (monomials,) = layout.monomials(balls.objects(balls.enclose_matrix(point)))
-            blocks = balls.objects(curve)[:, layout.active].reshape(-1, layout.n, layout.k)
-            plane = balls.from_objects((blocks * monomials[:, None, None]).sum(axis=0))
+            identity = np.eye(self.problem.n, dtype=int).astype(object)[None]
+            (rows,) = model.evaluated(Frames(identity, balls.objects(balls.enclose_matrix(point))))
+            plane = balls.from_objects(rows @ balls.objects(curve)[:, model.active])
             return balls.doubles(linalg.orthonormal(plane.mid()))
 
     def only(self, indices: list[int]) -> Planes:
@@ -169,14 +169,14 @@ class Planes:
         precise = {place: self.precise[i] for place, i in enumerate(indices) if i in self.precise}
         balanced = None if self.balanced is None else self.balanced[indices]
         some = Planes(self.instance, self.planes[indices], precise, self.change, balanced)
-        some.coordinates = self.coordinates
+        some.target = self.target
         return some
 
     def __len__(self) -> int:
         return len(self.planes)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "coordinates"}
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "target"}
 
 
 @dataclass(eq=False, kw_only=True)

@@ -7,37 +7,39 @@ from __future__ import annotations
 
 import hashlib
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Unpack
 
 import numpy as np
+from flint import acb, arb
 
 from schubert.checks import limits
 from schubert.combinatorics.problems import Problem
-from schubert.combinatorics.relaxation import weakening
+from schubert.combinatorics.relaxation import Weakening, weakening
+from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.checker.climbing import solve_generic
+from schubert.numeric.execution.checkpoints import Unopened
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.resuming import kept
-from schubert.numeric.execution.runs import Run, in_doubles, running
+from schubert.numeric.execution.runs import Options, Run, compiled, running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.checker import solve_generic
 from schubert.numeric.homotopies.monodromy import solve_by_monodromy
-from schubert.numeric.homotopies.parameter import Outcome, RankStart, Start, continue_to, merged
+from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
 from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
-from schubert.numeric.instances import balancing
-from schubert.numeric.instances.balanced import Balanced, Target
-from schubert.numeric.instances.instance import Instance, check_isotropy
+from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.instance import Instance, check_flags
+from schubert.numeric.instances.refinement import newton
+from schubert.numeric.instances.targets import Target
+from schubert.numeric.instances.witnesses import finer_bits, misses, witness
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import CAUSES, SingularPoint, Solved, Statistics
-from schubert.numeric.spaces.changes import Automorphism
-from schubert.numeric.spaces.emptiness import witness
-from schubert.numeric.spaces.isotropy import haar_isometries
-from schubert.numeric.spaces.models import geometry_of, model_of
-from schubert.numeric.spaces.planes import OFF, adjoint, haar
-from schubert.numeric.spaces.targets import RankEnclosures, RankTarget, balance, target_of
-from schubert.numeric.tracking.costs import laplace_terms
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.models import model_of
+from schubert.numeric.spaces.planes import OFF, adjoint
 from schubert.numeric.tracking.paths import ARRIVED, PATH, Ends
 
 __all__ = [
@@ -61,14 +63,16 @@ def solve(
     instance: Instance | None,
     origin: Solved | None = None,
     points: np.ndarray | None = None,
-    **options: Any,
+    checkpoint: Unopened | None = None,
+    **options: Unpack[Options],
 ) -> Solved:
     """Solve an instance, or a generic one, with a user's options; if possible, from an `origin`.
 
     Generic curves may have given `points`.
     """
     refuse_large(problem)
-    with running(problem, subject=lambda: _subject(instance, origin, points), **options) as run:
+    subject = partial(_subject, instance, origin, points)
+    with running(problem, checkpoint=checkpoint, subject=subject, **options) as run:
         if points is not None and instance is None:
             solved = _with_random_flags(run, problem, points)
         elif instance is None:
@@ -92,7 +96,7 @@ def keep_digits(solved: Solved, digits: int, progress: Reporter) -> None:
 def generic_solutions(run: Run, problem: Problem) -> Solved:
     """Solve for random unitary flags."""
     began = time.perf_counter()
-    if problem.space.name != "Gr":
+    if not problem.space.has_checker_games:
         return _by_monodromy(run, problem, began)
     flags, planes, residual = solve_generic(run, problem)
     return Solved(
@@ -101,16 +105,17 @@ def generic_solutions(run: Run, problem: Problem) -> Solved:
         complete=len(planes) == problem.count(),
         seed=run.seed,
         statistics=_statistics(run, residual, began),
-        cause=_cause(run, problem),
+        cause=_cause(run),
     )
 
 
-def generic_start(run: Run, problem: Problem, series: int = 0) -> Start | RankStart:
+def generic_start(run: Run, problem: Problem, series: int = 0) -> Start:
     """Generic flags with all their solutions, or if that fails with fewer."""
-    if problem.space.name != "Gr":
-        return RankStart(*solve_by_monodromy(_in_doubles(run), problem, series))
-    generic = solve_generic(run, problem, series)
-    return Start(problem, adjoint(generic.flags), generic.planes)
+    if not problem.space.has_checker_games:
+        return solve_by_monodromy(_in_doubles(run), problem, series)
+    flags, planes, _ = solve_generic(run, problem, series)
+    used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
+    return Start(Frames(adjoint(flags[used])[:, ::-1], np.empty((len(used), 0), complex)), planes)
 
 
 def has_paths(problem: Problem) -> bool:
@@ -118,25 +123,19 @@ def has_paths(problem: Problem) -> bool:
     return problem.count() > 0 and problem.k < problem.n
 
 
-def solve_instance(run: Run, instance: Instance, start: Start | RankStart | None = None) -> Solved:
+def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> Solved:
     """Solve for given flags, from a solved instance if there is one and else from a generic one."""
     began = time.perf_counter()
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
-    target = balancing.balance(instance, balancing.VERSION_1) if run.is_old else balance(instance)
+    target = balance(instance)
     factors = kept(run, "change", target.change.factors)
     if not np.array_equal(factors, target.change.factors):
-        target = target_of(instance, target.change.with_factors(factors))
+        target = Target(instance, Change(instance.model, factors))
     return in_users_coordinates(run, target, track_to(run, target, start), began)
 
 
-def track_to(
-    run: Run,
-    target: Target,
-    start: Start | RankStart | None,
-    first: int = 0,
-    generic: Callable[[Run, Problem, int], Start | RankStart] = generic_start,
-) -> Outcome | None:
+def track_to(run: Run, target: Target, start: Start | None, first: int = 0) -> Outcome | None:
     """The ends of the paths to an instance; None if there was not even a generic solution.
 
     `first` numbers the first of the generic instances that it may solve.
@@ -147,9 +146,9 @@ def track_to(
         run.progress.total += problem.count()
         run.tally["new_flags"] += series > 0
         if start is None or series > first:
-            start = generic(run, problem, series)
+            start = generic_start(run, problem, series)
         if len(start.planes) and (attempt := continue_to(run, start, target, series)):
-            outcome = attempt if outcome is None else merged(outcome, attempt, target.geometry.cuts)
+            outcome = attempt if outcome is None else merged(outcome, attempt, target.model.cuts)
         if outcome and (not outcome.lost or run.wasted["mpmath"] > limits.effort):
             break
     return outcome
@@ -159,7 +158,7 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
     """The solved instance for the ends that `track_to` gave."""
     instance, problem = target.instance, target.instance.problem
     if outcome is None:
-        return replace(_no_planes(run, instance, began, False), cause=_cause(run, problem))
+        return replace(_no_planes(run, instance, began, False), cause=_cause(run))
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
@@ -196,9 +195,9 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
         statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
         multiplicities=multiplicities,
         singular=tuple(singular),
-        cause=_cause(run, problem),
+        cause=_cause(run),
     )
-    solved.coordinates = target
+    solved.target = target
     return solved
 
 
@@ -206,11 +205,11 @@ def _by_monodromy(run: Run, problem: Problem, began: float) -> Solved:
     instance = _random_instance(run, problem, None)
     if not problem.count():
         return _no_planes(run, instance, began, True)
-    target = RankTarget(RankEnclosures(instance, Automorphism.trivial(model_of(problem.space))))
-    found = solve_by_monodromy(_in_doubles(run), problem, home=target.frames)
+    target = Target(instance, Change.identity(instance.model))
+    found = solve_by_monodromy(_in_doubles(run), problem, home=target.rounded)
     is_whole = len(found.planes) == problem.count()
-    if not (is_whole and np.allclose(found.frames.rows, target.frames.rows)):
-        start = RankStart(*found) if is_whole else None
+    if not (is_whole and np.allclose(found.frames.rows, target.rounded.rows)):
+        start = found if is_whole else None
         return in_users_coordinates(run, target, track_to(run, target, start, 2), began)
     paths = np.zeros(len(found.planes), PATH)
     paths["status"] = ARRIVED
@@ -225,35 +224,30 @@ def _with_random_flags(run: Run, problem: Problem, points: np.ndarray) -> Solved
 
 
 def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> Instance:
-    rng, count, space = run.rng("flags"), len(problem.conditions), problem.space
-    n, sign = space.ambient, space.sign
-    flags = haar_isometries(rng, n, sign, count) if sign else haar(rng, n, count)
-    if space.degree and points is None:
-        pairs = kept(run, "points", model_of(space).random_frames(rng, problem.conditions).points)
-        points = numbers.exact_matrix([(s / u, 1) for s, u in pairs])
-    instance = check_isotropy(Instance(problem, kept(run, "flags", flags), points), [True] * count)
+    rng, count, model = run.rng("flags"), len(problem.conditions), model_of(problem.space)
+    flags = model.haar_flags(rng, count)
+    if points is None and (pairs := model.random_frames(rng, problem.conditions).points).size:
+        points = numbers.exact_matrix([(s / u, 1) for s, u in kept(run, "points", pairs)])
+    instance = check_flags(Instance(problem, kept(run, "flags", flags), points), [True] * count)
     return Instance(problem, instance.matrices, points)  # they were not the user's to adjust
 
 
 def _in_doubles(run: Run) -> Run:
     """Monodromy needs no more, since it can spare any path."""
-    return replace(run, engine=in_doubles, precision=None)
+    return replace(run, engine=compiled, precision=None) if run.precision else run
 
 
-def _start_of(solved: Solved) -> Start | RankStart | None:
+def _start_of(solved: Solved) -> Start | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
     if not solved.complete or not has_paths(solved.problem):
         return None
-    target, planes = solved.coordinates, solved.starts(np.arange(len(solved)))
-    if isinstance(target, RankTarget):
-        return RankStart(target.frames, planes, target.linear_forms)
-    assert isinstance(target, Balanced)
-    return Start(solved.problem, target.inverses, planes)
+    target, planes = solved.target, solved.starts(np.arange(len(solved)))
+    return Start(target.rounded, planes, target.rounded_forms if target.is_linear else None)
 
 
 def _subject(
     instance: Instance | None, origin: Solved | None, points: np.ndarray | None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     return {
         "task": "solve",
         "flags": instance.digest if instance else None,
@@ -267,34 +261,49 @@ def _without_paths(run: Run, instance: Instance, began: float) -> Solved:
     if problem.count():
         planes, statistics = np.eye(problem.n, dtype=complex)[None], _statistics(run, 0.0, began)
         return Solved(instance, planes, complete=True, seed=run.seed, statistics=statistics)
-    if (relaxed := witness(instance)) is None:
+    if not (relaxed := weakening(problem)) or not (general := witness(instance, relaxed)):
         return replace(_no_planes(run, instance, began, False), cause="undecided")
     refuse_large(relaxed.problem)
-    solved = solve_instance(run, relaxed)
+    solved = solve_instance(run, general)
     complete = solved.complete
-    if complete and problem.space.name != "Gr" and (last := weakening(problem)):
-        residuals = relaxed.residuals_of({last.position: last.condition})
-        complete = bool((residuals(solved.planes) > OFF).all())
+    if complete:
+        residuals = general.residuals_of({relaxed.position: relaxed.condition})(solved.planes)
+        complete = all(
+            _misses(solved, i, relaxed) for i in np.flatnonzero(residuals <= OFF).tolist()
+        )
     return _no_planes(run, instance, began, complete)
 
 
+def _misses(solved: Solved, index: int, relaxed: Weakening) -> bool:
+    """Whether more digits show that a solution of a witness misses the last condition weakened."""
+    target = solved.target
+    for bits in finer_bits(solved.instance):
+        try:
+            chart, x = newton(target, solved.start(index), bits)
+        except ConvergenceError:
+            return False
+        with balls.working_precision(bits):
+            error = arb(0, arb(2) ** (8 - bits))
+            plane = target.model.chart_matrix(chart, [z + acb(error, error) for z in x.entries()])
+        if misses(target, relaxed, plane, bits):
+            return True
+    return False
+
+
 def _no_planes(run: Run, instance: Instance, began: float, complete: bool) -> Solved:
-    planes = np.empty((0, *geometry_of(instance.problem.space).shown_shape), complex)
+    planes = np.empty((0, *instance.model.shown_shape), complex)
     statistics = _statistics(run, 0.0, began)
     return Solved(instance, planes, complete=complete, seed=run.seed, statistics=statistics)
 
 
-def why_lost(run: Run, problem: Problem) -> str:
+def why_lost(run: Run) -> str:
     """The cause of any lost paths, in words."""
-    return CAUSES[_cause(run, problem)]
+    return CAUSES[_cause(run)]
 
 
-def _cause(run: Run, problem: Problem) -> str:
+def _cause(run: Run) -> str:
     """Why paths were lost, if any were."""
-    if run.wasted["mpmath"] > limits.effort:
-        return "effort"
-    expands = problem.space.name == "Gr" and laplace_terms(problem.k, problem.n) > limits.expansion
-    return "expansion" if expands else "tracking"
+    return "effort" if run.wasted["mpmath"] > limits.effort else "tracking"
 
 
 def _statistics(run: Run, residual: float, began: float) -> Statistics:

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
-
-import numpy as np
 
 from schubert.checks import listed
 from schubert.combinatorics.problems import Problem
@@ -14,6 +11,10 @@ from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.proofs import Proof
 from schubert.numeric.instances.instance import Instance, read_matrix
 from schubert.numeric.solved import Solved
+from schubert.storage.fields import (
+    Document,
+    matrix_field,
+)
 
 __all__ = [
     "VERSION",
@@ -23,8 +24,7 @@ __all__ = [
     "solutions_document",
 ]
 
-VERSION = 2
-Document = dict[str, Any]
+VERSION = 3
 
 
 def problem_document(problem: Problem) -> Document:
@@ -32,11 +32,11 @@ def problem_document(problem: Problem) -> Document:
     return _head("problem", problem)
 
 
-def flags_document(flags: Any) -> Document:
+def flags_document(flags: object) -> Document:
     """The document of a user's flags."""
-    flags = listed(flags, "what is saved, unless it is a problem, solutions or a certification,")
-    matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(flags, 1)]
-    return _head("flags") | {"flags": list(map(_matrix, matrices))}
+    given = listed(flags, "what is saved, unless it is a problem, solutions or a certification,")
+    matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(given, 1)]
+    return _head("flags") | {"flags": list(map(matrix_field, matrices))}
 
 
 def certificate_document(proof: Proof) -> Document:
@@ -55,7 +55,7 @@ def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
         "statistics": asdict(s.statistics),
         **_flags(s.instance),
         "planes": s.planes,
-        "precise": [{"index": i, "plane": _matrix(m)} for i, m in sorted(s.precise.items())],
+        "precise": [{"index": i, "plane": matrix_field(m)} for i, m in sorted(s.precise.items())],
         "multiple": [{"index": i, "multiplicity": m} for i, m in s.multiplicities.items()],
         "singular": [point._asdict() for point in s.singular],
     }
@@ -71,32 +71,32 @@ def _head(kind: str, problem: Problem | None = None) -> Document:
     return head
 
 
-def _matrix(matrix: np.ndarray) -> Any:
-    if matrix.dtype != object:
-        return matrix.astype(np.complex128)
-    return {"exact": [list(map(numbers.to_plain, row)) for row in matrix]}
-
-
 def _flags(instance: Instance) -> Document:
-    document: Document = {"flags": list(map(_matrix, instance.matrices))}
+    document: Document = {"flags": list(map(matrix_field, instance.matrices))}
     if instance.points is not None:
         document["points"] = [numbers.to_plain(s) if u else None for s, u in instance.points]
     return document | ({"adjusted": list(instance.adjusted)} if instance.adjusted else {})
 
 
 def _proof(proof: Proof) -> Document:
-    claims = {"certified": int(proof.certified.sum()), "distinct": int(proof.distinct.sum())}
-    claims |= {"real": proof.tally(REAL), "complete": proof.complete}  # type: ignore[dict-item]
+    claims = {
+        "certified": int(proof.certified.sum()),
+        "distinct": int(proof.distinct.sum()),
+        "real": proof.tally(REAL),
+        "complete": proof.complete,
+    }
     document = {"certificate": claims} | _boxes(proof)
-    if proof.witness is None:
+    if proof.witness is None or proof.relaxed is None:
         return document
-    return document | {"witness": _flags(proof.witness.instance) | _boxes(proof.witness)}
+    steps = [[position, list(weaker)] for position, weaker in proof.relaxed.steps]
+    witness = {"space": str(proof.relaxed.problem.space), "steps": steps}
+    return document | {"witness": witness | _flags(proof.witness.instance) | _boxes(proof.witness)}
 
 
 def _boxes(proof: Proof) -> Document:
     boxes = proof.boxes
     long = [
-        {"index": i, **box._asdict(), "centre": _matrix(box.centre)}
+        {"index": i, **box._asdict(), "centre": matrix_field(box.centre)}
         for i, box in sorted(boxes.precise.items())
     ]
     arrays = {"charts": boxes.charts, "centres": boxes.centres, "depths": boxes.depths}

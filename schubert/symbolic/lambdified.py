@@ -1,14 +1,15 @@
 """The maximal minors of a pattern and their derivatives, lambdified once for each pattern.
 
 They do not depend on any flag: by Cauchy-Binet, every Schubert condition is linear in them.
-The functions use only + and *, so they run on doubles and on mpmath numbers alike.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from itertools import combinations
+from typing import Any
 
 import sympy
 
@@ -16,24 +17,26 @@ from schubert.combinatorics.games.patterns import Pattern
 from schubert.combinatorics.minors.laplace import Minors, wedge
 from schubert.symbolic.patterns import pattern_matrix
 
-__all__ = ["PatternMinors", "lambdified_minors"]
+__all__ = ["PatternMinors", "lambdified_minors", "lambdified_pfaffians"]
 
 
-class PatternMinors(NamedTuple):
-    """Functions of the values of `pattern.variables`.
+@dataclass(frozen=True, eq=False)
+class PatternMinors:
+    """Polynomials in some entries of a matrix, each named by a set of its rows.
 
     Attributes
     ----------
-    rows : the row sets, counted from 0, of the minors that are not identically zero
-    support : for each variable, the indices into `rows` of the minors that depend on it
-    values : gives the list of those minors
-    derivatives : gives that list, and for each variable the derivatives on its support
+    rows : the row sets, counted from 0, of those that are not identically zero
+    entries : the row and the column, counted from 0, of each variable
+    support : for each variable, the indices into `rows` of the polynomials that depend on it
+    derivatives : from the variables to the polynomials, and each variable's derivatives on its
+        support
     """
 
     rows: list[tuple[int, ...]]
+    entries: list[tuple[int, int]]
     support: list[list[int]]
-    values: Callable[..., list[Any]]
-    derivatives: Callable[..., tuple[list[Any], list[list[Any]]]]
+    derivatives: Callable[..., tuple[list[complex], list[list[complex]]]]
 
 
 @lru_cache(maxsize=4096)
@@ -41,7 +44,7 @@ def lambdified_minors(pattern: Pattern) -> PatternMinors:
     """The minors of a pattern as compiled Python functions.
 
     >>> minors = lambdified_minors(Pattern(("*10", "*01")))
-    >>> minors.rows, minors.values(5, 7)
+    >>> minors.rows, minors.derivatives(5, 7)[0]
     ([(0, 1), (0, 2), (1, 2)], [-7, 5, 1])
     """
     x = pattern_matrix(pattern)
@@ -49,7 +52,6 @@ def lambdified_minors(pattern: Pattern) -> PatternMinors:
     variables = [x[i - 1, j - 1] for i, j in pattern.variables]
     minors = program.minors(tuple(range(k)))
     rows = sorted(minors)
-    values = program.function(variables, [minors[alpha] for alpha in rows])
     support, partials = [], []
     for i, j in pattern.variables:
         # The derivative of a minor by one of its entries is that entry's cofactor.
@@ -62,7 +64,33 @@ def lambdified_minors(pattern: Pattern) -> PatternMinors:
         support.append(list(terms))
         partials.append(list(terms.values()))
     derivatives = program.function(variables, ([minors[alpha] for alpha in rows], partials))
-    return PatternMinors(rows, support, values, derivatives)
+    entries = [(i - 1, j - 1) for i, j in pattern.variables]
+    return PatternMinors(rows, entries, support, derivatives)
+
+
+@lru_cache(maxsize=16)
+def lambdified_pfaffians(n: int) -> PatternMinors:
+    """The Pfaffians of the skew matrix S in [I; S], each by its rows of that whole matrix.
+
+    >>> lambdified_pfaffians(4).derivatives(1, 2, 3, 4, 5, 6)[0]
+    [1, 1, 2, 3, 4, 5, 6, 8]
+    """
+    pairs = list(combinations(range(n), 2))
+    x = {pair: sympy.Symbol(f"v{v}") for v, pair in enumerate(pairs)}
+    sets = [some for size in range(0, n + 1, 2) for some in combinations(range(n), size)]
+    pfaffians: Minors = {(): sympy.S.One}
+    for some in sets[1:]:  # by the expansion along the first row
+        pfaffians[some] = sum(
+            (-1) ** (j + 1) * x[some[0], some[j]] * pfaffians[some[1:j] + some[j + 1 :]]
+            for j in range(1, len(some))
+        )
+    support = [[a for a, some in enumerate(sets) if i in some and j in some] for i, j in pairs]
+    partials = [[pfaffians[sets[a]].diff(x[pair]) for a in on] for pair, on in zip(pairs, support)]
+    function = sympy.lambdify(
+        list(x.values()), (list(pfaffians.values()), partials), "math", docstring_limit=0
+    )
+    rows = [tuple(n + i for i in some) for some in sets]
+    return PatternMinors(rows, [(n + i, j) for i, j in pairs], support, function)
 
 
 class _Program:
@@ -79,7 +107,7 @@ class _Program:
             self._known[columns] = wedge(smaller, self._columns[columns[-1]], self._named)
         return self._known[columns]
 
-    def function(self, variables: list[sympy.Symbol], result: Any) -> Callable[..., Any]:
+    def function(self, variables: list[sympy.Symbol], result: object) -> Callable[..., Any]:
         renamed = {x: sympy.Symbol(f"v{i}") for i, x in enumerate(variables)}
         steps = [(name, value.xreplace(renamed)) for name, value in self._assignments]
         return sympy.lambdify(

@@ -163,8 +163,7 @@ def test_nearly_dependent_hypersurfaces_become_linear_forms(text):
     count = len(sb.Problem(text).conditions)
     flags = osculating(text, [*range(1, count - 1), 0, Fraction(1, 10**5)])
     s = sb.solve(text, flags, seed=0)
-    exact = data_of(s).coordinates.exact
-    assert exact.linear is not exact
+    assert data_of(s).target.is_linear
     assert defect(s) < 1e-10
     proof = sb.certify(s)
     proof.save("proof.json")
@@ -331,7 +330,6 @@ def test_what_exists_only_elsewhere_says_so():
                 lambda: sb.to_phc(s),
                 lambda: sb.to_macaulay2(s),
                 lambda: sb.watch(FLAGS),
-                lambda: sb.solve(FLAGS, engine="symbolic"),
                 curves.exact,
             ]
         ),

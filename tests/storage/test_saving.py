@@ -164,7 +164,7 @@ def test_boxes_speak_of_the_planes_saved_with_them():
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda d: d.update(version=3), "version 3.*upgrade"),
+        (lambda d: d.update(version=4), "version 4.*upgrade"),
         (lambda d: d.update(format="other"), "not a file that schubert saved"),
         (lambda d: d.pop("planes"), '"planes" is missing'),
         (lambda d: d["planes"].pop(), "claims to be complete with 1 of 2"),

@@ -19,9 +19,10 @@ from schubert.applications.feedback.systems import System, eigenvalues
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.sections import Section, forms_of
 from schubert.numeric.spaces.layouts import Layout
 from schubert.numeric.spaces.model import Frames
-from schubert.numeric.spaces.sections import Section, forms_of
+from schubert.numeric.spaces.models import model_of
 
 __all__ = ["ClosedLoop", "transfer_function"]
 
@@ -31,7 +32,7 @@ class ClosedLoop:
 
     def __init__(self, part: Slice, nodes: np.ndarray | None = None) -> None:
         self.part, self.system, space = part, part.system, part.problem.space
-        self.layout = Layout(space.steps[0], space.ambient, space.degree)
+        self.layout = Layout(space.steps[0], space.ambient, self.system.order)
         self.nodes = _nodes(self.system) if nodes is None else nodes
 
     def hyperplanes(self) -> tuple[np.ndarray, Frames]:
@@ -55,7 +56,7 @@ class ClosedLoop:
         for bits in (512, 4096 + 16 * count * self.system.height):
             with balls.working_precision(bits):
                 weights, frames = self.hyperplanes()
-                forms = forms_of(self.layout, frames) * weights[:, None]
+                forms = forms_of(model_of(self.part.problem.space), frames) * weights[:, None]
                 if (rank := linalg.proved_rank(forms)) == count:
                     return "general"
         with balls.working_precision(bits):
@@ -79,7 +80,7 @@ class ClosedLoop:
         if like is None:
             flags = [*self._graphs()[:size], *part.flags]
             points = numbers.exact_matrix([(s, 1) for s in (*self.nodes[:size], *part.points)])
-            like = Instance(part.problem, flags, points)
+            like = Instance(part.problem, flags, points if self.system.order else None)
         hyperplanes = partial(ClosedLoop.hyperplanes, self)
         return Section(like, size, hyperplanes, self.system.is_real, self.system.height)
 

@@ -15,27 +15,24 @@ from schubert.applications.feedback.closed_loops import ClosedLoop
 from schubert.applications.feedback.compensators import Realiser
 from schubert.applications.feedback.slices import Slice
 from schubert.applications.feedback.systems import System
-from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric import solver
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker
+from schubert.numeric.certification.boxes import box_near
 from schubert.numeric.certification.fast import NOT_REAL, REAL
-from schubert.numeric.certification.prover import box_near, prove_ends
-from schubert.numeric.execution import pools
+from schubert.numeric.certification.prover import prove_ends
+from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.checker import solve_generic
 from schubert.numeric.homotopies.escalation import track_reliably
-from schubert.numeric.homotopies.parameter import RANK_TUNING, Limit, RankStart
-from schubert.numeric.homotopies.unbalancing import in_arb, unbalanced
+from schubert.numeric.homotopies.parameter import TUNING, Limit, Start
+from schubert.numeric.homotopies.unbalancing import enclosed, unbalanced
 from schubert.numeric.instances.refinement import refine
+from schubert.numeric.instances.sections import SectionTarget, balanced_section
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
-from schubert.numeric.spaces.model import Frames
-from schubert.numeric.spaces.planes import adjoint
-from schubert.numeric.spaces.sections import SectionEnclosures, balanced_section, forms_of
-from schubert.numeric.spaces.targets import RankTarget
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends
 
 __all__ = ["Found", "Gain", "search"]
@@ -73,15 +70,15 @@ def search(run: Run, system: System, part: Slice, bits: int) -> Found:
     if loop.layout.k == 1:
         gain = realiser.accurate(loop.only_solution, None, bits)
         return Found(infinite=1) if gain is None else Found([Gain(gain, system.is_real or None)])
-    return _Section(run, loop, realiser, bits).found()
+    return _Search(run, loop, realiser, bits).found()
 
 
-class _Ends:
+class _Curves:
     """The regular ends of paths, as balls in the system's own coordinates."""
 
-    def __init__(self, target: RankTarget, ends: Ends) -> None:
+    def __init__(self, target: Target, ends: Ends) -> None:
         self.target, self.ends = target, ends
-        pieces = [ends.planes[piece] for piece in pools.pieces(len(ends.planes), 1, 1024)]
+        pieces = [ends.planes[piece] for piece in slices(len(ends.planes), 1, 1024)]
         self.balls = Balls.joined([_enclosed(target, piece) for piece in pieces], 0)
         self.balls.parts[list(ends.precise)] = np.nan
 
@@ -92,63 +89,50 @@ class _Ends:
 
     def start(self, index: int) -> acb_mat:
         """In balanced coordinates."""
-        return in_arb(self.ends.precise.get(index, self.ends.planes[index]))
+        return enclosed(self.ends.precise.get(index, self.ends.planes[index]))
 
     def refined(self, index: int, bits: int) -> acb_mat:
         """By Newton's method."""
-        basis = refine(self.target.exact, self.start(index), bits + 8)
+        basis = refine(self.target, self.start(index), bits + 8)
         with balls.working_precision(bits + 64):
             error = arb(0, arb(2) ** -bits)
             return balls.from_objects(balls.objects(basis) + acb(error, error))
 
 
-def _enclosed(target: RankTarget, planes: np.ndarray) -> Balls:
+def _enclosed(target: Target, planes: np.ndarray) -> Balls:
     with np.errstate(all="ignore"):
-        (charts, centres), system = target.model.best_charts(planes), target.system(2)
-        images = krawczyk(DOUBLE_DOUBLE_BALL, system, charts, centres)
+        (charts, centres), system = target.model.best_charts(planes), target.planned(2)
+        images = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts), centres)
         images.balls.parts[~images.passed] = np.nan
         # From a better centre the box is smaller, and so is its image.
         again = np.flatnonzero(images.balls.radii.max(axis=(1, 2)) > 3e-26)
-        better = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[again], images.balls.doubles[again])
+        better = krawczyk(
+            DOUBLE_DOUBLE_BALL, system.in_charts(charts[again]), images.balls.doubles[again]
+        )
         images.balls.parts[again[better.passed]] = better.balls.parts[better.passed]
         return target.change.backwards(target.model.in_charts(charts, images.balls))
 
 
-class _Section:
+class _Search:
     def __init__(self, run: Run, loop: ClosedLoop, realiser: Realiser, bits: int) -> None:
         self.run, self.loop, self.realiser, self.bits = run, loop, realiser, bits
         self.section = loop.section()
         self.target = balanced_section(self.section)
 
     def found(self) -> Found:
-        result, outcome = Found(), solver.track_to(self.run, self.target, None, generic=self._start)
+        result, outcome = Found(), solver.track_to(self.run, self.target, None)
         self.run.progress.close()
         regular = outcome.regular if outcome else None
         if regular is not None and len(regular.paths):
-            self._add_regular(result, _Ends(self.target, regular))
+            self._add_regular(result, _Curves(self.target, regular))
         for limit in outcome.singular if outcome else ():
             self._add_singular(result, limit)
         known = sum(gain.multiplicity for gain in result.gains) + result.infinite
         lost = self.section.problem.count() - known - result.missing.total()
-        result.missing[f"unresolved: {solver.why_lost(self.run, self.section.problem)}"] += lost
+        result.missing[f"unresolved: {solver.why_lost(self.run)}"] += lost
         return result
 
-    def _start(self, run: Run, problem: Problem, series: int) -> RankStart:
-        """A generic instance, with its first conditions written as forms."""
-        if problem.space.degree:
-            start = solver.generic_start(run, problem, series)
-            assert isinstance(start, RankStart)
-            frames, planes = start.frames, start.planes
-        else:
-            flags, planes, _ = solve_generic(run, Problem(problem.conditions), series)
-            frames = Frames(adjoint(flags)[:, ::-1], np.full((len(flags), 2), 0.5**0.5 + 0j))
-        first, rest = (
-            Frames(*(x[some] for x in frames))
-            for some in np.split(np.arange(len(frames.rows)), [self.section.size])
-        )
-        return RankStart(rest, planes, np.linalg.qr(forms_of(self.loop.layout, first).T)[0].T)
-
-    def _add_regular(self, result: Found, ends: _Ends) -> None:
+    def _add_regular(self, result: Found, ends: _Curves) -> None:
         gains: dict[int, acb_mat] = {}
         count = len(ends.balls)
         with self.run.progress.phase("gains", count, "solutions") as advance:
@@ -174,24 +158,25 @@ class _Section:
         reality = self._reality(ends, list(gains))
         result.gains += map(Gain, gains.values(), reality)
 
-    def _survive(self, ends: _Ends, chosen: list[int]) -> list[bool | None]:
+    def _survive(self, ends: _Curves, chosen: list[int]) -> list[bool | None]:
         """Whether gains stay as they are when the system's last bits change; None if unknown."""
         run, part, here = self.run, self.loop.part, self.target
         loop = ClosedLoop(part._replace(system=part.system.nudged()), self.loop.nodes)
-        there = RankTarget(SectionEnclosures(loop.section(self.section), here.exact.change))
-        start = RankStart(here.frames, ends.ends.planes[chosen], here.linear_forms)
+        there = SectionTarget(loop.section(self.section), here.change)
+        start = Start(here.rounded, ends.ends.planes[chosen], here.rounded_forms)
         turns = np.full(len(part.problem.conditions), np.exp(0.3j))
-        homotopy = start.homotopies(run, there)(turns, 0)  # type: ignore[misc]
-        bundle = Bundle(homotopy.family, start.planes)
-        found, suspects = track_reliably(run, homotopy, [[bundle]], RANK_TUNING, planned=False)
+        homotopy = start.homotopy(there, True, turns)
+        assert homotopy is not None
+        bundle = Bundle(start.planes)
+        found, suspects = track_reliably(run, homotopy, [[bundle]], TUNING, planned=False)
         found.paths["status"][suspects] = -1
         arrived = np.flatnonzero(found.paths["status"] == ARRIVED).tolist()
         ratios = np.full(len(chosen), np.nan)
-        ratios[arrived] = self._volumes(_Ends(there, found), arrived)
+        ratios[arrived] = self._volumes(_Curves(there, found), arrived)
         ratios -= self._volumes(ends, chosen)
         return [None if np.isnan(x) else bool(abs(x) < 0.01) for x in ratios]
 
-    def _volumes(self, ends: _Ends, chosen: list[int]) -> np.ndarray:
+    def _volumes(self, ends: _Curves, chosen: list[int]) -> np.ndarray:
         """The logarithms of `Realiser.volume`, or NaN."""
         with np.errstate(all="ignore"):
             logs = np.log(self.realiser.volumes(ends.balls[chosen]))
@@ -202,7 +187,7 @@ class _Section:
                     logs[place] = float(volume.log()) if volume.rel_accuracy_bits() > 12 else np.nan
         return logs
 
-    def _reality(self, ends: _Ends, chosen: list[int]) -> list[bool | None]:
+    def _reality(self, ends: _Curves, chosen: list[int]) -> list[bool | None]:
         if not (self.section.is_real and chosen):
             return [None] * len(chosen)
         proof = prove_ends(self.target, ends.ends.planes[chosen], self.run.pool)
@@ -215,7 +200,7 @@ class _Section:
         ]
 
     def _is_real(self, start: acb_mat) -> bool | None:
-        exact = self.target.exact
+        exact = self.target
         for bits in (256, 1024, 4096):
             found = checker.check(exact, box_near(exact, start, bits))
             if found is not None and found.real is not None:

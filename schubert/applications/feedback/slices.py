@@ -12,7 +12,7 @@ from flint import acb_mat
 from schubert.applications.feedback.systems import System
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.problems import Problem, problem_on
-from schubert.combinatorics.spaces.grassmannians import Curves
+from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import LimitError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
@@ -104,7 +104,7 @@ def _cheapest(m: int, p: int, q: int, poles: int) -> tuple[int, int, Problem]:
 
 
 def _problems(k: int, n: int, q: int, poles: int) -> Iterator[Problem]:
-    space = Curves.of_sizes(k, n, q)
+    space = Variety.called("Gr", (k, n), q)
     box, spare = Bracket.from_partition([1], k, n), space.dimension - poles
     yield problem_on(space, [box] * space.dimension)
     for shape in _partitions(spare, k, n - k) if spare > 1 and k > 1 else ():

@@ -16,7 +16,7 @@ from schubert.combinatorics.games.boards import Checkerboard, Move, red_of, step
 from schubert.combinatorics.games.patterns import ONE, VARIABLE, ZERO, Pattern, localization_pattern
 from schubert.combinatorics.rules import moves
 
-__all__ = ["NONE", "Deformation", "Link", "Shape", "deformation", "grassmannian"]
+__all__ = ["NONE", "Deformation", "Link", "Shape", "deformation"]
 
 NONE = -1
 
@@ -54,7 +54,7 @@ class Deformation:
     ----------
     pattern : the usual choice of ones and zeros in the shape `near`
     near, away : the shapes that hold near t = 0 and for all t > 0; they differ only in a swap
-    moving : the column that holds p(t), or NONE
+    moving : the column that holds p(t)
     c, d : the rows of p(t)
     partner : in a swap, the column that exchanges rows with `moving`; else NONE
     """
@@ -62,9 +62,9 @@ class Deformation:
     pattern: Pattern
     near: Shape
     away: Shape
-    moving: int = NONE
-    c: int = NONE
-    d: int = NONE
+    moving: int
+    c: int
+    d: int
     partner: int = NONE
 
 
@@ -89,15 +89,6 @@ def deformation(move: Move) -> Deformation:
     return Deformation(
         Pattern(tuple(columns)), near._replace(links=near.links + rest), away, u, c, d, z
     )
-
-
-@lru_cache(maxsize=64)
-def grassmannian(k: int, n: int) -> Deformation:
-    """The constant family of all k-planes, for homotopies in which the flags move."""
-    columns = tuple(ZERO * j + ONE + ZERO * (k - j - 1) + VARIABLE * (n - k) for j in range(k))
-    inside = tuple(tuple(i != j for i in range(k)) for j in range(k))
-    shape = Shape(Pattern((VARIABLE * n,) * k), inside)
-    return Deformation(Pattern(columns), shape, shape)
 
 
 def _pattern(board: Checkerboard) -> Pattern:

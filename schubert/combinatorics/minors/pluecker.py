@@ -9,18 +9,7 @@ from typing import Any
 
 import numpy as np
 
-__all__ = ["chart_bases", "exchanges", "minors", "places"]
-
-
-def chart_bases(charts: np.ndarray, others: np.ndarray, identity: Any = None) -> np.ndarray:
-    """The matrices with the `identity` in the rows `charts`, and `others` in the rest."""
-    count, k = charts.shape
-    chosen = np.zeros((count, k + others.shape[1]), bool)
-    chosen[np.arange(count)[:, None], charts] = True
-    bases = np.empty((*chosen.shape, *others.shape[2:]), others.dtype)
-    bases[np.arange(count)[:, None], charts] = np.eye(k) if identity is None else identity
-    bases[~chosen] = others.reshape(count * others.shape[1], *others.shape[2:])
-    return bases
+__all__ = ["minors", "places"]
 
 
 def places(k: int, n: int) -> np.ndarray:
@@ -35,28 +24,10 @@ def places(k: int, n: int) -> np.ndarray:
     return table
 
 
-@lru_cache(maxsize=16)
-def exchanges(k: int, n: int) -> np.ndarray:
-    """What adding x times the row r of a plane to its row i does to the coordinates p.
-
-    For each pair (a, b) in table[i, r], p[a] gains x p[b]. With N coordinates, p[N + b] stands
-    for -p[b].
-    """
-    index = {rows: a for a, rows in enumerate(combinations(range(n), k))}
-    table = np.zeros((n, n, comb(max(n - 2, 0), k - 1), 2), np.int64)
-    filled = np.zeros((n, n), int).tolist()
-    for rows, a in index.items():
-        for r in set(range(n)).difference(rows):
-            for j, i in enumerate(rows):
-                other = tuple(sorted((*rows[:j], r, *rows[j + 1 :])))
-                negative = (other.index(r) - j) % 2
-                table[i, r, filled[i][r]] = a, index[other] + negative * len(index)
-                filled[i][r] += 1
-    return table
-
-
-def minors(planes: Any) -> Any:
+def minors(planes: Any, chosen: tuple[tuple[int, ...], ...] | None = None) -> Any:
     """The coordinates of a stack of planes, in any array type that has NumPy's indexing and `@`.
+
+    The minors may be only those on some `chosen` sets of rows.
 
     >>> minors(np.array([[[1, 3], [2, 4], [0, 5]]]))
     array([[-2,  5, 10]])
@@ -64,16 +35,18 @@ def minors(planes: Any) -> Any:
     _, n, k = planes.shape
     result = planes[:, :, 0]
     for j in range(1, k):
-        rows, smaller = _expansions(j + 1, n)
+        rows, smaller = _expansions(j + 1, n, chosen if j + 1 == k else None)
         signed = planes[:, :, j][:, rows] * (-1) ** np.arange(j, -1, -1)
         result = (signed[:, :, None, :] @ result[:, smaller][:, :, :, None])[:, :, 0, 0]
     return result
 
 
 @lru_cache(maxsize=64)
-def _expansions(k: int, n: int) -> tuple[np.ndarray, np.ndarray]:
+def _expansions(
+    k: int, n: int, chosen: tuple[tuple[int, ...], ...] | None
+) -> tuple[np.ndarray, np.ndarray]:
     """Laplace's expansion along the last column: each minor's rows, and its smaller minors."""
     index = {rows: a for a, rows in enumerate(combinations(range(n), k - 1))}
-    subsets = list(combinations(range(n), k))
+    subsets = chosen or list(combinations(range(n), k))
     smaller = [[index[rows[:j] + rows[j + 1 :]] for j in range(k)] for rows in subsets]
     return np.array(subsets), np.array(smaller)

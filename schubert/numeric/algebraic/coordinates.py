@@ -14,17 +14,22 @@ from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import generator
-from schubert.numeric.instances.geometry import in_chart
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import pivot_rows
+from schubert.numeric.spaces.planes import best_rows
 
-__all__ = ["Chart", "chart_coordinates", "common_chart", "common_rows", "pluecker_coordinates"]
+__all__ = [
+    "AffineChart",
+    "chart_coordinates",
+    "common_chart",
+    "common_rows",
+    "pluecker_coordinates",
+]
 
 _CLEARLY = 1e-7  # the minor of an orthonormal plane that doubles know not to be 0
 _MULTIPLE_DIGITS = 15
 
 
-class Chart(NamedTuple):
+class AffineChart(NamedTuple):
     """The planes U [I; X], for an integer matrix U of determinant ±1.
 
     If U only permutes the rows, `rows` are those that get the identity.
@@ -34,17 +39,17 @@ class Chart(NamedTuple):
     rows: tuple[int, ...] | None
 
     @classmethod
-    def of_rows(cls, rows: tuple[int, ...], n: int) -> Chart:
+    def of_rows(cls, rows: tuple[int, ...], n: int) -> AffineChart:
         """The chart with the identity in these rows."""
         return cls(np.eye(n, dtype=int)[:, [*rows, *(i for i in range(n) if i not in rows)]], rows)
 
 
-def common_chart(solved: Solved) -> Chart:
+def common_chart(solved: Solved) -> AffineChart:
     """A chart that holds every plane that was found: [I; X] if it does, else the simplest."""
     k, n = solved.problem.k, solved.problem.n
     planes = np.array([*solved.planes, *(p.plane for p in solved.singular)]).reshape(-1, n, k)
     refined: dict[int, acb_mat | None] = {}
-    digits = 50 + k * solved.coordinates.change.loss // 3
+    digits = 50 + k * solved.target.change.loss // 3
 
     def holds(top: np.ndarray, index: int) -> bool:
         if index not in refined:
@@ -68,25 +73,23 @@ def common_chart(solved: Solved) -> Chart:
 
 def common_rows(solved: Solved) -> tuple[int, ...] | None:
     """On another space, the first rows whose chart in `symbolic.spaces` holds every solution."""
-    space, planes, cuts = solved.problem.space, solved.planes, solved.problem.space.steps
-    if space.degree:  # the chart is that of the leading coefficients
-        layout = solved.instance.layout
-        planes, cuts = layout.leading(planes), (layout.cuts[0], layout.k)
-    for rows in islice(permutations(range(space.ambient), cuts[-1]), 20_000):
+    model = solved.instance.model
+    planes, cuts = model.leading(solved.planes)
+    for rows in islice(permutations(range(model.space.ambient), cuts[-1]), 20_000):
         rising = all(list(rows[a:b]) == sorted(rows[a:b]) for a, b in pairwise((0, *cuts)))
-        paired = space.sign and any(space.ambient - 1 - row in rows for row in rows)
+        paired = model.shown_form is not None and model.shown_form[np.ix_(rows, rows)].any()
         minors = (abs(np.linalg.det(planes[:, rows[:a], :a])) for a in cuts)
         if rising and not paired and all((minor > 1e-10).all() for minor in minors):
             return rows
     return None
 
 
-def _charts(k: int, n: int) -> Iterator[Chart]:
-    yield from (Chart.of_rows(rows, n) for rows in islice(combinations(range(n), k), 1000))
+def _charts(k: int, n: int) -> Iterator[AffineChart]:
+    yield from (AffineChart.of_rows(rows, n) for rows in islice(combinations(range(n), k), 1000))
     for size in count(4):  # a finite set of planes misses a general chart's boundary
         basis = np.eye(n, dtype=int)
         basis[:k, k:] = generator(size, "chart").integers(-(size // 4), size // 4 + 1, (k, n - k))
-        yield Chart(basis, None)
+        yield AffineChart(basis, None)
 
 
 def chart_coordinates(
@@ -97,11 +100,11 @@ def chart_coordinates(
     In a flag, the columns that each subspace adds have it only in that subspace's own rows.
     """
     cuts = solved.problem.space.steps
-    if rows is None and cuts[1:]:
-        rows = tuple(pivot_rows(solved.planes[[index]], cuts)[0].tolist())
+    if rows is None:
+        rows = tuple(best_rows(solved.planes[[index]], cuts)[0].tolist())
 
     def normalised(basis: acb_mat) -> list[acb]:
-        chosen, entries = list(rows or in_chart(basis.mid())[0]), balls.objects(basis)
+        chosen, entries = list(rows), balls.objects(basis)
         found = entries.copy()
         for a, b in pairwise((0, *cuts)):
             inverse = balls.from_objects(entries[chosen[:b], :b]).inv(nonstop=True)
@@ -133,7 +136,7 @@ def _accurately(
 ) -> list[acb] | None:
     """A function of the plane, with 0 for each part that its accuracy cannot tell from 0."""
     multiple = index in solved.multiplicities and digits <= _MULTIPLE_DIGITS
-    loss = solved.problem.k * solved.coordinates.change.loss
+    loss = solved.problem.k * solved.target.change.loss
     for extra in (64, 2 * loss + 512):
         plane, bits = solved.best(index), numbers.bits_of(digits) + extra
         bits = 80 if multiple else max(bits, numbers.precision_of(plane) - 16)

@@ -19,12 +19,11 @@ from flint import acb, acb_mat, acb_poly, arb, fmpq_mat, fmpz_poly
 from schubert.checks import limits
 from schubert.combinatorics.classes.brackets import corners
 from schubert.errors import IncompleteError, InputError
-from schubert.numeric.algebraic.coordinates import Chart, common_chart
+from schubert.numeric.algebraic.coordinates import AffineChart, common_chart
 from schubert.numeric.algebraic.substitution import solves
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import rational_span
-from schubert.numeric.instances.ball_system import chart_matrix
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import newton
 from schubert.numeric.solved import Solved
@@ -39,7 +38,7 @@ class Representation(NamedTuple):
     are near the `roots`, which are in the order of the solutions.
     """
 
-    chart: Chart
+    chart: AffineChart
     weights: list[int]
     eliminant: list[int]
     numerators: list[list[int]]
@@ -82,8 +81,8 @@ def represent(solved: Solved) -> Representation:
 class _Points:
     """The solutions in a chart, to ever more digits. Of a conjugate pair, one is refined."""
 
-    def __init__(self, solved: Solved, chart: Chart) -> None:
-        self._exact, self._k = solved.coordinates.exact, solved.problem.k
+    def __init__(self, solved: Solved, chart: AffineChart) -> None:
+        self._exact, self._k = solved.target, solved.problem.k
         self._inverse = np.rint(np.linalg.inv(chart.basis)).astype(int).tolist()
         self._planes = [solved.start(index) for index in range(len(solved))]
         self._bits, self._partners = 0, list(range(len(solved)))
@@ -92,7 +91,7 @@ class _Points:
         """Balls that very likely hold the coordinates of each solution, column by column."""
         bits = max(bits, self._bits or max(map(balls.bits_in, self._planes)))
         with balls.working_precision(bits + 4 * self._exact.change.loss + 64):
-            back = acb_mat(self._inverse) * self._exact.change.matrix().inv()
+            back = acb_mat(self._inverse) * self._exact.change.on_planes().inv()
             points: list[list[acb]] = []
             for index, partner in enumerate(self._partners):
                 mirrored = [z.conjugate() for z in points[partner]] if partner < index else None
@@ -106,9 +105,11 @@ class _Points:
         chart, x = newton(self._exact, self._planes[index], bits, known=self._bits)
         error = arb(0, arb(2) ** -bits)
         real = all(z.imag.is_zero() for z in x.entries())
-        self._planes[index] = chart_matrix(chart, x.entries())
+        self._planes[index] = self._exact.model.chart_matrix(chart, x.entries())
         ball = acb(error, 0 if real else error)
-        rows = (back * chart_matrix(chart, [z + ball for z in x.entries()])).tolist()
+        rows = (
+            back * self._exact.model.chart_matrix(chart, [z + ball for z in x.entries()])
+        ).tolist()
         if len(rows) == self._k:
             return []
         top = acb_mat(rows[: self._k]).inv(nonstop=True)
@@ -123,7 +124,7 @@ class _Points:
                         self._planes[index] = acb_mat(self._planes[index].real)
 
 
-def _recognised(chart: Chart, points: list[list[acb]]) -> Representation | None:
+def _recognised(chart: AffineChart, points: list[list[acb]]) -> Representation | None:
     for weights in _linear_forms(len(points[0]), len(points)):
         roots = [sum((w * z for w, z in zip(weights, point) if w), acb(0)) for point in points]
         if not any(a.overlaps(b) for a, b in combinations(roots, 2)):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from itertools import combinations
 from operator import ge
-from typing import Any
 
 import numpy as np
 from flint import fmpz_poly
@@ -29,7 +29,7 @@ def solves(
     k, f, below = instance.problem.k, fmpz_poly(eliminant), fmpz_poly(denominator)
     above = list(map(fmpz_poly, numerators))
 
-    def vanishes(terms: Any) -> bool:
+    def vanishes(terms: Iterable[fmpz_poly]) -> bool:
         return bool(divmod(sum(terms, fmpz_poly()), f)[1] == 0)  # f is primitive
 
     distinct = f.gcd(f.derivative() * below).degree() == 0

@@ -8,13 +8,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from schubert.numeric.arithmetic.exact import Exact, bits_of, exact, gaussian, height
 from schubert.numeric.arithmetic.roots import enclose_root
+from schubert.numeric.arithmetic.scalars import Context
 
 _flint = threading.RLock()
 _outer: list[tuple[int, int]] = []  # the thread that holds `_flint`, and the precisions before
@@ -44,7 +44,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_after_fork)
 
 
-def scientific(size: Any) -> str:
+def scientific(size: object) -> str:
     """A positive number or ball as 1.2e-34, however far it is past the range of doubles."""
     with working_precision(64):
         ball = size if isinstance(size, arb) else enclose(exact(size)).real
@@ -124,11 +124,11 @@ def doubles(matrix: acb_mat) -> np.ndarray:
     return entries.reshape(matrix.nrows(), matrix.ncols())
 
 
-def multiprecision(matrix: acb_mat, context: Any) -> np.ndarray:
+def multiprecision(matrix: acb_mat, context: Context) -> np.ndarray:
     """The midpoints, unrounded, as numbers of an mpmath context."""
     from mpmath.libmp import from_man_exp
 
-    def raw(x: arb) -> Any:
+    def raw(x: arb) -> tuple[int, ...]:
         return from_man_exp(*map(int, x.mid().man_exp()))
 
     rows = [[context.make_mpc((raw(z.real), raw(z.imag))) for z in row] for row in matrix.tolist()]

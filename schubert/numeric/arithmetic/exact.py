@@ -84,6 +84,11 @@ def exact_matrix(rows: Any) -> np.ndarray:
     return np.array([[exact(value) for value in row] for row in rows], dtype=object)
 
 
+def as_exact(matrix: np.ndarray) -> np.ndarray:
+    """An exact matrix itself, or the one that a matrix of doubles is."""
+    return matrix if matrix.dtype == object else exact_matrix(matrix).reshape(matrix.shape)
+
+
 def _fraction(value: Any) -> Fraction:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))

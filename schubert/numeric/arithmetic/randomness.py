@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import secrets
 import zlib
-from typing import Any
 
 import numpy as np
 
 from schubert.checks import integer
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.frozen_draws import FrozenGenerator
 
-__all__ = ["checked_seed", "generator", "generator_of_version_1"]
+__all__ = ["checked_seed", "generator"]
 
 
 def generator(seed: int, purpose: str, *keys: int) -> np.random.Generator:
@@ -21,12 +19,7 @@ def generator(seed: int, purpose: str, *keys: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
-def generator_of_version_1(seed: int, purpose: str, *keys: int) -> Any:
-    """That stream as it was when checkpoints of format version 1 were written."""
-    return FrozenGenerator([seed], [zlib.crc32(purpose.encode()), *keys])
-
-
-def checked_seed(seed: Any) -> int:
+def checked_seed(seed: object) -> int:
     """A user's seed, or a fresh one."""
     number = secrets.randbits(32) if seed is None else integer(seed, "the seed", least=0)
     if number.bit_length() > 1024:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from operator import add
-from typing import Any
+
+from schubert.numeric.arithmetic.scalars import Scalar
 
 __all__ = ["Series"]
 
@@ -18,7 +19,7 @@ class Series:
     {(2,): 3, (1,): 3, (0,): 1}
     """
 
-    def __init__(self, terms: dict[Monomial, Any], count: int, degree: int) -> None:
+    def __init__(self, terms: dict[Monomial, Scalar], count: int, degree: int) -> None:
         self.terms, self.count, self.degree = terms, count, degree
 
     @classmethod
@@ -26,14 +27,14 @@ class Series:
         """One of `count` variables."""
         return cls({tuple(int(i == index) for i in range(count)): 1}, count, degree)
 
-    def __add__(self, other: Any) -> Series:
+    def __add__(self, other: Series | Scalar) -> Series:
         terms = dict(self.terms)
         for monomial, coefficient in self._terms_of(other).items():
             terms[monomial] = terms.get(monomial, 0) + coefficient
         return Series(terms, self.count, self.degree)
 
-    def __mul__(self, other: Any) -> Series:
-        terms: dict[Monomial, Any] = {}
+    def __mul__(self, other: Series | Scalar) -> Series:
+        terms: dict[Monomial, Scalar] = {}
         for right, b in self._terms_of(other).items():
             room = self.degree - sum(right)
             for left, a in self.terms.items():
@@ -47,5 +48,5 @@ class Series:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def _terms_of(self, other: Any) -> dict[Monomial, Any]:
+    def _terms_of(self, other: Series | Scalar) -> dict[Monomial, Scalar]:
         return other.terms if isinstance(other, Series) else {(0,) * self.count: other}

@@ -6,17 +6,21 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from flint import acb_mat, arb
 
-from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.refinement import newton
+from schubert.numeric.spaces.model import Model
 
-__all__ = ["NO_BOX", "Box", "Boxes"]
+__all__ = ["NO_BOX", "Box", "Boxes", "box_near"]
 
 #: The depth of a box that is not in the arrays.
 NO_BOX = -1
 
 
 class Box(NamedTuple):
-    """The planes whose coordinates in a `chart` are near `centre`; see `Geometry`.
+    """The planes whose coordinates in a `chart` are near `centre`, which is a column.
 
     The real and imaginary part of each coordinate is within 2^-`depth` of the centre's. Arb's
     test runs with `bits` of precision.
@@ -38,10 +42,10 @@ class Boxes:
     precise: dict[int, Box] = field(default_factory=dict)
 
     @classmethod
-    def none(cls, count: int, geometry: Geometry) -> Boxes:
+    def none(cls, count: int, model: Model) -> Boxes:
         """Room for the boxes of so many planes."""
-        charts = np.tile(geometry.first_chart.astype(np.int16), (count, 1))
-        centres = np.zeros((count, *geometry.centre_shape), np.complex128)
+        charts = np.tile(model.first_chart.astype(np.int16), (count, 1))
+        centres = np.zeros((count, model.dimension, 1), np.complex128)
         return cls(charts, centres, np.full(count, NO_BOX, np.int16))
 
     @property
@@ -59,3 +63,14 @@ class Boxes:
             return self.precise[index]
         depth = int(self.depths[index])
         return Box(tuple(self.charts[index].tolist()), self.centres[index], depth, 192)
+
+
+def box_near(exact: Enclosures, start: acb_mat, bits: int, depth: int | None = None) -> Box:
+    """A box around the solution that Newton's method finds from a balanced plane."""
+    chart, x = newton(exact, start, bits)
+    depth = depth or 2 * bits // 3
+    with balls.working_precision(bits):
+        bound = arb(2) ** -(depth + 2)
+        if exact.instance.is_real and all(abs(z.imag) < bound for z in x.entries()):
+            x = acb_mat(x.real)
+        return Box(chart, balls.midpoints(x * 1).reshape(-1, 1), depth, bits)

@@ -12,9 +12,11 @@ from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.certification.boxes import Box
-from schubert.numeric.instances.enclosures import Equations, Exactly
-from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.instances.ball_system import BallSystem
+from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.refinement import projection
+from schubert.numeric.spaces.model import Model
+from schubert.numeric.spaces.patches import patch_of
 
 __all__ = [
     "TOLERANCE",
@@ -39,22 +41,22 @@ class Enclosure(NamedTuple):
     real: bool | None
 
 
-def check(exact: Exactly, box: Box) -> Enclosure | None:
+def check(exact: Enclosures, box: Box) -> Enclosure | None:
     """Krawczyk's test, in the coordinates of `exact`. None means that nothing is proved."""
-    geometry, chart = exact.geometry, np.array([box.chart])
-    fits = len(box.chart) == geometry.chart_size and box.centre.shape == geometry.centre_shape
-    if not (fits and geometry.are_charts(chart)):
+    model, chart = exact.model, np.array([box.chart])
+    fits = len(box.chart) == model.shape[0] and box.centre.shape == (model.dimension, 1)
+    if not (fits and model.are_charts(chart)):
         return None
     with working_precision(box.bits):
         centre = enclose_matrix(box.centre).entries()
         # The Jacobian need only show a contraction, for which a few bits usually do.
         few = min(box.bits, 512 + 8 * exact.change.loss)
-        offsets = _krawczyk(geometry, exact.system(box.bits), box, centre, few) if centre else []
+        offsets = _krawczyk(model, exact.system(box.bits), box, centre, few) if centre else []
         if offsets is None and few < box.bits:
-            offsets = _krawczyk(geometry, exact.system(box.bits), box, centre, box.bits)
+            offsets = _krawczyk(model, exact.system(box.bits), box, centre, box.bits)
         if offsets is None and exact.forms(box.bits) is not None:
             offsets = _krawczyk(
-                geometry, exact.system(box.bits, with_forms=True), box, centre, box.bits
+                model, exact.system(box.bits, with_forms=True), box, centre, box.bits
             )
         if offsets is None:
             return None
@@ -64,23 +66,24 @@ def check(exact: Exactly, box: Box) -> Enclosure | None:
         elif exact.change.is_real and all(x.imag.is_zero() for x in centre):
             # The conjugate solution lies in the same box, so it is the same.
             real = exact.instance.is_real or None
-        return Enclosure(box, geometry.chart_matrix(box.chart, solution), real)
+        return Enclosure(box, model.chart_matrix(box.chart, solution), real)
 
 
 def _krawczyk(
-    geometry: Geometry, system: Equations, box: Box, centre: list[acb], bits: int
+    model: Model, system: BallSystem, box: Box, centre: list[acb], bits: int
 ) -> list[acb] | None:
     """K(x + B) - x = -C f(x) + (I - C J(x + B)) B, if that is inside B."""
     m, radius = len(centre), arb(2) ** -box.depth
-    y, identity = geometry.chart_matrix(box.chart, centre), acb_mat(m, m, 1)
+    patch, identity = patch_of(model, box.chart), acb_mat(m, m, 1)
     try:
+        at_centre = system.evaluate(patch, centre)
         with working_precision(bits):
-            frozen = system.freeze(y, box.chart)
-            jacobian = system.jacobian(frozen, box_matrix(geometry, box), box.chart)
+            on_box = [x + _square(box) for x in centre]
+            jacobian = system.evaluate(patch, on_box, at_centre.places, True).jacobian
             c = jacobian.mid().solve(identity, algorithm="approx").mid()
             spread = (identity - c * jacobian) * acb_mat(m, 1, [_square(box)] * m)
-        offsets = (spread - c * system.values(frozen, y)).entries()
-    except ZeroDivisionError:  # a pivot block or the Jacobian may be singular
+        offsets = (spread - c * at_centre.values).entries()
+    except ZeroDivisionError:  # a pivot or the Jacobian may be singular
         return None
     return offsets if all(abs(z.real) < radius and abs(z.imag) < radius for z in offsets) else None
 
@@ -90,35 +93,31 @@ def _square(box: Box) -> acb:
     return acb(side, side)
 
 
-def box_matrix(geometry: Geometry, box: Box) -> acb_mat:
+def box_matrix(model: Model, box: Box) -> acb_mat:
     """Balls that hold the whole box."""
     square = _square(box)
-    return geometry.chart_matrix(
-        box.chart, [x + square for x in enclose_matrix(box.centre).entries()]
-    )
+    return model.chart_matrix(box.chart, [x + square for x in enclose_matrix(box.centre).entries()])
 
 
-def is_inside(geometry: Geometry, planes: acb_mat, box: Box) -> bool:
+def is_inside(model: Model, planes: acb_mat, box: Box) -> bool:
     """Whether every matrix in some balls is proved to span a plane of the box."""
-    others, radius = geometry.coordinates(planes, box.chart), arb(2) ** -box.depth
+    others, radius = model.coordinates(planes, box.chart), arb(2) ** -box.depth
     offsets = (z - x for z, x in zip(others, enclose_matrix(box.centre).entries()))
     return all(abs(z.real) < radius and abs(z.imag) < radius for z in offsets)
 
 
-def in_users_coordinates(exact: Exactly, enclosure: Enclosure) -> acb_mat:
+def in_users_coordinates(exact: Enclosures, enclosure: Enclosure) -> acb_mat:
     """Balls around a well conditioned basis of the solution, at the working precision."""
-    return _conditioned(exact.change.matrix().inv(nonstop=True) * enclosure.matrix)
+    return _conditioned(exact.change.on_planes().inv(nonstop=True) * enclosure.matrix)
 
 
-def distance_to(plane: np.ndarray, exact: Exactly, enclosure: Enclosure) -> arb:
+def distance_to(plane: np.ndarray, exact: Enclosures, enclosure: Enclosure) -> arb:
     """A bound on the sine of the largest angle between a plane and the enclosed solution."""
     bits = min(enclosure.box.bits, 1024) + numbers.precision_of(plane) + 4 * exact.change.loss
     with working_precision(bits):
         given = linalg.orthonormal(_conditioned(enclose_matrix(plane)))
-        solution = linalg.orthonormal(
-            exact.geometry.lowered(in_users_coordinates(exact, enclosure))
-        )
-        outside = given - projection(given, solution, exact.geometry.shown_cuts)
+        solution = linalg.orthonormal(exact.model.lowered(in_users_coordinates(exact, enclosure)))
+        outside = given - projection(given, solution, exact.model.shown_cuts)
         if not all(z.is_finite() for z in outside.entries()):
             return arb("inf")
         squares = sum((z.abs_upper() ** 2 for z in outside.entries()), arb(0))

@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
-
-from schubert.combinatorics.spaces.grassmannians import incidences
-from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.certification.boxes import Boxes
-from schubert.numeric.certification.checker import box_matrix
-from schubert.numeric.instances.enclosures import Exactly
+from schubert.combinatorics.relaxation import Weakening
+from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic.balls import working_precision
+from schubert.numeric.certification.boxes import Box, Boxes, box_near
+from schubert.numeric.certification.checker import box_matrix, check, is_inside
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.witnesses import finer_bits, misses
 
 __all__ = ["all_miss"]
 
 
-def all_miss(exact: Exactly, boxes: Boxes, condition: Any, position: int) -> bool:
-    """Whether no point of any box meets a condition for the flag at some position."""
-    instance, geometry = exact.instance, exact.geometry
-    statements, flag = incidences(condition), instance.exact[position]
-    if any(each.flag > flag.shape[1] for each in statements):
-        return False
-    basis = balls.objects(exact.subspace(position, 128, max(each.flag for each in statements)))
-    # On OG the model's plane is larger than the user's, but meets the flag in the same subspaces.
-    widths = dict(zip(geometry.shown_cuts, geometry.cuts))
-    for index in range(len(boxes)):
-        with balls.working_precision(192):
-            y = balls.objects(box_matrix(geometry, boxes[index]))
-            if not any(
-                linalg.proved_rank(np.hstack([y[:, : widths[a]], basis[:, :j]])) > widths[a] + j - d
-                for a, j, d in statements
+def all_miss(exact: Enclosures, boxes: Boxes, relaxed: Weakening) -> bool:
+    """Whether that is proved for the solution in every box. The boxes have passed their tests."""
+    return all(_misses(exact, boxes[index], relaxed) for index in range(len(boxes)))
+
+
+def _misses(exact: Enclosures, box: Box, relaxed: Weakening) -> bool:
+    """The whole box usually misses it. Otherwise a far smaller one around its solution may."""
+    with working_precision(box.bits):
+        whole = box_matrix(exact.model, box)
+    if misses(exact, relaxed, whole, 128):
+        return True
+    for bits in (box.bits + more for more in finer_bits(exact.instance)):
+        try:
+            found = check(exact, box_near(exact, whole.mid(), bits))
+        except ConvergenceError:
+            return False
+        with working_precision(bits):
+            if (
+                found
+                and is_inside(exact.model, found.matrix, box)
+                and misses(exact, relaxed, found.matrix, bits)
             ):
-                return False
-    return True
+                return True
+    return False

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from schubert.numeric.certification.boxes import NO_BOX
 from schubert.numeric.certification.distinctness import keys_of
-from schubert.numeric.instances.balanced import Target
-from schubert.numeric.instances.geometry import Geometry
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls, upwards
 from schubert.numeric.simd.formulas import Kind
 from schubert.numeric.simd.lanes import BALL, DOUBLE_DOUBLE_BALL
+from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.planes import nesting
+from schubert.numeric.spaces.plans import PlannedSystem
 
 __all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts"]
 
@@ -40,8 +41,7 @@ class Checker(NamedTuple):
     """An instance as one kind of ball sees it. It is small enough to send to a cluster."""
 
     kind: Kind
-    geometry: Geometry
-    system: Any
+    system: PlannedSystem
     backwards: Callable[[Balls], Balls] | None
     real_change: bool
     real_instance: bool
@@ -50,16 +50,22 @@ class Checker(NamedTuple):
     def of(cls, target: Target, kind: Kind, distances: bool) -> Checker:
         """The checker for an instance; it may be spared the `distances` to given planes."""
         backwards, real = target.change.backwards if distances else None, target.change.is_real
-        system = target.system(kind.limbs)
-        return cls(kind, target.geometry, system, backwards, real, real and target.instance.is_real)
+        return cls(
+            kind, target.planned(kind.limbs), backwards, real, real and target.instance.is_real
+        )
+
+    @property
+    def model(self) -> Model:
+        """That of the space."""
+        return self.system.plan.model
 
     def check(
         self, charts: np.ndarray, centres: np.ndarray, depths: np.ndarray | int, given: Balls | None
     ) -> Verdicts:
         """Judge boxes, and the planes that are given with them in the user's coordinates."""
         with np.errstate(all="ignore"):
-            images = krawczyk(self.kind, self.system, charts, centres, depths)
-            steps, solutions = images.balls.doubles, self.geometry.in_charts(charts, images.balls)
+            images = krawczyk(self.kind, self.system.in_charts(charts), centres, depths)
+            steps, solutions = images.balls.doubles, self.model.in_charts(charts, images.balls)
             reality = np.full(len(centres), UNDECIDED, np.int8)
             if self.real_change:
                 reality[(abs(steps.imag) > images.balls.errors).any(axis=(1, 2))] = NOT_REAL
@@ -68,11 +74,11 @@ class Checker(NamedTuple):
             distances, uncertainty = np.zeros((2, len(centres)))
             if given is not None and self.backwards is not None:
                 distances, uncertainty = _distances(
-                    given, self.backwards(solutions), self.geometry.shown_cuts
+                    given, self.backwards(solutions), self.model.shown_cuts
                 )
             depths, keys = (
                 np.where(images.passed, images.depths, NO_BOX),
-                keys_of(solutions, self.geometry.cuts),
+                keys_of(solutions, self.model.cuts),
             )
         return Verdicts(depths, reality, distances, keys, steps, images.contraction, uncertainty)
 

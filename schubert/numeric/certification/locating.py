@@ -8,23 +8,22 @@ from schubert.checks import limits
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker
-from schubert.numeric.certification.boxes import Box
+from schubert.numeric.certification.boxes import Box, box_near
 from schubert.numeric.certification.checker import Enclosure
-from schubert.numeric.certification.prover import box_near
-from schubert.numeric.instances.enclosures import Exactly
+from schubert.numeric.instances.enclosures import Enclosures
 
 __all__ = ["located", "proved_digits"]
 
 
-def located(exact: Exactly, box: Box, known: Enclosure | None = None) -> Enclosure:
+def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Enclosure:
     """The solution of a box that has passed, and a box of the user's that holds no other."""
     found = _in_users_chart(exact, box, known)
     with balls.working_precision(found.box.bits):
-        rows, matrix = exact.geometry.displayed(found.box.chart, found.matrix)
+        rows, matrix = exact.model.displayed(found.box.chart, found.matrix)
     return Enclosure(found.box._replace(chart=rows), matrix, found.real)
 
 
-def _in_users_chart(exact: Exactly, box: Box, known: Enclosure | None) -> Enclosure:
+def _in_users_chart(exact: Enclosures, box: Box, known: Enclosure | None) -> Enclosure:
     tight, depth = known or checker.check(exact, box), box.depth + 2 * exact.change.loss + 16
     if tight and exact.change.is_identity:
         return tight
@@ -34,7 +33,7 @@ def _in_users_chart(exact: Exactly, box: Box, known: Enclosure | None) -> Enclos
             if tight and (found := _located(exact, box, tight, depth)):
                 return found
             depth, bits = depth + bits // 4, 2 * bits
-            start = checker.box_matrix(exact.geometry, box).mid()
+            start = checker.box_matrix(exact.model, box).mid()
         tight = checker.check(exact, box_near(exact, start, bits))
     raise ConvergenceError("the solution's box cannot be carried to the user's coordinates")
 
@@ -47,22 +46,22 @@ def proved_digits(enclosure: Enclosure) -> int:
         return max(int(places.unique_fmpz()), 0)
 
 
-def _located(exact: Exactly, box: Box, tight: Enclosure, depth: int) -> Enclosure | None:
+def _located(exact: Enclosures, box: Box, tight: Enclosure, depth: int) -> Enclosure | None:
     bits = tight.box.bits
-    if not checker.is_inside(exact.geometry, tight.matrix, box):
+    if not checker.is_inside(exact.model, tight.matrix, box):
         return None
     try:
-        chart, x = exact.geometry.in_chart(checker.in_users_coordinates(exact, tight))
+        chart, x = exact.model.in_chart(checker.in_users_coordinates(exact, tight))
     except ZeroDivisionError:
         return None
     if tight.real:
         x = acb_mat(x.real)
-    own = Box(chart, balls.midpoints(x).reshape(x.nrows(), x.ncols()), depth, bits)
-    matrix = exact.geometry.chart_matrix(chart, x.entries())
+    own = Box(chart, balls.midpoints(x).reshape(-1, 1), depth, bits)
+    matrix = exact.model.chart_matrix(chart, x.entries())
     alone = checker.is_inside(
-        exact.geometry, exact.change.matrix() * checker.box_matrix(exact.geometry, own), box
+        exact.model, exact.change.on_planes() * checker.box_matrix(exact.model, own), box
     )
-    if not (alone and checker.is_inside(exact.geometry, matrix, own)):
+    if not (alone and checker.is_inside(exact.model, matrix, own)):
         return None
     nonreal = any(not z.imag.contains(0) for z in x.entries())
     return Enclosure(own, matrix, False if nonreal else tight.real)

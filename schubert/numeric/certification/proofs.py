@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from schubert.caching import cached_property
-from schubert.combinatorics.relaxation import weakening
+from schubert.combinatorics.relaxation import Weakening
 from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
@@ -18,11 +17,11 @@ from schubert.numeric.certification.distinctness import key_of, repetitions
 from schubert.numeric.certification.exclusion import all_miss
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.execution import pools
+from schubert.numeric.execution.pieces import slices
+from schubert.numeric.execution.pools import Item
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Exactly
+from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.spaces.models import geometry_of
-from schubert.numeric.spaces.targets import enclosures_of
 
 __all__ = ["Findings", "Proof"]
 
@@ -36,7 +35,8 @@ class Proof:
     reality : for each plane, `REAL`, `NOT_REAL` or `UNDECIDED`
     distances : for each plane, a bound on the sine of its largest angle to its solution
     reasons : by index, why a plane is not certified, or not counted as distinct
-    witness : for a count of 0, the proof for `emptiness.witness`
+    witness : for a count of 0, the proof for a witness
+    relaxed : the weakening that leads to the witness's problem
     enclosures : by index, what Arb has found in some boxes, which spares finding it again
     """
 
@@ -47,12 +47,13 @@ class Proof:
     distances: np.ndarray
     reasons: dict[int, str] = field(default_factory=dict)
     witness: Proof | None = None
+    relaxed: Weakening | None = None
     enclosures: dict[int, Enclosure] = field(default_factory=dict)
 
     @cached_property
-    def exact(self) -> Exactly:
+    def exact(self) -> Enclosures:
         """The instance in the boxes' coordinates."""
-        return enclosures_of(self.instance, self.change)
+        return Enclosures(self.instance, self.change)
 
     @cached_property
     def certified(self) -> np.ndarray:
@@ -76,14 +77,11 @@ class Proof:
         """Whether it is proved that there is no other solution."""
         if count := self.instance.problem.count():
             return int(self.distinct.sum()) == count
-        if self.distinct.any() or self.witness is None or not self.witness.complete:
+        witness, relaxed = self.witness, self.relaxed
+        if self.distinct.any() or witness is None or relaxed is None:
             return False
-        if self.instance.problem.space.name == "Gr":
-            return True
-        last, witness = weakening(self.instance.problem), self.witness
-        if last is None or not witness.certified.all():
-            return False
-        return all_miss(witness.exact, witness.boxes, last.condition, last.position)
+        whole = witness.complete and witness.certified.all()
+        return bool(whole and all_miss(witness.exact, witness.boxes, relaxed))
 
     def shortfall(self) -> list[str]:
         """Why whatever was not proved was not."""
@@ -103,7 +101,7 @@ class Proof:
     def __len__(self) -> int:
         return len(self.boxes)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "exact"} | {
             "enclosures": {}
         }
@@ -114,8 +112,8 @@ class Findings:
 
     def __init__(self, instance: Instance, change: Change, count: int) -> None:
         self.instance, self.change = instance, change
-        self._geometry = geometry_of(instance.problem.space)
-        self.boxes = Boxes.none(count, self._geometry)
+        self._model = instance.model
+        self.boxes = Boxes.none(count, self._model)
         self.reasons: dict[int, str] = {}
         self._reality = np.full(count, UNDECIDED, np.int8)
         self._distances, self._keys = np.full(count, np.inf), np.zeros((count, 3))
@@ -131,16 +129,16 @@ class Findings:
     def in_bulk(
         self,
         pool: pools.Pool,
-        task: Callable[[Any], tuple[np.ndarray, np.ndarray, fast.Verdicts]],
-        job: Callable[[np.ndarray], Any],
+        task: Callable[[Item], tuple[np.ndarray, np.ndarray, fast.Verdicts]],
+        job: Callable[[np.ndarray], Item],
         indices: np.ndarray,
-        advance: Callable[[int], Any],
+        advance: Callable[[int], object],
     ) -> list[tuple[np.ndarray, np.ndarray]]:
         """Record the charts, centres and verdicts that a task gives for the job of each piece.
 
         Returns, for each piece, the planes that are surely far from a solution, and how far.
         """
-        pieces = [indices[piece] for piece in pools.pieces(len(indices), pool.workers, 1024)]
+        pieces = [indices[piece] for piece in slices(len(indices), pool.workers, 1024)]
         far = []
         for some, result in zip(pieces, pool.map(task, pools.Lazy(job, pieces))):
             self.boxes.charts[some], self.boxes.centres[some], verdicts = result
@@ -157,16 +155,14 @@ class Findings:
         distance = self._distances[index] if distance is None else distance
         self.boxes.precise[index], self._enclosures[index] = enclosure.box, enclosure
         self._reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
-        self._distances[index], self._keys[index] = distance, key_of(enclosure, self._geometry.cuts)
+        self._distances[index], self._keys[index] = distance, key_of(enclosure, self._model.cuts)
 
-    def proof(self, witness: Proof | None = None) -> Proof:
+    def proof(self, witness: Proof | None = None, relaxed: Weakening | None = None) -> Proof:
         """The proof, once the solutions have been told apart."""
         boxes = self.boxes
         boxes.centres[boxes.depths == NO_BOX] = 0
-        if not self.change.is_invertible:
-            raise ArithmeticError("the change of coordinates is not proved invertible")
         twins = repetitions(
-            self._keys, np.flatnonzero(boxes.present), self._enclosure, self._geometry.cuts
+            self._keys, np.flatnonzero(boxes.present), self._enclosure, self._model.cuts
         )
         reasons = {i: f"not proved distinct from solution {twin}" for i, twin in twins.items()}
         reasons |= self.reasons
@@ -178,6 +174,7 @@ class Findings:
             self._distances,
             reasons,
             witness,
+            relaxed,
             self._enclosures,
         )
 
@@ -185,5 +182,5 @@ class Findings:
         box = self.boxes[index]
         with working_precision(box.bits):
             return self._enclosures.get(index) or Enclosure(
-                box, checker.box_matrix(self._geometry, box), None
+                box, checker.box_matrix(self._model, box), None
             )

@@ -4,32 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb_mat, arb
+from flint import arb
 
 from schubert.checks import limits
+from schubert.combinatorics.relaxation import weakening
 from schubert.errors import ConvergenceError
 from schubert.numeric import solver
-from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification import checker, fast
-from schubert.numeric.certification.boxes import NO_BOX, Box
+from schubert.numeric.certification.boxes import NO_BOX, box_near
 from schubert.numeric.certification.checker import TOLERANCE, Enclosure
 from schubert.numeric.certification.proofs import Findings, Proof
 from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.instances.balanced import Target
-from schubert.numeric.instances.enclosures import Exactly
-from schubert.numeric.instances.geometry import in_chart
-from schubert.numeric.instances.refinement import newton
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.targets import Target
+from schubert.numeric.instances.witnesses import witness
 from schubert.numeric.kernel.krawczyk import CHOOSE
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
-from schubert.numeric.spaces.emptiness import witness
 
-__all__ = ["box_near", "prove", "prove_ends"]
+__all__ = ["prove", "prove_ends"]
 
 #: By the limbs of the balls: the imaginary parts that are dropped in the hope of a real solution,
 #: and the step of Newton's method that is worth another try.
@@ -40,10 +39,10 @@ _CONTRACTION = 1 / 64  # far less than the test needs, so that Arb's wider balls
 
 
 def prove(
-    planes: Planes, tolerance: Any, pool: Pool, progress: Reporter, digits: int | None = None
+    planes: Planes, tolerance: float, pool: Pool, progress: Reporter, digits: int | None = None
 ) -> Proof:
     """Prove that planes are near distinct solutions, and enclose those to so many digits."""
-    target = planes.coordinates
+    target = planes.target
     findings = Findings(planes.instance, target.change, len(planes))
     for index in np.flatnonzero(~np.isfinite(planes.planes).all(axis=(1, 2))).tolist():
         findings.reasons[index] = "it has an entry that is not finite"
@@ -59,11 +58,12 @@ def prove(
             findings.reasons[index] = reason
         progress.advance(1)
     if digits:
-        _deepen(findings, target.exact, digits, progress)
-    if planes.problem.count() or (relaxed := witness(planes.instance)) is None:
+        _deepen(findings, target, digits, progress)
+    relaxed = None if planes.problem.count() else weakening(planes.problem)
+    if relaxed is None or (general := witness(planes.instance, relaxed)) is None:
         return findings.proof()
-    solved = solver.solve(relaxed.problem, relaxed, seed=0, workers=pool.workers)
-    return findings.proof(prove(solved, TOLERANCE, pool, Reporter()))
+    solved = solver.solve(relaxed.problem, general, seed=0, workers=pool.workers)
+    return findings.proof(prove(solved, TOLERANCE, pool, Reporter()), relaxed)
 
 
 def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
@@ -78,7 +78,7 @@ def _in_kernels(
     target: Target,
     starts: Callable[[np.ndarray], np.ndarray],
     given: Callable[[np.ndarray], Balls] | None,
-    tolerance: Any,
+    tolerance: float,
     pool: Pool,
     progress: Reporter,
 ) -> dict[int, float]:
@@ -86,9 +86,9 @@ def _in_kernels(
     boxes = findings.boxes
     far: dict[int, float] = {}
 
-    def job(first: bool, some: np.ndarray) -> _Job:
+    def job(first: bool, some: np.ndarray) -> _Piece:
         start = starts(some) if first else (boxes.charts[some], boxes.centres[some])
-        return _Job(start, None if given is None else given(some))
+        return _Piece(start, None if given is None else given(some))
 
     for kind in fast.KINDS if boxes.centres.size else ():
         if not len(pending := np.setdiff1d(findings.pending, list(far), assume_unique=True)):
@@ -100,18 +100,20 @@ def _in_kernels(
     return far
 
 
-class _Job(NamedTuple):
-    start: Any  # balanced planes, or their charts and centres
+class _Piece(NamedTuple):
+    start: (
+        np.ndarray | tuple[np.ndarray, np.ndarray]
+    )  # balanced planes, or their charts and centres
     given: Balls | None
 
 
 def _search(
-    judge: fast.Checker, tolerance: float, job: _Job
+    judge: fast.Checker, tolerance: float, job: _Piece
 ) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
     """Newton's method and Krawczyk's test in turn. A plane that fails keeps its first centre."""
     with np.errstate(all="ignore"):
         charts, kept = (
-            job.start if isinstance(job.start, tuple) else judge.geometry.best_charts(job.start)
+            job.start if isinstance(job.start, tuple) else judge.model.best_charts(job.start)
         )
         imaginary, worthwhile = _NOISE[judge.kind.limbs]
         pending, centres = np.arange(len(kept)), kept.copy()
@@ -139,14 +141,14 @@ def _search(
     return charts, kept, result._replace(steps=np.empty(0))
 
 
-def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> str | None:
+def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: float) -> str | None:
     """Record a proof for one plane, or return the reason why there is none."""
-    exact, plane = planes.coordinates.exact, planes.best(index)
-    try:
-        with balls.working_precision(100 + numbers.precision_of(plane)):
-            in_chart(balls.enclose_matrix(plane))
-    except ZeroDivisionError:
-        return "its columns are not independent"
+    exact, plane = planes.target, planes.best(index)
+    with balls.working_precision(100 + numbers.precision_of(plane)):
+        if not all(
+            z.is_finite() for z in linalg.orthonormal(balls.enclose_matrix(plane)).entries()
+        ):
+            return "its columns are not independent"
     start, found, distance = planes.start(index), None, arb("inf")
     most = numbers.bits_of(min(limits.digits, 8 * (60 + 4 * planes.instance.height)))
     with balls.working_precision(64):
@@ -176,7 +178,7 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: Any) -> s
     return None
 
 
-def _deepen(findings: Findings, exact: Exactly, digits: int, progress: Reporter) -> None:
+def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Reporter) -> None:
     """Replace each box by one inside it, so small that G⁻¹ leaves the digits."""
     indices, loss = np.flatnonzero(findings.boxes.present).tolist(), exact.change.loss
     with progress.phase(f"proving {digits} digits", len(indices), "solutions") as advance:
@@ -185,11 +187,11 @@ def _deepen(findings: Findings, exact: Exactly, digits: int, progress: Reporter)
             depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
             for spare in (192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)):
                 with balls.working_precision(depth + spare):
-                    start = checker.box_matrix(exact.geometry, box).mid()
+                    start = checker.box_matrix(exact.model, box).mid()
                     found = checker.check(exact, box_near(exact, start, depth + spare, depth))
                     if (
                         found := found
-                        if found and checker.is_inside(exact.geometry, found.matrix, box)
+                        if found and checker.is_inside(exact.model, found.matrix, box)
                         else None
                     ):
                         break
@@ -199,18 +201,7 @@ def _deepen(findings: Findings, exact: Exactly, digits: int, progress: Reporter)
             advance(1)
 
 
-def box_near(exact: Exactly, start: acb_mat, bits: int, depth: int | None = None) -> Box:
-    """A box around the solution that Newton's method finds from a balanced plane."""
-    chart, x = newton(exact, start, bits)
-    depth = depth or 2 * bits // 3
-    with balls.working_precision(bits):
-        bound = arb(2) ** -(depth + 2)
-        if exact.instance.is_real and all(abs(z.imag) < bound for z in x.entries()):
-            x = acb_mat(x.real)
-        return Box(chart, balls.midpoints(x * 1).reshape(x.nrows(), x.ncols()), depth, bits)
-
-
-def _too_far(distance: arb, tolerance: Any) -> str:
+def _too_far(distance: arb, tolerance: float) -> str:
     return (
         f"it is up to {balls.scientific(distance)} from the solution that it leads to, past the "
         f"tolerance {balls.scientific(tolerance)}"

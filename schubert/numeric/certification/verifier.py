@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.combinatorics.relaxation import Weakening
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
@@ -16,11 +17,11 @@ from schubert.numeric.certification.proofs import Findings, Proof
 from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Exactly
+from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
-from schubert.numeric.spaces.targets import enclosures_of, target_of
 
 __all__ = ["Claim", "recheck"]
 
@@ -29,7 +30,7 @@ class Claim(NamedTuple):
     """Boxes in the coordinates of a change, none of it trusted.
 
     There may be `planes` that are said to be near their solutions, and for a count of 0 the claim
-    for `emptiness.witness`.
+    for a witness, with the weakening that leads to its problem.
     """
 
     instance: Instance
@@ -37,11 +38,12 @@ class Claim(NamedTuple):
     boxes: Boxes
     planes: Planes | None = None
     witness: Claim | None = None
+    relaxed: Weakening | None = None
 
 
 def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False) -> Proof:
     """What the boxes prove. Those that the kernels cannot confirm go to Arb."""
-    instance, change, boxes, planes, witness = claim
+    instance, change, boxes, planes, witness, relaxed = claim
     findings = Findings(instance, change, len(boxes))
     findings.reasons = dict.fromkeys(np.flatnonzero(~boxes.present).tolist(), "it has no box")
     progress.total += len(boxes) - len(findings.reasons)
@@ -55,15 +57,15 @@ def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False
 
     for kind in () if arb_only or not boxes.centres.size else fast.KINDS:
         if len(pending := np.setdiff1d(findings.pending, left, assume_unique=False)):
-            target = target or target_of(instance, change)
+            target = target or Target(instance, change)
             task = partial(_recheck_piece, fast.Checker.of(target, kind, planes is not None))
             findings.in_bulk(pool, task, job, pending, progress.advance)
-    exact = enclosures_of(instance, change)
+    exact = Enclosures(instance, change)
     for index in findings.pending.tolist():
         if reason := _recheck_in_arb(findings, exact, claim, index):
             findings.reasons[index] = reason
         progress.advance(1)
-    return findings.proof(witness and recheck(witness, pool, Reporter(), arb_only))
+    return findings.proof(witness and recheck(witness, pool, Reporter(), arb_only), relaxed)
 
 
 def _recheck_piece(
@@ -78,7 +80,7 @@ def _recheck_piece(
     return boxes.charts, boxes.centres, verdicts._replace(steps=np.empty(0))
 
 
-def _recheck_in_arb(findings: Findings, exact: Exactly, claim: Claim, index: int) -> str | None:
+def _recheck_in_arb(findings: Findings, exact: Enclosures, claim: Claim, index: int) -> str | None:
     box, planes = claim.boxes[index], claim.planes
     if (found := checker.check(exact, box)) is None:
         return "its box fails Krawczyk's test"

@@ -1,154 +1,34 @@
-"""A checkpoint: named arrays and JSON values in an SQLite file, changed in transactions."""
+"""What a run needs of a checkpoint. The file, and its older formats, are `storage`'s concern."""
 
 from __future__ import annotations
 
-import io
-import json
-import os
-import sqlite3
-import zlib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
-from typing import Any
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
 
-import numpy as np
+__all__ = ["Checkpoint", "Stored", "Unopened"]
 
-from schubert.checks import file_name, shown
-from schubert.errors import InputError
-
-__all__ = ["Checkpoint", "checkpoint_at"]
-
-VERSION = 2
-#: The key that says that a parameter homotopy was begun in version 1, and must go on as it did
-#: there: with equal weights in the balancing, and without linear forms.
-_OLD_HOMOTOPY = "homotopy of version 1"
-_PIECE = 2**23  # bytes; SQLite takes at most 10⁹ in one value
-_APPLICATION = int.from_bytes(b"Schu")
+#: An array, or a value of JSON.
+Stored = Any
 
 
-class Checkpoint:
-    """An open checkpoint, which no other run can open meanwhile."""
+class Checkpoint(Protocol):
+    """Named values that outlive a run."""
 
-    def __init__(self, database: sqlite3.Connection, name: str) -> None:
-        self._database, self.name = database, name
+    name: str
 
-    @property
-    def has_old_homotopy(self) -> bool:
-        """Whether it holds ends of the parameter homotopy of version 1."""
-        return bool(self.get(_OLD_HOMOTOPY))
-
-    def get(self, key: str) -> Any:
+    def get(self, key: str) -> Stored:
         """The value under a key, or None."""
-        row = self._database.execute("SELECT value, crc FROM entries WHERE key = ?", [key])
-        value, crc = row.fetchone() or (None, None)
-        if value is None:
-            return None
-        if not isinstance(value, bytes) or zlib.crc32(value) != crc:
-            raise InputError(f"the checkpoint {self.name} is damaged at {key}; delete it")
-        if value.startswith(b"\x93NUMPY"):
-            return np.load(io.BytesIO(value), allow_pickle=False)
-        stored = json.loads(value)
-        if not (isinstance(stored, dict) and "pieces" in stored):
-            return stored
-        whole, first = None, 0
-        for piece in (self.get(f"piece/{key}/{i}") for i in range(stored["pieces"])):
-            if piece is None:
-                raise InputError(f"the checkpoint {self.name} is damaged at {key}; delete it")
-            whole = np.empty(stored["shape"], piece.dtype) if whole is None else whole
-            whole[first : first + len(piece)] = piece
-            first += len(piece)
-        return whole
 
     def keys(self, prefix: str) -> list[str]:
         """The keys that begin so."""
-        query = "SELECT key FROM entries WHERE key >= ?1 AND key < ?1 || '~'"
-        return [key for (key,) in self._database.execute(query, [prefix])]
 
-    def update(self, entries: Mapping[str, Any], forget: Iterable[str] = ()) -> None:
+    def update(self, entries: Mapping[str, Stored], forget: Iterable[str] = ()) -> None:
         """Store some values and delete others: all of it, or after a crash none of it."""
-        rows = (
-            (key, data := _encoded(value), zlib.crc32(data))
-            for entry in entries.items()
-            for key, value in _in_pieces(*entry)
-        )
-        stale = "DELETE FROM entries WHERE key = ?1 OR (key > ?2 AND key < ?2 || '~')"
-        with self._database:
-            self._database.executemany(stale, ((k, f"piece/{k}/") for k in [*forget, *entries]))
-            self._database.executemany("REPLACE INTO entries VALUES (?, ?, ?)", rows)
 
-    def claim(self, identity: Mapping[str, Any]) -> None:
+    def claim(self, identity: Mapping[str, Stored]) -> None:
         """Refuse the checkpoint of another run; give a new one this run's identity."""
-        stored = self.get("identity")
-        if stored is None:
-            self.update({"identity": identity})
-            return
-        for name, value in identity.items():
-            if stored.get(name) != value:
-                digest = name in ("flags", "start")
-                detail = "" if digest else f" ({stored.get(name)} there, {shown(value)} here)"
-                raise InputError(
-                    f"the checkpoint {self.name} is of another run: they differ in the "
-                    f"{name}{detail}. Name a new file, or delete that one."
-                )
-        if self._database.execute("PRAGMA user_version").fetchone()[0] == 1:
-            self.update({_OLD_HOMOTOPY: True} if self.keys("flags ") else {})
-            self._database.execute(f"PRAGMA user_version = {VERSION}")
 
 
-@contextmanager
-def checkpoint_at(path: Any) -> Iterator[Checkpoint | None]:
-    """Open or create the checkpoint at a user's path, if there is one."""
-    if path is None:
-        yield None
-        return
-    name = file_name(path, "the checkpoint")
-    try:
-        # An absolute path cannot be taken for one of SQLite's special names.
-        with closing(sqlite3.connect(os.path.abspath(name), timeout=0.2)) as database:
-            _prepare(database, name)
-            yield Checkpoint(database, name)
-    except sqlite3.Error as error:
-        causes = {"SQLITE_BUSY": "another run is using it", "SQLITE_NOTADB": "it is another file"}
-        cause = causes.get(getattr(error, "sqlite_errorname", ""), error)
-        raise InputError(f"cannot use {name} as a checkpoint: {cause}") from None
-
-
-def _prepare(database: sqlite3.Connection, name: str) -> None:
-    if os.path.getsize(name) == 1:  # which SQLite takes for empty
-        raise InputError(f"cannot use {name} as a checkpoint: it is another file")
-    database.execute("PRAGMA locking_mode = EXCLUSIVE")
-    database.execute("PRAGMA synchronous = NORMAL")
-    with database:
-        database.execute("BEGIN EXCLUSIVE")
-        application, version, tables = (
-            database.execute(query).fetchone()[0]
-            for query in ("PRAGMA application_id", "PRAGMA user_version", "PRAGMA schema_version")
-        )
-        if not tables and not application:
-            database.execute(f"PRAGMA application_id = {_APPLICATION}")
-            database.execute(f"PRAGMA user_version = {VERSION}")
-            database.execute("CREATE TABLE entries (key TEXT PRIMARY KEY, value BLOB, crc INTEGER)")
-        elif application != _APPLICATION:
-            raise InputError(f"cannot use {name} as a checkpoint: it is another program's database")
-        elif version > VERSION:
-            raise InputError(
-                f"the checkpoint {name} has format version {version}, and this release reads up "
-                f"to {VERSION}; upgrade schubert"
-            )
-
-
-def _in_pieces(key: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if not isinstance(value, np.ndarray) or value.nbytes <= _PIECE:
-        yield key, value
-        return
-    pieces = np.array_split(value, -(-value.nbytes // _PIECE))
-    yield key, {"pieces": len(pieces), "shape": value.shape}
-    yield from ((f"piece/{key}/{i}", piece) for i, piece in enumerate(pieces))
-
-
-def _encoded(value: Any) -> bytes:
-    if not isinstance(value, np.ndarray):
-        return json.dumps(value).encode()
-    buffer = io.BytesIO()
-    np.save(buffer, value, allow_pickle=False)
-    return buffer.getvalue()
+#: A user's checkpoint, if there is one. It is opened only once the other options are checked.
+Unopened = AbstractContextManager[Checkpoint | None]

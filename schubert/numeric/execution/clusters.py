@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -12,18 +13,23 @@ from typing import Any
 from schubert.checks import shown
 from schubert.errors import InputError, SchubertError
 from schubert.numeric.execution.pools import (
+    Item,
     Pool,
+    Result,
     checked_workers,
     in_order,
     threads,
 )
 from schubert.numeric.execution.remote import release
 
-__all__ = ["Cluster", "pool_of"]
+__all__ = ["Client", "Cluster", "pool_of"]
+
+#: A `dask.distributed.Client`. Dask is an extra, and need not be there to name it.
+Client = Any
 
 
 @contextmanager
-def pool_of(workers: Any, client: Any) -> Iterator[Pool]:
+def pool_of(workers: object, client: Client | None) -> Iterator[Pool]:
     """The cluster of a user's client, or without one a user's number of threads."""
     count, cluster = checked_workers(workers), None if client is None else Cluster(client)
     with threads(count) as pool:
@@ -35,7 +41,7 @@ class Cluster:
 
     grain = 10_000
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Client) -> None:
         if not all(hasattr(client, name) for name in ("submit", "nthreads", "run", "status")):
             raise InputError(f"the client must be a dask.distributed.Client, not {shown(client)}")
         if client.status != "running":
@@ -45,16 +51,16 @@ class Cluster:
         for address, answer in client.run(self._send, on_error="ignore").items():
             _unwrapped(answer, f"the Dask worker at {address}")
 
-    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterable[Result]:
         """The results in order. A lone task is quicker done here than sent."""
         return self._results(function, items) if len(items) > 1 else map(function, items)
 
-    def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        from concurrent.futures import CancelledError
-
+    def _results(
+        self, function: Callable[[Item], Result], items: Sequence[Item]
+    ) -> Iterator[Result]:
         from distributed import KilledWorker
 
-        def submit(item: Any) -> Any:
+        def submit(item: Item) -> Future[tuple[str, bytes]]:
             # Inside a partial, the argument is spared Dask's search for nested tasks.
             task = partial(self._send, pickle.dumps((function, item)))
             return self._client.submit(task, key=f"schubert-{uuid.uuid4().hex}")

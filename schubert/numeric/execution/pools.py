@@ -1,34 +1,23 @@
-"""Spreading paths over threads, in chunks."""
+"""Pools, which run tasks in order, and the pool of threads."""
 
 from __future__ import annotations
 
-import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from itertools import chain
-from typing import Any, Protocol
-
-from threadpoolctl import ThreadpoolController
+from typing import Any, Protocol, TypeVar
 
 from schubert.checks import integer
 from schubert.machine import cores
-from schubert.numeric.tracking.paths import Bundle
+from schubert.numeric.execution.blas import single_threaded_blas
 
-__all__ = [
-    "ALONE",
-    "Lazy",
-    "Pool",
-    "checked_workers",
-    "chunks",
-    "in_order",
-    "pieces",
-    "single_threaded_blas",
-    "threads",
-]
+__all__ = ["ALONE", "Item", "Lazy", "Pool", "Result", "checked_workers", "in_order", "threads"]
+
+Key = TypeVar("Key")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Pool(Protocol):
@@ -37,7 +26,7 @@ class Pool(Protocol):
     workers: int
     grain: int  # the least work, in the units of `chunks`, that is worth sending
 
-    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterable[Result]:
         """The results of `function` on the items, as they become available."""
 
 
@@ -48,7 +37,7 @@ class _Threads:
         self.workers = workers
         self.executor = ThreadPoolExecutor(workers, "schubert")
 
-    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterable[Result]:
         if self.workers == 1 or len(items) < 2:
             return map(function, items)
         if len(items) > self.workers:
@@ -64,10 +53,10 @@ class _Threads:
 ALONE: Pool = _Threads(1)
 
 
-class Lazy(Sequence[Any]):
+class Lazy(Sequence[Item]):
     """Items that are made only when a pool is ready for them, so that few are held at once."""
 
-    def __init__(self, make: Callable[[Any], Any], keys: Sequence[Any]) -> None:
+    def __init__(self, make: Callable[[Key], Item], keys: Sequence[Key]) -> None:
         self._make, self._keys = make, keys
 
     def __len__(self) -> int:
@@ -77,9 +66,11 @@ class Lazy(Sequence[Any]):
         return self._make(self._keys[index])
 
 
-def in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) -> Iterator[Any]:
+def in_order(
+    submit: Callable[[Item], Future[Result]], items: Iterable[Item], ahead: int
+) -> Iterator[Result]:
     """The results of the futures that `submit` makes, of which at most `ahead` wait at a time."""
-    futures: deque[Any] = deque()
+    futures: deque[Future[Result]] = deque()
     try:
         for item in items:
             futures.append(submit(item))
@@ -92,7 +83,7 @@ def in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) -> 
             future.cancel()
 
 
-def checked_workers(workers: Any) -> int:
+def checked_workers(workers: object) -> int:
     """A user's number of workers; by default, the cores that this process may use."""
     if workers is not None:
         return min(integer(workers, "workers", least=1), 1024)
@@ -108,85 +99,3 @@ def threads(workers: int) -> Iterator[Pool]:
             yield pool
         finally:
             pool.executor.shutdown(cancel_futures=True)
-
-
-class _Blas:
-    """The limits on BLAS's threads that were in force before the first of the present holders."""
-
-    def __init__(self) -> None:
-        self.lock, self.holders = threading.Lock(), 0
-        self.original: dict[str, int] = {}
-
-    def hold(self) -> None:
-        with self.lock:
-            if not self.holders:
-                self.original = {c.filepath: c.num_threads for c in _controller().lib_controllers}
-            self.holders += 1
-            self.set(dict.fromkeys(self.original, 1))
-
-    def release(self) -> None:
-        # Some libraries have a limit for each thread, so every holder restores the original.
-        with self.lock:
-            self.holders = max(self.holders - 1, 0)
-            self.set(self.original)
-
-    def set(self, limits: dict[str, int]) -> None:
-        # threadpoolctl lets only one thread change OpenBLAS, until that thread leaves a `with`.
-        for library in _controller().lib_controllers:
-            library.set_num_threads(limits[library.filepath])
-        with _controller().limit():
-            pass
-
-    def after_fork(self) -> None:
-        self.lock = threading.Lock()
-        if self.holders:
-            self.holders = 1
-            self.release()
-
-
-_blas = _Blas()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_blas.after_fork)
-
-
-@contextmanager
-def single_threaded_blas() -> Iterator[None]:
-    """Keep BLAS to one thread, since ours use the cores."""
-    _blas.hold()
-    try:
-        yield
-    finally:
-        _blas.release()
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
-def chunks(bundles: Sequence[Bundle], pool: Pool) -> list[list[Bundle]]:
-    """The paths in order, in pieces that keep the workers busy and last well under a second."""
-    total = sum(len(bundle.planes) for bundle in bundles)
-    work = 20 + sum(column.count("*") for column in bundles[0].deformation.pattern.columns) ** 2
-    size = max(-(-total // pool.workers), pool.grain // work, 1)
-    if size > (longest := max(4, 100 * pool.grain // work)):
-        size = -(-total // (pool.workers * -(-size // longest)))
-    if size >= total:
-        return [list(bundles)]
-    result: list[list[Bundle]] = []
-    room = 0
-    for bundle in bundles:
-        planes = bundle.planes
-        while len(planes):
-            if room == 0:
-                result.append([])
-                room = size
-            result[-1].append(Bundle(bundle.deformation, planes[:room], bundle.t))
-            planes, room = planes[room:], room - len(result[-1][-1].planes)
-    return result
-
-
-def pieces(count: int, workers: int, longest: int) -> list[slice]:
-    """At least one piece of a range, and one for each worker if they are not then too short."""
-    size = min(max(-(-count // workers), longest // 16, 1), longest)
-    return [slice(first, first + size) for first in range(0, max(count, 1), size)]

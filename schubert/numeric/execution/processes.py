@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 from schubert.checks import limits
 from schubert.errors import SchubertError
-from schubert.numeric.execution.pools import single_threaded_blas
+from schubert.numeric.execution.blas import single_threaded_blas
+from schubert.numeric.execution.pools import Item, Result
 
 __all__ = ["old_objects_spared", "unordered", "with_limits"]
 
@@ -23,7 +23,9 @@ _START = 1.0  # about the seconds that a new process takes to import the package
 _owners: set[int] = set()
 
 
-def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) -> Iterator[Any]:
+def unordered(
+    task: Callable[[Item], Result], items: Sequence[Item], workers: int
+) -> Iterator[Result]:
     """The results, as they come, of a task that takes some hundredths of a second or more.
 
     This process is one of the workers. Others start only if there is time for them to help, get
@@ -33,8 +35,8 @@ def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) ->
     barred = multiprocessing.current_process().daemon or _owners - {os.getpid()}
     helpers = 0 if barred else workers - 1
     executor, remote, taken, quickest = None, with_limits(task), 0, math.inf
-    trials: list[Future[Any]] = []
-    futures: set[Future[Any]] = set()
+    trials: list[Future[Result]] = []
+    futures: set[Future[Result]] = set()
     try:
         while taken < len(items) or futures:
             if taken < len(items):
@@ -63,12 +65,12 @@ def unordered(task: Callable[[Any], Any], items: Sequence[Any], workers: int) ->
             executor.shutdown(kill_workers=True)
 
 
-def with_limits(task: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def with_limits(task: Callable[[Item], Result]) -> Callable[[Item], Result]:
     """The task, to run in another process under the limits of this one."""
     return partial(_run, task, {name: getattr(limits, name) for name in limits.__slots__})
 
 
-def _run(task: Callable[[Any], Any], sizes: dict[str, int], item: Any) -> Any:
+def _run(task: Callable[[Item], Result], sizes: dict[str, int], item: Item) -> Result:
     for name, size in sizes.items():
         if getattr(limits, name) != size:
             setattr(limits, name, size)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from schubert.checks import shown
 from schubert.errors import InputError
 
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
 __all__ = ["Progress", "Reporter", "reporting"]
 
-Progress = Callable[[int, int], Any]
+Progress = Callable[[int, int], object]
 
 
 class Reporter:
@@ -28,7 +31,7 @@ class Reporter:
             )
         self.done = self.total = 0
         self._progress, self._unit = progress, unit
-        self._bar: Any = None
+        self._bar: tqdm | None = None
 
     def advance(self, count: int) -> None:
         """So much more of the planned work is done."""
@@ -42,7 +45,7 @@ class Reporter:
             self._bar.update(self.done - self._bar.n)
 
     @contextmanager
-    def phase(self, name: str, total: int, unit: str) -> Iterator[Callable[[int], Any]]:
+    def phase(self, name: str, total: int, unit: str) -> Iterator[Callable[[int], object]]:
         """A function that takes each count of this phase's work as it is done."""
         if self._progress is not True:
             yield lambda _: self.advance(0)
@@ -68,7 +71,7 @@ def reporting(progress: Progress | bool | None, unit: str, total: int = 0) -> It
         reporter.close()
 
 
-def _bar(total: int, unit: str, **options: Any) -> Any:
+def _bar(total: int, unit: str, **options: object) -> tqdm:
     from tqdm import tqdm
 
     return tqdm(total=total, unit=f" {unit}", leave=False, smoothing=0.05, **options)

@@ -7,7 +7,7 @@ import pickle
 from functools import cache
 from pathlib import Path
 
-from schubert.numeric.execution.pools import single_threaded_blas
+from schubert.numeric.execution.blas import single_threaded_blas
 from schubert.version import VERSION
 
 __all__ = ["release", "run_task"]

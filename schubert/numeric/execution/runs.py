@@ -4,40 +4,43 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from math import comb
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
 from schubert.caching import cached_property
 from schubert.checks import checked_digits, limits, shown
-from schubert.combinatorics.problems import Problem, on_grassmannian
+from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.randomness import checked_seed, generator, generator_of_version_1
+from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.execution import pools
-from schubert.numeric.execution.checkpoints import Checkpoint, checkpoint_at
-from schubert.numeric.execution.clusters import pool_of
+from schubert.numeric.execution.checkpoints import Checkpoint, Unopened
+from schubert.numeric.execution.clusters import Client, pool_of
+from schubert.numeric.execution.pieces import chunks, slices
 from schubert.numeric.execution.progress import Progress, Reporter, reporting
-from schubert.numeric.simd.lanes import DOUBLE
-from schubert.numeric.tracking import compiled, rank_tracker
-from schubert.numeric.tracking.costs import laplace_terms
-from schubert.numeric.tracking.paths import (
-    ARRIVED,
-    Bundle,
-    Ends,
-    Engine,
-    Homotopy,
-    Tuning,
-    gathered,
-)
-from schubert.numeric.tracking.rank_homotopy import RankHomotopy
+from schubert.numeric.spaces.models import model_of
+from schubert.numeric.tracking.homotopy import Engine, Homotopy
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning, gathered
 
 if TYPE_CHECKING:
     from schubert.numeric.tracking.mpmath import MpmathEngine
 
-__all__ = ["Run", "in_doubles", "running"]
+__all__ = ["Options", "Run", "compiled", "running"]
+
+
+class Options(TypedDict, total=False):
+    """Those of a run, as a user gave them."""
+
+    seed: int | None
+    engine: str
+    workers: int | None
+    progress: Progress | bool | None
+    precision: int | None
+    client: Client | None
 
 
 @dataclass
@@ -64,25 +67,16 @@ class Run:
 
     def rng(self, purpose: str, *keys: int) -> np.random.Generator:
         """Randomness that depends on the seed and its purpose, and not on what ran before."""
-        return (generator_of_version_1 if self.is_old else generator)(self.seed, purpose, *keys)
-
-    @cached_property
-    def is_old(self) -> bool:
-        """Whether it goes on with a parameter homotopy that was begun in format version 1."""
-        return bool(self.checkpoint and self.checkpoint.has_old_homotopy)
+        return generator(self.seed, purpose, *keys)
 
     def track(
-        self,
-        conditions: Any,
-        bundles: Sequence[Bundle],
-        tuning: Tuning,
-        planned: bool = False,
+        self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, planned: bool = False
     ) -> Ends:
         """Run the engine over the pool. Only `planned` paths that arrive count as progress."""
-        if conditions.exact and not self.precision:  # a cluster should not get the exact flags
-            conditions = replace(conditions, exact=None)
-        task = partial(_track, self.engine, conditions, tuning)
-        parts = self.pool.map(task, pools.chunks(bundles, self.pool))
+        if self.engine is compiled:  # in this thread, where Ctrl-C can stop the wait
+            homotopy.load()
+        task = partial(_track, self.engine, homotopy, tuning)
+        parts = self.pool.map(task, chunks(bundles, homotopy.plan.dimension, self.pool))
         total = sum(len(bundle.planes) for bundle in bundles)
         ends = gathered(self._reported(parts) if planned else parts, total)
         self.count(ends)
@@ -95,13 +89,13 @@ class Run:
         return np.concatenate(list(self.mapped("checking", task, planes)))
 
     def mapped(
-        self, phase: str, task: Callable[[np.ndarray], Any], planes: np.ndarray
-    ) -> Iterator[Any]:
+        self, phase: str, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray
+    ) -> Iterator[np.ndarray]:
         """The results of a quick task on consecutive pieces of the planes, over the pool."""
         if len(planes) <= 256:
             yield task(planes)
             return
-        pieces = [planes[piece] for piece in pools.pieces(len(planes), 1, 4096)]
+        pieces = [planes[piece] for piece in slices(len(planes), 1, 4096)]
         with self.progress.phase(phase, len(planes), "solutions") as advance:
             for piece, result in zip(pieces, self.pool.map(task, pieces)):
                 advance(len(piece))
@@ -120,66 +114,63 @@ class Run:
             yield part
 
 
-def in_doubles(conditions: Any, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-    """The compiled engine of any space."""
-    if isinstance(conditions, RankHomotopy):
-        return conditions.track(bundles, tuning)
-    return compiled.track(conditions, bundles, tuning)
+def compiled(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+    """The compiled engine: each homotopy's own kernel, in doubles."""
+    return homotopy.track(bundles, tuning)
 
 
-def _track(engine: Engine, conditions: Homotopy, tuning: Tuning, bundles: list[Bundle]) -> Ends:
-    return engine(conditions, bundles, tuning)
+def _track(engine: Engine, homotopy: Homotopy, tuning: Tuning, bundles: list[Bundle]) -> Ends:
+    return engine(homotopy, bundles, tuning)
 
 
 @contextmanager
 def running(
     problem: Problem,
-    seed: Any = None,
+    seed: int | None = None,
     engine: str = "compiled",
-    workers: Any = None,
+    workers: int | None = None,
     progress: Progress | bool | None = None,
-    precision: Any = None,
-    checkpoint: Any = None,
-    client: Any = None,
-    subject: Callable[[], Mapping[str, Any]] = dict,
+    precision: int | None = None,
+    checkpoint: Unopened | None = None,
+    client: Client | None = None,
+    subject: Callable[[], Mapping[str, object]] = dict,
 ) -> Iterator[Run]:
     """A run with a user's options, checked. `subject` says what else a checkpoint must match."""
-    k, n, is_grassmannian = problem.k, problem.n, problem.space.name == "Gr"
     seed = None if seed is None else checked_seed(seed)
     workers = pools.checked_workers(workers)
     if not (isinstance(engine, str) and engine in ("compiled", "symbolic")):
         raise InputError(f'the engine must be "compiled" or "symbolic", not {shown(engine)}')
     precision = None if precision is None else checked_digits(precision, "the precision")
     if engine == "symbolic":
-        on_grassmannian(problem, "the symbolic engine")
+        _refuse_long_minors(problem)
     if precision or engine == "symbolic":
-        what = f"the minors of Gr({k},{n}) have {{}} terms"
-        terms = laplace_terms(k, n) if is_grassmannian else 0
-        limits.enforce("expansion", terms, what, "The compiled engine needs none. ")
         workers = 1  # Python code gains nothing from threads, and they would delay Ctrl-C
     if precision and client is not None:
         raise InputError("a solve with a precision runs on this machine; leave out the cluster")
     with (
         reporting(progress, "paths") as reporter,
         pool_of(workers, client) as pool,
-        checkpoint_at(checkpoint) as store,
+        checkpoint or nullcontext() as store,
     ):
         if store and seed is None:
             seed = (store.get("identity") or {}).get("seed")
         seed = checked_seed(seed)
         if store:
-            identity = {
-                "problem": f"{problem}" + f" in Gr({k},{n})" * is_grassmannian,
-                "seed": seed,
-                "engine": engine,
-            }
-            store.claim(identity | {"precision": precision, **subject()})
-        yield Run(
-            seed, _engine(engine, precision, is_grassmannian), pool, precision, reporter, store
-        )
+            name = f"{problem}" + f" in {problem.space}" * problem.space.goes_without_saying
+            identity = {"problem": name, "seed": seed, "engine": engine, "precision": precision}
+            store.claim({**identity, **subject()})
+        yield Run(seed, _engine(engine, precision), pool, precision, reporter, store)
 
 
-def _engine(name: str, precision: int | None, is_grassmannian: bool) -> Engine:
+def _refuse_long_minors(problem: Problem) -> None:
+    model = model_of(problem.space)
+    k, n = len(model.active), model.shape[0]
+    terms = k * sum(j * comb(n, j) for j in range(k + 1))
+    what = f"the minors of {problem.space} have {{}} terms"
+    limits.enforce("expansion", terms, what, "The compiled engine needs none. ")
+
+
+def _engine(name: str, precision: int | None) -> Engine:
     if precision:
         from schubert.numeric.tracking.mpmath import MpmathEngine
 
@@ -188,5 +179,4 @@ def _engine(name: str, precision: int | None, is_grassmannian: bool) -> Engine:
         from schubert.numeric.tracking import symbolic
 
         return symbolic.track
-    (compiled.kernel if is_grassmannian else rank_tracker.kernels[DOUBLE]).load()
-    return in_doubles
+    return compiled

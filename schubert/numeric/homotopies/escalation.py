@@ -8,42 +8,42 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from schubert.checks import limits
-from schubert.numeric.execution import pools
+from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.resuming import track_in_slices
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.planes import coincidences, outside
-from schubert.numeric.tracking import charts, double_double
+from schubert.numeric.tracking.columns import modulus2
+from schubert.numeric.tracking.homotopy import FineTracker, Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
+    DOUBTFUL,
     FAILED,
+    HOPELESS,
     LEFT_CHART,
     Bundle,
     Ends,
-    Homotopy,
     Tuning,
     offsets_of,
 )
-from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
 __all__ = ["collisions", "distance", "track_reliably"]
 
 _HAND_BACKS = 4
 _NEAR_THE_END = 0.999
-_COSTLY = 5_000  # from so many operations on, generic paths in mpmath cost more than a compilation
+_LARGE = 15  # from this dimension on, generic paths in mpmath cost more than a compilation
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
 
 
 def track_reliably(
     run: Run,
-    conditions: Homotopy,
+    homotopy: Homotopy,
     groups: Sequence[Sequence[Bundle]],
     tuning: Tuning,
     planned: bool = True,
@@ -58,17 +58,17 @@ def track_reliably(
     sizes = [sum([len(bundle.planes) for bundle in group]) for group in groups]
     labels = np.arange(len(groups)).repeat(sizes)
     if name is None:
-        ends = run.track(conditions, bundles, tuning, planned)
+        ends = run.track(homotopy, bundles, tuning, planned)
     else:
-        ends = track_in_slices(run, name, conditions, bundles[0], tuning, planned)
+        ends = track_in_slices(run, name, homotopy, bundles[0], tuning, planned)
     owed = len(labels) - np.count_nonzero(ends.paths["status"] == ARRIVED)
     if not owed and (
-        max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, conditions.cuts))
+        max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, homotopy.plan.model.cuts))
     ):
         return ends, labels[:0]
-    suspects = _suspects(ends, labels, conditions.cuts)
+    suspects = _suspects(ends, labels, homotopy.plan.model.cuts)
     if len(suspects):
-        suspects = _Retries(run, conditions, bundles, ends, tuning).escalate(suspects, labels)
+        suspects = _Retries(run, homotopy, bundles, ends, tuning).escalate(suspects, labels)
     if planned and owed:
         run.progress.advance(int(owed))
     return ends, suspects
@@ -85,7 +85,7 @@ def collisions(ends: Ends, cuts: tuple[int, ...], labels: np.ndarray | None = No
 
 def distance(a: np.ndarray, b: np.ndarray, cuts: tuple[int, ...]) -> float:
     """The distance between orthonormal planes, in their own kind of number."""
-    return sum(map(charts.modulus2, outside(a, b, cuts).flat)) ** 0.5
+    return sum(map(modulus2, outside(a, b, cuts).flat)) ** 0.5
 
 
 def _parted(ends: Ends, i: int, j: int, cuts: tuple[int, ...]) -> bool:
@@ -110,19 +110,19 @@ class _Retries:
     def __init__(
         self,
         run: Run,
-        conditions: Homotopy,
+        homotopy: Homotopy,
         bundles: Sequence[Bundle],
         ends: Ends,
         tuning: Tuning,
     ) -> None:
-        self.run, self.conditions, self.ends, self.tuning = run, conditions, ends, tuning
+        self.run, self.homotopy, self.ends, self.tuning = run, homotopy, ends, tuning
         self.bundles, self.offsets = bundles, offsets_of(bundles)
         self.singular = np.zeros(len(ends.paths), bool)  # as far as double-doubles can tell
         self.counted: dict[str, set[int]] = defaultdict(set)
 
     def escalate(self, suspects: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """Each path goes through the stages on its own: a new end may show that another jumped."""
-        stages, generic = np.zeros(len(labels), np.int8), self.conditions.exact is None
+        stages, generic = np.zeros(len(labels), np.int8), self.homotopy.target is None
         plan = [
             self._finish_in_double_doubles,
             partial(self._in_doubles, 2.0),
@@ -139,7 +139,7 @@ class _Retries:
             chosen = suspects[stages[suspects] == stage]
             stages[chosen] += 1
             if plan[stage](chosen):
-                suspects = _suspects(self.ends, labels, self.conditions.cuts)
+                suspects = _suspects(self.ends, labels, self.homotopy.plan.model.cuts)
         for name, counted in self.counted.items():
             self.run.tally[name] += len(counted)
         return suspects
@@ -149,7 +149,7 @@ class _Retries:
         which = bisect(self.offsets, index) - 1
         bundle, at, path = self.bundles[which], index - self.offsets[which], self.ends.paths[index]
         if resume and path["status"] == FAILED and 0 < path["t"] < 1:
-            return Bundle(bundle.deformation, self.ends.planes[[index]], float(path["t"]))
+            return bundle._replace(planes=self.ends.planes[[index]], t=float(path["t"]))
         return bundle._replace(planes=bundle.planes[at : at + 1])
 
     def _in_doubles(self, care: float, chosen: np.ndarray) -> bool:
@@ -158,7 +158,7 @@ class _Retries:
         if self.run.precision or not len(chosen):
             return False
         self.counted["retried"].update(chosen.tolist())
-        again = self.run.track(self.conditions, [self._start(i) for i in chosen], tuning)
+        again = self.run.track(self.homotopy, [self._start(i) for i in chosen], tuning)
         self.ends.planes[chosen], self.ends.paths[chosen] = again.planes, again.paths
         for index in self.ends.precise.keys() & chosen.tolist():
             del self.ends.precise[index]
@@ -171,16 +171,16 @@ class _Retries:
         return self._in_double_doubles(1.0, chosen[ill], resume=True)
 
     def _in_double_doubles(self, care: float, chosen: np.ndarray, resume: bool = False) -> bool:
-        run, conditions = self.run, self.conditions
+        run, homotopy = self.run, self.homotopy
         chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
         spent = run.wasted["double-doubles"] > limits.effort
         if run.precision or spent or not len(chosen):
             return False
-        if (tracker := _in_double_doubles(conditions)) is None:
+        if homotopy.target is None and homotopy.plan.model.dimension < _LARGE:
             return False
         starts = [self._start(i, resume) for i in chosen]
-        tasks = [starts[piece] for piece in pools.pieces(len(starts), run.pool.workers, 64)]
-        track, first = partial(tracker, tuning=tuning), 0
+        tasks = [starts[piece] for piece in slices(len(starts), run.pool.workers, 64)]
+        track, first = partial(_track_finely, homotopy.in_double_doubles(), tuning), 0
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
             for again, digits in run.pool.map(track, tasks):
                 for place, index in enumerate(chosen[first : first + len(digits)].tolist()):
@@ -196,16 +196,16 @@ class _Retries:
     def _take(self, index: int, plane: np.ndarray, path: np.void, digits: Balls) -> None:
         """Keep an end in double-doubles if it is regular; else the point that doubles left."""
         ends, precise = self.ends, None
-        exact, doubtful = self.conditions.exact, path["conditioning"] > double_double.DOUBTFUL
-        if path["status"] == ARRIVED and exact and doubtful:
-            precise = exact.confirmed(digits, path["conditioning"])
+        target, doubtful = self.homotopy.target, path["conditioning"] > DOUBTFUL
+        if path["status"] == ARRIVED and target and doubtful:
+            precise = target.confirmed(digits, path["conditioning"])
             self.singular[index] = precise is None
         elif path["status"] != ARRIVED:
             # On the way no path is singular: that one has jumped to a matrix that is no solution.
-            hopeless = path["conditioning"] > double_double.HOPELESS
+            hopeless = path["conditioning"] > HOPELESS
             self.singular[index] = hopeless and path["t"] > _NEAR_THE_END
         if self.singular[index] or path["status"] != ARRIVED:
-            cost = int(path["evaluations"]) * self.conditions.operations // _CHEAPER
+            cost = int(path["evaluations"]) * self.homotopy.operations // _CHEAPER
             self.run.wasted["double-doubles"] += cost
         else:
             ends.planes[index], ends.paths[index] = plane if precise is None else precise, path
@@ -215,10 +215,8 @@ class _Retries:
     def _in_mpmath(self, care: float, chosen: np.ndarray, resume: bool) -> bool:
         tuning = self.tuning.careful(care)
         run, ends = self.run, self.ends
-        if not self.conditions.fits_mpmath:
-            return False
         # Generic flags are not degenerate, but hard paths come in proportion to all paths.
-        generic = self.conditions.exact is None
+        generic = self.homotopy.target is None
         effort = limits.effort * (1 + generic * run.tally["paths"] // 500_000)
         with run.progress.phase("in mpmath", len(chosen), "paths") as advance:
             # Those that came furthest are the likeliest to be regular, should the effort run out.
@@ -227,9 +225,9 @@ class _Retries:
                     break
                 self.counted["multiprecision"].update([] if run.precision else [index])
                 start = self._start(index, resume)
-                end, evaluations = _alternate(run, self.conditions, start, tuning, start.t > 0)
+                end, evaluations = _alternate(run, self.homotopy, start, tuning, start.t > 0)
                 if end.paths["status"][0] != ARRIVED:
-                    run.wasted["mpmath"] += evaluations * self.conditions.operations
+                    run.wasted["mpmath"] += evaluations * self.homotopy.operations
                 ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
                 ends.precise.pop(index, None)
                 ends.precise.update({index: end.precise[0]} if end.precise else {})
@@ -237,32 +235,27 @@ class _Retries:
         return True
 
 
-def _in_double_doubles(conditions: Any) -> Callable[..., tuple[Ends, Balls]] | None:
-    """The tracker, as a function of bundles and a tuning that can be sent to a cluster."""
-    if isinstance(conditions, RankHomotopy):
-        return conditions.in_double_doubles() if conditions.exact else None
-    if conditions.exact is None:
-        costly = conditions.operations > _COSTLY
-        return partial(double_double.track_generic, conditions) if costly else None
-    forms = None if conditions.forms is None else conditions.forms[0]
-    return partial(double_double.track, conditions.exact.system(2, (conditions.inverses, forms)))
+def _track_finely(
+    tracker: FineTracker, tuning: Tuning, bundles: list[Bundle]
+) -> tuple[Ends, Balls]:
+    return tracker(bundles, tuning)
 
 
 def _alternate(
-    run: Run, conditions: Any, bundle: Bundle, tuning: Tuning, hand_back: bool
+    run: Run, homotopy: Homotopy, bundle: Bundle, tuning: Tuning, hand_back: bool
 ) -> tuple[Ends, int]:
     """Track in mpmath, and in doubles wherever they can; also count the mpmath evaluations."""
     evaluations, turns = 0, _HAND_BACKS if hand_back and not run.precision else 0
     while True:
-        end = run.mpmath(conditions, [bundle], tuning, hand_back=turns > 0)
+        end = run.mpmath(homotopy, [bundle], tuning, hand_back=turns > 0)
         run.count(end)
         evaluations += int(end.paths["evaluations"][0])
         if end.paths["status"][0] != LEFT_CHART:
             return end, evaluations
-        bundle = Bundle(bundle.deformation, end.planes, float(end.paths["t"][0]))
-        end = run.track(conditions, [bundle], tuning)
+        bundle = bundle._replace(planes=end.planes, t=float(end.paths["t"][0]))
+        end = run.track(homotopy, [bundle], tuning)
         if end.paths["status"][0] == ARRIVED:
             return end, evaluations
         if end.paths["t"][0] > bundle.t:
-            bundle = Bundle(bundle.deformation, end.planes, float(end.paths["t"][0]))
+            bundle = bundle._replace(planes=end.planes, t=float(end.paths["t"][0]))
         turns -= 1

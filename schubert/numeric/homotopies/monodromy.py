@@ -8,23 +8,23 @@ A lost path costs nothing.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.parameter import Start
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import fingerprints
 from schubert.numeric.spaces.plans import Plan, plan_of
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
-from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
-__all__ = ["PHASE", "TUNING", "Found", "edge", "random_frames", "solve_by_monodromy"]
+__all__ = ["PHASE", "TUNING", "edge", "random_frames", "solve_by_monodromy"]
 
 TUNING = Tuning(coordinates=30.0, conditioning=1e7, evaluations=600)
 _SAME = 1e-6  # ends are accurate to about 1e-9, and generic solutions much further apart than this
@@ -35,37 +35,30 @@ _OVERHEAD = 24  # the cost of a wave, in paths
 _WAVE = 16_384
 
 
-class Found(NamedTuple):
-    """Generic flags, and distinct solutions for them."""
-
-    frames: Frames
-    planes: np.ndarray
-
-
 def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = None) -> Frames:
     """Generic flags; on curves, at the points of some others."""
     frames = plan.model.random_frames(rng, plan.conditions)
     return frames if like is None else frames._replace(points=like.points)
 
 
-def edge(plan: Plan, start: Frames, end: Frames, angles: np.ndarray) -> RankHomotopy:
+def edge(plan: Plan, start: Frames, end: Frames, angles: np.ndarray) -> MovingFlags:
     """The way between generic flags."""
-    route = plan.model.route(plan.blocks, start, end)
-    assert route is not None
-    return RankHomotopy(plan, end, route, np.exp(1j * angles))
+    homotopy = MovingFlags.between(plan, start, end, np.exp(1j * angles))
+    assert homotopy is not None
+    return homotopy
 
 
 def solve_by_monodromy(
     run: Run, problem: Problem, series: int = 0, home: Frames | None = None
-) -> Found:
+) -> Start:
     """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
     plan = plan_of(model_of(problem.space), problem.conditions)
-    search = _Search(run, plan, problem.count(), f"monodromy {series}", home)
+    search = _Monodromy(run, plan, problem.count(), f"monodromy {series}", home)
     run.progress.total += problem.count()
     search.finish()
     run.progress.total -= problem.count() - search.reported
     best = max(search.pair, key=lambda vertex: vertex.count)
-    return Found(best.frames, best.planes[: best.count])
+    return Start(best.frames, best.planes[: best.count])
 
 
 @dataclass
@@ -77,7 +70,7 @@ class _Vertex:
     count: int = 0
 
 
-class _Search:
+class _Monodromy:
     """Two instances, and for each edge and each end, which solutions have gone over it."""
 
     def __init__(self, run: Run, plan: Plan, total: int, name: str, home: Frames | None) -> None:
@@ -95,7 +88,7 @@ class _Search:
         else:
             first = self._vertex(0, home)
             self.pair = [first, self._vertex(1, first.frames)]
-        self._homotopies: dict[tuple[int, int], RankHomotopy] = {}
+        self._homotopies: dict[tuple[int, int], MovingFlags] = {}
 
     def finish(self) -> None:
         """Go on until the count is reached, or the instances run out."""
@@ -139,7 +132,7 @@ class _Search:
         plane, rows = self.plan.model.start_pair(rng, self.plan.conditions, first.frames.points)
         angles = rng.uniform(-1, 1, len(rows))
         homotopy = edge(self.plan, first.frames._replace(rows=rows), first.frames, angles)
-        ends = self.run.track(homotopy, [Bundle(homotopy.family, plane[None])], TUNING.careful(1.5))
+        ends = self.run.track(homotopy, [Bundle(plane[None])], TUNING.careful(1.5))
         self.run.tally["paths"] += 1
         self._record(first, ends.planes[ends.paths["status"] == ARRIVED])
 
@@ -170,7 +163,7 @@ class _Search:
         here, there = self.pair[side], self.pair[1 - side]
         chosen = np.flatnonzero(~self.done[number, side, : here.count])[:_WAVE]
         homotopy = self._homotopy(number, side)
-        ends = self.run.track(homotopy, [Bundle(homotopy.family, here.planes[chosen])], TUNING)
+        ends = self.run.track(homotopy, [Bundle(here.planes[chosen])], TUNING)
         self.run.tally["paths"] += len(chosen)
         planes = ends.planes[ends.paths["status"] == ARRIVED]
         keys = fingerprints(planes, cuts)
@@ -184,13 +177,13 @@ class _Search:
         self._record(there, planes[new])
         return True
 
-    def _homotopy(self, number: int, side: int) -> RankHomotopy:
+    def _homotopy(self, number: int, side: int) -> MovingFlags:
         if (number, side) not in self._homotopies:
             rng = self.run.rng(f"{self.name} edge", self.pair[1].number, number)
             angles = rng.uniform(-PHASE, PHASE, len(self.plan.conditions))
             start, end = self.pair[1].frames, self.pair[0].frames
             way = edge(self.plan, start, end, angles)
-            self._homotopies[number, side] = way if side else replace(way, back_to=start)
+            self._homotopies[number, side] = way if side else way.backwards()
         return self._homotopies[number, side]
 
     def _record(self, vertex: _Vertex, planes: np.ndarray) -> None:

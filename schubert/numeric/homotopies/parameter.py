@@ -2,101 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from schubert.caching import cached_property
 from schubert.checks import limits
-from schubert.combinatorics.classes.brackets import Bracket, corners
-from schubert.combinatorics.problems import Problem
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
-from schubert.numeric.instances.balanced import Balanced
-from schubert.numeric.instances.forms import hypersurfaces, minors_for
-from schubert.numeric.spaces.embeddings import forms_of
+from schubert.numeric.instances.forms import of_hypersurfaces
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.spaces.model import Frames
-from schubert.numeric.spaces.planes import OFF, fingerprints, nearest_basis
-from schubert.numeric.spaces.targets import RankTarget
+from schubert.numeric.spaces.planes import OFF, fingerprints
+from schubert.numeric.tracking.homotopy import Homotopy
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     FAILED,
     SINGULAR,
     Bundle,
-    Conditions,
     Ends,
-    Homotopy,
     Tuning,
     gathered,
 )
-from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
-__all__ = ["RANK_TUNING", "Limit", "Outcome", "RankStart", "Start", "continue_to", "merged"]
+__all__ = ["TUNING", "Limit", "Outcome", "Start", "continue_to", "merged"]
 
 _GAMMAS = 2
 #: Flags may be degenerate, so doubles must leave a doubtful endpoint to more digits.
-_TUNING = Tuning(conditioning=1e6, shortest_step=1e-12)
-RANK_TUNING = _TUNING._replace(coordinates=30.0)
+TUNING = Tuning(conditioning=1e6, shortest_step=1e-12, coordinates=30.0)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Start:
-    """Unitary inverses of flags, and all the solutions for those flags."""
+    """Flags in doubles, and their solutions.
 
-    problem: Problem
-    inverses: np.ndarray
-    planes: np.ndarray
-
-    @cached_property
-    def forms(self) -> np.ndarray:
-        """Orthonormal forms for the hypersurface conditions."""
-        return np.linalg.qr(minors_for(self.problem).forms(self.inverses).T)[0].T
-
-    def homotopies(self, run: Run, target: Balanced) -> Callable[[np.ndarray, int], Homotopy]:
-        """The way to a target, as a function of each condition's γ and of the attempt."""
-        problem = self.problem
-        inverses = _aligned(problem.conditions, self.inverses, target.inverses)
-        forms = None if run.is_old else target.forms
-        first = None if forms is None else nearest_basis(self.forms, forms)
-
-        def homotopy(gammas: np.ndarray, attempt: int) -> Conditions:
-            both = None if first is None else (first * gammas[hypersurfaces(problem), None], forms)
-            turned = inverses * gammas[:, None, None]
-            return Conditions(problem.conditions, turned, target.inverses, both, target, attempt)  # type: ignore[arg-type]
-
-        return homotopy
-
-
-class RankStart(NamedTuple):
-    """The same on the other spaces. Any `forms` are those of its hypersurfaces."""
+    The `forms` of its hypersurfaces may be given, if doubles could not make them from the flags.
+    """
 
     frames: Frames
     planes: np.ndarray
     forms: np.ndarray | None = None
 
-    def homotopies(self, run: Run, target: RankTarget) -> Callable[..., Homotopy] | None:
-        """See `Start`; None if there is no way of the usual kind."""
-        exact, forms, first = target.exact, target.linear_forms, self.forms
-        plan, kept = exact.linear.plan, np.isin(exact.used, exact.linear.used)
-        start, end = (Frames(*(x[kept] for x in each)) for each in (self.frames, target.frames))
-        if (route := plan.model.route(plan.blocks, start, end)) is None:
-            return None
-        trivial = [i for i, w in enumerate(target.instance.problem.conditions) if not w.codimension]
-        if forms is not None and first is None:
-            rows = self.frames.rows[~kept]
-            first = np.linalg.qr(forms_of(plan.model, rows, rows).T)[0].T
-
-        def homotopy(gammas: np.ndarray, attempt: int) -> RankHomotopy:
-            both, turns = None, np.delete(gammas, [*exact.linear.used, *trivial])
-            if forms is not None and first is not None:
-                both = nearest_basis(first, forms) * turns[:, None], forms
-            return RankHomotopy(plan, end, route, gammas[exact.linear.used], both, target, attempt)
-
-        return homotopy
+    def homotopy(self, target: Target, linear: bool, gammas: np.ndarray) -> MovingFlags | None:
+        """The way to a target, with or without `linear` forms, if the space knows one."""
+        plan = target.plan(linear)
+        if linear and self.forms is None:
+            self.forms = of_hypersurfaces(plan).orthonormal(plan.model.evaluated(self.frames))
+        way = MovingFlags.between(plan, self.frames, target.rounded, gammas)
+        return way and way.towards(target, self.forms if linear else None, gammas)
 
 
 class Limit(NamedTuple):
@@ -115,15 +70,13 @@ class Outcome(NamedTuple):
     lost: int  # paths whose end is unknown
 
 
-def continue_to(run: Run, start: Start | RankStart, target: Any, series: int = 0) -> Outcome | None:
+def continue_to(run: Run, start: Start, target: Target, series: int = 0) -> Outcome | None:
     """Move a full set of solutions to other flags, if there is a way.
 
     While paths are lost, all of them run again with another γ.
     """
-    problem, planes = target.instance.problem, start.planes
-    used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
-    if (homotopy := start.homotopies(run, target)) is None:
-        return None
+    problem, planes, used = target.instance.problem, start.planes, target.used
+    linear = bool(kept(run, "linear", np.array(target.is_linear)) and target.forms_in_balls(1))
     best: Outcome | None = None
     for attempt in range(1 + _GAMMAS):
         rng, name = run.rng("flag gamma", series, attempt), f"flags {series}.{attempt}"
@@ -131,9 +84,11 @@ def continue_to(run: Run, start: Start | RankStart, target: Any, series: int = 0
         angles = np.zeros(len(problem.conditions))
         angles[used] = rng.uniform(0.2, 0.5, len(used)) * rng.choice([-1, 1], len(used))
         gammas = np.exp(1j * kept(run, f"{name}/angles", angles * (1 + 2 * attempt)))
-        outcome = _attempt(run, homotopy(gammas, attempt), planes, name)
+        if (homotopy := start.homotopy(target, linear, gammas[used])) is None:
+            return None
+        outcome = _attempt(run, replace(homotopy, attempt=attempt), planes, name)
         run.tally["new_gamma"] += len(planes) if attempt else 0
-        best = outcome if best is None else merged(best, outcome, target.geometry.cuts)
+        best = outcome if best is None else merged(best, outcome, target.model.cuts)
         if not best.lost or run.wasted["mpmath"] > limits.effort:
             break
     return best
@@ -149,29 +104,16 @@ def merged(first: Outcome, second: Outcome, cuts: tuple[int, ...]) -> Outcome:
     return Outcome(regular, better.singular, lost) if lost >= 0 else better
 
 
-def _aligned(brackets: Sequence[Bracket], starts: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """The same subspaces, in the bases nearest to the targets', so that they go the short way."""
-    result = starts.copy()
-    for omega in dict.fromkeys(brackets):
-        alike = [i for i, other in enumerate(brackets) if other == omega]
-        for low, high in pairwise(sorted([*(entry for _, entry in corners(omega)), omega.n])):
-            result[alike, low:high] = nearest_basis(
-                starts[alike, low:high], targets[alike, low:high]
-            )
-    return result
-
-
-def _attempt(run: Run, conditions: Homotopy, planes: np.ndarray, name: str) -> Outcome:
-    groups = [[Bundle(conditions.family, planes)]]
-    tuning = _TUNING if isinstance(conditions, Conditions) else RANK_TUNING
-    ends, _ = track_reliably(run, conditions, groups, tuning, conditions.attempt == 0, name)
+def _attempt(run: Run, homotopy: Homotopy, planes: np.ndarray, name: str) -> Outcome:
+    groups, cuts = [[Bundle(planes)]], homotopy.plan.model.cuts
+    ends, _ = track_reliably(run, homotopy, groups, TUNING, homotopy.attempt == 0, name)
     if run.checkpoint:  # which may hold ends that another machine balanced otherwise
-        wrong = run.residuals(conditions.residuals, ends.planes) > OFF
+        wrong = run.residuals(homotopy.residuals, ends.planes) > OFF
         ends.paths["status"][wrong] = FAILED
-    regular = _distinct(ends, conditions.cuts)
-    clusters = _clusters(ends, conditions.resolution, conditions.cuts) if ends.precise else []
+    regular = _distinct(ends, cuts)
+    clusters = _clusters(ends, homotopy.resolution, cuts) if ends.precise else []
     lost = len(planes) - len(regular.paths) - sum(map(len, clusters))
-    return Outcome(regular, _diagnosed(conditions, clusters, lost), lost)
+    return Outcome(regular, _diagnosed(homotopy, clusters, lost), lost)
 
 
 def _distinct(ends: Ends, cuts: tuple[int, ...]) -> Ends:
@@ -200,9 +142,9 @@ def _clusters(ends: Ends, resolution: int, cuts: tuple[int, ...]) -> list[list[n
     return [[ends.precise[i] for i in cluster] for cluster in clusters]
 
 
-def _diagnosed(conditions: Any, clusters: list[list[np.ndarray]], lost: int) -> list[Limit]:
+def _diagnosed(homotopy: Homotopy, clusters: list[list[np.ndarray]], lost: int) -> list[Limit]:
     if not clusters:
         return []
     from schubert.numeric.homotopies.singularities import diagnose
 
-    return [Limit(c[0], len(c), diagnose(conditions, c[0], len(c), lost)) for c in clusters]
+    return [Limit(c[0], len(c), diagnose(homotopy, c[0], len(c), lost)) for c in clusters]

@@ -11,20 +11,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations, combinations_with_replacement
 from math import comb
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.classes.brackets import corners
 from schubert.combinatorics.minors.laplace import maximal_minors
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
+from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.arithmetic.series import Series
-from schubert.numeric.spaces.planes import Rank
-from schubert.numeric.tracking import charts
-from schubert.numeric.tracking.paths import Conditions
-from schubert.numeric.tracking.rank_coordinates import RankCoordinates
-from schubert.numeric.tracking.rank_homotopy import RankHomotopy
+from schubert.numeric.tracking.columns import modulus2
+from schubert.numeric.tracking.homotopy import Homotopy
 
 __all__ = ["MULTIPLE", "NOT_ISOLATED", "UNRESOLVED", "diagnose"]
 
@@ -34,14 +30,12 @@ _MONOMIALS = 70  # the largest dual space problem that is worth its time
 _REACH = 0.01
 
 
-def diagnose(
-    conditions: Conditions | RankHomotopy, plane: np.ndarray, paths: int, unaccounted: int
-) -> str:
+def diagnose(homotopy: Homotopy, plane: np.ndarray, paths: int, unaccounted: int) -> str:
     """The kind of a limit of so many `paths`, given that `unaccounted` others might end there.
 
-    The plane is accurate to half the digits of the conditions' resolution.
+    The plane is accurate to half the digits of the homotopy's resolution.
     """
-    germ = _Germ(conditions, plane)
+    germ = _Germ(homotopy, plane)
     corank = len(germ.free)
     if corank == 0:
         return UNRESOLVED
@@ -58,62 +52,32 @@ def diagnose(
     return UNRESOLVED
 
 
-class _Local(NamedTuple):
-    """A point's matrix in a chart, and the conditions near it."""
-
-    centre: np.ndarray
-    places: list[list[tuple[int, int, int]]]  # for each variable, its rows, columns and signs
-    ranks: list[Rank]
-    determinants: Any = ()  # as in a `Plan`
-    forms: Any = ()
-
-
-def _on_grassmannian(conditions: Conditions, plane: np.ndarray, mp: Any) -> _Local:
-    assert conditions.exact is not None
-    (n, k), centre = plane.shape, plane * 0
-    pattern = np.empty((k, n), np.uint8)
-    charts.choose_minor(plane, pattern)
-    for j in range(k):
-        charts.fit_column(plane.copy(), pattern, j, centre)
-    ranks = [
-        Rank(inverse[entry:], k, k - i)
-        for omega, inverse in zip(conditions.brackets, conditions.exact.inverses_in(mp))
-        for i, entry in corners(omega)
-    ]
-    return _Local(
-        centre, [[(i, j, 1)] for i, j in np.argwhere(pattern.T == charts.VARIABLE)], ranks
-    )
-
-
-def _on_other_space(homotopy: RankHomotopy, plane: np.ndarray, mp: Any) -> _Local:
-    assert homotopy.exact is not None
-    plan, exact, model = homotopy.exact.exact.plan, homotopy.exact.exact, homotopy.plan.model
-    coordinates = RankCoordinates(homotopy, {})
-    x, chart = coordinates.enter(plane, mp.zero), np.array([coordinates.chart])
-    centre = to_mpmath(model.matrices(chart, x[None])[0][:, model.active], mp)
-    units = np.eye(len(x) + 1, len(x), dtype=int)
-    *moved, still = model.matrices(chart.repeat(len(units), 0), units)[..., model.active]
-    places = [[(i, j, int(y[i, j])) for i, j in np.argwhere(y != still)] for y in moved]
-
-    def converted(array: np.ndarray) -> np.ndarray:
-        return balls.multiprecision(balls.from_objects(array), mp)
-
-    ranks = [rank._replace(rows=converted(rank.rows)) for rank in plan.ranks(exact.rows(mp.prec))]
-    forms = exact.linear_forms(mp.prec)
-    return _Local(
-        centre, places, ranks, plan.determinants, () if forms is None else converted(forms)
-    )
-
-
 class _Germ:
     """All the minors of the rank conditions, in an affine chart centred on one solution."""
 
-    def __init__(self, conditions: Any, plane: np.ndarray) -> None:
-        self.mp = mp = context_of(conditions.resolution // 2 + 10)
-        self.tolerance = mp.mpf(10) ** -(conditions.resolution // 4)
-        near = _on_grassmannian if isinstance(conditions, Conditions) else _on_other_space
-        self.local = near(conditions, to_mpmath(plane, mp), mp)
-        self.places, m = self.local.places, len(self.local.places)
+    def __init__(self, homotopy: Homotopy, plane: np.ndarray) -> None:
+        target = homotopy.target
+        assert target is not None
+        self.mp = mp = context_of(homotopy.resolution // 2 + 10)
+        self.tolerance = mp.mpf(10) ** -(homotopy.resolution // 4)
+        self.plan = plan = target.plan(False)
+        patch, x = homotopy.fit(None, to_mpmath(plane, mp), mp.one, True)
+        m = len(x)
+        centre, still, *moved = (
+            homotopy.plane(patch, point, 1)[:, plan.model.active]
+            for point in (x, *np.eye(m + 1, m, -1, dtype=int))
+        )
+        self.centre = to_mpmath(centre, mp)
+        #: For each variable, its rows, columns and signs.
+        self.places = [[(i, j, y[i, j]) for i, j in np.argwhere(y != still)] for y in moved]
+
+        def converted(array: np.ndarray) -> np.ndarray:
+            return balls.multiprecision(balls.from_objects(array), mp)
+
+        ranks = plan.all_ranks(target.rows(mp.prec, plan.eliminated))
+        self.ranks = [rank._replace(rows=converted(rank.rows)) for rank in ranks]
+        forms = target.forms(mp.prec) if plan.linear else None
+        self.forms = [] if forms is None else converted(forms).tolist()
         # Differences are exact derivatives, since a minor is at most quadratic in each variable.
         jacobian = np.array(
             [
@@ -126,30 +90,30 @@ class _Germ:
         block = jacobian[np.ix_(self.rows, self.bound)].tolist()
         self.inverse = mp.inverse(mp.matrix(block)).tolist() if self.rows else []
 
-    def minors(self, offsets: Sequence[Any]) -> list[Any]:
+    def minors(self, offsets: Sequence[Scalar]) -> list[Scalar]:
         """The minors at an offset from the centre, in numbers or in series."""
-        columns, whole = self.local.centre.T.tolist(), tuple(range(self.local.centre.shape[1]))
+        columns = self.centre.T.tolist()
         for places, offset in zip(self.places, offsets):
             for i, j, sign in places:
                 columns[j][i] = (offset if sign > 0 else -offset) + columns[j][i]
 
-        def times(rows: np.ndarray, width: int) -> list[list[Any]]:
+        def times(rows: np.ndarray, width: int) -> list[list[Scalar]]:
             return [[_dot(column, row) for row in rows.tolist()] for column in columns[:width]]
 
-        values: list[Any] = []
-        for rows, width, rank in self.local.ranks:
+        values: list[Scalar] = []
+        for rows, width, rank in self.ranks:
             for chosen in combinations(times(rows, width), rank + 1):
                 minors = maximal_minors(chosen)
                 values += [minors.get(key, 0) for key in combinations(range(len(rows)), rank + 1)]
-        found = [
-            maximal_minors(times(rows, len(whole))).get(whole, 0)
-            for rows in self.local.determinants
-        ]
-        return values + [_dot(found, form) for form in self.local.forms]
+        if self.forms:  # which only a linear section has here
+            minors = maximal_minors(columns)
+            coordinates = [minors.get(rows, 0) for rows in self.plan.embedding.sets[0]]
+            values += [_dot(coordinates, form) for form in self.forms]
+        return values
 
-    def reduced(self, free: Sequence[Any], rounds: int, enough: Any = None) -> list[Any]:
+    def reduced(self, free: Sequence[Scalar], rounds: int, enough: Scalar = None) -> list[Scalar]:
         """The minors, once the other variables have followed the `free` ones by chord steps."""
-        offsets: list[Any] = [0] * len(self.places)
+        offsets: list[Scalar] = [0] * len(self.places)
         for v, value in zip(self.free, free):
             offsets[v] = value
         values = self.minors(offsets)
@@ -196,17 +160,15 @@ class _Germ:
         return len(exponents) - len(_pivots(matrix, self.tolerance)[0])
 
 
-def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
+def _dot(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
     return sum(a * b for a, b in zip(left, right))
 
 
-def _pivots(matrix: list[list[Any]], tolerance: Any) -> tuple[list[int], list[int]]:
+def _pivots(matrix: list[list[Scalar]], tolerance: Scalar) -> tuple[list[int], list[int]]:
     """The rows and columns of the pivots above the tolerance, under complete pivoting."""
     rows, columns, live = [], [], dict(enumerate(matrix))
     while live:
-        size, i, j = max(
-            (charts.modulus2(z), i, j) for i, row in live.items() for j, z in enumerate(row)
-        )
+        size, i, j = max((modulus2(z), i, j) for i, row in live.items() for j, z in enumerate(row))
         if size < tolerance**2:
             break
         rows.append(i)

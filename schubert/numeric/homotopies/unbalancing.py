@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb_mat
@@ -13,16 +13,18 @@ from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution import pools
+from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.balanced import Target
-from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.instances.refinement import refine
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
+from schubert.numeric.spaces.model import Model
+from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking.paths import Ends
 
-__all__ = ["in_arb", "regular_planes", "unbalanced"]
+__all__ = ["enclosed", "regular_planes", "unbalanced"]
 
 _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times too large
 
@@ -30,8 +32,8 @@ _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times to
 def unbalanced(target: Target, plane: np.ndarray) -> acb_mat:
     """A plane of mpmath numbers in the user's coordinates, with all its digits."""
     with balls.working_precision(_bits(plane) + 16):
-        chart, x = target.geometry.in_chart(in_arb(plane))
-        basis = target.geometry.chart_matrix(chart, x.mid().entries())
+        chart, x = target.model.in_chart(enclosed(plane))
+        basis = target.model.chart_matrix(chart, x.mid().entries())
     return target.change.out_of(basis, _bits(plane))
 
 
@@ -43,15 +45,15 @@ def regular_planes(
     Where G⁻¹ would magnify a plane's error, it is refined: in double-doubles, which also improves
     its entry in `ends`, and then in Arb. If that fails, its doubles are NaN.
     """
-    geometry, backwards = target.geometry, target.change.backwards
-    planes = np.empty((len(ends.planes), *geometry.shown_shape), complex)
+    model, backwards = target.model, target.change.backwards
+    planes = np.empty((len(ends.planes), *model.shown_shape), complex)
     errors = 2.0**-53 * (1 + ends.paths["conditioning"] * (ends.paths["digits"] == 0))
     pending = np.setdiff1d(np.arange(len(planes)), list(ends.precise))
     for refining in (False, True):
         if not len(pending):
             break
-        task = partial(_carried_back, geometry, backwards, target.system(2) if refining else None)
-        pieces = [pending[piece] for piece in pools.pieces(len(pending), run.pool.workers, 1024)]
+        task = partial(_carried_back, model, backwards, target.planned(2) if refining else None)
+        pieces = [pending[piece] for piece in slices(len(pending), run.pool.workers, 1024)]
         jobs = pools.Lazy(lambda some: (ends.planes[some], errors[some]), pieces)
         phase, accurate = "refining" if refining else "changing coordinates", []
         with run.progress.phase(phase, len(pending), "solutions") as advance:
@@ -74,35 +76,35 @@ def regular_planes(
     return planes, precise
 
 
-class _Result(NamedTuple):
+class _Carried(NamedTuple):
     balanced: np.ndarray
     planes: np.ndarray
     accurate: np.ndarray
 
 
 def _carried_back(
-    geometry: Geometry,
+    model: Model,
     backwards: Callable[[Balls], Balls],
-    system: Any,
+    system: PlannedSystem | None,
     job: tuple[np.ndarray, np.ndarray],
-) -> _Result:
+) -> _Carried:
     """With a `system`, after Newton's method in double-doubles."""
     balanced, errors = job
     with np.errstate(all="ignore"):
-        charts, centres = geometry.best_charts(balanced)
+        charts, centres = model.best_charts(balanced)
         if system is None:
             # In a chart, a real plane has a real basis.
             images = backwards(
-                geometry.in_charts(charts, Balls.around(centres, 2 * errors[:, None, None]))
+                model.in_charts(charts, Balls.around(centres, 2 * errors[:, None, None]))
             )
-            return _Result(balanced, images.doubles, images.radii.max(axis=(1, 2)) < _ACCURACY)
+            return _Carried(balanced, images.doubles, images.radii.max(axis=(1, 2)) < _ACCURACY)
         balanced = balanced.copy()
-        planes = np.empty((len(balanced), *geometry.shown_shape), complex)
-        result = _Result(balanced, planes, np.zeros(len(balanced), bool))
+        planes = np.empty((len(balanced), *model.shown_shape), complex)
+        result = _Carried(balanced, planes, np.zeros(len(balanced), bool))
         pending = np.arange(len(balanced))
         for _ in range(3):
-            step = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[pending], centres[pending])
-            bases = geometry.in_charts(charts[pending], step.balls)
+            step = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts[pending]), centres[pending])
+            bases = model.in_charts(charts[pending], step.balls)
             images, centres[pending] = backwards(bases), step.balls.doubles
             result.planes[pending] = images.doubles
             result.accurate[pending] = step.passed & (images.radii.max(axis=(1, 2)) < _ACCURACY)
@@ -116,10 +118,10 @@ def _accurate(target: Target, plane: np.ndarray) -> acb_mat:
     # In mpmath the precision rose until conditioning took at most a third of it.
     if plane.dtype == object and _bits(plane) / 1.5 > target.change.loss + 50:
         return unbalanced(target, plane)
-    return refine(target.exact, in_arb(plane), _bits(plane))
+    return refine(target, enclosed(plane), _bits(plane))
 
 
-def in_arb(plane: np.ndarray) -> acb_mat:
+def enclosed(plane: np.ndarray) -> acb_mat:
     """A plane of doubles or of mpmath numbers, with all its digits."""
     with balls.working_precision(_bits(plane)):
         exact = numbers.exact_matrix(plane) if plane.dtype == object else plane

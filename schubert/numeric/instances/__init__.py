@@ -1,4 +1,4 @@
-"""Exact flags, their balanced coordinates, and the planes that solve them.
+"""Exact flags, their balanced coordinates, and their equations in Arb and for the kernels.
 
-It may import `arithmetic`, `simd` and `kernel`.
+It may import `spaces`, and all that it may.
 """

@@ -1,121 +1,199 @@
-"""A square system, in ball arithmetic, that is equivalent to the Schubert conditions.
-
-Let Z = N⁻¹Y. A corner (i, ω_i) says that the rows of Z past ω_i have rank at most k - i. Where
-k - i of them hold an invertible block, that is so exactly when the block's Schur complement is
-zero. Corners go from the last to the first, each block containing the one before; rows that an
-earlier corner made dependent are left out. This gives |ω| equations.
-
-A condition of codimension one is also a linear form in the Plücker coordinates of Y, and any basis
-of the span of such forms may stand for them all.
-"""
+"""The equations of `kernel.equations` in Arb, to any precision. This uses no kernel."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.combinatorics.classes.brackets import Bracket, corners
-from schubert.combinatorics.minors import pluecker
+from schubert.combinatorics.spaces.varieties import Block
+from schubert.numeric.arithmetic.balls import from_objects, objects
+from schubert.numeric.kernel.codes import AFTER, BEFORE
+from schubert.numeric.spaces.patches import Patch
+from schubert.numeric.spaces.plans import Plan
 
-__all__ = ["BallSystem", "chart_matrix"]
+__all__ = ["BallSystem", "Evaluation"]
+
+#: Where a pivot was found, within its block.
+Place = tuple[int, int]
 
 
-class _Corner(NamedTuple):
-    pivot_rows: acb_mat  # k by n: the pivot rows of N⁻¹, then zeros
-    filler: acb_mat  # k by k: zeros, then the unit rows of the columns that have no pivot
-    other_rows: acb_mat  # the rows of N⁻¹ that give equations
-    rank: int
+class Evaluation(NamedTuple):
+    """The equations at a point, and the pivots that gave them.
 
+    If derivatives were asked for, `jacobian` has those by the variables, and `motion` those by t.
+    """
 
-def chart_matrix(chart: Sequence[int], x: Sequence[acb]) -> acb_mat:
-    """The n by k matrix with the identity in the rows `chart`, and x, row by row, in the others."""
-    k, entries = len(chart), list(x)
-    for j, row in enumerate(chart):
-        entries[row * k : row * k] = [int(i == j) for i in range(k)]
-    return acb_mat(len(entries) // k, k, entries)
+    values: acb_mat
+    jacobian: acb_mat
+    motion: list[acb]
+    places: list[Place]
+    pivots: list[acb]
 
 
 class BallSystem:
-    """The equations for flags whose inverses, and whose `forms` if any, lie in the given balls."""
+    """A plan's square system, for `rows` R and `forms` that lie in given balls.
+
+    If they move, their `rates` are their derivatives in t.
+    """
 
     def __init__(
-        self, brackets: Sequence[Bracket], inverses: Sequence[acb_mat], forms: acb_mat | None = None
+        self,
+        plan: Plan,
+        rows: Sequence[np.ndarray] | np.ndarray,
+        forms: np.ndarray | None = None,
+        rates: tuple[np.ndarray, np.ndarray | None] | None = None,
     ) -> None:
-        self._conditions = [
-            (corners(omega), inverse, inverse.tolist())
-            for omega, inverse in zip(brackets, inverses)
-            if forms is None or omega.codimension > 1
-        ]
-        self._forms = forms
-        self._known: dict[tuple[object, ...], _Corner] = {}
+        self.plan, self._forms, self._rates = plan, forms, rates
+        self._rows = [matrix[: blocks[-1].bottom] for matrix, blocks in zip(rows, plan.blocks)]
 
-    def freeze(self, y: acb_mat, chart: Sequence[int]) -> list[_Corner]:
-        """Choose the pivots at a point. Any choice is sound; large pivots make proofs succeed."""
-        n, k, frozen = y.nrows(), y.ncols(), []
-        for index, (its_corners, inverse, rows_of_inverse) in enumerate(self._conditions):
-            z, columns, end = (inverse * y).tolist(), list(range(k)), n
-            rows: list[int] = []
-            for i, start in its_corners:
-                others = list(range(start, end))
-                while len(rows) < k - i:
-                    _, r, c = max((abs(z[r][c]).mid(), r, c) for r in others for c in columns)
-                    rows.append(r)
-                    others.remove(r)
-                    columns.remove(c)
-                    for a in [*range(its_corners[-1][1], start), *others]:
-                        factor = z[a][c] / z[r][c]
-                        for j in columns:
-                            z[a][j] -= factor * z[r][j]
-                key = (index, *rows, None, *columns)
-                if key not in self._known:
-                    self._known[key] = _Corner(
-                        acb_mat([rows_of_inverse[r] for r in rows] + [[0] * n] * i),
-                        acb_mat(
-                            [[0] * k] * (k - i) + [[int(j == c) for j in range(k)] for c in columns]
-                        ),
-                        acb_mat([rows_of_inverse[r] for r in others]),
-                        k - i,
-                    )
-                frozen.append(self._known[key])
-                end = start
-        return frozen
+    def evaluate(
+        self,
+        patch: Patch,
+        x: Sequence[acb],
+        places: list[Place] | None = None,
+        derivatives: bool = False,
+        t: acb | int = 1,
+    ) -> Evaluation:
+        """With the pivots at some earlier `places`, or else the largest. Any choice is sound.
 
-    def values(self, frozen: list[_Corner], y: acb_mat) -> acb_mat:
-        """The equations at Y. Raises ZeroDivisionError unless the blocks are proved invertible."""
-        values = []
-        for corner in frozen:
-            rows = (corner.other_rows * y * (corner.pivot_rows * y + corner.filler).inv()).tolist()
-            values += [value for row in rows for value in row[corner.rank :]]
-        if self._forms is not None:
-            p = _coordinates(y)
-            values += (self._forms * acb_mat(len(p), 1, p)).entries()
-        return acb_mat(len(values), 1, values)
-
-    def jacobian(self, frozen: list[_Corner], y: acb_mat, chart: Sequence[int]) -> acb_mat:
-        """The derivatives by the chart's coordinates, with the same proviso.
-
-        Each equation is uᵀYv, for u and v that eliminate the block, and its derivative is uᵀ dY v.
+        Raises ZeroDivisionError unless every pivot is proved not to be 0.
         """
-        free, rows = [i for i in range(y.nrows()) if i not in chart], []
-        for corner in frozen:
-            inverse = (corner.pivot_rows * y + corner.filler).inv()
-            left = corner.other_rows - corner.other_rows * y * inverse * corner.pivot_rows
-            right = inverse.transpose().tolist()[corner.rank :]
-            rows += [
-                [u[i] * entry for i in free for entry in v] for u in left.tolist() for v in right
-            ]
+        variables = np.array(x, object)
+        y, chooser = patch.matrix(variables, t), _Pivots(places)
+        plane, (down, across) = from_objects(y), np.reshape(patch.terms, (-1, 2)).T
+        values: list[acb] = []
+        gradients, motion = [], []
+        for c, (rows, blocks) in enumerate(zip(self._rows, self.plan.blocks)):
+            elimination = _Elimination(
+                _in_chart(rows, patch), plane, chooser, derivatives, self.plan.model.drop
+            )
+            for value, u, v in elimination.equations(blocks):
+                values.append(value)
+                if derivatives:
+                    gradients.append(elimination.covector(u)[down] * v[across])
+                if self._rates:
+                    rate = _in_chart(self._rates[0][c, : len(u)], patch)
+                    motion.append((_row(u) * rate * plane * _row(v).transpose())[0, 0])
         if self._forms is not None:
-            p, table = _coordinates(y), pluecker.exchanges(len(chart), y.nrows())
-            signed, derivatives = p + [-z for z in p], acb_mat(len(p), len(free) * len(chart))
-            for v, pairs in enumerate(table[i, r].tolist() for i in free for r in chart):
-                for a, b in pairs:
-                    derivatives[a, v] = signed[b]
-            rows += (self._forms * derivatives).tolist()
-        return acb_mat(rows)
+            coordinates, slopes = self._coordinates(patch, x, derivatives)
+            forms = from_objects(self._forms)
+            values += (forms * coordinates).entries()
+            gradients += list(objects(forms * slopes)) if derivatives else []
+            if self._rates and self._rates[1] is not None:
+                motion += (from_objects(self._rates[1]) * coordinates).entries()
+        jacobian = acb_mat(0, 0)
+        if derivatives:
+            by_variables, by_time = patch.chain_rule(np.array(gradients), variables, t)
+            jacobian, motion = from_objects(by_variables), list(by_time + (motion or 0))
+        column = acb_mat(len(values), 1, values)
+        return Evaluation(column, jacobian, motion, chooser.places, chooser.pivots)
+
+    def _coordinates(
+        self, patch: Patch, x: Sequence[acb], derivatives: bool
+    ) -> tuple[acb_mat, acb_mat]:
+        """The standard coordinates, and their derivatives by the patch's terms."""
+        embedding = self.plan.embedding
+        program, minors = embedding.program, embedding.minors_at(x)
+        size = len(program.values)
+        negative, places = (
+            part.tolist() for part in np.divmod(embedding.places(patch.chart), size)
+        )
+        values, slopes = acb_mat(size, 1), acb_mat(size, len(patch.terms))
+        for a, b in enumerate(program.values.tolist()):
+            values[places[a], 0] = minors[b ^ negative[a]]
+        for starts in program.starts.tolist() if derivatives else ():
+            for v in range(len(x)):
+                for a, b in program.derivatives[starts[v] : starts[v + 1]].tolist():
+                    slopes[places[a], v] += minors[b ^ negative[a]]
+        return values, slopes
 
 
-def _coordinates(y: acb_mat) -> list[acb]:
-    return list(pluecker.minors(np.array([y.tolist()], object))[0])
+def _in_chart(rows: np.ndarray, patch: Patch) -> acb_mat:
+    """The rows R with their columns in the order of the chart."""
+    ordered = rows[:, patch.chart]
+    return from_objects(ordered * np.array(patch.signs, object) if -1 in patch.signs else ordered)
+
+
+def _row(entries: np.ndarray) -> acb_mat:
+    return acb_mat(1, len(entries), entries.tolist())
+
+
+class _Pivots:
+    """The pivots of one evaluation, which may be `given` by their places."""
+
+    def __init__(self, given: list[Place] | None) -> None:
+        self._given = None if given is None else iter(given)
+        self.places: list[Place] = []
+        self.pivots: list[acb] = []
+
+    def choose(self, block: np.ndarray) -> Place:
+        if self._given is None:
+            sizes = [abs(complex(z)) for z in block.flat]
+            sizes = sizes if any(sizes) else [abs(z).mid() for z in block.flat]
+            place = divmod(max(range(len(sizes)), key=sizes.__getitem__), block.shape[1])
+        else:
+            place = next(self._given)
+        if not block[place].is_finite() or block[place].contains(0):
+            raise ZeroDivisionError
+        self.places.append(place)
+        self.pivots.append(block[place])
+        return place
+
+
+class _Elimination:
+    """Z = RY. Identities beside and below it record the operations, if those are needed."""
+
+    def __init__(
+        self, rows: acb_mat, plane: acb_mat, chooser: _Pivots, derivatives: bool, drop: int
+    ) -> None:
+        self.rows, self.chooser, self.drop = rows, chooser, drop
+        self.depth, self.k = depth, k = rows.nrows(), plane.ncols()
+        beside, below = depth * (derivatives or drop in (AFTER, BEFORE)), k * derivatives
+        self.z = np.zeros((depth + below, k + beside), object)
+        self.z[:depth, :k] = objects(rows * plane)
+        self.z[range(beside), range(k, k + beside)] = 1
+        self.z[range(depth, depth + below), range(below)] = 1
+        self.labels = list(range(k))
+        self.dropped: list[tuple[int, np.ndarray]] = []
+
+    def equations(self, blocks: Sequence[Block]) -> Iterator[tuple[acb, np.ndarray, np.ndarray]]:
+        """Each equation, with the vectors u and v for which it is uᵀZv."""
+        z, k, depth = self.z, self.k, self.depth
+        for b, (top, bottom, left, right, pivots) in enumerate(blocks):
+            for _ in range(pivots):
+                row, column = self.chooser.choose(z[top:bottom, left:right])
+                z[[top, top + row]] = z[[top + row, top]]
+                self._exchange(left, left + column)
+                needed = min([left + 1, *(later.left for later in blocks[b + 1 :])])
+                factors = z[top + 1 :, left, None] / z[top, left]
+                z[top + 1 : depth, needed:] -= factors[: depth - top - 1] * z[top, needed:]
+                z[depth:, needed:k] -= factors[depth - top - 1 :] * z[top, needed:k]
+                top, left = top + 1, left + 1
+            for a in range(top, bottom):
+                before = self.drop == BEFORE
+                drops = (before and left + 1 < right) or (self.drop == AFTER and a + 1 < depth)
+                if drops:
+                    self._drop_column(z[a, k:], left)
+                for j in range(left + before, right):
+                    yield z[a, j], z[a, k:], z[depth:, j]
+                left += drops
+
+    def covector(self, u: np.ndarray) -> np.ndarray:
+        """uᵀR."""
+        return objects(_row(u) * self.rows)[0]
+
+    def _drop_column(self, u: np.ndarray, left: int) -> None:
+        """Bring a column to the `left` that depends on the others, as the kernel does."""
+        p = self.covector(u)[self.k :]
+        for label, earlier in self.dropped:
+            p = p - earlier * p[label]
+        self._exchange(left, left + self.chooser.choose(p[None, self.labels[left:]])[1])
+        self.dropped.append((self.labels[left], p / p[self.labels[left]]))
+
+    def _exchange(self, a: int, b: int) -> None:
+        if a != b:
+            self.z[:, [a, b]] = self.z[:, [b, a]]
+            self.labels[a], self.labels[b] = self.labels[b], self.labels[a]

@@ -1,21 +1,21 @@
-"""An exact change of coordinates G, and planes on their way through it."""
+"""An exact change of coordinates G that takes a space to itself, and planes on their way."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import reduce
-from operator import matmul, mul
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb, fmpz_mat
+from flint import acb, acb_mat, arb, ctx
 
 from schubert.caching import cached_property
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.model import Action, Model
 
 __all__ = ["Change", "Transport"]
 
@@ -39,107 +39,102 @@ class Transport(NamedTuple):
 
 
 class Change:
-    """The exact product G of some `factors` in doubles, the first of which acts first.
+    """The product G of the changes that a model's stored `factors` stand for, the first first.
+
+    It is proved invertible when it is made.
 
     Attributes
     ----------
     loss : about how many bits a plane can lose on its way through G or its inverse
     """
 
-    cuts: tuple[int, ...] = ()
-
-    def __init__(self, factors: np.ndarray) -> None:
-        self.factors = np.asarray(factors, np.complex128)
-        with np.errstate(all="ignore"):
-            values = np.linalg.svd(self.factors, compute_uv=False)
-            ratios = values[:, 0] / values[:, -1]
-        if not (ratios < 1e13).all():
+    def __init__(self, model: Model, factors: np.ndarray) -> None:
+        self.model, self.factors = model, np.asarray(factors, np.complex128)
+        self._actions: dict[int, Action] = {}
+        with working_precision(192 + 64 * (model.shape[0] // model.space.ambient)):
+            actions = [model.action(factor) for factor in self.factors]
+            loss = sum((_loss(action.planes) for action in actions), arb(0))
+            # G is invertible on flags if it is on planes, but a constant curve ignores its points.
+            on_points = [action.points.det() for action in actions]
+        if not loss.is_finite() or any(z.contains(0) for z in on_points):
             raise InputError("the change of coordinates is singular, or nearly so")
-        self.loss = math.ceil(np.log2(ratios).sum())
+        self.loss = max(math.ceil(float(loss) - 1e-9), 0)
 
     @classmethod
-    def identity(cls, n: int) -> Change:
+    def identity(cls, model: Model) -> Change:
         """No change."""
-        return cls(np.eye(n)[None])
+        return cls(model, _unchanged(model)[None])
 
     @property
     def is_identity(self) -> bool:
         """Whether nothing changes."""
-        return bool((self.factors == np.eye(self.factors.shape[1])).all())
+        return bool((self.factors == _unchanged(self.model)).all())
 
     @property
     def is_real(self) -> bool:
         """Whether it commutes with conjugation."""
         return not self.factors.imag.any()
 
-    @cached_property
-    def is_invertible(self) -> bool:
-        """Decided exactly, in integers."""
-        for factor in self.factors:
-            matrix = (
-                factor.real
-                if self.is_real
-                else np.block([[factor.real, -factor.imag], [factor.imag, factor.real]])
-            )
-            ratios = [x.as_integer_ratio() for x in matrix.ravel().tolist()]
-            scale = max(q for _, q in ratios)
-            if not fmpz_mat(*matrix.shape, [p * (scale // q) for p, q in ratios]).det():
-                return False
-        return True
-
-    @cached_property
-    def balls(self) -> Balls:
-        """G in double-doubles."""
-        return reduce(matmul, map(Balls.around, self.factors[::-1]))
-
-    def matrix(self) -> acb_mat:
+    def action(self) -> Action:
         """G at Arb's working precision."""
-        return reduce(mul, self._exact_factors[::-1])
+        if ctx.prec not in self._actions:
+            actions = map(self.model.action, self.factors)
+            self._actions[ctx.prec] = reduce(
+                lambda a, b: Action(*(y * x for x, y in zip(a, b))), actions
+            )
+        return self._actions[ctx.prec]
+
+    def on_planes(self) -> acb_mat:
+        """The matrix that acts on the model's planes, at the working precision."""
+        return self.action().planes
+
+    def on_flags(self) -> acb_mat:
+        """The matrix that takes the user's vectors to the new coordinates, likewise."""
+        return self.action().flags * enclose_matrix(self.model.inclusion())
+
+    def on_points(self) -> acb_mat:
+        """The matrix that acts on the points of a curve's line, likewise."""
+        return self.action().points
 
     def into(self, plane: np.ndarray, bits: int = 53) -> acb_mat:
         """An orthonormal basis, in the new coordinates, of an exact plane or one of doubles."""
         with working_precision(bits + 2 * self.loss + 64):
-            return linalg.orthonormal((self.matrix() * enclose_matrix(plane)).mid()).mid()
+            image = self.on_planes() * self.model.lifted(enclose_matrix(plane))
+            return linalg.orthonormal(image.mid()).mid()
 
     def out_of(self, plane: acb_mat, bits: int = 53) -> acb_mat:
         """An orthonormal basis in the user's coordinates, with all of the plane's `bits` kept."""
         with working_precision(bits + 3 * self.loss + 64):
-            basis = linalg.orthonormal(self.matrix().solve(plane, algorithm="approx").mid())
+            basis = linalg.orthonormal(self.on_planes().solve(plane, algorithm="approx").mid())
+            if (lowered := self.model.lowered(basis)) is not basis:
+                basis = linalg.orthonormal(lowered.mid())
         with working_precision(bits + self.loss + 8):
             return (basis * 1).mid()
 
-    @cached_property
-    def forwards(self) -> Callable[[Balls], Balls]:
-        """From the user's coordinates to the new ones."""
-        return self.transport(False)
+    def forwards(self, planes: np.ndarray) -> np.ndarray:
+        """Planes of doubles in the new coordinates, as starts for Newton's method."""
+        return self._forwards(self.model.lifted(Balls.around(planes))).doubles
 
     @cached_property
     def backwards(self) -> Callable[[Balls], Balls]:
-        """From the new coordinates to the user's."""
-        return self.transport(True)
+        """From the new coordinates to the user's. The function can be sent to a cluster."""
+        with working_precision(4 * self.loss + 192):
+            return partial(
+                _lowered, self.model, self._transport(self.on_planes().inv(nonstop=True))
+            )
 
-    def transport(self, backwards: bool) -> Callable[[Balls], Balls]:
-        """Either of those."""
-        with working_precision((4 if backwards else 2) * self.loss + 192):
-            matrix = self.matrix()
-            return self._transport(matrix.inv(nonstop=True) if backwards else matrix).__call__
-
-    def with_factors(self, factors: np.ndarray) -> Change:
-        """Another change of this kind."""
-        return Change(factors)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {"factors": self.factors, "loss": self.loss}
+    def __reduce__(self) -> tuple[type[Change], tuple[Model, np.ndarray]]:
+        return Change, (self.model, self.factors)
 
     @cached_property
-    def _exact_factors(self) -> list[acb_mat]:
-        with working_precision(64):
-            return list(map(enclose_matrix, self.factors))
+    def _forwards(self) -> Transport:
+        with working_precision(2 * self.loss + 192):
+            return self._transport(self.on_planes())
 
     def _transport(self, matrix: acb_mat) -> Transport:
         """Gaussian elimination with complete pivoting gives the two factors."""
         if self.loss < 8:
-            return Transport(None, Balls.from_arb(matrix), self.cuts)
+            return Transport(None, Balls.from_arb(matrix), self.model.cuts)
         rest, n = balls.objects(matrix), matrix.nrows()
         outer, inner = np.empty((2, n, n), object)
         for s in range(n):
@@ -150,4 +145,24 @@ class Change:
             rest[i], rest[:, j] = acb(0), acb(0)
         # Spans ignore a common factor. This one puts the rows in the middle of doubles' range.
         scale = (max(abs(z).mid() for z in inner[0]) * max(abs(z).mid() for z in inner[-1])).rsqrt()
-        return Transport(Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()), self.cuts)
+        return Transport(
+            Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()), self.model.cuts
+        )
+
+
+def _unchanged(model: Model) -> np.ndarray:
+    return model.stored(np.eye(len(model.inclusion())))
+
+
+def _loss(matrix: acb_mat) -> arb:
+    """About the binary logarithm of the condition number; not finite unless that is."""
+    a, b = (
+        (m * m.conjugate().transpose()).trace().real for m in (matrix, matrix.inv(nonstop=True))
+    )
+    return (a * b).log_base(2) / 2 - math.log2(matrix.nrows())
+
+
+def _lowered(model: Model, transport: Transport, planes: Balls) -> Balls:
+    images = transport(planes)
+    lowered = model.lowered(images)
+    return images if lowered is images else lowered.orthonormal()

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.numeric.arithmetic.balls import enclose_well
 from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
@@ -17,7 +17,9 @@ __all__ = ["is_real"]
 
 
 def is_real(
-    conditions: Sequence[Any], flags: Sequence[np.ndarray], points: np.ndarray | None = None
+    conditions: Sequence[SchubertCondition],
+    flags: Sequence[np.ndarray],
+    points: np.ndarray | None = None,
 ) -> bool:
     """True only if proved: each exact flag is real or has its conjugate among the others.
 
@@ -54,7 +56,7 @@ def _mirror(flag: np.ndarray, other: np.ndarray) -> bool:
     return True
 
 
-def _key(omega: Any, flag: np.ndarray, point: np.ndarray, sign: int) -> Hashable:
+def _key(omega: SchubertCondition, flag: np.ndarray, point: np.ndarray, sign: int) -> Hashable:
     """Equal keys mean equal Schubert varieties. With sign -1, that of the conjugate flag."""
     subspaces: list[Hashable] = [_normal(z, sign) for z in point]
     for _, size, _ in incidences(omega):

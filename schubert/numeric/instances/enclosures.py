@@ -3,149 +3,136 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
 
 import numpy as np
-from flint import acb_mat
+from flint import acb, acb_mat
 
 from schubert.caching import cached_property
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
+from schubert.numeric.instances import forms as linear
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.forms import Minors, hypersurfaces, minors_for
-from schubert.numeric.instances.geometry import Geometry
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.spaces.planes import adjoint, complements
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.planes import complements
+from schubert.numeric.spaces.plans import Plan, plan_of
 
-__all__ = ["Enclosures", "Equations", "Exactly"]
-
-_DEPENDENT = 4096  # the bits past which forms that are not proved independent count as dependent
-
-
-class Equations(Protocol):
-    """A square system in Arb. Each method may raise ZeroDivisionError for a pivot that may be 0."""
-
-    def freeze(self, y: acb_mat, chart: Sequence[int]) -> Any:
-        """Choose the pivots at a point."""
-
-    def values(self, frozen: Any, y: acb_mat) -> acb_mat:
-        """The equations with those pivots."""
-
-    def jacobian(self, frozen: Any, y: acb_mat, chart: Sequence[int]) -> acb_mat:
-        """Their derivatives by the chart's coordinates."""
-
-
-class Exactly(Protocol):
-    """An instance on any space, in the coordinates of a change, to any precision."""
-
-    instance: Instance
-
-    @property
-    def change(self) -> Change:
-        """G."""
-
-    @property
-    def geometry(self) -> Geometry:
-        """The space's charts."""
-
-    def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
-        """An orthonormal basis of so many columns of a flag; by default, of those in use."""
-
-    def forms(self, bits: int) -> acb_mat | None:
-        """Linear forms that may stand for the hypersurface conditions."""
-
-    def system(self, bits: int, with_forms: bool = False) -> Equations:
-        """The square system."""
+__all__ = ["Enclosures"]
 
 
 class Enclosures:
-    """The flags GN made unitary, and the orthonormal forms of their hypersurface conditions.
+    """The `Frames` of the flags GN, the orthonormal forms of its hypersurfaces, and its system.
 
-    The flags are unitary only to the accuracy of doubles, and `match` the inverses in doubles that
-    are given, if any. Their subspaces are exact.
+    Balls of any precision hold the same exact matrices. This uses no kernel.
+
+    Attributes
+    ----------
+    used : the positions of the conditions that are not trivial. Frames and plans count only those.
     """
 
-    def __init__(self, instance: Instance, change: Change, match: np.ndarray | None = None) -> None:
-        self.instance, self.change, self._match = instance, change, match
-        self.geometry = Geometry(instance.problem.k, instance.problem.n)
-        self._inverses: dict[int, list[acb_mat]] = {}
-        self._forms: dict[int, acb_mat | None] = {}
+    #: The bits past which forms that are not proved independent count as dependent.
+    most_bits = 4096
+
+    def __init__(self, instance: Instance, change: Change) -> None:
+        self.instance, self.change, self.model = instance, change, change.model
+        self.used = [i for i, omega in enumerate(instance.problem.conditions) if omega.codimension]
+        self._frames: dict[tuple[int, int], tuple[np.ndarray, list[acb]]] = {}
+        self._forms: dict[int, np.ndarray | None] = {}
         self._systems: dict[tuple[int, bool], BallSystem] = {}
 
-    def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
-        """See `Exactly`. Its radii are below 2^-bits."""
-        columns = self.instance.columns(index, width)
-        return self.instance.orthonormal(index, columns, bits, self.change.matrix)
+    def plan(self, with_forms: bool) -> Plan:
+        """Which equations stand for each condition."""
+        return plan_of(self.model, self.instance.problem.conditions, True, with_forms)
 
-    def inverses(self, bits: int) -> list[acb_mat]:
-        """The inverses of nearly unitary bases of the flags, with radii below 2^-bits."""
-        if bits not in self._inverses:
-            if self._match is None:
-                thin = [balls.doubles(self.subspace(i, 64)) for i in range(len(self.instance.used))]
-                self._match = adjoint(np.array([np.hstack([q, complements(q)]) for q in thin]))
-            self._inverses[bits] = [self._inverse(i, bits) for i in range(len(self._match))]
-        return self._inverses[bits]
+    def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
+        """An orthonormal basis of so many columns of a flag; by default, of those in use."""
+        columns = self.instance.columns(index, width)
+        return self.instance.orthonormal(index, columns, bits, self.change.on_flags)
+
+    def point(self, index: int, bits: int) -> acb_mat:
+        """The point of a curve's condition, as a unit column; on other spaces, an empty one."""
+        if self.instance.points is None:
+            return acb_mat(0, 1)
+        column = self.instance.points[index, :, None]
+        return self.instance.orthonormal(index, column, bits, self.change.on_points)
 
     @cached_property
-    def minors(self) -> Minors:
-        """Those on which the forms rest."""
-        if self._match is None:
-            self.inverses(64)
-        return minors_for(self.instance.problem, self._match)
+    def unitary(self) -> np.ndarray:
+        """For each flag, a unitary matrix in doubles that nearly begins with its `subspace`."""
+        bases = [balls.doubles(self.subspace(i, 64)) for i in self.used]
+        return np.array([np.hstack([basis, complements(basis)]) for basis in bases])
 
-    def forms(self, bits: int) -> acb_mat | None:
-        """Gram-Schmidt on the forms of the `hypersurfaces`; None unless they are independent."""
+    def frames(self, bits: int, chosen: Sequence[int] | None = None) -> Frames:
+        """Those of some conditions, or of all, with radii of about 2^-bits."""
+        chosen = range(len(self.used)) if chosen is None else chosen
+        rows, points = zip(*(self._frame(c, bits) for c in chosen))
+        return Frames(np.array(rows), np.array(points, object))
+
+    @cached_property
+    def rounded(self) -> Frames:
+        """The frames in doubles."""
+        return Frames(*(part.astype(complex) for part in self.frames(110)))
+
+    def rows(self, bits: int, chosen: Sequence[int] | None = None) -> np.ndarray:
+        """The matrices R of some conditions, or of all."""
+        if chosen is not None and not chosen:
+            return np.empty((0, 1, self.model.shape[0]), object)
+        frames = self.frames(bits, chosen)
+        with balls.working_precision(bits + 32):
+            return self.model.evaluated(frames)
+
+    @cached_property
+    def selection(self) -> linear.Selection | None:
+        """The minors on which the forms rest, if there are to be any."""
+        if not linear.are_affordable(plan := self.plan(True)):
+            return None
+        return linear.with_near_conditions(plan, self.model.evaluated(self.rounded))
+
+    def forms(self, bits: int) -> np.ndarray | None:
+        """Gram-Schmidt on the forms of the hypersurfaces; None unless they are independent."""
         if bits not in self._forms:
-            self._forms[bits] = None if None in self._forms.values() else self._new_forms(bits)
+            dependent = any(forms is None for forms in self._forms.values())
+            forms = None if dependent or not self.selection else self._orthonormal(bits)
+            if forms is None and self.selection and self.selection.is_reduced:
+                self.selection = linear.of_hypersurfaces(self.selection.plan)
+                forms = self._orthonormal(bits)
+            self._forms[bits] = forms
         return self._forms[bits]
+
+    def raw_forms(self, bits: int) -> np.ndarray:
+        """The forms before Gram-Schmidt. Arb's working precision is to be that of `bits`."""
+        assert self.selection is not None
+        return self.selection.forms(self.rows(bits), self.model.evaluated(self.rounded))
 
     def system(self, bits: int, with_forms: bool = False) -> BallSystem:
         """The square system, in balls of this precision."""
         if (bits, with_forms) not in self._systems:
+            plan = self.plan(with_forms)
+            forms = self.forms(bits) if plan.linear else None
             self._systems[bits, with_forms] = BallSystem(
-                self.instance.problem.conditions,
-                self.inverses(bits),
-                self.forms(bits) if with_forms else None,
+                plan, self.rows(bits, plan.eliminated), forms
             )
         return self._systems[bits, with_forms]
 
-    def _inverse(self, index: int, bits: int) -> acb_mat:
-        """Eliminating below the diagonal of UGN makes the rows U, which are nearly right, exact."""
-        assert self._match is not None
-        columns, extra = self.instance.used[index], 64 + 2 * self.change.loss
-        while True:
-            with working_precision(bits + extra):
-                rows = enclose_matrix(self._match[index])
-                left = rows * self.change.matrix() * enclose_matrix(columns)
-                both = np.array([a + b for a, b in zip(left.tolist(), rows.tolist())], object)
-                for j in range(columns.shape[1]):
-                    both[j + 1 :, j + 1 :] -= np.outer(
-                        both[j + 1 :, j] / both[j, j], both[j, j + 1 :]
-                    )
-                if balls.is_accurate(
-                    inverse := acb_mat(both[:, columns.shape[1] :].tolist()), bits
-                ):
-                    return inverse
-            extra *= 2
+    def _frame(self, c: int, bits: int) -> tuple[np.ndarray, list[acb]]:
+        if (c, bits) not in self._frames:
+            index = self.used[c]
+            omega, columns = (
+                self.instance.problem.conditions[index],
+                self.subspace(index, bits + 16),
+            )
+            with balls.working_precision(bits + 64):
+                rows = self.model.frame(omega, balls.objects(columns), self.unitary[c])
+            self._frames[c, bits] = rows, self.point(index, bits).entries()
+        return self._frames[c, bits]
 
-    def _new_forms(self, bits: int) -> acb_mat | None:
-        if not hypersurfaces(self.instance.problem):
-            return None
-        forms = self._orthonormal(self.minors, bits)
-        if forms is None and len(self.minors.rows) > self.minors.last:
-            self.minors = self.minors.unreduced
-            forms = self._orthonormal(self.minors, bits)
-        return forms
-
-    def _orthonormal(self, minors: Minors, bits: int) -> acb_mat | None:
+    def _orthonormal(self, bits: int) -> np.ndarray | None:
         extra = 256
-        while extra <= _DEPENDENT:
-            inverses = np.array([m.tolist() for m in self.inverses(bits + extra)], object)
-            with working_precision(bits + extra):
-                columns = linalg.orthonormal(acb_mat(minors.forms(inverses).T.tolist()))
-                forms = acb_mat(columns.transpose().tolist()[-minors.last :])
-                if balls.is_accurate(forms, bits):
+        while extra <= self.most_bits:
+            with balls.working_precision(bits + extra):
+                columns = linalg.orthonormal(balls.from_objects(self.raw_forms(bits + extra).T))
+                forms = balls.objects(columns).T[-len(self.plan(True).linear) :]
+                if balls.is_accurate(balls.from_objects(forms), bits):
                     return forms
             extra *= 4
         return None

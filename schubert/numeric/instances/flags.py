@@ -21,8 +21,8 @@ from schubert.numeric.arithmetic.exact import (
 )
 from schubert.numeric.arithmetic.expressions import complex_number, to_sympy
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.spaces.isotropy import form, haar_isometries
 from schubert.numeric.spaces.layouts import read_point
+from schubert.numeric.spaces.models import model_of
 
 if TYPE_CHECKING:
     import sympy
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 __all__ = ["osculating_flag", "random_flags", "secant_flag"]
 
 
-def osculating_flag(t: Any, n: int | Space | str) -> sympy.ImmutableMatrix:
+def osculating_flag(t: object, n: int | Space | str) -> sympy.ImmutableMatrix:
     """The flag that osculates the rational normal curve (1, t, ..., t^(n-1)) at a point.
 
     Parameters
@@ -69,7 +69,7 @@ def osculating_flag(t: Any, n: int | Space | str) -> sympy.ImmutableMatrix:
     import sympy
 
     (n, space), point = _ambient(n), _point(t)
-    places: list[tuple[int, int, Any, int]]
+    places: list[tuple[int, int, int | Fraction, int]]
     if point is sympy.oo:
         point, places = sympy.S.One, [(i, n - 1 - i, 1, 0) for i in range(n)]
     else:
@@ -79,7 +79,7 @@ def osculating_flag(t: Any, n: int | Space | str) -> sympy.ImmutableMatrix:
     return _monomials([point], (n, n), places)
 
 
-def secant_flag(points: Iterable[Any], n: int | Space | str) -> sympy.ImmutableMatrix:
+def secant_flag(points: Iterable[object], n: int | Space | str) -> sympy.ImmutableMatrix:
     """The flag whose i-th subspace is spanned by the rational normal curve at the first i points.
 
     Parameters
@@ -112,6 +112,7 @@ def secant_flag(points: Iterable[Any], n: int | Space | str) -> sympy.ImmutableM
         space.check_secants()
     if not 0 < len(set(values)) == len(values) <= n:
         raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(values)}")
+    places: list[tuple[int, int, int | Fraction, int]]
     places = [(i, j, 1, i) for j in range(len(values)) for i in range(n)]
     return _monomials(values, (n, len(values)), places)
 
@@ -146,50 +147,19 @@ def random_flags(
     >>> random_flags("[2 4]^4", "integer", seed=1).shape
     (4, 4, 4)
     """
-    from flint import fmpz_mat
-
     problem, rng = as_problem(problem), generator(checked_seed(seed), "random flags")
-    count, n = len(problem.conditions), problem.n
     if not (isinstance(kind, str) and kind in ("complex", "real", "integer")):
         raise InputError(f'the kind must be "complex", "real" or "integer", not {shown(kind)}')
-    if sign := problem.space.sign:
-        if kind == "integer":
-            return np.array([_integer_flag(rng, n, sign).tolist() for _ in range(count)])
-        return haar_isometries(rng, n, sign, count, kind == "real")
-    if kind == "real":
-        return rng.standard_normal((count, n, n))
-    if kind == "complex":
-        return rng.standard_normal((count, n, 2 * n)).view(np.complex128)
-    while True:
-        flags = rng.integers(-999, 1000, (count, n, n))
-        if all(fmpz_mat(flag.tolist()).det() for flag in flags):
-            return flags
+    return model_of(problem.space).random_flags(rng, len(problem.conditions), kind)
 
 
-def _integer_flag(rng: np.random.Generator, n: int, sign: int) -> np.ndarray:
-    """The graph of a matrix of integers in a random basis, and then the annihilators."""
-    from flint import fmpz_mat
-
-    half, basis = n // 2, fmpz_mat(1, 1)
-    while not basis.det():
-        basis = fmpz_mat(rng.integers(-99, 100, (half, half)).tolist())
-    x, j = np.zeros((n, n), int), form(n, sign)
-    x[half:, :half] = 2 * rng.integers(-9, 10, (n - half, half))
-    x -= j.T @ x.T @ j
-    diagonal = np.eye(n, dtype=int).astype(object)
-    diagonal[:half, :half] = [list(map(int, row)) for row in basis.tolist()]
-    adjugate = [list(map(int, row)) for row in basis.inv().numer_denom()[0].tolist()]
-    diagonal[-half:, -half:] = np.array(adjugate, object).T[::-1, ::-1]
-    return (np.eye(n, dtype=int) + x + x @ x // 2).astype(object) @ diagonal
-
-
-def _ambient(n: Any) -> tuple[int, Variety | None]:
+def _ambient(n: object) -> tuple[int, Variety | None]:
     if isinstance(n, Space) or (isinstance(n, str) and "(" in n):
         return as_space(n).ambient, as_space(n)
     return ambient_dimension(n), None
 
 
-def _point(t: Any) -> sympy.Expr:
+def _point(t: object) -> sympy.Expr:
     import sympy
 
     if isinstance(t, sympy.Rational) or t is sympy.oo:
@@ -203,7 +173,9 @@ def _point(t: Any) -> sympy.Expr:
 
 
 def _monomials(
-    points: list[sympy.Expr], shape: tuple[int, int], places: list[tuple[int, int, Any, int]]
+    points: list[sympy.Expr],
+    shape: tuple[int, int],
+    places: list[tuple[int, int, int | Fraction, int]],
 ) -> sympy.ImmutableMatrix:
     """The matrix with c t^e at each place (row, column, c, e), for one point t or its column's.
 
@@ -233,7 +205,7 @@ def _monomials(
     return sympy.ImmutableMatrix._fromrep(DomainMatrix(rows, shape, domain))  # noqa: SLF001
 
 
-def _terms(t: sympy.Expr, n: int) -> Callable[[int, int], sympy.Expr]:
+def _terms(t: sympy.Expr, n: int) -> Callable[[int | Fraction, int], sympy.Expr]:
     """The function from (c, e) to c t^e, for e < n. Only the highest power of ∞ counts."""
     import sympy
 

@@ -1,72 +1,88 @@
-"""Which linear forms in the Plücker coordinates stand for an instance's hypersurface conditions.
+"""Which linear forms stand for an instance's hypersurface conditions.
 
-Every Schubert condition is linear: it says that some minors of N⁻¹Y vanish, each on k rows of
-N⁻¹. A hypersurface condition has one such form. Nearby flags have nearly dependent forms, and that
-is what makes most clustered instances ill conditioned. Gram-Schmidt removes it, and keeps the
-solutions. It may also take from the forms their parts along those of a nearby larger condition,
-which vanish wherever that condition holds.
+Every Schubert condition says that some minors of RY vanish, and each of those is a linear form in
+the Plücker coordinates of Y. A hypersurface condition has one such form. Nearby flags have nearly
+dependent forms, and that is what makes most clustered instances ill conditioned. Gram-Schmidt
+removes it, and keeps the solutions. It may also take from the forms their parts along those of a
+nearby larger condition, which vanish wherever that condition holds.
 """
 
 from __future__ import annotations
 
-from itertools import combinations
-from math import comb
-from operator import ge
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.minors import pluecker
-from schubert.combinatorics.problems import Problem
+from schubert.numeric.spaces.embeddings import Array
 from schubert.numeric.spaces.planes import adjoint
+from schubert.numeric.spaces.plans import Plan, corners_of
 
-__all__ = ["Minors", "hypersurfaces", "minors_for"]
+__all__ = ["Selection", "are_affordable", "of_hypersurfaces", "with_near_conditions"]
 
 _COEFFICIENTS = 50_000  # the most that the forms may have in all
+_COORDINATES = 900  # and the most coordinates for which larger conditions are looked at
 _NEAR = 1e-4  # the sine of the angle between forms at which a larger condition's are taken out
 
 
-def hypersurfaces(problem: Problem) -> list[int]:
-    """The positions of the conditions of codimension one, if linear forms could serve for them."""
-    chosen = [i for i, omega in enumerate(problem.conditions) if omega.codimension == 1]
-    return chosen if len(chosen) <= _COEFFICIENTS / comb(problem.n, problem.k) else []
+class Selection(NamedTuple):
+    """Minors of RY, each by its condition, its rows R and its group. The plan's own come last."""
 
-
-class Minors(NamedTuple):
-    """Minors of N⁻¹Y, each by its flag and its rows. The hypersurfaces' are the `last` few."""
-
-    flags: np.ndarray
+    plan: Plan
+    conditions: np.ndarray
     rows: np.ndarray
-    last: int
+    groups: np.ndarray
 
     @property
-    def unreduced(self) -> Minors:
-        """Those of the hypersurfaces alone."""
-        return Minors(self.flags[-self.last :], self.rows[-self.last :], self.last)
+    def is_reduced(self) -> bool:
+        """Whether it has minors of larger conditions."""
+        return len(self.groups) > len(self.plan.linear)
 
-    def forms(self, inverses: Any) -> Any:
-        """Their coefficients, one form in each row, for a stack of inverses of any array type."""
-        columns = np.arange(inverses.shape[-1])[:, None]
-        return pluecker.minors(inverses[self.flags[:, None, None], self.rows[:, None, :], columns])
+    def forms(self, rows: Array, doubles: np.ndarray) -> Array:
+        """One form in each row, for the rows R of all the conditions and their rounding."""
+        chosen = self.conditions[:, None], self.rows
+        return self.plan.embedding.forms(rows[chosen], self.groups, doubles[chosen])
+
+    def orthonormal(self, doubles: np.ndarray) -> np.ndarray:
+        """Gram-Schmidt on the `forms`, in doubles."""
+        return np.linalg.qr(self.forms(doubles, doubles).T)[0].T
 
 
-def minors_for(problem: Problem, inverses: np.ndarray | None = None) -> Minors:
-    """The minors of the `hypersurfaces`, after those of the larger conditions that are near them.
+def are_affordable(plan: Plan) -> bool:
+    """Whether a plan has forms, and they have few enough coefficients."""
+    return 0 < len(plan.linear) * plan.embedding.cost <= _COEFFICIENTS
 
-    Nearness is judged from the unitary `inverses` of the flags, if they are given.
-    """
-    k, n, chosen = problem.k, problem.n, hypersurfaces(problem)
-    result = Minors(np.array(chosen), np.tile(np.arange(n - k, n), (len(chosen), 1)), len(chosen))
-    larger = [(c, omega) for c, omega in enumerate(problem.conditions) if omega.codimension > 1]
-    if inverses is None or not larger or comb(n, k) > 4 * _COEFFICIENTS**0.5:
+
+def of_hypersurfaces(plan: Plan) -> Selection:
+    """The one minor of each."""
+    rows = np.tile(np.arange(plan.embedding.widths[-1]), (len(plan.linear), 1))
+    return Selection(plan, np.array(plan.linear), rows, plan.groups)
+
+
+def with_near_conditions(plan: Plan, doubles: np.ndarray) -> Selection:
+    """Those minors, after the minors of each larger condition that is near a hypersurface."""
+    result, cost = of_hypersurfaces(plan), plan.embedding.cost
+    larger = [c for c, omega in enumerate(plan.conditions) if omega.codimension > 1]
+    if not larger or cost > _COORDINATES:
         return result
-    span = np.linalg.qr(result.forms(inverses).T)[0].T
-    for c, omega in larger:
-        rows = np.array([r for r in combinations(range(n), k) if any(map(ge, r, omega))])
-        if (len(rows) + len(result.rows)) * comb(n, k) > _COEFFICIENTS:
-            continue
-        own = Minors(np.full(len(rows), c), rows, 0)
-        forms = own.forms(inverses)  # orthonormal, since the inverse is unitary
-        if np.linalg.svd(span - span @ adjoint(forms) @ forms, compute_uv=False)[-1] < _NEAR:
-            result = Minors(np.r_[own.flags, result.flags], np.r_[rows, result.rows], len(chosen))
+    span = result.orthonormal(doubles)
+    for own in (_of_condition(plan, c, doubles.shape[1]) for c in larger):
+        if len(own.groups) and (len(own.groups) + len(result.groups)) * cost <= _COEFFICIENTS:
+            forms = own.orthonormal(doubles)
+            if np.linalg.svd(span - span @ adjoint(forms) @ forms, compute_uv=False)[-1] < _NEAR:
+                result = Selection(plan, *(np.r_[a, b] for a, b in zip(own[1:], result[1:])))
     return result
+
+
+def _of_condition(plan: Plan, c: int, depth: int) -> Selection:
+    """The minors that a condition makes vanish, in the groups that have hypersurfaces."""
+    widths, used = plan.embedding.widths, set(plan.groups.tolist())
+    corners = corners_of(plan.blocks[plan.eliminated.index(c)])
+    found = {
+        rows
+        for height, width, rank in corners
+        if widths.index(width) in used
+        for rows in plan.embedding.vanishing(depth, height, width, rank)
+    }
+    padded = [rows + (0,) * (widths[-1] - len(rows)) for rows in sorted(found)]
+    groups = [widths.index(len(rows)) for rows in sorted(found)]
+    return Selection(plan, np.full(len(found), c), np.array(padded), np.array(groups))

@@ -14,6 +14,7 @@ from flint import acb_mat
 
 from schubert.caching import cached_property
 from schubert.checks import listed
+from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
@@ -22,13 +23,13 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.arithmetic.gaussian import rational_rank
 from schubert.numeric.instances.conjugation import is_real
-from schubert.numeric.spaces.isotropy import form, read_isotropic, whole_flag
-from schubert.numeric.spaces.layouts import Layout, read_points
-from schubert.numeric.spaces.planes import Rank, adjoint, complements, rank_residuals
+from schubert.numeric.spaces.model import Frames, Model
+from schubert.numeric.spaces.models import model_of
+from schubert.numeric.spaces.planes import Rank, adjoint, rank_residuals
 
 __all__ = [
     "Instance",
-    "check_isotropy",
+    "check_flags",
     "check_ranks",
     "check_shape",
     "check_shapes",
@@ -58,10 +59,15 @@ class Instance:
         self.problem, self.matrices = problem, tuple(matrices)
         self.points, self.adjusted = points, tuple(adjusted)
 
+    @property
+    def model(self) -> Model:
+        """That of its space."""
+        return model_of(self.problem.space)
+
     @cached_property
     def exact(self) -> tuple[np.ndarray, ...]:
         """The flags as exact matrices."""
-        return tuple(map(_exact, self.matrices))
+        return tuple(map(numbers.as_exact, self.matrices))
 
     @property
     def _written(self) -> tuple[np.ndarray, ...]:
@@ -75,7 +81,7 @@ class Instance:
     @cached_property
     def is_real(self) -> bool:
         """Whether it is proved that complex conjugation permutes the conditions."""
-        return is_real(self.problem.conditions, list(map(_exact, self.used)), self.points)
+        return is_real(self.problem.conditions, list(map(numbers.as_exact, self.used)), self.points)
 
     @cached_property
     def used(self) -> tuple[np.ndarray, ...]:
@@ -97,36 +103,29 @@ class Instance:
     def unitary(self) -> np.ndarray:
         """The flags, orthonormalised from the exact input and then rounded to doubles."""
         flags = [balls.doubles(self.orthonormal(i, m, 64)) for i, m in enumerate(self.matrices)]
-        if sign := self.problem.space.sign:
-            half = self.problem.k
-            flags = [whole_flag(flag, sign) if flag.shape[1] <= half else flag for flag in flags]
-        return np.array([np.hstack([flag, complements(flag)]) for flag in flags])
-
-    @property
-    def layout(self) -> Layout:
-        """That of its curves."""
-        return Layout(self.problem.k, self.problem.n, self.problem.space.degree)
+        return np.array(list(map(self.model.unitary_flag, flags)))
 
     @cached_property
     def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
         """For orthonormal planes, close bounds on the singular values that should be zero."""
         return self.residuals_of(dict(enumerate(self.problem.conditions)))
 
-    def residuals_of(self, conditions: dict[int, Any]) -> Callable[[np.ndarray], np.ndarray]:
-        """The same for any conditions, by the positions of their flags."""
-        space, inverses = self.problem.space, adjoint(self.unitary)
+    def residuals_of(
+        self, conditions: dict[int, SchubertCondition]
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        """The `residuals` for other conditions, by the positions of their flags."""
+        model, points = self.model, np.empty((len(self.matrices), 0))
         if self.points is not None:
             columns = [self.orthonormal(i, p[:, None], 64) for i, p in enumerate(self.points)]
-            monomials = self.layout.monomials(np.hstack(list(map(balls.doubles, columns))).T)
-            inverses = np.array(list(map(np.kron, monomials, inverses)))
+            points = np.hstack(list(map(balls.doubles, columns))).T
+        inverses = model.evaluated(Frames(adjoint(self.unitary), points))
         ranks = [
             Rank(inverses[c, j:], a, a - d)
             for c, omega in conditions.items()
             for a, j, d in incidences(omega)
         ]
-        active = self.layout.active if space.degree else slice(None)
-        pairing = form(space.ambient, space.sign) if space.sign else None
-        return partial(rank_residuals, ranks=ranks, active=active, form=pairing)
+        active = model.active[: self.problem.k]
+        return partial(rank_residuals, ranks=ranks, active=active, form=model.shown_form)
 
     @cached_property
     def doubles(self) -> np.ndarray:
@@ -164,18 +163,14 @@ class Instance:
             precision *= 2
 
 
-def _exact(matrix: np.ndarray) -> np.ndarray:
-    return matrix if matrix.dtype == object else numbers.exact_matrix(matrix).reshape(matrix.shape)
-
-
-def columns_used(omega: Any) -> int:
+def columns_used(omega: SchubertCondition) -> int:
     """The last column of its flag that the condition ω depends on."""
     return max((each.flag for each in incidences(omega)), default=0)
 
 
-def read_instance(problem: Problem, flags: Any, points: Any = None) -> Instance:
+def read_instance(problem: Problem, given_flags: object, points: object = None) -> Instance:
     """The instance with a user's flags, or an error that says which of them is wrong."""
-    stacked, flags, n = hasattr(flags, "columns"), listed(flags, "the flags"), problem.n
+    stacked, flags, n = hasattr(given_flags, "columns"), listed(given_flags, "the flags"), problem.n
     if stacked:  # one DataFrame
         flags = [flags[start : start + n] for start in range(0, len(flags), n)]
     _check_number(problem, len(flags))
@@ -188,31 +183,27 @@ def read_instance(problem: Problem, flags: Any, points: Any = None) -> Instance:
                 f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
                 "dependent to within rounding; if they are not meant to be, give exact entries"
             )
-    return check_isotropy(check_ranks(instance), [rounded for _, rounded in given])
+    return check_flags(check_ranks(instance), [rounded for _, rounded in given])
 
 
-def marked_points(problem: Problem, points: Any) -> np.ndarray | None:
+def marked_points(problem: Problem, points: object) -> np.ndarray | None:
     """A user's points, which curves need and nothing else takes."""
-    if points is None and problem.space.degree:
-        raise InputError(f"the curves of {problem} need points, one for each flag")
-    if points is not None and not problem.space.degree:
-        raise InputError(f"points are for curves, but {problem} has no degree")
-    return None if points is None else read_points(points, len(problem.conditions))
+    return model_of(problem.space).marked_points(points, len(problem.conditions), problem)
 
 
-def check_isotropy(instance: Instance, rounded: Sequence[bool] | None = None) -> Instance:
-    """The instance, if its flags are isotropic where they must be.
+def check_flags(instance: Instance, rounded: Sequence[bool] | None = None) -> Instance:
+    """The instance, if its flags suit its space: on LG and OG, they must be isotropic.
 
-    If it is known which came `rounded` to floats, they need be so only to within their rounding.
+    If it is known which came `rounded` to floats, they need do so only to within their rounding.
     """
-    if not (sign := instance.problem.space.sign):
-        return instance
     flags = [
-        read_isotropic(flag, sign, f"flag {i + 1}", None if rounded is None else rounded[i])
-        for i, flag in enumerate(instance.exact)
+        instance.model.checked_flag(flag, f"flag {i + 1}", None if rounded is None else rounded[i])
+        for i, flag in enumerate(instance.matrices)
     ]
-    adjusted = [i for i, flag in enumerate(flags) if flag is not instance.exact[i]]
-    return check_ranks(Instance(instance.problem, flags, None, adjusted)) if adjusted else instance
+    adjusted = [i for i, flag in enumerate(flags) if flag is not instance.matrices[i]]
+    if not adjusted:
+        return instance
+    return check_ranks(Instance(instance.problem, flags, instance.points, adjusted))
 
 
 def check_ranks(instance: Instance) -> Instance:
@@ -248,7 +239,7 @@ def check_shapes(instance: Instance) -> Instance:
 
 
 def check_shape(
-    omega: Any, n: int, shape: tuple[int, ...], position: int, rows: bool = False
+    omega: SchubertCondition, n: int, shape: tuple[int, ...], position: int, rows: bool = False
 ) -> None:
     """Refuse a matrix whose columns, or else `rows`, cannot be a flag for the condition."""
     (length, vectors), least = shape[:: -1 if rows else 1], columns_used(omega)
@@ -302,7 +293,7 @@ def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
     return exact, _is_rounded(values)
 
 
-def _is_rounded(values: Sequence[Any]) -> bool:
+def _is_rounded(values: Sequence[object]) -> bool:
     # A float with a short mantissa, such as 3.0 or 0.5, is taken to be meant exactly.
     kinds = float, complex, np.inexact
     if not any(issubclass(kind, kinds) for kind in set(map(type, values))):

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
-from flint import acb_mat, arb
+from flint import acb, acb_mat, arb
 
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.instances.enclosures import Equations, Exactly
+from schubert.numeric.instances.ball_system import BallSystem
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.spaces.patches import Patch, patch_of
 from schubert.numeric.spaces.planes import nesting
 
 __all__ = ["aligned", "newton", "projection", "refine"]
 
 
-def refine(exact: Exactly, start: acb_mat, bits: int) -> acb_mat:
+def refine(exact: Enclosures, start: acb_mat, bits: int) -> acb_mat:
     """From a balanced plane to an orthonormal basis in the user's coordinates, good to 2^-bits."""
     target = bits + exact.change.loss + 8
     chart, x = newton(exact, start, target)
-    return exact.change.out_of(exact.geometry.chart_matrix(chart, x.entries()), target)
+    return exact.change.out_of(exact.model.chart_matrix(chart, x.entries()), target)
 
 
 def aligned(better: acb_mat, plane: np.ndarray, bits: int, cuts: tuple[int, ...]) -> acb_mat:
@@ -39,7 +41,7 @@ def projection(columns: acb_mat, basis: acb_mat, cuts: tuple[int, ...]) -> acb_m
 
 
 def newton(
-    exact: Exactly, start: acb_mat, bits: int, spare: int | None = None, known: int = 0
+    exact: Enclosures, start: acb_mat, bits: int, spare: int | None = None, known: int = 0
 ) -> tuple[tuple[int, ...], acb_mat]:
     """A chart, and in it the solution that Newton's method finds from a plane, to 2^-bits.
 
@@ -56,7 +58,7 @@ def newton(
 
 
 def _newton(
-    exact: Exactly, start: acb_mat, bits: int, spare: int | None, known: int, with_forms: bool
+    exact: Enclosures, start: acb_mat, bits: int, spare: int | None, known: int, with_forms: bool
 ) -> tuple[tuple[int, ...], acb_mat]:
     """Each step is computed only to the bits that it can get right."""
     given = 0 if known else balls.bits_in(start)
@@ -66,16 +68,15 @@ def _newton(
         goals.append(goals[-1] // 2 + 32)
     with balls.working_precision(max(bits, given) + guard):
         try:
-            chart, x = exact.geometry.in_chart(start)
+            chart, x = exact.model.in_chart(start)
         except ZeroDivisionError:
             raise ConvergenceError("Newton's method cannot begin: this is no plane") from None
-        shape, x = (x.nrows(), x.ncols()), acb_mat(x.nrows() * x.ncols(), 1, x.mid().entries())
+        x = x.mid()
     while x.nrows():
         goal = next((goal for goal in goals if goal <= 2 * known), goals[-1])
         system = exact.system(_rounded_up(bits + guard), with_forms)
-        with balls.working_precision(max(bits, given) + guard):
-            y = exact.geometry.chart_matrix(chart, x.entries())
-        step = _newton_step(system, chart, y, goal + guard, goal - min(known, goal - 64) + guard)
+        precisions = goal + guard, goal - min(known, goal - 64) + guard
+        step = _newton_step(system, patch_of(exact.model, chart), x.entries(), *precisions)
         with balls.working_precision(max(bits, given) + guard):
             if not balls.is_accurate(step, goal + 2):  # ill conditioning ate the digits
                 if (guard := 2 * guard) > most:
@@ -90,19 +91,21 @@ def _newton(
                 )
             previous = max(size, arb(2) ** (4 - goal))
             known = min(goal, -2 * int(size.log_base(2).mid().floor().unique_fmpz()) - 16)
-    return chart, acb_mat(*shape, x.entries())
+    return chart, x
 
 
 def _newton_step(
-    system: Equations, chart: tuple[int, ...], y: acb_mat, bits: int, jacobian_bits: int
+    system: BallSystem, patch: Patch, x: list[acb], bits: int, jacobian_bits: int
 ) -> acb_mat:
     try:
-        with balls.working_precision(min(jacobian_bits, 1024)):
-            frozen = system.freeze(y, chart)
-        with balls.working_precision(bits):
-            values = system.values(frozen, y)
         with balls.working_precision(jacobian_bits):
-            return system.jacobian(frozen, y, chart).solve(values * 1)
+            first = system.evaluate(patch, x, derivatives=True)
+        with balls.working_precision(bits):
+            values = (
+                first if bits == jacobian_bits else system.evaluate(patch, x, first.places)
+            ).values
+        with balls.working_precision(jacobian_bits):
+            return first.jacobian.solve(values * 1)
     except ZeroDivisionError:
         return acb_mat([[arb("nan")]])
 

@@ -1,4 +1,4 @@
-"""A condition of codimension one as det(N⁻¹Y) = 0, for k from 2 to 4, where that needs no pivots.
+"""A condition of codimension one as det RY = 0, in the orders 2 to 4, which need no pivots.
 
 This is where a large solve spends half its time, so a column of Y and a row of cofactors stay in
 registers while they are used.
@@ -8,9 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from schubert.numeric.kernel.workspace import Blocks, Chart
+from schubert.numeric.kernel.workspace import Chart, Matrices
 from schubert.numeric.simd.compilation import inlined, step
-from schubert.numeric.simd.lanes import Block, Number, fused
+from schubert.numeric.simd.lanes import Lanes, Matrix, fused
+
+__all__ = ["ORDERS", "column_table", "determinant", "sort_terms"]
+
+ORDERS = range(2, 5)
 
 
 def column_table(k: int, n: int) -> np.ndarray:
@@ -32,31 +36,29 @@ def sort_terms(chart: Chart, columns: np.ndarray) -> None:
 
 
 @inlined
-def is_determinant(corners: np.ndarray, c: int, k: int) -> bool:
-    """Whether `determinant` takes the condition c."""
-    return 2 <= k <= 4 and corners[c, 0, 0] == k and corners[c, 0, 1] == k - 1
-
-
-@inlined
-def determinant(w: Blocks, columns: np.ndarray, base: int, moving: bool, e: int) -> None:
-    """The equation of the condition whose flag is at `base`, in the row e."""
-    k = len(columns)
+def determinant(
+    w: Matrices, columns: np.ndarray, k: int, base: int, rate: int, moving: bool, e: int
+) -> None:
+    """The equation e, on the first k columns. R is at `base` in `w.rows`, and dR/ds at `rate`."""
     if k == 2:  # a constant k removes the branches
         _determinant(w, columns, np.int64(2), base, e)
     elif k == 3:
         _determinant(w, columns, np.int64(3), base, e)
     else:
         _determinant(w, columns, np.int64(4), base, e)
+    for j in range(k, len(columns)):
+        for q in range(1, columns[j, 0, 0]):
+            w.system[e, columns[j, q, 0]] = 0.0
     for j in range(k if moving else 0):
         total = w.sides[e, 1]
         for q in range(1, columns[j, 0, 1]):
-            gradient = _dot(w.slopes, base + columns[j, q, 1], w.scratch, j, k)
-            total = fused(gradient, w.values[columns[j, q, 0]], total)
+            gradient = _dot(w.rows, rate + columns[j, q, 1], w.scratch, j, k)
+            total = fused(-gradient, w.values[columns[j, q, 0]], total)
         w.sides[e, 1] = total
 
 
 @inlined
-def _determinant(w: Blocks, columns: np.ndarray, k: int, base: int, e: int) -> None:
+def _determinant(w: Matrices, columns: np.ndarray, k: int, base: int, e: int) -> None:
     z, rows, cofactors = w.z, w.rows, w.scratch
     for j in range(k):
         z[j, 0] = 0.0
@@ -90,7 +92,7 @@ def _determinant(w: Blocks, columns: np.ndarray, k: int, base: int, e: int) -> N
 
 
 @inlined
-def _dot(p: Block, i: int, q: Block, j: int, k: int) -> Number:
+def _dot(p: Matrix, i: int, q: Matrix, j: int, k: int) -> Lanes:
     total = fused(p[i, 1], q[j, 1], p[i, 0] * q[j, 0])
     if k > 2:
         total = fused(p[i, 2], q[j, 2], total)
@@ -98,12 +100,12 @@ def _dot(p: Block, i: int, q: Block, j: int, k: int) -> Number:
 
 
 @inlined
-def _minor(a: Number, b: Number, c: Number, d: Number) -> Number:
+def _minor(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Lanes:
     return fused(-b, c, a * d)
 
 
 @inlined
-def _cofactors_3(z: Block, cofactors: Block) -> None:
+def _cofactors_3(z: Matrix, cofactors: Matrix) -> None:
     for row in range(3):
         i, j = (row + 1) % 3, (row + 2) % 3
         a, b, c, x, y, w = z[i, 0], z[i, 1], z[i, 2], z[j, 0], z[j, 1], z[j, 2]
@@ -113,7 +115,7 @@ def _cofactors_3(z: Block, cofactors: Block) -> None:
 
 
 @inlined
-def _cofactors_4(z: Block, cofactors: Block) -> None:
+def _cofactors_4(z: Matrix, cofactors: Matrix) -> None:
     # The 2 by 2 minors of two rows serve the cofactors of both the others.
     for half in range(0, 4, 2):
         i, j = 2 - half, 3 - half

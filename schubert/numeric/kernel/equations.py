@@ -1,164 +1,264 @@
-"""The Schubert conditions as a square system, with its Jacobian, in any kind of number.
+"""The conditions of any space as a square system, with its Jacobian, in any kind of number.
 
-With Z = N⁻¹Y, each corner of a bracket bounds the rank of the last rows of Z. The equations are
-the entries of Schur complements: each is uᵀZv for vectors that the elimination yields, so its
-derivative is uᵀ dZ v. Conditions of codimension one may instead be linear forms in the Plücker
-coordinates of Y.
+A condition's matrix is Z = R(s) Y, where Y is affine in the variables and the rows R come from a
+flag that moves as a polynomial in s = 1 - t. Elimination by the space's `Block`s leaves equations
+uᵀZv, whose derivatives are uᵀ dZ v.
 
-Each step writes its equations from the row e of `w.system` and `w.sides` on. A chart with no
-`active` terms gives their values alone.
+Y has one pattern. A chart is an order of its rows, and each lane holds R with its columns in the
+order of its own chart. A `Chart` with no `active` terms gives the values alone.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from schubert.numeric.kernel.linear import eliminate
-from schubert.numeric.kernel.systems import System
-from schubert.numeric.kernel.workspace import Blocks, Chart
+from schubert.numeric.kernel.codes import AFTER, BEFORE, NEVER
+from schubert.numeric.kernel.determinants import determinant
+from schubert.numeric.kernel.forms import enter_forms, linear_forms
+from schubert.numeric.kernel.linear import bring_column, bring_row
+from schubert.numeric.kernel.systems import Ranks, RankSystem
+from schubert.numeric.kernel.workspace import Chart, Matrices
 from schubert.numeric.simd.compilation import inlined, step
-from schubert.numeric.simd.lanes import Block, Number, Real, abs2, fused, greater, real, where
+from schubert.numeric.simd.lanes import (
+    Mask,
+    Real,
+    abs2,
+    equal,
+    fused,
+    greater,
+    real,
+    reciprocal,
+    where,
+)
 
+__all__ = ["enter", "enter_rows", "equations", "rank_equations", "same_pivots"]
 
-@inlined
-def depth_of(corners: np.ndarray, c: int) -> int:
-    """How many rows of N⁻¹ a condition uses."""
-    corner = 0
-    while corners[c, corner + 1, 0]:
-        corner += 1
-    return corners[c, corner, 0]
-
-
-@step
-def place_flags(w: Blocks, system: System) -> None:
-    """Put the flags of t = 1, and their motion, into every lane."""
-    n = system.inverses.shape[1]
-    for c in range(len(system.corners)):
-        for i in range(n):
-            for a in range(depth_of(system.corners, c)):
-                w.rows[c * n + i, a] = system.inverses[c, n - 1 - a, i]
-                if system.moving:
-                    w.slopes[c * n + i, a] = system.slopes[c, n - 1 - a, i]
-
-
-@inlined
-def _multiply(z: Block, rows: Block, base: int, depth: int, values: Block, chart: Chart) -> None:
-    for j in range(chart.k):
-        for a in range(depth):
-            z[j, a] = 0.0
-    for i in range(chart.size):
-        row, column, value = base + chart.terms[i].row, chart.terms[i].column, values[i]
-        for a in range(depth):
-            z[column, a] = fused(rows[row, a], value, z[column, a])
-
-
-@inlined
-def _dot(p: Block, i: int, q: Block, j: int, length: int) -> Number:
-    total = p[i, 0] * q[j, 0]
-    for a in range(1, length):
-        total = fused(p[i, a], q[j, a], total)
-    return total
+_THRESHOLD = 4.0  # by which, in squared modulus, a pivot must beat the one in place
+_COVECTOR, _RATE, _MOTION = range(3)  # rows of the scratch matrix
 
 
 @step
-def schur_complements(
-    w: Blocks, chart: Chart, corners: np.ndarray, c: int, moving: bool, e: int
+def enter(w: Matrices, system: RankSystem, lanes: Mask, index: int) -> None:
+    """Give some lanes the system in the chart of one path or box."""
+    enter_rows(w, system.ranks, system.charts[system.chosen[index]], lanes)
+    enter_forms(w, system, system.places[system.chosen[index]], lanes)
+
+
+@step
+def enter_rows(w: Matrices, ranks: Ranks, chart: np.ndarray, lanes: Mask) -> None:
+    """Give some lanes the rows R in one chart, as n rows of `w.rows` for each coefficient."""
+    powers, count, _, n = ranks.rows.shape
+    for g in range(powers):
+        for c in range(count):
+            for i in range(n):
+                row, negative = (g * count + c) * n + i, chart[i] >= n
+                for a in range(ranks.conditions[c, 0]):
+                    w.pivot[0] = ranks.rows[g, c, a, chart[i] - negative * n]
+                    value = -w.pivot[0] if negative else w.pivot[0]
+                    w.rows[row, a] = where(lanes, value, w.rows[row, a])
+
+
+@inlined
+def equations(
+    w: Matrices, chart: Chart, system: RankSystem, columns: np.ndarray | None, s: Real
+) -> None:
+    """The values and their derivatives in t go to `w.sides`, and the gradients to `w.system`."""
+    e = rank_equations(w, chart, system.ranks, columns, s)
+    if len(system.groups):
+        linear_forms(w, chart, system, s, e)
+    w.system[0, 0] += w.pivot[1]  # a pivot that no equation depends on must not vanish either
+
+
+@inlined
+def rank_equations(
+    w: Matrices, chart: Chart, ranks: Ranks, columns: np.ndarray | None, s: Real
 ) -> int:
-    """The equations of the condition c, for the terms `w.values`. Returns the next row."""
-    z, scratch, k, base, depth = w.z, w.scratch, chart.k, c * chart.n, depth_of(corners, c)
-    _multiply(z, w.rows, base, depth, w.values, chart)
-    if moving:
-        _multiply(scratch, w.slopes, base, depth, w.values, chart)
-    _border(z, k, depth)
-    u, covector = k, k + 1  # rows of scratch, for u and for uᵀN⁻¹
-    pivots = top = np.int64(0)
-    for corner in range(k):
-        height, rank = corners[c, corner, 0], corners[c, corner, 1]
-        if height == 0:
-            break
-        while pivots < rank:
-            w.places[c, pivots] = eliminate(z, pivots, top, k, height, depth)
-            if moving:  # generic flags keep the checker moves off the singular loci
-                size, least = abs2(z[pivots, top]), real(w.pivot[0])
-                w.pivot[0] = where(greater(least, size), size, least)
-            pivots, top = pivots + 1, top + 1
-        for a in range(top, height):
-            for b in range(height):
-                scratch[u, b] = z[k + b, a]
-            for i in range(chart.n if chart.active else 0):
-                scratch[covector, i] = _dot(scratch, u, w.rows, base + i, height)
-            for j in range(pivots, k):
-                w.sides[e, 0], w.sides[e, 1] = z[j, a], 0.0
-                for i in range(chart.active):
-                    term = chart.terms[i]
-                    w.system[e, i] = scratch[covector, term.row] * z[j, depth + term.column]
-                for i in range(k if moving else 0):
-                    w.sides[e, 1] += _dot(scratch, u, scratch, i, height) * z[j, depth + i]
+    """Those of the rank conditions, and their number. Determinants need a table of `columns`."""
+    e, moving = int(np.int64(0)), len(ranks.rows) > 1
+    w.pivot[1] = 0.0
+    for c in range(len(ranks.conditions)):
+        value, rate = _rows_at(w, ranks, c, s) if moving else (c * chart.n, c * chart.n)
+        if columns is not None:  # noqa: SIM102  (Numba prunes only a test that stands alone)
+            if ranks.conditions[c, 3]:
+                determinant(w, columns, ranks.conditions[c, 3], value, rate, moving, e)
                 e += 1
-        top = height  # these rows are spent
+                continue
+        e = _schur_complements(w, chart, ranks, c, value, rate, e)
+    return e
+
+
+@step
+def same_pivots(w: Matrices, other: Matrices, ranks: Ranks) -> Mask:
+    """The lanes in which two evaluations were of the same equations."""
+    same = np.int64(-1)
+    for c in range(len(ranks.conditions)):
+        for a in range(ranks.conditions[c, 0]):
+            same &= equal(w.places[c, a], other.places[c, a])
+    return same
+
+
+@inlined
+def _rows_at(w: Matrices, ranks: Ranks, c: int, s: Real) -> tuple[int, int]:
+    """Where R(s) and its derivative in s begin in `w.rows`, after Horner's rule."""
+    (powers, count, _, n), rows = ranks.rows.shape, w.rows
+    value_at, rate_at = powers * count * n, (powers * count + 1) * n
+    for i in range(n):
+        for a in range(ranks.conditions[c, 0]):
+            rate = rows[((powers - 1) * count + c) * n + i, a]
+            value = fused(rate, s, rows[((powers - 2) * count + c) * n + i, a])
+            if powers > 2:
+                for g in range(powers - 3, -1, -1):
+                    rate = fused(rate, s, value)
+                    value = fused(value, s, rows[(g * count + c) * n + i, a])
+                rows[rate_at + i, a] = rate
+            rows[value_at + i, a] = value
+    return value_at, rate_at if powers > 2 else (count + c) * n
+
+
+@inlined
+def _matrix(w: Matrices, chart: Chart, c: int, depth: int, value: int) -> None:
+    """Z, bordered by two identities, which will record the operations on its rows and columns."""
+    z, k = w.z, chart.k
+    for a in range(depth):
+        w.places[c, a] = 0.0
+        for j in range(k + depth):
+            z[a, j] = 0.0
+        z[a, k + a] = 1.0
+    for i in range(chart.size):
+        row, column, entry = value + chart.terms[i].row, chart.terms[i].column, w.values[i]
+        for a in range(depth):
+            z[a, column] = fused(w.rows[row, a], entry, z[a, column])
+    for j in range(k):
+        for i in range(k):
+            z[depth + i, j] = 0.0
+        z[depth + j, j], z[depth + k, j] = 1.0, j  # the last row follows the columns as they move
+
+
+@step
+def _schur_complements(
+    w: Matrices, chart: Chart, ranks: Ranks, c: int, value: int, rate: int, e: int
+) -> int:
+    """The equations of the condition c, from the row e on. Returns the next row."""
+    depth, drop, moving = ranks.conditions[c, 0], ranks.drop, len(ranks.rows) > 1
+    height, dropped = depth + chart.k + (chart.k + 1) * (drop != NEVER), np.int64(0)
+    _matrix(w, chart, c, depth, value)
+    for b in range(ranks.conditions[c, 1], ranks.conditions[c, 2]):
+        block = ranks.blocks[b]
+        top, bottom, left, right = block[0], block[1], block[2], block[3]
+        for _ in range(block[4]):
+            free = block[5] if block[5] < block[2] else left
+            w.places[c, top] = _pivot(w, chart.k, depth, height, block, top, left, free, moving)
+            top, left = top + 1, left + 1
+        for a in range(top, bottom if left < right else top):
+            if drop == BEFORE and left + 1 == right:
+                break
+            if chart.active or drop != NEVER:
+                _covectors(w, chart, a, bottom, value, rate, moving)
+            drops = drop == BEFORE or (drop == AFTER and a + 1 < depth)
+            if drops:
+                w.places[c, a] = _drop_column(w, chart.k, depth, a, left, dropped)
+                dropped |= 1 << left
+            for j in range(left + (drop == BEFORE), right):
+                _equation(w, chart, depth, a, j, e, moving)
+                e += 1
+            left += drops
     return e
 
 
 @inlined
-def _border(z: Block, k: int, depth: int) -> None:
-    for i in range(k):
-        for j in range(k):
-            z[i, depth + j] = 0.0
-        z[i, depth + i] = 1.0
-    for a in range(depth):
-        for b in range(depth):
-            z[k + a, b] = 0.0
-        z[k + a, a] = 1.0
-
-
-@step
-def linear_forms(w: Blocks, chart: Chart, system: System, before: Real, e: int) -> None:
-    """The forms at t = 1 - `before`, at the point `w.x` of a chart with k rows of the identity.
-
-    Y comes from those rows by adding multiples of them to the others. These operations commute,
-    so the same `exchanges` give both the Plücker coordinates and their derivatives.
-    """
-    p, m, terms = w.pluecker, chart.m, chart.terms
-    (count, size), exchanges = system.forms.shape, system.exchanges
-    place, scale = 0, real(1.0)
-    for j in range(chart.k):
-        place += system.places[j, terms[m + j].row]
-        scale *= real(w.scales[j])
-    for a in range(2 * size):
-        p[a] = 0.0
-    p[place], p[size + place] = scale, -scale
-    for v in range(m):
-        pairs, x = exchanges[terms[v].row, terms[m + terms[v].column].row], w.x[v]
-        for q in range(len(pairs)):
-            a = pairs[q, 0]
-            p[a] = fused(x, p[pairs[q, 1]], p[a])
-            p[size + a] = -p[a]
-    for f in range(0, count, 2):  # two forms share each load of a coordinate
-        g = min(f + 1, count - 1)
-        _form(w, system, before, f, 2 * size, e + f)
-        _form(w, system, before, g, 3 * size, e + g)
-        for v in range(chart.active):
-            pairs = exchanges[terms[v].row, terms[m + terms[v].column].row]
-            a, x = 2 * size + pairs[0, 0], p[pairs[0, 1]]
-            first, second = p[a] * x, p[size + a] * x
-            for q in range(1, len(pairs)):
-                a, x = 2 * size + pairs[q, 0], p[pairs[q, 1]]
-                first, second = first + p[a] * x, second + p[size + a] * x
-            norm = real(w.norms[terms[v].column])
-            w.system[e + f, v], w.system[e + g, v] = first * norm, second * norm
+def _pivot(
+    w: Matrices,
+    k: int,
+    depth: int,
+    height: int,
+    block: np.ndarray,
+    top: int,
+    left: int,
+    free: int,
+    moving: bool,
+) -> Real:
+    """One step of complete pivoting within a block. Returns a number for the pivot's place."""
+    z, bottom, right = w.z, block[1], block[3]
+    largest, row, column = abs2(z[top, left]) * _THRESHOLD, real(top), real(left)
+    for i in range(top, bottom):
+        for j in range(left, right):
+            size = abs2(z[i, j])
+            mask = greater(size, largest)
+            largest = where(mask, size, largest)
+            row, column = where(mask, i, row), where(mask, j, column)
+    bring_row(z, top, row, bottom, free, k + bottom)
+    bring_column(z, left, column, right, top, height)
+    if moving:  # generic flags keep the checker moves off the singular loci
+        size, least = abs2(z[top, left]), real(w.pivot[0])
+        w.pivot[0] = where(greater(least, size), size, least)
+    inverse = -reciprocal(z[top, left])
+    w.pivot[1] = fused(inverse, 0.0, w.pivot[1])
+    for i in range(top + 1, depth + k):
+        factor = z[i, left] * inverse
+        for j in range(free + (free == left), k + bottom if i < depth else k):
+            z[i, j] = fused(factor, z[top, j], z[i, j])
+    return row * k + column
 
 
 @inlined
-def _form(w: Blocks, system: System, before: Real, f: int, offset: int, e: int) -> None:
-    p, size = w.pluecker, system.forms.shape[1]
-    w.sides[e, 0] = w.sides[e, 1] = 0.0
-    value, rate = w.sides[e, 0], w.sides[e, 1]
-    for a in range(size):
-        if system.moving:
-            slope = system.form_slopes[f, a]
-            p[offset + a] = fused(slope, -before, system.forms[f, a])
-            rate += slope * p[a]
-        else:
-            p[offset + a] = system.forms[f, a]
-        value += p[offset + a] * p[a]  # not fused, or each term would wait for the last
-    w.sides[e, 0], w.sides[e, 1] = value, rate
+def _covectors(
+    w: Matrices, chart: Chart, a: int, bottom: int, value: int, rate: int, moving: bool
+) -> None:
+    """uᵀR for the row a, and if the flag moves, the derivative in t of uᵀRY."""
+    z, scratch, k = w.z, w.scratch, chart.k
+    for row in range(1 + moving):
+        first = rate if row else value
+        for i in range(chart.n):
+            total = z[a, k] * w.rows[first + i, 0]
+            for b in range(1, bottom):
+                total = fused(z[a, k + b], w.rows[first + i, b], total)
+            scratch[_COVECTOR + row, i] = total
+    if moving:
+        for j in range(k):
+            scratch[_MOTION, j] = 0.0
+        for i in range(chart.size):
+            term = chart.terms[i]
+            slope = -scratch[_RATE, term.row]
+            scratch[_MOTION, term.column] = fused(slope, w.values[i], scratch[_MOTION, term.column])
+
+
+@step
+def _drop_column(w: Matrices, k: int, depth: int, a: int, left: int, dropped: int) -> Real:
+    """Bring a column to the `left` that depends on the others, if the row a is in the kernel.
+
+    That row is then a vector of the plane, and by isotropy its coordinates p have Zp = 0. They
+    are kept below the border, with zeros in the columns that were `dropped` before.
+    """
+    z, kept = w.z, depth + k + 1
+    p = kept + left
+    for j in range(k):
+        entry = w.scratch[_COVECTOR, k]
+        for i in range(1, k):
+            entry = where(equal(z[depth + k, j], i), w.scratch[_COVECTOR, k + i], entry)
+        z[p, j] = entry
+    for i in range(left):
+        if dropped >> i & 1:
+            factor = -z[p, i]
+            for j in range(i + 1, k):
+                z[p, j] = fused(factor, z[kept + i, j], z[p, j])
+    largest, column = abs2(z[p, left]) * _THRESHOLD, real(left)
+    for j in range(left + 1, k):
+        mask = greater(abs2(z[p, j]), largest)
+        largest, column = where(mask, abs2(z[p, j]), largest), where(mask, j, column)
+    bring_column(z, left, column, k, a, p + 1)
+    inverse = reciprocal(z[p, left])
+    w.pivot[1] = fused(inverse, 0.0, w.pivot[1])
+    for j in range(left, k):
+        z[p, j] *= inverse
+    return column
+
+
+@inlined
+def _equation(w: Matrices, chart: Chart, depth: int, a: int, j: int, e: int, moving: bool) -> None:
+    z = w.z
+    w.sides[e, 0], w.sides[e, 1] = z[a, j], 0.0
+    for i in range(chart.active):
+        term = chart.terms[i]
+        w.system[e, i] = w.scratch[_COVECTOR, term.row] * z[depth + term.column, j]
+    for i in range(chart.k if moving else 0):
+        w.sides[e, 1] = fused(w.scratch[_MOTION, i], z[depth + i, j], w.sides[e, 1])

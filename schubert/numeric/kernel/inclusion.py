@@ -8,19 +8,22 @@ more digits than doubles have, so the Jacobian is always in balls of doubles.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.kernel.equations import equations, same_pivots
 from schubert.numeric.kernel.linear import SIDES, solve
+from schubert.numeric.kernel.systems import RankSystem
 from schubert.numeric.kernel.workspace import (
-    Blocks,
     Chart,
+    Matrices,
 )
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
-    Block,
     Mask,
+    Matrix,
     Real,
     copy_lane,
     fused,
@@ -33,7 +36,7 @@ from schubert.numeric.simd.lanes import (
     widened,
 )
 
-__all__ = ["CHOOSE", "Images", "tester"]
+__all__ = ["CHOOSE", "Images", "test"]
 
 #: In place of a depth: take a box a few times as wide as Newton's step.
 CHOOSE = -1
@@ -50,50 +53,57 @@ class Images(NamedTuple):
     depths: np.ndarray
     passed: np.ndarray
     contraction: np.ndarray
-    balls: Any
+    records: np.ndarray
 
-
-def tester(equations: Any, same_pivots: Any) -> Any:
-    """The test of one box in each lane, for one kind of system. `fine` has the more digits."""
-
-    @step
-    def evaluate(
-        w: Blocks, chart: Chart, system: Any, centres: np.ndarray, boxes: np.ndarray, radius: Real
-    ) -> None:
-        _place(w, chart, centres, boxes, radius)
-        equations(w, chart, system, None, real(0.0))
-        for i in range(chart.m, chart.active):
-            term = chart.terms[i]
-            for e in range(chart.m):
-                w.system[e, term.source] += w.system[e, i] * term.constant
-
-    @inlined
-    def test(
-        w: Blocks,
-        fine: Blocks,
-        chart: Chart,
-        system: Any,
-        centres: np.ndarray,
-        boxes: np.ndarray,
-        inverse: Block,
-        images: Images,
-    ) -> None:
-        m = chart.m
-        values_only = Chart(chart.terms, m, m - m, chart.size, chart.k, chart.n)
-        evaluate(fine, values_only, system, centres, boxes, real(0.0))
-        evaluate(w, chart, system, centres, boxes, real(0.0))
-        _invert(w, m, inverse)
-        radius = _radius(_newton(fine, m, inverse), boxes, images.depths)
-        evaluate(w, chart, system, centres, boxes, radius * 1.5)  # the disc holds the square
-        inside = _image(w, fine, m, inverse, radius, boxes, images) & same_pivots(w, fine, system)
-        for p in range(len(boxes)):
-            images.passed[boxes[p]] = inside >> p & 1
-
-    return test
+    @property
+    def balls(self) -> Balls:
+        """The images, as columns."""
+        return Balls(self.records.view(np.float64).reshape(*self.records.shape, 1, 5))
 
 
 @inlined
-def _place(w: Blocks, chart: Chart, centres: np.ndarray, boxes: np.ndarray, radius: Real) -> None:
+def test(
+    w: Matrices,
+    fine: Matrices,
+    chart: Chart,
+    system: RankSystem,
+    centres: np.ndarray,
+    boxes: np.ndarray,
+    inverse: Matrix,
+    images: Images,
+) -> None:
+    """Test one of the `boxes` in each lane. `fine` has the more digits."""
+    m = chart.m
+    values_only = Chart(chart.terms, m, m - m, chart.size, chart.k, chart.n)
+    _evaluate(fine, values_only, system, centres, boxes, real(0.0))
+    _evaluate(w, chart, system, centres, boxes, real(0.0))
+    _invert(w, m, inverse)
+    radius = _radius(_newton(fine, m, inverse), boxes, images.depths)
+    _evaluate(w, chart, system, centres, boxes, radius * 1.5)  # the disc holds the square
+    inside = _image(w, fine, m, inverse, radius, boxes, images) & same_pivots(w, fine, system.ranks)
+    for p in range(len(boxes)):
+        images.passed[boxes[p]] = inside >> p & 1
+
+
+@step
+def _evaluate(
+    w: Matrices,
+    chart: Chart,
+    system: RankSystem,
+    centres: np.ndarray,
+    boxes: np.ndarray,
+    radius: Real,
+) -> None:
+    _place(w, chart, centres, boxes, radius)
+    equations(w, chart, system, None, real(0.0))
+    for i in range(chart.m, chart.active):
+        term = chart.terms[i]
+        for e in range(chart.m):
+            w.system[e, term.source] += w.system[e, i] * term.constant
+
+
+@inlined
+def _place(w: Matrices, chart: Chart, centres: np.ndarray, boxes: np.ndarray, radius: Real) -> None:
     """The terms of Y on discs around the centres."""
     w.pivot[0] = w.system[0, 0] = 1.0
     for j in range(chart.k):
@@ -110,7 +120,7 @@ def _place(w: Blocks, chart: Chart, centres: np.ndarray, boxes: np.ndarray, radi
 
 
 @step
-def _invert(w: Blocks, m: int, inverse: Block) -> None:
+def _invert(w: Matrices, m: int, inverse: Matrix) -> None:
     """Put C in inverse[:, m:]."""
     width = m + (m + SIDES - 1) // SIDES * SIDES
     for i in range(m):
@@ -120,7 +130,7 @@ def _invert(w: Blocks, m: int, inverse: Block) -> None:
 
 
 @step
-def _newton(fine: Blocks, m: int, inverse: Block) -> Real:
+def _newton(fine: Matrices, m: int, inverse: Matrix) -> Real:
     """Put -C f(x) in `fine.history`. Returns a bound on its entries."""
     size, steps = real(0.0), fine.history
     for i in range(m):
@@ -143,7 +153,13 @@ def _radius(size: Real, boxes: np.ndarray, depths: np.ndarray) -> Real:
 
 @step
 def _image(
-    w: Blocks, fine: Blocks, m: int, inverse: Block, radius: Real, boxes: np.ndarray, images: Images
+    w: Matrices,
+    fine: Matrices,
+    m: int,
+    inverse: Matrix,
+    radius: Real,
+    boxes: np.ndarray,
+    images: Images,
 ) -> Mask:
     """Write K. Returns the lanes in which it is inside the disc that the square holds."""
     disc, row = widened(0j, radius * 1.5), w.values
@@ -161,7 +177,7 @@ def _image(
         contraction = where(greater(contraction, norm), contraction, norm)
         image = fine.x[i] + offset
         for p in range(len(boxes)):
-            copy_lane(image, p, images.balls[boxes[p], i])
+            copy_lane(image, p, images.records[boxes[p], i])
     for p in range(len(boxes)):
         images.contraction[boxes[p]] = lane(contraction, p)
     return inside

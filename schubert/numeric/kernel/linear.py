@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
-    Block,
+    Matrix,
     Real,
     abs2,
     equal,
@@ -21,11 +21,10 @@ SIDES = 3
 # An exchange costs as much as several eliminations, so a pivot in place is kept unless another
 # is this much larger, in squared modulus.
 _PARTIAL_THRESHOLD = 36.0
-_COMPLETE_THRESHOLD = 4.0
 
 
 @inlined
-def bring_row(a: Block, row: int, chosen: Real, height: int, first: int, width: int) -> None:
+def bring_row(a: Matrix, row: int, chosen: Real, height: int, first: int, width: int) -> None:
     """Exchange a row with each lane's `chosen` one, in the columns from `first` on."""
     for other in range(row + 1, height):
         mask = equal(chosen, other)
@@ -36,7 +35,7 @@ def bring_row(a: Block, row: int, chosen: Real, height: int, first: int, width: 
 
 
 @inlined
-def bring_column(a: Block, column: int, chosen: Real, width: int, first: int, height: int) -> None:
+def bring_column(a: Matrix, column: int, chosen: Real, width: int, first: int, height: int) -> None:
     """The same for a column."""
     for other in range(column + 1, width):
         mask = equal(chosen, other)
@@ -47,7 +46,7 @@ def bring_column(a: Block, column: int, chosen: Real, width: int, first: int, he
 
 
 @step
-def solve(a: Block, m: int, width: int) -> None:
+def solve(a: Matrix, m: int, width: int) -> None:
     """Overwrite the right-hand sides beside an m by m matrix with their solutions.
 
     They are a multiple of `SIDES`. Pivots come in pairs, so that the rest of the matrix is read
@@ -80,7 +79,7 @@ def solve(a: Block, m: int, width: int) -> None:
 
 
 @inlined
-def _choose_pivot(a: Block, s: int, first: int, m: int, width: int) -> None:
+def _choose_pivot(a: Matrix, s: int, first: int, m: int, width: int) -> None:
     largest, chosen = abs2(a[s, s]) * _PARTIAL_THRESHOLD, real(s)
     for i in range(s + 1, m):
         size = abs2(a[i, s])
@@ -88,27 +87,3 @@ def _choose_pivot(a: Block, s: int, first: int, m: int, width: int) -> None:
         largest, chosen = where(mask, size, largest), where(mask, i, chosen)
     if greater(chosen, s):
         bring_row(a, s, chosen, m, first, width)
-
-
-@inlined
-def eliminate(z: Block, s: int, top: int, k: int, height: int, depth: int) -> Real:
-    """One step of complete pivoting in z[s:k, top:height], the pivot going to (s, top).
-
-    The k by `depth` matrix is bordered by two identities, which record the operations. Returns
-    a number for the place where the pivot was.
-    """
-    largest, row, column = abs2(z[s, top]) * _COMPLETE_THRESHOLD, real(s), real(top)
-    for i in range(s, k):
-        for j in range(top, height):
-            size = abs2(z[i, j])
-            mask = greater(size, largest)
-            largest = where(mask, size, largest)
-            row, column = where(mask, i, row), where(mask, j, column)
-    bring_row(z, s, row, k, top, depth + k)
-    bring_column(z, top, column, height, s, k + height)
-    inverse = -reciprocal(z[s, top])
-    for i in range(s + 1, k + height):
-        factor = z[i, top] * inverse
-        for j in range(top + 1, depth + k if i < k else depth):
-            z[i, j] = fused(factor, z[s, j], z[i, j])
-    return row * depth + column

@@ -1,57 +1,115 @@
-"""The conditions of an instance as the arrays that kernels read."""
+"""The equations of an instance as the arrays that kernels read, and the memory that they take.
+
+Numbers are complex doubles, or of the type `SCALAR_BALL`. Flags and forms are polynomials in
+s = 1 - t, which are constant unless they move.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.classes.brackets import Bracket, corners
-from schubert.combinatorics.minors import pluecker
+from schubert.numeric.kernel.codes import NEVER, ONE, VARIABLE
+from schubert.numeric.kernel.workspace import Matrices, Workspace, laid_out
+from schubert.numeric.simd.formulas import Kind
 
-__all__ = ["System", "probe", "system_of"]
+__all__ = ["NO_PROGRAM", "Program", "RankSystem", "Ranks", "probe", "room_for", "sample"]
 
 
-class System(NamedTuple):
-    """Rank conditions on flags, and linear forms in the Plücker coordinates.
+class Ranks(NamedTuple):
+    """Conditions on the ranks of the northwest corners of matrices RY."""
 
-    The flags and forms are those of t = 1: complex numbers, or `SCALAR_BALL`. If they are
-    `moving`, they do so along straight lines with the given slopes.
+    rows: np.ndarray  # R, as [power of s, condition, row, coordinate]
+    conditions: np.ndarray  # the rows in use, the range of its blocks, and a determinant's order
+    blocks: np.ndarray  # the fields of a `Block`, and the first column that is still needed
+    drop: int  # NEVER, AFTER or BEFORE
+
+
+class Program(NamedTuple):
+    """How to compute the projective coordinates of a point in a chart, and their derivatives.
+
+    Each of these is one of a list of minors, in which the index 2i + 1 stands for minus the minor
+    at 2i. They begin with 1 and 0. A flag has one group of coordinates for each of its planes.
     """
 
-    corners: np.ndarray  # [condition, corner] = (height, rank), heights rising; then zeros
-    inverses: np.ndarray  # N⁻¹ for each flag
-    slopes: np.ndarray
-    forms: np.ndarray  # [form, coordinate]
-    form_slopes: np.ndarray
-    exchanges: np.ndarray  # see `pluecker.exchanges`
-    places: np.ndarray  # see `pluecker.places`
-    probe: np.ndarray
-    moving: bool
+    products: np.ndarray  # (a, b, v): the minor a gains the minor b times the variable v
+    values: np.ndarray  # for each coordinate, its minor
+    groups: np.ndarray  # its range of coordinates, its columns of Y, and whether it is a root
+    starts: np.ndarray  # [group, term of the chart]: where the `derivatives` by it begin
+    derivatives: np.ndarray  # a coordinate, and the minor that is its derivative
+    minors: int
 
 
-def system_of(
-    k: int,
-    n: int,
-    brackets: Sequence[Bracket],
-    inverses: np.ndarray,
-    forms: np.ndarray | None = None,
-    slopes: np.ndarray | None = None,
-    form_slopes: np.ndarray | None = None,
-) -> System:
-    """The system of some conditions. If there are `forms`, they stand for the hypersurfaces."""
-    kept, table = _corners(k, n, tuple(brackets), forms is not None)
-    return System(
-        table,
-        inverses[kept],
-        _NOTHING[None] if slopes is None else slopes[kept],
-        np.empty((0, 0), inverses.dtype) if forms is None else np.array(forms, order="C"),
-        _NOTHING if form_slopes is None else np.array(form_slopes, order="C"),
-        *_tables(*((1, 1) if forms is None else (k, n))),
-        probe(k * (n - k)),
-        slopes is not None,
+NO_PROGRAM = Program(
+    np.empty((0, 3), np.int64),
+    np.empty(0, np.int64),
+    np.empty((0, 4), np.int64),
+    np.empty((0, 0), np.int64),
+    np.empty((0, 2), np.int64),
+    0,
+)
+
+
+class RankSystem(NamedTuple):
+    """Rank conditions and linear forms, for paths or boxes that each have a chart.
+
+    In `charts` and `places`, adding the length of a row stands for a minus sign.
+    """
+
+    ranks: Ranks
+    forms: np.ndarray  # [power of s, form, standard coordinate]
+    groups: np.ndarray  # for each form, its group of coordinates
+    program: Program
+    pattern: np.ndarray
+    links: np.ndarray
+    charts: np.ndarray  # [chart, row of the pattern]: the row of the plane
+    places: np.ndarray  # [chart, coordinate]: the standard coordinate
+    chosen: np.ndarray  # for each path or box, its chart
+
+
+def room_for(
+    kind: Kind, ranks: Ranks, k: int, m: int, system: RankSystem | None = None
+) -> Workspace:
+    """A workspace for matrices Y with k columns and m variables, and for a system's forms."""
+    powers, conditions, depth, n = ranks.rows.shape
+    terms = n * k + n + 3
+    shapes = Matrices(
+        x=(1, m + 1),
+        values=(1, terms),
+        scales=(1, k),
+        norms=(1, k),
+        rows=((powers * conditions + 2) * n, depth),
+        z=(depth + 2 * k + 1, depth + k),
+        scratch=(k + 3, n),
+        minors=(1, system.program.minors if system else 0),
+        forms=(2 * system.forms.shape[1] + 2, system.places.shape[1]) if system else (0, 0),
+        system=(m, m + (len(system.links) if system else n) + 3),
+        sides=(m, 2),
+        history=(4, m),
+        places=(conditions, depth),
+        pivot=(1, 2),
+    )
+    return laid_out(kind, shapes, terms)
+
+
+def sample(numbers: np.dtype) -> RankSystem:
+    """A point on the projective line, in arrays of the types that every system has."""
+    conditions, blocks = (
+        np.array([[1, 0, 1, 0]], np.int64),
+        np.array([[0, 1, 0, 1, 0, 0]], np.int64),
+    )
+    return RankSystem(
+        Ranks(np.ones((1, 1, 1, 2), numbers), conditions, blocks, NEVER),
+        np.empty((1, 0, 0), numbers),
+        np.empty(0, np.int64),
+        NO_PROGRAM,
+        np.array([[ONE, VARIABLE]], np.uint8),
+        np.empty((0, 6), np.int64),
+        np.array([[0, 1]], np.int64),
+        np.empty((1, 0), np.int64),
+        np.zeros(1, np.int64),
     )
 
 
@@ -63,23 +121,3 @@ def probe(size: int) -> np.ndarray:
     """
     rng = np.random.default_rng(0)
     return rng.uniform(0.5, 1.5, size) * np.exp(2j * np.pi * rng.random(size))
-
-
-_NOTHING = np.empty((0, 0), np.complex128)
-
-
-@lru_cache(maxsize=64)
-def _corners(
-    k: int, n: int, brackets: tuple[Bracket, ...], has_forms: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    kept = [c for c, omega in enumerate(brackets) if omega.codimension > has_forms]
-    table = np.zeros((len(kept), k + 1, 2), np.int64)
-    for row, c in zip(table, kept):
-        for index, (i, entry) in enumerate(corners(brackets[c])):
-            row[index] = n - entry, k - i
-    return np.array(kept, np.intp), table
-
-
-@lru_cache(maxsize=16)
-def _tables(k: int, n: int) -> tuple[np.ndarray, np.ndarray]:
-    return pluecker.exchanges(k, n), pluecker.places(k, n)

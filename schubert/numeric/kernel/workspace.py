@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.kernel.codes import ONE, VARIABLE
 from schubert.numeric.simd.compilation import jitable, step
 from schubert.numeric.simd.formulas import Kind
-from schubert.numeric.simd.lanes import Block, block, memory_for
-
-#: The entries of a pattern, which is an array of bytes, column by column.
-ZERO, ONE, VARIABLE = map(ord, "01*")
+from schubert.numeric.simd.lanes import Matrix, block, memory_for
 
 #: Y[row, column] has the summand (constant + slope t) x[source].
 TERM = np.dtype(
@@ -26,27 +24,27 @@ TERM = np.dtype(
 )
 
 
-class Blocks(NamedTuple):
+class Matrices(NamedTuple):
     """The matrices that hold a number for each lane."""
 
-    x: Block  # the variables, and then a 1
-    values: Block  # the terms of Y, its columns scaled
-    scales: Block  # the scale of each column
-    norms: Block  # and its reciprocal
-    rows: Block  # [condition * n + i, a] is N(t)⁻¹[n - 1 - a, i]
-    slopes: Block  # the same for its derivative
-    z: Block  # one condition's N⁻¹Y, transposed, with room for borders
-    scratch: Block
-    pluecker: Block  # the Plücker coordinates, their negatives, and two linear forms
-    system: Block  # a row for each equation: its gradient, then the right-hand sides
-    sides: Block  # for each equation, its value and its derivative along the flags' motion
-    history: Block  # [0 to 3, variable]: the last point and its tangent, then those before
-    places: Block  # [condition, step]: where the elimination found its pivot
-    pivot: Block  # the least squared modulus among the pivots of the Schur complements
+    x: Matrix  # the variables, and then a 1
+    values: Matrix  # the terms of Y, its columns scaled
+    scales: Matrix  # the scale of each column
+    norms: Matrix  # and its reciprocal
+    rows: Matrix  # the coefficients of each R(s), transposed; see `equations.enter_rows`
+    z: Matrix  # one condition's RY, with room for borders
+    scratch: Matrix
+    minors: Matrix  # those that linear forms need, each followed by its negative
+    forms: Matrix  # [power of s * forms + form, coordinate]; then two forms at the present s
+    system: Matrix  # a row for each equation: its gradient, then the right-hand sides
+    sides: Matrix  # for each equation, its value and its derivative along the flags' motion
+    history: Matrix  # [0 to 3, variable]: the last point and its tangent, then those before
+    places: Matrix  # [condition, row]: where the elimination found its pivot
+    pivot: Matrix  # the least squared modulus of a pivot; and 0, unless a pivot may vanish
 
 
 class Workspace(NamedTuple):
-    """Memory for the `Blocks`, the offset and width of each, and room for a chart's terms."""
+    """Memory for the `Matrices`, the offset and width of each, and room for a chart's terms."""
 
     memory: np.ndarray
     layout: np.ndarray
@@ -64,41 +62,14 @@ class Chart(NamedTuple):
     n: int
 
 
-def allocate(kind: Kind, k: int, n: int, conditions: int, coordinates: int) -> Workspace:
-    """A workspace for so many conditions on flags, and so many Plücker coordinates."""
-    return laid_out(kind, _shapes(k, n, conditions, coordinates), n * k + n + 2)
-
-
-def laid_out(kind: Kind, shapes: Blocks, terms: int) -> Workspace:
-    """A workspace for blocks of these heights and widths, and for so many terms."""
+def laid_out(kind: Kind, shapes: Matrices, terms: int) -> Workspace:
+    """A workspace for matrices of these heights and widths, and for so many terms."""
     size, layout = _layout(shapes)
     return Workspace(memory_for(kind, size), layout, np.zeros(terms, TERM))
 
 
 @lru_cache(maxsize=64)
-def _shapes(k: int, n: int, conditions: int, coordinates: int) -> Blocks:
-    m = k * (n - k)
-    terms = m + n + k + 3
-    return Blocks(
-        x=(1, m + 1),
-        values=(1, terms),
-        scales=(1, k),
-        norms=(1, k),
-        rows=(conditions * n, n),
-        slopes=(conditions * n, n),
-        z=(n + k, n + k),
-        scratch=(k + 2, n),
-        pluecker=(1, 4 * coordinates),
-        system=(m, terms),
-        sides=(m, 2),
-        history=(4, m),
-        places=(conditions, k),
-        pivot=(1, 1),
-    )
-
-
-@lru_cache(maxsize=64)
-def _layout(shapes: Blocks) -> tuple[int, np.ndarray]:
+def _layout(shapes: Matrices) -> tuple[int, np.ndarray]:
     layout, offset = [], 0
     for height, width in shapes:
         # With an even width, the entries of a column would compete for the same cache sets.
@@ -108,9 +79,9 @@ def _layout(shapes: Blocks) -> tuple[int, np.ndarray]:
 
 
 @step
-def carve(memory: np.ndarray, layout: np.ndarray) -> Blocks:
+def carve(memory: np.ndarray, layout: np.ndarray) -> Matrices:
     """The blocks inside a workspace."""
-    return Blocks(
+    return Matrices(
         block(memory, layout[0, 0], layout[0, 1]),
         block(memory, layout[1, 0], layout[1, 1]),
         block(memory, layout[2, 0], layout[2, 1]),
@@ -151,18 +122,3 @@ def tabulate(pattern: np.ndarray, links: np.ndarray, terms: np.ndarray) -> Chart
             if terms[v].row == links[i, 2] and terms[v].column == links[i, 3]:
                 term.source = v
     return Chart(terms, m, m + len(links), size, k, n)
-
-
-def patterns_of(charts: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Group planes by their affine charts, each given as k rows that rise.
-
-    Returns each group's pattern, the planes in the order of the groups, and where each begins.
-    """
-    count, k = charts.shape
-    order = np.lexsort(charts.T)
-    changes = (charts[order[1:]] != charts[order[:-1]]).any(axis=1)
-    offsets = np.flatnonzero(np.concatenate([[count > 0], changes, [count > 0]]))
-    rows = charts[order[offsets[:-1]]]
-    patterns = np.full((len(rows), k, n), VARIABLE, np.uint8)
-    patterns[np.arange(len(rows))[:, None], :, rows] = np.where(np.eye(k), ONE, ZERO)
-    return patterns, order, offsets

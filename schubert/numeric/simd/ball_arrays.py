@@ -1,4 +1,7 @@
-"""Arrays of double-double balls: rigorous to about 30 digits, and quick in bulk."""
+"""Arrays of double-double balls: rigorous to about 30 digits, and quick in bulk.
+
+Their kernel, and with it Numba, is imported only when it is first used.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +13,9 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from schubert.combinatorics.minors.pluecker import chart_bases
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.simd.formulas import TINY
-from schubert.numeric.simd.lanes import SCALAR_BALL
-from schubert.numeric.simd.matrices import ECHELON, ORTHONORMALISE, PRODUCT, transform
+from schubert.numeric.simd.records import SCALAR_BALL, TINY
 
 __all__ = ["Balls", "rounds_to_nearest", "upwards"]
 
@@ -110,18 +110,15 @@ class Balls:
         return Balls(self.parts[index])
 
     def __mul__(self, signs: np.ndarray) -> Balls:
-        """The entries times ±1."""
+        """The entries times 1, -1 or 0."""
         return Balls(self.parts * np.where(np.arange(5) < 4, signs[..., None], 1))
 
     def __matmul__(self, other: Balls) -> Balls:
+        from schubert.numeric.simd.matrices import PRODUCT, transform
+
         stack = max(self.shape[:-2], other.shape[:-2], key=len)
         product = transform(PRODUCT, self._stack(), other._stack())
         return _from_records(product, (*stack, *product.shape[1:]))
-
-    def in_charts(self, charts: np.ndarray) -> Balls:
-        """The planes with the identity in the rows `charts`, and these matrices in the others."""
-        identity = Balls.around(np.eye(charts.shape[1])).parts
-        return Balls(chart_bases(charts, self.parts, identity))
 
     def centres(self) -> Balls:
         """The centres, as exact numbers."""
@@ -142,6 +139,8 @@ class Balls:
 
         The result is not finite unless they are proved independent.
         """
+        from schubert.numeric.simd.matrices import ORTHONORMALISE
+
         return self._columns(ORTHONORMALISE, self.shape[-2] if height is None else height)
 
     def preconditioned(self) -> Balls:
@@ -172,6 +171,8 @@ class Balls:
 
         The span of the first a columns is kept too, for each a among the `cuts`.
         """
+        from schubert.numeric.simd.matrices import ECHELON
+
         return self._columns(ECHELON, sum(1 << a for a in cuts[:-1]))
 
     def is_accurate(self, bits: int) -> bool:
@@ -190,6 +191,8 @@ class Balls:
         return self.records.reshape(math.prod(self.shape[:-2]), *self.shape[-2:])
 
     def _columns(self, operation: int, height: int) -> Balls:
+        from schubert.numeric.simd.matrices import transform
+
         stack = self._stack()
         return _from_records(transform(operation, stack, stack[:0, :0], height), self.shape)
 

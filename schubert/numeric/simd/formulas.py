@@ -13,10 +13,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from schubert.numeric.simd.records import TINY
 from schubert.numeric.simd.vectors import Vector
 
 __all__ = [
-    "TINY",
     "Kind",
     "Number",
     "combination",
@@ -28,8 +28,6 @@ __all__ = [
     "widened",
 ]
 
-#: Each radius gains this much, which covers underflow and whose square is still a normal double.
-TINY = 2.0**-500
 _UNIT = 2.0**-53
 _UPWARDS = 1 + 2.0**-46  # which outweighs up to 64 roundings of nonnegative numbers
 

@@ -1,9 +1,9 @@
 """Numba types that hold one number for each of several paths, in SIMD registers.
 
-A `Number` is of one of the kinds of `formulas`, and takes the usual arithmetic, also with scalars.
-A `Real` is a real double. A `Block` is a matrix of numbers, and a mask is an integer with one bit
-for each lane. Code that is written for blocks compiles for every kind. All of it lowers straight
-to LLVM vector instructions, and no lane's result depends on another lane.
+A value of `Lanes` is of one of the kinds of `formulas`, and takes the usual arithmetic, also with
+scalars. A `Real` is a real double. A `Matrix` is a block of memory with such entries, and a mask is
+an integer with one bit for each lane. Code on matrices compiles for every kind. All of it lowers
+straight to LLVM vector instructions, and no lane's result depends on another lane.
 """
 
 from __future__ import annotations
@@ -25,15 +25,13 @@ from schubert.numeric.simd.vectors import LANES, VECTOR, Vector
 
 # Stand-ins for annotations: these values exist only inside compiled code.
 Real = Any
-Number = Any
-Block = Any
+Lanes = Any
+Matrix = Any
 Mask = Any
 
 DOUBLE, DOUBLE_DOUBLE = Kind(True, 1), Kind(True, 2)
 BALL, DOUBLE_DOUBLE_BALL = Kind(True, 1, True), Kind(True, 2, True)
 
-#: A scalar double-double ball, as arrays hold it outside the lanes.
-SCALAR_BALL = np.dtype([(name, "f8") for name in ("re", "im", "re_low", "im_low", "radius")])
 
 _INDEX = ir.IntType(64)
 _REAL = Kind()
@@ -66,7 +64,7 @@ class _NumberType(types.Type):
 class _BlockType(types.Type):
     def __init__(self, kind: Kind) -> None:
         self.kind = kind
-        super().__init__(f"Block({','.join(_fields(kind))})")
+        super().__init__(f"Matrix({','.join(_fields(kind))})")
 
 
 @register_model(_NumberType)
@@ -177,43 +175,43 @@ def _defined(kind: Kind, formula: Callable[..., Any], *operands: Any) -> Any:
 
 
 @intrinsic
-def fused(_: Any, a: Number, b: Number, c: Number) -> Number:
+def fused(_: Any, a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """ab + c, in fewer instructions."""
     return _defined(_widest(a, b, c), lambda a, b, c: combination([c], (a, b)), a, b, c)
 
 
 @intrinsic
-def reciprocal(_: Any, z: Number) -> Number:
+def reciprocal(_: Any, z: Lanes) -> Lanes:
     """1/z. Of a ball that may hold 0, a ball that is not finite."""
     return _defined(_kind(z), formulas.reciprocal, z)
 
 
 @intrinsic
-def inverse_root(_: Any, z: Number) -> Number:
+def inverse_root(_: Any, z: Lanes) -> Lanes:
     """1/√z, for z near the positive reals."""
     return _defined(_kind(z), formulas.inverse_root, z)
 
 
 @intrinsic
-def conjugate(_: Any, z: Number) -> Number:
+def conjugate(_: Any, z: Lanes) -> Lanes:
     """The complex conjugate."""
     return _defined(_kind(z), formulas.Number.conjugate, z)
 
 
 @intrinsic
-def real(_: Any, z: Number) -> Real:
+def real(_: Any, z: Lanes) -> Real:
     """The real part, in doubles; of a scalar, in every lane."""
     return _defined(_REAL, lambda z: z.re[0], z)
 
 
 @intrinsic
-def in_doubles(_: Any, z: Number) -> Number:
+def in_doubles(_: Any, z: Lanes) -> Lanes:
     """The number, or a ball's centre, in complex doubles."""
     return _defined(DOUBLE, lambda z: z, z)
 
 
 @intrinsic
-def abs2(_: Any, z: Number) -> Real:
+def abs2(_: Any, z: Lanes) -> Real:
     """The squared modulus, in doubles; of a ball, that of its centre."""
     return _defined(_REAL, formulas.squared_modulus, z)
 
@@ -225,13 +223,13 @@ def sqrt(_: Any, x: Real) -> Real:
 
 
 @intrinsic
-def upper(_: Any, z: Number) -> Real:
+def upper(_: Any, z: Lanes) -> Real:
     """A bound on the modulus of every number in a ball."""
     return _defined(_REAL, formulas.upper, z)
 
 
 @intrinsic
-def widened(_: Any, z: Number, by: Real) -> Number:
+def widened(_: Any, z: Lanes, by: Real) -> Lanes:
     """A ball that holds every number within `by` of one in z."""
     kind = _kind(z)._replace(ball=True)
     return _defined(kind, lambda z, by: formulas.widened(z, by.re[0]), z, by)
@@ -259,7 +257,7 @@ def equal(_: Any, a: Real, b: Real) -> Any:
 
 
 @intrinsic
-def where(_: Any, mask: int, a: Number, b: Number) -> Number:
+def where(_: Any, mask: int, a: Lanes, b: Lanes) -> Lanes:
     """a in the lanes of the mask, and b in the others."""
     kind = _widest(a, b)
 
@@ -274,7 +272,7 @@ def where(_: Any, mask: int, a: Number, b: Number) -> Number:
 
 
 @intrinsic
-def lane(_: Any, z: Number, index: int) -> Any:
+def lane(_: Any, z: Lanes, index: int) -> Any:
     """The scalar in one lane, in doubles."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -286,7 +284,7 @@ def lane(_: Any, z: Number, index: int) -> Any:
 
 
 @intrinsic
-def copy_lane(_: Any, z: Number, index: int, target: Any) -> Any:
+def copy_lane(_: Any, z: Lanes, index: int, target: Any) -> Any:
     """Write the number in one lane to an item of an array of `SCALAR_BALL`."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -300,7 +298,7 @@ def copy_lane(_: Any, z: Number, index: int, target: Any) -> Any:
 
 
 @intrinsic
-def block(_: Any, memory: Any, offset: int, width: int) -> Block:
+def block(_: Any, memory: Any, offset: int, width: int) -> Matrix:
     """A matrix of the given width, `offset` entries into a `memory_for` that outlives it."""
     kind = _kind(memory.dtype)
 

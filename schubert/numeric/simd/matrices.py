@@ -10,9 +10,8 @@ import numpy as np
 from schubert.numeric.simd.compilation import Kernel, inlined, step
 from schubert.numeric.simd.lanes import (
     DOUBLE_DOUBLE_BALL,
-    SCALAR_BALL,
-    Block,
-    Number,
+    Lanes,
+    Matrix,
     Real,
     abs2,
     block,
@@ -27,6 +26,7 @@ from schubert.numeric.simd.lanes import (
     reciprocal,
     where,
 )
+from schubert.numeric.simd.records import SCALAR_BALL
 from schubert.numeric.simd.vectors import LANES
 
 __all__ = ["ECHELON", "ORTHONORMALISE", "PRODUCT", "transform"]
@@ -84,7 +84,7 @@ def _build(digest: int) -> Callable[..., int]:
 
 
 @step
-def _load(a: Block, stack: np.ndarray, first: int) -> None:
+def _load(a: Matrix, stack: np.ndarray, first: int) -> None:
     count, rows, columns = stack.shape
     for i in range(rows):
         for j in range(columns):
@@ -94,7 +94,7 @@ def _load(a: Block, stack: np.ndarray, first: int) -> None:
 
 
 @step
-def _multiply(product: Block, a: Block, b: Block, rows: int, inner: int, columns: int) -> None:
+def _multiply(product: Matrix, a: Matrix, b: Matrix, rows: int, inner: int, columns: int) -> None:
     for i in range(rows):
         for j in range(columns):
             product[i, j] = 0.0
@@ -104,19 +104,19 @@ def _multiply(product: Block, a: Block, b: Block, rows: int, inner: int, columns
 
 
 @step
-def _add_column(a: Block, rows: int, target: int, factor: Number, source: int) -> None:
+def _add_column(a: Matrix, rows: int, target: int, factor: Lanes, source: int) -> None:
     for i in range(rows):
         a[i, target] = fused(factor, a[i, source], a[i, target])
 
 
 @step
-def _scale_column(a: Block, rows: int, j: int, factor: Number) -> None:
+def _scale_column(a: Matrix, rows: int, j: int, factor: Lanes) -> None:
     for i in range(rows):
         a[i, j] *= factor
 
 
 @step
-def _orthonormalise(a: Block, rows: int, columns: int, height: int) -> None:
+def _orthonormalise(a: Matrix, rows: int, columns: int, height: int) -> None:
     """Modified Gram-Schmidt. The centres do not depend on the radii, even if those overflow."""
     for j in range(columns):
         for s in range(j + 1):
@@ -130,7 +130,7 @@ def _orthonormalise(a: Block, rows: int, columns: int, height: int) -> None:
 
 
 @step
-def _echelon(a: Block, rows: int, columns: int, cuts: int) -> None:
+def _echelon(a: Matrix, rows: int, columns: int, cuts: int) -> None:
     """Column elimination with complete pivoting, which keeps small rows accurate."""
     for s in range(columns):
         largest, row, column = real(-1.0), real(0), real(s)
@@ -155,7 +155,7 @@ def _echelon(a: Block, rows: int, columns: int, cuts: int) -> None:
 
 
 @inlined
-def _picked(a: Block, rows: int, row: Real, j: int) -> Number:
+def _picked(a: Matrix, rows: int, row: Real, j: int) -> Lanes:
     entry = a[0, j]
     for i in range(1, rows):
         entry = where(equal(row, i), a[i, j], entry)

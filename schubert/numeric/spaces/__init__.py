@@ -1,5 +1,4 @@
-"""Flag manifolds, isotropic Grassmannians and curves, as the one mechanism that solves them.
+"""What differs from space to space. All that comes after asks a space's `Model`.
 
-A space's `Model` gives its charts, its group and its paths between flags. All else here is written
-once. This may import `instances`, and what lies below it.
+It may import `arithmetic`, `simd` and `kernel`.
 """

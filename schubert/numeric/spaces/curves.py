@@ -1,20 +1,32 @@
-"""Rational curves in a Grassmannian, as the flags of `instances.curves.Layout`."""
+"""Rational curves in a Grassmannian, as the flags of a `Layout`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
 import numpy as np
 from flint import acb_mat
 
+from schubert.combinatorics.classes.conditions import SchubertCondition
+from schubert.combinatorics.games.deformations import Link
 from schubert.combinatorics.spaces.grassmannians import Grassmannian
 from schubert.combinatorics.spaces.varieties import Block
+from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.kernel.workspace import ZERO
-from schubert.numeric.spaces.layouts import Layout
-from schubert.numeric.spaces.model import Action, Frames, Model, pencil, times
+from schubert.numeric.kernel.codes import ZERO
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.embeddings import Embedding
+from schubert.numeric.spaces.layouts import Layout, read_points
+from schubert.numeric.spaces.model import (
+    AbsentError,
+    Action,
+    Frames,
+    Model,
+    of_shape,
+    pencil,
+    times,
+)
 from schubert.numeric.spaces.planes import haar, nearest_basis
 
 __all__ = ["CurveModel"]
@@ -25,20 +37,26 @@ class CurveModel(Model):
 
     space: Grassmannian
 
+    few_coordinates = 0
+
     def __init__(self, space: Grassmannian) -> None:
-        self.space, self.layout = space, Layout(space.k, space.ambient, space.degree)
-        self.factor_size = space.ambient + 2
+        self.layout = Layout(space.k, space.ambient, space.degree)
         self._low_rows = space.ambient * (self.layout.degrees[0] + 1)
-        self.arrange(self.layout.shape[0], self.layout.cuts, self.layout.active)
+        super().__init__(space)
+        self.factor_size = space.ambient + 2
+
+    def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
+        """That of the layout."""
+        return self.layout.shape[0], self.layout.cuts, self.layout.active
 
     @property
     def first_chart(self) -> np.ndarray:
-        """See `Geometry`."""
+        """The first rows of each block hold the ones."""
         low, width, first = self.cuts[0], self.shape[1], self._low_rows
         middle = first + width - low
         return np.r_[:low, first:middle, low:first, middle : self.shape[0]]
 
-    def entries(self) -> tuple[np.ndarray, list[tuple[int, ...]]]:
+    def entries(self) -> tuple[np.ndarray, list[Link]]:
         """Each column has variables only in its own block of rows."""
         pattern, links = super().entries()
         low, is_high = self.cuts[0], self.first_chart >= self._low_rows
@@ -51,14 +69,14 @@ class CurveModel(Model):
         return super().are_charts(charts) and bool(apart.all())
 
     def choose_charts(self, planes: np.ndarray) -> np.ndarray:
-        """See `Model`. Even a matrix that is no curve gets a chart."""
+        """The best rows. Even a matrix that is no curve gets a chart."""
         charts = super().choose_charts(planes)
         mixed = (charts >= self._low_rows) != (self.first_chart >= self._low_rows)
         charts[mixed.any(axis=1)] = self.first_chart
         return charts
 
     def expanded(self, active: np.ndarray, zero: int) -> np.ndarray:
-        """See `Model`."""
+        """The other columns are multiples of the low ones."""
         flat = active.reshape(len(active), self.shape[0] * self.space.k)
         return np.hstack([flat, np.full((len(flat), 1), zero)])[:, self.layout.sources]
 
@@ -68,14 +86,55 @@ class CurveModel(Model):
         rows = [chart[j] - self._low_rows * (chart[j] >= self._low_rows) for j in self.active]
         return tuple(rows), balls.from_objects(stack)
 
-    def blocks(self, condition: Any, guarded: bool) -> list[Block]:
-        """A matrix that drops rank at the point would meet conditions there, but is no curve."""
-        blocks, k = super().blocks(condition, guarded), self.space.k
-        rank = sum(block.pivots for block in blocks)
-        guard = Block(blocks[-1].bottom, self.space.ambient, rank, k, k - rank)
-        return blocks + [guard] * guarded
+    def marked_points(self, points: object, count: int, subject: object) -> np.ndarray:
+        """One for each condition, as exact rows (s, 1), or (1, 0) for ∞."""
+        if points is None:
+            raise InputError(f"the curves of {subject} need points, one for each flag")
+        return read_points(points, count)
 
-    def random_frames(self, rng: np.random.Generator, conditions: Sequence[Any]) -> Frames:
+    def require_planes(self, what: str) -> None:
+        """A curve is no plane."""
+        raise AbsentError(
+            f"a curve has no {what}; it has `coefficients`, and a plane `at` each point"
+        )
+
+    def coefficients(self, planes: np.ndarray) -> np.ndarray:
+        """The polynomial matrices, as [curve, power of s, row, column]."""
+        return self.layout.coefficients(planes)
+
+    shown = coefficients
+
+    def from_shown(self, matrix: np.ndarray, what: str) -> np.ndarray:
+        """From the coefficients, one below the other."""
+        (k, n, _), degrees, low = self.layout, self.layout.degrees, self.cuts[0]
+        of_shape(matrix, (n * (degrees[-1] + 1), k), what)
+        if low < k and any(z != 0 for z in matrix[-n:, :low].flat):
+            curve = what.replace("plane", "curve")
+            raise InputError(f"the first {low} columns of {curve} must have degree {degrees[0]}")
+        return self.layout.matrix(matrix)
+
+    def leading(self, planes: np.ndarray) -> tuple[np.ndarray, tuple[int, ...]]:
+        """The planes at ∞, which have each column's highest coefficient."""
+        coefficients, low = self.coefficients(planes), self.cuts[0]
+        parts = coefficients[:, self.layout.degrees[0], :, :low], coefficients[:, -1, :, low:]
+        return np.concatenate(parts, axis=2), (low, self.space.k)
+
+    def embedding(self) -> Embedding:
+        """The minors of the curve's own columns that take each one's rows from its own block."""
+        return Embedding(self, (self.space.k,), (self._low_rows, self.cuts[0]))
+
+    def guards(self, blocks: Sequence[Block]) -> list[Block]:
+        """A matrix that drops rank at the point would meet conditions there, but is no curve."""
+        top, k = blocks[-1].bottom if blocks else 0, self.space.k
+        rank = sum(block.pivots for block in blocks)
+        return [Block(top, self.space.ambient, rank, k, k - rank)]
+
+    def quick_frames(self, unitary: Balls) -> None:
+        """There are none: the rows R depend on the points too."""
+
+    def random_frames(
+        self, rng: np.random.Generator, conditions: Sequence[SchubertCondition]
+    ) -> Frames:
         """The points lie near the unit circle, where polynomials are best conditioned."""
         count = len(conditions)
         turns = (rng.permutation(count) + haar(rng, 1, count)[:, 0, 0] / 4) / count
@@ -84,9 +143,9 @@ class CurveModel(Model):
         return super().random_frames(rng, conditions)._replace(points=points)
 
     def start_pair(
-        self, rng: np.random.Generator, conditions: Sequence[Any], points: np.ndarray
+        self, rng: np.random.Generator, conditions: Sequence[SchubertCondition], points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """See `Model`."""
+        """A random curve, and random flags that it meets at the points."""
         (k, n, _), rows = self.layout, []
         size = self.layout.degrees[-1] + 1, n, 2 * k
         curve = np.linalg.qr(self.layout.matrix(rng.standard_normal(size).view(complex)))[0]
@@ -107,7 +166,7 @@ class CurveModel(Model):
         return rows, nearest_basis(start.points[:, None], end.points[:, None])[:, 0]
 
     def path(self, end: Frames, route: tuple[np.ndarray, ...], gammas: np.ndarray) -> np.ndarray:
-        """See `Model`."""
+        """The product of the moving rows and the monomials of the moving point."""
         rows, *points = route
         if not points:
             monomials = self.layout.monomials(end.points)[None]
@@ -116,8 +175,14 @@ class CurveModel(Model):
         return times(pencil(end.rows, rows, gammas), monomials, _kronecker)
 
     def evaluated(self, frames: Frames) -> np.ndarray:
-        """See `Model`."""
+        """The rows times each monomial of the point."""
         return _kronecker(frames.rows, self.layout.monomials(frames.points))
+
+    def stored(self, factor: np.ndarray) -> np.ndarray:
+        """A change of C^n that leaves the line alone."""
+        stored = np.eye(self.factor_size, dtype=factor.dtype)
+        stored[:-2, :-2] = factor
+        return stored
 
     def action(self, stored: np.ndarray) -> Action:
         """Y(x) becomes g Y(μ⁻¹x), up to a factor."""

@@ -1,88 +1,308 @@
-"""The hypersurface conditions of LG and OG as linear forms; see `kernel.embeddings`.
+"""Projective coordinates of a space, in which a hypersurface condition is a linear form.
 
-As on Grassmannians, nearby flags give nearly dependent forms, and Gram-Schmidt removes that.
+The *standard* coordinates of a point are minors of its matrix. Its coordinates in a chart are the
+same minors of the pattern, whose rows are in another order. So they are the standard ones too, in
+another order and with signs.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import comb
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from schubert.caching import cached_property
+from schubert.combinatorics.games.patterns import Pattern
 from schubert.combinatorics.minors import pluecker
-from schubert.numeric.kernel.embeddings import Embedding, standard_place
-from schubert.numeric.spaces.model import Model
+from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.charts import Charts
+from schubert.numeric.spaces.planes import adjoint
 
-__all__ = ["chart_coordinates", "embedding_of", "forms_of", "standard_places"]
+if TYPE_CHECKING:
+    from schubert.numeric.kernel.systems import Program
+    from schubert.symbolic.lambdified import PatternMinors
 
-_COORDINATES = 1000
+__all__ = ["Array", "Embedding", "Spinors"]
 
-
-@lru_cache(maxsize=16)
-def embedding_of(model: Model) -> Embedding | None:
-    """None for a space that has none, or one with too many coordinates."""
-    (height, n), sign = model.shape, model.space.sign
-    if not sign or (2 ** (n - 1) if sign > 0 else comb(height, n)) > _COORDINATES:
-        return None
-    if sign < 0:
-        sets = list(combinations(range(height), n))
-        terms = [*zip(*model.variables), *model.links[:, :2]]
-        exchanges = [pluecker.exchanges(n, height)[row, column] for row, column in terms]
-    else:
-        sets = [some for size in range(0, n + 1, 2) for some in combinations(range(n), size)]
-        exchanges = [_wedges(sets, row - n, column) for row, column in zip(*model.variables)]
-    words, places = np.full((len(sets), n), -1), np.zeros(2 ** (n if sign > 0 else height), int)
-    for a, some in enumerate(sets):
-        words[a, : len(some)] = np.add(some, n * (sign > 0))
-        places[sum(1 << i for i in some)] = a
-    return Embedding(*(np.array(table, np.int64) for table in (exchanges, words, places)))
+#: Doubles or Arb's balls in NumPy's arrays, or double-double balls.
+Array = TypeVar("Array", np.ndarray, Balls)
+Rows = tuple[int, ...]
+#: A minor of the pattern, by its rows and its columns.
+Minor = tuple[Rows, Rows]
+_ZERO = 2  # the place of 0 among the minors of a `Program`
 
 
-def chart_coordinates(model: Model, embedding: Embedding, x: np.ndarray) -> np.ndarray:
-    """For the variables of a chart, in any numbers: the coordinates, and then their negatives."""
-    size, sources = len(embedding.words), model.sources[model.links[:, 0], model.links[:, 1]]
-    p = np.zeros(2 * size, x.dtype)
-    p[0], p[size] = 1, -1
-    for value, (a, b) in zip([*x, *x[sources]], embedding.exchanges.swapaxes(1, 2)):
-        p[a] += p[b] * value
-        p[size + a] = -p[a]
-    return p
+class Embedding:
+    """The Plücker coordinates: for each of some `widths` a, the minors of the first a columns.
 
-
-@lru_cache(maxsize=1024)
-def standard_places(model: Model, chart: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """For each coordinate of a chart, the standard one and its sign."""
-    embedding, order = embedding_of(model), np.array(chart)
-    assert embedding is not None
-    pairs = [
-        standard_place(embedding, model.space.sign, order, a) for a in range(len(embedding.words))
-    ]
-    return np.array([a for a, _ in pairs]), np.array([-1 if minus else 1 for _, minus in pairs])
-
-
-def forms_of(model: Model, rows: np.ndarray, doubles: np.ndarray) -> np.ndarray:
-    """For the rows R of flags, in any numbers near some doubles, the forms that vanish with det RY.
-
-    Their coefficients are the coordinates of the planes Rᵀ.
+    Those of one width are a *group*. If there is a `split` (r, c), only the minors count that take
+    c of their rows from the first r.
     """
-    embedding, charts = embedding_of(model), model.choose_charts(doubles.swapaxes(1, 2))
-    assert embedding is not None
-    forms = np.empty((len(rows), len(embedding.words)), rows.dtype)
-    for form, chart, x in zip(forms, charts, model.variables_in(rows.swapaxes(1, 2), charts)):
-        places, signs = standard_places(model, tuple(chart.tolist()))
-        form[places] = chart_coordinates(model, embedding, x)[: len(form)] * signs.astype(
-            form.dtype
+
+    is_root = False  # whether the coordinates are square roots of minors
+
+    def __init__(
+        self, charts: Charts, widths: tuple[int, ...], split: tuple[int, int] = (0, 0)
+    ) -> None:
+        self.charts, self.widths, self._split = charts, widths, split
+        self.places = lru_cache(maxsize=4096)(self._places)
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of coordinates in each group."""
+        (rows, taken), height = self._split, self.charts.shape[0]
+        return [comb(rows, taken) * comb(height - rows, a - taken) for a in self.widths]
+
+    @property
+    def cost(self) -> int:
+        """About how many minors one form takes, the smaller ones included."""
+        height = self.charts.shape[0]
+        return max(sum(self.sizes), comb(height, min(self.widths[-1] - 1, height // 2)))
+
+    @cached_property
+    def sets(self) -> list[list[Rows]]:
+        """For each group, the rows of its standard coordinates."""
+        (rows, taken), height = self._split, self.charts.shape[0]
+        return [
+            [
+                low + high
+                for low in combinations(range(rows), taken)
+                for high in combinations(range(rows, height), a - taken)
+            ]
+            for a in self.widths
+        ]
+
+    @cached_property
+    def words(self) -> list[list[Rows]]:
+        """For each group, the rows of the pattern that give its coordinates in a chart."""
+        orders = np.argsort(self.charts.first_chart).tolist()
+        return [[tuple(sorted(orders[i] for i in rows)) for rows in some] for some in self.sets]
+
+    def support(self, groups: np.ndarray) -> np.ndarray:
+        """For forms in these groups, 1 at each of their own coordinates and 0 elsewhere."""
+        return 1 * (np.repeat(range(len(self.widths)), self.sizes) == groups[:, None])
+
+    def forms(self, rows: Array, groups: np.ndarray, doubles: np.ndarray) -> Array:
+        """For each of a stack of rows R, the form det RY on as many rows as its group's width.
+
+        By the formula of Cauchy and Binet, its coefficients are the minors of R. The `doubles` are
+        near the rows, and settle every choice.
+        """
+        columns = np.arange(rows.shape[2])[:, None]
+        parts = [
+            pluecker.minors(rows[:, np.arange(a), columns], tuple(sets))
+            for a, sets in zip(self.widths, self.sets)
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        if isinstance(rows, np.ndarray):
+            return np.hstack(parts) * self.support(groups).astype(rows.dtype)
+        else:
+            return Balls.joined(parts, 1) * self.support(groups)
+
+    def independence(self, rows: np.ndarray, groups: np.ndarray) -> float:
+        """For orthogonal rows in doubles, about the least singular value of their unit `forms`."""
+        least = 1.0
+        for group in set(groups.tolist()):
+            some = rows[groups == group, : self.widths[group]]
+            some = some / np.linalg.norm(some, axis=2, keepdims=True)
+            gram = np.linalg.det(some[:, None] @ adjoint(some))  # by Cauchy and Binet again
+            least = min(least, np.linalg.eigvalsh(gram)[0])
+        return max(least, 0.0) ** 0.5
+
+    def vanishing(self, depth: int, height: int, width: int, rank: int) -> list[Rows]:
+        """The sets of `depth` rows R whose forms vanish where a corner of RY has this rank."""
+        subsets = combinations(range(depth), width)
+        return [rows for rows in subsets if rows[rank] < height]
+
+    def lambdified(self, pattern: Pattern) -> list[PatternMinors]:
+        """For each group, SymPy's own expansion of its coordinates in a chart."""
+        from schubert.symbolic.lambdified import lambdified_minors
+
+        return [lambdified_minors(Pattern(pattern.columns[:a])) for a in self.widths]
+
+    @cached_property
+    def program(self) -> Program:
+        """Laplace's expansion of the coordinates in a chart, and of their derivatives."""
+        from schubert.numeric.kernel.systems import Program
+
+        expansion, m = _Expansion(self.charts, self.cofactors), self.charts.dimension
+        values: list[int] = []
+        derivatives: list[tuple[int, int]] = []
+        starts, groups = [], []
+        for width, words in zip(self.widths, self.words):
+            groups.append((len(values), len(values) + len(words), width, self.is_root))
+            by_term: list[list[tuple[int, int]]] = [[] for _ in range(m + len(self.charts.links))]
+            for word in words:
+                minor = word, self.columns_of(word)
+                for cofactor, variable in expansion.products_in(minor, minor[1], m):
+                    by_term[variable].append((len(values), cofactor))
+                values.append(expansion.index(minor))
+            starts.append(list(accumulate(map(len, by_term), initial=len(derivatives))))
+            derivatives += [pair for pairs in by_term for pair in pairs]
+        return Program(
+            np.array(expansion.products, np.int64).reshape(-1, 3),
+            np.array(values, np.int64),
+            np.array(groups, np.int64),
+            np.array(starts, np.int64),
+            np.array(derivatives, np.int64),
+            expansion.size,
         )
-    return forms
+
+    def minors_at(self, x: Sequence[Scalar]) -> list[Scalar]:
+        """Those of the `program`, for the variables of a chart in any kind of number."""
+        variables = [*x, 1]
+        minors: list[Scalar] = [1, -1] + [0] * (self.program.minors - 2)
+        for a, b, v in self.program.products.tolist():
+            minors[a] += minors[b] * variables[v]
+            minors[a + 1] = -minors[a]
+        return minors
+
+    def columns_of(self, word: Rows) -> Rows:
+        """The columns of the minor on some rows."""
+        return tuple(range(len(word)))
+
+    def cofactors(self, minor: Minor, column: int) -> Iterator[tuple[int, Minor, int]]:
+        """For each entry of a minor's column: its row, what it multiplies, and 1 for a minus."""
+        (rows, columns), j = minor, minor[1].index(column)
+        for i, row in enumerate(rows):
+            yield row, (rows[:i] + rows[i + 1 :], columns[:j] + columns[j + 1 :]), (i + j) % 2
+
+    def _places(self, chart: Rows) -> np.ndarray:
+        """For each coordinate of a chart the standard one, plus their number for a minus sign."""
+        order, total, first, places = np.array(chart), sum(self.sizes), 0, []
+        minus = self.charts.row_signs(order[None])[0] < 0
+        for words, table, ranks in self._tables:
+            rows = order[words]
+            inversions = np.triu(rows[:, :, None] > rows[:, None, :]).sum(axis=(1, 2))
+            rank = table[np.arange(len(table)), np.sort(rows)].sum(axis=1)
+            negative = (inversions + minus[words].sum(axis=1)) % 2
+            places.append(first + np.searchsorted(ranks, rank) + total * negative)
+            first += len(words)
+        return np.concatenate(places)
+
+    @cached_property
+    def _tables(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        tables = [pluecker.places(a, self.charts.shape[0]) for a in self.widths]
+        return [
+            (np.array(words), table, table[np.arange(len(table)), np.array(sets)].sum(axis=1))
+            for words, sets, table in zip(self.words, self.sets, tables)
+        ]
 
 
-def _wedges(sets: list[tuple[int, ...]], i: int, j: int) -> np.ndarray:
-    """The exchanges that put the factors i < j before a spinor coordinate's own."""
-    pairs = []
-    for b, some in enumerate(sets):
-        if i not in some and j not in some:
-            negative = sum(i < k < j for k in some) % 2
-            pairs.append((sets.index(tuple(sorted((*some, i, j)))), b + negative * len(sets)))
-    return np.array(pairs)
+class Spinors(Embedding):
+    """The coordinates of OG: the Pfaffians of the skew matrix S in a chart [I; S]."""
+
+    is_root = True
+
+    @property
+    def sizes(self) -> list[int]:
+        """One for each even set of rows of S."""
+        return [2 ** (self.widths[0] - 1)]
+
+    @property
+    def cost(self) -> int:
+        """The smaller Pfaffians are coordinates too."""
+        return self.sizes[0]
+
+    @cached_property
+    def sets(self) -> list[list[Rows]]:
+        """The even sets."""
+        (n,) = self.widths
+        return [[some for size in range(0, n + 1, 2) for some in combinations(range(n), size)]]
+
+    @cached_property
+    def words(self) -> list[list[Rows]]:
+        """The rows of S come after those of I."""
+        return [[tuple(self.widths[0] + i for i in some) for some in self.sets[0]]]
+
+    def forms(  # type: ignore[override]  # OG has no `quick_frames`, so its rows are no `Balls`
+        self, rows: np.ndarray, groups: np.ndarray, doubles: np.ndarray
+    ) -> np.ndarray:
+        """The square roots of det RY. Their coefficients are the coordinates of the planes Rᵀ."""
+        charts, (size,) = self.charts.choose_charts(doubles.swapaxes(1, 2)), self.sizes
+        forms, variables = np.empty((len(rows), size), rows.dtype), rows.swapaxes(1, 2)
+        for form, chart, x in zip(forms, charts, self.charts.variables_in(variables, charts)):
+            negative, places = np.divmod(self.places(tuple(chart.tolist())), size)
+            form[places] = np.array(self.minors_at(x), rows.dtype)[self.program.values ^ negative]
+        return forms
+
+    def independence(self, rows: np.ndarray, groups: np.ndarray) -> float:
+        """The least singular value of the unit forms."""
+        forms = self.forms(rows, groups, rows)
+        units = forms / np.linalg.norm(forms, axis=1, keepdims=True)
+        return float(np.linalg.svd(units, compute_uv=False)[-1])
+
+    def vanishing(self, depth: int, height: int, width: int, rank: int) -> list[Rows]:
+        """None are known: a larger condition's flag may be of the other family."""
+        return []
+
+    def lambdified(self, pattern: Pattern) -> list[PatternMinors]:
+        """SymPy's own expansion of the Pfaffians."""
+        from schubert.symbolic.lambdified import lambdified_pfaffians
+
+        return [lambdified_pfaffians(self.widths[0])]
+
+    def columns_of(self, word: Rows) -> Rows:
+        """A Pfaffian has the same rows and columns of S."""
+        return tuple(row - self.widths[0] for row in word)
+
+    def cofactors(self, minor: Minor, column: int) -> Iterator[tuple[int, Minor, int]]:
+        """For each entry above the diagonal, the Pfaffian without its two indices."""
+        rows, j = minor[0], minor[1].index(column)
+        for i, row in enumerate(rows[:j]):
+            rest = rows[:i] + rows[i + 1 : j] + rows[j + 1 :]
+            yield row, (rest, self.columns_of(rest)), (i + j + 1) % 2
+
+    def _places(self, chart: Rows) -> np.ndarray:
+        """A coordinate is a product of anticommuting factors, one for each pair of partners."""
+        (n,), index, places = self.widths, {s: a for a, s in enumerate(self.sets[0])}, []
+        for word in self.words[0]:
+            factors, exchanges = {2 * n - 1 - row for row in chart[:n] if row >= n}, 0
+            for i in reversed(word):
+                factor = min(chart[i], 2 * n - 1 - chart[i])
+                exchanges += sum(other < factor for other in factors)
+                factors ^= {factor}
+            places.append(index[tuple(sorted(factors))] + len(index) * (exchanges % 2))
+        return np.array(places)
+
+
+class _Expansion:
+    """Minors of a pattern as sums of products, each smaller one being computed once."""
+
+    def __init__(
+        self, charts: Charts, cofactors: Callable[[Minor, int], Iterator[tuple[int, Minor, int]]]
+    ) -> None:
+        self.sources, self.signs = charts.sources.tolist(), charts.signs.tolist()
+        self.cofactors, self.one = cofactors, charts.dimension
+        self.products: list[tuple[int, int, int]] = []
+        self.known: dict[Minor, int] = {((), ()): 0}
+        self.size = 4
+
+    def index(self, minor: Minor) -> int:
+        """Its place among the minors of a `Program`."""
+        if minor not in self.known:
+            products = self.products_in(minor, minor[1][-1:], self.one + 1)
+            if not products:
+                self.known[minor] = _ZERO
+            elif len(products) == 1 and products[0][1] == self.one:
+                self.known[minor] = products[0][0]
+            else:
+                self.products += [(self.size, *product) for product in products]
+                self.known[minor], self.size = self.size, self.size + 2
+        return self.known[minor]
+
+    def products_in(self, minor: Minor, columns: Rows, sources: int) -> list[tuple[int, int]]:
+        """The cofactor and source of each entry in some columns, if that is one of the first."""
+        products = []
+        for column in columns:
+            for row, rest, negative in self.cofactors(minor, column):
+                source, minus = self.sources[row][column], self.signs[row][column] < 0
+                if source < sources and (cofactor := self.index(rest)) != _ZERO:
+                    products.append((cofactor ^ negative ^ minus, source))
+        return products

@@ -7,20 +7,24 @@ hyperplane C^(2n+1) lies in exactly one of them.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from flint import acb_mat
 
+from schubert.combinatorics.classes.conditions import SchubertCondition
+from schubert.combinatorics.games.deformations import Link
+from schubert.combinatorics.spaces.grassmannians import grassmannian
 from schubert.combinatorics.spaces.varieties import Block, Variety
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.instances.ball_system import chart_matrix
-from schubert.numeric.instances.geometry import in_chart
-from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
+from schubert.numeric.arithmetic.exact import as_exact
+from schubert.numeric.arithmetic.gaussian import is_rational
+from schubert.numeric.kernel.codes import AFTER, BEFORE, ONE, VARIABLE, ZERO
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.isotropy import completed, form, haar_isometries
-from schubert.numeric.spaces.model import Action, Frames, Model, pencil, times
-from schubert.numeric.spaces.planes import adjoint, haar, nearest_basis, pivot_rows
+from schubert.numeric.spaces import isotropy
+from schubert.numeric.spaces.embeddings import Embedding, Spinors
+from schubert.numeric.spaces.isotropy import completed, form, haar_isometries, pivot_rows
+from schubert.numeric.spaces.model import Action, Enclosed, Frames, Model, pencil, times
+from schubert.numeric.spaces.planes import adjoint, haar, nearest_basis
 
 __all__ = ["IsotropicModel", "OrthogonalModel"]
 
@@ -28,23 +32,31 @@ __all__ = ["IsotropicModel", "OrthogonalModel"]
 class IsotropicModel(Model):
     """A chart takes one row from each pair, and then their partners. In it a plane is [I; S]."""
 
-    def __init__(self, space: Variety) -> None:
-        self.space, self.sign, self.half = space, space.sign, (space.ambient + 1) // 2
-        self.factor_size, self.form = 2 * self.half, form(2 * self.half, space.sign)
-        self.arrange(2 * self.half, (self.half,))
-        self.shown_shape, self.shown_cuts = (space.ambient, space.steps[0]), space.steps
+    drop = AFTER
+    few_coordinates = 0
 
-    def entries(self) -> tuple[np.ndarray, list[tuple[int, ...]]]:
+    def __init__(self, space: Variety) -> None:
+        self.sign, self.half = space.sign, (space.ambient + 1) // 2
+        super().__init__(space)
+        self.factor_size, self.form = 2 * self.half, form(2 * self.half, self.sign)
+        self.shown_shape, self.shown_cuts = (space.ambient, space.steps[0]), space.steps
+        self.shown_form = form(space.ambient, self.sign)
+
+    def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
+        """A largest isotropic plane in a space of even dimension."""
+        return 2 * self.half, (self.half,), list(range(self.half))
+
+    def entries(self) -> tuple[np.ndarray, list[Link]]:
         """The variables are the upper triangle of S."""
         n = self.half
         upper = np.triu(np.ones((n, n)), self.sign > 0)
         pattern = np.vstack([np.where(np.eye(n), ONE, ZERO), np.where(upper, VARIABLE, ZERO)])
-        links = [(n + j, i, n + i, j, -self.sign, 0) for j in range(n) for i in range(j)]
-        return pattern.astype(np.uint8), links  # type: ignore[return-value]
+        links = [Link(n + j, i, n + i, j, -self.sign, 0) for j in range(n) for i in range(j)]
+        return pattern.astype(np.uint8), links
 
     @property
     def first_chart(self) -> np.ndarray:
-        """See `Geometry`."""
+        """The first half of the rows, and then their partners."""
         return np.r_[: self.half, 2 * self.half - 1 : self.half - 1 : -1]
 
     def are_charts(self, charts: np.ndarray) -> bool:
@@ -56,7 +68,7 @@ class IsotropicModel(Model):
 
     def choose_charts(self, planes: np.ndarray) -> np.ndarray:
         """The pivots' rows, and then their partners."""
-        pivots = np.sort(pivot_rows(planes, paired=True))
+        pivots = np.sort(pivot_rows(planes))
         if self.sign > 0:  # so that even a matrix that is no such plane gets a chart
             wrong = (pivots >= self.half).sum(axis=1) % 2 == 1
             pivots[wrong, -1] = 2 * self.half - 1 - pivots[wrong, -1]
@@ -68,22 +80,64 @@ class IsotropicModel(Model):
             (charts < self.half) & (np.arange(2 * self.half) >= self.half), self.sign, 1
         )
 
-    def frame(self, condition: Any, columns: np.ndarray, doubles: np.ndarray) -> np.ndarray:
+    def haar_flags(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """Random unitary matrices that keep the form."""
+        return self.random_flags(rng, count, "complex")
+
+    def random_flags(self, rng: np.random.Generator, count: int, kind: str) -> np.ndarray:
+        """Unitary or orthogonal matrices that keep the form, or graphs of integer matrices."""
+        n, sign = self.space.ambient, self.sign
+        if kind == "integer":
+            return np.array([isotropy.integer_flag(rng, n, sign).tolist() for _ in range(count)])
+        return haar_isometries(rng, n, sign, count, kind == "real")
+
+    def checked_flag(self, flag: np.ndarray, what: str, rounded: bool | None) -> np.ndarray:
+        """Its first half must be isotropic."""
+        checked = isotropy.read_isotropic(exact := as_exact(flag), self.sign, what, rounded)
+        return flag if checked is exact else checked
+
+    def extended_flag(self, flag: np.ndarray, more: np.ndarray) -> np.ndarray | None:
+        """Up to a largest isotropic plane, which needs rational entries."""
+        width = self.space.steps[0]
+        if flag.shape[1] >= width:
+            return flag[:, :width]
+        whole = np.hstack([flag, more[:, flag.shape[1] : width]])
+        return isotropy.made_isotropic(whole, self.sign) if is_rational(flag) else None
+
+    def unitary_flag(self, columns: np.ndarray) -> np.ndarray:
+        """Columns that stop within the first half are continued to an isotropic flag."""
+        if columns.shape[1] <= self.space.steps[0]:
+            return isotropy.whole_flag(columns, self.sign)
+        return super().unitary_flag(columns)
+
+    @property
+    def plain(self) -> Model:
+        """That of the Grassmannian of all planes of this dimension."""
+        return Model(grassmannian(self.space.steps[0], self.space.ambient))
+
+    def quick_frames(self, unitary: Balls) -> None:
+        """There are none: an isotropic plane is completed by solving equations."""
+
+    def frame(
+        self, condition: SchubertCondition, columns: np.ndarray, unitary: np.ndarray
+    ) -> np.ndarray:
         """The pairings with an orthonormal basis of a largest isotropic plane that holds them."""
-        pivots = pivot_rows(doubles[None], paired=True)
+        pivots = pivot_rows(unitary[None, :, : columns.shape[1]])
         whole = completed(columns[None], pivots, self.sign, self._parity(condition))[0]
         if whole.shape != columns.shape:
             whole = balls.objects(linalg.orthonormal(balls.from_objects(whole)))
         return self._paired(whole.T)
 
-    def random_frames(self, rng: np.random.Generator, conditions: Sequence[Any]) -> Frames:
-        """See `Model`."""
+    def random_frames(
+        self, rng: np.random.Generator, conditions: Sequence[SchubertCondition]
+    ) -> Frames:
+        """Random largest isotropic planes, each with a random flag in it."""
         count, n = len(conditions), self.half
         rows = haar_isometries(rng, 2 * n, self.sign, count)[:, :n]
         return Frames(self._in_family(conditions, rows), np.empty((count, 0), complex))
 
     def start_pair(
-        self, rng: np.random.Generator, conditions: Sequence[Any], points: np.ndarray
+        self, rng: np.random.Generator, conditions: Sequence[SchubertCondition], points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The plane [I; 0], which pairs with a flag in a matrix W whose rows n + 1 - λ_i vanish."""
         n, rows = self.half, []
@@ -122,6 +176,12 @@ class IsotropicModel(Model):
         identity = np.broadcast_to(np.eye(self.half, dtype=int), k.shape).astype(k.dtype)
         return times(pencil(identity, turn[0], gammas), planes, np.matmul)
 
+    def spectrum(self, total: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:
+        """With each subspace counts its annihilator, so eigenvalues come in reciprocal pairs."""
+        values, vectors = np.linalg.eigh(total - self.form @ total.conj() @ self.form.T)
+        values = np.clip(values / weight, -0.998, 0.998)
+        return np.sqrt((1 + values) / (1 - values)), vectors
+
     def stored(self, factor: np.ndarray) -> np.ndarray:
         """The Cayley transform of its positive part. The unitary part does not balance."""
         _, values, vectors = np.linalg.svd(factor)
@@ -140,30 +200,39 @@ class IsotropicModel(Model):
         result[..., : self.half] *= self.sign
         return result
 
-    def _parity(self, condition: Any) -> int | None:
+    def _parity(self, condition: SchubertCondition) -> int | None:
         return None
 
-    def _in_family(self, conditions: Sequence[Any], rows: np.ndarray) -> np.ndarray:
+    def _in_family(self, conditions: Sequence[SchubertCondition], rows: np.ndarray) -> np.ndarray:
         return rows
 
 
 class OrthogonalModel(IsotropicModel):
     """The user's middle coordinate z stands as the middle pair (z, z/2)."""
 
-    def embedding(self) -> np.ndarray:
-        """See `Model`."""
+    drop = BEFORE
+
+    def embedding(self) -> Embedding:
+        """The spinor coordinates. A hypersurface's form in the Plücker coordinates is a square."""
+        return Spinors(self, self.cuts)
+
+    def inclusion(self) -> np.ndarray:
+        """The matrix that writes z as (z, z/2)."""
         n = self.half
         matrix = np.eye(2 * n - 1)[[*range(n), *range(n - 1, 2 * n - 1)]]
         matrix[n] /= 2
         return matrix
 
-    def lifted(self, planes: np.ndarray, doubles: np.ndarray) -> np.ndarray:
-        """See `Model`."""
-        embedding = self.embedding()
-        pivots = pivot_rows(embedding @ doubles, paired=True)
-        return completed(embedding.astype(planes.dtype) @ planes, pivots, 1, 0)
+    def lifted(self, planes: Enclosed) -> Enclosed:
+        """Each plane with one more column, which makes it a largest one of our family."""
+        if isinstance(planes, Balls):
+            bases = self.inclusion() @ planes.orthonormal().doubles
+            return Balls.around(completed(bases, pivot_rows(bases), 1, 0))
+        basis = balls.enclose_matrix(self.inclusion()) * linalg.orthonormal(planes).mid()
+        pivots = pivot_rows(balls.doubles(basis)[None])
+        return balls.from_objects(completed(balls.objects(basis)[None], pivots, 1, 0)[0])
 
-    def lowered(self, planes: Any) -> Any:
+    def lowered(self, planes: Enclosed) -> Enclosed:
         """The part in the hyperplane h = 0, spanned by h_p y_j - h_j y_p for the largest h_p."""
         n, is_arb = self.half, isinstance(planes, acb_mat)
         equation = np.zeros((3, 2 * n))
@@ -183,19 +252,17 @@ class OrthogonalModel(IsotropicModel):
         return balls.from_objects(result[0]) if is_arb else result
 
     def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
-        """See `Geometry`."""
-        rows, x = in_chart(self.lowered(plane))
-        return rows, chart_matrix(rows, x.entries())
+        """The user's plane, in its own best chart."""
+        rows, x = self.plain.in_chart(self.lowered(plane))
+        return self.plain.displayed(rows, self.plain.chart_matrix(rows, x.entries()))
 
-    def _parity(self, condition: Any) -> int:
+    def _parity(self, condition: SchubertCondition) -> int:
         """A flag's family is that whose planes meet ours in ℓ + 1 dimensions, modulo 2."""
         return (self.half + len(condition) + 1) % 2
 
-    def _in_family(self, conditions: Sequence[Any], rows: np.ndarray) -> np.ndarray:
+    def _in_family(self, conditions: Sequence[SchubertCondition], rows: np.ndarray) -> np.ndarray:
         """Putting its opposite in place of the last row changes the family."""
-        lower = (pivot_rows(self._paired(rows).swapaxes(1, 2), paired=True) >= self.half).sum(
-            axis=1
-        )
+        lower = (pivot_rows(self._paired(rows).swapaxes(1, 2)) >= self.half).sum(axis=1)
         wrong = (lower + list(map(self._parity, conditions))) % 2 == 1
         rows[wrong, -1] = self._paired(rows[wrong, -1].conj())
         return rows

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
+from flint import fmpz_mat
 
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
@@ -21,9 +21,18 @@ from schubert.numeric.arithmetic.gaussian import (
     rational_rank,
     to_blocks,
 )
-from schubert.numeric.spaces.planes import complements, pivot_rows
+from schubert.numeric.spaces.planes import complements
 
-__all__ = ["completed", "form", "haar_isometries", "made_isotropic", "read_isotropic", "whole_flag"]
+__all__ = [
+    "completed",
+    "form",
+    "haar_isometries",
+    "integer_flag",
+    "made_isotropic",
+    "pivot_rows",
+    "read_isotropic",
+    "whole_flag",
+]
 
 _LEAST_DIGITS = 6  # of decimals that are taken to be rounded
 
@@ -43,7 +52,41 @@ def haar_isometries(
     return (left @ right + j @ (left @ right).conj() @ j.T) / 2
 
 
-def completed(columns: np.ndarray, pivots: np.ndarray, sign: int, parity: Any = None) -> np.ndarray:
+def integer_flag(rng: np.random.Generator, n: int, sign: int) -> np.ndarray:
+    """The graph of a matrix of integers in a random basis, and then the annihilators."""
+    half, basis = n // 2, fmpz_mat(1, 1)
+    while not basis.det():
+        basis = fmpz_mat(rng.integers(-99, 100, (half, half)).tolist())
+    x, j = np.zeros((n, n), int), form(n, sign)
+    x[half:, :half] = 2 * rng.integers(-9, 10, (n - half, half))
+    x -= j.T @ x.T @ j
+    diagonal = np.eye(n, dtype=int).astype(object)
+    diagonal[:half, :half] = [list(map(int, row)) for row in basis.tolist()]
+    adjugate = [list(map(int, row)) for row in basis.inv().numer_denom()[0].tolist()]
+    diagonal[-half:, -half:] = np.array(adjugate, object).T[::-1, ::-1]
+    return (np.eye(n, dtype=int) + x + x @ x // 2).astype(object) @ diagonal
+
+
+def pivot_rows(planes: np.ndarray) -> np.ndarray:
+    """A row for each column, by complete pivoting. No two are partners, and none is its own."""
+    (count, n, k), every = planes.shape, np.arange(len(planes))
+    rest, free = np.where(np.isfinite(planes), planes, 0), np.ones((count, n, 1))
+    free[:, n // 2] -= n % 2
+    pivots = np.empty((count, k), np.intp)
+    for s in range(k):
+        sizes = (rest.real**2 + rest.imag**2 + 1e-300) * free
+        row, column = np.divmod(sizes.reshape(count, n * (k - s)).argmax(axis=1), k - s)
+        pivots[:, s], chosen = row, rest[every, :, column]
+        free[every, row] = free[every, n - 1 - row] = 0
+        rest[every, :, column] = rest[:, :, 0]
+        chosen /= np.where(chosen[every, row] == 0, 1, chosen[every, row])[:, None]
+        rest = rest[:, :, 1:] - chosen[:, :, None] * rest[every, row, None, 1:]
+    return pivots
+
+
+def completed(
+    columns: np.ndarray, pivots: np.ndarray, sign: int, parity: int | None = None
+) -> np.ndarray:
     """Stacks of isotropic columns, in doubles or in Arb, with more until they span a largest plane.
 
     Their `pivot_rows` are given. Each new column has a one in a pair of rows without a pivot, and
@@ -72,7 +115,7 @@ def completed(columns: np.ndarray, pivots: np.ndarray, sign: int, parity: Any = 
 def whole_flag(columns: np.ndarray, sign: int) -> np.ndarray:
     """A unitary isotropic flag that begins with some orthonormal columns in doubles."""
     n, some = len(columns), columns[None, :, : len(columns) // 2]
-    half = np.linalg.qr(completed(some, pivot_rows(some, paired=True), sign)[0])[0]
+    half = np.linalg.qr(completed(some, pivot_rows(some), sign)[0])[0]
     half[:, : some.shape[2]] = some[0]
     opposite = (form(n, sign).T @ half.conj())[:, ::-1]
     return np.hstack([half, complements(np.hstack([half, opposite])), opposite])
@@ -103,7 +146,7 @@ def made_isotropic(columns: np.ndarray, sign: int) -> np.ndarray:
     That is linear, and leaves alone any first columns that are isotropic already.
     """
     n, width = columns.shape
-    partners = n - 1 - pivot_rows(_orthonormal(columns)[None], paired=True)[0]
+    partners = n - 1 - pivot_rows(_orthonormal(columns)[None])[0]
     pairings = _pairings(columns, sign)
     shares = np.kron(
         np.triu(np.ones((width, width), int)) * 2 - np.eye(width, dtype=int), [[1, 1]] * 2

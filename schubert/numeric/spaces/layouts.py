@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -79,12 +79,6 @@ class Layout(NamedTuple):
         result[:, :count, :, : self.cuts[0]] = blocks[:, :count, :, : self.cuts[0]]
         return result
 
-    def leading(self, planes: np.ndarray) -> np.ndarray:
-        """The planes at ∞: each column's highest coefficient."""
-        coefficients, low = self.coefficients(planes), self.cuts[0]
-        parts = coefficients[:, self.degrees[0], :, :low], coefficients[:, -1, :, low:]
-        return np.concatenate(parts, axis=2)
-
     def matrix(self, coefficients: np.ndarray) -> np.ndarray:
         """The inverse of `coefficients`, for one curve."""
         rows = coefficients.reshape(-1, self.k)
@@ -92,15 +86,19 @@ class Layout(NamedTuple):
         return np.append(own.ravel(), np.array([Fraction(0)]).astype(own.dtype))[self.sources]
 
 
-def read_point(value: Any) -> numbers.Exact | None:
+def read_point(value: object) -> numbers.Exact | None:
     """A point of the projective line, exactly; None is ∞."""
-    is_scalar = type(value) not in (int, Fraction) and np.ndim(value) == 0
+    is_scalar = (
+        type(value) not in (int, Fraction)
+        and not isinstance(value, list | tuple)
+        and not getattr(value, "ndim", 0)
+    )
     if is_scalar and (type(value).__name__ == "ComplexInfinity" or value in (math.inf, -math.inf)):
         return None
     return numbers.exact(value)
 
 
-def read_points(points: Any, count: int) -> np.ndarray:
+def read_points(points: object, count: int) -> np.ndarray:
     """A user's distinct points, as exact rows (s, 1), or (1, 0) for ∞."""
     rows, given = [], listed(points, "the points")
     if len(given) != count:

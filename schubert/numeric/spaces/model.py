@@ -1,23 +1,32 @@
-"""A space as flags of subspaces, in charts that all have one pattern."""
+"""A space as the solver and the prover take it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from flint import acb, acb_mat
+from flint import acb_mat, fmpz_mat
 
+from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.varieties import Block, Variety
-from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.instances.geometry import Geometry
-from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
+from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.kernel.codes import NEVER
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.planes import complements, haar, nearest_basis, pivot_rows, weights
+from schubert.numeric.spaces.charts import Charts
+from schubert.numeric.spaces.embeddings import Embedding
+from schubert.numeric.spaces.planes import complements, haar, nearest_basis
 
-__all__ = ["Action", "Frames", "Model", "pencil", "times"]
+__all__ = ["AbsentError", "Action", "Enclosed", "Frames", "Model", "of_shape", "pencil", "times"]
+
+#: A stack of matrices in double-double balls, or one matrix in Arb.
+Enclosed = TypeVar("Enclosed", Balls, acb_mat)
+
+
+class AbsentError(InputError, AttributeError):
+    """Curves and planes lack some of each other's attributes, and `hasattr` should say so."""
 
 
 class Frames(NamedTuple):
@@ -39,156 +48,151 @@ class Action(NamedTuple):
     points: acb_mat
 
 
-class Model(Geometry):
-    """That of a flag manifold. Other spaces override what differs.
-
-    A chart is an order of the rows. In it, each column has a one on the diagonal, zeros in the
-    other rows up to its cut, and then variables.
+class Model(Charts):
+    """That of a Grassmannian or a flag manifold. Other spaces override what differs.
 
     Attributes
     ----------
-    active : the columns that conditions apply to
-    pattern, links : those columns in a chart's order, as `tabulate` takes them
+    shown_shape, shown_cuts : the `shape` and `cuts` of the points in the user's ambient space
+    shown_form : the matrix of the form for which those are isotropic, if there is one
     factor_size : that of the square matrices in which a change of coordinates is stored
+    drop : when a row without a pivot takes a column out of the elimination
+    few_coordinates : up to so many, linear forms are no slower than the conditions themselves
     """
 
+    shown_form: np.ndarray | None = None
+    drop = NEVER
+    few_coordinates = 35
+
     def __init__(self, space: Variety) -> None:
-        self.space = space
-        self.factor_size = space.ambient
-        self.arrange(space.ambient, space.steps)
+        self.space, self.factor_size = space, space.ambient
+        super().__init__(*self.arrangement())
+        self.shown_shape, self.shown_cuts = self.shape, self.cuts
 
-    def arrange(self, height: int, cuts: tuple[int, ...], active: Any = None) -> None:
-        """Set the attributes."""
-        self.shape = self.shown_shape = height, cuts[-1]
-        self.cuts = self.shown_cuts = cuts
-        self.active = list(range(cuts[-1])) if active is None else active
-        pattern, links = self.entries()
-        self.pattern, self.links = pattern.T.copy(), np.array(links, np.int64).reshape(-1, 6)
-        self.variables = np.nonzero(pattern == VARIABLE)
-        self.centre_shape, self.chart_size = (m := len(self.variables[0]), 1), height
-        # For each entry of the pattern, its variable, or m for a one, or m + 1 for a zero.
-        self.sources, self.signs = np.where(pattern == ONE, m, m + 1), np.ones(pattern.shape, int)
-        self.sources[self.variables] = range(m)
-        for i, j, row, column, sign, _ in links:
-            self.sources[i, j], self.signs[i, j] = self.sources[row, column], sign
+    def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
+        """The height of a point's matrix, its cuts, and its active columns."""
+        return self.space.ambient, self.space.steps, list(range(self.space.steps[-1]))
 
-    def entries(self) -> tuple[np.ndarray, list[tuple[int, ...]]]:
-        """The pattern, row by row, and the entries that repeat others."""
-        ends = np.array(self.cuts)[len(self.cuts) - weights(self.cuts)]
-        pattern = np.where(np.arange(self.shape[0])[:, None] >= ends, VARIABLE, ZERO)
-        pattern[np.diag_indices(self.shape[1])] = ONE
-        return pattern[:, self.active].astype(np.uint8), []
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.space == other.space
 
-    # Charts
+    def __hash__(self) -> int:
+        return hash(self.space)
 
-    def are_charts(self, charts: np.ndarray) -> bool:
-        """Whether each row is a permutation."""
-        return bool((np.sort(charts) == np.arange(self.shape[0])).all())
+    # The user's flags and points
 
-    def choose_charts(self, planes: np.ndarray) -> np.ndarray:
-        """The pivots' rows, and then the others."""
-        pivots = pivot_rows(planes, self.cuts)
-        rest = np.ones(planes.shape[:2], bool)
-        np.put_along_axis(rest, pivots, False, 1)
-        others = np.nonzero(rest)[1].reshape(len(planes), self.shape[0] - self.shape[1])
-        return np.hstack([pivots, others])
+    def haar_flags(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """Random unitary flags."""
+        return haar(rng, self.space.ambient, count)
 
-    def row_signs(self, charts: np.ndarray) -> np.ndarray:
-        """What each row of the pattern is multiplied by."""
-        return np.ones(charts.shape, int)
+    def random_flags(self, rng: np.random.Generator, count: int, kind: str) -> np.ndarray:
+        """Flags with "complex", "real" or "integer" entries."""
+        n = self.space.ambient
+        if kind == "real":
+            return rng.standard_normal((count, n, n))
+        if kind == "complex":
+            return rng.standard_normal((count, n, 2 * n)).view(np.complex128)
+        while True:
+            flags = rng.integers(-999, 1000, (count, n, n))
+            if all(fmpz_mat(flag.tolist()).det() for flag in flags):
+                return flags
 
-    def best_charts(self, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """See `Geometry`."""
-        charts = self.choose_charts(planes)
-        return charts, self.variables_in(planes, charts)[..., None]
+    def checked_flag(self, flag: np.ndarray, what: str, rounded: bool | None) -> np.ndarray:
+        """A flag that suits the space: this one, or one within its rounding; or else an error.
 
-    def in_charts(self, charts: np.ndarray, coordinates: Balls) -> Balls:
-        """See `Geometry`."""
-        constants = Balls.around(np.tile([1.0, 0.0], (len(charts), 1)))
-        values = Balls.joined([coordinates[:, :, 0], constants], 1)
-        sources, signs = self._placed(charts)
-        return values[np.arange(len(charts))[:, None, None], sources] * signs
+        `rounded` says whether it came in floats, and is None if it must suit as it stands.
+        """
+        return flag
 
-    def matrices(self, charts: np.ndarray, x: np.ndarray) -> np.ndarray:
-        """The same for rows of coordinates in doubles, or in Arb."""
-        values = np.hstack([x, np.tile([1, 0], (len(x), 1)).astype(x.dtype)])
-        sources, signs = self._placed(charts)
-        entries = values[np.arange(len(charts))[:, None, None], sources]
-        negated = entries[signs < 0]
-        # Arb's minus sign rounds to the working precision.
-        bits = [z.bits() for z in negated if isinstance(z, acb)] if x.dtype == object else []
-        with balls.working_precision(max(*bits, 2)) if bits else nullcontext():
-            entries[signs < 0] = -negated
-        return entries
+    def extended_flag(self, flag: np.ndarray, more: np.ndarray) -> np.ndarray | None:
+        """An exact flag, continued in the way of an n by n matrix; None if that cannot be done."""
+        return np.hstack([flag, more[:, flag.shape[1] :]])
 
-    def in_chart(self, plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
-        """See `Geometry`."""
-        basis = balls.doubles(linalg.orthonormal(plane))
-        chart = self.choose_charts(basis[None])[0]
-        x = self.coordinates(plane, chart.tolist())
-        if not (np.isfinite(basis).all() and all(z.is_finite() for z in x)):
-            raise ZeroDivisionError
-        return tuple(chart.tolist()), acb_mat(len(x), 1, x)
+    def unitary_flag(self, columns: np.ndarray) -> np.ndarray:
+        """A whole flag that begins with some orthonormal columns in doubles."""
+        return np.hstack([columns, complements(columns)])
 
-    def coordinates(self, plane: acb_mat, chart: Sequence[int]) -> list[acb]:
-        """See `Geometry`."""
-        return self.variables_in(balls.objects(plane)[None], np.array([chart]))[0].tolist()
+    def marked_points(self, points: object, count: int, subject: object) -> np.ndarray | None:
+        """A user's points, which curves need and nothing else takes."""
+        if points is not None:
+            raise InputError(f"points are for curves, but {subject} has no degree")
+        return None
 
-    def chart_matrix(self, chart: Sequence[int], x: Sequence[acb]) -> acb_mat:
-        """See `Geometry`."""
-        return balls.from_objects(self.matrices(np.array([chart]), np.array([x], object))[0])
+    # The user's view of a solution
 
-    def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
-        """See `Geometry`."""
-        return chart[: self.shape[1]], plane
+    @property
+    def plain(self) -> Model:
+        """The model whose charts show solutions in echelon form."""
+        return self
 
-    def lifted(self, planes: np.ndarray, doubles: np.ndarray) -> np.ndarray:
-        """The inverse of `lowered`, on a stack in doubles or Arb that is near the `doubles`."""
+    def require_planes(self, what: str) -> None:
+        """Refuse to give what only planes have."""
+
+    def coefficients(self, planes: np.ndarray) -> np.ndarray:
+        """Those of curves, as [curve, power of s, row, column]."""
+        raise AbsentError(f"only curves have coefficients, and {self.space} has no degree")
+
+    def shown(self, planes: np.ndarray) -> np.ndarray:
+        """The arrays that users see for a stack of solutions."""
         return planes
 
-    def expanded(self, active: np.ndarray, zero: int) -> np.ndarray:
-        """A stack of tables for the `active` columns, with the other columns filled in."""
-        return active
+    def from_shown(self, matrix: np.ndarray, what: str) -> np.ndarray:
+        """The solution that a user's matrix stands for."""
+        return of_shape(matrix, self.shown_shape, what)
 
-    def _placed(self, charts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        places, every = np.argsort(charts), np.arange(len(charts))[:, None]
-        signs = self.signs[places] * self.row_signs(charts)[every, places, None]
-        return self.expanded(self.sources[places], self.centre_shape[0] + 1), self.expanded(
-            signs, 1
-        )
+    def leading(self, planes: np.ndarray) -> tuple[np.ndarray, tuple[int, ...]]:
+        """The matrices, with their cuts, that a chart of `schubert.equations` must hold."""
+        return planes, self.shown_cuts
 
-    def variables_in(self, planes: np.ndarray, charts: np.ndarray) -> np.ndarray:
-        """The coordinates of a stack, in doubles or in Arb, in given charts."""
-        signs = self.row_signs(charts).astype(planes.dtype)[..., None]
-        y = (planes[np.arange(len(charts))[:, None], charts] * signs).swapaxes(1, 2)
-        blocks = [
-            linalg.solved(y[:, :b, :b], y[:, :b])[:, a:] for a, b in pairwise((0, *self.cuts))
-        ]
-        rows, columns = self.variables
-        return np.concatenate(blocks, axis=1)[:, np.array(self.active)[columns], rows]
+    def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
+        """A `chart_matrix` as the user is to see it, and the row of each column's one."""
+        return chart[: self.shape[1]], plane
 
-    # Flags
-
-    def blocks(self, condition: Any, guarded: bool) -> list[Block]:
-        """The elimination. If `guarded`, it also fails on matrices that are no points at all."""
-        return self.space.blocks(tuple(condition))
-
-    def embedding(self) -> np.ndarray:
+    def inclusion(self) -> np.ndarray:
         """The matrix that takes the user's vectors to those of the model."""
         return np.eye(self.space.ambient)
 
-    def frame(self, condition: Any, columns: np.ndarray, doubles: np.ndarray) -> np.ndarray:
-        """The rows of a flag, from orthonormal `columns` in Arb and their fixed rounding."""
-        whole = balls.from_objects(np.hstack([columns, complements(doubles)]))
+    def lifted(self, planes: Enclosed) -> Enclosed:
+        """Near enough to start Newton's method, the model's matrices for the user's."""
+        return planes
+
+    def lowered(self, planes: Enclosed) -> Enclosed:
+        """Balls around the user's matrices for the model's."""
+        return planes
+
+    # Equations
+
+    def embedding(self) -> Embedding:
+        """New tables of the projective coordinates in which hypersurfaces are linear."""
+        return Embedding(self, self.cuts)
+
+    def guards(self, blocks: Sequence[Block]) -> list[Block]:
+        """Further pivots, after a condition's own, that only a true point of the space has."""
+        return []
+
+    def frame(
+        self, condition: SchubertCondition, columns: np.ndarray, unitary: np.ndarray
+    ) -> np.ndarray:
+        """The rows R of a flag in Arb, from its orthonormal `columns` in use.
+
+        A `unitary` matrix in doubles, which nearly begins with those, settles every choice.
+        """
+        whole = balls.from_objects(np.hstack([columns, unitary[:, columns.shape[1] :]]))
         return balls.objects(whole.inv(nonstop=True))[::-1]
 
-    def random_frames(self, rng: np.random.Generator, conditions: Sequence[Any]) -> Frames:
+    def quick_frames(self, unitary: Balls) -> Balls | None:
+        """The rows R of whole flags, if double-doubles can give them without Arb."""
+        return unitary.unitary_inverse()[:, ::-1]
+
+    def random_frames(
+        self, rng: np.random.Generator, conditions: Sequence[SchubertCondition]
+    ) -> Frames:
         """General flags."""
         count = len(conditions)
         return Frames(haar(rng, self.space.ambient, count), np.empty((count, 0), complex))
 
     def start_pair(
-        self, rng: np.random.Generator, conditions: Sequence[Any], points: np.ndarray
+        self, rng: np.random.Generator, conditions: Sequence[SchubertCondition], points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """A point, and for each condition the rows of a random flag that it meets so."""
         rows = [self.rows_through(rng, tuple(w), self.cuts) for w in conditions]
@@ -227,7 +231,8 @@ class Model(Geometry):
         blocks: Sequence[Sequence[Block]], rows: np.ndarray, targets: np.ndarray
     ) -> np.ndarray:
         """The same flags, as far as their conditions go, in the bases nearest to the targets."""
-        result, alike = rows.copy(), {}  # type: ignore[var-annotated]
+        result = rows.copy()
+        alike: dict[tuple[int, int], list[int]] = {}
         for c, some in enumerate(blocks):
             for cut in pairwise(sorted({0, *(block.bottom for block in some)})):
                 alike.setdefault(cut, []).append(c)
@@ -237,14 +242,32 @@ class Model(Geometry):
 
     # Changes of coordinates
 
+    def spectrum(self, total: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:
+        """The eigenvalues of a sum of projectors, near 1 and not too small, and its eigenvectors.
+
+        The sum's powers are to be changes of coordinates. `weight` is that of all its terms.
+        """
+        values, vectors = np.linalg.eigh(total)
+        values = np.maximum(values / max(values[-1], 1e-300), 1e-3)
+        return values * (len(values) / values.sum()), vectors
+
     def stored(self, factor: np.ndarray) -> np.ndarray:
         """The doubles that stand for an exact change which balances flags as this one does."""
         return factor
 
     def action(self, stored: np.ndarray) -> Action:
-        """That change, at Arb's working precision."""
+        """The change that some doubles stand for, at Arb's working precision."""
         matrix = balls.enclose_matrix(stored)
         return Action(matrix, matrix, acb_mat(0, 0))
+
+
+def of_shape(matrix: np.ndarray, shape: tuple[int, int], what: str) -> np.ndarray:
+    """A user's matrix, or an error unless it has the shape."""
+    if matrix.shape != shape:
+        raise InputError(
+            f"{what} has the shape {matrix.shape}, but should be {shape[0]} by {shape[1]}"
+        )
+    return matrix
 
 
 def pencil(end: np.ndarray, start: np.ndarray, gammas: np.ndarray) -> np.ndarray:
@@ -252,7 +275,11 @@ def pencil(end: np.ndarray, start: np.ndarray, gammas: np.ndarray) -> np.ndarray
     return np.array([end, (start.T * gammas).T - end])
 
 
-def times(p: np.ndarray, q: np.ndarray, product: Any = np.multiply) -> np.ndarray:
+def times(
+    p: np.ndarray,
+    q: np.ndarray,
+    product: Callable[[np.ndarray, np.ndarray], np.ndarray] = np.multiply,
+) -> np.ndarray:
     """The product of two polynomials whose coefficients are arrays."""
     return np.array(
         [

@@ -7,16 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-
-from schubert.combinatorics.classes.brackets import Bracket, corners
 
 __all__ = [
     "Rank",
     "adjoint",
-    "best_charts",
+    "best_rows",
     "coincidences",
     "complements",
     "crowded",
@@ -25,9 +24,7 @@ __all__ = [
     "nearest_basis",
     "nesting",
     "outside",
-    "pivot_rows",
     "rank_residuals",
-    "residuals",
     "weights",
 ]
 
@@ -85,17 +82,13 @@ class Rank(NamedTuple):
     rank: int
 
 
-def residuals(planes: np.ndarray, brackets: Sequence[Bracket], inverses: np.ndarray) -> np.ndarray:
-    """For each orthonormal plane, a close bound on the singular values that should be zero."""
-    k, pairs = planes.shape[2], zip(brackets, inverses)
-    ranks = [Rank(inverse[entry:], k, k - i) for w, inverse in pairs for i, entry in corners(w)]
-    return rank_residuals(planes, ranks)
-
-
 def rank_residuals(
-    planes: np.ndarray, ranks: Sequence[Rank], active: Any = slice(None), form: Any = None
+    planes: np.ndarray, ranks: Sequence[Rank], active: Sequence[int], form: np.ndarray | None = None
 ) -> np.ndarray:
-    """The same for any statements on the `active` columns; and for isotropy, if there is a form."""
+    """For each orthonormal plane, a close bound on the singular values that should be zero.
+
+    The statements are on the `active` columns. If there is a form, it should vanish on them too.
+    """
     count, n, _ = planes.shape
     worst = np.where(np.isfinite(planes).all(axis=(1, 2)), 0.0, np.inf)
     planes = np.nan_to_num(planes[:, :, active])
@@ -186,40 +179,24 @@ def _probes(n: int) -> np.ndarray:
     return haar(np.random.default_rng(n), n, 3)[..., 0].T
 
 
-def pivot_rows(planes: np.ndarray, cuts: tuple[int, ...] = (), paired: bool = False) -> np.ndarray:
-    """A row for each column, by complete pivoting between the cuts.
+def best_rows(planes: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:
+    """For orthonormal matrices, a row for each column, such that the minors at the cuts are large.
 
-    If rows are `paired` with those at the other end, no two pivots are partners, and none its own.
+    Each is the furthest from those before it, so the choice does not depend on the basis. Between
+    two cuts, the rows are sorted.
     """
-    (count, n, k), every = planes.shape, np.arange(len(planes))
-    rest, free = np.where(np.isfinite(planes), planes, 0), np.ones((count, n, 1))
-    free[:, n // 2] -= paired and n % 2
-    pivots = np.empty((count, k), np.intp)
-    for s in range(k):
-        width = min(a for a in (*cuts, k) if a > s) - s
-        sizes = (rest.real[..., :width] ** 2 + rest.imag[..., :width] ** 2 + 1e-300) * free
-        row, column = np.divmod(sizes.reshape(count, n * width).argmax(axis=1), width)
-        pivots[:, s], chosen = row, rest[every, :, column]
-        free[every, row] = free[every, n - 1 - row if paired else row] = 0
-        rest[every, :, column] = rest[:, :, 0]
-        chosen /= np.where(chosen[every, row] == 0, 1, chosen[every, row])[:, None]
-        rest = rest[:, :, 1:] - chosen[:, :, None] * rest[every, row, None, 1:]
-    return pivots
-
-
-def best_charts(planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For orthonormal planes, the best k rows, and the other rows once those are the identity."""
-    count, n, k = planes.shape
-    planes = np.ascontiguousarray(np.where(np.isfinite(planes), planes, 0), np.complex128)
-    rest, every, chosen = planes, np.arange(count), np.zeros((count, n), bool)
-    for j in range(k):
-        parts = rest.view(np.float64)
-        norms = np.einsum("pij,pij->pi", parts, parts) - 2 * chosen
-        chosen[every, best := norms.argmax(axis=1)] = True
-        if j < k - 1:
-            row = rest[every, best, None]
-            rest = rest - rest @ adjoint(row) * (row / (norms[every, best, None, None] + 1e-300))
-    minors = planes[chosen].reshape(count, k, k)
-    minors[~(abs(np.linalg.det(minors)) > 0)] = np.eye(k)  # these are no planes
-    others = planes[~chosen].reshape(count, n - k, k)
-    return np.nonzero(chosen)[1].reshape(count, k), others @ np.linalg.inv(minors)
+    planes = np.where(np.isfinite(planes), planes, 0j)
+    every, rows = np.arange(len(planes)), np.empty((len(planes), cuts[-1]), np.intp)
+    for a, b in pairwise((0, *cuts)):
+        rest, taken = np.ascontiguousarray(planes[..., :b]), np.zeros(planes.shape[:2], bool)
+        for j in range(b):
+            parts = rest.view(np.float64)
+            norms = np.einsum("pij,pij->pi", parts, parts) - 2 * taken
+            if j >= a:
+                rows[:, j] = norms.argmax(axis=1)
+            taken[every, rows[:, j]] = True
+            if j < b - 1:
+                row, norm = rest[every, rows[:, j], None], norms[every, rows[:, j], None, None]
+                rest = rest - rest @ adjoint(row) * (row / (norm + 1e-300))
+        rows[:, a:b].sort()
+    return rows

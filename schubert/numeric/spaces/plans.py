@@ -1,101 +1,150 @@
-"""The eliminations of all the conditions of a problem, as the arrays that kernels read."""
+"""Which equations stand for the conditions of a problem, and the arrays that kernels read."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate, combinations, permutations
-from typing import Any
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.kernel.embeddings import NO_EMBEDDING
-from schubert.numeric.kernel.ranks import RankSystem
-from schubert.numeric.kernel.systems import probe
-from schubert.numeric.spaces.embeddings import embedding_of
+from schubert.combinatorics.classes.conditions import SchubertCondition
+from schubert.combinatorics.spaces.varieties import Block
+from schubert.numeric.kernel.determinants import ORDERS
+from schubert.numeric.kernel.systems import NO_PROGRAM, Ranks, RankSystem
+from schubert.numeric.spaces.embeddings import Embedding
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.planes import Rank
 
-__all__ = ["Plan", "plan_of"]
+__all__ = ["Plan", "PlannedSystem", "corners_of", "embedding_of", "plan_of"]
+
+
+@lru_cache(maxsize=16)
+def embedding_of(model: Model) -> Embedding:
+    """A space's projective coordinates, whose tables are worth keeping."""
+    return model.embedding()
 
 
 class Plan:
-    """The blocks of some conditions that are not trivial; see `Model.blocks`.
+    """For each of some conditions that are not trivial, an elimination or else a linear form.
+
+    A plan that is `guarded` also fails on matrices that are no points of the space.
 
     Attributes
     ----------
-    determinants : for equations that are linear forms, k rows for each determinant that they are
-        in; the forms take the place of the conditions that are missing. On LG and OG they are in
-        the coordinates of an embedding, and there are none.
+    linear : the positions of the conditions that forms stand for
+    groups : for each of those, its group of coordinates
+    eliminated : the positions of the conditions that have `blocks`
+    dimension : the number of equations
+    depth : the most rows R that one of those uses
     """
 
     def __init__(
-        self,
-        model: Model,
-        conditions: Sequence[Any],
-        guarded: bool,
-        determinants: np.ndarray | None = None,
+        self, model: Model, conditions: Sequence[SchubertCondition], guarded: bool, with_forms: bool
     ) -> None:
         self.model, self.conditions = model, conditions
-        self.blocks = [model.blocks(omega, guarded) for omega in conditions]
-        self.depths = [blocks[-1].bottom for blocks in self.blocks]
-        height, k = model.shape[0], len(model.active)
-        self.determinants = np.empty((0, k, height)) if determinants is None else determinants
-        firsts = accumulate(self.depths, initial=0)
-        ends = list(accumulate(map(len, self.blocks), initial=0))
-        table = list(zip(firsts, self.depths, ends, ends[1:]))
-        self._conditions = np.array(table, np.int64).reshape(-1, 4)
-        steps = [(*b, _first_free(some, i)) for some in self.blocks for i, b in enumerate(some)]
-        self._blocks = np.array(steps, np.int64).reshape(-1, 6)
-        orders = permutations(range(k)) if len(self.determinants) else ()
-        signed = [(*p, (-1) ** sum(a > b for a, b in combinations(p, 2))) for p in orders]
-        self._permutations = np.array(signed, np.int64).reshape(-1, k + 1)
+        self.linear: list[int] = []
+        self.eliminated: list[int] = []
+        self.blocks: list[list[Block]] = []
+        groups = []
+        for c, omega in enumerate(conditions):
+            blocks = model.space.blocks(tuple(omega))
+            if with_forms and omega.codimension == 1:
+                self.linear.append(c)
+                groups.append(self.embedding.widths.index(blocks[0].right))
+                blocks = []
+            if blocks := blocks + (model.guards(blocks) if guarded else []):
+                self.eliminated.append(c)
+                self.blocks.append(blocks)
+        self.groups = np.array(groups, np.int64)
+        self.depth = max((blocks[-1].bottom for blocks in self.blocks), default=1)
+        self.dimension = sum(omega.codimension for omega in conditions)
+        self._tables = self._tabulated()
 
-    def packed(self, path: np.ndarray) -> np.ndarray:
-        """The rows in use of each coefficient of a `Model.path`, and the determinants' rows."""
-        rows, path = (
-            self.determinants.reshape(-1, self.model.shape[0]),
-            path if self.depths else path[:1],
-        )
-        constant = np.zeros((len(path), *rows.shape), path.dtype)
-        constant[0] = rows
-        own = [path[:, c, :depth] for c, depth in enumerate(self.depths)]
-        return np.concatenate([*own, constant], axis=1)
+    @property
+    def embedding(self) -> Embedding:
+        """The coordinates in which the forms are linear."""
+        return embedding_of(self.model)
 
-    def system(self, rows: np.ndarray, forms: np.ndarray | None = None) -> RankSystem:
-        """The system with these `packed` rows, and no charts yet."""
-        model = self.model
-        return RankSystem(
-            np.ascontiguousarray(rows),
-            self._conditions,
-            self._blocks,
-            model.space.sign,
-            np.empty((1, 0, 0), rows.dtype) if forms is None else np.ascontiguousarray(forms),
-            NO_EMBEDDING if forms is None else embedding_of(model) or NO_EMBEDDING,
-            self._permutations,
-            model.pattern,
-            model.links,
-            np.empty((0, model.chart_size), np.int64),
-            probe(model.centre_shape[0]),
-        )
-
-    def ranks(self, rows: np.ndarray) -> list[Rank]:
-        """What the conditions say, for the rows R of each."""
+    def ranks(self, rows: np.ndarray) -> list[list[Rank]]:
+        """What each elimination says, for a stack of its rows R."""
         return [
-            Rank(matrix[: b.bottom], b.right, sum(a.pivots for a in northwest))
+            [Rank(matrix[:height], width, rank) for height, width, rank in corners_of(blocks)]
             for matrix, blocks in zip(rows, self.blocks)
-            for b in blocks
-            if b.pivots < min(b.bottom - b.top, b.right - b.left)
-            for northwest in [[a for a in blocks if a.bottom <= b.bottom and a.right <= b.right]]
         ]
 
+    def all_ranks(self, rows: np.ndarray) -> list[Rank]:
+        """The `ranks` in one list."""
+        return [rank for some in self.ranks(rows) for rank in some]
 
-@lru_cache(maxsize=64)
-def plan_of(model: Model, conditions: tuple[Any, ...], guarded: bool = False) -> Plan:
+    def for_kernels(self, rows: np.ndarray) -> Ranks:
+        """The eliminations, for the coefficients of their rows R."""
+        return Ranks(np.ascontiguousarray(rows[:, :, : self.depth]), *self._tables, self.model.drop)
+
+    def _tabulated(self) -> tuple[np.ndarray, np.ndarray]:
+        conditions, steps = [], []
+        for blocks, end in zip(self.blocks, accumulate(map(len, self.blocks))):
+            order = blocks[0].right
+            is_square = blocks == [Block(0, order, 0, order, order - 1)] and order in ORDERS
+            conditions.append((blocks[-1].bottom, end - len(blocks), end, order * is_square))
+            steps += [(*b, min(later.left for later in blocks[i:])) for i, b in enumerate(blocks)]
+        return np.array(conditions, np.int64).reshape(-1, 4), np.array(steps, np.int64).reshape(
+            -1, 6
+        )
+
+
+def corners_of(blocks: Sequence[Block]) -> list[tuple[int, int, int]]:
+    """The height, width and greatest rank of each northwest corner that has equations."""
+    return [
+        (
+            b.bottom,
+            b.right,
+            sum(a.pivots for a in blocks if a.bottom <= b.bottom and a.right <= b.right),
+        )
+        for b in blocks
+        if b.pivots < min(b.bottom - b.top, b.right - b.left)
+    ]
+
+
+@lru_cache(maxsize=256)
+def plan_of(
+    model: Model,
+    conditions: tuple[SchubertCondition, ...],
+    guarded: bool = False,
+    with_forms: bool = False,
+) -> Plan:
     """The plan for those of the conditions that are not trivial."""
-    return Plan(model, [omega for omega in conditions if omega.codimension], guarded)
+    return Plan(model, [omega for omega in conditions if omega.codimension], guarded, with_forms)
 
 
-def _first_free(blocks: Sequence[Any], index: int) -> int:
-    """The first column that this block, or a later one, may still need."""
-    return min(block.left for block in blocks[index:])
+class PlannedSystem(NamedTuple):
+    """A plan with the coefficients, in s, of its rows R and of its forms, as kernels take them."""
+
+    plan: Plan
+    rows: np.ndarray
+    forms: np.ndarray | None
+
+    def in_charts(self, charts: np.ndarray) -> RankSystem:
+        """The system for paths or boxes in these charts."""
+        plan, model = self.plan, self.plan.model
+        numbers: dict[tuple[int, ...], int] = {}
+        chosen = [numbers.setdefault(chart, len(numbers)) for chart in map(tuple, charts.tolist())]
+        distinct = np.array(list(numbers), np.int64).reshape(-1, model.shape[0])
+        if self.forms is None:
+            forms, program = np.empty((1, 0, 0), self.rows.dtype), NO_PROGRAM
+            places = np.empty((len(distinct), 0), np.int64)
+        else:
+            forms, program = np.ascontiguousarray(self.forms), plan.embedding.program
+            places = np.array(list(map(plan.embedding.places, numbers)), np.int64)
+        return RankSystem(
+            plan.for_kernels(self.rows),
+            forms,
+            plan.groups,
+            program,
+            model.pattern,
+            model.links,
+            distinct + model.shape[0] * (model.row_signs(distinct) < 0),
+            places.reshape(len(distinct), forms.shape[2]),
+            np.array(chosen, np.int64),
+        )

@@ -1,4 +1,4 @@
-"""The engines, which take paths to their ends, and what they share.
+"""Homotopies, and the engines that take their paths to their ends.
 
-It may import `instances`, `spaces` and all that they may.
+It may import `instances`, and all that it may.
 """

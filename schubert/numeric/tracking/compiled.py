@@ -1,4 +1,4 @@
-"""The compiled engine: the Numba kernel in doubles, behind the `Engine` interface."""
+"""The compiled trackers for flags that move, in doubles and in double-doubles."""
 
 from __future__ import annotations
 
@@ -6,114 +6,129 @@ import inspect
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.games.deformations import grassmannian
-from schubert.numeric.kernel import moving
 from schubert.numeric.kernel.determinants import column_table, sort_terms
-from schubert.numeric.kernel.equations import place_flags
-from schubert.numeric.kernel.systems import System
-from schubert.numeric.kernel.workspace import Workspace, allocate, carve, tabulate
+from schubert.numeric.kernel.equations import enter, equations
+from schubert.numeric.kernel.systems import RankSystem, room_for, sample
+from schubert.numeric.kernel.workspace import Workspace, carve, tabulate
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.compilation import Kernel
 from schubert.numeric.simd.formulas import Kind
 from schubert.numeric.simd.lanes import DOUBLE, DOUBLE_DOUBLE
-from schubert.numeric.simd.vectors import LANES
-from schubert.numeric.tracking import charts, stepping
+from schubert.numeric.simd.records import SCALAR_BALL
+from schubert.numeric.spaces.plans import PlannedSystem
+from schubert.numeric.tracking import columns, stepping
 from schubert.numeric.tracking.paths import (
+    DIGITS,
+    FAILED,
     LEFT_CHART,
+    PATH,
     Bundle,
-    Conditions,
     Ends,
     Tuning,
     departures,
-    offsets_of,
 )
-from schubert.numeric.tracking.tracker import Queue, follower
+from schubert.numeric.tracking.tracker import Queue, follower, queue_of
 
-__all__ = ["SOURCES", "follow", "kernel", "track"]
+__all__ = ["SOURCES", "kernels", "track", "track_finely"]
 
-#: What a tracker is compiled from.
+#: What every tracker is compiled from.
 SOURCES = [
-    Path(inspect.getfile(System)).parent,
-    *(inspect.getfile(part) for part in (charts, stepping, Tuning, Queue)),
+    Path(inspect.getfile(RankSystem)).parent,
+    *(inspect.getfile(part) for part in (columns, stepping, Tuning, Queue)),
 ]
 
-follow = follower(moving.enter, moving.equations)
+_CHARTS = 40
+_LARGE = 4.0  # coordinates in a plane's best chart are far below this
+_follow = follower(enter, equations)
 
 
-def track(
-    conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, kind: Kind = DOUBLE
-) -> Ends:
-    """Follow the paths without the interpreter's lock. Flags and planes are in doubles."""
+def track(system: PlannedSystem, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+    """Follow the paths in doubles."""
     ends = departures(bundles)
-    (kernel if kind == DOUBLE else _finer)(*_arguments(kind, conditions, bundles, tuning, ends))
+    _follow_all(DOUBLE, system, ends, tuning)
     return ends
 
 
-def _build(digest: int) -> Callable[..., int]:
-    def track_families(
-        system: System,
-        atlas: charts.Atlas,
-        offsets: np.ndarray,
-        planes: np.ndarray,
-        queue: Queue,
-        room: Workspace,
-        columns: np.ndarray | None,
-        tuning: Tuning,
-    ) -> int:
-        w, paths = carve(room.memory, room.layout), queue.paths
-        place_flags(w, system)
-        for f in range(len(offsets) - 1):
-            # Paths start together in one chart. Those that leave it go on singly, in their best.
-            first, last = offsets[f], offsets[f + 1]
-            best = paths[first].t > 0
-            while first < offsets[f + 1]:
-                t, last = paths[first].t, first + 1 if best else last
-                links, swap = charts.links_of(atlas, f, t), charts.is_swap(atlas, f, t)
-                for p in range(first, last):
-                    pattern = charts.fit(planes[p], t, atlas, f, best, queue.points[p])
-                chart = tabulate(pattern, links, room.terms)
-                if columns is not None:
-                    sort_terms(chart, columns)
-                follow(w, chart, system, columns, queue, first, last, swap and best, tuning)
-                for p in range(first, last):
-                    y = charts.linked(queue.points[p], paths[p].t, links)
-                    stepping.leave(planes[p], y, paths[p], t, swap, best)
-                while first < offsets[f + 1] and paths[first].status != LEFT_CHART:
-                    first += 1
-                best = True
-        return digest
-
-    return track_families
-
-
-def _arguments(
-    kind: Kind, conditions: Conditions, bundles: Sequence[Bundle], tuning: Tuning, ends: Ends
-) -> tuple[Any, ...]:
-    (_, n, k), system = ends.planes.shape, conditions.system
-    points = np.zeros(ends.planes.shape, complex)
-    return (
-        system,
-        charts.atlas_of(tuple([bundle.deformation for bundle in bundles])),
-        np.array(offsets_of(bundles), np.int64),
-        ends.planes,
-        Queue(points, ends.paths, np.zeros(LANES, stepping.STEPPER), points[:0]),
-        allocate(kind, k, n, len(system.corners), system.forms.shape[1]),
-        column_table(k, n) if kind == DOUBLE else None,
-        tuning,
+def track_finely(
+    system: PlannedSystem, bundles: Sequence[Bundle], tuning: Tuning
+) -> tuple[Ends, Balls]:
+    """Follow them in double-doubles. Returns their ends, and those with all their digits."""
+    ends = departures(bundles)
+    ends.paths["t"] -= 1  # time runs from -1 to 0, around which doubles are densest
+    tuning = tuning.in_double_doubles()._replace(damping=0.1, end=0.0)
+    charts, (x, lows) = _follow_all(DOUBLE_DOUBLE, system, ends, tuning)
+    ends.paths["t"] += 1
+    ends.paths["digits"] = DIGITS
+    return ends, system.plan.model.in_charts(
+        charts, Balls.around(x[..., None], lows=lows[..., None])
     )
 
 
-def _sample(kind: Kind) -> tuple[Any, ...]:
-    conditions = Conditions((Bracket([1], n=2),), np.eye(2)[None])
-    bundles = [Bundle(grassmannian(1, 2), np.ones((1, 2, 1)))]
-    return _arguments(kind, conditions, bundles, Tuning(), departures(bundles))
+def _follow_all(
+    kind: Kind, system: PlannedSystem, ends: Ends, tuning: Tuning
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each path begins in its best chart. Those that leave theirs go on together, in new ones.
+
+    Returns the last charts, and the limbs of the coordinates in them.
+    """
+    model, going = system.plan.model, np.arange(len(ends.paths))
+    rows, columns = model.variables
+    charts = np.empty((len(going), model.shape[0]), np.int64)
+    limbs = np.empty((kind.limbs, len(going), model.dimension), complex)
+    while len(going):
+        paths, entered = ends.paths[going], ends.paths["t"][going]
+        with np.errstate(all="ignore"):
+            charts[going], centres = model.best_charts(ends.planes[going])
+        points = np.zeros((len(going), *model.pattern.T.shape), complex)
+        points[:, rows, columns] = centres[..., 0]
+        queue = queue_of(points, paths, model.dimension, kind.limbs)
+        kernels[kind](*_arguments(kind, system.in_charts(charts[going]), queue), tuning)
+        for limb, part in zip(limbs, (points, queue.lows)):
+            limb[going] = part[:, rows, columns]
+        paths["charts"] += 1
+        # Large coordinates make a path look ill conditioned, and its best chart may clear it.
+        large = (abs(points).max(axis=(1, 2)) > _LARGE) & (paths["status"] == FAILED)
+        paths["status"][large & (paths["conditioning"] > tuning.conditioning)] = LEFT_CHART
+        stuck = (paths["t"] <= entered) | (paths["charts"] >= _CHARTS)
+        paths["status"][stuck & (paths["status"] == LEFT_CHART)] = FAILED
+        moved = going[paths["t"] > entered]
+        ends.planes[moved] = np.linalg.qr(model.matrices(charts[moved], limbs[0, moved]))[0]
+        ends.paths[going] = paths
+        going = going[paths["status"] == LEFT_CHART]
+    return charts, limbs
 
 
-kernel = Kernel("tracker", _build, partial(_sample, DOUBLE), SOURCES)
-_finer = Kernel(
-    "tracker of checker moves in double-doubles", _build, partial(_sample, DOUBLE_DOUBLE), SOURCES
-)
+def _arguments(kind: Kind, system: RankSystem, queue: Queue) -> tuple[object, ...]:
+    k, n = system.pattern.shape
+    room = room_for(kind, system.ranks, k, len(queue.probe), system)
+    return system, queue, room, column_table(k, n) if kind == DOUBLE else None
+
+
+def _build(digest: int) -> Callable[..., int]:
+    def track_paths(
+        system: RankSystem, queue: Queue, room: Workspace, table: np.ndarray | None, tuning: Tuning
+    ) -> int:
+        w = carve(room.memory, room.layout)
+        chart = tabulate(system.pattern, system.links, room.terms)
+        if table is not None:
+            sort_terms(chart, table)
+        enter(w, system, np.int64(-1), np.int64(0))  # idle lanes compute too
+        _follow(w, chart, system, table, queue, np.int64(0), len(queue.paths), False, tuning)
+        return digest
+
+    return track_paths
+
+
+def _sample(kind: Kind) -> tuple[object, ...]:
+    system = sample(np.dtype(np.complex128) if kind == DOUBLE else SCALAR_BALL)
+    queue = queue_of(np.ones((1, 2, 1), complex), np.zeros(1, PATH), 1, kind.limbs)
+    return *_arguments(kind, system, queue), Tuning()
+
+
+kernels = {
+    kind: Kernel(f"tracker{words}", _build, partial(_sample, kind), SOURCES)
+    for kind, words in [(DOUBLE, ""), (DOUBLE_DOUBLE, " in double-doubles")]
+}

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from schubert.numeric.tracking.charts import modulus2
+from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.tracking.columns import modulus2
 
 __all__ = ["extrapolate"]
 
 
-def extrapolate(samples: Sequence[tuple[Any, np.ndarray, np.ndarray]], at: Any) -> np.ndarray:
+def extrapolate(samples: Sequence[tuple[Scalar, np.ndarray, np.ndarray]], at: Scalar) -> np.ndarray:
     """A curve's value from samples (parameter, point, tangent), the nearest first.
 
     Each sample adds two terms to Newton's series. Past the cubic, it stops where they grow.
@@ -21,7 +21,7 @@ def extrapolate(samples: Sequence[tuple[Any, np.ndarray, np.ndarray]], at: Any) 
     >>> extrapolate(samples, 11)
     array([161051.])
     """
-    nodes: list[Any] = []
+    nodes: list[Scalar] = []
     differences: list[np.ndarray] = []  # the divided ones that end at the last node, by order
     total, weight, previous = 0 * samples[0][1], 1, 0
     for count, (w, point, tangent) in enumerate(samples):

@@ -1,4 +1,4 @@
-"""The multiprecision engine: mpmath, on the lambdified minors of a Grassmannian or on Arb's system.
+"""The multiprecision engine: mpmath predicts and corrects, and Arb evaluates the equations.
 
 It works in s = 1 - t and steps in log s, so that the same tracker is also the endgame. Near
 s = 0 a path is a power series in s^(1/c), for its winding number c. Predicting in that variable
@@ -10,30 +10,29 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from schubert.checks import limits
+from schubert.combinatorics.games.deformations import Deformation
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
-from schubert.numeric.tracking import charts, stepping
+from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.tracking import stepping
+from schubert.numeric.tracking.ball_newton import BallNewton
+from schubert.numeric.tracking.columns import orthonormalise
 from schubert.numeric.tracking.hermite import extrapolate
-from schubert.numeric.tracking.minor_systems import MinorCoordinates
+from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     FAILED,
     LEFT_CHART,
     SINGULAR,
     Bundle,
-    Conditions,
     Ends,
-    Homotopy,
     Tuning,
     departures,
-    fail_non_solutions,
 )
-from schubert.numeric.tracking.rank_coordinates import RankCoordinates
-from schubert.numeric.tracking.rank_homotopy import RankHomotopy
 
 __all__ = ["MpmathEngine"]
 
@@ -44,24 +43,6 @@ _TRAIL = 10
 _context = lru_cache(maxsize=16)(context_of)
 
 
-class Coordinates(Protocol):
-    """One path's present chart. Numbers are those of the context of s."""
-
-    swap: bool  # whether it has the shape of a swap
-
-    def enter(self, plane: np.ndarray, s: Any) -> np.ndarray:
-        """Change to a plane's best chart, and return its coordinates."""
-
-    def plane(self, values: np.ndarray, s: Any, context: Any) -> np.ndarray:
-        """The orthonormal basis with these coordinates."""
-
-    def newton(self, values: np.ndarray, s: Any) -> tuple[np.ndarray | None, Any, np.ndarray]:
-        """Newton's correction, the tangent in t and the solved probe, or None.
-
-        After them come the unit of each coordinate in those three, and the norms of the columns.
-        """
-
-
 class MpmathEngine:
     """Tracks with at least `digits` digits, and with more as the conditioning demands.
 
@@ -70,28 +51,17 @@ class MpmathEngine:
 
     def __init__(self, digits: int = LEAST_DIGITS) -> None:
         self.digits = max(digits, LEAST_DIGITS)
-        self._conditions: Homotopy | None = None
-        self._systems: dict[int, Any] = {}
+        self._newton: BallNewton | None = None
 
     def __call__(
-        self,
-        conditions: Conditions | RankHomotopy,
-        bundles: Sequence[Bundle],
-        tuning: Tuning,
-        hand_back: bool = False,
+        self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, hand_back: bool = False
     ) -> Ends:
-        if conditions is not self._conditions:
-            self._conditions, self._systems = conditions, {}
+        if self._newton is None or self._newton.homotopy is not homotopy:
+            self._newton = BallNewton(homotopy)
         ends = departures(bundles)
-        families = np.repeat(range(len(bundles)), [len(bundle.planes) for bundle in bundles])
-        for index, (f, report) in enumerate(zip(families, ends.paths)):
-            coordinates: Coordinates
-            if isinstance(conditions, RankHomotopy):
-                coordinates = RankCoordinates(conditions, self._systems)
-            else:
-                atlas = charts.atlas_of(tuple([bundle.deformation for bundle in bundles]))
-                coordinates = MinorCoordinates(conditions, self._systems, atlas, f)
-            path = _Path(conditions, coordinates, self.digits, report, tuning)
+        deformations = [bundle.deformation for bundle in bundles for _ in bundle.planes]
+        for index, (deformation, report) in enumerate(zip(deformations, ends.paths)):
+            path = _Path(self._newton, deformation, self.digits, report, tuning)
             try:
                 report["status"], plane = path.follow(ends.planes[index], hand_back)
             except ZeroDivisionError:  # the start is no plane of this family
@@ -100,17 +70,17 @@ class MpmathEngine:
             ends.planes[index] = plane
             if report["status"] in (ARRIVED, SINGULAR):
                 ends.precise[index] = plane
-        fail_non_solutions(ends, conditions, np.array(list(ends.precise), dtype=int))
+        homotopy.fail_non_solutions(ends, np.array(list(ends.precise), dtype=int))
         return ends
 
 
-class _Point(NamedTuple):
-    s: Any
+class _Sample(NamedTuple):
+    s: Scalar
     x: np.ndarray  # the variables
     tangent: np.ndarray  # their derivative in s
-    conditioning: Any
+    conditioning: Scalar
     excess: float  # how far the step to this point overshot its aims
-    units: Any
+    units: np.ndarray  # for each variable, the norm of its column
     norms: np.ndarray
 
 
@@ -119,14 +89,14 @@ class _Path:
 
     def __init__(
         self,
-        conditions: Homotopy,
-        coordinates: Coordinates,
+        newton: BallNewton,
+        deformation: Deformation | None,
         digits: int,
-        report: Any,
+        report: np.void,
         tuning: Tuning,
     ) -> None:
-        self.conditions, self.coordinates, self.moving = conditions, coordinates, conditions.moving
-        self.report, self.tuning = report, tuning
+        self.newton, self.homotopy, self.deformation = newton, newton.homotopy, deformation
+        self.report, self.tuning, self.moving = report, tuning, newton.homotopy.moving
         self._use(digits)
 
     def follow(self, plane: np.ndarray, hand_back: bool) -> tuple[int, np.ndarray]:
@@ -135,7 +105,7 @@ class _Path:
         if (here := self._enter(self._numbers(plane), start)) is None:
             return FAILED, plane
         trail = [here]  # the points in this chart, the latest first
-        allowed = min(_EVALUATIONS, max(300, limits.effort // self.conditions.operations))
+        allowed = min(_EVALUATIONS, max(300, limits.effort // self.homotopy.operations))
         stride, winding = min(0.02, 0.5 / float(self._speed(here) * start + 1e-9)), 1
         while self.report["evaluations"] < allowed and stride > 1e-25:
             if stride > 0.7 and winding == 1 and (end := self._step(trail[:2], 1, math.inf)):
@@ -158,7 +128,7 @@ class _Path:
             ):
                 return LEFT_CHART, self._plane(here)
             if stepping.outgrown(
-                max(here.norms), min(here.norms), 1 - here.s, self.coordinates.swap, self.tuning
+                max(here.norms), min(here.norms), 1 - here.s, self.patch.swap, self.tuning
             ):
                 last = self._plane(here)
                 if (here := self._enter(last, here.s)) is None:
@@ -173,18 +143,21 @@ class _Path:
     def _numbers(self, array: np.ndarray) -> np.ndarray:
         return to_mpmath(array, self.mp)
 
-    def _enter(self, plane: np.ndarray, s: Any) -> _Point | None:
+    def _enter(self, plane: np.ndarray, s: Scalar) -> _Sample | None:
         self.report["charts"] += 1
-        return self._correct(self.coordinates.enter(plane, self.mp.mpf(s)), s)
+        self.patch, x = self.homotopy.fit(self.deformation, plane, 1 - self.mp.mpf(s), True)
+        return self._correct(x, s)
 
-    def _plane(self, point: _Point) -> np.ndarray:
-        return self.coordinates.plane(point.x, point.s, self.mp)
+    def _plane(self, point: _Sample) -> np.ndarray:
+        y = self._numbers(self.homotopy.plane(self.patch, self._numbers(point.x), 1 - point.s))
+        orthonormalise(y)
+        return y
 
-    def _step(self, trail: list[_Point], c: int, stride: float) -> _Point | None:
+    def _step(self, trail: list[_Sample], c: int, stride: float) -> _Sample | None:
         """Predict in w = s^(1/c) to w e^(-stride), and correct."""
         mp = self.mp
 
-        def in_w(point: _Point) -> tuple[Any, np.ndarray, np.ndarray]:
+        def in_w(point: _Sample) -> tuple[Scalar, np.ndarray, np.ndarray]:
             w = mp.root(point.s, c)
             return w, self._numbers(point.x), point.tangent * (c * point.s / w)
 
@@ -192,19 +165,20 @@ class _Path:
         target = samples[0][0] * mp.exp(-stride)
         return self._correct(extrapolate(samples, target), target**c)
 
-    def _correct(self, values: np.ndarray, s: Any) -> _Point | None:
+    def _correct(self, values: np.ndarray, s: Scalar) -> _Sample | None:
         """Newton's method at s, raising the precision as needed; None unless it contracts fast."""
         digits = self.digits
         if (point := self._newton(values, s, min(16 * digits, limits.digits))) is None:
             self._use(digits)
         return point
 
-    def _newton(self, values: np.ndarray, s: Any, most_digits: int) -> _Point | None:
+    def _newton(self, values: np.ndarray, s: Scalar, most_digits: int) -> _Sample | None:
         excess = 0.0
-        sizes: list[Any] = []
+        sizes: list[Scalar] = []
         for _ in range(24):
             mp, values = self.mp, self._numbers(values)
-            solved, units, norms = self.coordinates.newton(values, mp.mpf(s))
+            solved, norms = self.newton(self.patch, values, mp.mpf(s))
+            units = norms[self.patch.variables[1]]
             self.report["evaluations"] += 1
             if solved is None:
                 return None
@@ -229,15 +203,15 @@ class _Path:
                 0 if s == 0 else 1e-3 / conditioning ** (2 if self.moving and s < _ENDGAME else 1)
             )
             if size < noise or (size < wanted and len(sizes) > 1):
-                return _Point(
+                return _Sample(
                     mp.mpf(s), values, -solved[1] * units, conditioning, excess, units, norms
                 )
         return None
 
-    def _speed(self, point: _Point) -> Any:
+    def _speed(self, point: _Sample) -> Scalar:
         return self.mp.norm((point.tangent / point.units).tolist())
 
-    def _winding(self, here: _Point, before: _Point) -> int:
+    def _winding(self, here: _Sample, before: _Sample) -> int:
         """The c for which the speed grows like s^(1/c - 1), or 1 if there is none."""
         mp, speeds = self.mp, (self._speed(here), self._speed(before))
         if not (self.moving and here.s < _ENDGAME and all(speeds) and here.s != before.s):
@@ -246,6 +220,6 @@ class _Path:
         c = float(1 / exponent) if exponent > 0.01 else 1.0
         return round(c) if c > 1 and abs(c - round(c)) < 0.2 else 1
 
-    def _has_shown_its_limit(self, point: _Point) -> bool:
-        resolution = self.mp.mpf(10) ** -self.conditions.resolution
+    def _has_shown_its_limit(self, point: _Sample) -> bool:
+        resolution = self.mp.mpf(10) ** -self.homotopy.resolution
         return point.s < resolution and (point.s * self._speed(point)) ** 2 < resolution

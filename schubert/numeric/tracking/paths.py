@@ -1,23 +1,14 @@
-"""What the homotopy drivers and the trackers say to each other."""
+"""What the homotopy drivers and the engines say to each other."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from schubert.caching import cached_property
-from schubert.checks import limits
-from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.games.deformations import Deformation, grassmannian
-from schubert.numeric.kernel.systems import System, system_of
-from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.planes import OFF, residuals
-from schubert.numeric.tracking.costs import laplace_terms, operations
+from schubert.combinatorics.games.deformations import Deformation
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
 #: regular solution.
@@ -35,6 +26,13 @@ PATH = np.dtype(
         ("digits", np.int32),
     ]
 )
+
+#: The `digits` of a path in double-doubles, which are fewer than mpmath ever takes.
+DIGITS = 29
+#: The condition number past which its end may be a singular one that rounding has split.
+DOUBTFUL = 1e11
+#: And that at which it is given up.
+HOPELESS = 1e22
 
 
 class Tuning(NamedTuple):
@@ -65,6 +63,15 @@ class Tuning(NamedTuple):
     damping: float = 0.0
     end: float = 1.0
 
+    def in_double_doubles(self) -> Tuning:
+        """The options for that arithmetic."""
+        return self._replace(
+            rounding=10.0**-DIGITS,
+            conditioning=HOPELESS,
+            shortest_step=1e-45,
+            evaluations=10 * self.evaluations,
+        )
+
     def careful(self, factor: float) -> Tuning:
         """Steps that are about `factor` times shorter, in charts that are changed sooner."""
         return self._replace(
@@ -77,143 +84,15 @@ class Tuning(NamedTuple):
         )
 
 
-class ExactTargets(Protocol):
-    """The flags and forms of t = 1, to more digits than doubles hold."""
+class Bundle(NamedTuple):
+    """Paths that start together: their planes at the time `t`.
 
-    @property
-    def resolution(self) -> int:
-        """An endgame follows a path to 1 - t = 10^-resolution."""
-
-    def inverses_in(self, context: Any) -> np.ndarray:
-        """The inverses of the flags, in the numbers of an mpmath context."""
-
-    def forms_in(self, context: Any) -> np.ndarray:
-        """The forms, likewise."""
-
-    def system(self, limbs: int, starts: tuple[np.ndarray, np.ndarray | None]) -> System:
-        """Both for a kernel with so many limbs, moving here from those of t = 0."""
-
-    def confirmed(self, plane: Balls, conditioning: float) -> np.ndarray | None:
-        """The regular solution at an ill conditioned end, in mpmath numbers, if there is one."""
-
-
-class Homotopy(Protocol):
-    """What paths keep as t goes from 0 to 1, on any space."""
-
-    @property
-    def exact(self) -> Any:
-        """The instance of t = 1 to any precision; None if doubles hold it."""
-
-    @property
-    def attempt(self) -> int:
-        """How many others went before it."""
-
-    @property
-    def moving(self) -> bool:
-        """Whether the flags move."""
-
-    @property
-    def resolution(self) -> int:
-        """See `ExactTargets`."""
-
-    @property
-    def cuts(self) -> tuple[int, ...]:
-        """See `Geometry`."""
-
-    @property
-    def family(self) -> Deformation:
-        """The whole space, for a `Bundle`."""
-
-    @property
-    def operations(self) -> int:
-        """About how many multiplications an evaluation in mpmath takes."""
-
-    @property
-    def fits_mpmath(self) -> bool:
-        """Whether that engine can take it."""
-
-    @property
-    def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
-        """For orthonormal planes, how far they are from the conditions of t = 1."""
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """The `Homotopy` of a Grassmannian: conditions on flags whose inverses move along a line.
-
-    Attributes
-    ----------
-    inverses : for each bracket, N⁻¹ for its flag N at t = 0
-    targets : the same at t = 1, if the flags move
-    forms : linear forms in the Plücker coordinates, at t = 0 and at t = 1. If given, they move
-        along a line in place of the flags of the hypersurface conditions.
-    exact : the targets to any precision, if doubles do not hold them
-    attempt : seeds the random squaring up of the minors
+    On a checker move they keep to a `deformation`, and otherwise they are free in the whole space.
     """
 
-    brackets: tuple[Bracket, ...]
-    inverses: np.ndarray
-    targets: np.ndarray | None = None
-    forms: tuple[np.ndarray, np.ndarray] | None = None
-    exact: ExactTargets | None = None
-    attempt: int = 0
-
-    @property
-    def resolution(self) -> int:
-        """See `ExactTargets`."""
-        return self.exact.resolution if self.exact else 60
-
-    @property
-    def moving(self) -> bool:
-        """See `Homotopy`."""
-        return self.targets is not None
-
-    @property
-    def cuts(self) -> tuple[int, ...]:
-        """See `Homotopy`."""
-        return (self.brackets[0].k,)
-
-    @property
-    def family(self) -> Deformation:
-        """See `Homotopy`."""
-        return grassmannian(self.brackets[0].k, self.brackets[0].n)
-
-    @property
-    def operations(self) -> int:
-        """See `Homotopy`."""
-        return operations(self.brackets[0].k, self.brackets[0].n)
-
-    @property
-    def fits_mpmath(self) -> bool:
-        """See `Homotopy`."""
-        return laplace_terms(self.brackets[0].k, self.brackets[0].n) <= limits.expansion
-
-    @property
-    def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
-        """See `Homotopy`."""
-        inverses = self.inverses if self.targets is None else self.targets
-        return partial(residuals, brackets=self.brackets, inverses=inverses)
-
-    @cached_property
-    def system(self) -> System:
-        """The arrays that the compiled engine reads."""
-        k, n = self.brackets[0].k, self.brackets[0].n
-        start = np.asarray(self.inverses, np.complex128, order="C")
-        if self.targets is None:
-            return system_of(k, n, self.brackets, start)
-        end = np.asarray(self.targets, np.complex128, order="C")
-        if self.forms is None:
-            return system_of(k, n, self.brackets, end, slopes=end - start)
-        first, last = self.forms
-        return system_of(k, n, self.brackets, end, last, end - start, last - first)
-
-
-class Bundle(NamedTuple):
-    """Paths of one family: their planes, of shape (paths, n, k), at the time `t`."""
-
-    deformation: Deformation
     planes: np.ndarray
     t: float = 0.0
+    deformation: Deformation | None = None
 
 
 class Ends(NamedTuple):
@@ -225,13 +104,6 @@ class Ends(NamedTuple):
     planes: np.ndarray
     paths: np.ndarray
     precise: dict[int, np.ndarray]
-
-
-class Engine(Protocol):
-    """A tracker. Each path's end depends on that path alone, however paths are grouped."""
-
-    def __call__(self, conditions: Any, bundles: Sequence[Bundle], tuning: Tuning, /) -> Ends:
-        """Follow every path to t = 1, or as far as it will go."""
 
 
 def offsets_of(bundles: Sequence[Bundle]) -> list[int]:
@@ -265,11 +137,3 @@ def gathered(parts: Iterable[Ends], total: int) -> Ends:
         first = last
     assert whole is not None
     return whole
-
-
-def fail_non_solutions(ends: Ends, conditions: Homotopy, indices: np.ndarray) -> None:
-    """Fail those of the given ends that do not meet the conditions themselves."""
-    wrong = indices[conditions.residuals(ends.planes[indices]) > OFF]
-    ends.paths["status"][wrong], ends.paths["t"][wrong] = FAILED, 0.0
-    for index in wrong:
-        ends.precise.pop(index, None)

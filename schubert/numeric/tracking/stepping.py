@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.simd.compilation import jitable
-from schubert.numeric.tracking import charts
+from schubert.numeric.tracking.columns import orthonormalise
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
 
 #: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
@@ -40,7 +39,7 @@ _PROJECTIONS = 40
 
 
 @jitable
-def begin(s: Any, t: float) -> None:
+def begin(s: np.void, t: float) -> None:
     """Start correcting a path's first point."""
     s["t"] = s["trial"] = t
     s["behind"] = 0.0
@@ -48,7 +47,7 @@ def begin(s: Any, t: float) -> None:
 
 
 @jitable
-def judge(s: Any, size: float, conditioning: float, damping: float, tuning: Tuning) -> int:
+def judge(s: np.void, size: float, conditioning: float, damping: float, tuning: Tuning) -> int:
     """What to do after a Newton correction of the given size. NaN rejects.
 
     Beside a set of almost solutions, Newton's method converges only from within 1/conditioning
@@ -91,7 +90,7 @@ def judge(s: Any, size: float, conditioning: float, damping: float, tuning: Tuni
 
 @jitable
 def advance(
-    s: Any, accepted: bool, outgrown: bool, pole: float, evaluations: int, tuning: Tuning
+    s: np.void, accepted: bool, outgrown: bool, pole: float, evaluations: int, tuning: Tuning
 ) -> int:
     """Choose the next trial time, and return GOING or else the path's status.
 
@@ -132,14 +131,16 @@ def outgrown(largest: float, smallest: float, t: float, patient: bool, tuning: T
 
 
 @jitable
-def differences(x1: Any, v1: Any, x0: Any, v0: Any, rate: Any) -> tuple[Any, Any]:
+def differences(
+    x1: Scalar, v1: Scalar, x0: Scalar, v0: Scalar, rate: Scalar
+) -> tuple[Scalar, Scalar]:
     """The second and third divided differences of two points and their tangents, 1/rate apart."""
     chord = (x1 - x0) * rate
     return (v1 - chord) * rate, (v1 - chord - chord + v0) * (rate * rate)
 
 
 @jitable
-def pade_weight(ratio: Any, span: Any) -> Any:
+def pade_weight(ratio: Scalar, span: Scalar) -> Scalar:
     """What stands for the `span` from the older point in the last term of Newton's series.
 
     If the path had one simple pole, its divided differences would be a geometric series with the
@@ -149,17 +150,19 @@ def pade_weight(ratio: Any, span: Any) -> Any:
 
 
 @jitable
-def predict(x: Any, tangent: Any, second: Any, third: Any, ahead: Any, weight: Any) -> Any:
+def predict(
+    x: Scalar, tangent: Scalar, second: Scalar, third: Scalar, ahead: Scalar, weight: Scalar
+) -> Scalar:
     """The point a step `ahead`, by Newton's series with a `pade_weight`."""
     return x + (tangent + (second + third * weight) * ahead) * ahead
 
 
 @jitable
 def leave(
-    plane: np.ndarray, y: np.ndarray, path: Any, entered: float, swap: bool, best: bool
+    plane: np.ndarray, y: np.ndarray, path: np.void, entered: float, swap: bool, best: bool
 ) -> None:
     """Record where a path left the chart that it `entered`, and whether to try another."""
-    independent = charts.orthonormalise(y) > 1e-9
+    independent = orthonormalise(y) > 1e-9
     path["charts"] += 1
     if not independent:  # dependent columns solve the equations, but are no plane
         path["t"], path["status"] = entered, FAILED

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from schubert.numeric.kernel.linear import SIDES, solve
-from schubert.numeric.kernel.workspace import Blocks, Chart
+from schubert.numeric.kernel.systems import Ranks, RankSystem, probe
+from schubert.numeric.kernel.workspace import Chart, Matrices
 from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
-    Number,
+    Lanes,
     Real,
     abs2,
     conjugate,
@@ -41,9 +43,16 @@ class Queue(NamedTuple):
     paths: np.ndarray
     steppers: np.ndarray  # one for each lane
     lows: np.ndarray  # what rounding takes from the points, unless this is empty
+    probe: np.ndarray
 
 
-def follower(enter: Any, equations: Any) -> Any:
+def queue_of(points: np.ndarray, paths: np.ndarray, equations: int, limbs: int) -> Queue:
+    """The queue of some paths, whose ends are wanted to so many limbs."""
+    lows = np.zeros_like(points[: len(points) * (limbs - 1)])
+    return Queue(points, paths, np.zeros(LANES, stepping.STEPPER), lows, probe(equations))
+
+
+def follower(enter: Callable[..., None], equations: Callable[..., object]) -> Callable[..., None]:
     """The tracker for one kind of system, given what it does for a new path and at each point.
 
     It takes the paths from `first` to `last` until each arrives, fails or leaves the chart.
@@ -51,9 +60,9 @@ def follower(enter: Any, equations: Any) -> Any:
 
     @step
     def follow(
-        w: Blocks,
+        w: Matrices,
         chart: Chart,
-        system: Any,
+        system: Ranks | RankSystem,
         columns: np.ndarray | None,
         queue: Queue,
         first: int,
@@ -76,9 +85,9 @@ def follower(enter: Any, equations: Any) -> Any:
                 return
             _assemble(w, chart, t)
             equations(w, chart, system, columns, tuning.end - t)
-            _chain_rule(w, chart, t, system.probe)
+            _chain_rule(w, chart, t, queue.probe)
             damping = (
-                _damp(w, chart.m, system.probe, tuning.damping) if tuning.damping else real(0.0)
+                _damp(w, chart.m, queue.probe, tuning.damping) if tuning.damping else real(0.0)
             )
             solve(w.system, chart.m, chart.m + SIDES)
             size, conditioning = _correct(w, chart)
@@ -100,7 +109,7 @@ def follower(enter: Any, equations: Any) -> Any:
 
 
 @inlined
-def _clear(w: Blocks, chart: Chart, steppers: np.ndarray) -> None:
+def _clear(w: Matrices, chart: Chart, steppers: np.ndarray) -> None:
     # Idle lanes compute too, and stray subnormal numbers would slow them all.
     for v in range(chart.m + 1):
         w.x[v] = 1.0
@@ -112,7 +121,7 @@ def _clear(w: Blocks, chart: Chart, steppers: np.ndarray) -> None:
 
 
 @inlined
-def _load(w: Blocks, chart: Chart, queue: Queue, i: int, path: int) -> None:
+def _load(w: Matrices, chart: Chart, queue: Queue, i: int, path: int) -> None:
     for v in range(chart.m):
         value = queue.points[path, chart.terms[v].row, chart.terms[v].column]
         w.x[v] = where(1 << i, value, w.x[v])
@@ -122,7 +131,7 @@ def _load(w: Blocks, chart: Chart, queue: Queue, i: int, path: int) -> None:
 
 
 @inlined
-def _unload(w: Blocks, chart: Chart, queue: Queue, i: int, status: int) -> None:
+def _unload(w: Matrices, chart: Chart, queue: Queue, i: int, status: int) -> None:
     stepper = queue.steppers[i]
     for v in range(chart.m):
         term = chart.terms[v]
@@ -134,7 +143,7 @@ def _unload(w: Blocks, chart: Chart, queue: Queue, i: int, status: int) -> None:
 
 
 @inlined
-def _assemble(w: Blocks, chart: Chart, t: Real) -> None:
+def _assemble(w: Matrices, chart: Chart, t: Real) -> None:
     """The terms of Y at the point `w.x`, with its columns scaled to norm 1."""
     w.pivot[0] = 1.0
     for j in range(chart.k):
@@ -152,7 +161,7 @@ def _assemble(w: Blocks, chart: Chart, t: Real) -> None:
 
 
 @inlined
-def _chain_rule(w: Blocks, chart: Chart, t: Real, probe: np.ndarray) -> None:
+def _chain_rule(w: Matrices, chart: Chart, t: Real, errors: np.ndarray) -> None:
     """From derivatives by the terms to those by the scaled variables and by t."""
     m, system = chart.m, w.system
     for i in range(m, chart.active):
@@ -167,22 +176,22 @@ def _chain_rule(w: Blocks, chart: Chart, t: Real, probe: np.ndarray) -> None:
             for e in range(m):
                 system[e, term.source] = fused(system[e, i], weight, system[e, term.source])
     for e in range(m):
-        system[e, m], system[e, m + 1], system[e, m + 2] = w.sides[e, 0], w.sides[e, 1], probe[e]
+        system[e, m], system[e, m + 1], system[e, m + 2] = w.sides[e, 0], w.sides[e, 1], errors[e]
 
 
 @inlined
-def _damp(w: Blocks, m: int, probe: np.ndarray, share: float) -> Real:
+def _damp(w: Matrices, m: int, errors: np.ndarray, share: float) -> Real:
     squares = real(0.0)
     for e in range(m):
         squares += abs2(w.system[e, m])
     damping = sqrt(squares) * share
     for e in range(m):
-        w.system[e, e] += damping * probe[m - 1 - e]
+        w.system[e, e] += damping * errors[m - 1 - e]
     return damping
 
 
 @inlined
-def _correct(w: Blocks, chart: Chart) -> tuple[Real, Real]:
+def _correct(w: Matrices, chart: Chart) -> tuple[Real, Real]:
     """Take the Newton step, unscale the tangent, and measure the step and the conditioning."""
     m = chart.m
     size = conditioning = real(0.0)
@@ -197,7 +206,7 @@ def _correct(w: Blocks, chart: Chart) -> tuple[Real, Real]:
 
 
 @inlined
-def _remember(w: Blocks, chart: Chart, accepted: int) -> None:
+def _remember(w: Matrices, chart: Chart, accepted: int) -> None:
     history = w.history
     for v in range(chart.m):
         history[2, v] = where(accepted, history[0, v], history[2, v])
@@ -208,7 +217,13 @@ def _remember(w: Blocks, chart: Chart, accepted: int) -> None:
 
 @inlined
 def _step(
-    w: Blocks, chart: Chart, queue: Queue, lanes: int, accepted: int, patient: bool, tuning: Tuning
+    w: Matrices,
+    chart: Chart,
+    queue: Queue,
+    lanes: int,
+    accepted: int,
+    patient: bool,
+    tuning: Tuning,
 ) -> None:
     """End the paths in `lanes` that are done, and predict the next point of the others."""
     least = most = real(w.norms[0])
@@ -240,7 +255,7 @@ def _step(
 
 
 @inlined
-def _differences(w: Blocks, m: int, behind: Real) -> Number:
+def _differences(w: Matrices, m: int, behind: Real) -> Lanes:
     """Put the divided differences, or at a first point zeros, in `w.sides`. Returns their ratio."""
     history, has_past = w.history, greater(behind, 0.0)
     rate, norm2, overlap = 1.0 / where(has_past, behind, 1.0), real(1e-100), in_doubles(0.0)

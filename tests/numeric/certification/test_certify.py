@@ -17,9 +17,9 @@ from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
 from schubert.numeric.certification.verifier import Claim, recheck
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.instances.balanced import Balanced
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import read_instance
+from schubert.numeric.instances.targets import Target
 from tests.support import four_lines, line, osculating
 
 TEXT = "[2 4 6] [3 5 6]^6"
@@ -109,12 +109,13 @@ def test_one_solution_twice_is_not_distinct(s):
 
 @pytest.mark.parametrize("judges", ["kernel", "Arb", "one each"])
 def test_one_solution_in_two_charts_is_not_distinct(s, judges):
-    charts, plane = np.array([(0, 1, 2), (1, 3, 5)]), s.planes[0]
-    centres = np.array([np.delete(plane @ np.linalg.inv(plane[c]), c, axis=0) for c in charts])
+    charts, plane = np.array([(0, 1, 2, 3, 4, 5), (1, 3, 5, 0, 2, 4)]), s.planes[0]
+    centres = np.array([plane[c[3:]] @ np.linalg.inv(plane[c[:3]]) for c in charts])
+    centres, instance = centres.reshape(2, 9, 1), data_of(s).instance
     boxes = Boxes(charts, centres, np.array([30, 30]))
     if judges == "one each":
         boxes.precise[1] = boxes[1]
-    claim = Claim(data_of(s).instance, Change.identity(6), boxes)
+    claim = Claim(instance, Change.identity(instance.model), boxes)
     proof = recheck(claim, ALONE, Reporter(), arb_only=judges == "Arb")
     assert (proof.certified.sum(), proof.distinct.sum()) == (2, 1)
 
@@ -124,15 +125,15 @@ def test_one_solution_in_two_charts_is_not_distinct(s, judges):
 def test_a_box_passes_only_with_exactly_one_solution_inside(depth, shift, entry, direction):
     epsilon = Fraction(1, 2**20)
     instance = read_instance(sb.Problem("[2 4]^4"), four_lines(epsilon))
-    roots = [np.eye(2) * sign * 2.0**-10 for sign in (1, -1)]
+    roots = [np.eye(2).reshape(4, 1) * sign * 2.0**-10 for sign in (1, -1)]
     centre = roots[0].astype(complex)
     centre.flat[entry] += direction * 2.0**-shift
     inside = [abs((root - centre).view(float)).max() <= 2.0**-depth for root in roots]
-    target = Balanced(instance, Change.identity(4))
-    verdicts = [checker.check(target.exact, Box((0, 2), centre, depth, 100)) is not None]
+    target, chart = Target(instance, Change.identity(instance.model)), (0, 2, 1, 3)
+    verdicts = [checker.check(target, Box(chart, centre, depth, 100)) is not None]
     for kind in fast.KINDS:
         judge = fast.Checker.of(target, kind, distances=False)
-        verdicts += [judge.check(np.array([[0, 2]]), centre[None], depth, None).depths != NO_BOX]
+        verdicts += [judge.check(np.array([chart]), centre[None], depth, None).depths != NO_BOX]
     assert sum(inside) == 1 or not any(verdicts)
     assert all(verdicts[::2]) or not (20 < depth < shift - 1)
     assert all(verdicts) or not (20 < depth < min(shift - 1, 35))

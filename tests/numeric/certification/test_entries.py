@@ -19,7 +19,7 @@ from sympy import CRootOf, I, Rational, sqrt
 import schubert as sb
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.frozen_draws import FrozenGenerator
+from schubert.storage.migrations.frozen_draws import FrozenGenerator
 from tests.support import ROOT, four_lines, line, osculating
 
 x = sympy.Symbol("x")

@@ -55,7 +55,7 @@ def test_every_kind_of_condition(problem, kind):
 def kernels_alone(solutions, ends=None):
     solved = data_of(solutions)
     starts = solved.starts(np.arange(len(solved)))
-    return prove_ends(solved.coordinates, starts if ends is None else ends(starts), ALONE)
+    return prove_ends(solved.target, starts if ends is None else ends(starts), ALONE)
 
 
 def test_a_singular_solution_is_refused():
@@ -63,8 +63,8 @@ def test_a_singular_solution_is_refused():
     assert not kernels_alone(double).certified.any()
     family = sb.solve("[2 4]^4", [line(s) for s in range(4)], seed=0, strict=False)
     points = np.array([point.plane for point in family.singular])
-    change = data_of(family).coordinates.change.balls.doubles
-    assert not kernels_alone(family, lambda _: np.linalg.qr(change @ points)[0]).certified.any()
+    change = data_of(family).target.change
+    assert not kernels_alone(family, lambda _: change.forwards(points)).certified.any()
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -95,7 +95,7 @@ def test_the_distance_of_a_wrong_plane_is_not_understated(kind, offset):
     wrong = s.planes + offset * np.random.default_rng(0).normal(size=s.planes.shape)
     exact = np.array([x.refine(30).tolist() for x in s], complex)
     outside = (q := np.linalg.qr(wrong)[0]) - exact @ (exact.conj().swapaxes(1, 2) @ q)
-    judge = fast.Checker.of(solved.coordinates, kind, distances=True)
+    judge = fast.Checker.of(solved.target, kind, distances=True)
     verdicts = judge.check(boxes.charts, boxes.centres, 36, fast.Balls.around(wrong))
     sines = np.linalg.norm(outside, 2, axis=(1, 2))
     assert (sines - 1e-15 <= verdicts.distances).all()

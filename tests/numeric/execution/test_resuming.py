@@ -15,9 +15,8 @@ import pytest
 import schubert as sb
 from schubert.api.faces import data_of
 from schubert.numeric.execution import resuming
-from schubert.numeric.execution.checkpoints import checkpoint_at
-from schubert.numeric.tracking import compiled
-from tests.support import ROOT, assert_solved, osculating
+from schubert.storage.checkpoints import checkpoint_at
+from tests.support import ROOT, around_kernels, assert_solved, osculating
 
 PROBLEM = "[4 6 7]^12"
 FLAGS = sb.random_flags(PROBLEM, "integer", seed=0)
@@ -42,13 +41,13 @@ def undisturbed():
 
 @pytest.fixture
 def tracked(monkeypatch):
-    counts, track = [], compiled.track
+    counts = []
 
-    def counting(conditions, bundles, tuning):
+    def counting(track, homotopy, bundles, tuning):
         counts.append(sum(len(bundle.planes) for bundle in bundles))
-        return track(conditions, bundles, tuning)
+        return track(homotopy, bundles, tuning)
 
-    monkeypatch.setattr(compiled, "track", counting)
+    around_kernels(monkeypatch, counting)
     return counts
 
 
@@ -117,7 +116,7 @@ def test_another_file_is_left_alone(content):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 3", "version 3"),
+        ("PRAGMA user_version = 4", "version 4"),
         ("PRAGMA application_id = 7", "another program"),
         ("UPDATE entries SET value = substr(value, 2) WHERE key LIKE '%node%'", "damaged"),
     ],

@@ -18,8 +18,8 @@ import schubert as sb
 from schubert import machine
 from schubert.errors import ConvergenceError
 from schubert.numeric.execution import clusters
-from schubert.numeric.execution.checkpoints import checkpoint_at
 from schubert.numeric.homotopies import unbalancing
+from schubert.storage.checkpoints import checkpoint_at
 from tests.support import ROOT, four_lines, osculating
 
 
@@ -45,7 +45,7 @@ def test_overlapping_solves_give_blas_its_threads_back():
 
 FORK = """
 import os, signal, threading, time, schubert as sb
-from schubert.numeric.arithmetic.exact import working_precision
+from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.simd.compilation import Kernel
 from numba.core.compiler_lock import global_compiler_lock
 from schubert.numeric.simd import matrices
@@ -190,8 +190,7 @@ def test_a_failed_refinement_does_not_blame_the_effort(monkeypatch):
     assert "effort" not in str(caught.value)
 
 
-def test_missing_minors_do_not_blame_the_effort(monkeypatch):
+def test_a_multiple_solution_needs_no_expanded_minors(monkeypatch):
     monkeypatch.setenv("SCHUBERT_MAX_EXPANSION", "1")
     s = sb.solve("[2 4]^4", four_lines(0), seed=0, strict=False)
-    s.save("s.json")
-    assert "limits.expansion" in repr(sb.load("s.json"))
+    assert [x.multiplicity for x in s] == [2]

@@ -5,13 +5,19 @@ import pytest
 
 import schubert as sb
 from benchmarks.answers import rank_defect
-from schubert.numeric.homotopies import checker
-from schubert.numeric.tracking import compiled, double_double
+from schubert.numeric.checker import climbing as checker
+from schubert.numeric.checker.moves import CheckerMoves
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.mpmath import MpmathEngine
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning, departures
-from tests.support import assert_solved
+from tests.support import around_kernels, assert_solved
 
 TEXT = "[3 5]^6"
+
+
+def going_nowhere(bundles, tuning):
+    ends = departures(bundles)
+    return ends, ends.planes
 
 
 class Saboteur:
@@ -21,20 +27,21 @@ class Saboteur:
         self.fault, self.stage, self.moving = fault, stage, moving
         self.victim = self.family = self.neighbour = None
         self.spoiled, self.starts, self.resumed = [], [], []
-        self.doubles, mpmath = compiled.track, MpmathEngine.__call__
-        monkeypatch.setattr(compiled, "track", lambda *a: self.meddle(self.doubles(*a), *a))
+        kind, mpmath = MovingFlags if moving else CheckerMoves, MpmathEngine.__call__
+        self.doubles = kind.track
+        around_kernels(monkeypatch, lambda track, *a: self.meddle(track(*a), *a))
         if stage > 1:
-            monkeypatch.setattr(double_double, "track", lambda _, b, tuning: (departures(b), b))
+            monkeypatch.setattr(kind, "in_double_doubles", lambda _: going_nowhere)
         monkeypatch.setattr(
             MpmathEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
         )
 
-    def meddle(self, ends, conditions, bundles, tuning, precise=False):
+    def meddle(self, ends, homotopy, bundles, tuning, precise=False):
         starts = np.concatenate([bundle.planes for bundle in bundles])
         fresh = bundles[0].t == 0
         self.starts += [plane.tobytes() for plane in starts if fresh]
         self.resumed += [precise] * (not fresh)
-        if (conditions.targets is not None) != self.moving:
+        if homotopy.moving != self.moving:
             return ends
         if self.victim is None and len(bundles[0].planes) > 1:
             self.victim, self.family = abs(starts[1]), bundles[0].deformation
@@ -42,24 +49,24 @@ class Saboteur:
             2 if precise else 1 if tuning.first_step < 0.1 else 0
         ):
             return ends
-        if conditions.attempt and self.stage <= 3:
+        if homotopy.attempt and self.stage <= 3:
             return ends
         families = [bundle.deformation for bundle in bundles for _ in bundle.planes]
         for i, (start, family) in enumerate(zip(starts, families)):
             chosen = np.allclose(abs(start), self.victim) or (not fresh and self.stage > 2)
             # Attempts at the same flags pool their ends, so each new γ must lose them all.
-            if family == self.family and (chosen or (self.moving and conditions.attempt)):
-                self.spoil(ends, i, conditions, family, start)
+            if family == self.family and (chosen or (self.moving and homotopy.attempt)):
+                self.spoil(ends, i, homotopy, family, start)
         return ends
 
-    def spoil(self, ends, i, conditions, family, start):
+    def spoil(self, ends, i, homotopy, family, start):
         ends.precise.pop(i, None)
         if self.fault == "jump":
             self.neighbour = ends.planes[0].copy() if self.neighbour is None else self.neighbour
             ends.planes[i], ends.paths["status"][i] = self.neighbour, ARRIVED
             return
-        halfway = [Bundle(family, start[None])]
-        stopped = self.doubles(conditions, halfway, Tuning(evaluations=2, first_step=0.03))
+        halfway = [Bundle(start[None], 0.0, family)]
+        stopped = self.doubles(homotopy, halfway, Tuning(evaluations=2, first_step=0.03))
         assert stopped.paths["status"][0] == FAILED
         ends.planes[i], ends.paths[i] = stopped.planes[0], stopped.paths[0]
         self.spoiled.append(stopped.planes[0].tobytes())
@@ -85,15 +92,15 @@ def test_each_stage_repairs_a_path(monkeypatch, fault, stage, moving):
 
 
 def test_what_cannot_be_mended_is_reported_with_the_rest(monkeypatch):
-    doubles = compiled.track
+    doubles = CheckerMoves.track
 
-    def lossy(conditions, bundles, tuning):
-        ends = doubles(conditions, bundles, tuning)
-        if len(conditions.brackets) == 4 and len(bundles[0].planes) != 2:
+    def lossy(homotopy, bundles, tuning):
+        ends = doubles(homotopy, bundles, tuning)
+        if len(homotopy.plan.conditions) == 4 and len(bundles[0].planes) != 2:
             ends.paths["status"][0], ends.planes[0] = FAILED, np.nan
         return ends
 
-    monkeypatch.setattr(compiled, "track", lossy)
+    monkeypatch.setattr(CheckerMoves, "track", lossy)
     monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "-1")
     with pytest.raises(sb.IncompleteError, match="unresolved") as caught:
         sb.solve(TEXT, seed=0, workers=1)

@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
+from schubert.numeric.homotopies import escalation
 from tests.support import osculating, random_problem
 
 
@@ -34,7 +35,7 @@ def test_whatever_is_called_a_regular_solution_can_be_proved_one(seed, digits):
     problem, flags = sparse_instance(seed, digits)
     assume(problem.count() <= 6)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SCHUBERT_MAX_EXPANSION", "1")  # which leaves out mpmath, and its seconds
+        patch.setattr(escalation._Retries, "_in_mpmath", lambda *_, **__: False)  # and its seconds
         s = sb.solve(problem, flags, seed=seed, strict=False)
     proof = sb.certify(s)
     assert proof.distinct == sum(x.multiplicity == 1 for x in s)

@@ -13,47 +13,77 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import projectors
+from schubert.api.faces import data_of
 from schubert.combinatorics.classes.brackets import corners
-from schubert.combinatorics.games.deformations import NONE, grassmannian
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel import linear
 from schubert.numeric.simd.lanes import DOUBLE, block, memory_for
 from schubert.numeric.simd.vectors import LANES
-from schubert.numeric.spaces.planes import haar, residuals
-from schubert.numeric.tracking import compiled, symbolic
-from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Conditions, Tuning
-from tests.support import ROOT, problems
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.planes import haar
+from schubert.numeric.tracking import symbolic
+from schubert.numeric.tracking.moving_flags import MovingFlags
+from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning
+from tests.support import ROOT, around_kernels, problems
 
 
 def recorded(monkeypatch, text, flags=None):
-    calls, track = [], compiled.track
+    """Each homotopy that a solve tracks, with its paths."""
+    calls = []
     with monkeypatch.context() as patch:
-        patch.setattr(compiled, "track", lambda *call: calls.append(call) or track(*call))
-        sb.solve(text, flags, seed=0, workers=1)
-    return [call[:2] for call in calls]
+        around_kernels(patch, lambda track, *call: calls.append(call[:2]) or track(*call))
+        sb.solve(text, flags, seed=0, workers=1, **points_for(text))
+    return calls
+
+
+def points_for(text):
+    return {"points": range(len(sb.Problem(text).conditions))} if "degree" in text else {}
+
+
+def assert_engines_agree(homotopy, bundles):
+    bundles, tuning = [b._replace(planes=b.planes[:2]) for b in bundles], Tuning().careful(2)
+    ours, theirs = homotopy.track(bundles, tuning), symbolic.track(homotopy, bundles, tuning)
+    assert set(ours.paths["status"]) == set(theirs.paths["status"]) == {ARRIVED}
+    for cut in homotopy.plan.model.cuts:
+        a, b = (projectors(ends.planes[..., :cut]) for ends in (ours, theirs))
+        assert abs(a - b).max() < 1e-9
 
 
 @pytest.mark.parametrize(
     "text", ["[3 5]^6", "[2 4 6] [2 5 6] [3 4 6] [3 5 6]^2", "[3 4 7 8]^3 [4 6 7 8]^4"]
 )
-def test_each_path_ends_where_it_does_on_the_symbolic_minors(monkeypatch, text):
-    calls = recorded(monkeypatch, text, sb.random_flags(text, seed=0))
-    assert {b.deformation.partner == NONE for _, bundles in calls for b in bundles} == {True, False}
-    for conditions, bundles in calls[-8:]:
-        bundles = [bundle._replace(planes=bundle.planes[:2]) for bundle in bundles]
-        ours, theirs = (
-            e.track(conditions, bundles, Tuning().careful(2)) for e in (compiled, symbolic)
-        )
-        assert set(ours.paths["status"]) == set(theirs.paths["status"]) == {ARRIVED}
-        assert abs(projectors(ours.planes) - projectors(theirs.planes)).max() < 1e-9
+def test_each_checker_move_ends_where_it_does_on_the_symbolic_minors(monkeypatch, text):
+    for call in recorded(monkeypatch, text)[-7:]:
+        assert_engines_agree(*call)
+
+
+@pytest.mark.parametrize("with_forms", [False, True])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[2 4 6] [2 5 6] [3 4 6] [3 5 6]^2",
+        "[3 4 7 8]^3 [4 6 7 8]^4",
+        "13245^4 12435^4 in Fl(2,3;5)",
+        "2314 2134 1324 1243^2 in Fl(1,2,3;4)",
+        "(1)^6 in LG(3)",
+        "(2,1) (1)^3 in LG(3)",
+        "(3) (2) (1)^5 in OG(4)",
+        "[1 4] [2 4]^6 in Gr(2,4), degree 1",
+    ],
+)
+def test_moving_flags_end_where_they_do_on_the_symbolic_minors(monkeypatch, text, with_forms):
+    monkeypatch.setattr(Target, "is_linear", with_forms)
+    calls = recorded(monkeypatch, text, sb.random_flags(text, "integer", seed=0))
+    homotopy, bundles = next(call for call in calls if call[0].target)
+    assert (homotopy.forms is not None) == with_forms
+    assert_engines_agree(homotopy, bundles)
 
 
 def test_changing_charts_does_not_change_the_ends(monkeypatch):
-    changes = 0
-    for conditions, bundles in recorded(
-        monkeypatch, "[2 4 6] [3 5 6]^6", sb.random_flags("[2 4 6] [3 5 6]^6", seed=0)
-    ):
+    text, changes = "[2 4 6] [3 5 6]^6", 0
+    for homotopy, bundles in recorded(monkeypatch, text, sb.random_flags(text, seed=0)):
         steady, restless = (
-            compiled.track(conditions, bundles, Tuning().careful(2)._replace(coordinates=limit))
+            homotopy.track(bundles, Tuning().careful(2)._replace(coordinates=limit))
             for limit in (1e4, 3.0)
         )
         assert set(restless.paths["status"]) == {ARRIVED}
@@ -64,24 +94,24 @@ def test_changing_charts_does_not_change_the_ends(monkeypatch):
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, 0.0])
 def test_a_bad_path_fails_alone(monkeypatch, bad):
-    for conditions, bundles in recorded(monkeypatch, "[4 6 8]^5")[-6:]:
-        good = compiled.track(conditions, bundles, Tuning())
+    text = "[4 6 8]^5"
+    for homotopy, bundles in recorded(monkeypatch, text, sb.random_flags(text, seed=0))[-7:]:
+        good = homotopy.track(bundles, Tuning())
         planes = bundles[0].planes.copy()
         planes[0] = bad
-        spoiled = compiled.track(
-            conditions, [bundles[0]._replace(planes=planes), *bundles[1:]], Tuning()
-        )
+        spoiled = homotopy.track([bundles[0]._replace(planes=planes), *bundles[1:]], Tuning())
         assert spoiled.paths["status"][0] == FAILED
         assert np.array_equal(spoiled.planes[1:], good.planes[1:])
 
 
 def test_equal_equations_are_seen_to_be_singular():
-    line, rng = sb.Bracket([2, 4], 4), np.random.default_rng(0)
-    s = sb.solve("[2 4]^4", seed=0)
-    targets = haar(rng, 4, 4)[[0, 1, 2, 2]]
-    conditions = Conditions((line,) * 4, np.linalg.inv(s.flags), targets)
-    ends = compiled.track(conditions, [Bundle(grassmannian(2, 4), s.planes)], Tuning())
-    assert set(ends.paths["status"]) == {FAILED}
+    s, rng = sb.solve("[2 4]^4", seed=0), np.random.default_rng(0)
+    start, end = (
+        Frames(np.linalg.inv(flags)[:, ::-1], np.empty((4, 0)))
+        for flags in (s.flags, haar(rng, 4, 4)[[0, 1, 2, 2]])
+    )
+    homotopy = MovingFlags.between(data_of(s).target.plan(False), start, end, np.full(4, 1j))
+    assert set(homotopy.track([Bundle(s.planes)], Tuning()).paths["status"]) == {FAILED}
 
 
 @numba.njit
@@ -131,7 +161,7 @@ def unwritable_copy(tmp_path):
         ROOT / "schubert", tmp_path / "schubert", ignore=shutil.ignore_patterns("__pycache__")
     )
     # Permissions do not stop root, but a file in the cache folder's place stops everyone.
-    (tmp_path / "schubert/numeric/tracking/__pycache__").touch()
+    (tmp_path / "schubert/numeric/checker/__pycache__").touch()
     return tmp_path
 
 
@@ -171,5 +201,5 @@ def test_the_quick_residual_bounds_the_singular_values_closely(problem, exponent
         for omega, inverse in zip(problem.conditions, inverses)
         for i, entry in corners(omega)
     ]
-    bounds, exact = residuals(planes, problem.conditions, inverses), np.max(values, axis=0)
+    bounds, exact = data_of(s).instance.residuals(planes), np.max(values, axis=0)
     assert np.all((exact - 1e-14 <= bounds) & (bounds <= 4 * exact + 1e-14))

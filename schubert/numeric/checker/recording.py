@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.classes.conditions import BracketOrCondition
 from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.games.schedules import Level, Task
 from schubert.errors import ConvergenceError
+from schubert.numeric.checker.moves import CheckerMoves
 from schubert.numeric.spaces.planes import adjoint
-from schubert.numeric.tracking import compiled
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
 
-__all__ = ["Recorder", "Step"]
+__all__ = ["RecordedMove", "Recorder"]
 
 
-class Step(NamedTuple):
+class RecordedMove(NamedTuple):
     """One tracked move. The `basis` takes its planes to those of the whole solve."""
 
     level: int
     move: Move
-    brackets: tuple[Bracket, ...]
+    brackets: tuple[BracketOrCondition, ...]
     flags: np.ndarray
     basis: np.ndarray
     planes: np.ndarray  # [path, time]
@@ -34,35 +34,37 @@ class Recorder:
     def __init__(self, times: np.ndarray) -> None:
         self.times = times
         self.boards: list[tuple[int, Checkerboard, np.ndarray]] = []
-        self.steps: list[Step] = []
+        self.steps: list[RecordedMove] = []
 
     def __call__(
         self,
         level: Level,
         basis: np.ndarray,
-        conditions: Conditions,
+        moves: CheckerMoves,
         task: Task,
         bundles: list[Bundle],
         planes: np.ndarray,
     ) -> None:
-        depth, flags = level.position - 1, adjoint(conditions.inverses)
+        depth, flags = level.position - 1, adjoint(moves.inverses)
         if self.boards and self.boards[-1][0] < depth:  # the solve began again with new flags
             self.boards, self.steps = [], []
         self.boards.append((depth, task.board, planes.copy()))
         for (child, _), bundle in zip(task.children, bundles):
             move = level.game.edges[task.board, child]["move"]
-            samples = [_tracked(conditions, bundle, float(t)) for t in self.times]
+            samples = [_tracked(moves, bundle, float(t)) for t in self.times]
             self.steps.append(
-                Step(depth, move, conditions.brackets, flags, basis, np.stack(samples, 1))
+                RecordedMove(
+                    depth, move, tuple(moves.plan.conditions), flags, basis, np.stack(samples, 1)
+                )
             )
 
 
-def _tracked(conditions: Conditions, bundle: Bundle, t: float) -> np.ndarray:
+def _tracked(moves: CheckerMoves, bundle: Bundle, t: float) -> np.ndarray:
     if t == 0:
         return np.linalg.qr(bundle.planes)[0]
     for care in (2, 6):
         tuning = Tuning().careful(care)._replace(end=t, coordinates=1e6, conditioning=1e10)
-        ends = compiled.track(conditions, [bundle], tuning)
+        ends = moves.track([bundle], tuning)
         if (ends.paths["status"] == ARRIVED).all():
             return ends.planes
     raise ConvergenceError(f"a path could not be followed to t = {t}; try another seed")

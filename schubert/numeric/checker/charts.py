@@ -1,4 +1,4 @@
-"""Between planes and coordinates.
+"""Between the planes of a checker move and their coordinates.
 
 Numba compiles these functions into the kernel, and the other trackers run them as they are,
 on arrays of doubles or of mpmath numbers. Indices count from 0.
@@ -8,14 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from schubert.combinatorics.games.deformations import NONE, Deformation, Link
 from schubert.combinatorics.games.patterns import Pattern
-from schubert.numeric.kernel.workspace import ONE, VARIABLE, ZERO
+from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.compilation import jitable
+from schubert.numeric.tracking.columns import add_column, modulus2, reciprocal
 
 NEAR, AWAY = range(2)
 
@@ -61,25 +63,6 @@ def atlas_of(families: tuple[Deformation, ...]) -> Atlas:
 @lru_cache(maxsize=2**12)
 def _flat(inside: tuple[tuple[bool, ...], ...]) -> np.ndarray:
     return np.array(inside, np.bool_)
-
-
-@jitable
-def modulus2(z: Any) -> Any:
-    """The squared modulus."""
-    return z.real * z.real + z.imag * z.imag
-
-
-@jitable
-def reciprocal(z: Any) -> Any:
-    """1/z; in the kernel, where a complex division by zero would raise, 1/0 is NaN."""
-    return z.conjugate() * (1 / modulus2(z))
-
-
-@jitable
-def add_column(matrix: np.ndarray, target: int, factor: Any, source: int) -> None:
-    """Add a multiple of one column to another."""
-    for i in range(matrix.shape[0]):
-        matrix[i, target] += factor * matrix[i, source]
 
 
 @jitable
@@ -152,37 +135,22 @@ def choose_zeros(x: np.ndarray, inside: np.ndarray, pattern: np.ndarray, j: int)
 
 
 @jitable
-def choose_minor(plane: np.ndarray, pattern: np.ndarray) -> None:
-    """Make `pattern` the affine chart of the Grassmannian given by the plane's best k rows."""
-    n, k = plane.shape
-    rows, columns = np.empty(n, np.bool_), np.empty(k, np.bool_)
-    for i in range(n):
-        rows[i] = True
-    for i in range(k):
-        columns[i] = True
-    reduce_columns(plane.copy(), rows, columns, k)
-    pivots = 0
-    for i in range(n):
-        for j in range(k):
-            pattern[j, i] = VARIABLE if rows[i] else ONE if j == pivots else ZERO
-        pivots += not rows[i]
-
-
-@jitable
-def is_swap(atlas: Atlas, f: int, t: Any) -> bool:
+def is_swap(atlas: Atlas, f: int, t: Scalar) -> bool:
     """Whether a chart of the family f that is chosen at time t has the shape of a swap."""
     return atlas.roles[f, 3] != NONE and t == 0
 
 
 @jitable
-def links_of(atlas: Atlas, f: int, t: Any) -> np.ndarray:
+def links_of(atlas: Atlas, f: int, t: Scalar) -> np.ndarray:
     """The links of a chart of the family f that is chosen at time t."""
     shape = NEAR if t == 0 else AWAY
     return atlas.links[f, shape, : atlas.link_counts[f, shape]]
 
 
 @jitable
-def fit(plane: np.ndarray, t: Any, atlas: Atlas, f: int, best: bool, x: np.ndarray) -> np.ndarray:
+def fit(
+    plane: np.ndarray, t: Scalar, atlas: Atlas, f: int, best: bool, x: np.ndarray
+) -> np.ndarray:
     """Write into `x` the coordinates of a plane of the family f at time t; return their pattern.
 
     The pattern is the usual one, which needs t = 0, or else the `best` one for this plane.
@@ -196,8 +164,6 @@ def fit(plane: np.ndarray, t: Any, atlas: Atlas, f: int, best: bool, x: np.ndarr
     )
     swap, shape = is_swap(atlas, f, t), NEAR if t == 0 else AWAY
     pattern = (atlas.spans[f, shape] if best else atlas.patterns[f]).copy()
-    if best and moving == NONE:
-        choose_minor(plane, pattern)
     if swap and not best:
         pattern[moving, c] = ONE
     for j in range(k):
@@ -208,7 +174,7 @@ def fit(plane: np.ndarray, t: Any, atlas: Atlas, f: int, best: bool, x: np.ndarr
             elif not swap and j == moving:
                 basis[c, i] = t * plane[c, i] - (1 - t) * plane[d, i]
                 basis[d, i] = plane[c, i] + plane[d, i]
-        if best and moving != NONE:
+        if best:
             choose_zeros(x, atlas.inside[f, shape], pattern, j)
         fit_column(basis, pattern, j, x)
     if swap:  # the moving column takes its scale from its partner
@@ -217,43 +183,3 @@ def fit(plane: np.ndarray, t: Any, atlas: Atlas, f: int, best: bool, x: np.ndarr
             x[i, moving] *= 0 if i == c else scale
             pattern[moving, i] = ZERO if i == c or pattern[moving, i] == ZERO else VARIABLE
     return pattern
-
-
-@jitable
-def linked(x: np.ndarray, t: Any, links: np.ndarray) -> np.ndarray:
-    """The matrix Y(t) of the coordinates `x`."""
-    y = x.copy()
-    for i in range(len(links)):
-        weight = int(links[i, 4]) + int(links[i, 5]) * t
-        y[links[i, 0], links[i, 1]] += weight * x[links[i, 2], links[i, 3]]
-    return y
-
-
-@jitable
-def column_norm2(matrix: np.ndarray, j: int) -> Any:
-    """The squared norm of a column."""
-    total = 0.0
-    for i in range(matrix.shape[0]):
-        total += modulus2(matrix[i, j])
-    return total
-
-
-@jitable
-def orthonormalise(matrix: np.ndarray) -> Any:
-    """Gram-Schmidt in place. Returns the least sine of a column's angle to those before it."""
-    n, k = matrix.shape
-    least = 1.0
-    for j in range(k):
-        before = column_norm2(matrix, j)
-        for step in range(2 * j):  # projecting twice makes it stable
-            overlap = 0 * matrix[0, j]
-            for i in range(n):
-                overlap += matrix[i, step % j].conjugate() * matrix[i, j]
-            add_column(matrix, j, -overlap, step % j)
-        after = column_norm2(matrix, j)
-        if not after > 0:
-            return 0.0
-        least, scale = min(least, after / before), after**-0.5
-        for i in range(n):
-            matrix[i, j] *= scale
-    return least**0.5

@@ -11,7 +11,6 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.resources import files
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
@@ -34,13 +33,13 @@ class FrozenGenerator:
         self._state = ((self._increment + start) * _MULTIPLIER + self._increment) & _STATE
         self._halves: list[int] = []
 
-    def standard_normal(self, size: Any) -> np.ndarray:
+    def standard_normal(self, size: int | tuple[int, ...]) -> np.ndarray:
         """Gaussians."""
         return _filled(self._normal, size)
 
-    def uniform(self, low: float, high: float, size: Any = None) -> Any:
+    def uniform(self, low: float, high: float, size: int) -> np.ndarray:
         """Uniform numbers."""
-        return low + (high - low) * (self._unit() if size is None else _filled(self._unit, size))
+        return low + (high - low) * _filled(self._unit, size)
 
     def choice(self, pair: Sequence[int], size: int) -> np.ndarray:
         """Choices between two things."""
@@ -87,7 +86,7 @@ def _edges() -> list[float]:
     return list(map(float, files(__package__).joinpath("ziggurat.txt").read_text().split()))
 
 
-def _filled(draw: Callable[[], float], size: Any) -> np.ndarray:
+def _filled(draw: Callable[[], float], size: int | tuple[int, ...]) -> np.ndarray:
     return np.array([draw() for _ in range(int(np.prod(size)))]).reshape(size)
 
 

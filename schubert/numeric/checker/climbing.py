@@ -6,10 +6,9 @@ This is §4 and §8 of the paper of Sottile, Vakil and Verschelde.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from itertools import accumulate, chain, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,23 +16,26 @@ from schubert.combinatorics.classes.brackets import Bracket, transposed
 from schubert.combinatorics.games.boards import Checkerboard, red_of
 from schubert.combinatorics.games.schedules import Level, Task, schedule
 from schubert.combinatorics.problems import Problem
-from schubert.numeric.execution.resuming import TOP, SavedClimb, kept
+from schubert.combinatorics.spaces.grassmannians import grassmannian
+from schubert.numeric.checker.moves import CheckerMoves
+from schubert.numeric.checker.saving import TOP, ByNode, SavedClimb
+from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
+from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import OFF, adjoint, coincidences, complements, haar
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Conditions, Ends, Tuning
+from schubert.numeric.spaces.plans import Plan, plan_of
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning
 
-__all__ = ["Generic", "solve_generic"]
+__all__ = ["GenericInstance", "solve_generic"]
 
 _DRAWS = 8
 _GAMMAS = 3
 _FLAG_SETS = 4
 _TUNING = Tuning()
 
-Solved = dict[Any, np.ndarray]
 
-
-class Generic(NamedTuple):
+class GenericInstance(NamedTuple):
     """Unitary flags in the user's order, distinct solutions for them, and the worst residual."""
 
     flags: np.ndarray
@@ -41,7 +43,7 @@ class Generic(NamedTuple):
     residual: float
 
 
-def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
+def solve_generic(run: Run, problem: Problem, series: int = 0) -> GenericInstance:
     """Solve for random flags, drawing new ones while a board stays short of solutions.
 
     If the last flags fail too, the result has fewer planes than the problem's count.
@@ -56,7 +58,7 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
     planned = sum(level.paths for level in levels)
     for attempt in range(_FLAG_SETS):
         rng, name = run.rng("flags", series, attempt), f"climb {series}.{attempt}"
-        flags, bases = _draw_flags(rng, n, len(order), 16 if run.is_old else _DRAWS)
+        flags, bases = _draw_flags(rng, n, len(order))
         run.progress.total += planned
         run.tally["new_flags"] += attempt > 0
         if not count or not brackets:
@@ -79,14 +81,12 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> Generic:
     return result
 
 
-def _draw_flags(
-    rng: np.random.Generator, n: int, count: int, draws: int
-) -> tuple[np.ndarray, np.ndarray]:
+def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Unitary flags N, the first the identity F, and for each the basis f_j ∈ F_j ∩ N_{n+1-j}.
 
     Each is the best conditioned of a few draws, which spares steps and retries.
     """
-    rows = rng.standard_normal((count, draws, n, 2 * n)).view(np.complex128)  # those of N⁻¹
+    rows = rng.standard_normal((count, _DRAWS, n, 2 * n)).view(np.complex128)  # those of N⁻¹
     work = np.concatenate([rows, np.broadcast_to(np.eye(n), rows.shape)], axis=-2)
     for j in range(n - 1):
         factors = work[..., j, j + 1 :] / work[..., j, j, None]
@@ -113,7 +113,7 @@ def _climb(
     if saved.position == TOP:
         return saved.boards([top])[top]
     basis, sigma = bases[last], brackets[last].dual if last else top
-    solved: Solved = {sigma: np.eye(sigma.n, dtype=complex)[None, :, [i - 1 for i in sigma]]}
+    solved: ByNode = {sigma: np.eye(sigma.n, dtype=complex)[None, :, [i - 1 for i in sigma]]}
     for level in levels:
         if saved.position is not None and level.position > saved.position:
             continue
@@ -125,13 +125,17 @@ def _climb(
             solved = {omega: change @ solved.pop(omega) for omega in list(solved)}
             saved.enter(level.position, solved)
         remaining = adjoint(np.linalg.qr(inverse @ flags[level.position + 1 : last + 1])[0])
-        conditions = Conditions(tuple(brackets[level.position + 1 :]), remaining)
-        if not _solve_level(run, saved, level, basis, conditions, solved, persist):
+        moves = CheckerMoves.of(_plan(brackets[level.position + 1 :]), remaining)
+        if not _solve_level(run, saved, level, basis, moves, solved, persist):
             solved = {top: np.empty((0, top.n, top.k), complex)}
             break
     planes = _mapped(run, partial(_orthonormal_images, basis), solved.pop(top), (top.n, top.k))
     saved.enter(TOP, {top: planes})
     return planes
+
+
+def _plan(brackets: list[Bracket]) -> Plan:
+    return plan_of(model_of(grassmannian(brackets[0].k, brackets[0].n)), tuple(brackets))
 
 
 def _orthonormal_images(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:
@@ -155,8 +159,8 @@ def _solve_level(
     saved: SavedClimb,
     level: Level,
     basis: np.ndarray,
-    conditions: Conditions,
-    solved: Solved,
+    moves: CheckerMoves,
+    solved: ByNode,
     persist: bool,
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
@@ -164,25 +168,27 @@ def _solve_level(
     last_use = {c: i for i, wave in enumerate(waves) for task in wave for c, _ in task.children}
     last_use |= dict.fromkeys(level.tops.values(), len(waves))
     for number, wave in enumerate(waves):
-        groups = [[Bundle(family, solved[c]) for c, family in task.children] for task in wave]
-        found = _solve_wave(run, level, conditions, wave, groups)
+        groups = [[Bundle(solved[c], 0.0, family) for c, family in task.children] for task in wave]
+        found = _solve_wave(run, level, moves, wave, groups)
         if not persist and any(len(p) < task.solutions for task, p in zip(wave, found)):
             return False
-        for record in zip(wave, groups, found) if run.observer else ():
-            run.observer(level, basis, conditions, *record)  # type: ignore[misc]
+        if run.observer:
+            for record in zip(wave, groups, found):
+                run.observer(level, basis, moves, *record)
         freed = {c for task in wave for c, _ in task.children if last_use[c] == number}
         for child in freed:
             del solved[child]
-        solved |= (new := {task.board: planes for task, planes in zip(wave, found)})
+        new: ByNode = {task.board: planes for task, planes in zip(wave, found)}
+        solved |= new
         saved.record(new, freed)
         del groups, found, new  # so that the next wave need not hold them
-    tops = {omega: solved[child] for omega, child in level.tops.items()}
+    tops: ByNode = {omega: solved[child] for omega, child in level.tops.items()}
     solved.clear()
     solved.update(tops)
     return True
 
 
-def _unsolved(level: Level, solved: Solved) -> list[list[Task]]:
+def _unsolved(level: Level, solved: ByNode) -> list[list[Task]]:
     """The waves of boards that are still needed: all of them, unless the level is resumed."""
     if not any(isinstance(node, Checkerboard) for node in solved):
         return level.waves
@@ -194,12 +200,12 @@ def _unsolved(level: Level, solved: Solved) -> list[list[Task]]:
 
 
 def _solve_wave(
-    run: Run, level: Level, conditions: Conditions, wave: list[Task], groups: list[list[Bundle]]
+    run: Run, level: Level, moves: CheckerMoves, wave: list[Task], groups: list[list[Bundle]]
 ) -> list[np.ndarray]:
     offsets = list(accumulate([sum([len(b.planes) for b in g]) for g in groups], initial=0))
     if offsets[-1] == 0:
         return [group[0].planes for group in groups]
-    ends, suspects = track_reliably(run, conditions, groups, _TUNING)
+    ends, suspects = track_reliably(run, moves, groups, _TUNING)
     if not len(suspects) and not ends.precise:
         return [ends.planes[first:last] for first, last in pairwise(offsets)]
     sound, results = _sound(ends, suspects), []
@@ -209,7 +215,7 @@ def _solve_wave(
             if kept.sum() == last - first:
                 break
             rng = run.rng("gamma", level.position, board.stage, *red_of(board), attempt)
-            again = _with_new_gamma(run, replace(conditions, attempt=attempt), group, rng)
+            again = _with_new_gamma(run, moves, group, rng, attempt)
             if len(again) > kept.sum():
                 planes[: len(again)], kept = again, np.arange(last - first) < len(again)
             del again
@@ -218,14 +224,15 @@ def _solve_wave(
 
 
 def _with_new_gamma(
-    run: Run, conditions: Conditions, group: list[Bundle], rng: np.random.Generator
+    run: Run, moves: CheckerMoves, group: list[Bundle], rng: np.random.Generator, attempt: int
 ) -> np.ndarray:
     """All the paths into a board again, with f_d turned by γ. Alone, one might land on another."""
-    scales = np.ones(conditions.inverses.shape[-1], complex)
+    scales = np.ones(moves.inverses.shape[-1], complex)
+    assert group[0].deformation is not None
     scales[group[0].deformation.d] = np.exp(1j * rng.uniform(0.5, 2 * np.pi - 0.5))
     turned = [bundle._replace(planes=bundle.planes / scales[:, None]) for bundle in group]
-    conditions = replace(conditions, inverses=conditions.inverses * scales)
-    ends, suspects = track_reliably(run, conditions, [turned], _TUNING, planned=False)
+    moves = CheckerMoves.of(moves.plan, moves.inverses * scales, attempt)
+    ends, suspects = track_reliably(run, moves, [turned], _TUNING, planned=False)
     run.tally["new_gamma"] += len(ends.paths)
     del turned  # a board can take a gigabyte, so no more copies are held than need be
     planes = ends.planes if (sound := _sound(ends, suspects)).all() else ends.planes[sound]
@@ -239,11 +246,13 @@ def _sound(ends: Ends, suspects: np.ndarray) -> np.ndarray:
     return sound
 
 
-def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) -> Generic:
+def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) -> GenericInstance:
     """Only the planes that meet the original conditions, each once."""
-    errors = run.residuals(Conditions(problem.conditions, adjoint(flags)).residuals, planes)
+    used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
+    plan = plan_of(model_of(problem.space), problem.conditions)
+    errors = run.residuals(CheckerMoves.of(plan, adjoint(flags[used])).residuals, planes)
     keep = errors < OFF
     keep[coincidences(planes, among=keep)[:, 1]] = False
-    return Generic(
+    return GenericInstance(
         flags, planes if keep.all() else planes[keep], float(errors[keep].max(initial=0))
     )

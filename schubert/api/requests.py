@@ -1,0 +1,31 @@
+"""From a user's flags and options to a solve, for `solve` and for `Solutions.move`."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from schubert.combinatorics.problems import Problem
+from schubert.numeric import solver
+from schubert.numeric.execution.runs import Options
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.instances.instance import marked_points, read_instance
+from schubert.numeric.solved import Solved
+from schubert.storage.checkpoints import checkpoint_at
+
+__all__ = ["solved_for"]
+
+
+def solved_for(
+    problem: Problem,
+    flags: object,
+    origin: Solved | None,
+    points: object = None,
+    checkpoint: object = None,
+    **options: Unpack[Options],
+) -> Solved:
+    """The instance solved, from an `origin` if there is one; without flags, a generic one."""
+    refuse_large(problem)
+    instance = None if flags is None else read_instance(problem, flags, points)
+    marked = marked_points(problem, points) if flags is None and points is not None else None
+    store = checkpoint_at(checkpoint, instance)
+    return solver.solve(problem, instance, origin, marked, store, **options)

@@ -1,0 +1,231 @@
+"""One solution, and its coordinates to any number of digits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from schubert.api.faces import Face, data_of
+from schubert.checks import checked_digits, checked_rows
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.numeric.algebraic import coordinates
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.expressions import to_float
+from schubert.numeric.solved import Solved
+from schubert.numeric.spaces.layouts import read_points
+
+if TYPE_CHECKING:
+    import mpmath
+    import sympy
+    from numpy.typing import DTypeLike
+
+
+__all__ = ["Solution"]
+
+
+def _places(digits: object) -> int:
+    return 15 if digits is None else checked_digits(digits, "the number of digits")
+
+
+class Solution(Face[tuple[Solved, int]]):
+    """One plane of a set of `Solutions`.
+
+    Attributes
+    ----------
+    plane : numpy.ndarray
+        An orthonormal basis, n by k, in doubles. On a flag manifold, its first a columns span E_a.
+        A curve has `coefficients` in its place.
+    multiplicity : int
+        1 for a regular solution; else the number of paths that meet here.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> x = sb.solve("[2 4]^4", seed=1)[0]
+    >>> x.plane.shape, x.multiplicity
+    ((4, 2), 1)
+    """
+
+    @property
+    def plane(self) -> np.ndarray:
+        """An orthonormal basis, n by k, in doubles."""
+        solved, index = self._data
+        solved.instance.model.require_planes("one plane")
+        return solved.planes[index]
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        """For a curve, the n by k matrices Y_d for which it is the span of Σ s^d Y_d."""
+        solved, index = self._data
+        return solved.instance.model.coefficients(solved.planes[[index]])[0]
+
+    def at(self, point: object) -> np.ndarray:
+        """A curve's plane at one point of the line.
+
+        Parameters
+        ----------
+        point : number
+            It may be complex, or infinite.
+
+        Returns
+        -------
+        numpy.ndarray
+            An orthonormal basis, n by k, in doubles.
+
+        Raises
+        ------
+        InputError
+            If the solution is no curve.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> sb.solve("[2 4]^8 in Gr(2,4), degree 1")[0].at(3).shape
+        (4, 2)
+        """
+        solved, index = self._data
+        solved.instance.model.coefficients(solved.planes[:0])  # which refuses a plane
+        return solved.plane_at(index, read_points([point], 1))
+
+    @property
+    def multiplicity(self) -> int:
+        """1 for a regular solution; else the number of paths that meet here."""
+        solved, index = self._data
+        return solved.multiplicities.get(index, 1)
+
+    def refine(self, digits: int = 50) -> mpmath.matrix:
+        """More digits, by Newton's method on the exact flags. This is not a proof.
+
+        Parameters
+        ----------
+        digits : int
+            The decimal places that are wanted.
+
+        Returns
+        -------
+        mpmath.matrix
+            An orthonormal basis, real if the plane is. mpmath's global precision is left alone,
+            so raise it before computing with the result. For a curve it is the `coefficients`, one
+            below the other.
+
+        Raises
+        ------
+        ConvergenceError
+            If Newton's method does not converge, as at a multiple solution.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> x = sb.solve("[2 4]^4", seed=1)[0].refine(digits=100)
+        >>> x.rows, x.cols
+        (4, 2)
+        """
+        import mpmath
+
+        solved, index = self._data
+        basis = solved.refined(index, checked_digits(digits, "the number of digits"))
+        matrix = balls.multiprecision(basis, mpmath.mp)
+        rows = solved.instance.model.shown(matrix[None]).reshape(-1, solved.problem.k).tolist()
+        real = not any(z.imag for row in rows for z in row)
+        return mpmath.matrix([[z.real for z in row] for row in rows] if real else rows)
+
+    def in_chart(
+        self, rows: Sequence[int] | None = None, digits: int | None = None
+    ) -> sympy.Matrix:
+        """The basis that has the identity in some rows, as SymPy numbers that keep their digits.
+
+        Parameters
+        ----------
+        rows : sequence of int, optional
+            k rows, counted from 0; by default those that keep the other entries smallest. In a
+            flag, E_a takes the first a of them, and the columns that it adds are reduced by those.
+        digits : int, optional
+            The decimal places that are wanted; by default 15. They are refined, not proved.
+
+        Returns
+        -------
+        sympy.Matrix
+            Its entries are real if the plane is.
+
+        Raises
+        ------
+        InputError
+            If the plane is not in that chart.
+        ConvergenceError
+            If more digits are asked of a multiple solution.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> s = sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in (-1, 0, 1, float("inf"))])
+        >>> max(max(x.in_chart([0, 2], digits=20)) for x in s)
+        1.7320508075688772935...
+        """
+        import sympy
+
+        (solved, index), digits = self._data, _places(digits)
+        solved.instance.model.require_planes("chart of planes")
+        chosen = None if rows is None else checked_rows(rows, solved.problem.k, solved.problem.n)
+        values = coordinates.chart_coordinates(solved, index, chosen, digits)
+        return sympy.Matrix([[to_float(z, digits) for z in row] for row in values])
+
+    def pluecker(self, digits: int | None = None) -> dict[Bracket, sympy.Expr]:
+        """The Plücker coordinates, as SymPy numbers that keep their digits.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The decimal places that are wanted; by default 15. They are refined, not proved.
+
+        Returns
+        -------
+        dict
+            For each bracket, the minor on its rows, counted from 1. The largest is 1. A flag has
+            those of each of its subspaces.
+
+        Raises
+        ------
+        ConvergenceError
+            If more digits are asked of a multiple solution.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> p = list(sb.solve("[2 4]^4", seed=1)[0].pluecker(digits=40).values())
+        >>> abs((p[0] * p[5] - p[1] * p[4] + p[2] * p[3]).expand()) < 1e-38
+        True
+        """
+        (solved, index), digits = self._data, _places(digits)
+        solved.instance.model.require_planes("Plücker coordinates")
+        n = solved.problem.n
+        return {
+            Bracket(rows, n): to_float(z, digits)
+            for k in solved.problem.space.steps
+            for rows, z in zip(
+                combinations(range(1, n + 1), k),
+                coordinates.pluecker_coordinates(solved, index, k, digits),
+            )
+        }
+
+    @property
+    def _array(self) -> np.ndarray:
+        solved, index = self._data
+        return solved.instance.model.shown(solved.planes[index : index + 1])[0]
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self._array, dtype=dtype, copy=copy)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Solution) and data_of(other) == self._data
+
+    def __hash__(self) -> int:
+        return hash(self._data)
+
+    def __repr__(self) -> str:
+        solved, index = self._data
+        note = f", of multiplicity {self.multiplicity}" * (self.multiplicity > 1)
+        body = np.array2string(self._array, precision=6, suppress_small=True, max_line_width=200)
+        return f"solution {index} of {solved.problem}{note}\n{body}"

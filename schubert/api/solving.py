@@ -1,0 +1,106 @@
+"""`solve`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from schubert.api.requests import solved_for
+from schubert.api.solutions import Solutions, checked
+from schubert.combinatorics.problems import Problem, as_problem
+from schubert.numeric.execution.clusters import Client
+from schubert.numeric.execution.progress import Progress
+
+if TYPE_CHECKING:
+    pass
+
+__all__ = ["solve"]
+
+
+def solve(
+    problem: Problem | str,
+    flags: Iterable[object] | None = None,
+    seed: int | None = None,
+    engine: str = "compiled",
+    workers: int | None = None,
+    progress: Progress | bool | None = None,
+    *,
+    points: Iterable[object] | None = None,
+    strict: bool = True,
+    precision: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Client | None = None,
+) -> Solutions:
+    """Find all the planes that solve a Schubert problem.
+
+    Parameters
+    ----------
+    problem : Problem or str
+        The conditions.
+    flags : list of matrices, optional
+        One for each condition, whose first i columns span F_i: NumPy, SymPy, mpmath or nested
+        lists. A matrix may stop at the last column that its condition uses. By default, random
+        unitary matrices. On LG(n) and OG(n) the first n columns must be isotropic; floats need be
+        so only to within their rounding.
+    seed : int, optional
+        Fixes the solutions and their order, for any number of workers.
+    engine : {"compiled", "symbolic"}
+        The Numba kernels, or SymPy's lambdified minors.
+    workers : int, optional
+        The number of threads; by default one for each core.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (paths done, total).
+    points : list of numbers, optional
+        For curves, the distinct point of the line, or ∞, at which each condition holds. They must
+        be given if the flags are.
+    strict : bool
+        Whether an incomplete answer raises, or comes back with `complete == False`.
+    precision : int, optional
+        Track every path in mpmath with at least so many digits, and keep them. Monodromy, which
+        solves the generic instance on other spaces than Grassmannians, stays in doubles.
+    checkpoint : path, optional
+        A file that records the work as it goes. The same call resumes from it, and without a
+        seed takes the checkpoint's.
+    client : dask.distributed.Client, optional
+        Track the paths on its cluster, and not on threads.
+
+    Returns
+    -------
+    Solutions
+        The planes, with the flags that they solve.
+
+    Raises
+    ------
+    InputError
+        If the problem, a flag or an option is malformed, or past one of `schubert.limits`.
+    IncompleteError
+        If there is no full set of distinct solutions. Its `solutions` holds what was found.
+
+    References
+    ----------
+    .. [1] F. Sottile, R. Vakil and J. Verschelde, "Solving Schubert problems with
+       Littlewood-Richardson homotopies", ISSAC 2010.
+
+    Examples
+    --------
+    >>> s = solve("[2 4 6]^3", seed=1)
+    >>> len(s), s.planes.shape, s.complete
+    (2, (2, 6, 3), True)
+    >>> solve("(2,1)^3 (1) in LG(4)").planes.shape
+    (8, 8, 4)
+    """
+    solved = solved_for(
+        as_problem(problem),
+        flags,
+        None,
+        points=points,
+        checkpoint=checkpoint,
+        seed=seed,
+        engine=engine,
+        workers=workers,
+        progress=progress,
+        precision=precision,
+        client=client,
+    )
+    return checked(solved, strict)

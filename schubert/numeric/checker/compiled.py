@@ -1,0 +1,132 @@
+"""The compiled tracker of checker moves, whose paths share their flags and their first chart."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from schubert.combinatorics.games.deformations import Deformation, Link, Shape
+from schubert.combinatorics.games.patterns import Pattern
+from schubert.numeric.checker import charts
+from schubert.numeric.kernel.determinants import column_table, sort_terms
+from schubert.numeric.kernel.equations import enter_rows, rank_equations
+from schubert.numeric.kernel.systems import Ranks, room_for, sample
+from schubert.numeric.kernel.workspace import Matrices, Workspace, carve, tabulate
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.simd.compilation import Kernel, inlined
+from schubert.numeric.simd.formulas import Kind
+from schubert.numeric.simd.lanes import DOUBLE, DOUBLE_DOUBLE, Mask
+from schubert.numeric.spaces.patches import linked
+from schubert.numeric.tracking import stepping
+from schubert.numeric.tracking.compiled import SOURCES
+from schubert.numeric.tracking.paths import (
+    DIGITS,
+    LEFT_CHART,
+    Bundle,
+    Ends,
+    Tuning,
+    departures,
+    offsets_of,
+)
+from schubert.numeric.tracking.tracker import Queue, follower, queue_of
+
+__all__ = ["kernels", "track", "track_finely"]
+
+
+def track(
+    ranks: Ranks, equations: int, bundles: Sequence[Bundle], tuning: Tuning, kind: Kind = DOUBLE
+) -> Ends:
+    """Follow the paths of a system with so many equations. Flags and planes are in doubles."""
+    ends = departures(bundles)
+    kernels[kind](*_arguments(kind, ranks, equations, bundles, ends), tuning)
+    return ends
+
+
+def track_finely(
+    ranks: Ranks, equations: int, bundles: Sequence[Bundle], tuning: Tuning
+) -> tuple[Ends, Balls]:
+    """Follow them in double-doubles. The ends are rounded."""
+    ends = track(ranks, equations, bundles, tuning.in_double_doubles(), DOUBLE_DOUBLE)
+    ends.paths["digits"] = DIGITS
+    return ends, Balls.around(ends.planes)
+
+
+@inlined
+def _enter(w: Matrices, ranks: Ranks, lanes: Mask, index: int) -> None:
+    """A new path finds the flags in its lane already."""
+
+
+_follow = follower(_enter, rank_equations)
+
+
+def _build(digest: int) -> Callable[..., int]:
+    def track_families(
+        ranks: Ranks,
+        order: np.ndarray,
+        atlas: charts.Atlas,
+        offsets: np.ndarray,
+        planes: np.ndarray,
+        queue: Queue,
+        room: Workspace,
+        columns: np.ndarray | None,
+        tuning: Tuning,
+    ) -> int:
+        w, paths = carve(room.memory, room.layout), queue.paths
+        enter_rows(w, ranks, order, np.int64(-1))
+        for f in range(len(offsets) - 1):
+            # Paths start together in one chart. Those that leave it go on singly, in their best.
+            first, last = offsets[f], offsets[f + 1]
+            best = paths[first].t > 0
+            while first < offsets[f + 1]:
+                t, last = paths[first].t, first + 1 if best else last
+                links, swap = charts.links_of(atlas, f, t), charts.is_swap(atlas, f, t)
+                for p in range(first, last):
+                    pattern = charts.fit(planes[p], t, atlas, f, best, queue.points[p])
+                chart = tabulate(pattern, links, room.terms)
+                if columns is not None:
+                    sort_terms(chart, columns)
+                _follow(w, chart, ranks, columns, queue, first, last, swap and best, tuning)
+                for p in range(first, last):
+                    y = linked(queue.points[p], paths[p].t, links)
+                    stepping.leave(planes[p], y, paths[p], t, swap, best)
+                while first < offsets[f + 1] and paths[first].status != LEFT_CHART:
+                    first += 1
+                best = True
+        return digest
+
+    return track_families
+
+
+def _arguments(
+    kind: Kind, ranks: Ranks, equations: int, bundles: Sequence[Bundle], ends: Ends
+) -> tuple[object, ...]:
+    _, n, k = ends.planes.shape
+    return (
+        ranks,
+        np.arange(n, dtype=np.int64),
+        charts.atlas_of(tuple([bundle.deformation for bundle in bundles])),
+        np.array(offsets_of(bundles), np.int64),
+        ends.planes,
+        queue_of(np.zeros(ends.planes.shape, complex), ends.paths, equations, 1),
+        room_for(kind, ranks, k, equations),
+        column_table(k, n) if kind == DOUBLE else None,
+    )
+
+
+def _sample(kind: Kind) -> tuple[object, ...]:
+    shape = Shape(Pattern(("**",)), ((False,),), (Link(0, 0, 1, 0, 0, 0),))
+    bundles = [
+        Bundle(np.ones((1, 2, 1)), 0.0, Deformation(Pattern(("1*",)), shape, shape, 0, 0, 1))
+    ]
+    ranks = sample(np.dtype(np.complex128)).ranks
+    return *_arguments(kind, ranks, 1, bundles, departures(bundles)), Tuning()
+
+
+_SOURCES = [*SOURCES, inspect.getfile(charts), inspect.getfile(linked)]
+kernels = {
+    kind: Kernel(f"tracker of checker moves{words}", _build, partial(_sample, kind), _SOURCES)
+    for kind, words in [(DOUBLE, ""), (DOUBLE_DOUBLE, " in double-doubles")]
+}

@@ -1,0 +1,152 @@
+"""An instance in balanced coordinates, as paths end at it and as proofs are about it."""
+
+from __future__ import annotations
+
+import numpy as np
+from flint import acb, arb
+
+from schubert.caching import cached_property
+from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.exact import bits_of
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.refinement import newton
+from schubert.numeric.instances.subspaces import Subspaces
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.patches import patch_of
+from schubert.numeric.spaces.planes import Rank
+from schubert.numeric.spaces.plans import PlannedSystem
+
+__all__ = ["FINEST", "Target"]
+
+#: The bits to which Arb encloses what the kernels are to read.
+FINEST = 110
+#: The bits that flags and forms need, for work in doubles and in double-doubles.
+_BITS = {1: 54, 2: 80}
+_DEPENDENT = 1e-3  # the singular value of the unit forms below which they are worth their cost
+
+
+class Target(Enclosures):
+    """Enclosures that the kernels can read too. Double-doubles spare Arb wherever they suffice."""
+
+    def __init__(
+        self, instance: Instance, change: Change, subspaces: Subspaces | None = None
+    ) -> None:
+        super().__init__(instance, change)
+        self._subspaces = subspaces
+        self._rows: dict[int, Balls] = {}
+        self._linear_forms: dict[int, Balls | None] = {}
+
+    @cached_property
+    def unitary(self) -> np.ndarray:
+        """For each flag, a unitary matrix in doubles that nearly begins with its `subspace`."""
+        return self._unitary.doubles
+
+    @cached_property
+    def quick(self) -> Balls | None:
+        """The matrices R, if the space can give them without Arb."""
+        return self.model.quick_frames(self._unitary)
+
+    @cached_property
+    def rounded(self) -> Frames:
+        """The frames in doubles."""
+        if self.quick is None:
+            return super().rounded
+        return Frames(self.quick.doubles, np.empty((len(self.used), 0), complex))
+
+    @property
+    def ranks(self) -> list[Rank]:
+        """What the conditions say, in doubles."""
+        plan = self.plan(False)
+        return plan.all_ranks(self.model.evaluated(self.rounded)[plan.eliminated])
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether there are forms, and they are either cheap or needed."""
+        if self.selection is None:
+            return False
+        plan = self.selection.plan
+        if sum(plan.embedding.sizes) > self.model.few_coordinates and not self.selection.is_reduced:
+            rows = self.model.evaluated(self.rounded)[plan.linear]
+            if plan.embedding.independence(rows, plan.groups) > _DEPENDENT:
+                return False
+        return self.forms_in_balls(1) is not None
+
+    @property
+    def rounded_forms(self) -> np.ndarray:
+        """The orthonormal forms in doubles, for a target that has them."""
+        forms = self.forms_in_balls(1)
+        assert forms is not None
+        return forms.doubles
+
+    def rows_in_balls(self, limbs: int) -> Balls:
+        """The matrices R, for a kernel with so many limbs."""
+        if limbs not in self._rows:
+            if (rows := self.quick) is None or not rows.is_accurate(_BITS[limbs]):
+                self._rows = dict.fromkeys(_BITS, Balls.enclosing(self.rows(FINEST))) | self._rows
+            else:
+                self._rows[limbs] = rows
+        return self._rows[limbs]
+
+    def forms_in_balls(self, limbs: int) -> Balls | None:
+        """The orthonormal forms, for a kernel with so many limbs."""
+        if limbs not in self._linear_forms:
+            forms = self.quick_forms(limbs)
+            if forms is None or not forms.is_accurate(_BITS[limbs]):
+                exact = self.forms(FINEST)
+                forms = None if exact is None else Balls.enclosing(exact)
+            self._linear_forms[limbs] = forms
+        return self._linear_forms[limbs]
+
+    def quick_forms(self, limbs: int) -> Balls | None:
+        """The orthonormal forms without Arb, if they can be had so. They may be inaccurate."""
+        if self.quick is None or self.selection is None:
+            return None
+        with np.errstate(all="ignore"):
+            forms = self.selection.forms(self.rows_in_balls(limbs), self.rounded.rows)
+            return forms.transposed().preconditioned().transposed()[-len(self.plan(True).linear) :]
+
+    def planned(self, limbs: int) -> PlannedSystem:
+        """The equations, for a prover with so many limbs."""
+        forms = self.forms_in_balls(limbs) if self.is_linear else None
+        plan = self.plan(forms is not None)
+        rows = self.rows_in_balls(limbs)[plan.eliminated].records[None]
+        return PlannedSystem(plan, rows, None if forms is None else forms.records[None])
+
+    @cached_property
+    def resolution(self) -> int:
+        """The digits of 1 - t to which an endgame goes.
+
+        A limit has half of them, and must keep those of a double on its way through G⁻¹.
+        """
+        return max(60 + 4 * self.instance.height, 32 + 2 * self.change.loss // 3)
+
+    def confirmed(self, plane: Balls, conditioning: float) -> np.ndarray | None:
+        """In mpmath numbers, the regular solution of about this conditioning that is at a plane.
+
+        None if Newton's method in Arb finds none.
+        """
+        from schubert.numeric.arithmetic.multiprecision import context_of
+
+        digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
+        bits = bits_of(digits)
+        with balls.working_precision(bits):
+            try:
+                chart, x = newton(self, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
+                # Nor is a solution regular at which a pivot vanishes.
+                side = arb(0, arb(2) ** (8 - bits))
+                system = self.system(bits + bits // 3 + 40, self.forms(128) is not None)
+                system.evaluate(
+                    patch_of(self.model, chart), [z + acb(side, side) for z in x.entries()]
+                )
+            except (ConvergenceError, ZeroDivisionError):
+                return None
+            basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))
+        return balls.multiprecision(basis, context_of(digits))
+
+    @cached_property
+    def _unitary(self) -> Balls:
+        return (self._subspaces or Subspaces(self.instance)).unitary(self.change)

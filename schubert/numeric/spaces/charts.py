@@ -1,0 +1,140 @@
+"""The charts of a space, in doubles, in double-double balls and in Arb."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from flint import acb, acb_mat
+
+from schubert.combinatorics.games.deformations import Link
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import best_rows, weights
+
+__all__ = ["Charts"]
+
+
+class Charts:
+    """Those of flags of subspaces. A Grassmannian has one cut, and other spaces override the rest.
+
+    A chart is an order of the rows. In it, each column has a one on the diagonal, zeros in the
+    other rows up to its cut, and then variables. So all charts share one pattern.
+
+    Attributes
+    ----------
+    shape, cuts : a point is a matrix of this shape, of which only the spans of the first a columns
+        count, for each a among the cuts
+    active : the columns that conditions apply to
+    pattern, links : those columns in a chart's order, and the entries that repeat others
+    variables : the rows and the columns of the variables, which are numbered row by row
+    dimension : their number
+    sources, signs : each entry is this sign times the variable of this number; the two numbers
+        past the variables stand for 1 and for 0
+    """
+
+    def __init__(self, height: int, cuts: tuple[int, ...], active: list[int]) -> None:
+        self.shape, self.cuts, self.active = (height, cuts[-1]), cuts, active
+        pattern, links = self.entries()
+        self.pattern, self.links = pattern.T.copy(), np.array(links, np.int64).reshape(-1, 6)
+        self.variables = np.nonzero(pattern == VARIABLE)
+        self.dimension = m = len(self.variables[0])
+        self.sources, self.signs = np.where(pattern == ONE, m, m + 1), np.ones(pattern.shape, int)
+        self.sources[self.variables] = range(m)
+        for i, j, row, column, sign, _ in links:
+            self.sources[i, j], self.signs[i, j] = self.sources[row, column], sign
+
+    def entries(self) -> tuple[np.ndarray, list[Link]]:
+        """The pattern, row by row, and its links."""
+        ends = np.array(self.cuts)[len(self.cuts) - weights(self.cuts)]
+        pattern = np.where(np.arange(self.shape[0])[:, None] >= ends, VARIABLE, ZERO)
+        pattern[np.diag_indices(self.shape[1])] = ONE
+        return pattern[:, self.active].astype(np.uint8), []
+
+    @property
+    def first_chart(self) -> np.ndarray:
+        """Some chart."""
+        return np.arange(self.shape[0])
+
+    def are_charts(self, charts: np.ndarray) -> bool:
+        """Whether each row of integers names a chart."""
+        return bool((np.sort(charts) == np.arange(self.shape[0])).all())
+
+    def choose_charts(self, planes: np.ndarray) -> np.ndarray:
+        """For orthonormal matrices, charts in which their coordinates are small."""
+        pivots, rest = best_rows(planes, self.cuts), np.ones(planes.shape[:2], bool)
+        rest[np.arange(len(planes))[:, None], pivots] = False
+        others = np.nonzero(rest)[1].reshape(len(planes), self.shape[0] - self.shape[1])
+        return np.hstack([pivots, others])
+
+    def row_signs(self, charts: np.ndarray) -> np.ndarray:
+        """What each row of the pattern is multiplied by."""
+        return np.ones(charts.shape, int)
+
+    def expanded(self, active: np.ndarray, zero: int) -> np.ndarray:
+        """A stack of tables for the `active` columns, with the other columns filled in."""
+        return active
+
+    def best_charts(self, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For orthonormal matrices, good charts, and the coordinates in them as columns."""
+        charts = self.choose_charts(planes)
+        return charts, self.variables_in(planes, charts)[..., None]
+
+    def variables_in(self, planes: np.ndarray, charts: np.ndarray) -> np.ndarray:
+        """The coordinates of a stack, in doubles or in Arb, in given charts."""
+        signs = self.row_signs(charts).astype(planes.dtype)[..., None]
+        y = (planes[np.arange(len(charts))[:, None], charts] * signs).swapaxes(1, 2)
+        blocks = [
+            linalg.solved(y[:, :b, :b], y[:, :b])[:, a:] for a, b in pairwise((0, *self.cuts))
+        ]
+        rows, columns = self.variables
+        return np.concatenate(blocks, axis=1)[:, np.array(self.active)[columns], rows]
+
+    def matrices(self, charts: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """The matrices whose coordinates are the rows of x, in doubles or in mpmath."""
+        values = np.zeros((len(x), self.dimension + 2), x.dtype)
+        values[:, :-2], values[:, -2] = x, 1
+        sources, signs = self._placed(charts)
+        return values[np.arange(len(charts))[:, None, None], sources] * signs.astype(x.dtype)
+
+    def in_charts(self, charts: np.ndarray, coordinates: Balls) -> Balls:
+        """The matrices whose coordinates are these columns of balls."""
+        constants = Balls.around(np.tile([1.0, 0.0], (len(charts), 1)))
+        values = Balls.joined([coordinates[:, :, 0], constants], 1)
+        sources, signs = self._placed(charts)
+        images = values[np.arange(len(charts))[:, None, None], sources]
+        return images * signs if (signs < 0).any() else images
+
+    def in_chart(self, plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
+        """`best_charts` for one matrix in Arb. Raises ZeroDivisionError if it may have none."""
+        basis = balls.doubles(linalg.orthonormal(plane))
+        chart = self.choose_charts(basis[None])[0].tolist()
+        x = self.coordinates(plane, chart)
+        if not (np.isfinite(basis).all() and all(z.is_finite() for z in x)):
+            raise ZeroDivisionError
+        return tuple(chart), acb_mat(len(x), 1, x)
+
+    def coordinates(self, plane: acb_mat, chart: Sequence[int]) -> list[acb]:
+        """Those in a given chart; they are not finite unless the point is proved to be in it."""
+        return self.variables_in(balls.objects(plane)[None], np.array([chart]))[0].tolist()
+
+    def chart_matrix(self, chart: Sequence[int], x: Sequence[acb]) -> acb_mat:
+        """The matrix with these coordinates in Arb, none of them rounded."""
+        values, (sources, signs) = [*x, acb(1), acb(0)], self._placed(np.array([chart]))
+        pairs = zip(sources.ravel().tolist(), signs.ravel().tolist())
+        entries = [values[v] if sign > 0 else _negated(values[v]) for v, sign in pairs]
+        return acb_mat(*self.shape, entries)
+
+    def _placed(self, charts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`sources` and `signs` for whole matrices, with the rows in their own order."""
+        places, every = np.argsort(charts), np.arange(len(charts))[:, None]
+        signs = self.signs[places] * self.row_signs(charts)[every, places, None]
+        return self.expanded(self.sources[places], self.dimension + 1), self.expanded(signs, 1)
+
+
+def _negated(z: acb) -> acb:
+    """Arb's minus sign rounds. In python-flint 0.9, `neg(exact=True)` does not negate."""
+    with balls.working_precision(max(acb(z).bits(), 2)):
+        return -z

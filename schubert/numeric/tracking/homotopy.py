@@ -1,0 +1,120 @@
+"""What an engine needs of a homotopy, whether checkers move or flags do."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+from flint import acb
+
+from schubert.combinatorics.games.deformations import Deformation
+from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.instances.targets import Target
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.patches import Patch
+from schubert.numeric.spaces.planes import OFF, Rank, rank_residuals
+from schubert.numeric.spaces.plans import Plan
+from schubert.numeric.tracking.paths import FAILED, Bundle, Ends, Tuning
+
+__all__ = ["Engine", "FineTracker", "Homotopy", "in_arb"]
+
+#: From bundles to their ends, and to those ends with all the digits of double-doubles.
+FineTracker = Callable[[Sequence[Bundle], Tuning], tuple[Ends, Balls]]
+#: An array of doubles or of mpmath numbers, in Arb's.
+in_arb = np.frompyfunc(acb, 1, 1)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Homotopy(ABC):
+    """The equations that paths keep as t goes from 0 to 1.
+
+    Attributes
+    ----------
+    rows : the coefficients, in s = 1 - t, of the matrices R of the plan's eliminations
+    forms : those of its linear forms, if it has any
+    ranks : what all the conditions say at t = 1
+    target : the instance of t = 1 to any precision. Generic flags have none: they are doubles.
+    attempt : how many homotopies with another γ went before it
+    """
+
+    plan: Plan
+    rows: np.ndarray
+    ranks: Sequence[Rank]
+    forms: np.ndarray | None = None
+    target: Target | None = None
+    attempt: int = 0
+
+    @abstractmethod
+    def load(self) -> None:
+        """Have the kernel of `track` ready."""
+
+    @abstractmethod
+    def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+        """Follow paths by a kernel in doubles, without the interpreter's lock."""
+
+    @abstractmethod
+    def in_double_doubles(self) -> FineTracker:
+        """The tracker in that arithmetic. It can be sent to a cluster."""
+
+    @abstractmethod
+    def fit(
+        self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
+    ) -> tuple[Patch, np.ndarray]:
+        """A patch for a plane of doubles or of mpmath numbers, and the plane's coordinates.
+
+        Unless the `best` one is asked for, it may be a patch that all paths start in.
+        """
+
+    @abstractmethod
+    def plane(self, patch: Patch, x: np.ndarray, t: Scalar) -> np.ndarray:
+        """The matrix that has these coordinates."""
+
+    def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
+        """`rows` and `forms` in Arb, to so many bits."""
+        return in_arb(self.rows), None if self.forms is None else in_arb(self.forms)
+
+    @property
+    def moving(self) -> bool:
+        """Whether the flags move. Only then can a path end at a singular point."""
+        return len(self.rows) > 1
+
+    @property
+    def resolution(self) -> int:
+        """An endgame follows a path to 1 - t = 10^-resolution."""
+        return self.target.resolution if self.target else 60
+
+    @property
+    def operations(self) -> int:
+        """About how many multiplications an evaluation takes."""
+        plan, m = self.plan, self.plan.dimension
+        entries = plan.model.shape[0] * len(plan.model.active)
+        rows = sum(blocks[-1].bottom for blocks in plan.blocks)
+        forms = 0 if self.forms is None else m * self.forms[0].size // 4
+        return 200 + m**3 // 8 + (rows + m) * entries + forms
+
+    @property
+    def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
+        """For orthonormal planes, how far they are from the conditions of t = 1."""
+        return partial(rank_residuals, ranks=self.ranks, active=self.plan.model.active)
+
+    def fail_non_solutions(self, ends: Ends, indices: np.ndarray) -> None:
+        """Fail those of the given ends that do not meet the conditions themselves."""
+        wrong = indices[self.residuals(ends.planes[indices]) > OFF]
+        ends.paths["status"][wrong], ends.paths["t"][wrong] = FAILED, 0.0
+        for index in wrong:
+            ends.precise.pop(index, None)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A cluster works in doubles, and needs neither the exact flags nor what is cached."""
+        return {name: vars(self)[name] for name in self.__dataclass_fields__} | {"target": None}
+
+
+class Engine(Protocol):
+    """A tracker. Each path's end depends on that path alone, however paths are grouped."""
+
+    def __call__(self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, /) -> Ends:
+        """Follow every path to t = 1, or as far as it will go."""

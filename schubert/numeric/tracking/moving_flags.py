@@ -1,0 +1,119 @@
+"""The homotopy in which flags move, on any space."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import comb
+
+import numpy as np
+
+from schubert.caching import cached_property
+from schubert.combinatorics.games.deformations import Deformation
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.instances.targets import FINEST, Target
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.simd.lanes import DOUBLE
+from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.patches import Patch, patch_of
+from schubert.numeric.spaces.planes import nearest_basis
+from schubert.numeric.spaces.plans import Plan, PlannedSystem
+from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking.homotopy import FineTracker, Homotopy, in_arb
+from schubert.numeric.tracking.paths import Bundle, Ends, Tuning
+
+__all__ = ["MovingFlags"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MovingFlags(Homotopy):
+    """Flags go along the `Model.path` of a `route` and `gammas`. Linear forms go straight."""
+
+    route: tuple[np.ndarray, ...]
+    gammas: np.ndarray
+
+    @classmethod
+    def between(
+        cls, plan: Plan, start: Frames, end: Frames, gammas: np.ndarray
+    ) -> MovingFlags | None:
+        """The way of a plan's eliminations between flags in doubles, if the space knows one."""
+        model, chosen = plan.model, plan.eliminated
+        start, end = (Frames(*(part[chosen] for part in each)) for each in (start, end))
+        if (route := model.route(plan.blocks, start, end)) is None:
+            return None
+        rows = model.path(end, route, gammas[chosen])
+        ranks = plan.all_ranks(rows[0])
+        return cls(plan=plan, rows=rows, ranks=ranks, route=route, gammas=gammas[chosen])
+
+    def towards(self, target: Target, forms: np.ndarray | None, gammas: np.ndarray) -> MovingFlags:
+        """This way, if it ends at the target; with the plan's forms, which start as these."""
+        if forms is not None:
+            last, plan = target.rounded_forms, self.plan
+            first = nearest_basis(forms, last) * plan.embedding.support(plan.groups)
+            forms = np.array([last, first * gammas[plan.linear, None] - last])
+        return replace(self, target=target, ranks=target.ranks, forms=forms)
+
+    def backwards(self) -> MovingFlags:
+        """The way back between generic flags: R(1 - s)."""
+        powers = range(len(self.rows))
+        binomials = [[(-1) ** i * comb(j, i) for j in powers] for i in powers]
+        rows = np.tensordot(binomials, self.rows, 1)
+        return replace(self, rows=rows, ranks=self.plan.all_ranks(rows[0]))
+
+    def load(self) -> None:
+        """Have the tracker in doubles ready."""
+        compiled.kernels[DOUBLE].load()
+
+    def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+        """Follow paths by the kernel in doubles."""
+        return compiled.track(PlannedSystem(self.plan, self.rows, self.forms), bundles, tuning)
+
+    def in_double_doubles(self) -> FineTracker:
+        """The tracker in that arithmetic, in which the target has its further digits."""
+        return partial(compiled.track_finely, self._fine_system)
+
+    def fit(
+        self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
+    ) -> tuple[Patch, np.ndarray]:
+        """The plane's best chart, and its coordinates."""
+        model = self.plan.model
+        if plane.dtype != object:
+            charts, x = model.best_charts(np.linalg.qr(np.nan_to_num(plane))[0][None])
+            return patch_of(model, tuple(charts[0].tolist())), x[0, :, 0]
+        with balls.working_precision(t.context.prec):
+            chart, column = model.in_chart(balls.from_objects(in_arb(plane)))
+        return patch_of(model, chart), balls.multiprecision(column, t.context)[:, 0]
+
+    def plane(self, patch: Patch, x: np.ndarray, t: Scalar) -> np.ndarray:
+        """The matrix that has these coordinates."""
+        return self.plan.model.matrices(np.array([patch.chart]), x[None])[0]
+
+    def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
+        """They end exactly at the target, and isotropic flags stay exactly so on the way."""
+        rows, forms = super().coefficients(bits)
+        if self.target is None:
+            return rows, forms
+        with balls.working_precision(bits + 16):
+            if self.plan.eliminated:
+                end = self.target.frames(bits, self.plan.eliminated)
+                rows = self.plan.model.path(
+                    end, tuple(map(in_arb, self.route)), in_arb(self.gammas)
+                )
+            if forms is not None:
+                forms[0] = self.target.forms(bits)
+        return rows, forms
+
+    @cached_property
+    def _fine_system(self) -> PlannedSystem:
+        target, chosen = self.target, self.plan.eliminated
+        rows = Balls.around(self.rows)
+        forms = None if self.forms is None else Balls.around(self.forms)
+        if target and target.quick is None:
+            rows = Balls.enclosing(self.coefficients(FINEST)[0])
+        elif target:  # any rows are a flag, so only the end needs more digits
+            rows.parts[0] = target.rows_in_balls(2)[chosen].parts
+        if target and forms and (last := target.forms_in_balls(2)):
+            forms.parts[0] = last.parts
+        return PlannedSystem(self.plan, rows.records, forms.records if forms else None)

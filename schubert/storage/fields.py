@@ -1,0 +1,56 @@
+"""The fields of a document, which may be damaged, and the matrices in them."""
+
+from __future__ import annotations
+
+from types import UnionType
+from typing import Any
+
+import numpy as np
+
+from schubert.checks import listed, shown
+from schubert.errors import InputError
+from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.instance import read_matrix
+from schubert.storage.containers import complex_array
+from schubert.storage.numerals import from_plain
+
+__all__ = ["Document", "field", "flags_from", "matrix_field", "matrix_from", "plane_index"]
+
+#: An object of JSON, in which arrays of NumPy may stand for lists.
+Document = dict[str, Any]
+
+
+def field(item: object, name: str, kind: type | UnionType = object) -> Any:
+    if not isinstance(item, dict) or name not in item:
+        raise InputError(f'it is damaged: "{name}" is missing')
+    if not isinstance(item[name], kind):
+        raise InputError(f'it is damaged: "{name}" cannot be {shown(item[name])}')
+    return item[name]
+
+
+def plane_index(item: object, count: int) -> int:
+    if not 0 <= (index := field(item, "index", int)) < count:
+        raise InputError(f"it is damaged: there is no plane {shown(index)}")
+    return index
+
+
+def flags_from(flags: list[object]) -> list[np.ndarray]:
+    return [matrix_from(flag, (-1, -1), f"flag {i}") for i, flag in enumerate(flags, 1)]
+
+
+def matrix_from(value: object, shape: tuple[int, int], what: str) -> np.ndarray:
+    if not isinstance(value, dict):
+        if isinstance(value, list) and all(isinstance(row, list) and not row for row in value):
+            return np.zeros((len(value), 0), complex)
+        return complex_array(value, shape, what)
+    rows = [listed(row, f"a row of {what}") for row in field(value, "exact", list)]
+    matrix, _ = read_matrix([list(map(from_plain, row)) for row in rows], what)
+    if -1 not in shape and matrix.shape != shape:
+        raise InputError(f"it is damaged: {what} must be {shape[0]} by {shape[1]}")
+    return matrix
+
+
+def matrix_field(matrix: np.ndarray) -> np.ndarray | Document:
+    if matrix.dtype != object:
+        return matrix.astype(np.complex128)
+    return {"exact": [list(map(numbers.to_plain, row)) for row in matrix]}
