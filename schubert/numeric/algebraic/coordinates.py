@@ -15,7 +15,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import best_rows
+from schubert.numeric.spaces.planes import best_order
 
 __all__ = [
     "AffineChart",
@@ -101,7 +101,7 @@ def chart_coordinates(
     """
     cuts = solved.problem.space.steps
     if rows is None:
-        rows = tuple(best_rows(solved.planes[[index]], cuts)[0].tolist())
+        rows = tuple(best_order(solved.planes[[index]], cuts)[0, : cuts[-1]].tolist())
 
     def normalised(basis: acb_mat) -> list[acb]:
         chosen, entries = list(rows), balls.objects(basis)

@@ -28,8 +28,10 @@ def solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     if a.dtype == object:
         pairs = zip(map(from_objects, a), map(from_objects, b))
         return np.array([objects(x.solve(y, nonstop=True)) for x, y in pairs])
-    regular = (abs(np.linalg.det(np.where(np.isfinite(a), a, 0))) > 0)[:, None, None]
-    return np.where(regular, np.linalg.solve(np.where(regular, a, np.eye(a.shape[1])), b), np.nan)
+    try:
+        return np.linalg.solve(a, b)
+    except np.linalg.LinAlgError:  # one of them, which must not spoil the others
+        return b * np.nan if len(a) == 1 else np.vstack([*map(solved, a[:, None], b[:, None])])
 
 
 def proved_rank(matrix: np.ndarray) -> int:

@@ -18,6 +18,7 @@ __all__ = ["BallSystem", "Evaluation"]
 
 #: Where a pivot was found, within its block.
 Place = tuple[int, int]
+_ZERO, _ONE = acb(0), acb(1)  # Python's integers would be converted at each use
 
 
 class Evaluation(NamedTuple):
@@ -152,10 +153,10 @@ class _Elimination:
         self.rows, self.chooser, self.drop = rows, chooser, drop
         self.depth, self.k = depth, k = rows.nrows(), plane.ncols()
         beside, below = depth * (derivatives or drop in (AFTER, BEFORE)), k * derivatives
-        self.z = np.zeros((depth + below, k + beside), object)
+        self.z = np.full((depth + below, k + beside), _ZERO, object)
         self.z[:depth, :k] = objects(rows * plane)
-        self.z[range(beside), range(k, k + beside)] = 1
-        self.z[range(depth, depth + below), range(below)] = 1
+        np.fill_diagonal(self.z[:beside, k:], _ONE)
+        np.fill_diagonal(self.z[depth:], _ONE)
         self.labels = list(range(k))
         self.dropped: list[tuple[int, np.ndarray]] = []
 
@@ -165,12 +166,13 @@ class _Elimination:
         for b, (top, bottom, left, right, pivots) in enumerate(blocks):
             for _ in range(pivots):
                 row, column = self.chooser.choose(z[top:bottom, left:right])
-                z[[top, top + row]] = z[[top + row, top]]
+                z[top], z[top + row] = z[top + row], z[top].copy()
                 self._exchange(left, left + column)
                 needed = min([left + 1, *(later.left for later in blocks[b + 1 :])])
                 factors = z[top + 1 :, left, None] / z[top, left]
                 z[top + 1 : depth, needed:] -= factors[: depth - top - 1] * z[top, needed:]
-                z[depth:, needed:k] -= factors[depth - top - 1 :] * z[top, needed:k]
+                if len(z) > depth:
+                    z[depth:, needed:k] -= factors[depth - top - 1 :] * z[top, needed:k]
                 top, left = top + 1, left + 1
             for a in range(top, bottom):
                 before = self.drop == BEFORE
@@ -195,5 +197,5 @@ class _Elimination:
 
     def _exchange(self, a: int, b: int) -> None:
         if a != b:
-            self.z[:, [a, b]] = self.z[:, [b, a]]
+            self.z[:, a], self.z[:, b] = self.z[:, b], self.z[:, a].copy()
             self.labels[a], self.labels[b] = self.labels[b], self.labels[a]

@@ -75,7 +75,10 @@ def _newton(
     while x.nrows():
         goal = next((goal for goal in goals if goal <= 2 * known), goals[-1])
         system = exact.system(_rounded_up(bits + guard), with_forms)
-        precisions = goal + guard, goal - min(known, goal - 64) + guard
+        spared = min(known, goal - 64) * (
+            goal > 1024
+        )  # of the Jacobian, if that pays a second pass
+        precisions = goal + guard, goal - spared + guard
         step = _newton_step(system, patch_of(exact.model, chart), x.entries(), *precisions)
         with balls.working_precision(max(bits, given) + guard):
             if not balls.is_accurate(step, goal + 2):  # ill conditioning ate the digits

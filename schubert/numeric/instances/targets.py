@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from flint import acb, arb
 
@@ -37,7 +39,7 @@ class Target(Enclosures):
     ) -> None:
         super().__init__(instance, change)
         self._subspaces = subspaces
-        self._rows: dict[int, Balls] = {}
+        self._rows: dict[tuple[int, ...], Balls] = {}
         self._linear_forms: dict[int, Balls | None] = {}
 
     @cached_property
@@ -82,23 +84,20 @@ class Target(Enclosures):
         assert forms is not None
         return forms.doubles
 
-    def rows_in_balls(self, limbs: int) -> Balls:
-        """The matrices R, for a kernel with so many limbs."""
-        if limbs not in self._rows:
-            if (rows := self.quick) is None or not rows.is_accurate(_BITS[limbs]):
-                self._rows = dict.fromkeys(_BITS, Balls.enclosing(self.rows(FINEST))) | self._rows
-            else:
-                self._rows[limbs] = rows
-        return self._rows[limbs]
+    def rows_in_balls(self, limbs: int, chosen: Sequence[int]) -> Balls:
+        """The matrices R of some conditions, for a kernel with so many limbs."""
+        if self.quick is not None and self.quick.is_accurate(_BITS[limbs]):
+            return self.quick[list(chosen)]
+        if (key := tuple(chosen)) not in self._rows:
+            self._rows[key] = Balls.enclosing(self.rows(FINEST, chosen))
+        return self._rows[key]
 
     def forms_in_balls(self, limbs: int) -> Balls | None:
         """The orthonormal forms, for a kernel with so many limbs."""
         if limbs not in self._linear_forms:
             forms = self.quick_forms(limbs)
-            if forms is None or not forms.is_accurate(_BITS[limbs]):
-                exact = self.forms(FINEST)
-                forms = None if exact is None else Balls.enclosing(exact)
-            self._linear_forms[limbs] = forms
+            is_good = forms is not None and forms.is_accurate(_BITS[limbs])
+            self._linear_forms[limbs] = forms if is_good else self._finest_forms
         return self._linear_forms[limbs]
 
     def quick_forms(self, limbs: int) -> Balls | None:
@@ -106,14 +105,15 @@ class Target(Enclosures):
         if self.quick is None or self.selection is None:
             return None
         with np.errstate(all="ignore"):
-            forms = self.selection.forms(self.rows_in_balls(limbs), self.rounded.rows)
+            rows = self.rows_in_balls(limbs, range(len(self.used)))
+            forms = self.selection.forms(rows, self.rounded.rows)
             return forms.transposed().preconditioned().transposed()[-len(self.plan(True).linear) :]
 
     def planned(self, limbs: int) -> PlannedSystem:
         """The equations, for a prover with so many limbs."""
         forms = self.forms_in_balls(limbs) if self.is_linear else None
         plan = self.plan(forms is not None)
-        rows = self.rows_in_balls(limbs)[plan.eliminated].records[None]
+        rows = self.rows_in_balls(limbs, plan.eliminated).records[None]
         return PlannedSystem(plan, rows, None if forms is None else forms.records[None])
 
     @cached_property
@@ -146,6 +146,11 @@ class Target(Enclosures):
                 return None
             basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))
         return balls.multiprecision(basis, context_of(digits))
+
+    @cached_property
+    def _finest_forms(self) -> Balls | None:
+        forms = self.forms(FINEST)
+        return None if forms is None else Balls.enclosing(forms)
 
     @cached_property
     def _unitary(self) -> Balls:

@@ -213,7 +213,8 @@ def _parts(z: Any) -> tuple[float, ...]:
     except OverflowError:
         return _NOWHERE
     ball = balls.enclose(z) if ball is None else ball
-    first = complex(ball)
+    if ball == (first := complex(ball)) and ball.is_finite():
+        return first.real, first.imag, 0.0, 0.0, 0.0
     second = complex(rest := ball - first)
     radius = upwards(float((rest - second).abs_upper()))
     finite = ball.is_finite() and math.isfinite(radius)

@@ -12,7 +12,7 @@ from schubert.combinatorics.games.deformations import Link
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.planes import best_rows, weights
+from schubert.numeric.spaces.planes import best_order, weights
 
 __all__ = ["Charts"]
 
@@ -64,10 +64,7 @@ class Charts:
 
     def choose_charts(self, planes: np.ndarray) -> np.ndarray:
         """For orthonormal matrices, charts in which their coordinates are small."""
-        pivots, rest = best_rows(planes, self.cuts), np.ones(planes.shape[:2], bool)
-        rest[np.arange(len(planes))[:, None], pivots] = False
-        others = np.nonzero(rest)[1].reshape(len(planes), self.shape[0] - self.shape[1])
-        return np.hstack([pivots, others])
+        return best_order(planes, self.cuts)
 
     def row_signs(self, charts: np.ndarray) -> np.ndarray:
         """What each row of the pattern is multiplied by."""

@@ -15,7 +15,7 @@ import numpy as np
 __all__ = [
     "Rank",
     "adjoint",
-    "best_rows",
+    "best_order",
     "coincidences",
     "complements",
     "crowded",
@@ -179,24 +179,24 @@ def _probes(n: int) -> np.ndarray:
     return haar(np.random.default_rng(n), n, 3)[..., 0].T
 
 
-def best_rows(planes: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:
-    """For orthonormal matrices, a row for each column, such that the minors at the cuts are large.
+def best_order(planes: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:
+    """For orthonormal matrices, an order of the rows in which the minors at the cuts are large.
 
-    Each is the furthest from those before it, so the choice does not depend on the basis. Between
-    two cuts, the rows are sorted.
+    Each row is the furthest from those before it, so the choice does not depend on the basis.
+    Between two cuts, and after the last, the rows are sorted.
     """
     planes = np.where(np.isfinite(planes), planes, 0j)
-    every, rows = np.arange(len(planes)), np.empty((len(planes), cuts[-1]), np.intp)
-    for a, b in pairwise((0, *cuts)):
-        rest, taken = np.ascontiguousarray(planes[..., :b]), np.zeros(planes.shape[:2], bool)
+    every, rows = np.arange(len(planes)), np.empty((cuts[-1], len(planes)), np.intp)
+    blocks = np.full(planes.shape[:2], len(cuts))
+    for block, (a, b) in enumerate(pairwise((0, *cuts))):
+        rest = np.ascontiguousarray(planes[..., :b])
         for j in range(b):
             parts = rest.view(np.float64)
-            norms = np.einsum("pij,pij->pi", parts, parts) - 2 * taken
+            norms = np.einsum("pij,pij->pi", parts, parts)
             if j >= a:
-                rows[:, j] = norms.argmax(axis=1)
-            taken[every, rows[:, j]] = True
+                rows[j] = (norms + 2 * (blocks > block)).argmax(axis=1)
+                blocks[every, rows[j]] = block
             if j < b - 1:
-                row, norm = rest[every, rows[:, j], None], norms[every, rows[:, j], None, None]
+                row, norm = rest[every, rows[j], None], norms[every, rows[j], None, None]
                 rest = rest - rest @ adjoint(row) * (row / (norm + 1e-300))
-        rows[:, a:b].sort()
-    return rows
+    return blocks.argsort(kind="stable")

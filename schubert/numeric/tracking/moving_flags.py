@@ -112,8 +112,8 @@ class MovingFlags(Homotopy):
         forms = None if self.forms is None else Balls.around(self.forms)
         if target and target.quick is None:
             rows = Balls.enclosing(self.coefficients(FINEST)[0])
-        elif target:  # any rows are a flag, so only the end needs more digits
-            rows.parts[0] = target.rows_in_balls(2)[chosen].parts
+        elif target and chosen:  # any rows are a flag, so only the end needs more digits
+            rows.parts[0] = target.rows_in_balls(2, chosen).parts
         if target and forms and (last := target.forms_in_balls(2)):
             forms.parts[0] = last.parts
         return PlannedSystem(self.plan, rows.records, forms.records if forms else None)

@@ -33,7 +33,7 @@ def migrate(store: Checkpoint, version: int, instance: Instance | None) -> None:
     if instance is None:  # generic solves and experiments keep what they always did
         return
     problem, moving = instance.problem, store.keys("flags ")
-    if problem.space.has_checker_games and not problem.count():
+    if not problem.count():
         # The witness has other flags now. Its generic instance serves if its problem is the same.
         old, new = old_weakening(problem), weakening(problem)
         climb = [] if old and new and old.problem == new.problem else store.keys("climb ")
