@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import closing, suppress
 from numbers import Real
 from typing import Any
 
@@ -21,7 +21,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import Client, pool_of
-from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
 from schubert.numeric.solved import Planes, Solved
 from schubert.numeric.spaces.model import of_shape
@@ -107,7 +107,7 @@ def certify_planes(
     if not (isinstance(tolerance, Real) and tolerance < 1 and not tolerance <= 0):
         raise InputError(f"the tolerance must be between 0 and 1, not {shown(tolerance)}")
     digits = None if digits is None else checked_digits(digits, "the number of digits")
-    with reporting(progress, "solutions") as reporter, pool_of(workers, client) as pool:
+    with closing(Reporter(progress, "solutions")) as reporter, pool_of(workers, client) as pool:
         return Certification(prove(planes, tolerance, pool, reporter, digits))
 
 

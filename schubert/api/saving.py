@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import closing
 from typing import Any
 
 from schubert.api.certificates import Certification
@@ -12,7 +13,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.certification.verifier import Claim, recheck
 from schubert.numeric.execution.clusters import Client, pool_of
-from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.storage import writer
 from schubert.storage.containers import read_document, write_document
 from schubert.storage.files import reading
@@ -143,5 +144,5 @@ def _verified(
     workers: int | None = None,
     client: Client | None = None,
 ) -> Certification:
-    with reporting(progress, "boxes") as reporter, pool_of(workers, client) as pool:
+    with closing(Reporter(progress, "boxes")) as reporter, pool_of(workers, client) as pool:
         return Certification(recheck(claim, pool, reporter, arb))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import closing
 
 import numpy as np
 from sympy.combinatorics import Permutation, PermutationGroup
@@ -18,7 +19,7 @@ from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.execution.clusters import Client
-from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.numeric.execution.runs import running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.solver import generic_solutions
@@ -204,7 +205,7 @@ def galois_group(
     if problem.count() == 0:
         raise InputError(f"{problem} has no solutions for a group to permute")
     with (
-        reporting(progress, "loops", loops) as reporter,
+        closing(Reporter(progress, "loops", loops)) as reporter,
         running(problem, seed, workers=workers, client=client) as run,
     ):
         base = Solutions(generic_solutions(run, problem))

@@ -8,7 +8,7 @@ compensator with q states is a curve of degree q of such planes.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -30,7 +30,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import checked_seed
 from schubert.numeric.execution import pools
-from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.numeric.execution.runs import Run, compiled
 
 __all__ = ["Gains", "place_poles"]
@@ -141,7 +141,7 @@ def _arguments(a: Any, b: object, c: object, poles: object) -> tuple[object, obj
 def _running(seed: int, workers: int | None, progress: Progress | bool | None) -> Iterator[Run]:
     """Linear algebra needs no kernel, so none is loaded before its time."""
     with (
-        reporting(progress, "paths") as reporter,
+        closing(Reporter(progress, "paths")) as reporter,
         pools.threads(pools.checked_workers(workers)) as pool,
     ):
         yield Run(seed, compiled, pool, progress=reporter)

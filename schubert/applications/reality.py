@@ -25,7 +25,7 @@ from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import to_plain
 from schubert.numeric.execution import pools, processes
 from schubert.numeric.execution.clusters import Client
-from schubert.numeric.execution.progress import Progress, reporting
+from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.numeric.execution.runs import Options, Run, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.instances.instance import marked_points
@@ -246,7 +246,7 @@ def reality_experiment(
     subject["certification"] = certify = bool(certify)
     options = Options(seed=seed, workers=workers, client=client)
     with (
-        reporting(progress, "instances", total) as reporter,
+        closing(Reporter(progress, "instances", total)) as reporter,
         running(
             problem, checkpoint=checkpoint_at(checkpoint), subject=lambda: subject, **options
         ) as run,

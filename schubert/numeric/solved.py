@@ -191,7 +191,7 @@ class Solved(Planes):
     cause: str = "effort"  # of the loss of paths: a key of `CAUSES`
 
     def refined(self, index: int, digits: int) -> acb_mat:
-        """As for any planes, but a multiple solution is refused."""
+        """The solution that Newton's method finds from a plane. A multiple one is refused."""
         if order := self.multiplicities.get(index):
             raise ConvergenceError(
                 f"Newton's method cannot refine a solution of multiplicity {order}"

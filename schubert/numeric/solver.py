@@ -12,9 +12,7 @@ from functools import partial
 from typing import Unpack
 
 import numpy as np
-from flint import acb, arb
 
-from schubert.checks import limits
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.relaxation import Weakening, weakening
 from schubert.errors import ConvergenceError
@@ -36,13 +34,14 @@ from schubert.numeric.instances.refinement import newton
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.instances.witnesses import finer_bits, misses, witness
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.solved import CAUSES, SingularPoint, Solved, Statistics
+from schubert.numeric.solved import SingularPoint, Solved, Statistics
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import OFF, adjoint
 from schubert.numeric.tracking.paths import ARRIVED, PATH, Ends
 
 __all__ = [
+    "cause_of_losses",
     "generic_solutions",
     "generic_start",
     "has_paths",
@@ -51,7 +50,6 @@ __all__ = [
     "solve",
     "solve_instance",
     "track_to",
-    "why_lost",
 ]
 
 #: The bits that a plane may lose in the balancing before its balanced form is kept too.
@@ -73,10 +71,8 @@ def solve(
     refuse_large(problem)
     subject = partial(_subject, instance, origin, points)
     with running(problem, checkpoint=checkpoint, subject=subject, **options) as run:
-        if points is not None and instance is None:
-            solved = _with_random_flags(run, problem, points)
-        elif instance is None:
-            solved = generic_solutions(run, problem)
+        if instance is None:
+            solved = generic_solutions(run, problem, points)
         else:
             solved = solve_instance(run, instance, None if origin is None else _start_of(origin))
         if run.precision:
@@ -93,11 +89,11 @@ def keep_digits(solved: Solved, digits: int, progress: Reporter) -> None:
             advance(1)
 
 
-def generic_solutions(run: Run, problem: Problem) -> Solved:
-    """Solve for random unitary flags."""
+def generic_solutions(run: Run, problem: Problem, points: np.ndarray | None = None) -> Solved:
+    """Solve for random unitary flags; on curves, at given `points` or at random ones."""
     began = time.perf_counter()
     if not problem.space.has_checker_games:
-        return _by_monodromy(run, problem, began)
+        return _by_monodromy(run, problem, points, began)
     flags, planes, residual = solve_generic(run, problem)
     return Solved(
         Instance(problem, flags),
@@ -105,7 +101,7 @@ def generic_solutions(run: Run, problem: Problem) -> Solved:
         complete=len(planes) == problem.count(),
         seed=run.seed,
         statistics=_statistics(run, residual, began),
-        cause=_cause(run),
+        cause=cause_of_losses(run),
     )
 
 
@@ -149,7 +145,7 @@ def track_to(run: Run, target: Target, start: Start | None, first: int = 0) -> O
             start = generic_start(run, problem, series)
         if len(start.planes) and (attempt := continue_to(run, start, target, series)):
             outcome = attempt if outcome is None else merged(outcome, attempt, target.model.cuts)
-        if outcome and (not outcome.lost or run.wasted["mpmath"] > limits.effort):
+        if outcome and (not outcome.lost or run.is_spent()):
             break
     return outcome
 
@@ -158,7 +154,7 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
     """The solved instance for the ends that `track_to` gave."""
     instance, problem = target.instance, target.instance.problem
     if outcome is None:
-        return replace(_no_planes(run, instance, began, False), cause=_cause(run))
+        return replace(_no_planes(run, instance, began, False), cause=cause_of_losses(run))
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
@@ -195,16 +191,18 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
         statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
         multiplicities=multiplicities,
         singular=tuple(singular),
-        cause=_cause(run),
+        cause=cause_of_losses(run),
     )
     solved.target = target
     return solved
 
 
-def _by_monodromy(run: Run, problem: Problem, began: float) -> Solved:
-    instance = _random_instance(run, problem, None)
+def _by_monodromy(run: Run, problem: Problem, points: np.ndarray | None, began: float) -> Solved:
+    instance = _random_instance(run, problem, points)
     if not problem.count():
         return _no_planes(run, instance, began, True)
+    if points is not None:
+        return solve_instance(run, instance)
     target = Target(instance, Change.identity(instance.model))
     found = solve_by_monodromy(_in_doubles(run), problem, home=target.rounded)
     is_whole = len(found.planes) == problem.count()
@@ -216,16 +214,9 @@ def _by_monodromy(run: Run, problem: Problem, began: float) -> Solved:
     return in_users_coordinates(run, target, Outcome(Ends(found.planes, paths, {}), [], 0), began)
 
 
-def _with_random_flags(run: Run, problem: Problem, points: np.ndarray) -> Solved:
-    instance = _random_instance(run, problem, points)
-    if not problem.count():
-        return _no_planes(run, instance, time.perf_counter(), True)
-    return solve_instance(run, instance)
-
-
 def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> Instance:
     rng, count, model = run.rng("flags"), len(problem.conditions), model_of(problem.space)
-    flags = model.haar_flags(rng, count)
+    flags = model.random_flags(rng, count, "unitary")
     if points is None and (pairs := model.random_frames(rng, problem.conditions).points).size:
         points = numbers.exact_matrix([(s / u, 1) for s, u in kept(run, "points", pairs)])
     instance = check_flags(Instance(problem, kept(run, "flags", flags), points), [True] * count)
@@ -283,8 +274,7 @@ def _misses(solved: Solved, index: int, relaxed: Weakening) -> bool:
         except ConvergenceError:
             return False
         with balls.working_precision(bits):
-            error = arb(0, arb(2) ** (8 - bits))
-            plane = target.model.chart_matrix(chart, [z + acb(error, error) for z in x.entries()])
+            plane = target.model.chart_matrix(chart, balls.widened(x, bits - 8).entries())
         if misses(target, relaxed, plane, bits):
             return True
     return False
@@ -296,14 +286,9 @@ def _no_planes(run: Run, instance: Instance, began: float, complete: bool) -> So
     return Solved(instance, planes, complete=complete, seed=run.seed, statistics=statistics)
 
 
-def why_lost(run: Run) -> str:
-    """The cause of any lost paths, in words."""
-    return CAUSES[_cause(run)]
-
-
-def _cause(run: Run) -> str:
-    """Why paths were lost, if any were."""
-    return "effort" if run.wasted["mpmath"] > limits.effort else "tracking"
+def cause_of_losses(run: Run) -> str:
+    """Why paths were lost, if any were: a key of `CAUSES`."""
+    return "effort" if run.is_spent() else "tracking"
 
 
 def _statistics(run: Run, residual: float, began: float) -> Statistics:

@@ -53,7 +53,7 @@ class Realiser:
         return abs(self._maps(curve)[0].det())
 
     def volumes(self, curves: Balls) -> np.ndarray:
-        """The same in bulk and in doubles; NaN where it is not known to a few digits."""
+        """Each curve's `volume` in doubles; NaN where it is not known to a few digits."""
         count, (height, width) = len(curves), self.layout.shape
         constants = Balls.around(np.tile([0.0, 1.0], (count, 1)))
         values = Balls.joined([Balls(curves.parts.reshape(count, height * width, 5)), constants], 1)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb_mat
 
 from schubert.applications.feedback.closed_loops import ClosedLoop
 from schubert.applications.feedback.compensators import Realiser
@@ -26,13 +26,14 @@ from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.homotopies.parameter import TUNING, Limit, Start
-from schubert.numeric.homotopies.unbalancing import enclosed, unbalanced
+from schubert.numeric.homotopies.unbalancing import unbalanced
 from schubert.numeric.instances.refinement import refine
 from schubert.numeric.instances.sections import SectionTarget, balanced_section
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
+from schubert.numeric.solved import CAUSES
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends
 
 __all__ = ["Found", "Gain", "search"]
@@ -89,14 +90,13 @@ class _Curves:
 
     def start(self, index: int) -> acb_mat:
         """In balanced coordinates."""
-        return enclosed(self.ends.precise.get(index, self.ends.planes[index]))
+        return balls.unrounded(self.ends.precise.get(index, self.ends.planes[index]))
 
     def refined(self, index: int, bits: int) -> acb_mat:
         """By Newton's method."""
         basis = refine(self.target, self.start(index), bits + 8)
         with balls.working_precision(bits + 64):
-            error = arb(0, arb(2) ** -bits)
-            return balls.from_objects(balls.objects(basis) + acb(error, error))
+            return balls.widened(basis, bits)
 
 
 def _enclosed(target: Target, planes: np.ndarray) -> Balls:
@@ -129,7 +129,7 @@ class _Search:
             self._add_singular(result, limit)
         known = sum(gain.multiplicity for gain in result.gains) + result.infinite
         lost = self.section.problem.count() - known - result.missing.total()
-        result.missing[f"unresolved: {solver.why_lost(self.run)}"] += lost
+        result.missing[f"unresolved: {CAUSES[solver.cause_of_losses(self.run)]}"] += lost
         return result
 
     def _add_regular(self, result: Found, ends: _Curves) -> None:

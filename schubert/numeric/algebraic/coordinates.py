@@ -99,18 +99,13 @@ def chart_coordinates(
 
     In a flag, the columns that each subspace adds have it only in that subspace's own rows.
     """
-    cuts = solved.problem.space.steps
+    model, cuts = solved.instance.model.plain, solved.problem.space.steps
     if rows is None:
         rows = tuple(best_order(solved.planes[[index]], cuts)[0, : cuts[-1]].tolist())
+    chart = [*rows, *(i for i in range(solved.problem.n) if i not in rows)]
 
     def normalised(basis: acb_mat) -> list[acb]:
-        chosen, entries = list(rows), balls.objects(basis)
-        found = entries.copy()
-        for a, b in pairwise((0, *cuts)):
-            inverse = balls.from_objects(entries[chosen[:b], :b]).inv(nonstop=True)
-            found[:, a:b] = balls.objects(balls.from_objects(entries[:, :b]) * inverse)[:, a:]
-            found[chosen[:b], a:b] = balls.objects(acb_mat(b, b, 1))[:, a:]
-        return found.ravel().tolist()
+        return model.chart_matrix(chart, model.coordinates(basis, chart)).entries()
 
     values, k = _accurately(solved, index, digits, normalised), solved.problem.k
     if values is None:
@@ -144,8 +139,7 @@ def _accurately(
             basis = balls.enclose_matrix(plane) if multiple else None
         basis = solved.refined(index, int(bits / 3.3)) if basis is None else basis
         with balls.working_precision(bits + 64):
-            error = arb(0, arb(2) ** -bits)
-            values = function(acb_mat([[z + acb(error, error) for z in r] for r in basis.tolist()]))
+            values = function(balls.widened(basis, bits))
             if balls.is_accurate(acb_mat([values]), numbers.bits_of(digits + 1)):
                 return [acb(*(0 if x.contains(0) else x for x in (z.real, z.imag))) for z in values]
     return None

@@ -23,7 +23,7 @@ from schubert.numeric.algebraic.coordinates import AffineChart, common_chart
 from schubert.numeric.algebraic.substitution import solves
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.gaussian import rational_span
+from schubert.numeric.arithmetic.gaussian import is_rational, to_blocks
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import newton
 from schubert.numeric.solved import Solved
@@ -48,15 +48,16 @@ class Representation(NamedTuple):
 
 def estimated_digits(instance: Instance) -> int:
     """About the digits of a coefficient of the eliminant; or an error if it is out of reach."""
-    if not instance.is_real or any(rational_span(m) is None for m in _used(instance)):
+    used = list(map(numbers.as_exact, instance.used))
+    if not (instance.is_real and all(map(is_rational, used))):
         raise InputError(
             "exact solutions need rational flags, or complex rational ones in conjugate pairs"
         )
     problem = instance.problem
     limits.enforce("eliminant", problem.count() ** 2, "the eliminant would have over {} digits")
     heights = (
-        _height(rational_span(matrix[:, :size]))
-        for omega, matrix in zip(problem.conditions, _used(instance))
+        _height(to_blocks(matrix[:, :size]).transpose())
+        for omega, matrix in zip(problem.conditions, used)
         for _, size in corners(omega)
     )
     return _within_limit(problem.count(), math.ceil(problem.count() * (1 + sum(heights))))
@@ -107,9 +108,8 @@ class _Points:
         real = all(z.imag.is_zero() for z in x.entries())
         self._planes[index] = self._exact.model.chart_matrix(chart, x.entries())
         ball = acb(error, 0 if real else error)
-        rows = (
-            back * self._exact.model.chart_matrix(chart, [z + ball for z in x.entries()])
-        ).tolist()
+        plane = self._exact.model.chart_matrix(chart, [z + ball for z in x.entries()])
+        rows = (back * plane).tolist()
         if len(rows) == self._k:
             return []
         top = acb_mat(rows[: self._k]).inv(nonstop=True)
@@ -176,10 +176,6 @@ def _denominator(values: Iterable[acb], scale: int) -> int | None:
             if (z.real * scale).unique_fmpz() is None:
                 return None
     return scale if all((z.real * scale).unique_fmpz() is not None for z in values) else None
-
-
-def _used(instance: Instance) -> list[np.ndarray]:
-    return [flag[:, : used.shape[1]] for flag, used in zip(instance.exact, instance.used)]
 
 
 def _height(span: fmpq_mat) -> float:

@@ -90,7 +90,7 @@ def enclose(number: Exact) -> acb:
 
 
 def enclose_well(number: Exact) -> acb:
-    """The same at a precision that depends on the number alone, raised until the ball is finite."""
+    """A ball at a precision that depends on the number alone, raised until the ball is finite."""
     for factor in (1, 8, 64):
         with working_precision(factor * (256 + bits_of(4 * height(number)))):
             if (ball := enclose(number)).is_finite():
@@ -104,6 +104,11 @@ def enclose_matrix(matrix: np.ndarray) -> acb_mat:
     return acb_mat(
         *matrix.shape, list(map(enclose, entries)) if matrix.dtype == object else entries
     )
+
+
+def unrounded(matrix: np.ndarray) -> acb_mat:
+    """A matrix of doubles or of mpmath numbers, with all its digits."""
+    return acb_mat(*matrix.shape, list(map(acb, matrix.ravel().tolist())))
 
 
 def dyadic(x: arb) -> Fraction:
@@ -141,8 +146,14 @@ def objects(matrix: acb_mat) -> np.ndarray:
 
 
 def from_objects(array: np.ndarray) -> acb_mat:
-    """The inverse of that."""
+    """An array of Arb's balls as one of its matrices."""
     return acb_mat(*array.shape, array.ravel().tolist())
+
+
+def widened(matrix: acb_mat, depth: int) -> acb_mat:
+    """The balls, with 2^-depth added to the radius of each real and each imaginary part."""
+    side = arb(0, arb(2) ** -depth)
+    return from_objects(objects(matrix) + acb(side, side))
 
 
 def bits_in(matrix: acb_mat) -> int:

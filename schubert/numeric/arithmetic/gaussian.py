@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from schubert.numeric.arithmetic.exact import gaussian, rational_parts
 
-__all__ = ["from_blocks", "is_rational", "rational_rank", "rational_span", "to_blocks"]
+__all__ = ["from_blocks", "is_rational", "rational_rank", "to_blocks"]
 
 
 def is_rational(matrix: np.ndarray) -> bool:
@@ -19,7 +19,7 @@ def is_rational(matrix: np.ndarray) -> bool:
 
 def to_blocks(matrix: np.ndarray) -> fmpq_mat:
     """A matrix twice as high and wide, whose sums, products and inverses are those of this one."""
-    parts = [fmpq(*x.as_integer_ratio()) for z in matrix.flat for x in rational_parts(z)]  # type: ignore[union-attr]
+    parts = [fmpq(*x.as_integer_ratio()) for z in matrix.flat for x in rational_parts(z) or ()]
     pairs = np.array(parts, object).reshape(*matrix.shape, 2)
     blocks = np.stack([pairs * [1, -1], pairs[..., ::-1]], axis=1)
     return fmpq_mat(2 * matrix.shape[0], 2 * matrix.shape[1], blocks.ravel().tolist())
@@ -33,20 +33,9 @@ def from_blocks(blocks: fmpq_mat) -> np.ndarray:
     return np.frompyfunc(gaussian, 2, 1)(pairs[:, 0], pairs[:, 1])
 
 
-def rational_span(matrix: np.ndarray) -> fmpq_mat | None:
-    """Rows that span, over Q, the columns and i times the columns; None unless all is rational."""
-    parts = [rational_parts(z) for z in matrix.T.flat]
-    if None in parts:
-        return None
-    pairs = [(fmpq(*a.as_integer_ratio()), fmpq(*b.as_integer_ratio())) for a, b in parts]  # type: ignore[misc]
-    entries = [x for pair in pairs for x in pair] + [x for a, b in pairs for x in (-b, a)]
-    return fmpq_mat(2 * matrix.shape[1], 2 * len(matrix), entries)
-
-
 def rational_rank(matrix: np.ndarray) -> int | None:
     """The rank of an exact matrix, if its entries have rational parts."""
     entries = matrix.ravel().tolist()
     if all(type(z) is Fraction for z in entries):
         return int(fmpq_mat(*matrix.shape, [fmpq(*z.as_integer_ratio()) for z in entries]).rank())
-    span = rational_span(matrix)
-    return None if span is None else int(span.rank()) // 2
+    return int(to_blocks(matrix).rank()) // 2 if is_rational(matrix) else None

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
-from flint import acb, acb_mat
+from flint import acb, acb_mat, arb
 
 from schubert.numeric.arithmetic.balls import from_objects, objects
 
-__all__ = ["orthonormal", "proved_rank", "solved"]
+__all__ = ["orthonormal", "pivoted", "proved_rank", "solved"]
 
 
 def orthonormal(matrix: acb_mat) -> acb_mat:
@@ -34,15 +36,22 @@ def solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return b * np.nan if len(a) == 1 else np.vstack([*map(solved, a[:, None], b[:, None])])
 
 
+def pivoted(matrix: np.ndarray) -> Iterator[tuple[int, int, np.ndarray, np.ndarray]]:
+    """Elimination with complete pivoting on an array of balls, while a pivot is proved not 0.
+
+    Each step gives its pivot's row and column, and the two vectors whose product it subtracts.
+    """
+    rest = matrix + acb(0)
+    while rest.size:
+        sizes = [z.abs_lower() if z.is_finite() else arb(0) for z in rest.flat]
+        i, j = divmod(max(range(rest.size), key=sizes.__getitem__), rest.shape[1])
+        if not rest[i, j].is_finite() or rest[i, j].contains(0):
+            return
+        yield i, j, (column := rest[:, j] / rest[i, j]), rest[i]
+        rest = rest - np.outer(column, rest[i])
+        rest[i], rest[:, j] = acb(0), acb(0)
+
+
 def proved_rank(matrix: np.ndarray) -> int:
     """A bound from below on the rank of an array of balls: its pivots that are proved not 0."""
-    rank = 0
-    while matrix.size:
-        sizes = [acb(z).abs_lower() for z in matrix.flat]
-        i, j = divmod(max(range(len(sizes)), key=sizes.__getitem__), matrix.shape[1])
-        if not acb(matrix[i, j]).is_finite() or acb(matrix[i, j]).contains(0):
-            break
-        rows = np.delete(matrix, i, 0)
-        matrix = np.delete(rows - np.outer(rows[:, j] / acb(matrix[i, j]), matrix[i]), j, 1)
-        rank += 1
-    return rank
+    return sum(1 for _ in pivoted(matrix))

@@ -55,9 +55,8 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         if offsets is None and few < box.bits:
             offsets = _krawczyk(model, exact.system(box.bits), box, centre, box.bits)
         if offsets is None and exact.forms(box.bits) is not None:
-            offsets = _krawczyk(
-                model, exact.system(box.bits, with_forms=True), box, centre, box.bits
-            )
+            with_forms = exact.system(box.bits, with_forms=True)
+            offsets = _krawczyk(model, with_forms, box, centre, box.bits)
         if offsets is None:
             return None
         solution, real = [x + z for x, z in zip(centre, offsets)], None
@@ -78,25 +77,20 @@ def _krawczyk(
     try:
         at_centre = system.evaluate(patch, centre)
         with working_precision(bits):
-            on_box = [x + _square(box) for x in centre]
+            on_box = balls.widened(acb_mat([centre]), box.depth).entries()
             jacobian = system.evaluate(patch, on_box, at_centre.places, True).jacobian
             c = jacobian.mid().solve(identity, algorithm="approx").mid()
-            spread = (identity - c * jacobian) * acb_mat(m, 1, [_square(box)] * m)
+            spread = (identity - c * jacobian) * balls.widened(acb_mat(m, 1), box.depth)
         offsets = (spread - c * at_centre.values).entries()
     except ZeroDivisionError:  # a pivot or the Jacobian may be singular
         return None
     return offsets if all(abs(z.real) < radius and abs(z.imag) < radius for z in offsets) else None
 
 
-def _square(box: Box) -> acb:
-    side = arb(0, arb(2) ** -box.depth)
-    return acb(side, side)
-
-
 def box_matrix(model: Model, box: Box) -> acb_mat:
     """Balls that hold the whole box."""
-    square = _square(box)
-    return model.chart_matrix(box.chart, [x + square for x in enclose_matrix(box.centre).entries()])
+    coordinates = balls.widened(enclose_matrix(box.centre), box.depth)
+    return model.chart_matrix(box.chart, coordinates.entries())
 
 
 def is_inside(model: Model, planes: acb_mat, box: Box) -> bool:

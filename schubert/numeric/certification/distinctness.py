@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
+from flint import acb_mat
 
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.certification.checker import Enclosure
@@ -29,14 +30,12 @@ def keys_of(planes: Balls, cuts: tuple[int, ...]) -> np.ndarray:
 
 
 def key_of(enclosure: Enclosure, cuts: tuple[int, ...]) -> np.ndarray:
-    """The same for one of Arb's enclosures."""
+    """For one of Arb's enclosures, its key's real part, imaginary part and radius."""
     with balls.working_precision(192):
         basis = linalg.orthonormal(enclosure.matrix)
         probes = balls.enclose_matrix(_probes(basis.nrows())) * basis
-        key = (
-            probes * balls.enclose_matrix(np.diag(weights(cuts))) * probes.conjugate().transpose()
-        )[0, 1]
-    return _rows(Balls.enclosing(np.array([key], object)))[0]
+        keys = probes * acb_mat(np.diag(weights(cuts)).tolist()) * probes.conjugate().transpose()
+    return _rows(Balls.from_arb(keys)[:1, 1])[0]
 
 
 def repetitions(

@@ -30,10 +30,7 @@ def _misses(exact: Enclosures, box: Box, relaxed: Weakening) -> bool:
         except ConvergenceError:
             return False
         with working_precision(bits):
-            if (
-                found
-                and is_inside(exact.model, found.matrix, box)
-                and misses(exact, relaxed, found.matrix, bits)
-            ):
-                return True
+            is_its_own = found and is_inside(exact.model, found.matrix, box)
+        if found and is_its_own and misses(exact, relaxed, found.matrix, bits):
+            return True
     return False

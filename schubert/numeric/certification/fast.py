@@ -50,9 +50,8 @@ class Checker(NamedTuple):
     def of(cls, target: Target, kind: Kind, distances: bool) -> Checker:
         """The checker for an instance; it may be spared the `distances` to given planes."""
         backwards, real = target.change.backwards if distances else None, target.change.is_real
-        return cls(
-            kind, target.planned(kind.limbs), backwards, real, real and target.instance.is_real
-        )
+        system = target.planned(kind.limbs)
+        return cls(kind, system, backwards, real, real and target.instance.is_real)
 
     @property
     def model(self) -> Model:
@@ -73,13 +72,10 @@ class Checker(NamedTuple):
                 reality[~centres.imag.any(axis=(1, 2))] = REAL
             distances, uncertainty = np.zeros((2, len(centres)))
             if given is not None and self.backwards is not None:
-                distances, uncertainty = _distances(
-                    given, self.backwards(solutions), self.model.shown_cuts
-                )
-            depths, keys = (
-                np.where(images.passed, images.depths, NO_BOX),
-                keys_of(solutions, self.model.cuts),
-            )
+                theirs = self.backwards(solutions)
+                distances, uncertainty = _distances(given, theirs, self.model.shown_cuts)
+            depths = np.where(images.passed, images.depths, NO_BOX)
+            keys = keys_of(solutions, self.model.cuts)
         return Verdicts(depths, reality, distances, keys, steps, images.contraction, uncertainty)
 
 

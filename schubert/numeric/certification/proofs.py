@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -102,22 +102,19 @@ class Proof:
         return len(self.boxes)
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "exact"} | {
-            "enclosures": {}
-        }
+        kept = {name: value for name, value in vars(self).items() if name != "exact"}
+        return kept | {"enclosures": {}}
 
 
 class Findings:
     """Collects the checkers' verdicts on some planes, and makes a `Proof` of them."""
 
     def __init__(self, instance: Instance, change: Change, count: int) -> None:
-        self.instance, self.change = instance, change
-        self._model = instance.model
-        self.boxes = Boxes.none(count, self._model)
+        self.boxes, self._model = Boxes.none(count, instance.model), instance.model
+        reality, distances = np.full(count, UNDECIDED, np.int8), np.full(count, np.inf)
+        self._proof = Proof(instance, change, self.boxes, reality, distances)
         self.reasons: dict[int, str] = {}
-        self._reality = np.full(count, UNDECIDED, np.int8)
-        self._distances, self._keys = np.full(count, np.inf), np.zeros((count, 3))
-        self._enclosures: dict[int, Enclosure] = {}
+        self._keys = np.zeros((count, 3))
 
     @property
     def pending(self) -> np.ndarray:
@@ -142,8 +139,8 @@ class Findings:
         far = []
         for some, result in zip(pieces, pool.map(task, pools.Lazy(job, pieces))):
             self.boxes.charts[some], self.boxes.centres[some], verdicts = result
-            self.boxes.depths[some], self._reality[some] = verdicts.depths, verdicts.reality
-            self._distances[some], self._keys[some] = verdicts.distances, verdicts.keys
+            self.boxes.depths[some], self._proof.reality[some] = verdicts.depths, verdicts.reality
+            self._proof.distances[some], self._keys[some] = verdicts.distances, verdicts.keys
             sure = (verdicts.depths == NO_BOX) & (1000 * verdicts.uncertainty < verdicts.distances)
             far.append((some[sure], verdicts.distances[sure]))
             advance(int((verdicts.depths != NO_BOX).sum()))
@@ -152,35 +149,22 @@ class Findings:
     def record(self, index: int, enclosure: Enclosure, distance: float | None = None) -> None:
         """Record what Arb proved of one plane; its distance may be known already."""
         self.boxes.depths[index] = NO_BOX
-        distance = self._distances[index] if distance is None else distance
-        self.boxes.precise[index], self._enclosures[index] = enclosure.box, enclosure
-        self._reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
-        self._distances[index], self._keys[index] = distance, key_of(enclosure, self._model.cuts)
+        distance = self._proof.distances[index] if distance is None else distance
+        self.boxes.precise[index], self._proof.enclosures[index] = enclosure.box, enclosure
+        self._proof.reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
+        self._proof.distances[index] = distance
+        self._keys[index] = key_of(enclosure, self._model.cuts)
 
     def proof(self, witness: Proof | None = None, relaxed: Weakening | None = None) -> Proof:
         """The proof, once the solutions have been told apart."""
-        boxes = self.boxes
+        boxes, cuts = self.boxes, self._model.cuts
         boxes.centres[boxes.depths == NO_BOX] = 0
-        twins = repetitions(
-            self._keys, np.flatnonzero(boxes.present), self._enclosure, self._model.cuts
-        )
+        twins = repetitions(self._keys, np.flatnonzero(boxes.present), self._enclosure, cuts)
         reasons = {i: f"not proved distinct from solution {twin}" for i, twin in twins.items()}
         reasons |= self.reasons
-        return Proof(
-            self.instance,
-            self.change,
-            boxes,
-            self._reality,
-            self._distances,
-            reasons,
-            witness,
-            relaxed,
-            self._enclosures,
-        )
+        return replace(self._proof, reasons=reasons, witness=witness, relaxed=relaxed)
 
     def _enclosure(self, index: int) -> Enclosure:
-        box = self.boxes[index]
+        box, known = self.boxes[index], self._proof.enclosures.get(index)
         with working_precision(box.bits):
-            return self._enclosures.get(index) or Enclosure(
-                box, checker.box_matrix(self._model, box), None
-            )
+            return known or Enclosure(box, checker.box_matrix(self._model, box), None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -30,6 +29,8 @@ from schubert.numeric.solved import Planes
 
 __all__ = ["prove", "prove_ends"]
 
+#: Balanced planes, or their charts and centres; and the planes as they were given.
+_Piece = tuple[np.ndarray | tuple[np.ndarray, np.ndarray], Balls | None]
 #: By the limbs of the balls: the imaginary parts that are dropped in the hope of a real solution,
 #: and the step of Newton's method that is worth another try.
 _NOISE = {1: (1e-9, 1e-10), 2: (1e-15, 1e-15)}
@@ -88,7 +89,7 @@ def _in_kernels(
 
     def job(first: bool, some: np.ndarray) -> _Piece:
         start = starts(some) if first else (boxes.charts[some], boxes.centres[some])
-        return _Piece(start, None if given is None else given(some))
+        return start, None if given is None else given(some)
 
     for kind in fast.KINDS if boxes.centres.size else ():
         if not len(pending := np.setdiff1d(findings.pending, list(far), assume_unique=True)):
@@ -100,29 +101,20 @@ def _in_kernels(
     return far
 
 
-class _Piece(NamedTuple):
-    start: (
-        np.ndarray | tuple[np.ndarray, np.ndarray]
-    )  # balanced planes, or their charts and centres
-    given: Balls | None
-
-
 def _search(
     judge: fast.Checker, tolerance: float, job: _Piece
 ) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
     """Newton's method and Krawczyk's test in turn. A plane that fails keeps its first centre."""
+    start, given = job
     with np.errstate(all="ignore"):
-        charts, kept = (
-            job.start if isinstance(job.start, tuple) else judge.model.best_charts(job.start)
-        )
+        charts, kept = start if isinstance(start, tuple) else judge.model.best_charts(start)
         imaginary, worthwhile = _NOISE[judge.kind.limbs]
         pending, centres = np.arange(len(kept)), kept.copy()
         result: fast.Verdicts | None = None
         for _ in range(6):
             if judge.real_instance:  # only a box that is its own conjugate can prove reality
                 centres.imag[abs(centres.imag).max(axis=(1, 2)) < imaginary] = 0
-            given = job.given and job.given[pending]
-            verdicts = judge.check(charts[pending], centres, CHOOSE, given)
+            verdicts = judge.check(charts[pending], centres, CHOOSE, given and given[pending])
             sound = (verdicts.depths >= _LEAST_DEPTH) & (verdicts.contraction < _CONTRACTION)
             decided = (verdicts.reality != fast.UNDECIDED) | (not judge.real_instance)
             kept[pending[sound]] = centres[sound]
@@ -145,9 +137,8 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: float) ->
     """Record a proof for one plane, or return the reason why there is none."""
     exact, plane = planes.target, planes.best(index)
     with balls.working_precision(100 + numbers.precision_of(plane)):
-        if not all(
-            z.is_finite() for z in linalg.orthonormal(balls.enclose_matrix(plane)).entries()
-        ):
+        basis = linalg.orthonormal(balls.enclose_matrix(plane))
+        if not all(z.is_finite() for z in basis.entries()):
             return "its columns are not independent"
     start, found, distance = planes.start(index), None, arb("inf")
     most = numbers.bits_of(min(limits.digits, 8 * (60 + 4 * planes.instance.height)))
@@ -183,19 +174,15 @@ def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Report
     indices, loss = np.flatnonzero(findings.boxes.present).tolist(), exact.change.loss
     with progress.phase(f"proving {digits} digits", len(indices), "solutions") as advance:
         for index in indices:
-            box, found = findings.boxes[index], None
+            box = findings.boxes[index]
             depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
             for spare in (192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)):
                 with balls.working_precision(depth + spare):
                     start = checker.box_matrix(exact.model, box).mid()
                     found = checker.check(exact, box_near(exact, start, depth + spare, depth))
-                    if (
-                        found := found
-                        if found and checker.is_inside(exact.model, found.matrix, box)
-                        else None
-                    ):
+                    if found and checker.is_inside(exact.model, found.matrix, box):
                         break
-            if found is None:
+            else:
                 raise ConvergenceError(f"solution {index} is proved, but not to {digits} digits")
             findings.record(index, found)
             advance(1)

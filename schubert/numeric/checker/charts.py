@@ -156,12 +156,7 @@ def fit(
     The pattern is the usual one, which needs t = 0, or else the `best` one for this plane.
     """
     n, k = plane.shape
-    moving, c, d, partner = (
-        atlas.roles[f, 0],
-        atlas.roles[f, 1],
-        atlas.roles[f, 2],
-        atlas.roles[f, 3],
-    )
+    moving, c, d, partner = atlas.roles[f]
     swap, shape = is_swap(atlas, f, t), NEAR if t == 0 else AWAY
     pattern = (atlas.spans[f, shape] if best else atlas.patterns[f]).copy()
     if swap and not best:

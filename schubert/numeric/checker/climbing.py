@@ -24,7 +24,7 @@ from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import OFF, adjoint, coincidences, complements, haar
-from schubert.numeric.spaces.plans import Plan, plan_of
+from schubert.numeric.spaces.plans import plan_of
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning
 
 __all__ = ["GenericInstance", "solve_generic"]
@@ -68,10 +68,8 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> GenericInstanc
             flags, bases = kept(run, f"{name}/flags", flags), kept(run, f"{name}/bases", bases)
             planes = _climb(run, saved, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
             run.progress.total -= goal - run.progress.done
-        flags, rotation = (
-            flags[..., ::-1] if dual else flags,
-            kept(run, f"{name}/rotation", haar(rng, n)),
-        )
+        flags = flags[..., ::-1] if dual else flags
+        rotation = kept(run, f"{name}/rotation", haar(rng, n))
         if dual and count:
             planes = _mapped(run, complements, planes, (n, k))
         planes = _mapped(run, partial(np.matmul, rotation), planes, (n, k))
@@ -110,6 +108,7 @@ def _climb(
 ) -> np.ndarray:
     """The solutions at the top. After a loss it gives up, unless it is to `persist`."""
     top, last = brackets[0], len(brackets) - 1
+    model = model_of(grassmannian(top.k, top.n))
     if saved.position == TOP:
         return saved.boards([top])[top]
     basis, sigma = bases[last], brackets[last].dual if last else top
@@ -125,17 +124,13 @@ def _climb(
             solved = {omega: change @ solved.pop(omega) for omega in list(solved)}
             saved.enter(level.position, solved)
         remaining = adjoint(np.linalg.qr(inverse @ flags[level.position + 1 : last + 1])[0])
-        moves = CheckerMoves.of(_plan(brackets[level.position + 1 :]), remaining)
+        moves = CheckerMoves.of(plan_of(model, tuple(brackets[level.position + 1 :])), remaining)
         if not _solve_level(run, saved, level, basis, moves, solved, persist):
             solved = {top: np.empty((0, top.n, top.k), complex)}
             break
     planes = _mapped(run, partial(_orthonormal_images, basis), solved.pop(top), (top.n, top.k))
     saved.enter(TOP, {top: planes})
     return planes
-
-
-def _plan(brackets: list[Bracket]) -> Plan:
-    return plan_of(model_of(grassmannian(brackets[0].k, brackets[0].n)), tuple(brackets))
 
 
 def _orthonormal_images(matrix: np.ndarray, planes: np.ndarray) -> np.ndarray:

@@ -26,28 +26,26 @@ __all__ = ["CheckerMoves"]
 class CheckerMoves(Homotopy):
     """The conditions that are not in the game. Each bundle brings the deformation of its move."""
 
+    kernel = compiled.kernels[DOUBLE]
+
     @classmethod
     def of(cls, plan: Plan, inverses: np.ndarray, attempt: int = 0) -> CheckerMoves:
         """For the inverse N⁻¹ of each flag N."""
         rows = inverses[:, ::-1]
-        return cls(plan=plan, rows=rows[None], ranks=plan.all_ranks(rows), attempt=attempt)
+        return cls(plan=plan, rows=rows[None], ranks=plan.ranks(rows), attempt=attempt)
 
     @property
     def inverses(self) -> np.ndarray:
         """The inverses of the flags."""
         return self.rows[0, :, ::-1]
 
-    def load(self) -> None:
-        """Have the tracker in doubles ready."""
-        compiled.kernels[DOUBLE].load()
-
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by the kernel in doubles."""
         return compiled.track(self._for_kernels, self.plan.dimension, bundles, tuning)
 
-    def in_double_doubles(self) -> FineTracker:
+    def in_double_doubles(self, tuning: Tuning) -> FineTracker:
         """The tracker in that arithmetic."""
-        return partial(compiled.track_finely, self._for_kernels, self.plan.dimension)
+        return partial(compiled.track_finely, self._for_kernels, self.plan.dimension, tuning=tuning)
 
     def fit(
         self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool

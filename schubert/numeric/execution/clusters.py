@@ -12,14 +12,7 @@ from typing import Any
 
 from schubert.checks import shown
 from schubert.errors import InputError, SchubertError
-from schubert.numeric.execution.pools import (
-    Item,
-    Pool,
-    Result,
-    checked_workers,
-    in_order,
-    threads,
-)
+from schubert.numeric.execution.pools import Item, Pool, Result, checked_workers, in_order, threads
 from schubert.numeric.execution.remote import release
 
 __all__ = ["Client", "Cluster", "pool_of"]

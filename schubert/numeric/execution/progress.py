@@ -12,24 +12,26 @@ from schubert.errors import InputError
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-__all__ = ["Progress", "Reporter", "reporting"]
+__all__ = ["Progress", "Reporter"]
 
 Progress = Callable[[int, int], object]
 
 
 class Reporter:
-    """The count of a run's work, which goes to a user's function or to a bar.
+    """The count of a run's work, which goes to a user's function or, for True, to a bar.
 
     Work that was not planned, such as refinement, is a `phase`. It has a bar of its own, and a
     function hears the unchanged count as it goes on.
     """
 
-    def __init__(self, progress: Progress | bool | None = None, unit: str = "") -> None:
+    def __init__(
+        self, progress: Progress | bool | None = None, unit: str = "", total: int = 0
+    ) -> None:
         if progress and progress is not True and not callable(progress):
             raise InputError(
                 f"progress must be True or a function of (done, total), not {shown(progress)}"
             )
-        self.done = self.total = 0
+        self.done, self.total = 0, total
         self._progress, self._unit = progress, unit
         self._bar: tqdm | None = None
 
@@ -58,17 +60,6 @@ class Reporter:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
-
-
-@contextmanager
-def reporting(progress: Progress | bool | None, unit: str, total: int = 0) -> Iterator[Reporter]:
-    """A user's `progress` as a reporter. True is a bar on standard error, with the time left."""
-    reporter = Reporter(progress, unit)
-    reporter.total = total
-    try:
-        yield reporter
-    finally:
-        reporter.close()
 
 
 def _bar(total: int, unit: str, **options: object) -> tqdm:

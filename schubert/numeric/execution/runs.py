@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from math import comb
@@ -21,7 +21,7 @@ from schubert.numeric.execution import pools
 from schubert.numeric.execution.checkpoints import Checkpoint, Unopened
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.pieces import chunks, slices
-from schubert.numeric.execution.progress import Progress, Reporter, reporting
+from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.tracking.homotopy import Engine, Homotopy
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning, gathered
@@ -65,6 +65,10 @@ class Run:
 
         return MpmathEngine(self.precision or 0)
 
+    def is_spent(self, arithmetic: str = "mpmath") -> bool:
+        """Whether the work that an arithmetic has `wasted` is past the limit on the effort."""
+        return self.wasted[arithmetic] > limits.effort
+
     def rng(self, purpose: str, *keys: int) -> np.random.Generator:
         """Randomness that depends on the seed and its purpose, and not on what ran before."""
         return generator(self.seed, purpose, *keys)
@@ -74,8 +78,8 @@ class Run:
     ) -> Ends:
         """Run the engine over the pool. Only `planned` paths that arrive count as progress."""
         if self.engine is compiled:  # in this thread, where Ctrl-C can stop the wait
-            homotopy.load()
-        task = partial(_track, self.engine, homotopy, tuning)
+            homotopy.kernel.load()
+        task = partial(self.engine, homotopy, tuning=tuning)
         parts = self.pool.map(task, chunks(bundles, homotopy.plan.dimension, self.pool))
         total = sum(len(bundle.planes) for bundle in bundles)
         ends = gathered(self._reported(parts) if planned else parts, total)
@@ -119,10 +123,6 @@ def compiled(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> E
     return homotopy.track(bundles, tuning)
 
 
-def _track(engine: Engine, homotopy: Homotopy, tuning: Tuning, bundles: list[Bundle]) -> Ends:
-    return engine(homotopy, bundles, tuning)
-
-
 @contextmanager
 def running(
     problem: Problem,
@@ -148,7 +148,7 @@ def running(
     if precision and client is not None:
         raise InputError("a solve with a precision runs on this machine; leave out the cluster")
     with (
-        reporting(progress, "paths") as reporter,
+        closing(Reporter(progress, "paths")) as reporter,
         pool_of(workers, client) as pool,
         checkpoint or nullcontext() as store,
     ):

@@ -20,7 +20,7 @@ from schubert.numeric.execution.runs import Run
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.planes import coincidences, outside
 from schubert.numeric.tracking.columns import modulus2
-from schubert.numeric.tracking.homotopy import FineTracker, Homotopy
+from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     DOUBTFUL,
@@ -108,12 +108,7 @@ class _Retries:
     """Tracks suspect paths again, and overwrites their ends."""
 
     def __init__(
-        self,
-        run: Run,
-        homotopy: Homotopy,
-        bundles: Sequence[Bundle],
-        ends: Ends,
-        tuning: Tuning,
+        self, run: Run, homotopy: Homotopy, bundles: Sequence[Bundle], ends: Ends, tuning: Tuning
     ) -> None:
         self.run, self.homotopy, self.ends, self.tuning = run, homotopy, ends, tuning
         self.bundles, self.offsets = bundles, offsets_of(bundles)
@@ -173,18 +168,17 @@ class _Retries:
     def _in_double_doubles(self, care: float, chosen: np.ndarray, resume: bool = False) -> bool:
         run, homotopy = self.run, self.homotopy
         chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
-        spent = run.wasted["double-doubles"] > limits.effort
-        if run.precision or spent or not len(chosen):
+        if run.precision or run.is_spent("double-doubles") or not len(chosen):
             return False
         if homotopy.target is None and homotopy.plan.model.dimension < _LARGE:
             return False
         starts = [self._start(i, resume) for i in chosen]
         tasks = [starts[piece] for piece in slices(len(starts), run.pool.workers, 64)]
-        track, first = partial(_track_finely, homotopy.in_double_doubles(), tuning), 0
+        track, first = homotopy.in_double_doubles(tuning), 0
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
             for again, digits in run.pool.map(track, tasks):
                 for place, index in enumerate(chosen[first : first + len(digits)].tolist()):
-                    if run.wasted["double-doubles"] > limits.effort:
+                    if run.is_spent("double-doubles"):
                         return True
                     self.counted["double_double"].add(index)
                     run.tally["evaluations"] += int(again.paths["evaluations"][place])
@@ -233,12 +227,6 @@ class _Retries:
                 ends.precise.update({index: end.precise[0]} if end.precise else {})
                 advance(1)
         return True
-
-
-def _track_finely(
-    tracker: FineTracker, tuning: Tuning, bundles: list[Bundle]
-) -> tuple[Ends, Balls]:
-    return tracker(bundles, tuning)
 
 
 def _alternate(

@@ -152,9 +152,8 @@ class _Monodromy:
             here, there = self.pair[side], self.pair[1 - side]
             gone = int(np.count_nonzero(self.done[number, side]))
             size = min(here.count - gone, _WAVE)
-            gain = size and (self.total - there.count) / (self.total - gone) * size / (
-                size + _OVERHEAD
-            )
+            share = size and (self.total - there.count) / (self.total - gone)  # of new ones
+            gain = share * size / (size + _OVERHEAD)
             if gain > best:
                 best, choice = gain, (number, side)
         if choice is None:

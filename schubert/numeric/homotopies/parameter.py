@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.checks import limits
 from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
@@ -89,7 +88,7 @@ def continue_to(run: Run, start: Start, target: Target, series: int = 0) -> Outc
         outcome = _attempt(run, replace(homotopy, attempt=attempt), planes, name)
         run.tally["new_gamma"] += len(planes) if attempt else 0
         best = outcome if best is None else merged(best, outcome, target.model.cuts)
-        if not best.lost or run.wasted["mpmath"] > limits.effort:
+        if not best.lost or run.is_spent():
             break
     return best
 
@@ -113,7 +112,12 @@ def _attempt(run: Run, homotopy: Homotopy, planes: np.ndarray, name: str) -> Out
     regular = _distinct(ends, cuts)
     clusters = _clusters(ends, homotopy.resolution, cuts) if ends.precise else []
     lost = len(planes) - len(regular.paths) - sum(map(len, clusters))
-    return Outcome(regular, _diagnosed(homotopy, clusters, lost), lost)
+    if not clusters:
+        return Outcome(regular, [], lost)
+    from schubert.numeric.homotopies.singularities import diagnose
+
+    singular = [Limit(c[0], len(c), diagnose(homotopy, c[0], len(c), lost)) for c in clusters]
+    return Outcome(regular, singular, lost)
 
 
 def _distinct(ends: Ends, cuts: tuple[int, ...]) -> Ends:
@@ -140,11 +144,3 @@ def _clusters(ends: Ends, resolution: int, cuts: tuple[int, ...]) -> list[list[n
         else:
             cluster.append(i)
     return [[ends.precise[i] for i in cluster] for cluster in clusters]
-
-
-def _diagnosed(homotopy: Homotopy, clusters: list[list[np.ndarray]], lost: int) -> list[Limit]:
-    if not clusters:
-        return []
-    from schubert.numeric.homotopies.singularities import diagnose
-
-    return [Limit(c[0], len(c), diagnose(homotopy, c[0], len(c), lost)) for c in clusters]

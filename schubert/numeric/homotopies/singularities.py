@@ -13,14 +13,14 @@ from itertools import combinations, combinations_with_replacement
 from math import comb
 
 import numpy as np
+from flint import arb
 
 from schubert.combinatorics.minors.laplace import maximal_minors
-from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.arithmetic.series import Series
-from schubert.numeric.tracking.columns import modulus2
-from schubert.numeric.tracking.homotopy import Homotopy
+from schubert.numeric.tracking.homotopy import Homotopy, in_arb
 
 __all__ = ["MULTIPLE", "NOT_ISOLATED", "UNRESOLVED", "diagnose"]
 
@@ -74,7 +74,7 @@ class _Germ:
         def converted(array: np.ndarray) -> np.ndarray:
             return balls.multiprecision(balls.from_objects(array), mp)
 
-        ranks = plan.all_ranks(target.rows(mp.prec, plan.eliminated))
+        ranks = plan.ranks(target.rows(mp.prec, plan.eliminated))
         self.ranks = [rank._replace(rows=converted(rank.rows)) for rank in ranks]
         forms = target.forms(mp.prec) if plan.linear else None
         self.forms = [] if forms is None else converted(forms).tolist()
@@ -85,7 +85,7 @@ class _Germ:
                 for step in np.eye(m, dtype=int)
             ]
         ).T
-        self.rows, self.bound = _pivots(jacobian.tolist(), self.tolerance)
+        self.rows, self.bound = _pivots(jacobian, self.tolerance)
         self.free = [v for v in range(m) if v not in self.bound]
         block = jacobian[np.ix_(self.rows, self.bound)].tolist()
         self.inverse = mp.inverse(mp.matrix(block)).tolist() if self.rows else []
@@ -156,7 +156,7 @@ class _Germ:
             if sum(e) <= order - 2
             for g in equations
         ]
-        matrix = [[g.terms.get(e, 0) for e in exponents] for g in multiples]
+        matrix = np.array([[g.terms.get(e, 0) for e in exponents] for g in multiples], object)
         return len(exponents) - len(_pivots(matrix, self.tolerance)[0])
 
 
@@ -164,18 +164,12 @@ def _dot(left: Sequence[Scalar], right: Sequence[Scalar]) -> Scalar:
     return sum(a * b for a, b in zip(left, right))
 
 
-def _pivots(matrix: list[list[Scalar]], tolerance: Scalar) -> tuple[list[int], list[int]]:
+def _pivots(matrix: np.ndarray, tolerance: Scalar) -> tuple[list[int], list[int]]:
     """The rows and columns of the pivots above the tolerance, under complete pivoting."""
-    rows, columns, live = [], [], dict(enumerate(matrix))
-    while live:
-        size, i, j = max((modulus2(z), i, j) for i, row in live.items() for j, z in enumerate(row))
-        if size < tolerance**2:
-            break
-        rows.append(i)
-        columns.append(j)
-        pivot = live.pop(i)
-        for other, row in live.items():
-            if row[j]:
-                factor = row[j] / pivot[j]
-                live[other] = [a - factor * b for a, b in zip(row, pivot)]
-    return rows, columns
+    places = []
+    with balls.working_precision(tolerance.context.prec + 4 * min(matrix.shape)):
+        for i, j, _, row in linalg.pivoted(in_arb(matrix)):
+            if not abs(row[j]) > arb(tolerance):
+                break
+            places.append((i, j))
+    return [i for i, _ in places], [j for _, j in places]

@@ -11,7 +11,6 @@ from flint import acb_mat
 
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
@@ -24,7 +23,7 @@ from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking.paths import Ends
 
-__all__ = ["enclosed", "regular_planes", "unbalanced"]
+__all__ = ["regular_planes", "unbalanced"]
 
 _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times too large
 
@@ -32,7 +31,7 @@ _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times to
 def unbalanced(target: Target, plane: np.ndarray) -> acb_mat:
     """A plane of mpmath numbers in the user's coordinates, with all its digits."""
     with balls.working_precision(_bits(plane) + 16):
-        chart, x = target.model.in_chart(enclosed(plane))
+        chart, x = target.model.in_chart(balls.unrounded(plane))
         basis = target.model.chart_matrix(chart, x.mid().entries())
     return target.change.out_of(basis, _bits(plane))
 
@@ -118,14 +117,7 @@ def _accurate(target: Target, plane: np.ndarray) -> acb_mat:
     # In mpmath the precision rose until conditioning took at most a third of it.
     if plane.dtype == object and _bits(plane) / 1.5 > target.change.loss + 50:
         return unbalanced(target, plane)
-    return refine(target, enclosed(plane), _bits(plane))
-
-
-def enclosed(plane: np.ndarray) -> acb_mat:
-    """A plane of doubles or of mpmath numbers, with all its digits."""
-    with balls.working_precision(_bits(plane)):
-        exact = numbers.exact_matrix(plane) if plane.dtype == object else plane
-        return balls.enclose_matrix(exact).mid()
+    return refine(target, balls.unrounded(plane), _bits(plane))
 
 
 def _bits(plane: np.ndarray) -> int:

@@ -33,15 +33,15 @@ class Transport(NamedTuple):
     def __call__(self, planes: Balls) -> Balls:
         """Orthonormal bases of the images of some planes."""
         images = self.inner @ planes
-        return (
-            images if self.outer is None else self.outer @ images.echelon(self.cuts)
-        ).orthonormal()
+        if self.outer is not None:
+            images = self.outer @ images.echelon(self.cuts)
+        return images.orthonormal()
 
 
 class Change:
     """The product G of the changes that a model's stored `factors` stand for, the first first.
 
-    It is proved invertible when it is made.
+    It is proved invertible when it is made. Its matrices come at Arb's working precision.
 
     Attributes
     ----------
@@ -85,15 +85,15 @@ class Change:
         return self._actions[ctx.prec]
 
     def on_planes(self) -> acb_mat:
-        """The matrix that acts on the model's planes, at the working precision."""
+        """The matrix that acts on the model's planes."""
         return self.action().planes
 
     def on_flags(self) -> acb_mat:
-        """The matrix that takes the user's vectors to the new coordinates, likewise."""
+        """The matrix that takes the user's vectors to the new coordinates."""
         return self.action().flags * enclose_matrix(self.model.inclusion())
 
     def on_points(self) -> acb_mat:
-        """The matrix that acts on the points of a curve's line, likewise."""
+        """The matrix that acts on the points of a curve's line."""
         return self.action().points
 
     def into(self, plane: np.ndarray, bits: int = 53) -> acb_mat:
@@ -119,9 +119,8 @@ class Change:
     def backwards(self) -> Callable[[Balls], Balls]:
         """From the new coordinates to the user's. The function can be sent to a cluster."""
         with working_precision(4 * self.loss + 192):
-            return partial(
-                _lowered, self.model, self._transport(self.on_planes().inv(nonstop=True))
-            )
+            inverse = self._transport(self.on_planes().inv(nonstop=True))
+        return partial(_lowered, self.model, inverse)
 
     def __reduce__(self) -> tuple[type[Change], tuple[Model, np.ndarray]]:
         return Change, (self.model, self.factors)
@@ -133,21 +132,15 @@ class Change:
 
     def _transport(self, matrix: acb_mat) -> Transport:
         """Gaussian elimination with complete pivoting gives the two factors."""
+        cuts = self.model.cuts
         if self.loss < 8:
-            return Transport(None, Balls.from_arb(matrix), self.model.cuts)
-        rest, n = balls.objects(matrix), matrix.nrows()
-        outer, inner = np.empty((2, n, n), object)
-        for s in range(n):
-            sizes = [abs(z).mid() if z.is_finite() else arb(0) for z in rest.flat]
-            i, j = divmod(max(range(n * n), key=sizes.__getitem__), n)
-            outer[:, s], inner[s] = rest[:, j] / rest[i, j], rest[i]
-            rest = rest - np.outer(outer[:, s], inner[s])
-            rest[i], rest[:, j] = acb(0), acb(0)
+            return Transport(None, Balls.from_arb(matrix), cuts)
+        outer, inner = np.full((2, matrix.nrows(), matrix.nrows()), acb("nan"))
+        for s, (_, _, column, row) in enumerate(linalg.pivoted(balls.objects(matrix))):
+            outer[:, s], inner[s] = column, row
         # Spans ignore a common factor. This one puts the rows in the middle of doubles' range.
         scale = (max(abs(z).mid() for z in inner[0]) * max(abs(z).mid() for z in inner[-1])).rsqrt()
-        return Transport(
-            Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()), self.model.cuts
-        )
+        return Transport(Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()), cuts)
 
 
 def _unchanged(model: Model) -> np.ndarray:

@@ -11,7 +11,7 @@ from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.numeric.arithmetic.balls import enclose_well
 from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
-from schubert.numeric.arithmetic.gaussian import rational_span
+from schubert.numeric.arithmetic.gaussian import is_rational, to_blocks
 
 __all__ = ["is_real"]
 
@@ -61,8 +61,8 @@ def _key(omega: SchubertCondition, flag: np.ndarray, point: np.ndarray, sign: in
     subspaces: list[Hashable] = [_normal(z, sign) for z in point]
     for _, size, _ in incidences(omega):
         part = np.frompyfunc(_normal, 2, 1)(flag[:, :size], sign)
-        span = rational_span(part)
-        subspaces.append(tuple(part.flat if span is None else span.rref()[0].entries()))
+        span = to_blocks(part).transpose().rref()[0].entries() if is_rational(part) else part.flat
+        subspaces.append(tuple(span))
     return omega, tuple(subspaces)
 
 

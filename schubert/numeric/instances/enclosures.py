@@ -46,7 +46,7 @@ class Enclosures:
 
     def subspace(self, index: int, bits: int, width: int | None = None) -> acb_mat:
         """An orthonormal basis of so many columns of a flag; by default, of those in use."""
-        columns = self.instance.columns(index, width)
+        columns = self.instance.matrices[index][:, : width or self.instance.used[index].shape[1]]
         return self.instance.orthonormal(index, columns, bits, self.change.on_flags)
 
     def point(self, index: int, bits: int) -> acb_mat:
@@ -109,18 +109,15 @@ class Enclosures:
         if (bits, with_forms) not in self._systems:
             plan = self.plan(with_forms)
             forms = self.forms(bits) if plan.linear else None
-            self._systems[bits, with_forms] = BallSystem(
-                plan, self.rows(bits, plan.eliminated), forms
-            )
+            rows = self.rows(bits, plan.eliminated)
+            self._systems[bits, with_forms] = BallSystem(plan, rows, forms)
         return self._systems[bits, with_forms]
 
     def _frame(self, c: int, bits: int) -> tuple[np.ndarray, list[acb]]:
         if (c, bits) not in self._frames:
             index = self.used[c]
-            omega, columns = (
-                self.instance.problem.conditions[index],
-                self.subspace(index, bits + 16),
-            )
+            omega = self.instance.problem.conditions[index]
+            columns = self.subspace(index, bits + 16)
             with balls.working_precision(bits + 64):
                 rows = self.model.frame(omega, balls.objects(columns), self.unitary[c])
             self._frames[c, bits] = rows, self.point(index, bits).entries()

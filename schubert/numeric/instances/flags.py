@@ -15,10 +15,7 @@ from schubert.combinatorics.classes.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.exact import (
-    exact,
-    rational_parts,
-)
+from schubert.numeric.arithmetic.exact import exact, rational_parts
 from schubert.numeric.arithmetic.expressions import complex_number, to_sympy
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.spaces.layouts import read_point

@@ -46,6 +46,12 @@ class Selection(NamedTuple):
         """Gram-Schmidt on the `forms`, in doubles."""
         return np.linalg.qr(self.forms(doubles, doubles).T)[0].T
 
+    def independence(self, doubles: np.ndarray) -> float:
+        """The least singular value of the `forms`, once each has the norm 1."""
+        forms = self.forms(doubles, doubles)
+        units = forms / np.linalg.norm(forms, axis=1, keepdims=True)
+        return float(np.linalg.svd(units, compute_uv=False)[-1])
+
 
 def are_affordable(plan: Plan) -> bool:
     """Whether a plan has forms, and they have few enough coefficients."""

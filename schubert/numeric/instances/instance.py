@@ -89,10 +89,6 @@ class Instance:
         pairs = zip(self.matrices, self.problem.conditions)
         return tuple(matrix[:, : columns_used(omega)] for matrix, omega in pairs)
 
-    def columns(self, index: int, width: int | None = None) -> np.ndarray:
-        """So many columns of a flag; by default, those in use."""
-        return self.used[index] if width is None else self.matrices[index][:, :width]
-
     @property
     def digest(self) -> str:
         """A hash of the exact flags."""
@@ -130,13 +126,11 @@ class Instance:
     @cached_property
     def doubles(self) -> np.ndarray:
         """The flags as given, completed to n by n. A column beyond doubles is rescaled."""
-        flags = self.unitary.copy() if any(m.shape[1] < len(m) for m in self.matrices) else None
-        result = np.empty((len(self.matrices), self.problem.n, self.problem.n), np.complex128)
-        for i, matrix in enumerate(self.matrices):
-            given = _rounded(matrix)
-            result[i] = (
-                given if flags is None else np.hstack([given, flags[i, :, given.shape[1] :]])
-            )
+        shape = len(self.matrices), self.problem.n, self.problem.n
+        is_whole = all(matrix.shape == shape[1:] for matrix in self.matrices)
+        result = np.empty(shape, complex) if is_whole else self.unitary.copy()
+        for flag, matrix in zip(result, self.matrices):
+            flag[:, : matrix.shape[1]] = _rounded(matrix)
         result.flags.writeable = False
         return result
 

@@ -75,9 +75,8 @@ def _newton(
     while x.nrows():
         goal = next((goal for goal in goals if goal <= 2 * known), goals[-1])
         system = exact.system(_rounded_up(bits + guard), with_forms)
-        spared = min(known, goal - 64) * (
-            goal > 1024
-        )  # of the Jacobian, if that pays a second pass
+        # The Jacobian needs fewer bits, but only long numbers repay a second evaluation.
+        spared = min(known, goal - 64) * (goal > 1024)
         precisions = goal + guard, goal - spared + guard
         step = _newton_step(system, patch_of(exact.model, chart), x.entries(), *precisions)
         with balls.working_precision(max(bits, given) + guard):

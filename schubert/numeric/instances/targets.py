@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from flint import acb, arb
 
 from schubert.caching import cached_property
 from schubert.errors import ConvergenceError
@@ -63,19 +62,19 @@ class Target(Enclosures):
     def ranks(self) -> list[Rank]:
         """What the conditions say, in doubles."""
         plan = self.plan(False)
-        return plan.all_ranks(self.model.evaluated(self.rounded)[plan.eliminated])
+        return plan.ranks(self.model.evaluated(self.rounded)[plan.eliminated])
 
     @cached_property
     def is_linear(self) -> bool:
         """Whether there are forms, and they are either cheap or needed."""
         if self.selection is None:
             return False
-        plan = self.selection.plan
-        if sum(plan.embedding.sizes) > self.model.few_coordinates and not self.selection.is_reduced:
-            rows = self.model.evaluated(self.rounded)[plan.linear]
-            if plan.embedding.independence(rows, plan.groups) > _DEPENDENT:
-                return False
-        return self.forms_in_balls(1) is not None
+        is_worthwhile = (
+            sum(self.selection.plan.embedding.sizes) <= self.model.few_coordinates
+            or self.selection.is_reduced
+            or self.selection.independence(self.model.evaluated(self.rounded)) <= _DEPENDENT
+        )
+        return is_worthwhile and self.forms_in_balls(1) is not None
 
     @property
     def rounded_forms(self) -> np.ndarray:
@@ -137,11 +136,8 @@ class Target(Enclosures):
             try:
                 chart, x = newton(self, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
                 # Nor is a solution regular at which a pivot vanishes.
-                side = arb(0, arb(2) ** (8 - bits))
                 system = self.system(bits + bits // 3 + 40, self.forms(128) is not None)
-                system.evaluate(
-                    patch_of(self.model, chart), [z + acb(side, side) for z in x.entries()]
-                )
+                system.evaluate(patch_of(self.model, chart), balls.widened(x, bits - 8).entries())
             except (ConvergenceError, ZeroDivisionError):
                 return None
             basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))

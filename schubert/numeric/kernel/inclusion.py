@@ -15,10 +15,7 @@ import numpy as np
 from schubert.numeric.kernel.equations import equations, same_pivots
 from schubert.numeric.kernel.linear import SIDES, solve
 from schubert.numeric.kernel.systems import RankSystem
-from schubert.numeric.kernel.workspace import (
-    Chart,
-    Matrices,
-)
+from schubert.numeric.kernel.workspace import Chart, Matrices
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (

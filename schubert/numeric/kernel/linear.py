@@ -36,7 +36,7 @@ def bring_row(a: Matrix, row: int, chosen: Real, height: int, first: int, width:
 
 @inlined
 def bring_column(a: Matrix, column: int, chosen: Real, width: int, first: int, height: int) -> None:
-    """The same for a column."""
+    """Exchange a column with each lane's `chosen` one, in the rows from `first` on."""
     for other in range(column + 1, width):
         mask = equal(chosen, other)
         if mask:

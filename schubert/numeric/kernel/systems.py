@@ -96,10 +96,8 @@ def room_for(
 
 def sample(numbers: np.dtype) -> RankSystem:
     """A point on the projective line, in arrays of the types that every system has."""
-    conditions, blocks = (
-        np.array([[1, 0, 1, 0]], np.int64),
-        np.array([[0, 1, 0, 1, 0, 0]], np.int64),
-    )
+    conditions = np.array([[1, 0, 1, 0]], np.int64)
+    blocks = np.array([[0, 1, 0, 1, 0, 0]], np.int64)
     return RankSystem(
         Ranks(np.ones((1, 1, 1, 2), numbers), conditions, blocks, NEVER),
         np.empty((1, 0, 0), numbers),

@@ -65,8 +65,7 @@ class Balls:
     @classmethod
     def from_arb(cls, matrix: acb_mat) -> Balls:
         """Balls that hold one of Arb's matrices."""
-        entries = np.array(matrix.entries(), object)
-        return cls.enclosing(entries.reshape(matrix.nrows(), matrix.ncols()))
+        return cls.enclosing(balls.objects(matrix))
 
     @classmethod
     def stacked(cls, arrays: Sequence[Balls]) -> Balls:

@@ -112,7 +112,7 @@ def _add_doubles(
 def _add_double_doubles(
     terms: list[Limbs], pairs: list[tuple[Limbs, Limbs]], rounded: list[Vector], _: bool
 ) -> Limbs:
-    """The same in two limbs. The leading limbs add up without error, and the rest in doubles."""
+    """A sum in two limbs. The leading limbs add up without error, and the rest in doubles."""
     highs, lows = [x[0] for x in terms], [x[1:] for x in terms if x[1:]]
     crossed = []
     for x, y in pairs:

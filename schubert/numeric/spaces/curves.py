@@ -199,11 +199,9 @@ class CurveModel(Model):
     def _monomials(self, s: np.ndarray, u: np.ndarray) -> np.ndarray:
         """`Layout.monomials` of linear polynomials, as [power, point, monomial]."""
         degrees, one = self.layout.degrees, s[:1] * 0 + 1
+        padding = [np.array([one[0], 0 * one[0]])]  # 1, as a linear polynomial
         found = [
-            reduce(
-                times, [s] * d + [u] * (e - d) + [np.array([one[0], 0 * one[0]])] * (top - e), one
-            )
-            for top in degrees[-1:]
+            reduce(times, [s] * d + [u] * (e - d) + padding * (degrees[-1] - e), one)
             for e in degrees
             for d in range(e + 1)
         ]

@@ -21,7 +21,6 @@ from schubert.combinatorics.minors import pluecker
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.charts import Charts
-from schubert.numeric.spaces.planes import adjoint
 
 if TYPE_CHECKING:
     from schubert.numeric.kernel.systems import Program
@@ -104,16 +103,6 @@ class Embedding:
             return np.hstack(parts) * self.support(groups).astype(rows.dtype)
         else:
             return Balls.joined(parts, 1) * self.support(groups)
-
-    def independence(self, rows: np.ndarray, groups: np.ndarray) -> float:
-        """For orthogonal rows in doubles, about the least singular value of their unit `forms`."""
-        least = 1.0
-        for group in set(groups.tolist()):
-            some = rows[groups == group, : self.widths[group]]
-            some = some / np.linalg.norm(some, axis=2, keepdims=True)
-            gram = np.linalg.det(some[:, None] @ adjoint(some))  # by Cauchy and Binet again
-            least = min(least, np.linalg.eigvalsh(gram)[0])
-        return max(least, 0.0) ** 0.5
 
     def vanishing(self, depth: int, height: int, width: int, rank: int) -> list[Rows]:
         """The sets of `depth` rows R whose forms vanish where a corner of RY has this rank."""
@@ -231,12 +220,6 @@ class Spinors(Embedding):
             negative, places = np.divmod(self.places(tuple(chart.tolist())), size)
             form[places] = np.array(self.minors_at(x), rows.dtype)[self.program.values ^ negative]
         return forms
-
-    def independence(self, rows: np.ndarray, groups: np.ndarray) -> float:
-        """The least singular value of the unit forms."""
-        forms = self.forms(rows, groups, rows)
-        units = forms / np.linalg.norm(forms, axis=1, keepdims=True)
-        return float(np.linalg.svd(units, compute_uv=False)[-1])
 
     def vanishing(self, depth: int, height: int, width: int, rank: int) -> list[Rows]:
         """None are known: a larger condition's flag may be of the other family."""

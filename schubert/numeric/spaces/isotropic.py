@@ -80,10 +80,6 @@ class IsotropicModel(Model):
             (charts < self.half) & (np.arange(2 * self.half) >= self.half), self.sign, 1
         )
 
-    def haar_flags(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Random unitary matrices that keep the form."""
-        return self.random_flags(rng, count, "complex")
-
     def random_flags(self, rng: np.random.Generator, count: int, kind: str) -> np.ndarray:
         """Unitary or orthogonal matrices that keep the form, or graphs of integer matrices."""
         n, sign = self.space.ambient, self.sign

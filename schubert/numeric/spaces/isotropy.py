@@ -15,12 +15,7 @@ from flint import fmpz_mat
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.gaussian import (
-    from_blocks,
-    is_rational,
-    rational_rank,
-    to_blocks,
-)
+from schubert.numeric.arithmetic.gaussian import from_blocks, is_rational, rational_rank, to_blocks
 from schubert.numeric.spaces.planes import complements
 
 __all__ = [

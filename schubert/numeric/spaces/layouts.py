@@ -59,9 +59,8 @@ class Layout(NamedTuple):
         table = np.full(self.shape, -1)
         table[:first, :low], table[first:, 3 * low :] = own[:first, :low], own[first:, low:]
         if low < self.k:
-            table[first:-n, low : 2 * low] = table[first + n :, 2 * low : 3 * low] = own[
-                :first, :low
-            ]
+            table[first:-n, low : 2 * low] = own[:first, :low]
+            table[first + n :, 2 * low : 3 * low] = own[:first, :low]
         return table
 
     def monomials(self, points: np.ndarray) -> np.ndarray:

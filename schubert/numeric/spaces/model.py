@@ -81,13 +81,11 @@ class Model(Charts):
 
     # The user's flags and points
 
-    def haar_flags(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Random unitary flags."""
-        return haar(rng, self.space.ambient, count)
-
     def random_flags(self, rng: np.random.Generator, count: int, kind: str) -> np.ndarray:
-        """Flags with "complex", "real" or "integer" entries."""
+        """Flags that are "unitary", or have "complex", "real" or "integer" entries."""
         n = self.space.ambient
+        if kind == "unitary":
+            return haar(rng, n, count)
         if kind == "real":
             return rng.standard_normal((count, n, n))
         if kind == "complex":

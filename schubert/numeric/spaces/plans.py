@@ -67,16 +67,13 @@ class Plan:
         """The coordinates in which the forms are linear."""
         return embedding_of(self.model)
 
-    def ranks(self, rows: np.ndarray) -> list[list[Rank]]:
-        """What each elimination says, for a stack of its rows R."""
+    def ranks(self, rows: np.ndarray) -> list[Rank]:
+        """What the eliminations say, for a stack of their rows R."""
         return [
-            [Rank(matrix[:height], width, rank) for height, width, rank in corners_of(blocks)]
+            Rank(matrix[:height], width, rank)
             for matrix, blocks in zip(rows, self.blocks)
+            for height, width, rank in corners_of(blocks)
         ]
-
-    def all_ranks(self, rows: np.ndarray) -> list[Rank]:
-        """The `ranks` in one list."""
-        return [rank for some in self.ranks(rows) for rank in some]
 
     def for_kernels(self, rows: np.ndarray) -> Ranks:
         """The eliminations, for the coefficients of their rows R."""
@@ -89,22 +86,18 @@ class Plan:
             is_square = blocks == [Block(0, order, 0, order, order - 1)] and order in ORDERS
             conditions.append((blocks[-1].bottom, end - len(blocks), end, order * is_square))
             steps += [(*b, min(later.left for later in blocks[i:])) for i, b in enumerate(blocks)]
-        return np.array(conditions, np.int64).reshape(-1, 4), np.array(steps, np.int64).reshape(
-            -1, 6
-        )
+        table = np.array(steps, np.int64).reshape(-1, 6)
+        return np.array(conditions, np.int64).reshape(-1, 4), table
 
 
 def corners_of(blocks: Sequence[Block]) -> list[tuple[int, int, int]]:
     """The height, width and greatest rank of each northwest corner that has equations."""
-    return [
-        (
-            b.bottom,
-            b.right,
-            sum(a.pivots for a in blocks if a.bottom <= b.bottom and a.right <= b.right),
-        )
-        for b in blocks
-        if b.pivots < min(b.bottom - b.top, b.right - b.left)
-    ]
+    corners = []
+    for b in blocks:
+        if b.pivots < min(b.bottom - b.top, b.right - b.left):
+            rank = sum(a.pivots for a in blocks if a.bottom <= b.bottom and a.right <= b.right)
+            corners.append((b.bottom, b.right, rank))
+    return corners
 
 
 @lru_cache(maxsize=256)

@@ -31,7 +31,7 @@ class BallNewton:
 
         As in the kernel, each variable is in units of its column's norm.
         """
-        bits, moving = s.context.prec, self.homotopy.moving
+        bits, plan, moving = s.context.prec, self.homotopy.plan, self.homotopy.moving
         if bits not in self._coefficients:
             self._coefficients[bits] = self.homotopy.coefficients(bits)
         rows, forms = self._coefficients[bits]
@@ -39,20 +39,15 @@ class BallNewton:
         with balls.working_precision(bits + 16):
             rows, rates = _at(rows, acb(s))
             forms, slopes = (None, None) if forms is None else _at(forms, acb(s))
-            system = BallSystem(
-                self.homotopy.plan, rows, forms, (rates, slopes) if moving else None
-            )
+            system = BallSystem(plan, rows, forms, (rates, slopes) if moving else None)
             try:
                 found = system.evaluate(patch, in_arb(x).tolist(), None, True, 1 - acb(s))
                 pivots = found.pivots if moving else []
                 least = min([abs(z).mid() for z in pivots], default=1)
                 errors = in_arb(probe(len(x))) * max(_SMALL_PIVOT / least, 1)
-                sides = acb_mat(
-                    [found.values.entries(), [-z for z in found.motion], errors.tolist()]
-                )
-                jacobian = balls.from_objects(
-                    balls.objects(found.jacobian) * norms[patch.variables[1]].astype(object)
-                )
+                sides = acb_mat([found.values.entries(), [-z for z in found.motion], [*errors]])
+                units = norms[patch.variables[1]].astype(object)
+                jacobian = balls.from_objects(balls.objects(found.jacobian) * units)
                 solved = jacobian.mid().solve(sides.transpose().mid(), algorithm="approx")
             except ZeroDivisionError:
                 return None, norms

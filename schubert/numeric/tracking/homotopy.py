@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from flint import acb
@@ -15,6 +15,7 @@ from schubert.combinatorics.games.deformations import Deformation
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.simd.compilation import Kernel
 from schubert.numeric.spaces.patches import Patch
 from schubert.numeric.spaces.planes import OFF, Rank, rank_residuals
 from schubert.numeric.spaces.plans import Plan
@@ -23,7 +24,7 @@ from schubert.numeric.tracking.paths import FAILED, Bundle, Ends, Tuning
 __all__ = ["Engine", "FineTracker", "Homotopy", "in_arb"]
 
 #: From bundles to their ends, and to those ends with all the digits of double-doubles.
-FineTracker = Callable[[Sequence[Bundle], Tuning], tuple[Ends, Balls]]
+FineTracker = Callable[[Sequence[Bundle]], tuple[Ends, Balls]]
 #: An array of doubles or of mpmath numbers, in Arb's.
 in_arb = np.frompyfunc(acb, 1, 1)
 
@@ -41,6 +42,7 @@ class Homotopy(ABC):
     attempt : how many homotopies with another γ went before it
     """
 
+    kernel: ClassVar[Kernel]  # that of `track`
     plan: Plan
     rows: np.ndarray
     ranks: Sequence[Rank]
@@ -49,15 +51,11 @@ class Homotopy(ABC):
     attempt: int = 0
 
     @abstractmethod
-    def load(self) -> None:
-        """Have the kernel of `track` ready."""
-
-    @abstractmethod
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by a kernel in doubles, without the interpreter's lock."""
 
     @abstractmethod
-    def in_double_doubles(self) -> FineTracker:
+    def in_double_doubles(self, tuning: Tuning) -> FineTracker:
         """The tracker in that arithmetic. It can be sent to a cluster."""
 
     @abstractmethod
@@ -116,5 +114,5 @@ class Homotopy(ABC):
 class Engine(Protocol):
     """A tracker. Each path's end depends on that path alone, however paths are grouped."""
 
-    def __call__(self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, /) -> Ends:
+    def __call__(self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow every path to t = 1, or as far as it will go."""

@@ -31,6 +31,7 @@ __all__ = ["MovingFlags"]
 class MovingFlags(Homotopy):
     """Flags go along the `Model.path` of a `route` and `gammas`. Linear forms go straight."""
 
+    kernel = compiled.kernels[DOUBLE]
     route: tuple[np.ndarray, ...]
     gammas: np.ndarray
 
@@ -44,7 +45,7 @@ class MovingFlags(Homotopy):
         if (route := model.route(plan.blocks, start, end)) is None:
             return None
         rows = model.path(end, route, gammas[chosen])
-        ranks = plan.all_ranks(rows[0])
+        ranks = plan.ranks(rows[0])
         return cls(plan=plan, rows=rows, ranks=ranks, route=route, gammas=gammas[chosen])
 
     def towards(self, target: Target, forms: np.ndarray | None, gammas: np.ndarray) -> MovingFlags:
@@ -60,19 +61,15 @@ class MovingFlags(Homotopy):
         powers = range(len(self.rows))
         binomials = [[(-1) ** i * comb(j, i) for j in powers] for i in powers]
         rows = np.tensordot(binomials, self.rows, 1)
-        return replace(self, rows=rows, ranks=self.plan.all_ranks(rows[0]))
-
-    def load(self) -> None:
-        """Have the tracker in doubles ready."""
-        compiled.kernels[DOUBLE].load()
+        return replace(self, rows=rows, ranks=self.plan.ranks(rows[0]))
 
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by the kernel in doubles."""
         return compiled.track(PlannedSystem(self.plan, self.rows, self.forms), bundles, tuning)
 
-    def in_double_doubles(self) -> FineTracker:
+    def in_double_doubles(self, tuning: Tuning) -> FineTracker:
         """The tracker in that arithmetic, in which the target has its further digits."""
-        return partial(compiled.track_finely, self._fine_system)
+        return partial(compiled.track_finely, self._fine_system, tuning=tuning)
 
     def fit(
         self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
@@ -83,7 +80,7 @@ class MovingFlags(Homotopy):
             charts, x = model.best_charts(np.linalg.qr(np.nan_to_num(plane))[0][None])
             return patch_of(model, tuple(charts[0].tolist())), x[0, :, 0]
         with balls.working_precision(t.context.prec):
-            chart, column = model.in_chart(balls.from_objects(in_arb(plane)))
+            chart, column = model.in_chart(balls.unrounded(plane))
         return patch_of(model, chart), balls.multiprecision(column, t.context)[:, 0]
 
     def plane(self, patch: Patch, x: np.ndarray, t: Scalar) -> np.ndarray:

@@ -15,7 +15,7 @@ from tests.support import around_kernels, assert_solved
 TEXT = "[3 5]^6"
 
 
-def going_nowhere(bundles, tuning):
+def going_nowhere(bundles):
     ends = departures(bundles)
     return ends, ends.planes
 
@@ -31,7 +31,7 @@ class Saboteur:
         self.doubles = kind.track
         around_kernels(monkeypatch, lambda track, *a: self.meddle(track(*a), *a))
         if stage > 1:
-            monkeypatch.setattr(kind, "in_double_doubles", lambda _: going_nowhere)
+            monkeypatch.setattr(kind, "in_double_doubles", lambda *_: going_nowhere)
         monkeypatch.setattr(
             MpmathEngine, "__call__", lambda e, *a, **k: self.meddle(mpmath(e, *a, **k), *a, True)
         )
