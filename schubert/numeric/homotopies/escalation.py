@@ -117,16 +117,15 @@ class _Retries:
 
     def escalate(self, suspects: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """Each path goes through the stages on its own: a new end may show that another jumped."""
-        stages, generic = np.zeros(len(labels), np.int8), self.homotopy.target is None
+        stages = np.zeros(len(labels), np.int8)
         plan = [
             self._finish_in_double_doubles,
             partial(self._in_doubles, 2.0),
             self._finish_in_double_doubles,
             partial(self._in_doubles, 6.0),
             self._finish_in_double_doubles,
-            partial(self._in_double_doubles, 3.0),
-            # No generic path is singular, so it only takes short enough steps.
-            *(partial(self._in_double_doubles, care) for care in (10.0, 30.0) if generic),
+            # A path that is not singular has only jumped, and it takes just short enough steps.
+            *(partial(self._in_double_doubles, care) for care in (3.0, 10.0, 30.0)),
             partial(self._in_mpmath, 1.5, resume=True),
             partial(self._in_mpmath, 4.5, resume=False),
         ]

@@ -135,9 +135,10 @@ class Target(Enclosures):
         with balls.working_precision(bits):
             try:
                 chart, x = newton(self, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
-                # Nor is a solution regular at which a pivot vanishes.
+                # Schur complements can look regular where a pivot vanishes, but no solution is.
                 system = self.system(bits + bits // 3 + 40, self.forms(128) is not None)
-                system.evaluate(patch_of(self.model, chart), balls.widened(x, bits - 8).entries())
+                around = balls.widened(x, bits - 8).entries()
+                system.evaluate(patch_of(self.model, chart), around, None, True).jacobian.inv()
             except (ConvergenceError, ZeroDivisionError):
                 return None
             basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))

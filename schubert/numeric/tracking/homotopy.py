@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import ClassVar, Protocol
 
@@ -108,7 +108,7 @@ class Homotopy(ABC):
 
     def __getstate__(self) -> dict[str, object]:
         """A cluster works in doubles, and needs neither the exact flags nor what is cached."""
-        return {name: vars(self)[name] for name in self.__dataclass_fields__} | {"target": None}
+        return {each.name: vars(self)[each.name] for each in fields(self)} | {"target": None}
 
 
 class Engine(Protocol):
