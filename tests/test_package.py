@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import networkx as nx
@@ -85,6 +86,12 @@ def test_an_upward_import_inside_a_function_is_found(module, line):
     with open(Path("copy", module), "a") as source:
         source.write(f"\ndef hidden():\n    {line}\n")
     assert [a for a, _ in upward(imports(Path("copy")))] == [module[:-3].replace("/", ".")]
+
+
+def test_each_class_name_has_one_meaning():
+    sources = (source.read_text() for source in (ROOT / "schubert").rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"(?m)^class (\w+)", text))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_counting_loads_nothing_heavy():

@@ -77,7 +77,7 @@ def test_a_run_resumes_and_extends():
         sb.reality_experiment("[3 5]^6", 7, "secant", checkpoint="c")
 
 
-@pytest.mark.parametrize(("version", "done"), [("version1", 3), ("version2", 4)])
+@pytest.mark.parametrize(("version", "done"), [("version1", 3), ("version2", 4), ("version3", 4)])
 def test_released_checkpoints(version, done):
     shutil.copy(ROOT / "tests" / "formats" / version / "experiment.checkpoint", "c")
     seen = []

@@ -149,8 +149,9 @@ def test_tampered_certificates_prove_nothing(text):
 @pytest.mark.parametrize(
     "name", ["flag_manifold", "lagrangian", "orthogonal", "no_lagrangian", "rational_curves"]
 )
-def test_files_of_version_2(name, suffix):
-    path = ROOT / "tests" / "formats" / "version2" / f"{name}.{suffix}"
+@pytest.mark.parametrize("version", ["version2", "version3"])
+def test_released_files(version, name, suffix):
+    path = ROOT / "tests" / "formats" / version / f"{name}.{suffix}"
     s = sb.load(path)
     assert (s.complete, len(s)) == (True, s.problem.count())
     assert ("made exactly isotropic" in repr(s)) == (name == "lagrangian")
@@ -158,8 +159,9 @@ def test_files_of_version_2(name, suffix):
     assert sb.verify(path, arb=True).real == sb.certify(s).real
 
 
-def test_a_checkpoint_of_version_2():
-    shutil.copy(ROOT / "tests" / "formats" / "version2" / "monodromy.checkpoint", "run")
+@pytest.mark.parametrize("version", ["version2", "version3"])
+def test_a_released_checkpoint(version):
+    shutil.copy(ROOT / "tests" / "formats" / version / "monodromy.checkpoint", "run")
     seen = []
     s = sb.solve("(1)^6 in LG(3)", checkpoint="run", progress=lambda done, _: seen.append(done))
     assert (s.seed, sb.certify(s).complete) == (7, True)

@@ -157,7 +157,7 @@ def test_badly_spaced_points(text, spacing):
 
 
 @pytest.mark.parametrize(
-    "text", ["(1)^6 in LG(3)", "(2) (1)^4 in LG(3)", "(1)^6 in OG(3)", "(2) (1)^8 in OG(4)"]
+    "text", ["(1)^6 in LG(3)", "(2) (1)^4 in LG(3)", "(1)^6 in OG(3)", "(2) (1)^8 in OG(4)", FLAGS]
 )
 def test_nearly_dependent_hypersurfaces_become_linear_forms(text):
     count = len(sb.Problem(text).conditions)
@@ -170,6 +170,22 @@ def test_nearly_dependent_hypersurfaces_become_linear_forms(text):
     assert (proof.complete, sb.verify("proof.json", arb=True).real) == (True, proof.real)
     if len(s) < 3:
         assert_same(s, sb.solve(text, flags, seed=0, precision=30))
+
+
+def test_curves_through_nearly_equal_conditions_have_linear_forms():
+    text = "[2 4]^8 in Gr(2,4), degree 1"
+    flags, points = sb.random_flags(text, "integer", seed=0).astype(object), list(range(8))
+    flags[7], points[7] = flags[7] + 10**9 * flags[6], 6 + Fraction(1, 10**9)
+    s = sb.solve(text, flags, points=points, seed=0)
+    assert data_of(s).target.is_linear
+    assert (s.statistics.double_double, s.statistics.multiprecision) == (0, 0)
+    assert_solved(s)
+
+
+@pytest.mark.parametrize("text", [FLAGS, "(2) (1)^4 in LG(3)", "(1)^6 in OG(3)", CURVES])
+def test_the_symbolic_engine_finds_the_kernels_solutions(text):
+    flags = sb.random_flags(text, "integer", seed=0)
+    assert_same(*(solve(text, flags, seed=0, engine=name) for name in ("compiled", "symbolic")))
 
 
 def test_curves_at_badly_spaced_points():

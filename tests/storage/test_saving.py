@@ -87,9 +87,10 @@ def test_files_of_version_1(suffix):
 
 
 @pytest.mark.parametrize("suffix", [".json", ".npz"])
-def test_files_of_version_2(suffix):
+@pytest.mark.parametrize("version", ["version2", "version3"])
+def test_files_of_later_versions(version, suffix):
     def path(name):
-        return FIXTURES.with_name("version2") / (name + suffix)
+        return FIXTURES.with_name(version) / (name + suffix)
 
     assert sb.load(path("problem")) == sb.Problem("[2 4 6] [2 5 6]^3")
     assert sb.load(path("flags")) == osculating([0, Fraction(1, 3), sympy.sqrt(2), sympy.I], 4)
@@ -199,7 +200,7 @@ VALUES = st.recursive(
 
 
 @settings(max_examples=400)
-@given(st.sampled_from(sorted(p.name for p in FIXTURES.glob("*.json"))), VALUES, st.data())
+@given(st.sampled_from(sorted(FIXTURES.parent.glob("version*/*.json"))), VALUES, st.data())
 def test_any_change_to_a_document_loads_or_gives_our_error(name, value, data):
     def edit(node):
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))

@@ -134,7 +134,7 @@ def test_two_runs_cannot_share_a_checkpoint():
         sb.solve("[2 4]^4", checkpoint="c")
 
 
-@pytest.mark.parametrize("version", ["version1", "version2"])
+@pytest.mark.parametrize("version", ["version1", "version2", "version3"])
 @pytest.mark.parametrize("name", ["climbing", "moving"])
 def test_released_checkpoints(name, version):
     shutil.copy(ROOT / "tests" / "formats" / version / f"{name}.checkpoint", "c")

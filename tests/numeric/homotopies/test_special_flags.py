@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
@@ -31,6 +31,7 @@ def sparse_instance(seed, digits):
 
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), st.sampled_from([0, 4, 9, 16, 25]))
+@example(782861, 0)  # a double solution at which a Schur complement looks regular
 def test_whatever_is_called_a_regular_solution_can_be_proved_one(seed, digits):
     problem, flags = sparse_instance(seed, digits)
     assume(problem.count() <= 6)
