@@ -74,7 +74,7 @@ class Isotropic(Variety):
     def blocks(self, entries: Entries) -> list[Block]:
         """The first j vectors of the flag pair with X in a matrix of rank at most j - i.
 
-        Each row that is left without a pivot also takes one column away; see docs/spaces.md.
+        By isotropy, each row that gives equations makes one column redundant; see docs/spaces.md.
         """
         found, top, rank = [], 0, 0
         for i, j in self._corners(entries):

@@ -8,5 +8,5 @@ __all__ = ["AFTER", "BEFORE", "NEVER", "ONE", "VARIABLE", "ZERO"]
 ZERO, ONE, VARIABLE = map(ord, "01*")
 
 #: When a row without a pivot takes a column out of the elimination: never, or after or before its
-#: own equations. The last two are for isotropic planes; see docs/method.md.
+#: own equations. The last two are for isotropic planes; see docs/spaces.md.
 NEVER, AFTER, BEFORE = range(3)
