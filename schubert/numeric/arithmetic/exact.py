@@ -21,7 +21,7 @@ from schubert.checks import limits, shown
 from schubert.errors import InputError
 
 _ZERO = Fraction(0)
-_SMALL = {p: Fraction(p) for p in range(-9, 10)}
+_ratio = lru_cache(maxsize=256)(Fraction)  # most entries of structured flags are 0 or 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +62,10 @@ def exact(value: Any) -> Exact:
         return _ratio(value.p, value.q)
     if type(value) is int:
         return Fraction(value)
-    if isinstance(value, Expression | Fraction):
-        return value
     if hasattr(value, "is_Rational"):
         return _from_sympy(value)
+    if isinstance(value, Expression | Fraction):
+        return value
     if isinstance(value, complex | np.complexfloating | acb) or _is_mpc(value):
         return gaussian(_fraction(value.real), _fraction(value.imag))
     return _fraction(value)
@@ -73,10 +73,6 @@ def exact(value: Any) -> Exact:
 
 def _is_mpc(value: Any) -> bool:
     return type(value).__name__ == "mpc" or hasattr(value, "_mpc_")
-
-
-def _ratio(p: int, q: int) -> Fraction:
-    return Fraction(p, q) if q != 1 else _SMALL[p] if p in _SMALL else Fraction(p)
 
 
 def exact_matrix(rows: Any) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat
 
 from schubert.numeric.arithmetic.balls import from_objects, objects
 
@@ -41,14 +41,15 @@ def pivoted(matrix: np.ndarray) -> Iterator[tuple[int, int, np.ndarray, np.ndarr
 
     Each step gives its pivot's row and column, and the two vectors whose product it subtracts.
     """
-    rest = matrix + acb(0)
-    while rest.size:
-        sizes = [z.abs_lower() if z.is_finite() else arb(0) for z in rest.flat]
-        i, j = divmod(max(range(rest.size), key=sizes.__getitem__), rest.shape[1])
+    rest, (rows, columns) = matrix + acb(0), (list(range(size)) for size in matrix.shape)
+    while rows and columns:
+        sizes = [z.abs_lower() if z.is_finite() else 0 for z in rest[np.ix_(rows, columns)].flat]
+        i, j = divmod(max(range(len(sizes)), key=sizes.__getitem__), len(columns))
+        i, j = rows.pop(i), columns.pop(j)
         if not rest[i, j].is_finite() or rest[i, j].contains(0):
             return
-        yield i, j, (column := rest[:, j] / rest[i, j]), rest[i]
-        rest = rest - np.outer(column, rest[i])
+        yield i, j, (column := rest[:, j] / rest[i, j]), rest[i].copy()
+        rest[np.ix_(rows, columns)] -= np.outer(column[rows], rest[i, columns])
         rest[i], rest[:, j] = acb(0), acb(0)
 
 

@@ -62,11 +62,10 @@ def track_reliably(
     else:
         ends = track_in_slices(run, name, homotopy, bundles[0], tuning, planned)
     owed = len(labels) - np.count_nonzero(ends.paths["status"] == ARRIVED)
-    if not owed and (
-        max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, homotopy.plan.model.cuts))
-    ):
+    cuts = homotopy.plan.model.cuts
+    if not owed and (max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, cuts))):
         return ends, labels[:0]
-    suspects = _suspects(ends, labels, homotopy.plan.model.cuts)
+    suspects = _suspects(ends, labels, cuts)
     if len(suspects):
         suspects = _Retries(run, homotopy, bundles, ends, tuning).escalate(suspects, labels)
     if planned and owed:
@@ -78,9 +77,7 @@ def collisions(ends: Ends, cuts: tuple[int, ...], labels: np.ndarray | None = No
     """The pairs of paths with one label that arrived at the same plane."""
     arrived = ends.paths["status"] == ARRIVED
     pairs = coincidences(ends.planes, labels, arrived, cuts)
-    return (
-        pairs[[not _parted(ends, i, j, cuts) for i, j in pairs.tolist()]] if len(pairs) else pairs
-    )
+    return pairs[np.array([not _parted(ends, i, j, cuts) for i, j in pairs.tolist()], bool)]
 
 
 def distance(a: np.ndarray, b: np.ndarray, cuts: tuple[int, ...]) -> float:

@@ -30,7 +30,7 @@ __all__ = ["TUNING", "Limit", "Outcome", "Start", "continue_to", "merged"]
 
 _GAMMAS = 2
 #: Flags may be degenerate, so doubles must leave a doubtful endpoint to more digits.
-TUNING = Tuning(conditioning=1e6, shortest_step=1e-12, coordinates=30.0)
+TUNING = Tuning(conditioning=1e6, shortest_step=1e-12, coordinates=100.0)
 
 
 @dataclass

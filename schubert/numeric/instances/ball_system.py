@@ -66,11 +66,9 @@ class BallSystem:
         y, chooser = patch.matrix(variables, t), _Pivots(places)
         plane, (down, across) = from_objects(y), np.reshape(patch.terms, (-1, 2)).T
         values: list[acb] = []
-        gradients, motion = [], []
+        gradients, motion, drop = [], [], self.plan.model.drop
         for c, (rows, blocks) in enumerate(zip(self._rows, self.plan.blocks)):
-            elimination = _Elimination(
-                _in_chart(rows, patch), plane, chooser, derivatives, self.plan.model.drop
-            )
+            elimination = _Elimination(_in_chart(rows, patch), plane, chooser, derivatives, drop)
             for value, u, v in elimination.equations(blocks):
                 values.append(value)
                 if derivatives:

@@ -50,12 +50,12 @@ class Change:
 
     def __init__(self, model: Model, factors: np.ndarray) -> None:
         self.model, self.factors = model, np.asarray(factors, np.complex128)
-        self._actions: dict[int, Action] = {}
         with working_precision(192 + 64 * (model.shape[0] // model.space.ambient)):
             actions = [model.action(factor) for factor in self.factors]
             loss = sum((_loss(action.planes) for action in actions), arb(0))
             # G is invertible on flags if it is on planes, but a constant curve ignores its points.
             on_points = [action.points.det() for action in actions]
+            self._actions = {ctx.prec: reduce(_composed, actions)}
         if not loss.is_finite() or any(z.contains(0) for z in on_points):
             raise InputError("the change of coordinates is singular, or nearly so")
         self.loss = max(math.ceil(float(loss) - 1e-9), 0)
@@ -78,10 +78,7 @@ class Change:
     def action(self) -> Action:
         """G at Arb's working precision."""
         if ctx.prec not in self._actions:
-            actions = map(self.model.action, self.factors)
-            self._actions[ctx.prec] = reduce(
-                lambda a, b: Action(*(y * x for x, y in zip(a, b))), actions
-            )
+            self._actions[ctx.prec] = reduce(_composed, map(self.model.action, self.factors))
         return self._actions[ctx.prec]
 
     def on_planes(self) -> acb_mat:
@@ -143,15 +140,18 @@ class Change:
         return Transport(Balls.enclosing(outer), Balls.enclosing(inner * scale.mid()), cuts)
 
 
+def _composed(first: Action, second: Action) -> Action:
+    return Action(*(b * a for a, b in zip(first, second)))
+
+
 def _unchanged(model: Model) -> np.ndarray:
     return model.stored(np.eye(len(model.inclusion())))
 
 
 def _loss(matrix: acb_mat) -> arb:
     """About the binary logarithm of the condition number; not finite unless that is."""
-    a, b = (
-        (m * m.conjugate().transpose()).trace().real for m in (matrix, matrix.inv(nonstop=True))
-    )
+    both = matrix, matrix.inv(nonstop=True)
+    a, b = ((m * m.conjugate().transpose()).trace().real for m in both)
     return (a * b).log_base(2) / 2 - math.log2(matrix.nrows())
 
 

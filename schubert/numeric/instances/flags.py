@@ -215,8 +215,4 @@ def _terms(t: sympy.Expr, n: int) -> Callable[[int | Fraction, int], sympy.Expr]
     (a, b), pairs = (int(x * q) for x in parts), [(1, 0)]
     for _ in range(1, n):
         pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
-    return cache(
-        lambda c, e: complex_number(
-            *(sympy.Rational(*Fraction(c * x, q**e).as_integer_ratio()) for x in pairs[e])
-        )
-    )
+    return cache(lambda c, e: complex_number(*(sympy.Rational(c * x, q**e) for x in pairs[e])))

@@ -70,6 +70,14 @@ class SectionTarget(Target):
         """Always."""
         return True
 
+    @cached_property
+    def rounded(self) -> Frames:
+        """The frames in doubles. A section that has only forms needs none."""
+        if self.plan(True).eliminated:
+            return super().rounded
+        n = self.model.space.ambient
+        return Frames(np.empty((0, n, n), complex), np.empty((0, self.point(0, 53).nrows())))
+
     def quick_forms(self, limbs: int) -> None:
         """Only Arb has the hyperplanes."""
 

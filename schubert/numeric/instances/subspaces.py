@@ -46,7 +46,7 @@ class Subspaces:
         """Nearly unitary bases of the flags GN. Arb steps in where double-doubles are too few."""
         n = len(self._inclusion)
         flags = np.empty((len(self._indices), n, n, 5))
-        with working_precision(192 + change.loss):
+        with working_precision(max(256, 192 + change.loss)):
             matrix = Balls.from_arb(change.on_flags())
         for group, columns in self._groups:
             with np.errstate(all="ignore"):

@@ -65,7 +65,9 @@ class Balls:
     @classmethod
     def from_arb(cls, matrix: acb_mat) -> Balls:
         """Balls that hold one of Arb's matrices."""
-        return cls.enclosing(balls.objects(matrix))
+        doubles = balls.doubles(matrix)
+        is_exact = np.isfinite(doubles).all() and balls.enclose_matrix(doubles) == matrix
+        return cls.enclosing(doubles if is_exact else balls.objects(matrix))
 
     @classmethod
     def stacked(cls, arrays: Sequence[Balls]) -> Balls:
@@ -212,8 +214,7 @@ def _parts(z: Any) -> tuple[float, ...]:
     except OverflowError:
         return _NOWHERE
     ball = balls.enclose(z) if ball is None else ball
-    if ball == (first := complex(ball)) and ball.is_finite():
-        return first.real, first.imag, 0.0, 0.0, 0.0
+    first = complex(ball)
     second = complex(rest := ball - first)
     radius = upwards(float((rest - second).abs_upper()))
     finite = ball.is_finite() and math.isfinite(radius)

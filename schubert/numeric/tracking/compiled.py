@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ from schubert.numeric.simd.compilation import Kernel
 from schubert.numeric.simd.formulas import Kind
 from schubert.numeric.simd.lanes import DOUBLE, DOUBLE_DOUBLE
 from schubert.numeric.simd.records import SCALAR_BALL
+from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking import columns, stepping
 from schubert.numeric.tracking.paths import (
@@ -81,7 +82,7 @@ def _follow_all(
     while len(going):
         paths, entered = ends.paths[going], ends.paths["t"][going]
         with np.errstate(all="ignore"):
-            charts[going], centres = model.best_charts(ends.planes[going])
+            charts[going], centres = _best_charts(model, ends.planes[going].tobytes())
         points = np.zeros((len(going), *model.pattern.T.shape), complex)
         points[:, rows, columns] = centres[..., 0]
         queue = queue_of(points, paths, model.dimension, kind.limbs)
@@ -99,6 +100,11 @@ def _follow_all(
         ends.paths[going] = paths
         going = going[paths["status"] == LEFT_CHART]
     return charts, limbs
+
+
+@lru_cache(maxsize=8)  # an experiment starts all its instances from the same planes
+def _best_charts(model: Model, planes: bytes) -> tuple[np.ndarray, np.ndarray]:
+    return model.best_charts(np.frombuffer(planes, complex).reshape(-1, *model.shape))
 
 
 def _arguments(kind: Kind, system: RankSystem, queue: Queue) -> tuple[object, ...]:
