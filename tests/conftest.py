@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support import around_kernels
 
 settings.register_profile(
     "seeded",
@@ -9,3 +12,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def tracked(monkeypatch):
+    """The number of paths in each call of a tracker in doubles."""
+    counts = []
+
+    def counting(track, homotopy, bundles, tuning):
+        counts.append(sum(len(bundle.planes) for bundle in bundles))
+        return track(homotopy, bundles, tuning)
+
+    around_kernels(monkeypatch, counting)
+    return counts

@@ -7,7 +7,7 @@ import pytest
 import schubert as sb
 from schubert.storage.checkpoints import checkpoint_at
 from tests.spaces.support import assert_solved
-from tests.support import ROOT, around_kernels
+from tests.support import ROOT
 
 PROBLEMS = {
     "flag_manifold": "13245^4 12435^4 in Fl(2,3;5)",
@@ -29,21 +29,14 @@ def resumed(name):
 
 @pytest.mark.parametrize("version", ["version2", "version3"])
 @pytest.mark.parametrize("name", list(PROBLEMS)[:4])
-def test_a_move_keeps_the_ends_that_it_had(monkeypatch, name, version):
+def test_a_move_keeps_the_ends_that_it_had(tracked, name, version):
     shutil.copy(ROOT / "tests" / "formats" / version / f"{name}.checkpoint", "c")
     with checkpoint_at("c") as store:
         done = sum(len(store.get(key)) for key in store.keys("flags ") if key.endswith("planes"))
-    counts = []
-
-    def counting(track, homotopy, bundles, tuning):
-        counts.append(sum(len(bundle.planes) for bundle in bundles))
-        return track(homotopy, bundles, tuning)
-
-    around_kernels(monkeypatch, counting)
     s = resumed(name)
     assert_solved(s)
     assert 0 < done < len(s)
-    assert (sum(counts), s.seed, s.statistics.new_gamma) == (len(s) - done, 7, 0)
+    assert (sum(tracked), s.seed, s.statistics.new_gamma) == (len(s) - done, 7, 0)
 
 
 @pytest.mark.parametrize("version", ["version2", "version3"])

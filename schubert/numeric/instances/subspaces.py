@@ -46,6 +46,7 @@ class Subspaces:
         """Nearly unitary bases of the flags GN. Arb steps in where double-doubles are too few."""
         n = len(self._inclusion)
         flags = np.empty((len(self._indices), n, n, 5))
+        # A change of planes has G at 256 bits already, from its proof of invertibility.
         with working_precision(max(256, 192 + change.loss)):
             matrix = Balls.from_arb(change.on_flags())
         for group, columns in self._groups:

@@ -16,7 +16,7 @@ import schubert as sb
 from schubert.api.faces import data_of
 from schubert.numeric.execution import resuming
 from schubert.storage.checkpoints import checkpoint_at
-from tests.support import ROOT, around_kernels, assert_solved, osculating
+from tests.support import ROOT, assert_solved, osculating
 
 PROBLEM = "[4 6 7]^12"
 FLAGS = sb.random_flags(PROBLEM, "integer", seed=0)
@@ -37,18 +37,6 @@ def stop_at(paths):
 @pytest.fixture(scope="module")
 def undisturbed():
     return sb.solve(PROBLEM, FLAGS, seed=5)
-
-
-@pytest.fixture
-def tracked(monkeypatch):
-    counts = []
-
-    def counting(track, homotopy, bundles, tuning):
-        counts.append(sum(len(bundle.planes) for bundle in bundles))
-        return track(homotopy, bundles, tuning)
-
-    around_kernels(monkeypatch, counting)
-    return counts
 
 
 @pytest.mark.parametrize("share", [0.0, 0.1, 0.4, 0.7, 0.88, 0.97])
