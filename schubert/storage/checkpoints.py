@@ -36,8 +36,8 @@ class CheckpointFile:
 
     def get(self, key: str) -> Stored:
         """The value under a key, or None."""
-        row = self._database.execute("SELECT value, crc FROM entries WHERE key = ?", [key])
-        value, crc = row.fetchone() or (None, None)
+        rows = self._rows("SELECT value, crc FROM entries WHERE key = ?", key)
+        value, crc = rows[0] if rows else (None, None)
         if value is None:
             return None
         if not isinstance(value, bytes) or zlib.crc32(value) != crc:
@@ -59,7 +59,7 @@ class CheckpointFile:
     def keys(self, prefix: str) -> list[str]:
         """The keys that begin so."""
         query = "SELECT key FROM entries WHERE key >= ?1 AND key < ?1 || '~'"
-        return [key for (key,) in self._database.execute(query, [prefix])]
+        return [key for (key,) in self._rows(query, prefix)]
 
     def update(self, entries: Mapping[str, Stored], forget: Iterable[str] = ()) -> None:
         """Store some values and delete others: all of it, or after a crash none of it."""
@@ -69,7 +69,7 @@ class CheckpointFile:
             for key, value in _in_pieces(*entry)
         )
         stale = "DELETE FROM entries WHERE key = ?1 OR (key > ?2 AND key < ?2 || '~')"
-        with self._database:
+        with _blamed_on(self.name), self._database:
             self._database.executemany(stale, ((k, f"piece/{k}/") for k in [*forget, *entries]))
             self._database.executemany("REPLACE INTO entries VALUES (?, ?, ?)", rows)
 
@@ -77,7 +77,7 @@ class CheckpointFile:
         """Refuse the checkpoint of another run; give a new one this run's identity."""
         stored = self.get("identity")
         if stored is None:
-            self._database.execute(f"PRAGMA user_version = {VERSION}")
+            self._rows(f"PRAGMA user_version = {VERSION}")
             self.update({"identity": identity})
             return
         for name, value in identity.items():
@@ -88,9 +88,13 @@ class CheckpointFile:
                     f"the checkpoint {self.name} is of another run: they differ in the "
                     f"{name}{detail}. Name a new file, or delete that one."
                 )
-        if (version := self._database.execute("PRAGMA user_version").fetchone()[0]) < VERSION:
+        if (version := self._rows("PRAGMA user_version")[0][0]) < VERSION:
             migrate(self, version, self._instance)
-            self._database.execute(f"PRAGMA user_version = {VERSION}")
+            self._rows(f"PRAGMA user_version = {VERSION}")
+
+    def _rows(self, query: str, *values: str) -> list[tuple[Stored, ...]]:
+        with _blamed_on(self.name):
+            return self._database.execute(query, values).fetchall()
 
 
 @contextmanager
@@ -102,11 +106,20 @@ def checkpoint_at(
         yield None
         return
     name = file_name(path, "the checkpoint")
-    try:
+    with _blamed_on(name):
         # An absolute path cannot be taken for one of SQLite's special names.
-        with closing(sqlite3.connect(os.path.abspath(name), timeout=0.2)) as database:
+        database = sqlite3.connect(os.path.abspath(name), timeout=0.2)
+    with closing(database):
+        with _blamed_on(name):
             _prepare(database, name)
-            yield CheckpointFile(database, name, instance)
+        yield CheckpointFile(database, name, instance)
+
+
+@contextmanager
+def _blamed_on(name: str) -> Iterator[None]:
+    """Around our own use of SQLite alone: a user's function may have a database too."""
+    try:
+        yield
     except sqlite3.Error as error:
         causes = {"SQLITE_BUSY": "another run is using it", "SQLITE_NOTADB": "it is another file"}
         cause = causes.get(getattr(error, "sqlite_errorname", ""), error)

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import math
 import multiprocessing
 import os
+import sys
+import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from functools import partial
+from typing import TYPE_CHECKING, Generic
 
 from schubert.checks import limits
-from schubert.errors import SchubertError
 from schubert.numeric.execution.blas import single_threaded_blas
 from schubert.numeric.execution.pools import Item, Result
+
+if TYPE_CHECKING:
+    from loky import ProcessPoolExecutor
 
 __all__ = ["old_objects_spared", "unordered", "with_limits"]
 
 _START = 1.0  # about the seconds that a new process takes to import the package
+_IDLE = 20  # seconds, for which helpers wait for another run
+#: By a process and a number of helpers, an executor that no run is using. Loky's reusable one is
+#: not taken, since it may be the user's.
+_idle: dict[tuple[int, int], ProcessPoolExecutor] = {}
 _owners: set[int] = set()
 
 
@@ -28,41 +39,104 @@ def unordered(
 ) -> Iterator[Result]:
     """The results, as they come, of a task that takes some hundredths of a second or more.
 
-    This process is one of the workers. Others start only if there is time for them to help, get
-    no item until they have done the first one as a trial, and stay for some seconds afterwards.
+    This process is one of the workers. Others start only if there is time for them to help, and
+    stay for some seconds afterwards. If one is lost, its items are done again.
     """
     # A forked child cannot use its parent's helpers, and a daemon may have none of its own.
     barred = multiprocessing.current_process().daemon or _owners - {os.getpid()}
-    helpers = 0 if barred else workers - 1
-    executor, remote, taken, quickest = None, with_limits(task), 0, math.inf
-    trials: list[Future[Result]] = []
-    futures: set[Future[Result]] = set()
+    count, waiting, quickest = 0 if barred else workers - 1, deque(range(len(items))), math.inf
+    helpers: _Helpers[Item, Result] | None = None
     try:
-        while taken < len(items) or futures:
-            if taken < len(items):
-                began, taken = time.perf_counter(), taken + 1
-                result = task(items[taken - 1])
+        while waiting or (helpers and helpers.busy):
+            if waiting:
+                began = time.perf_counter()
+                result = task(items[waiting.popleft()])
                 quickest = min(time.perf_counter() - began, quickest)
                 yield result
-            left = len(items) - taken
-            if helpers and not executor and left * quickest > _START:
-                from loky import get_reusable_executor
-
-                _owners.add(os.getpid())
-                executor = get_reusable_executor(helpers, timeout=20)
-                trials = [executor.submit(remote, items[0]) for _ in range(helpers)]
-            done, futures = wait(futures, 0 if left else None, FIRST_COMPLETED)
-            yield from (future.result() for future in done)
-            # Helpers that cannot work, as on a crippled platform, only never become ready.
-            ready = sum(trial.done() and not trial.exception() for trial in trials)
-            while executor and len(futures) < min(3 * ready, len(items) - taken):
-                futures.add(executor.submit(remote, items[taken]))
-                taken += 1
-    except BrokenExecutor as error:
-        raise SchubertError(f"a worker process was lost; workers=1 needs none: {error}") from None
+            if count and not helpers and len(waiting) * quickest > _START:
+                helpers = _Helpers(with_limits(task), items, count)
+            try:
+                yield from helpers.exchange(waiting) if helpers else ()
+            except BrokenExecutor:
+                assert helpers is not None
+                waiting.extendleft(helpers.busy.values())
+                helpers.stop()
+                helpers, count = None, count - 1
+                words = f"a helper process was lost; the run goes on with {count + 1} of {workers}"
+                print(f"schubert: {words} workers, and repeats its work.", file=sys.stderr)
     finally:
-        if executor and (futures or not all(trial.done() for trial in trials)):
-            executor.shutdown(kill_workers=True)
+        if helpers:
+            helpers.release()
+
+
+class _Helpers(Generic[Item, Result]):
+    """Processes, which get no item until they have done the first one as a trial.
+
+    Attributes
+    ----------
+    busy : the positions of the items that they have
+    """
+
+    def __init__(self, task: Callable[[Item], Result], items: Sequence[Item], count: int) -> None:
+        self._task, self._items, self._key = task, items, (os.getpid(), count)
+        self.busy: dict[Future[Result], int] = {}
+        _owners.add(os.getpid())
+        try:
+            self._begin(_idle.pop(self._key, None) or _executor(count))
+        except BrokenExecutor:  # it was lost while no run needed it
+            self._begin(_executor(count))
+
+    def exchange(self, waiting: deque[int]) -> Iterator[Result]:
+        """Take the results that are there, and hand out some of the waiting items."""
+        for future in wait(self.busy, 0 if waiting else None, FIRST_COMPLETED).done:
+            result = future.result()
+            del self.busy[future]
+            yield result
+        errors = [trial.exception() for trial in self._trials if trial.done()]
+        if lost := [error for error in errors if isinstance(error, BrokenExecutor)]:
+            raise lost[0]
+        # Helpers that cannot work, as on a crippled platform, only never become ready.
+        while len(self.busy) < min(3 * errors.count(None), len(waiting)):
+            future = self._executor.submit(self._task, self._items[waiting[0]])
+            self.busy[future] = waiting.popleft()
+
+    def release(self) -> None:
+        """Keep them for another run, unless they are at work."""
+        is_free = not self.busy and all(trial.done() for trial in self._trials)
+        if not is_free or _idle.setdefault(self._key, self._executor) is not self._executor:
+            self.stop()
+
+    def stop(self) -> None:
+        """End them at once."""
+        self._executor.shutdown(kill_workers=True)
+
+    def _begin(self, executor: ProcessPoolExecutor) -> None:
+        self._executor = executor
+        self._trials = [executor.submit(self._task, self._items[0]) for _ in range(self._key[1])]
+
+
+@atexit.register
+def _let_go() -> None:
+    """Loky complains of an executor that outlives its own modules."""
+    _idle.clear()
+
+
+def _executor(count: int) -> ProcessPoolExecutor:
+    from loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(count, timeout=_IDLE, initializer=_end_with, initargs=(os.getpid(),))
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its helpers, so each looks whether it is an orphan."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere the number of a parent does not change
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def with_limits(task: Callable[[Item], Result]) -> Callable[[Item], Result]:
