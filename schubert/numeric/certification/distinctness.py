@@ -87,4 +87,6 @@ def _rows(keys: Balls) -> np.ndarray:
 
 @cache
 def _probes(n: int) -> np.ndarray:
-    return np.exp(1j * np.outer([2**0.5, 3**0.5], np.arange(1, n + 1) ** 2))
+    # Integers over a power of 2, since every machine of a cluster must have the very same vectors.
+    parts = [(pow(75, j, 65537) - 2**15) / 2**15 for j in range(3, 4 * n + 3)]
+    return np.array(parts).view(complex).reshape(2, n)
