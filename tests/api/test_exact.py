@@ -1,11 +1,15 @@
 """`Solutions.exact`, against SymPy's Gröbner bases and the certificate."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy
 
 import schubert as sb
-from tests.support import assert_same_planes, four_lines, osculating
+from schubert.api.faces import data_of
+from schubert.numeric.instances.instance import read_instance
+from tests.support import assert_same_planes, four_lines, line, osculating
 
 
 def solved(problem, seed):
@@ -60,3 +64,15 @@ def test_refusals():
         sb.solve("[2 4]^4", four_lines(0), strict=False).exact()
     with pytest.raises(sb.LimitError, match="eliminant"):
         solved("[4 6 7]^12", 0).exact()
+
+
+def test_exact_solutions_in_a_family_are_not_called_all():
+    """Every line of the other ruling meets four lines of a quadric."""
+    flags = [line(s) for s in range(4)]
+    planes = np.linalg.qr([[[1, 0], [t, 0], [0, 1], [0, t]] for t in (0.0, 1.0)])[0].astype(complex)
+    sb.solve("[2 4]^4", [*flags[:3], [[1, 0], [0, 1], [3, 0], [0, 4]]], seed=0).save("s.json")
+    solved = data_of(sb.load("s.json"))
+    forged = replace(solved, instance=read_instance(solved.problem, flags), planes=planes)
+    assert forged.instance.residuals(planes).max() < 1e-14
+    with pytest.raises(sb.IncompleteError, match="not proved complete"):
+        sb.Solutions(forged).exact()

@@ -24,6 +24,10 @@ from schubert.numeric.algebraic.substitution import solves
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import is_rational, to_blocks
+from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.prover import prove
+from schubert.numeric.execution.pools import ALONE
+from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import newton
 from schubert.numeric.solved import Solved
@@ -64,10 +68,13 @@ def estimated_digits(instance: Instance) -> int:
 
 
 def represent(solved: Solved) -> Representation:
-    """The representation of a complete set of solutions, checked exactly."""
+    """The representation of a complete set of solutions, checked exactly and proved complete."""
     digits = estimated_digits(solved.instance)
     if not solved.complete or not len(solved):
         raise IncompleteError("exact solutions need a complete set of them, and at least one")
+    # Exact solutions, as many as the count, could still lie in a family. Regular ones cannot.
+    if not (proof := prove(solved, TOLERANCE, ALONE, Reporter())).complete:
+        raise IncompleteError(f"the solutions are not proved complete: {proof.shortfall()[0]}")
     points = _Points(solved, chart := common_chart(solved))
     # A fraction is recognised from twice its digits. Special flags need fewer than the estimate.
     for share in (1 / 8, 1 / 2, *(2.1 * 1.5**i for i in range(99))):
