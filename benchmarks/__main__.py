@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import counting, given, kernel, peers, reading, reality, solving, spaces
+from benchmarks import counting, given, kernel, peers, reading, reality, solving, spaces, uneven
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
@@ -16,6 +16,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "single": solving.single,
     "given": given.given,
     "spacings": given.spacings,
+    "uneven": uneven.uneven,
     "msolve": reality.beside_msolve,
     "published": reality.published,
     "spaces": spaces.spaces,

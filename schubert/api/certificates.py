@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from schubert.api.faces import Face, data_of
 from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem, titled
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.locating import located, proved_digits
@@ -18,6 +19,7 @@ from schubert.storage.containers import write_document
 from schubert.storage.writer import certificate_document
 
 if TYPE_CHECKING:
+    import sympy
     from flint import acb_mat
 
 __all__ = ["Certificate", "Certification"]
@@ -108,6 +110,7 @@ class Certificate(Face[tuple[Proof, int]]):
             return f"not certified: {self.reason}"
         kind = {True: "a real solution", False: "a non-real solution", None: "a solution"}
         note = f"; {self.reason}" if self.reason else ""
+        note += "; for flags made exactly isotropic" * bool(self._data[0].instance.adjusted)
         place = f"within {self.distance:.1e}, to {self.digits} digits"
         return f"certified: {kind[self.real]} {place}{note}"
 
@@ -143,7 +146,12 @@ class Certification(Face[Proof], Sequence[Certificate]):
     @property
     def problem(self) -> Problem:
         """The problem of the instance."""
-        return self._data.instance.problem
+        return self._data.instance.given.problem
+
+    @property
+    def exact_flags(self) -> list[sympy.ImmutableMatrix]:
+        """The flags that the proof is about: as they were given, or if need be made isotropic."""
+        return list(map(to_sympy_matrix, self._data.instance.given.matrices))
 
     @property
     def reasons(self) -> list[str]:
@@ -187,6 +195,7 @@ class Certification(Face[Proof], Sequence[Certificate]):
         return "\n".join(
             [
                 f"certificate for {titled(self.problem)}",
+                *self._data.instance.adjustment,
                 f"  certified  {self.certified} of {len(self)}",
                 f"  distinct   {self.distinct}",
                 f"  real       {'(the flags are not real)' if self.real is None else real}",
@@ -207,8 +216,9 @@ class Certification(Face[Proof], Sequence[Certificate]):
     def _report_on_one(self) -> str:
         item, p = self[0], self.problem
         lines = [f"certificate for one of the {p.count()} solutions of {titled(p)}"]
+        lines += self._data.instance.adjustment
         if not item:
-            return f"{lines[0]}\n  NOT CERTIFIED: {item.reason}"
+            return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
         real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
         lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
         return "\n".join([*lines, f"  real       {real}", f"  digits     {item.digits} proved"])

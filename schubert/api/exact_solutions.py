@@ -26,7 +26,8 @@ FEW = 12
 class ExactSolutions(Face[Representation]):
     """All the solutions of a rational instance, exactly. Each root of the eliminant gives one.
 
-    This was checked against the conditions in exact arithmetic.
+    This was checked against the conditions in exact arithmetic, and a certificate shows that there
+    is no other solution.
 
     Attributes
     ----------

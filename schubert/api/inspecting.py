@@ -208,7 +208,7 @@ def _as_solved(space: Variety, flags: Iterable[object]) -> Iterable[object]:
     if (model := model_of(space)).shown_form is None:
         return flags
     given = [(*read_matrix(flag, f"flag {i}"), f"flag {i}") for i, flag in enumerate(flags, 1)]
-    return [to_sympy_matrix(model.checked_flag(f, name, rounded)) for f, rounded, name in given]
+    return [to_sympy_matrix(model.checked_flag(f, name, rounded)[0]) for f, rounded, name in given]
 
 
 def _filling(space: Variety, conditions: Sequence[SchubertCondition]) -> Problem | None:
@@ -248,7 +248,9 @@ def _holding_rows(
         return None, _TOO_MANY
     from schubert.numeric.algebraic.coordinates import common_rows
 
-    if (rows := common_rows(solved := _solved(problem, flags, points))) is None:
+    if (solved := _solved(problem, flags, points)).instance.given is not solved.instance:
+        return None, "the columns of some curve have unbalanced degrees"
+    if (rows := common_rows(solved)) is None:
         return None, "no rows were found whose chart clearly holds them all"
     return rows, None if solved.complete else "; ".join(solved.shortfall())
 

@@ -18,14 +18,19 @@ from schubert.checks import checked_digits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.exact import as_exact, precision_of
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, Reporter
+from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.base_points import (
+    base_points_for,
+    most_base_points,
+    with_base_points,
+)
 from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
 from schubert.numeric.solved import Planes, Solved
-from schubert.numeric.spaces.model import of_shape
-from schubert.numeric.spaces.models import model_of
 
 __all__ = ["certify", "certify_planes"]
 
@@ -120,16 +125,16 @@ def _planes(given: object, problem: Problem | str | None, flags: object, points:
         items = [given] if single else listed(given, "the planes")
         source = next((data_of(item)[0] for item in items if isinstance(item, Solution)), None)
     instance = _instance(source, problem, flags, points)
-    if source is not None and instance is source.instance:
+    if source is not None and instance is source.instance.given:
         if items is None:
             return source
         own = [data_of(item) for item in items if isinstance(item, Solution)]
         if len(own) == len(items) and all(solved is source for solved, _ in own):
             return source.only([index for _, index in own])
-    matrices = [
-        _plane(item, i, instance.problem)
-        for i, item in enumerate(items or listed(given, "the planes"))
-    ]
+    items = items or listed(given, "the planes")
+    instance, matrices = _fitted(
+        instance, [_plane(x, i, instance.problem) for i, x in enumerate(items)]
+    )
     planes = np.zeros((len(matrices), *instance.model.shown_shape), np.complex128)
     for plane, matrix in zip(planes, matrices):
         if matrix.dtype != object:
@@ -143,7 +148,7 @@ def _instance(
 ) -> Instance:
     """That of the solutions, unless another is given."""
     problem = getattr(source, "problem", None) if problem is None else as_problem(problem)
-    own = source.instance if source is not None and problem == source.problem else None
+    own = source.instance.given if source is not None and problem == source.problem else None
     if flags is None and points is None and own is not None:
         return own
     if flags is None or problem is None:
@@ -163,19 +168,39 @@ def _is_matrix(value: Any) -> bool:
 
 
 def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
+    """As the user sees it, with a curve's coefficients one below the other."""
     if isinstance(item, Solution):
         solved, place = data_of(item)
-        plane = solved.best(place)
+        plane, digits = solved.best(place), 17 + solved.target.change.loss // 3
+        if solved.instance is not solved.instance.given:
+            stack = solved.with_digits(place, 17 if item.multiplicity > 1 else digits + 8)
+            return balls.midpoints(balls.from_objects(stack.reshape(-1, solved.problem.k)))
         if solved.balanced is not None and place not in solved.precise:
             with suppress(ConvergenceError):  # doubles may be too few to lead back to it
-                digits = 17 + solved.target.change.loss // 3
                 plane = balls.midpoints(solved.refined(place, digits))
-        return of_shape(plane, model_of(problem.space).shown_shape, f"plane {index}")
-    model = model_of(problem.space)
+        return solved.instance.model.shown(plane[None]).reshape(-1, solved.problem.k)
     if getattr(item, "ndim", 2) == 3 and problem.space.sample_points(1):
-        item = item.reshape(-1, item.shape[2])  # a curve's coefficients
+        item = item.reshape(-1, item.shape[2])
     if isinstance(item, np.ndarray) and item.dtype in (np.float64, np.complex128):
-        plane = np.asarray(item)
-    else:
-        plane, _ = read_matrix(item, f"plane {index}")
-    return model.from_shown(plane, f"plane {index}")
+        return np.asarray(item)
+    return read_matrix(item, f"plane {index}")[0]
+
+
+def _fitted(instance: Instance, shown: list[np.ndarray]) -> tuple[Instance, list[np.ndarray]]:
+    """The model's matrices for them. Curves of unbalanced degrees need base points."""
+    n, k = instance.problem.n, instance.problem.k
+    are_stacks = all(m.ndim == 2 and m.shape[1] == k and len(m) and not len(m) % n for m in shown)
+    if (
+        most_base_points(instance)
+        and are_stacks
+        and shown
+        and all(m.dtype == object or np.isfinite(m).all() for m in shown)
+    ):
+        stacks = [as_exact(matrix).reshape(-1, n, k) for matrix in shown]
+        counts = [base_points_for(instance, stack) for stack in stacks]
+        if None not in counts and any(counts):
+            change = balance(instance).change
+            based = with_base_points(instance, change, max(filter(None, counts)))
+            bits = 4 * change.loss + 64 + max(map(precision_of, shown))
+            return based, [based.matrix(stack, bits) for stack in stacks]
+    return instance, [instance.model.from_shown(m, f"plane {i}") for i, m in enumerate(shown)]

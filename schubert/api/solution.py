@@ -60,7 +60,8 @@ class Solution(Face[tuple[Solved, int]]):
     def coefficients(self) -> np.ndarray:
         """For a curve, the n by k matrices Y_d for which it is the span of Σ s^d Y_d."""
         solved, index = self._data
-        return solved.instance.model.coefficients(solved.planes[[index]])[0]
+        solved.instance.model.coefficients(solved.planes[:0])  # which refuses a plane
+        return solved.as_arrays([index])[0]
 
     def at(self, point: object) -> np.ndarray:
         """A curve's plane at one point of the line.
@@ -126,9 +127,9 @@ class Solution(Face[tuple[Solved, int]]):
         import mpmath
 
         solved, index = self._data
-        basis = solved.refined(index, checked_digits(digits, "the number of digits"))
-        matrix = balls.multiprecision(basis, mpmath.mp)
-        rows = solved.instance.model.shown(matrix[None]).reshape(-1, solved.problem.k).tolist()
+        array = solved.with_digits(index, checked_digits(digits, "the number of digits"))
+        matrix = balls.from_objects(array.reshape(-1, solved.problem.k))
+        rows = balls.multiprecision(matrix, mpmath.mp).tolist()
         real = not any(z.imag for row in rows for z in row)
         return mpmath.matrix([[z.real for z in row] for row in rows] if real else rows)
 
@@ -213,7 +214,7 @@ class Solution(Face[tuple[Solved, int]]):
     @property
     def _array(self) -> np.ndarray:
         solved, index = self._data
-        return solved.instance.model.shown(solved.planes[index : index + 1])[0]
+        return solved.as_arrays([index])[0]
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self._array, dtype=dtype, copy=copy)

@@ -69,14 +69,15 @@ class Solutions(Face[Solved], Sequence[Solution]):
     @property
     def coefficients(self) -> np.ndarray:
         """Those of the curves, of the shape (solutions, powers of s, n, k)."""
-        return self._data.instance.model.coefficients(self._data.planes)
+        self._data.instance.model.coefficients(self._data.planes[:0])  # which refuses planes
+        return self._data.as_arrays(range(len(self)))
 
     @property
     def points(self) -> list[sympy.Expr] | None:
         """For curves, the exact point at which each condition holds."""
         import sympy
 
-        points = self._data.instance.points
+        points = self._data.instance.given.points
         return None if points is None else [to_sympy(s) if u else sympy.oo for s, u in points]
 
     @property
@@ -87,12 +88,12 @@ class Solutions(Face[Solved], Sequence[Solution]):
     @property
     def flags(self) -> np.ndarray:
         """The flags in doubles, (conditions, n, n); any that stopped short are completed."""
-        return self._data.instance.doubles
+        return self._data.instance.given.doubles
 
     @property
     def exact_flags(self) -> list[sympy.ImmutableMatrix]:
         """The flags that were solved for: as they were given, or if need be made isotropic."""
-        return list(map(to_sympy_matrix, self._data.instance.matrices))
+        return list(map(to_sympy_matrix, self._data.instance.given.matrices))
 
     def move(self, flags: Iterable[object], *, strict: bool = True, **options: Any) -> Solutions:
         """Solve for other flags, by a parameter homotopy from these: one path for each solution.
@@ -132,6 +133,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
         """All the solutions exactly, for rational flags: an eliminant, and the plane at its roots.
 
         They are recognised from enough digits, and then checked exactly against the conditions.
+        A certificate proves that there are no others.
         Floats count as the fractions that they are, which makes for long coefficients.
 
         Returns
@@ -146,7 +148,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
         LimitError
             At once, if the eliminant would be past `schubert.limits.eliminant`.
         IncompleteError
-            If these are not all the solutions, or there are none.
+            If these are not proved to be all the solutions, or there are none.
 
         References
         ----------
@@ -213,15 +215,13 @@ class Solutions(Face[Solved], Sequence[Solution]):
             "restarts with new flags": s.new_flags,
         }
         extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
-        adjusted = len(self._data.instance.adjusted)
         verdict = "complete" if self.complete else "INCOMPLETE"
         return "\n".join(
             [
                 titled(problem),
                 f"  solutions  {len(self)} of {problem.count()}, {verdict}",
                 *(f"             {line}" for line in self._data.shortfall()),
-                *[f"  flags      {adjusted} made exactly isotropic; see exact_flags"]
-                * bool(adjusted),
+                *self._data.instance.adjustment,
                 f"  residual   {s.residual:.1e} at worst",
                 f"  paths      {s.paths:,}{extras}",
                 f"  seed       {self.seed}",

@@ -36,6 +36,7 @@ from schubert.numeric.execution.runs import Run, compiled
 __all__ = ["Gains", "place_poles"]
 
 _SLICES = 6  # that are tried for a real gain
+_BY_SIZE = "marked as real or not by the size of the imaginary part, which is not proved"
 
 
 def place_poles(
@@ -157,7 +158,8 @@ def _ranked(
     sampling: float | None,
 ) -> Gains:
     real_d = not any(isinstance(z, numbers.Expression) for z in system.d.flat)
-    real = np.array([_is_real(gain, real_d) for gain in found.gains], bool)
+    real, proved = np.array([_mark(gain, real_d) for gain in found.gains], bool).reshape(-1, 2).T
+    counts = {**found.missing, _BY_SIZE: int((~proved).sum())}
     rounded = [_rounded(system, gain.matrix, flag, bits) for gain, flag in zip(found.gains, real)]
     errors = pole_errors(system, rounded, bits)
     shape, units = (len(rounded), *system.units.shape), np.exp2(system.units)
@@ -182,7 +184,7 @@ def _ranked(
         system.freedom,
         system.order,
         np.array([complex(*numbers.rational_parts(z)) for z in system.poles]) * 2.0**system.time,  # type: ignore[misc]
-        (*system.notes, *(f"{n} {words}" for words, n in found.missing.items() if n)),
+        (*system.notes, *(f"{n} {words}" for words, n in counts.items() if n)),
         seed,
         count,
         sampling,
@@ -190,12 +192,15 @@ def _ranked(
     )
 
 
-def _is_real(gain: Gain, real_d: bool) -> bool:
-    """Proved for a real system with poles in conjugate pairs; else, or if multiple, by its size."""
+def _mark(gain: Gain, real_d: bool) -> tuple[bool, bool]:
+    """Whether a gain is real, and whether that is proved, or only decided by its size."""
     if gain.real is not None and real_d:
-        return gain.real
+        return gain.real, True
+    if gain.multiplicity == 1:  # its balls hold it
+        may_be_real = all(z.imag.contains(0) for z in gain.matrix.entries())
+        return may_be_real, not may_be_real
     values = balls.doubles(gain.matrix)
-    return bool(abs(values.imag).max() <= 1e-25 * (1 + abs(values).max()))
+    return bool(abs(values.imag).max() <= 1e-25 * (1 + abs(values).max())), False
 
 
 def _rounded(system: System, gain: acb_mat, real: bool, bits: int) -> acb_mat:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from schubert.applications.families import Family, real_instance
 from schubert.combinatorics.problems import Problem
 from schubert.numeric import solver
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification.checker import TOLERANCE
-from schubert.numeric.certification.fast import REAL
+from schubert.numeric.certification.fast import REAL, UNDECIDED
 from schubert.numeric.certification.prover import prove, prove_ends
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run, compiled
@@ -22,12 +24,24 @@ from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.planes import adjoint, weights
 from schubert.numeric.tracking.paths import Ends
 
-__all__ = ["Job", "RealCounter", "Verdict"]
+__all__ = ["Count", "Job", "Multiple", "RealCounter", "Verdict"]
 
 #: An instance's index, and the instance unless the counter is to draw it.
 Job = tuple[int, Instance | None]
-#: The index; the number of real solutions, or None and the reason; and a hash of the flags.
-Verdict = tuple[int, int | None, str, str]
+#: The number of real solutions, with multiplicity, and the multiplicities past 1.
+Multiple = tuple[int, tuple[int, ...]]
+
+
+class Count(NamedTuple):
+    """The number of real solutions; or None, the reason, and what is known of `multiple` ones."""
+
+    real: int | None
+    reason: str = ""
+    multiple: Multiple | None = None
+
+
+#: An instance's index, its count, and a hash of its flags.
+Verdict = tuple[int, Count, str]
 
 
 @dataclass(frozen=True)
@@ -64,7 +78,7 @@ class RealCounter:
                 _proved(run, solver.solve_instance(run, i)) for run, i in zip(runs, instances)
             ]
         return [
-            (index, *count, instance.digest if self.digests else "")
+            (index, count, instance.digest if self.digests else "")
             for (index, _), count, instance in zip(jobs, counts, instances)
         ]
 
@@ -72,25 +86,42 @@ class RealCounter:
         assert self.draw is not None
         return real_instance(self.problem, self.draw, self.seed, index, self.points)
 
-    def _count(self, run: Run, target: Target, outcome: Outcome | None) -> tuple[int | None, str]:
+    def _count(self, run: Run, target: Target, outcome: Outcome | None) -> Count:
         # The balancing is real, so most counts need not leave its coordinates.
         if outcome and len(outcome.regular.paths) == self.problem.count():
             if (
                 not self.certify
                 and (count := _clearly_real(outcome.regular, target.model.cuts)) is not None
             ):
-                return count, ""
-            proof = prove_ends(target, outcome.regular.planes, run.pool)
+                return Count(count)
+            proof = prove_ends(outcome.target, outcome.regular.planes, run.pool)
             if not proof.shortfall():
-                return proof.tally(REAL), ""
-        return _proved(run, solver.in_users_coordinates(run, target, outcome, 0.0))
+                return Count(proof.tally(REAL))
+        return _proved(run, solver.in_users_coordinates(run, target.instance, outcome, 0.0))
 
 
-def _proved(run: Run, solved: Solved) -> tuple[int | None, str]:
+def _proved(run: Run, solved: Solved) -> Count:
     if not solved.complete:
-        return None, "; ".join(solved.shortfall())
+        return Count(None, "; ".join(solved.shortfall()), _multiple(run, solved))
     proof = prove(solved, TOLERANCE, run.pool, run.progress)
-    return (None, reasons[0]) if (reasons := proof.shortfall()) else (proof.tally(REAL), "")
+    return Count(None, reasons[0]) if (reasons := proof.shortfall()) else Count(proof.tally(REAL))
+
+
+def _multiple(run: Run, solved: Solved) -> Multiple | None:
+    """If all the solutions are isolated. Of the multiple ones nothing is proved."""
+    orders = solved.multiplicities
+    simple = [index for index in range(len(solved)) if index not in orders]
+    if not orders or len(simple) + sum(orders.values()) != solved.problem.count():
+        return None
+    proof = prove(solved.only(simple), TOLERANCE, run.pool, run.progress)
+    if not proof.distinct.all() or (proof.reality == UNDECIDED).any():
+        return None
+    real = int((proof.reality == REAL).sum())
+    for index, order in orders.items():  # a limit has at least 30 digits
+        with balls.working_precision(256):
+            _, x = solved.target.model.in_chart(solved.start(index))
+        real += order * all(abs(z.imag).mid() < 1e-25 for z in x.entries())
+    return real, tuple(sorted(orders.values(), reverse=True))
 
 
 def _clearly_real(ends: Ends, cuts: tuple[int, ...]) -> int | None:

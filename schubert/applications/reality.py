@@ -17,7 +17,7 @@ from schubert.applications.families import (
     flags_of_instance,
     real_instance,
 )
-from schubert.applications.real_counts import Job, RealCounter, Verdict
+from schubert.applications.real_counts import Count, Job, RealCounter, Verdict
 from schubert.checks import integer, limits
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.drawing.frequencies import plot_frequencies
@@ -34,6 +34,8 @@ from schubert.storage.files import write_text
 
 __all__ = ["RealityTable", "reality_experiment"]
 
+_NUMERICAL = "  of those, counted with multiplicity (numerical, not proved):"
+
 
 class RealityTable:
     """The result of `reality_experiment`.
@@ -44,6 +46,10 @@ class RealityTable:
         For each instance its number of real solutions, or None if that is undecided.
     undecided : dict
         By its index, why each undecided instance is so.
+    multiple : dict
+        By its index, for each undecided instance whose solutions are isolated but not all simple:
+        the number of real ones, with multiplicity, and the multiplicities past 1. This is
+        numerical, and not proved.
     certified : bool
         Whether the counts are proved.
     problem : Problem
@@ -67,11 +73,12 @@ class RealityTable:
         draw: Family,
         seed: int,
         certified: bool,
-        verdicts: Sequence[tuple[int | None, str]],
+        verdicts: Sequence[Count],
     ) -> None:
         self.problem, self.family, self.seed, self.certified = problem, family, seed, certified
-        self.counts = tuple(count for count, _ in verdicts)
-        self.undecided = {i: why for i, (count, why) in enumerate(verdicts) if count is None}
+        self.counts = tuple(count.real for count in verdicts)
+        self.undecided = {i: c.reason for i, c in enumerate(verdicts) if c.real is None}
+        self.multiple = {i: c.multiple for i, c in enumerate(verdicts) if c.multiple}
         self._draw = draw
 
     @property
@@ -151,16 +158,25 @@ class RealityTable:
 
     def __repr__(self) -> str:
         proof = "each count proved" if self.certified else "the counts are not proved"
+        proof += " but the numerical ones" * bool(self.certified and self.multiple)
+        tally = sorted(Counter(self.multiple.values()).items())
+        others = [(i, why) for i, why in self.undecided.items() if i not in self.multiple]
         return "\n".join(
             [
                 f"{self.problem}, {self.problem.count()} solutions: {len(self.counts)} instances "
                 f"with {self.family} flags",
                 f"{'real':>11}  instances",
                 *(f"{real:>11}  {instances:>9}" for real, instances in self._rows()),
-                *(f"  instance {i}: {why}" for i, why in list(self.undecided.items())[:5]),
+                *[_NUMERICAL] * bool(tally),
+                *(f"{real:>11}  {n:>9}  with {_in_words(orders)}" for (real, orders), n in tally),
+                *(f"  instance {i}: {why}" for i, why in others[:5]),
                 f"  seed {self.seed}; {proof}",
             ]
         )
+
+
+def _in_words(orders: Sequence[int]) -> str:
+    return ", ".join(f"{n} of multiplicity {order}" for order, n in Counter(orders).items())
 
 
 def reality_experiment(
@@ -255,17 +271,18 @@ def reality_experiment(
         reporter.done, pending = len(verdicts), [i for i in range(total) if i not in verdicts]
         counted = _counted(run, problem, draw, points, callable(flags), pending, certify, client)
         with closing(counted), processes.old_objects_spared():
-            for index, count, why, digest in counted:
-                verdicts[index] = count, why
+            for index, count, digest in counted:
+                verdicts[index] = count
                 if run.checkpoint:
-                    run.checkpoint.update({f"instance/{index}": [count, why, digest]})
+                    entry = [count.real, count.reason, digest, *(count.multiple or ())]
+                    run.checkpoint.update({f"instance/{index}": entry})
                 reporter.advance(1)
     return RealityTable(problem, name, draw, run.seed, certify, [verdicts[i] for i in range(total)])
 
 
 def _resumed(
     run: Run, problem: Problem, draw: Family, points: object, total: int
-) -> dict[int, tuple[int | None, str]]:
+) -> dict[int, Count]:
     if run.checkpoint is None:
         return {}
     stored = {int(key[9:]): run.checkpoint.get(key) for key in run.checkpoint.keys("instance/")}
@@ -276,7 +293,11 @@ def _resumed(
                 f"the checkpoint {run.checkpoint.name} is of another run: its instance {index} "
                 "has other flags. A function must take all its randomness from its argument."
             )
-    return {index: (count, why) for index, (count, why, _) in stored.items() if index < total}
+    return {
+        index: Count(real, why, (more[0], tuple(more[1])) if more else None)
+        for index, (real, why, _, *more) in stored.items()
+        if index < total
+    }
 
 
 def _counted(

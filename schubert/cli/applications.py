@@ -38,7 +38,7 @@ def reality(options: Namespace) -> bool:
         table = sb.reality_experiment(
             problem, options.instances, options.family, certify=not options.no_certify, **keywords
         )
-    names = ("family", "seed", "certified", "frequencies", "undecided", "counts")
+    names = ("family", "seed", "certified", "frequencies", "undecided", "multiple", "counts")
     record = {"problem": str(problem), **{name: getattr(table, name) for name in names}}
     print(json.dumps(record) if options.json else table)
     if options.output is not None:

@@ -7,6 +7,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 import schubert as sb
+from schubert.api.faces import data_of
 from schubert.cli.options import (
     check_output,
     flags_of,
@@ -113,4 +114,6 @@ def _report(proof: sb.Certification, options: Namespace) -> None:
     record = {"problem": str(proof.problem), **{name: getattr(proof, name) for name in names}}
     if options.json and len(proof) == 1:
         record["digits"] = proof[0].digits
+    if (instance := data_of(proof).instance).adjusted:
+        record |= {"adjusted": instance.adjusted, "sine": instance.sine}
     print(json.dumps(record) if options.json else proof)

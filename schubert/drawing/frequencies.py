@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sized
 from typing import TYPE_CHECKING, Protocol
 
@@ -25,6 +26,8 @@ class _Experiment(Protocol):
     @property
     def undecided(self) -> Sized: ...
     @property
+    def multiple(self) -> Mapping[int, tuple[int, Sized]]: ...
+    @property
     def frequencies(self) -> Mapping[int, int]: ...
 
 
@@ -35,14 +38,21 @@ def plot_frequencies(table: _Experiment, path: object = None) -> Figure:
     bars = axes.bar(list(frequencies), list(frequencies.values()), width=1.5, color=BLUE)
     if len(frequencies) <= 25:
         axes.bar_label(bars, fontsize=8)
+    if numerical := Counter(real for real, _ in table.multiple.values()):
+        for real, n in numerical.items():
+            low, sides = frequencies.get(real, 0), [real - 0.75, real + 0.75]
+            box = axes.fill_between(sides, low, low + n, fc="none", ec=BLUE, hatch="//")
+        axes.legend([box], ["with multiple solutions (numerical)"], frameon=False)
+        axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
     undecided = f", {len(table.undecided)} undecided" * bool(table.undecided)
     instances = f"{len(table.counts)} instances, {table.family} flags{undecided}"
+    is_long = len(f"{table.problem}{instances}") > 60
     axes.set(
-        title=f"{typeset(table.problem)}: {instances}",
+        title=typeset(table.problem) + (":\n" if is_long else ": ") + instances,
         xlabel=f"real solutions, of {count}",
         ylabel="instances",
         xlim=(-1.5, count + 1.5),
-        xticks=_ticks(list(frequencies), count),
+        xticks=_ticks(sorted({*frequencies, *numerical}), count),
     )
     axes.locator_params(axis="y", integer=True)
     axes.spines[["top", "right"]].set_visible(False)

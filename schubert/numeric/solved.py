@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb_mat
+from flint import acb, acb_mat
 
 from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
@@ -14,6 +15,7 @@ from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.base_points import BasedInstance
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import aligned, refine
@@ -42,7 +44,8 @@ class Statistics:
     evaluations : int
         Of the equations and their Jacobian, retries included.
     retried, double_double, multiprecision : int
-        The paths that were tracked again: with shorter steps, in double-doubles, and in mpmath.
+        The paths that were tracked again: with shorter steps or by a linear section, in
+        double-doubles, and in mpmath.
     new_gamma : int
         The paths that were tracked again with a new γ.
     new_flags : int
@@ -101,8 +104,8 @@ class Planes:
 
     @property
     def problem(self) -> Problem:
-        """The problem of the instance."""
-        return self.instance.problem
+        """The user's problem."""
+        return self.instance.given.problem
 
     @cached_property
     def target(self) -> Target:
@@ -148,6 +151,38 @@ class Planes:
         bits = max(numbers.bits_of(digits) + 8, numbers.precision_of(plane))
         better = refine(self.target, self.start(index), bits)
         return aligned(better, self.planes[index], bits, self.target.model.shown_cuts)
+
+    def as_arrays(self, indices: Sequence[int]) -> np.ndarray:
+        """Some planes as users get them; for curves, their coefficients."""
+        if not isinstance(self.instance, BasedInstance):
+            return self.instance.model.shown(self.planes[list(indices)])
+        for index in set(indices) - self._curves.keys():
+            self._curves[index] = self.with_digits(index, 17).astype(complex)
+        return np.array([self._curves[index] for index in indices])
+
+    @cached_property
+    def _curves(self) -> dict[int, np.ndarray]:
+        return {}
+
+    def with_digits(self, index: int, digits: int) -> np.ndarray:
+        """One of those in Arb's numbers, refined; with base points, a multiple one as it stands."""
+        if not isinstance(self.instance, BasedInstance):
+            return self.instance.model.shown(balls.objects(self.refined(index, digits))[None])[0]
+        extra = 20 + self.target.change.loss
+        with balls.working_precision(numbers.bits_of(digits + extra) + 64):
+            try:
+                plane = self.refined(index, digits + extra)
+                plane = balls.widened(plane, numbers.bits_of(digits + extra - 2))
+            except ConvergenceError:
+                if digits > 17:
+                    raise
+                plane = balls.widened(balls.enclose_matrix(self.best(index)), 80)
+            stack = self.instance.curve(plane)
+            parts = [
+                acb(*(0 if x.contains(0) else x.mid() for x in (z.real, z.imag)))
+                for z in stack.flat
+            ]
+        return np.array(parts).reshape(stack.shape)
 
     def plane_at(self, index: int, point: np.ndarray) -> np.ndarray:
         """A curve's orthonormal plane at an exact point [(s, u)]."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import time
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Unpack
 
 import numpy as np
@@ -20,14 +20,17 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.checker.climbing import solve_generic
 from schubert.numeric.execution.checkpoints import Unopened
+from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.execution.resuming import kept
+from schubert.numeric.execution.resuming import kept, kept_target
 from schubert.numeric.execution.runs import Options, Run, compiled, running
 from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.homotopies.linear_sections import completed_by_sections
 from schubert.numeric.homotopies.monodromy import solve_by_monodromy
 from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
 from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
 from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.base_points import most_base_points, with_base_points
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance, check_flags
 from schubert.numeric.instances.refinement import newton
@@ -124,37 +127,44 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
     began = time.perf_counter()
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
-    target = balance(instance)
-    factors = kept(run, "change", target.change.factors)
-    if not np.array_equal(factors, target.change.factors):
-        target = Target(instance, Change(instance.model, factors))
-    return in_users_coordinates(run, target, track_to(run, target, start), began)
+    target = kept_target(run, "change", balance(instance))
+    return in_users_coordinates(run, instance, track_to(run, target, start), began)
 
 
-def track_to(run: Run, target: Target, start: Start | None, first: int = 0) -> Outcome | None:
+def track_to(
+    run: Run, target: Target, start: Start | None, first: int = 0, may_balance: bool = True
+) -> Outcome | None:
     """The ends of the paths to an instance; None if there was not even a generic solution.
 
-    `first` numbers the first of the generic instances that it may solve.
+    `first` numbers the first of the generic instances that it may solve. If it `may_balance` the
+    instance in another way, the outcome may have another target.
     """
     problem, outcome = target.instance.problem, None
+    sections = partial(completed_by_sections, run, _shared_start)
     # If paths are lost, the last resort is a new generic instance.
     for series in (first, first + 1):
         run.progress.total += problem.count()
         run.tally["new_flags"] += series > 0
         if start is None or series > first:
             start = generic_start(run, problem, series)
-        if len(start.planes) and (attempt := continue_to(run, start, target, series)):
-            outcome = attempt if outcome is None else merged(outcome, attempt, target.model.cuts)
+        if outcome is None and len(start.planes):
+            outcome = continue_to(run, start, target, series, sections, may_balance)
+        elif outcome and len(start.planes):
+            attempt = continue_to(run, start, outcome.target, series)
+            outcome = merged(outcome, attempt) if attempt else outcome
         if outcome and (not outcome.lost or run.is_spent()):
             break
     return outcome
 
 
-def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, began: float) -> Solved:
+def in_users_coordinates(
+    run: Run, instance: Instance, outcome: Outcome | None, began: float
+) -> Solved:
     """The solved instance for the ends that `track_to` gave."""
-    instance, problem = target.instance, target.instance.problem
+    problem = instance.problem
     if outcome is None:
         return replace(_no_planes(run, instance, began, False), cause=cause_of_losses(run))
+    target = outcome.target
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
@@ -194,7 +204,23 @@ def in_users_coordinates(run: Run, target: Target, outcome: Outcome | None, bega
         cause=cause_of_losses(run),
     )
     solved.target = target
-    return solved
+    is_unbalanced = any(
+        target.model.is_degenerate(x.plane.astype(complex)) for x in outcome.singular
+    )
+    return _with_more_base_points(run, solved, began) if is_unbalanced else solved
+
+
+def _with_more_base_points(run: Run, solved: Solved, began: float) -> Solved:
+    """The curves solved for again, in matrices that hold those of unbalanced degrees too."""
+    given = solved.instance.given
+    had = len(solved.instance.matrices) - len(given.matrices)
+    if (count := min(max(2 * had, 1), most_base_points(given))) == had:
+        return solved
+    based = with_base_points(given, balance(given).change, count)
+    again = solve_instance(replace(run, checkpoint=None), based)
+    best = again if len(again) > len(solved) else solved
+    best.statistics = _statistics(run, best.statistics.residual, began)
+    return best
 
 
 def _by_monodromy(run: Run, problem: Problem, points: np.ndarray | None, began: float) -> Solved:
@@ -208,10 +234,12 @@ def _by_monodromy(run: Run, problem: Problem, points: np.ndarray | None, began: 
     is_whole = len(found.planes) == problem.count()
     if not (is_whole and np.allclose(found.frames.rows, target.rounded.rows)):
         start = found if is_whole else None
-        return in_users_coordinates(run, target, track_to(run, target, start, 2), began)
+        return in_users_coordinates(run, instance, track_to(run, target, start, 2), began)
     paths = np.zeros(len(found.planes), PATH)
     paths["status"] = ARRIVED
-    return in_users_coordinates(run, target, Outcome(Ends(found.planes, paths, {}), [], 0), began)
+    return in_users_coordinates(
+        run, instance, Outcome(target, Ends(found.planes, paths, {}), [], 0), began
+    )
 
 
 def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> Instance:
@@ -228,9 +256,16 @@ def _in_doubles(run: Run) -> Run:
     return replace(run, engine=compiled, precision=None) if run.precision else run
 
 
+@lru_cache(maxsize=4)
+def _shared_start(problem: Problem) -> Start:
+    """A generic instance that is the same for all runs, and no part of their checkpoints."""
+    return generic_start(Run(0, compiled, ALONE), problem)
+
+
 def _start_of(solved: Solved) -> Start | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
-    if not solved.complete or not has_paths(solved.problem):
+    is_based = solved.instance is not solved.instance.given
+    if not solved.complete or not has_paths(solved.problem) or is_based:
         return None
     target, planes = solved.target, solved.starts(np.arange(len(solved)))
     return Start(target.rounded, planes, target.rounded_forms if target.is_linear else None)

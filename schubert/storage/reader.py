@@ -22,6 +22,7 @@ from schubert.numeric.certification.prover import prove
 from schubert.numeric.certification.verifier import Claim
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.instances.base_points import BasedInstance
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import (
     Instance,
@@ -80,8 +81,18 @@ class Reader:
             points = [math.inf if s is None else from_plain(s) for s in self._part("points", list)]
         adjusted = listed(self.document.get("adjusted", []), "its adjusted flags")
         adjusted = [plane_index({"index": i}, len(problem.conditions)) for i in adjusted]
-        instance = Instance(problem, self.flags(), marked_points(problem, points), adjusted)
-        return check_flags(check_shapes(instance))
+        sine = self.document.get("sine")
+        if not (sine is None or (type(sine) in (int, float) and 0 <= sine <= 1)):
+            raise InputError(f"its sine must be a number from 0 to 1, not {shown(sine)}")
+        instance = Instance(problem, self.flags(), marked_points(problem, points), adjusted, sine)
+        instance = check_flags(check_shapes(instance))
+        if "bases" not in self.document:
+            return instance
+        square, bases = (problem.n, problem.n), self._part("bases", list)
+        flags = [matrix_from(field(item, "flag"), square, "a base point's flag") for item in bases]
+        return BasedInstance(
+            instance, [(from_plain(field(b, "point")), f) for b, f in zip(bases, flags)]
+        )
 
     def planes(self) -> Planes:
         """The planes with their extra digits, for a prover to judge."""

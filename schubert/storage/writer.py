@@ -9,6 +9,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.proofs import Proof
+from schubert.numeric.instances.base_points import BasedInstance
 from schubert.numeric.instances.instance import Instance, read_matrix
 from schubert.numeric.solved import Solved
 from schubert.storage.fields import (
@@ -41,7 +42,9 @@ def flags_document(flags: object) -> Document:
 
 def certificate_document(proof: Proof) -> Document:
     """The document of a proof."""
-    return _head("certificate", proof.instance.problem) | _flags(proof.instance) | _proof(proof)
+    return (
+        _head("certificate", proof.instance.given.problem) | _flags(proof.instance) | _proof(proof)
+    )
 
 
 def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
@@ -72,10 +75,14 @@ def _head(kind: str, problem: Problem | None = None) -> Document:
 
 
 def _flags(instance: Instance) -> Document:
+    if isinstance(instance, BasedInstance):
+        bases = [{"point": numbers.to_plain(s), "flag": matrix_field(f)} for s, f in instance.bases]
+        return _flags(instance.given) | {"bases": bases}
     document: Document = {"flags": list(map(matrix_field, instance.matrices))}
     if instance.points is not None:
         document["points"] = [numbers.to_plain(s) if u else None for s, u in instance.points]
-    return document | ({"adjusted": list(instance.adjusted)} if instance.adjusted else {})
+    document |= {"adjusted": list(instance.adjusted)} if instance.adjusted else {}
+    return document if instance.sine is None else document | {"sine": instance.sine}
 
 
 def _proof(proof: Proof) -> Document:

@@ -1,8 +1,11 @@
 """Seeded plants, and a check of gains in high precision that uses nothing of the package."""
 
+from itertools import combinations
+
 import mpmath
 import numpy as np
-from flint import acb, acb_mat, acb_poly, ctx
+import sympy
+from flint import acb, acb_mat, acb_poly, ctx, fmpq
 from scipy.linalg import block_diag, expm
 from scipy.optimize import linear_sum_assignment
 
@@ -67,3 +70,63 @@ def pole_error(a, b, c, poles, gain):
             [[float(abs(x - y) / (abs(y) or largest)) for x in found] for y in map(complex, poles)]
         )
     return errors[linear_sum_assignment(errors**2)].max()
+
+
+def _coefficients(a, b, c, gain):
+    return acb_mat([(a - b * gain * c).charpoly().coeffs()[:-1]]).transpose()
+
+
+def _jacobian(a, b, c, gain):
+    """That of the characteristic polynomial, which is affine in each entry of the gain."""
+    shape, here = (gain.nrows(), gain.ncols()), _coefficients(a, b, c, gain)
+    units = (acb_mat(unit.reshape(shape).tolist()) for unit in np.eye(np.prod(shape)))
+    columns = [(_coefficients(a, b, c, gain + unit) - here).entries() for unit in units]
+    return acb_mat(columns).transpose()
+
+
+def near_a_fold(seed):
+    """An integer plant, and poles that are rounded from those of a double real gain."""
+    (m, p), rng = [(2, 3), (3, 2), (2, 4), (2, 3), (3, 3)][seed % 5], np.random.default_rng(seed)
+    with ctx.workprec(500):
+        while True:
+            plant = [
+                rng.integers(-2, 3, s).tolist() for s in [(m * p,) * 2, (m * p, m), (p, m * p)]
+            ]
+            a, b, c = map(acb_mat, plant)
+            low, high = (acb_mat(rng.normal(size=(m, p)).tolist()) for _ in range(2))
+            if (_jacobian(a, b, c, low).det() * _jacobian(a, b, c, high).det()).real < 0:
+                break
+        is_positive = _jacobian(a, b, c, low).det().real > 0
+        for _ in range(160):
+            middle = ((low + high) / 2).mid()
+            is_low = (_jacobian(a, b, c, middle).det().real > 0) == is_positive
+            low, high = (middle, high) if is_low else (low, middle)
+        roots, scale = (
+            (a - b * low * c).charpoly().roots(tol=1e-60),
+            10 ** int(rng.integers(14, 41)),
+        )
+
+        def rounded(x):
+            return sympy.Rational(int((x * scale + 0.5).mid().floor().unique_fmpz()), scale)
+
+        return *plant, [rounded(z.real) + sympy.I * rounded(z.imag) for z in roots]
+
+
+def exact_gains(a, b, c, poles, gains):
+    """What Newton's method makes of some gains, to 150 digits: in doubles, and whether real."""
+    with ctx.workprec(1200):
+        a, b, c = map(acb_mat, (a, b, c))
+        roots = [acb(*(fmpq(x.p, x.q) for x in z.as_real_imag())) for z in poles]
+        wanted, found = acb_mat([acb_poly.from_roots(roots).coeffs()[:-1]]).transpose(), []
+        for start in gains:
+            gain = acb_mat(start.tolist())
+            for _ in range(4):
+                step = _jacobian(a, b, c, gain).solve(_coefficients(a, b, c, gain) - wanted)
+                gain = (gain - acb_mat(*start.shape, step.entries())).mid()
+            assert max(abs(z).upper() for z in step.entries()) < 1e-150
+            found.append(gain.entries())
+        assert all(
+            max(abs(x - y) for x, y in zip(*pair)) > 1e-50 for pair in combinations(found, 2)
+        )
+        real = [all(abs(z.imag) < 1e-150 for z in gain) for gain in found]
+        return np.array(found, complex).reshape(np.shape(gains)), np.array(real)

@@ -11,7 +11,7 @@ import schubert as sb
 from benchmarks.reality import fit, published_flags
 from schubert.applications import real_counts
 from schubert.numeric.execution import processes
-from tests.support import ROOT, four_lines, osculating
+from tests.support import ROOT, four_lines, line, osculating
 
 SIZES = [12, pytest.param(200, marks=pytest.mark.slow)]
 
@@ -138,3 +138,19 @@ def test_the_published_frequencies(pairs, instances):
     table = sb.reality_experiment("[3 5 6]^9", instances, partial(published_flags, pairs), seed=0)
     assert fit(table, pairs)[1] > 0.001
     assert fit(table, 3 - pairs)[1] < 1e-9
+
+
+def test_instances_with_a_double_solution_are_tallied_apart():
+    text = "1254367^3 1463257 in Fl(3,4;7)"
+    table = sb.reality_experiment(text, 2, "osculating", seed=0, checkpoint="c")
+    assert (table.frequencies, table.multiple) == ({}, {0: (8, (2,)), 1: (8, (2,))})
+    assert "(numerical, not proved):\n          8          2  with 1 of multiplicity 2" in repr(
+        table
+    )
+    assert table.plot().axes[0].get_legend().texts[0].get_text().endswith("(numerical)")
+    assert repr(sb.reality_experiment(text, 2, "osculating", seed=0, checkpoint="c")) == repr(table)
+
+
+def test_a_family_of_solutions_is_only_undecided():
+    table = sb.reality_experiment("[2 4]^4", 1, lambda _: [line(s) for s in range(4)])
+    assert (list(table.undecided), table.multiple) == ([0], {})

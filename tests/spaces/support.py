@@ -28,18 +28,3 @@ def assert_same(a, b, tolerance=1e-8):
     distances, nearest = KDTree(projectors(a)).query(projectors(b))
     assert distances.max() < tolerance
     assert len(set(nearest)) == len(a) == len(b)
-
-
-def random_problem(rng, space, most=1000):
-    """A problem with from 1 to `most` solutions."""
-    space, by_size = sb.Space(space), {}
-    for condition in space.conditions():
-        by_size.setdefault(condition.codimension, []).append(condition)
-    while True:
-        conditions, left, small = [], space.dimension, rng.uniform(0.25, 0.7)
-        while left:
-            options = by_size[min(left, rng.geometric(small), max(by_size))]
-            conditions.append(options[rng.integers(len(options))])
-            left -= conditions[-1].codimension
-        if 0 < (problem := sb.Problem(conditions, degree=space.degree)).count() <= most:
-            return problem

@@ -7,12 +7,14 @@ import pytest
 import sympy
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from scipy.linalg import subspace_angles
 
 import schubert as sb
 from benchmarks.definitions import defect, gram_matrix
+from benchmarks.uneven import random_problem
 from schubert.api.faces import data_of
 from schubert.numeric.homotopies import monodromy
-from tests.spaces.support import assert_same, assert_solved, random_problem
+from tests.spaces.support import assert_same, assert_solved
 from tests.support import flag_manifolds
 
 FLAGS, LAGRANGIAN, ORTHOGONAL = (
@@ -66,7 +68,7 @@ def test_every_small_problem(space):
     st.sampled_from([None, "real", "complex", "integer"]),
 )
 def test_random_problems(space, seed, kind):
-    problem = random_problem(np.random.default_rng(seed), space, 60)
+    problem = random_problem(np.random.default_rng(seed), sb.Space(space), 60)
     flags = kind and sb.random_flags(problem, kind, seed)
     points = range(len(problem.conditions)) if kind and problem.space.degree else None
     assert_solved(sb.solve(problem, flags, seed, points=points), 1e-9)
@@ -84,7 +86,8 @@ def test_three_hundred_random_problems(space):
     rng = np.random.default_rng(1)
     for seed in range(300):
         options = flag_manifolds(rng.integers(4, 8)) if space == "Fl" else [space]
-        assert_solved(sb.solve(random_problem(rng, options[rng.integers(len(options))]), seed=seed))
+        problem = random_problem(rng, sb.Space(options[rng.integers(len(options))]), 1000)
+        assert_solved(sb.solve(problem, seed=seed))
 
 
 @pytest.mark.parametrize(
@@ -409,3 +412,40 @@ def test_groebner_bases_find_the_same_coordinates(text):
             sum(np.linalg.matrix_rank(both, 1e-7 * abs(plane).max()) == problem.k for both in found)
             == 1
         )
+
+
+def with_first_flag(flag):
+    return [flag, *osculating("(1)^3 in LG(2)")[1:]]
+
+
+@pytest.mark.parametrize("kind", [sympy.Rational, lambda p, q: p / q])
+def test_a_flag_is_refused_if_isotropy_would_make_it_another(kind):
+    v, step = np.array([312347, 845671, -523119, 671113]), np.array([9, -6, 12, 3])
+    flag = [[kind(int(x), 10**6) for x in row] for row in zip(v, v + step)]
+    with pytest.raises(sb.InputError, match="flag 1 is not isotropic"):
+        sb.solve("(1)^3 in LG(2)", with_first_flag(flag))
+
+
+@pytest.mark.parametrize("scale", [1e-160, 1e-300, 1e160, [1e-200, 1e100]])
+def test_no_scale_hides_that_a_flag_is_not_isotropic(scale):
+    far = np.random.default_rng(0).normal(size=(4, 2))
+    with pytest.raises(sb.InputError, match="more than rounding"):
+        sb.solve("(1)^3 in LG(2)", with_first_flag(far * scale))
+    near = sb.random_flags("(1)^3 in LG(2)", "real", seed=0)[0, :, :2]
+    assert_solved(sb.solve("(1)^3 in LG(2)", with_first_flag(near * scale)))
+
+
+def test_summaries_give_the_angle_by_which_flags_were_made_isotropic():
+    floats = sb.random_flags("(1)^3 in LG(2)", "real", seed=0)[0, :, :2]
+    decimals = sympy.Matrix(floats * 10**7).applyfunc(lambda x: x.round() / 10**7)
+    s = sb.solve("(1)^3 in LG(2)", with_first_flag(decimals))
+    given, made = (np.array(flag, float) for flag in (decimals, s.exact_flags[0]))
+    sine = max(np.sin(subspace_angles(given[:, :j], made[:, :j])).max() for j in (1, 2))
+    assert 1e-9 < sine < 1e-6
+    s.save("s.json")
+    sb.certify(s).save("proof.npz")
+    for result in s, sb.load("s.json"), sb.certify(s), sb.certify(s[0]), sb.verify("proof.npz"):
+        assert "1 made exactly isotropic; see exact_flags" in repr(result)
+        assert f"sine up to {sine:.1e}" in repr(result)
+        assert result.exact_flags == s.exact_flags
+    assert "made exactly isotropic" in repr(sb.certify(s)[0])

@@ -106,6 +106,16 @@ def test_files_of_later_versions(version, suffix):
     assert sb.verify(path("digits"))[0].digits >= 100
 
 
+@pytest.mark.parametrize("suffix", [".json", ".npz"])
+def test_what_version_3_added(suffix):
+    def verified(name):
+        return sb.verify(FIXTURES.with_name("version3") / (name + suffix))
+
+    assert (verified("unbalanced").real, verified("unbalanced").problem.space.degree) == (1, 2)
+    assert verified("smaller_cell").complete
+    assert "sine up to" in repr(verified("adjusted"))
+
+
 def edited(name, edit):
     document = json.loads((FIXTURES / name).read_text())
     edit(document)

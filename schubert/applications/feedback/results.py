@@ -34,7 +34,7 @@ class Gains:
     errors : numpy.ndarray
         For each gain as it is returned, the largest relative error of its closed loop's poles.
     real : numpy.ndarray
-        For each gain, whether it is real.
+        For each gain, whether it is real. That is proved, unless the `notes` say otherwise.
     multiplicities : numpy.ndarray
         For each gain; 1 unless the poles are special.
     infinite : int

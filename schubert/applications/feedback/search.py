@@ -17,17 +17,15 @@ from schubert.applications.feedback.slices import Slice
 from schubert.applications.feedback.systems import System
 from schubert.errors import ConvergenceError
 from schubert.numeric import solver
-from schubert.numeric.arithmetic import balls
-from schubert.numeric.certification import checker
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import box_near
-from schubert.numeric.certification.fast import NOT_REAL, REAL
-from schubert.numeric.certification.prover import prove_ends
+from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.homotopies.parameter import TUNING, Limit, Start
 from schubert.numeric.homotopies.unbalancing import unbalanced
-from schubert.numeric.instances.refinement import refine
 from schubert.numeric.instances.sections import SectionTarget, balanced_section
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel.krawczyk import krawczyk
@@ -75,42 +73,65 @@ def search(run: Run, system: System, part: Slice, bits: int) -> Found:
 
 
 class _Curves:
-    """The regular ends of paths, as balls in the system's own coordinates."""
+    """The regular ends of paths, as balls in the system's own coordinates.
+
+    Attributes
+    ----------
+    reality : for each end, what the box of its latest balls proves; a gain is made from those
+    """
 
     def __init__(self, target: Target, ends: Ends) -> None:
         self.target, self.ends = target, ends
-        pieces = [ends.planes[piece] for piece in slices(len(ends.planes), 1, 1024)]
-        self.balls = Balls.joined([_enclosed(target, piece) for piece in pieces], 0)
+        pieces = [
+            _enclosed(target, ends.planes[some]) for some in slices(len(ends.planes), 1, 1024)
+        ]
+        self.balls = Balls.joined([curves for curves, _ in pieces], 0)
         self.balls.parts[list(ends.precise)] = np.nan
+        verdicts = np.concatenate([reality for _, reality in pieces]).tolist()
+        self.reality = [{REAL: True, NOT_REAL: False}.get(verdict) for verdict in verdicts]
 
     def first(self, index: int) -> acb_mat | None:
-        """To some 25 digits, if double-doubles could do that."""
+        """To some 25 digits, if double-doubles could do that, and could tell whether it is real."""
+        if not (self.balls[index].is_accurate(20) and self._is_decided(index)):
+            return None
         with balls.working_precision(128):
-            return self.balls[index].to_arb() if self.balls[index].is_accurate(20) else None
-
-    def start(self, index: int) -> acb_mat:
-        """In balanced coordinates."""
-        return balls.unrounded(self.ends.precise.get(index, self.ends.planes[index]))
+            return self.balls[index].to_arb()
 
     def refined(self, index: int, bits: int) -> acb_mat:
-        """By Newton's method."""
-        basis = refine(self.target, self.start(index), bits + 8)
-        with balls.working_precision(bits + 64):
-            return balls.widened(basis, bits)
+        """An orthonormal basis to so many bits, by Newton's method and Krawczyk's test."""
+        start = balls.unrounded(self.ends.precise.get(index, self.ends.planes[index]))
+        least, found = bits + self.target.change.loss + 96, None
+        for precision in (least, 3 * least, 12 * least):
+            found = checker.check(self.target, box_near(self.target, start, precision)) or found
+            self.reality[index] = found.real if found else None
+            if found and self._is_decided(index):
+                break
+        if found is None:
+            raise ConvergenceError("no box around a compensator passes Krawczyk's test")
+        with balls.working_precision(found.box.bits + 2 * self.target.change.loss):
+            return linalg.orthonormal(checker.in_users_coordinates(self.target, found))
+
+    def _is_decided(self, index: int) -> bool:
+        return self.reality[index] is not None or not self.target.instance.is_real
 
 
-def _enclosed(target: Target, planes: np.ndarray) -> Balls:
+def _enclosed(target: Target, planes: np.ndarray) -> tuple[Balls, np.ndarray]:
+    """Balls around the solutions that are right at some planes, and their boxes' verdicts."""
     with np.errstate(all="ignore"):
         (charts, centres), system = target.model.best_charts(planes), target.planned(2)
         images = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts), centres)
-        images.balls.parts[~images.passed] = np.nan
-        # From a better centre the box is smaller, and so is its image.
-        again = np.flatnonzero(images.balls.radii.max(axis=(1, 2)) > 3e-26)
-        better = krawczyk(
-            DOUBLE_DOUBLE_BALL, system.in_charts(charts[again]), images.balls.doubles[again]
-        )
-        images.balls.parts[again[better.passed]] = better.balls.parts[better.passed]
-        return target.change.backwards(target.model.in_charts(charts, images.balls))
+        curves, is_real = images.balls, target.instance.is_real
+        curves.parts[~images.passed] = np.nan
+        reality = fast.reality_of(curves, centres, target.change.is_real, is_real)
+        # From a better centre the box and its image are smaller, and a real one may prove reality.
+        hopeful = (reality == UNDECIDED) & is_real
+        again = np.flatnonzero(images.passed & (hopeful | (curves.radii.max(axis=(1, 2)) > 3e-26)))
+        centres = np.where(hopeful[:, None, None], curves.doubles.real, curves.doubles)[again]
+        better = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts[again]), centres)
+        verdicts = fast.reality_of(better.balls, centres, target.change.is_real, is_real)
+        curves.parts[again[better.passed]] = better.balls.parts[better.passed]
+        reality[again[better.passed]] = verdicts[better.passed]
+        return target.change.backwards(target.model.in_charts(charts, curves)), reality
 
 
 class _Search:
@@ -120,7 +141,7 @@ class _Search:
         self.target = balanced_section(self.section)
 
     def found(self) -> Found:
-        result, outcome = Found(), solver.track_to(self.run, self.target, None)
+        result, outcome = Found(), solver.track_to(self.run, self.target, None, may_balance=False)
         self.run.progress.close()
         regular = outcome.regular if outcome else None
         if regular is not None and len(regular.paths):
@@ -147,6 +168,7 @@ class _Search:
                     gains |= {} if gain is None else {i: gain}
                     result.infinite += gain is None
                 advance(1)
+        reality = list(ends.reality)  # as of the balls that the gains were made from
         large = [
             i for i, gain in gains.items() if self.loop.system.rounded and _size(gain) > _LARGE
         ]
@@ -155,8 +177,7 @@ class _Search:
                 del gains[i]
                 result.infinite += survives is not None
                 result.missing[_UNDECIDED] += survives is None
-        reality = self._reality(ends, list(gains))
-        result.gains += map(Gain, gains.values(), reality)
+        result.gains += [Gain(gain, reality[i]) for i, gain in gains.items()]
 
     def _survive(self, ends: _Curves, chosen: list[int]) -> list[bool | None]:
         """Whether gains stay as they are when the system's last bits change; None if unknown."""
@@ -187,34 +208,11 @@ class _Search:
                     logs[place] = float(volume.log()) if volume.rel_accuracy_bits() > 12 else np.nan
         return logs
 
-    def _reality(self, ends: _Curves, chosen: list[int]) -> list[bool | None]:
-        if not (self.section.is_real and chosen):
-            return [None] * len(chosen)
-        proof = prove_ends(self.target, ends.ends.planes[chosen], self.run.pool)
-        words = {REAL: True, NOT_REAL: False}
-        return [
-            words[proof.reality[place]]
-            if proof.certified[place] and i not in ends.ends.precise
-            else self._is_real(ends.start(i))
-            for place, i in enumerate(chosen)
-        ]
-
-    def _is_real(self, start: acb_mat) -> bool | None:
-        exact = self.target
-        for bits in (256, 1024, 4096):
-            found = checker.check(exact, box_near(exact, start, bits))
-            if found is not None and found.real is not None:
-                return found.real
-        return None
-
     def _add_singular(self, result: Found, limit: Limit) -> None:
-        curve, layout = unbalanced(self.target, limit.plane), self.loop.layout
+        curve = unbalanced(self.target, limit.plane)
         with balls.working_precision(256):
             gain = self.realiser.gain(curve)
-        somewhere = np.kron(layout.monomials(np.array([[0.6, 0.8j]])), np.eye(layout.n))
-        plane = somewhere @ limit.plane.astype(complex)[:, layout.active]
-        # The limit of curves whose columns have other degrees is a matrix that is no curve.
-        is_curve = np.linalg.svd(plane, compute_uv=False)[-1] > 1e-9
+        is_curve = not self.target.model.is_degenerate(limit.plane.astype(complex))
         if is_curve and not _size(gain) < _MULTIPLE:
             result.infinite += limit.paths
         elif is_curve and limit.kind == "multiple":

@@ -22,7 +22,18 @@ from schubert.combinatorics.spaces.flag_manifolds import blocks_of
 from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety
 from schubert.errors import InputError
 
-__all__ = ["Curves", "Grassmannian", "grassmannian", "incidences", "quantum_terms", "space_of"]
+__all__ = [
+    "BASE_POINT",
+    "BasedCurves",
+    "Curves",
+    "Grassmannian",
+    "grassmannian",
+    "incidences",
+    "quantum_terms",
+    "space_of",
+]
+
+BASE_POINT = (0,)
 
 
 class Grassmannian(BracketRing, Variety):
@@ -126,6 +137,32 @@ class Curves(Grassmannian):
 
     def __repr__(self) -> str:
         return super().__repr__() + f", degree {self.degree}" * bool(self.degree)
+
+
+class BasedCurves(Curves):
+    """Curves of one degree, as matrices of a higher one that drop rank at given base points.
+
+    At each of those the condition `BASE_POINT` holds: the matrix drops rank, and lies in the flag's
+    hyperplane. So it spans those sections of the curve that are in the hyperplane there.
+    """
+
+    def codimension(self, entries: Entries) -> int:
+        """A base point takes up the n dimensions of one degree."""
+        return self.ambient if entries == BASE_POINT else super().codimension(entries)
+
+    def incidences(self, entries: Entries) -> list[Incidence]:
+        """To drop rank is to meet the subspace 0."""
+        base = [Incidence(self.k, 0, 1), Incidence(self.k, self.ambient - 1, self.k)]
+        return base if entries == BASE_POINT else super().incidences(entries)
+
+    def blocks(self, entries: Entries) -> list[Block]:
+        """The hyperplane's row vanishes, and the others have rank k - 1."""
+        base = [Block(0, 1, 0, self.k, 0), Block(1, self.ambient, 0, self.k, self.k - 1)]
+        return base if entries == BASE_POINT else super().blocks(entries)
+
+    def count(self, conditions: Sequence[BracketOrCondition], beam: int | None = None) -> int:
+        """That of the curves themselves."""
+        return super().count([w for w in conditions if tuple(w) != BASE_POINT], beam)
 
 
 @lru_cache(maxsize=256)

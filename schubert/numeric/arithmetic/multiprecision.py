@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import mpmath
 import numpy as np
 
 from schubert.numeric.arithmetic.scalars import Context
 
-__all__ = ["context_of", "to_mpmath"]
+__all__ = ["context_of", "shared_context", "to_mpmath"]
 
 
 def context_of(digits: int) -> Context:
@@ -15,6 +17,10 @@ def context_of(digits: int) -> Context:
     context = mpmath.MPContext()
     context.dps = digits
     return context
+
+
+#: The same without its cost, for callers that never change its precision, not even for a while.
+shared_context = lru_cache(maxsize=64)(context_of)
 
 
 def to_mpmath(array: np.ndarray, context: Context) -> np.ndarray:

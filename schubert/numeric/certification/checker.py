@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from schubert.numeric.certification.boxes import Box
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.refinement import projection
+from schubert.numeric.instances.smaller_cells import pieces_at, points_near, system_at
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.patches import patch_of
 
@@ -57,6 +59,8 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         if offsets is None and exact.forms(box.bits) is not None:
             with_forms = exact.system(box.bits, with_forms=True)
             offsets = _krawczyk(model, with_forms, box, centre, box.bits)
+        if offsets is None and exact.plan(False).partial:
+            offsets = _in_smaller_cell(exact, box, centre)
         if offsets is None:
             return None
         solution, real = [x + z for x, z in zip(centre, offsets)], None
@@ -68,20 +72,47 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         return Enclosure(box, model.chart_matrix(box.chart, solution), real)
 
 
+def _in_smaller_cell(exact: Enclosures, box: Box, centre: list[acb]) -> list[acb] | None:
+    """`_krawczyk` for some of the equations, with a proof that the others follow from them."""
+    model, depth = exact.model, (box.depth + box.bits) // 2
+    points = points_near(exact, model.chart_matrix(box.chart, centre), box.bits, depth)
+    if not points or not all(is_inside(model, point, box) for point in points):
+        return None
+    try:
+        pieces = pieces_at(exact, patch_of(model, box.chart), centre, box.bits)
+    except ZeroDivisionError:
+        return None
+    joined = [model.coordinates(point, box.chart) for point in points]
+    return _krawczyk(model, system_at(exact, box.bits, pieces), box, centre, box.bits, joined)
+
+
 def _krawczyk(
-    model: Model, system: BallSystem, box: Box, centre: list[acb], bits: int
+    model: Model,
+    system: BallSystem,
+    box: Box,
+    centre: list[acb],
+    bits: int,
+    joined: Sequence[list[acb]] = (),
 ) -> list[acb] | None:
-    """K(x + B) - x = -C f(x) + (I - C J(x + B)) B, if that is inside B."""
+    """K(x + B) - x = -C f(x) + (I - C J(x + B)) B, if that is inside B.
+
+    For each of the points p that are to be `joined` to the solution, it holds for f - τ f(p) too,
+    from τ = 0 to 1. The zeros of those are a path in the box, on which any equation that vanishes
+    at p does so throughout.
+    """
     m, radius = len(centre), arb(2) ** -box.depth
     patch, identity = patch_of(model, box.chart), acb_mat(m, m, 1)
     try:
         at_centre = system.evaluate(patch, centre)
+        values = at_centre.values
+        for point in joined:
+            values -= system.evaluate(patch, point, at_centre.places).values * arb(0.5, 0.5)
         with working_precision(bits):
             on_box = balls.widened(acb_mat([centre]), box.depth).entries()
             jacobian = system.evaluate(patch, on_box, at_centre.places, True).jacobian
             c = jacobian.mid().solve(identity, algorithm="approx").mid()
             spread = (identity - c * jacobian) * balls.widened(acb_mat(m, 1), box.depth)
-        offsets = (spread - c * at_centre.values).entries()
+        offsets = (spread - c * values).entries()
     except ZeroDivisionError:  # a pivot or the Jacobian may be singular
         return None
     return offsets if all(abs(z.real) < radius and abs(z.imag) < radius for z in offsets) else None
@@ -102,13 +133,13 @@ def is_inside(model: Model, planes: acb_mat, box: Box) -> bool:
 
 def in_users_coordinates(exact: Enclosures, enclosure: Enclosure) -> acb_mat:
     """Balls around a well conditioned basis of the solution, at the working precision."""
-    return _conditioned(exact.change.on_planes().inv(nonstop=True) * enclosure.matrix)
+    return _conditioned(exact.change.inverse() * enclosure.matrix)
 
 
 def distance_to(plane: np.ndarray, exact: Enclosures, enclosure: Enclosure) -> arb:
     """A bound on the sine of the largest angle between a plane and the enclosed solution."""
     bits = min(enclosure.box.bits, 1024) + numbers.precision_of(plane) + 4 * exact.change.loss
-    with working_precision(bits):
+    with working_precision(-(-bits // 64) * 64):  # so that few inverses of G are needed
         given = linalg.orthonormal(_conditioned(enclose_matrix(plane)))
         solution = linalg.orthonormal(exact.model.lowered(in_users_coordinates(exact, enclosure)))
         outside = given - projection(given, solution, exact.model.shown_cuts)

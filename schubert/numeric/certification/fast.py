@@ -18,7 +18,7 @@ from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.planes import nesting
 from schubert.numeric.spaces.plans import PlannedSystem
 
-__all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts"]
+__all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts", "reality_of"]
 
 KINDS = BALL, DOUBLE_DOUBLE_BALL
 UNDECIDED, NOT_REAL, REAL = -1, 0, 1
@@ -65,11 +65,7 @@ class Checker(NamedTuple):
         with np.errstate(all="ignore"):
             images = krawczyk(self.kind, self.system.in_charts(charts), centres, depths)
             steps, solutions = images.balls.doubles, self.model.in_charts(charts, images.balls)
-            reality = np.full(len(centres), UNDECIDED, np.int8)
-            if self.real_change:
-                reality[(abs(steps.imag) > images.balls.errors).any(axis=(1, 2))] = NOT_REAL
-            if self.real_instance:  # the conjugate solution lies in the same box, so it is the same
-                reality[~centres.imag.any(axis=(1, 2))] = REAL
+            reality = reality_of(images.balls, centres, self.real_change, self.real_instance)
             distances, uncertainty = np.zeros((2, len(centres)))
             if given is not None and self.backwards is not None:
                 theirs = self.backwards(solutions)
@@ -77,6 +73,18 @@ class Checker(NamedTuple):
             depths = np.where(images.passed, images.depths, NO_BOX)
             keys = keys_of(solutions, self.model.cuts)
         return Verdicts(depths, reality, distances, keys, steps, images.contraction, uncertainty)
+
+
+def reality_of(
+    images: Balls, centres: np.ndarray, real_change: bool, real_instance: bool
+) -> np.ndarray:
+    """What boxes that have passed prove of their solutions, which are in their `images`."""
+    reality = np.full(len(centres), UNDECIDED, np.int8)
+    if real_change:
+        reality[(abs(images.doubles.imag) > images.errors).any(axis=(1, 2))] = NOT_REAL
+    if real_change and real_instance:  # the conjugate solution is in the same box, so is the same
+        reality[~centres.imag.any(axis=(1, 2))] = REAL
+    return reality
 
 
 def _distances(

@@ -10,6 +10,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import checker
 from schubert.numeric.certification.boxes import Box, box_near
 from schubert.numeric.certification.checker import Enclosure
+from schubert.numeric.instances.base_points import BasedInstance
 from schubert.numeric.instances.enclosures import Enclosures
 
 __all__ = ["located", "proved_digits"]
@@ -20,6 +21,9 @@ def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Encl
     found = _in_users_chart(exact, box, known)
     with balls.working_precision(found.box.bits):
         rows, matrix = exact.model.displayed(found.box.chart, found.matrix)
+        if isinstance(exact.instance, BasedInstance):  # whose curves come in no echelon form
+            stack = exact.instance.curve(found.matrix)
+            rows, matrix = (), balls.from_objects(stack.reshape(-1, stack.shape[2]))
     return Enclosure(found.box._replace(chart=rows), matrix, found.real)
 
 

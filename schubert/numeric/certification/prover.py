@@ -49,7 +49,8 @@ def prove(
         findings.reasons[index] = "it has an entry that is not finite"
     progress.total += len(planes)
     far = _in_kernels(findings, target, planes.starts, planes.shown, tolerance, pool, progress)
-    for index, distance in far.items():
+    # In a smaller Schubert cell, the kernels' equations may lead a good plane astray.
+    for index, distance in () if target.plan(False).partial else far.items():
         if index not in planes.precise or not planes.hidden:
             findings.reasons[index] = _too_far(arb(distance), tolerance)
     if findings.reasons:
@@ -68,7 +69,7 @@ def prove(
 
 
 def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
-    """What the kernels prove of solutions near balanced planes, which no user is to see."""
+    """What the kernels prove from balanced planes. It is for counting: no distance ties a box."""
     findings = Findings(target.instance, target.change, len(ends))
     _in_kernels(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
     return findings.proof()
@@ -111,13 +112,22 @@ def _search(
         imaginary, worthwhile = _NOISE[judge.kind.limbs]
         pending, centres = np.arange(len(kept)), kept.copy()
         result: fast.Verdicts | None = None
-        for _ in range(6):
-            if judge.real_instance:  # only a box that is its own conjugate can prove reality
-                centres.imag[abs(centres.imag).max(axis=(1, 2)) < imaginary] = 0
-            verdicts = judge.check(charts[pending], centres, CHOOSE, given and given[pending])
-            sound = (verdicts.depths >= _LEAST_DEPTH) & (verdicts.contraction < _CONTRACTION)
+        misled = np.zeros(len(kept), bool)
+        for _ in range(7):
+            # Only a box that is its own conjugate can prove reality.
+            heights = abs(centres.imag).max(axis=(1, 2))
+            hopeful = (heights < imaginary) & ~misled & judge.real_instance
+            tried = np.where(hopeful[:, None, None], centres.real, centres)
+            verdicts = judge.check(charts[pending], tried, CHOOSE, given and given[pending])
+            passed = (verdicts.depths >= _LEAST_DEPTH) & (verdicts.contraction < _CONTRACTION)
+            # Near a fold, the real part of a plane leads to another solution than the plane does.
+            # The contraction grows with the box, which tells how far its solution attracts.
+            attracted = np.ldexp(heights * verdicts.contraction, verdicts.depths) < 1 / 8
+            misled = hopeful & (heights > 0) & ~(passed & attracted)
+            sound = passed & ~misled
             decided = (verdicts.reality != fast.UNDECIDED) | (not judge.real_instance)
-            kept[pending[sound]] = centres[sound]
+            kept[pending[sound]] = tried[sound]
+            unproved = passed & (misled | ~(decided | hopeful))
             sound &= verdicts.uncertainty < _UNCERTAINTY
             verdicts.uncertainty[~sound | (verdicts.distances < tolerance)] = np.inf
             done = sound & decided & (verdicts.distances < tolerance)
@@ -125,8 +135,9 @@ def _search(
             result = result or verdicts
             for whole, part in zip(result, verdicts):
                 whole[pending] = part
-            again = ~done & (abs(verdicts.steps - centres).max(axis=(1, 2)) > worthwhile)
-            pending, centres = pending[again], verdicts.steps[again]
+            again = unproved | (~done & (abs(verdicts.steps - tried).max(axis=(1, 2)) > worthwhile))
+            centres = np.where(misled[:, None, None], centres, verdicts.steps)[again]
+            pending, misled = pending[again], misled[again]
             if not len(pending):
                 break
     assert result is not None

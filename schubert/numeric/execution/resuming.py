@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from schubert.numeric.execution.runs import Run
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.targets import Target
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning, gathered
 
-__all__ = ["kept", "track_in_slices"]
+__all__ = ["kept", "kept_target", "track_in_slices"]
 
 _SLICE = 1024  # paths for each worker between two writes
 
@@ -21,6 +23,14 @@ def kept(run: Run, key: str, fresh: np.ndarray) -> np.ndarray:
         return stored
     run.checkpoint.update({key: fresh})
     return fresh
+
+
+def kept_target(run: Run, key: str, fresh: Target) -> Target:
+    """The target as the run first balanced it, which another machine may do otherwise."""
+    factors = kept(run, key, fresh.change.factors)
+    if np.array_equal(factors, fresh.change.factors):
+        return fresh
+    return Target(fresh.instance, Change(fresh.model, factors))
 
 
 def track_in_slices(

@@ -1,21 +1,20 @@
 """Tracking paths, and tracking again those that fail or collide, by ever stronger means.
 
-Here are shorter steps, double-doubles and mpmath. The homotopies themselves hold the last two
-resorts, a new γ and new flags.
+Here are shorter steps, double-doubles, a shortcut and mpmath. The homotopies themselves hold the
+last two resorts, a new γ and new flags.
 """
 
 from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from schubert.checks import limits
 from schubert.numeric.execution.pieces import slices
-from schubert.numeric.execution.resuming import track_in_slices
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.planes import coincidences, outside
@@ -33,9 +32,16 @@ from schubert.numeric.tracking.paths import (
     offsets_of,
 )
 
-__all__ = ["collisions", "distance", "track_reliably"]
+__all__ = ["Shortcut", "collisions", "distance", "distinct", "track_reliably"]
+
+#: From some of the solutions that one bundle leads to, another way to all of them, if it has one
+#: with at most so many paths for each that is missing.
+Shortcut = Callable[[Ends, int], Ends | None]
 
 _HAND_BACKS = 4
+_BRIEF = 100  # evaluations; double-doubles get ten times as many
+#: So many easy paths cost about what one hard path would in the stages after each shortcut.
+_BUDGETS = 80, 1000, 10_000
 _NEAR_THE_END = 0.999
 _LARGE = 15  # from this dimension on, generic paths in mpmath cost more than a compilation
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
@@ -47,27 +53,27 @@ def track_reliably(
     groups: Sequence[Sequence[Bundle]],
     tuning: Tuning,
     planned: bool = True,
-    name: str | None = None,
+    ends: Ends | None = None,
+    shortcut: Shortcut | None = None,
 ) -> tuple[Ends, np.ndarray]:
     """Track bundles whose ends must be distinct within each group.
 
-    Returns the ends, and the indices of the paths that still fail or collide. A single bundle
-    may have a `name`, under which a checkpoint keeps its ends.
+    Returns the ends, and the indices of the paths that still fail or collide. The `ends` of
+    the first try may be given. A single bundle may have a `shortcut`.
     """
     bundles = [bundle for group in groups for bundle in group]
     sizes = [sum([len(bundle.planes) for bundle in group]) for group in groups]
     labels = np.arange(len(groups)).repeat(sizes)
-    if name is None:
-        ends = run.track(homotopy, bundles, tuning, planned)
-    else:
-        ends = track_in_slices(run, name, homotopy, bundles[0], tuning, planned)
+    ends = ends or run.track(homotopy, bundles, tuning, planned)
     owed = len(labels) - np.count_nonzero(ends.paths["status"] == ARRIVED)
     cuts = homotopy.plan.model.cuts
     if not owed and (max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, cuts))):
         return ends, labels[:0]
     suspects = _suspects(ends, labels, cuts)
     if len(suspects):
-        suspects = _Retries(run, homotopy, bundles, ends, tuning).escalate(suspects, labels)
+        suspects = _Retries(run, homotopy, bundles, ends, tuning).escalate(
+            suspects, labels, shortcut
+        )
     if planned and owed:
         run.progress.advance(int(owed))
     return ends, suspects
@@ -78,6 +84,17 @@ def collisions(ends: Ends, cuts: tuple[int, ...], labels: np.ndarray | None = No
     arrived = ends.paths["status"] == ARRIVED
     pairs = coincidences(ends.planes, labels, arrived, cuts)
     return pairs[np.array([not _parted(ends, i, j, cuts) for i, j in pairs.tolist()], bool)]
+
+
+def distinct(ends: Ends, cuts: tuple[int, ...]) -> Ends:
+    """The ends that arrived, each plane once."""
+    keep = ends.paths["status"] == ARRIVED
+    keep[collisions(ends, cuts)[:, 1]] = False
+    if keep.all():
+        return ends
+    places = np.cumsum(keep) - 1
+    precise = {int(places[i]): plane for i, plane in ends.precise.items() if keep[i]}
+    return Ends(ends.planes[keep], ends.paths[keep], precise)
 
 
 def distance(a: np.ndarray, b: np.ndarray, cuts: tuple[int, ...]) -> float:
@@ -110,19 +127,26 @@ class _Retries:
         self.run, self.homotopy, self.ends, self.tuning = run, homotopy, ends, tuning
         self.bundles, self.offsets = bundles, offsets_of(bundles)
         self.singular = np.zeros(len(ends.paths), bool)  # as far as double-doubles can tell
+        self.budgets: set[int] = set()  # at which the shortcut was tried
         self.counted: dict[str, set[int]] = defaultdict(set)
 
-    def escalate(self, suspects: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    def escalate(
+        self, suspects: np.ndarray, labels: np.ndarray, shortcut: Shortcut | None
+    ) -> np.ndarray:
         """Each path goes through the stages on its own: a new end may show that another jumped."""
         stages = np.zeros(len(labels), np.int8)
         plan = [
-            self._finish_in_double_doubles,
+            self._land_in_smaller_cells,
+            partial(self._finish_in_double_doubles, briefly=True),
+            partial(self._take_shortcut, shortcut, _BUDGETS[0]),
             partial(self._in_doubles, 2.0),
-            self._finish_in_double_doubles,
+            partial(self._finish_in_double_doubles, briefly=True),
+            partial(self._take_shortcut, shortcut, _BUDGETS[1]),
             partial(self._in_doubles, 6.0),
             self._finish_in_double_doubles,
             # A path that is not singular has only jumped, and it takes just short enough steps.
-            *(partial(self._in_double_doubles, care) for care in (3.0, 10.0, 30.0)),
+            *(partial(self._in_double_doubles, self.tuning.careful(c)) for c in (3.0, 10.0, 30.0)),
+            partial(self._take_shortcut, shortcut, _BUDGETS[2]),
             partial(self._in_mpmath, 1.5, resume=True),
             partial(self._in_mpmath, 4.5, resume=False),
         ]
@@ -155,15 +179,45 @@ class _Retries:
             del self.ends.precise[index]
         return True
 
-    def _finish_in_double_doubles(self, chosen: np.ndarray) -> bool:
-        """Take up the paths that doubles gave up for their conditioning."""
-        paths = self.ends.paths[chosen]
-        ill = (paths["status"] == FAILED) & (paths["conditioning"] > self.tuning.conditioning)
-        return self._in_double_doubles(1.0, chosen[ill], resume=True)
+    def _land_in_smaller_cells(self, chosen: np.ndarray) -> bool:
+        """End the paths that come to regular solutions at which the elimination lacks a pivot."""
+        ends, target, landed = self.ends, self.homotopy.target, False
+        paths = ends.paths[chosen]
+        close = chosen[(paths["status"] != ARRIVED) & (paths["t"] > _NEAR_THE_END)].tolist()
+        for index in close if target and self.homotopy.plan.partial else ():
+            assert target is not None
+            precise = target.in_smaller_cell(ends.precise.get(index, ends.planes[index]))
+            if precise is not None:
+                ends.planes[index] = ends.precise[index] = precise
+                ends.paths[["t", "status", "digits"]][index] = 1, ARRIVED, precise[0, 0].context.dps
+                landed = True
+        return landed
 
-    def _in_double_doubles(self, care: float, chosen: np.ndarray, resume: bool = False) -> bool:
+    def _finish_in_double_doubles(self, chosen: np.ndarray, briefly: bool = False) -> bool:
+        """Take up the paths that doubles gave up for their conditioning."""
+        paths, tuning = self.ends.paths[chosen], self.tuning
+        ill = (paths["status"] == FAILED) & (paths["conditioning"] > tuning.conditioning)
+        tuning = tuning._replace(evaluations=_BRIEF) if briefly else tuning
+        return self._in_double_doubles(tuning, chosen[ill], resume=True)
+
+    def _take_shortcut(self, shortcut: Shortcut | None, budget: int, chosen: np.ndarray) -> bool:
+        """Only for ill conditioning. Its ends are in no order, so it gives all or none."""
+        ends, cuts = self.ends, self.homotopy.plan.model.cuts
+        ill = ends.paths["conditioning"][chosen] > self.tuning.conditioning
+        if not shortcut or self.run.precision or not ill.any() or budget in self.budgets:
+            return False
+        self.budgets.add(budget)
+        if (found := shortcut(distinct(ends, cuts), budget)) is None:
+            return False
+        self.counted["retried"].update(chosen.tolist())
+        ends.planes[:], ends.paths[:] = found.planes, found.paths
+        ends.precise.clear()
+        ends.precise.update(found.precise)
+        return True
+
+    def _in_double_doubles(self, tuning: Tuning, chosen: np.ndarray, resume: bool = False) -> bool:
         run, homotopy = self.run, self.homotopy
-        chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
+        chosen = chosen[~self.singular[chosen]]
         if run.precision or run.is_spent("double-doubles") or not len(chosen):
             return False
         if homotopy.target is None and homotopy.plan.model.dimension < _LARGE:
@@ -221,6 +275,7 @@ class _Retries:
                 ends.planes[index], ends.paths[index] = end.planes[0], end.paths[0]
                 ends.precise.pop(index, None)
                 ends.precise.update({index: end.precise[0]} if end.precise else {})
+                self._land_in_smaller_cells(np.array([index]))
                 advance(1)
         return True
 

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.execution.resuming import kept
+from schubert.numeric.execution.resuming import kept, kept_target, track_in_slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import collisions, distance, track_reliably
+from schubert.numeric.homotopies.escalation import Shortcut, distance, distinct, track_reliably
+from schubert.numeric.instances.balancing import balance_whole_flags
 from schubert.numeric.instances.forms import of_hypersurfaces
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.planes import OFF, fingerprints
-from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import (
     ARRIVED,
@@ -29,6 +31,8 @@ from schubert.numeric.tracking.paths import (
 __all__ = ["TUNING", "Limit", "Outcome", "Start", "continue_to", "merged"]
 
 _GAMMAS = 2
+_MANY = 0.25  # of the paths
+_WHOLE = " whole"  # ends the keys in a checkpoint for the balancing by whole flags
 #: Flags may be degenerate, so doubles must leave a doubtful endpoint to more digits.
 TUNING = Tuning(conditioning=1e6, shortest_step=1e-12, coordinates=100.0)
 
@@ -64,70 +68,101 @@ class Limit(NamedTuple):
 class Outcome(NamedTuple):
     """Distinct regular ends and singular limits, in the balanced coordinates of the target."""
 
+    target: Target
     regular: Ends
     singular: list[Limit]
     lost: int  # paths whose end is unknown
 
 
-def continue_to(run: Run, start: Start, target: Target, series: int = 0) -> Outcome | None:
+class _Try(NamedTuple):
+    homotopy: MovingFlags
+    ends: Ends
+
+    @property
+    def failed(self) -> float:
+        """The share of the paths that did not arrive."""
+        return float(np.mean(self.ends.paths["status"] != ARRIVED))
+
+
+def continue_to(
+    run: Run,
+    start: Start,
+    target: Target,
+    series: int = 0,
+    shortcut: Callable[[Target, Ends, int], Ends | None] | None = None,
+    may_balance: bool = False,
+) -> Outcome | None:
     """Move a full set of solutions to other flags, if there is a way.
 
-    While paths are lost, all of them run again with another γ.
+    If many paths fail, it `may_balance` the instance in another way. While paths are lost, all
+    of them run again with another γ.
     """
-    problem, planes, used = target.instance.problem, start.planes, target.used
-    linear = bool(kept(run, "linear", np.array(target.is_linear)) and target.forms_in_balls(1))
-    best: Outcome | None = None
+    best, suffix = None, ""
     for attempt in range(1 + _GAMMAS):
-        rng, name = run.rng("flag gamma", series, attempt), f"flags {series}.{attempt}"
-        # A small γ keeps the paths short; any that is not real keeps them off real discriminants.
-        angles = np.zeros(len(problem.conditions))
-        angles[used] = rng.uniform(0.2, 0.5, len(used)) * rng.choice([-1, 1], len(used))
-        gammas = np.exp(1j * kept(run, f"{name}/angles", angles * (1 + 2 * attempt)))
-        if (homotopy := start.homotopy(target, linear, gammas[used])) is None:
+        if (first := _try(run, start, target, series, attempt, suffix)) is None:
             return None
-        outcome = _attempt(run, replace(homotopy, attempt=attempt), planes, name)
-        run.tally["new_gamma"] += len(planes) if attempt else 0
-        best = outcome if best is None else merged(best, outcome, target.model.cuts)
+        is_poor = may_balance and not attempt and first.failed > _MANY
+        if is_poor and (other := balance_whole_flags(target.instance)):
+            other = kept_target(run, "change" + _WHOLE, other)
+            second = _try(run, start, other, series, attempt, _WHOLE)
+            if second and second.failed <= first.failed + _MANY:
+                run.progress.advance(round((first.failed - second.failed) * len(start.planes)))
+                first, target, suffix = second, other, _WHOLE
+        other_way = partial(shortcut, target) if shortcut and not attempt else None
+        outcome = _outcome(run, target, first, start.planes, other_way)
+        run.tally["new_gamma"] += len(start.planes) if attempt else 0
+        best = outcome if best is None else merged(best, outcome)
         if not best.lost or run.is_spent():
             break
     return best
 
 
-def merged(first: Outcome, second: Outcome, cuts: tuple[int, ...]) -> Outcome:
+def _try(
+    run: Run, start: Start, target: Target, series: int, attempt: int, suffix: str
+) -> _Try | None:
+    """All the paths in the run's engine. The `suffix` tells a second target's keys."""
+    linear = kept(run, "linear" + suffix, np.array(target.is_linear)) and target.forms_in_balls(1)
+    rng, used = run.rng("flag gamma", series, attempt), target.used
+    name = f"flags {series}.{attempt}"
+    # A small γ keeps the paths short; any that is not real keeps them off real discriminants.
+    angles = np.zeros(len(target.instance.problem.conditions))
+    angles[used] = rng.uniform(0.2, 0.5, len(used)) * rng.choice([-1, 1], len(used))
+    gammas = np.exp(1j * kept(run, f"{name}/angles", angles * (1 + 2 * attempt)))
+    if (homotopy := start.homotopy(target, bool(linear), gammas[used])) is None:
+        return None
+    homotopy, planned = replace(homotopy, attempt=attempt), not (attempt or suffix)
+    ends = track_in_slices(run, name + suffix, homotopy, Bundle(start.planes), TUNING, planned)
+    return _Try(homotopy, ends)
+
+
+def merged(first: Outcome, second: Outcome) -> Outcome:
     """All that two attempts at one instance found."""
     total = len(first.regular.paths) + sum(limit.paths for limit in first.singular) + first.lost
     better = min(first, second, key=lambda outcome: outcome.lost)
-    both = [first.regular, second.regular]
-    regular = _distinct(gathered(both, sum(len(ends.paths) for ends in both)), cuts)
+    both, cuts = [first.regular, second.regular], first.target.model.cuts
+    regular = distinct(gathered(both, sum(len(ends.paths) for ends in both)), cuts)
     lost = total - len(regular.paths) - sum(limit.paths for limit in better.singular)
-    return Outcome(regular, better.singular, lost) if lost >= 0 else better
+    return Outcome(first.target, regular, better.singular, lost) if lost >= 0 else better
 
 
-def _attempt(run: Run, homotopy: Homotopy, planes: np.ndarray, name: str) -> Outcome:
-    groups, cuts = [[Bundle(planes)]], homotopy.plan.model.cuts
-    ends, _ = track_reliably(run, homotopy, groups, TUNING, homotopy.attempt == 0, name)
+def _outcome(
+    run: Run, target: Target, first: _Try, planes: np.ndarray, shortcut: Shortcut | None
+) -> Outcome:
+    homotopy, cuts = first.homotopy, first.homotopy.plan.model.cuts
+    groups, planned = [[Bundle(planes)]], homotopy.attempt == 0
+    ends, _ = track_reliably(run, homotopy, groups, TUNING, planned, first.ends, shortcut)
     if run.checkpoint:  # which may hold ends that another machine balanced otherwise
         wrong = run.residuals(homotopy.residuals, ends.planes) > OFF
         ends.paths["status"][wrong] = FAILED
-    regular = _distinct(ends, cuts)
+    regular = distinct(ends, cuts)
     clusters = _clusters(ends, homotopy.resolution, cuts) if ends.precise else []
     lost = len(planes) - len(regular.paths) - sum(map(len, clusters))
     if not clusters:
-        return Outcome(regular, [], lost)
+        return Outcome(target, regular, [], lost)
     from schubert.numeric.homotopies.singularities import diagnose
 
     singular = [Limit(c[0], len(c), diagnose(homotopy, c[0], len(c), lost)) for c in clusters]
-    return Outcome(regular, singular, lost)
-
-
-def _distinct(ends: Ends, cuts: tuple[int, ...]) -> Ends:
-    keep = ends.paths["status"] == ARRIVED
-    keep[collisions(ends, cuts)[:, 1]] = False
-    if keep.all():
-        return ends
-    places = np.cumsum(keep) - 1
-    precise = {int(places[i]): plane for i, plane in ends.precise.items() if keep[i]}
-    return Ends(ends.planes[keep], ends.paths[keep], precise)
+    return Outcome(target, regular, singular, lost)
 
 
 def _clusters(ends: Ends, resolution: int, cuts: tuple[int, ...]) -> list[list[np.ndarray]]:

@@ -14,12 +14,13 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.refinement import refine
+from schubert.numeric.instances.refinement import newton
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
 from schubert.numeric.spaces.model import Model
+from schubert.numeric.spaces.planes import COINCIDENT, outside
 from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking.paths import Ends
 
@@ -117,7 +118,13 @@ def _accurate(target: Target, plane: np.ndarray) -> acb_mat:
     # In mpmath the precision rose until conditioning took at most a third of it.
     if plane.dtype == object and _bits(plane) / 1.5 > target.change.loss + 50:
         return unbalanced(target, plane)
-    return refine(target, balls.unrounded(plane), _bits(plane))
+    bits = _bits(plane) + target.change.loss + 8
+    chart, x = newton(target, balls.unrounded(plane), bits)
+    basis = target.model.chart_matrix(chart, x.entries())
+    moved = outside(plane.astype(complex), np.linalg.qr(balls.doubles(basis))[0], target.model.cuts)
+    if not np.linalg.norm(moved) < COINCIDENT:
+        raise ConvergenceError("Newton's method leads to another solution")
+    return target.change.out_of(basis, bits)
 
 
 def _bits(plane: np.ndarray) -> int:

@@ -12,7 +12,7 @@ from schubert.combinatorics.spaces.varieties import Block
 from schubert.numeric.arithmetic.balls import from_objects, objects
 from schubert.numeric.kernel.codes import AFTER, BEFORE
 from schubert.numeric.spaces.patches import Patch
-from schubert.numeric.spaces.plans import Plan
+from schubert.numeric.spaces.plans import Piece, Plan
 
 __all__ = ["BallSystem", "Evaluation"]
 
@@ -37,7 +37,7 @@ class Evaluation(NamedTuple):
 class BallSystem:
     """A plan's square system, for `rows` R and `forms` that lie in given balls.
 
-    If they move, their `rates` are their derivatives in t.
+    If they move, their `rates` are their derivatives in t. Other `pieces` may stand for the plan's.
     """
 
     def __init__(
@@ -46,9 +46,11 @@ class BallSystem:
         rows: Sequence[np.ndarray] | np.ndarray,
         forms: np.ndarray | None = None,
         rates: tuple[np.ndarray, np.ndarray | None] | None = None,
+        pieces: Sequence[Piece] = (),
     ) -> None:
-        self.plan, self._forms, self._rates = plan, forms, rates
-        self._rows = [matrix[: blocks[-1].bottom] for matrix, blocks in zip(rows, plan.blocks)]
+        self.plan, self._rates = plan, rates
+        self._forms = None if forms is None else from_objects(forms)
+        self._pieces = [(p, rows[p.place][: p.blocks[-1].bottom]) for p in pieces or plan.pieces]
 
     def evaluate(
         self,
@@ -67,9 +69,11 @@ class BallSystem:
         plane, (down, across) = from_objects(y), np.reshape(patch.terms, (-1, 2)).T
         values: list[acb] = []
         gradients, motion, drop = [], [], self.plan.model.drop
-        for c, (rows, blocks) in enumerate(zip(self._rows, self.plan.blocks)):
+        for (c, blocks, chosen), rows in self._pieces:
             elimination = _Elimination(_in_chart(rows, patch), plane, chooser, derivatives, drop)
-            for value, u, v in elimination.equations(blocks):
+            for e, (value, u, v) in enumerate(elimination.equations(blocks)):
+                if chosen is not None and e not in chosen:
+                    continue
                 values.append(value)
                 if derivatives:
                     gradients.append(elimination.covector(u)[down] * v[across])
@@ -78,9 +82,8 @@ class BallSystem:
                     motion.append((_row(u) * rate * plane * _row(v).transpose())[0, 0])
         if self._forms is not None:
             coordinates, slopes = self._coordinates(patch, x, derivatives)
-            forms = from_objects(self._forms)
-            values += (forms * coordinates).entries()
-            gradients += list(objects(forms * slopes)) if derivatives else []
+            values += (self._forms * coordinates).entries()
+            gradients += list(objects(self._forms * slopes)) if derivatives else []
             if self._rates and self._rates[1] is not None:
                 motion += (from_objects(self._rates[1]) * coordinates).entries()
         jacobian = acb_mat(0, 0)

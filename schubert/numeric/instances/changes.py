@@ -41,14 +41,15 @@ class Transport(NamedTuple):
 class Change:
     """The product G of the changes that a model's stored `factors` stand for, the first first.
 
-    It is proved invertible when it is made. Its matrices come at Arb's working precision.
+    It is proved invertible when it is made. Its matrices come at Arb's working precision. Further
+    factors that come `before` may be given as a change, which spares multiplying them again.
 
     Attributes
     ----------
     loss : about how many bits a plane can lose on its way through G or its inverse
     """
 
-    def __init__(self, model: Model, factors: np.ndarray) -> None:
+    def __init__(self, model: Model, factors: np.ndarray, before: Change | None = None) -> None:
         self.model, self.factors = model, np.asarray(factors, np.complex128)
         with working_precision(192 + 64 * (model.shape[0] // model.space.ambient)):
             actions = [model.action(factor) for factor in self.factors]
@@ -59,6 +60,11 @@ class Change:
         if not loss.is_finite() or any(z.contains(0) for z in on_points):
             raise InputError("the change of coordinates is singular, or nearly so")
         self.loss = max(math.ceil(float(loss) - 1e-9), 0)
+        self._inverses: dict[int, acb_mat] = {}
+        if before is not None:
+            self._actions = before.followed_by(self)
+            self.factors = np.concatenate([before.factors, self.factors])
+            self.loss += before.loss
 
     @classmethod
     def identity(cls, model: Model) -> Change:
@@ -81,9 +87,23 @@ class Change:
             self._actions[ctx.prec] = reduce(_composed, map(self.model.action, self.factors))
         return self._actions[ctx.prec]
 
+    def followed_by(self, later: Change) -> dict[int, Action]:
+        """The product with a later change, at each precision at which this one is known."""
+        products = {}
+        for bits, action in list(self._actions.items()):
+            with working_precision(bits):
+                products[bits] = _composed(action, later.action())
+        return products
+
     def on_planes(self) -> acb_mat:
         """The matrix that acts on the model's planes."""
         return self.action().planes
+
+    def inverse(self) -> acb_mat:
+        """That of `on_planes`."""
+        if ctx.prec not in self._inverses:
+            self._inverses[ctx.prec] = self.on_planes().inv(nonstop=True)
+        return self._inverses[ctx.prec]
 
     def on_flags(self) -> acb_mat:
         """The matrix that takes the user's vectors to the new coordinates."""
@@ -102,7 +122,7 @@ class Change:
     def out_of(self, plane: acb_mat, bits: int = 53) -> acb_mat:
         """An orthonormal basis in the user's coordinates, with all of the plane's `bits` kept."""
         with working_precision(bits + 3 * self.loss + 64):
-            basis = linalg.orthonormal(self.on_planes().solve(plane, algorithm="approx").mid())
+            basis = linalg.orthonormal((self.inverse() * plane).mid())
             if (lowered := self.model.lowered(basis)) is not basis:
                 basis = linalg.orthonormal(lowered.mid())
         with working_precision(bits + self.loss + 8):
@@ -116,7 +136,7 @@ class Change:
     def backwards(self) -> Callable[[Balls], Balls]:
         """From the new coordinates to the user's. The function can be sent to a cluster."""
         with working_precision(4 * self.loss + 192):
-            inverse = self._transport(self.on_planes().inv(nonstop=True))
+            inverse = self._transport(self.inverse())
         return partial(_lowered, self.model, inverse)
 
     def __reduce__(self) -> tuple[type[Change], tuple[Model, np.ndarray]]:

@@ -19,6 +19,8 @@ from schubert.numeric.spaces.plans import Plan, plan_of
 
 __all__ = ["Enclosures"]
 
+_DEPENDENT = 1e-3  # the singular value of the unit forms below which they are worth their cost
+
 
 class Enclosures:
     """The `Frames` of the flags GN, the orthonormal forms of its hypersurfaces, and its system.
@@ -87,6 +89,14 @@ class Enclosures:
         if not linear.are_affordable(plan := self.plan(True)):
             return None
         return linear.with_near_conditions(plan, self.model.evaluated(self.rounded))
+
+    @cached_property
+    def needs_forms(self) -> bool:
+        """Whether the conditions are nearly dependent, in a way that forms would mend."""
+        if self.selection is None:
+            return False
+        rows = self.model.evaluated(self.rounded)
+        return self.selection.is_reduced or self.selection.independence(rows) <= _DEPENDENT
 
     def forms(self, bits: int) -> np.ndarray | None:
         """Gram-Schmidt on the forms of the hypersurfaces; None unless they are independent."""

@@ -47,6 +47,7 @@ class Instance:
     ----------
     points : for curves, an exact row (s, 1) or (1, 0) for each condition
     adjusted : the positions of the flags that were changed, within their rounding, to be isotropic
+    sine : that of the largest angle by which that moved a subspace, if it is known
     """
 
     def __init__(
@@ -55,14 +56,28 @@ class Instance:
         matrices: Iterable[np.ndarray],
         points: np.ndarray | None = None,
         adjusted: Iterable[int] = (),
+        sine: float | None = None,
     ) -> None:
         self.problem, self.matrices = problem, tuple(matrices)
-        self.points, self.adjusted = points, tuple(adjusted)
+        self.points, self.adjusted, self.sine = points, tuple(adjusted), sine
 
     @property
     def model(self) -> Model:
         """That of its space."""
         return model_of(self.problem.space)
+
+    @property
+    def given(self) -> Instance:
+        """The user's instance, for which this one may stand with further conditions."""
+        return self
+
+    @property
+    def adjustment(self) -> list[str]:
+        """The lines of a summary on what was done to the flags; none if they are as given."""
+        lines = [f"{len(self.adjusted)} made exactly isotropic; see exact_flags"]
+        if self.sine is not None:
+            lines.append(f"their subspaces moved by angles of sine up to {self.sine:.1e}")
+        return [f"  {name:<11}{line}" for name, line in zip(("flags", ""), lines) if self.adjusted]
 
     @cached_property
     def exact(self) -> tuple[np.ndarray, ...]:
@@ -190,14 +205,15 @@ def check_flags(instance: Instance, rounded: Sequence[bool] | None = None) -> In
 
     If it is known which came `rounded` to floats, they need do so only to within their rounding.
     """
-    flags = [
+    checked = [
         instance.model.checked_flag(flag, f"flag {i + 1}", None if rounded is None else rounded[i])
         for i, flag in enumerate(instance.matrices)
     ]
+    flags, sine = [flag for flag, _ in checked], max((sine for _, sine in checked), default=0.0)
     adjusted = [i for i, flag in enumerate(flags) if flag is not instance.matrices[i]]
     if not adjusted:
         return instance
-    return check_ranks(Instance(instance.problem, flags, instance.points, adjusted))
+    return check_ranks(Instance(instance.problem, flags, instance.points, adjusted, sine))
 
 
 def check_ranks(instance: Instance) -> Instance:

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+
 import numpy as np
 from flint import acb, acb_mat, arb
 
@@ -9,10 +13,12 @@ from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.smaller_cells import pieces_at, points_near, system_at
+from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.patches import Patch, patch_of
 from schubert.numeric.spaces.planes import nesting
 
-__all__ = ["aligned", "newton", "projection", "refine"]
+__all__ = ["aligned", "newton", "newton_in_any_cell", "newton_on", "projection", "refine"]
 
 
 def refine(exact: Enclosures, start: acb_mat, bits: int) -> acb_mat:
@@ -48,46 +54,86 @@ def newton(
     Some bits of the start may be `known` to be right. Raises ConvergenceError if there is no
     solution, or if its conditioning takes over `spare` bits.
     """
+    if exact.plan(False).partial:
+        with suppress(ConvergenceError):
+            return newton_in_any_cell(exact, start, bits, spare, known)
+    # Nearly dependent conditions leave Newton's method no room, unless they are forms.
+    first = max(known, balls.bits_in(start)) <= 128 and bits <= 1024 and exact.needs_forms
+    first = first and exact.forms(128) is not None
     try:
-        return _newton(exact, start, bits, spare, known, False)
+        return newton_on(
+            exact.model, partial(exact.system, with_forms=first), start, bits, spare, known
+        )
     except ConvergenceError:
-        # Nearly dependent conditions leave Newton's method no room, unless they are forms.
         if exact.forms(128) is None:
             raise
-    return _newton(exact, start, bits, spare, known, True)
+    return newton_on(
+        exact.model, partial(exact.system, with_forms=not first), start, bits, spare, known
+    )
 
 
-def _newton(
-    exact: Enclosures, start: acb_mat, bits: int, spare: int | None, known: int, with_forms: bool
+def newton_in_any_cell(
+    exact: Enclosures, start: acb_mat, bits: int, spare: int | None = None, known: int = 0
 ) -> tuple[tuple[int, ...], acb_mat]:
-    """Each step is computed only to the bits that it can get right."""
+    """`newton` by the equations of `smaller_cells`, which hold at every smooth point."""
+    model, precision = exact.model, _rounded_up(bits + 128)
+    try:
+        with balls.working_precision(precision):
+            chart, x = model.in_chart(start)
+            pieces = pieces_at(exact, patch_of(model, chart), x.mid().entries(), precision)
+    except ZeroDivisionError:
+        raise ConvergenceError("Newton's method cannot begin: the Jacobian is singular") from None
+    system = cache(partial(system_at, exact, pieces=pieces))
+    chart, x = newton_on(model, system, start, bits, spare, known)
+    with balls.working_precision(precision):
+        if not points_near(exact, model.chart_matrix(chart, x.entries()), precision, 3 * bits // 4):
+            raise ConvergenceError("Newton's method leads to a plane that is no solution")
+    return chart, x
+
+
+def newton_on(
+    model: Model,
+    system_for: Callable[[int], BallSystem],
+    start: acb_mat,
+    bits: int,
+    spare: int | None = None,
+    known: int = 0,
+    patience: int = 0,
+) -> tuple[tuple[int, ...], acb_mat]:
+    """`newton`, on a system that is given for each precision.
+
+    Each step is computed only to the bits that it can get right. If any solution will do, it may
+    have `patience` with so many steps that do not contract.
+    """
     given = 0 if known else balls.bits_in(start)
-    guard, most = spare or 64, spare or 16 * (64 + max(given, min(bits, 2048)))
+    guard, most = spare or 128, spare or 16 * (64 + max(given, min(bits, 2048)))
     goals, previous = [bits], arb(1)
     while goals[-1] > max(512, given):
         goals.append(goals[-1] // 2 + 32)
     with balls.working_precision(max(bits, given) + guard):
         try:
-            chart, x = exact.model.in_chart(start)
+            chart, x = model.in_chart(start)
         except ZeroDivisionError:
             raise ConvergenceError("Newton's method cannot begin: this is no plane") from None
         x = x.mid()
     while x.nrows():
         goal = next((goal for goal in goals if goal <= 2 * known), goals[-1])
-        system = exact.system(_rounded_up(bits + guard), with_forms)
+        system = system_for(_rounded_up(bits + guard))
         # The Jacobian needs fewer bits, but only long numbers repay a second evaluation.
         spared = min(known, goal - 64) * (goal > 1024)
         precisions = goal + guard, goal - spared + guard
-        step = _newton_step(system, patch_of(exact.model, chart), x.entries(), *precisions)
+        step = _newton_step(system, patch_of(model, chart), x.entries(), *precisions)
         with balls.working_precision(max(bits, given) + guard):
             if not balls.is_accurate(step, goal + 2):  # ill conditioning ate the digits
                 if (guard := 2 * guard) > most:
                     raise ConvergenceError("Newton's method cannot go on: the Jacobian is singular")
                 continue
             x, size = (x - step).mid(), max(z.abs_upper() for z in step.entries())
-            if size < arb(2) ** -bits:
+            # The next step would be about size³/previous², which we trust only half way.
+            error = max(size * (size / previous) ** 2, size * size.sqrt()) if previous < 1 else size
+            if size < arb(2) ** -bits or (goal == bits and error < arb(2) ** -(bits + 8)):
                 break
-            if not size < previous / 3:
+            if not size < previous / 3 and (patience := patience - 1) < 0:
                 raise ConvergenceError(
                     "Newton's method does not converge: the plane is not near a regular solution"
                 )

@@ -51,6 +51,7 @@ class SectionTarget(Target):
     """A section after a change of coordinates. All its hypersurfaces are always forms."""
 
     most_bits = 2**20
+    needs_forms = True
 
     def __init__(self, section: Section, change: Change) -> None:
         super().__init__(section, change)

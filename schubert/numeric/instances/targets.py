@@ -13,7 +13,7 @@ from schubert.numeric.arithmetic.exact import bits_of
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.refinement import newton
+from schubert.numeric.instances.refinement import newton, newton_in_any_cell
 from schubert.numeric.instances.subspaces import Subspaces
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Frames
@@ -27,7 +27,6 @@ __all__ = ["FINEST", "Target"]
 FINEST = 110
 #: The bits that flags and forms need, for work in doubles and in double-doubles.
 _BITS = {1: 54, 2: 80}
-_DEPENDENT = 1e-3  # the singular value of the unit forms below which they are worth their cost
 
 
 class Target(Enclosures):
@@ -69,12 +68,8 @@ class Target(Enclosures):
         """Whether there are forms, and they are either cheap or needed."""
         if self.selection is None:
             return False
-        is_worthwhile = (
-            sum(self.selection.plan.embedding.sizes) <= self.model.few_coordinates
-            or self.selection.is_reduced
-            or self.selection.independence(self.model.evaluated(self.rounded)) <= _DEPENDENT
-        )
-        return is_worthwhile and self.forms_in_balls(1) is not None
+        is_cheap = sum(self.selection.plan.embedding.sizes) <= self.model.few_coordinates
+        return (is_cheap or self.needs_forms) and self.forms_in_balls(1) is not None
 
     @property
     def rounded_forms(self) -> np.ndarray:
@@ -128,9 +123,10 @@ class Target(Enclosures):
 
         None if Newton's method in Arb finds none.
         """
-        from schubert.numeric.arithmetic.multiprecision import context_of
+        from schubert.numeric.arithmetic.multiprecision import shared_context
 
         digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
+        digits = max(digits, self.change.loss // 2 + 30)  # which G⁻¹ then needs no more than
         bits = bits_of(digits)
         with balls.working_precision(bits):
             try:
@@ -142,7 +138,20 @@ class Target(Enclosures):
             except (ConvergenceError, ZeroDivisionError):
                 return None
             basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))
-        return balls.multiprecision(basis, context_of(digits))
+        return balls.multiprecision(basis, shared_context(digits))
+
+    def in_smaller_cell(self, plane: np.ndarray) -> np.ndarray | None:
+        """In mpmath numbers, a regular solution by a plane at which a pivot may vanish, if any."""
+        from schubert.numeric.arithmetic.multiprecision import shared_context
+
+        digits = self.change.loss // 2 + 60
+        with balls.working_precision(bits := bits_of(digits)):
+            try:
+                chart, x = newton_in_any_cell(self, balls.unrounded(plane), bits, spare=bits // 3)
+            except ConvergenceError:
+                return None
+            basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))
+        return balls.multiprecision(basis, shared_context(digits))
 
     @cached_property
     def _finest_forms(self) -> Balls | None:

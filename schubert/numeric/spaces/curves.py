@@ -10,7 +10,7 @@ from flint import acb_mat
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.games.deformations import Link
-from schubert.combinatorics.spaces.grassmannians import Grassmannian
+from schubert.combinatorics.spaces.grassmannians import BASE_POINT, Grassmannian
 from schubert.combinatorics.spaces.varieties import Block
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
@@ -92,6 +92,11 @@ class CurveModel(Model):
             raise InputError(f"the curves of {subject} need points, one for each flag")
         return read_points(points, count)
 
+    def is_degenerate(self, plane: np.ndarray) -> bool:
+        """The limit of curves whose columns have other degrees drops rank at every point."""
+        somewhere = np.kron(self.layout.monomials(np.array([[0.6, 0.8j]])), np.eye(self.layout.n))
+        return bool(np.linalg.svd(somewhere @ plane[:, self.active], compute_uv=False)[-1] < 1e-9)
+
     def require_planes(self, what: str) -> None:
         """A curve is no plane."""
         raise AbsentError(
@@ -107,7 +112,9 @@ class CurveModel(Model):
     def from_shown(self, matrix: np.ndarray, what: str) -> np.ndarray:
         """From the coefficients, one below the other."""
         (k, n, _), degrees, low = self.layout, self.layout.degrees, self.cuts[0]
-        of_shape(matrix, (n * (degrees[-1] + 1), k), what)
+        if (height := n * (degrees[-1] + 1)) < len(matrix) and not any(matrix[height:].flat):
+            matrix = matrix[:height]  # such zeros stand beside a curve of unbalanced degrees
+        of_shape(matrix, (height, k), what)
         if low < k and any(z != 0 for z in matrix[-n:, :low].flat):
             curve = what.replace("plane", "curve")
             raise InputError(f"the first {low} columns of {curve} must have degree {degrees[0]}")
@@ -127,7 +134,8 @@ class CurveModel(Model):
         """A matrix that drops rank at the point would meet conditions there, but is no curve."""
         top, k = blocks[-1].bottom if blocks else 0, self.space.k
         rank = sum(block.pivots for block in blocks)
-        return [Block(top, self.space.ambient, rank, k, k - rank)]
+        is_base_point = top == self.space.ambient
+        return [] if is_base_point else [Block(top, self.space.ambient, rank, k, k - rank)]
 
     def quick_frames(self, unitary: Balls) -> None:
         """There are none: the rows R depend on the points too."""
@@ -146,11 +154,26 @@ class CurveModel(Model):
         self, rng: np.random.Generator, conditions: Sequence[SchubertCondition], points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """A random curve, and random flags that it meets at the points."""
-        (k, n, _), rows = self.layout, []
+        (k, n, q), rows = self.layout, []
+        bases = [point for w, point in zip(conditions, points) if tuple(w) == BASE_POINT]
         size = self.layout.degrees[-1] + 1, n, 2 * k
-        curve = np.linalg.qr(self.layout.matrix(rng.standard_normal(size).view(complex)))[0]
+        degrees = np.sort([(q - len(bases) + j) // k for j in range(k)])
+        stack = rng.standard_normal(size).view(complex) * (
+            np.arange(size[0])[:, None, None] <= degrees
+        )
+        for s, u in bases:  # the last column of the least degree gets the zero
+            j = np.flatnonzero(degrees == degrees[0])[-1]
+            stack[..., j], degrees[j] = (
+                np.roll(stack[..., j], 1, 0) * u - stack[..., j] * s,
+                degrees[j] + 1,
+            )
+        curve = np.linalg.qr(self.layout.matrix(stack))[0]
         for omega, monomials in zip(conditions, self.layout.monomials(points)):
             plane = np.kron(monomials, np.eye(n)) @ curve[:, self.active]
+            if tuple(omega) == BASE_POINT:
+                outside = np.linalg.svd(plane)[0][:, k - 1 :] @ haar(rng, n - k + 1)[:, :1]
+                rows.append(np.linalg.qr(np.hstack([outside, haar(rng, n)]))[0].conj().T)
+                continue
             basis = np.linalg.qr(plane, mode="complete")[0]
             through = self.rows_through(rng, self.space.permutation(tuple(omega)), [k])
             rows.append(through @ basis.conj().T)

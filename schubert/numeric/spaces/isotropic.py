@@ -40,7 +40,7 @@ class IsotropicModel(Model):
         super().__init__(space)
         self.factor_size, self.form = 2 * self.half, form(2 * self.half, self.sign)
         self.shown_shape, self.shown_cuts = (space.ambient, space.steps[0]), space.steps
-        self.shown_form = form(space.ambient, self.sign)
+        self.shown_form, self.widest = form(space.ambient, self.sign), space.steps[0]
 
     def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
         """A largest isotropic plane in a space of even dimension."""
@@ -87,10 +87,12 @@ class IsotropicModel(Model):
             return np.array([isotropy.integer_flag(rng, n, sign).tolist() for _ in range(count)])
         return haar_isometries(rng, n, sign, count, kind == "real")
 
-    def checked_flag(self, flag: np.ndarray, what: str, rounded: bool | None) -> np.ndarray:
+    def checked_flag(
+        self, flag: np.ndarray, what: str, rounded: bool | None
+    ) -> tuple[np.ndarray, float]:
         """Its first half must be isotropic."""
-        checked = isotropy.read_isotropic(exact := as_exact(flag), self.sign, what, rounded)
-        return flag if checked is exact else checked
+        checked, sine = isotropy.read_isotropic(exact := as_exact(flag), self.sign, what, rounded)
+        return flag if checked is exact else checked, sine
 
     def extended_flag(self, flag: np.ndarray, more: np.ndarray) -> np.ndarray | None:
         """Up to a largest isotropic plane, which needs rational entries."""
@@ -172,11 +174,10 @@ class IsotropicModel(Model):
         identity = np.broadcast_to(np.eye(self.half, dtype=int), k.shape).astype(k.dtype)
         return times(pencil(identity, turn[0], gammas), planes, np.matmul)
 
-    def spectrum(self, total: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:
-        """With each subspace counts its annihilator, so eigenvalues come in reciprocal pairs."""
-        values, vectors = np.linalg.eigh(total - self.form @ total.conj() @ self.form.T)
-        values = np.clip(values / weight, -0.998, 0.998)
-        return np.sqrt((1 + values) / (1 - values)), vectors
+    def with_annihilators(self, projectors: np.ndarray) -> np.ndarray:
+        """A change that spreads both kinds of subspace evenly keeps the form."""
+        others = np.eye(len(self.form)) - self.form @ projectors.conj() @ self.form.T
+        return np.concatenate([projectors, others])
 
     def stored(self, factor: np.ndarray) -> np.ndarray:
         """The Cayley transform of its positive part. The unitary part does not balance."""

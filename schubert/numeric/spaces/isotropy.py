@@ -16,7 +16,7 @@ from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import from_blocks, is_rational, rational_rank, to_blocks
-from schubert.numeric.spaces.planes import complements
+from schubert.numeric.spaces.planes import complements, outside
 
 __all__ = [
     "completed",
@@ -30,6 +30,7 @@ __all__ = [
 ]
 
 _LEAST_DIGITS = 6  # of decimals that are taken to be rounded
+_FAR = 0.01  # the sine past which a subspace is another one, however few its digits were
 
 
 def form(n: int, sign: int) -> np.ndarray:
@@ -116,22 +117,35 @@ def whole_flag(columns: np.ndarray, sign: int) -> np.ndarray:
     return np.hstack([half, complements(np.hstack([half, opposite])), opposite])
 
 
-def read_isotropic(flag: np.ndarray, sign: int, what: str, rounded: bool | None) -> np.ndarray:
+def read_isotropic(
+    flag: np.ndarray, sign: int, what: str, rounded: bool | None
+) -> tuple[np.ndarray, float]:
     """An exact flag if it is isotropic; if it is so only to within its rounding, one nearby.
 
-    `rounded` says whether it came in floats, and is None if it must be isotropic as it stands.
+    Also returns the sine of the largest angle by which a subspace moved. `rounded` says whether the
+    flag came in floats, and is None if it must be isotropic as it stands.
     """
     half = flag[:, : len(flag) // 2]
     if (pair := _first_pairing(half, sign, what)) is None:
-        return flag
-    digits = 0 if rounded is None or not is_rational(half) else _digits(half, rounded)
-    defect = _defect(half, sign) if digits else math.inf
-    if defect <= max(1e-11, 30 * 10.0**-digits):
-        return np.hstack([made_isotropic(half, sign), flag[:, half.shape[1] :]])
+        return flag, 0.0
     n, (a, b) = len(flag), pair
-    rule = f"⟨e_i, e_({n + 1}-i)⟩ = 1 for {f'i ≤ {n // 2}' if sign < 0 else 'every i'}"
     cause = f"the form is not 0 on its columns {a + 1} and {b + 1}"
-    cause = f"it is off by {defect:.1e}, which is more than rounding" if digits else cause
+    if rounded is not None and is_rational(half) and (digits := _digits(half, rounded)):
+        basis, allowed = _orthonormal(half), max(1e-11, 30 * 10.0**-digits)
+        defect = abs(basis.T @ form(n, sign) @ basis).max()
+        if defect > allowed and (defect := min(defect, _entrywise_defect(half, sign))) > allowed:
+            cause = f"it is off by {defect:.1e}, which is more than rounding"
+        else:
+            isotropic = made_isotropic(half, sign)
+            sine = _largest_sine(basis, _orthonormal(isotropic))
+            # Nearly dependent columns magnify their rounding, and any true defect with it.
+            if sine <= min(10 * allowed, _FAR) or sine <= min(allowed * _skeel(half) / 10, _FAR):
+                return np.hstack([isotropic, flag[:, half.shape[1] :]]), sine
+            cause = (
+                f"making it so would turn a subspace by a sine of {sine:.2g}, which is too far to "
+                "pass for rounding; give exact entries, or more digits"
+            )
+    rule = f"⟨e_i, e_({n + 1}-i)⟩ = 1 for {f'i ≤ {n // 2}' if sign < 0 else 'every i'}"
     raise InputError(f"{what} is not isotropic: {cause}. The form has {rule}")
 
 
@@ -204,13 +218,26 @@ def _digits(columns: np.ndarray, rounded: bool) -> int:
     return 15 if rounded else min(round(max(long)), 15) if len(long) > 1 else 0
 
 
-def _defect(columns: np.ndarray, sign: int) -> float:
-    """How far they are from isotropic: for errors relative to each entry, or to the subspaces."""
-    j, basis = form(len(columns), sign), _orthonormal(columns)
-    with balls.working_precision(128), np.errstate(all="ignore"):
-        x = balls.doubles(balls.enclose_matrix(columns))
-        entrywise = abs(x.T @ j @ x) / (abs(x).T @ abs(j) @ abs(x) + 1e-300)
-    return float(np.fmin(entrywise.max(), abs(basis.T @ j @ basis).max()))
+def _entrywise_defect(columns: np.ndarray, sign: int) -> float:
+    """The largest value of the form, relative to the sizes of its terms. No scale changes it."""
+    with balls.working_precision(128):
+        x, j = balls.objects(balls.enclose_matrix(columns)), form(len(columns), sign).astype(object)
+        pairs = zip((x.T @ j @ x).flat, (abs(x).T @ abs(j) @ abs(x)).flat)
+        return max(float(abs(value) / size) for value, size in pairs if size > 0)
+
+
+def _largest_sine(a: np.ndarray, b: np.ndarray) -> float:
+    """That of an angle between the spans of the first columns of two orthonormal matrices."""
+    parts = (outside(a[:, :j], b[:, :j]) for j in range(1, a.shape[1] + 1))
+    return float(max(np.linalg.norm(part, 2) for part in parts))
+
+
+def _skeel(columns: np.ndarray) -> float:
+    """By how much the subspaces of F = QR magnify errors relative to each entry: ‖|F| |R⁻¹|‖."""
+    with balls.working_precision(1024):
+        flag = balls.enclose_matrix(columns)
+        inverse = (linalg.orthonormal(flag).conjugate().transpose() * flag).inv(nonstop=True)
+        return max(map(float, (abs(balls.objects(flag)) @ abs(balls.objects(inverse))).flat))
 
 
 def _orthonormal(columns: np.ndarray) -> np.ndarray:

@@ -56,6 +56,7 @@ class Model(Charts):
     shown_shape, shown_cuts : the `shape` and `cuts` of the points in the user's ambient space
     shown_form : the matrix of the form for which those are isotropic, if there is one
     factor_size : that of the square matrices in which a change of coordinates is stored
+    widest : the most columns of a flag that can count
     drop : when a row without a pivot takes a column out of the elimination
     few_coordinates : up to so many, linear forms are no slower than the conditions themselves
     """
@@ -68,6 +69,7 @@ class Model(Charts):
         self.space, self.factor_size = space, space.ambient
         super().__init__(*self.arrangement())
         self.shown_shape, self.shown_cuts = self.shape, self.cuts
+        self.widest = space.ambient - 1
 
     def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
         """The height of a point's matrix, its cuts, and its active columns."""
@@ -95,12 +97,15 @@ class Model(Charts):
             if all(fmpz_mat(flag.tolist()).det() for flag in flags):
                 return flags
 
-    def checked_flag(self, flag: np.ndarray, what: str, rounded: bool | None) -> np.ndarray:
+    def checked_flag(
+        self, flag: np.ndarray, what: str, rounded: bool | None
+    ) -> tuple[np.ndarray, float]:
         """A flag that suits the space: this one, or one within its rounding; or else an error.
 
-        `rounded` says whether it came in floats, and is None if it must suit as it stands.
+        Also returns the sine of the angle by which it moved. `rounded` says whether it came in
+        floats, and is None if it must suit as it stands.
         """
-        return flag
+        return flag, 0.0
 
     def extended_flag(self, flag: np.ndarray, more: np.ndarray) -> np.ndarray | None:
         """An exact flag, continued in the way of an n by n matrix; None if that cannot be done."""
@@ -115,6 +120,10 @@ class Model(Charts):
         if points is not None:
             raise InputError(f"points are for curves, but {subject} has no degree")
         return None
+
+    def is_degenerate(self, plane: np.ndarray) -> bool:
+        """Whether an orthonormal matrix of the model's shape stands for no point of the space."""
+        return False
 
     # The user's view of a solution
 
@@ -240,14 +249,9 @@ class Model(Charts):
 
     # Changes of coordinates
 
-    def spectrum(self, total: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:
-        """The eigenvalues of a sum of projectors, near 1 and not too small, and its eigenvectors.
-
-        The sum's powers are to be changes of coordinates. `weight` is that of all its terms.
-        """
-        values, vectors = np.linalg.eigh(total)
-        values = np.maximum(values / max(values[-1], 1e-300), 1e-3)
-        return values * (len(values) / values.sum()), vectors
+    def with_annihilators(self, projectors: np.ndarray) -> np.ndarray:
+        """A stack of projectors; if there is a form, then also those onto the annihilators."""
+        return projectors
 
     def stored(self, factor: np.ndarray) -> np.ndarray:
         """The doubles that stand for an exact change which balances flags as this one does."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
@@ -17,13 +17,32 @@ from schubert.numeric.spaces.embeddings import Embedding
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.planes import Rank
 
-__all__ = ["Plan", "PlannedSystem", "corners_of", "embedding_of", "plan_of"]
+__all__ = [
+    "Piece",
+    "Plan",
+    "PlannedSystem",
+    "by_corners",
+    "corners_of",
+    "embedding_of",
+    "plan_of",
+]
 
 
 @lru_cache(maxsize=16)
 def embedding_of(model: Model) -> Embedding:
     """A space's projective coordinates, whose tables are worth keeping."""
     return model.embedding()
+
+
+class Piece(NamedTuple):
+    """An elimination for the condition at a `place` among the eliminated ones.
+
+    Only Arb can be told to keep some `chosen` equations alone.
+    """
+
+    place: int
+    blocks: list[Block]
+    chosen: Container[int] | None = None
 
 
 class Plan:
@@ -36,6 +55,8 @@ class Plan:
     linear : the positions of the conditions that forms stand for
     groups : for each of those, its group of coordinates
     eliminated : the positions of the conditions that have `blocks`
+    pieces : the eliminations that are run
+    partial : the places of the conditions whose elimination may fail at some smooth points
     dimension : the number of equations
     depth : the most rows R that one of those uses
     """
@@ -58,6 +79,16 @@ class Plan:
                 self.eliminated.append(c)
                 self.blocks.append(blocks)
         self.groups = np.array(groups, np.int64)
+        self.pieces: list[Piece] = []
+        self.partial: list[int] = []
+        for place, (c, blocks) in enumerate(zip(self.eliminated, self.blocks)):
+            equations = sum((h - rank) * (w - rank) for h, w, rank in corners_of(blocks))
+            is_mixed = len({block.right for block in blocks}) > 1
+            if is_mixed and equations == conditions[c].codimension:  # none follows from others
+                self.pieces += [Piece(place, piece) for piece in by_corners(blocks)]
+            else:
+                self.pieces.append(Piece(place, blocks))
+                self.partial += [place] * is_mixed
         self.depth = max((blocks[-1].bottom for blocks in self.blocks), default=1)
         self.dimension = sum(omega.codimension for omega in conditions)
         self._tables = self._tabulated()
@@ -77,11 +108,12 @@ class Plan:
 
     def for_kernels(self, rows: np.ndarray) -> Ranks:
         """The eliminations, for the coefficients of their rows R."""
-        return Ranks(np.ascontiguousarray(rows[:, :, : self.depth]), *self._tables, self.model.drop)
+        rows = rows[:, [piece.place for piece in self.pieces], : self.depth]
+        return Ranks(np.ascontiguousarray(rows), *self._tables, self.model.drop)
 
     def _tabulated(self) -> tuple[np.ndarray, np.ndarray]:
-        conditions, steps = [], []
-        for blocks, end in zip(self.blocks, accumulate(map(len, self.blocks))):
+        conditions, steps, pieces = [], [], [piece.blocks for piece in self.pieces]
+        for blocks, end in zip(pieces, accumulate(map(len, pieces))):
             order = blocks[0].right
             is_square = blocks == [Block(0, order, 0, order, order - 1)] and order in ORDERS
             conditions.append((blocks[-1].bottom, end - len(blocks), end, order * is_square))
@@ -98,6 +130,11 @@ def corners_of(blocks: Sequence[Block]) -> list[tuple[int, int, int]]:
             rank = sum(a.pivots for a in blocks if a.bottom <= b.bottom and a.right <= b.right)
             corners.append((b.bottom, b.right, rank))
     return corners
+
+
+def by_corners(blocks: Sequence[Block]) -> list[list[Block]]:
+    """An elimination of its own for each corner. Together they may have too many equations."""
+    return [[Block(0, height, 0, width, rank)] for height, width, rank in corners_of(blocks)]
 
 
 @lru_cache(maxsize=256)

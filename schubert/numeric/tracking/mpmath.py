@@ -9,14 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from schubert.checks import limits
 from schubert.combinatorics.games.deformations import Deformation
-from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
+from schubert.numeric.arithmetic.multiprecision import shared_context, to_mpmath
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.ball_newton import BallNewton
@@ -40,7 +39,6 @@ LEAST_DIGITS = 30
 _ENDGAME = 1e-3  # the s below which flags that move are close enough for a power series
 _EVALUATIONS = 3000
 _TRAIL = 10
-_context = lru_cache(maxsize=16)(context_of)
 
 
 class MpmathEngine:
@@ -137,7 +135,7 @@ class _Path:
         return FAILED, self._plane(here)
 
     def _use(self, digits: int) -> None:
-        self.digits, self.mp = digits, _context(digits)
+        self.digits, self.mp = digits, shared_context(digits)
         self.report["digits"] = max(self.report["digits"], digits)
 
     def _numbers(self, array: np.ndarray) -> np.ndarray:

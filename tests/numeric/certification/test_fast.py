@@ -14,8 +14,10 @@ import schubert as sb
 from benchmarks.given import CASES, FAMILIES
 from schubert.api.faces import data_of
 from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification.distinctness import keys_of
 from schubert.numeric.certification.prover import prove_ends
 from schubert.numeric.execution.pools import ALONE
+from schubert.numeric.simd.ball_arrays import Balls
 from tests.support import four_lines, line, osculating, problems
 
 
@@ -135,3 +137,10 @@ def test_an_items_own_box_is_in_the_users_coordinates(points):
         assert np.allclose(centre, plane @ np.linalg.inv(plane[list(item.chart)]), atol=1e-8)
         assert max(z.rad() for z in item.enclosure.entries()) < float(item.radius)
         assert item.real == (1j not in points)
+
+
+def test_the_keys_of_planes_take_no_function_that_machines_round_differently():
+    """For the plane of e_1 the key is the product of the first entries of the two vectors."""
+    (key,) = keys_of(Balls.around(np.eye(2, 1, dtype=complex)[None]), (1,))
+    assert key[:2].tolist() == [round(x * 2**30) / 2**30 for x in key[:2]]
+    assert key[2] < 1e-28

@@ -184,7 +184,7 @@ def test_a_failed_refinement_does_not_blame_the_effort(monkeypatch):
         raise ConvergenceError("no")
 
     monkeypatch.setattr(unbalancing, "_ACCURACY", 0)
-    monkeypatch.setattr(unbalancing, "refine", fail)
+    monkeypatch.setattr(unbalancing, "newton", fail)
     with pytest.raises(sb.IncompleteError, match="2 paths end at planes that Newton") as caught:
         sb.solve("[2 4]^4", osculating(range(4), 4), seed=0)
     assert "effort" not in str(caught.value)

@@ -8,7 +8,10 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from schubert.numeric.homotopies import escalation
+from schubert.numeric import solver
+from schubert.numeric.homotopies import escalation, parameter
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.targets import Target
 from tests.support import osculating, random_problem
 
 
@@ -83,9 +86,13 @@ def test_a_family_met_where_the_schur_complements_look_regular(engine):
 
 
 @pytest.mark.parametrize("with_forms", [True, False])
-def test_solutions_close_to_a_curve_of_almost_solutions(monkeypatch, with_forms):
+@pytest.mark.parametrize("balanced", [True, False])
+def test_solutions_close_to_a_curve_of_almost_solutions(monkeypatch, with_forms, balanced):
     if not with_forms:
         monkeypatch.setattr("schubert.numeric.instances.forms._COEFFICIENTS", 0)
+    if not balanced:  # balancing takes these flags far from the degenerate ones
+        monkeypatch.setattr(solver, "balance", lambda i: Target(i, Change.identity(i.model)))
+        monkeypatch.setattr(parameter, "balance_whole_flags", lambda _: None)
     flags = signs(
         "+000-0 00-0-0 000-00 0-+000 0000-+ 000--0",
         "+0-0+0 --+0++ 000+00 0++000 0000-0 0++0+-",
@@ -95,7 +102,7 @@ def test_solutions_close_to_a_curve_of_almost_solutions(monkeypatch, with_forms)
     )
     flags = flags * 10**17 + np.random.default_rng(0).integers(-999, 1000, flags.shape)
     s = sb.solve("[3 5 6] [2 3 6] [3 5 6]^2 [2 5 6]", flags, seed=0)
-    assert with_forms or s.statistics.double_double
+    assert with_forms or balanced or s.statistics.double_double
     assert sb.certify(s).complete
 
 

@@ -1,0 +1,171 @@
+"""Solving for flags that nearly coincide, by a linear section that holds all the solutions.
+
+For such flags the usual equations are nearly dependent, with multipliers that vary from plane to
+plane, so that Newton's method has no room. But every condition is also a set of linear forms, and
+among those the multipliers are constants, which orthonormalising takes out. Random combinations of
+the orthonormal forms are a well conditioned square system. Its solutions are reached from those of
+generic hypersurface conditions, and ours are among them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import takewhile
+from math import log10
+
+import numpy as np
+
+from schubert.combinatorics.problems import Problem
+from schubert.errors import ConvergenceError
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.execution.pieces import chunks
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.escalation import collisions, distinct
+from schubert.numeric.homotopies.parameter import TUNING, Start
+from schubert.numeric.instances.ball_system import BallSystem
+from schubert.numeric.instances.forms import of_hypersurfaces
+from schubert.numeric.instances.ideal import LinearIdeal, linear_ideal
+from schubert.numeric.instances.refinement import newton_on
+from schubert.numeric.instances.targets import Target
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.patches import patch_of
+from schubert.numeric.spaces.planes import haar, nearest_basis, rank_residuals
+from schubert.numeric.spaces.plans import Plan, PlannedSystem, plan_of
+from schubert.numeric.tracking import compiled
+from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Ends, gathered
+
+__all__ = ["completed_by_sections"]
+
+_DIMENSION = 22  # past this, a section has too many solutions on all but projective spaces
+_LOSS = 14  # bits; forms that lose fewer are not the cause of any trouble
+_UNCLEAR = 1e12  # the conditioning past which two solutions may round to the same doubles
+_SPARE = 128  # bits for Newton's method
+_CARES = 1.0, 1.5, *[2.5] * 6
+
+
+def completed_by_sections(
+    run: Run, generic: Callable[[Problem], Start], target: Target, known: Ends, budget: int
+) -> Ends | None:
+    """All the solutions, of which some are `known`; None if sections cost too much, or find fewer.
+
+    `generic` solves a problem for generic flags. A section may have a `budget` of paths for each
+    solution that is missing.
+    """
+    count, problem = target.instance.problem.count(), _hypersurface_problem(target.plan(False))
+    if problem is None or problem.count() > budget * (count - len(known.paths)):
+        return None
+    if (ideal := linear_ideal(target)) is None or ideal.loss < _LOSS:
+        return None
+    plan, start = plan_of(target.model, problem.conditions, False, True), generic(problem)
+    with run.progress.phase("by linear sections", count, "solutions") as advance:
+        advance(len(known.paths))
+        # Each section has other solutions besides ours, and so other paths that are hard.
+        counts = [-1, -1, len(known.paths)]  # three that find nothing new are enough
+        for attempt, care in enumerate(_CARES):
+            rng = run.rng("linear section", budget, attempt)
+            forms = _section(ideal, plan, rng)
+            ends, digits = _track(run, target, plan, _way(plan, start, forms, rng), start, care)
+            known = _joined(target, BallSystem(plan, [], forms), ideal.bits, known, ends, digits)
+            advance(len(known.paths) - counts[-1])
+            counts.append(len(known.paths))
+            if counts[-1] == counts[-4] or problem.count() > budget * (count - counts[-1]):
+                break
+    return known if len(known.paths) == count else None
+
+
+def _hypersurface_problem(plan: Plan) -> Problem | None:
+    """That with as many hypersurfaces on each of a solution's planes as the plan has equations."""
+    space, widths = plan.model.space, plan.embedding.widths
+    if plan.dimension > _DIMENSION or all(w.codimension == 1 for w in plan.conditions):
+        return None
+    small = list(takewhile(lambda w: w.codimension < 2, space.conditions()))[1:]
+    small.sort(key=lambda w: space.blocks(tuple(w))[0].right)
+    counts = [0 if widths[1:] else plan.dimension] * len(widths)
+    for b in (b for blocks in plan.blocks for b in blocks if widths[1:]):
+        rows, columns = b.bottom - b.top - b.pivots, b.right - b.left - b.pivots
+        counts[widths.index(b.right)] += rows * columns
+    conditions = [omega for omega, count in zip(small, counts) for _ in range(count)]
+    return Problem(conditions, degree=space.degree)
+
+
+def _section(ideal: LinearIdeal, plan: Plan, rng: np.random.Generator) -> np.ndarray:
+    """A random section, as forms in Arb."""
+    support = plan.embedding.support(plan.groups)
+    forms, first = np.zeros(support.shape, object), 0
+    with balls.working_precision(ideal.bits + _SPARE):
+        for group, basis in enumerate(ideal.bases):
+            (chosen,) = np.nonzero(plan.groups == group)
+            mixer = balls.enclose_matrix(haar(rng, basis.nrows())[: len(chosen)])
+            forms[chosen, first : (first := first + basis.ncols())] = balls.objects(mixer * basis)
+        return balls.objects(balls.from_objects(forms))
+
+
+def _way(plan: Plan, start: Start, forms: np.ndarray, rng: np.random.Generator) -> Balls:
+    """The coefficients, in s = 1 - t, of the line from the start's forms to these."""
+    last, gamma = forms.astype(complex), np.exp(1j * rng.uniform(0.2, 0.5))
+    first = of_hypersurfaces(plan).orthonormal(plan.model.evaluated(start.frames))
+    first = nearest_basis(first, last) * plan.embedding.support(plan.groups)
+    return Balls.stacked([Balls.enclosing(forms), Balls.around(gamma * first - last)])
+
+
+def _track(
+    run: Run, target: Target, plan: Plan, way: Balls, start: Start, care: float
+) -> tuple[Ends, Balls]:
+    """The ends that seem to meet the conditions, and their digits. Double-doubles may finish."""
+    rows, tuning = np.empty((2, 0, 1, plan.model.shape[0]), complex), TUNING.careful(care)
+    residuals = partial(rank_residuals, ranks=target.ranks, active=plan.model.active)
+    task = partial(compiled.track, PlannedSystem(plan, rows, way.doubles), tuning=tuning)
+    parts = run.pool.map(task, chunks([Bundle(start.planes)], plan.dimension, run.pool))
+    run.count(ends := gathered(parts, len(start.planes)))
+    hard = np.flatnonzero((ends.paths["status"] != ARRIVED) & (residuals(ends.planes) < 0.1))
+    digits = Balls.around(ends.planes)
+    if len(hard):
+        system = PlannedSystem(plan, Balls.around(rows).records, way.records)
+        starts = [Bundle(ends.planes[[i]], ends.paths["t"][i]) for i in hard]
+        again, finer = compiled.track_finely(system, starts, tuning._replace(evaluations=100))
+        run.count(again)
+        digits.parts[hard] = finer.parts
+        ends.planes[hard], ends.paths[hard] = again.planes, again.paths
+    errors = 1e-14 + ends.paths["conditioning"] * np.where(ends.paths["digits"], 1e-29, 1e-14)
+    near = (ends.paths["status"] == ARRIVED) & (residuals(ends.planes) < errors)
+    return Ends(ends.planes[near], ends.paths[near], {}), digits[near]
+
+
+def _joined(
+    target: Target, system: BallSystem, bits: int, known: Ends, new: Ends, digits: Balls
+) -> Ends:
+    """The known solutions, and those of the new ends that are others."""
+    count, cuts = len(known.paths), target.model.cuts
+    planes, paths = (np.concatenate(pair) for pair in zip(known[:2], new[:2]))
+    both = Ends(planes, paths, dict(known.precise))
+    repeated = collisions(both, cuts)[:, 1]  # so far as doubles can tell
+    repeated = repeated[(repeated >= count) & (both.paths["conditioning"][repeated] < _UNCLEAR)]
+    both.paths["status"][repeated] = FAILED
+    for index in count + np.flatnonzero(both.paths["status"][count:] == ARRIVED):
+        if (precise := _refined(target, system, digits[index - count], bits)) is None:
+            both.paths["status"][index] = FAILED
+        else:
+            both.precise[int(index)] = both.planes[index] = precise
+            both.paths["digits"][index] = precise[0, 0].context.dps
+    return distinct(both, cuts)
+
+
+def _refined(target: Target, system: BallSystem, plane: Balls, bits: int) -> np.ndarray | None:
+    """In mpmath numbers; None unless it is regular, and solves the usual equations too."""
+    from schubert.numeric.arithmetic.multiprecision import shared_context
+
+    model = target.model
+    with balls.working_precision(bits + _SPARE):
+        try:
+            chart, x = newton_on(
+                model, lambda _: system, plane.to_arb().mid(), bits, _SPARE, patience=8
+            )
+            around = balls.widened(x, bits - 8).entries()
+            found = target.system(bits + _SPARE).evaluate(patch_of(model, chart), around)
+        except (ConvergenceError, ZeroDivisionError):
+            return None
+        basis = linalg.orthonormal(model.chart_matrix(chart, x.entries()))
+    if not all(z.contains(0) for z in found.values.entries()):
+        return None
+    return balls.multiprecision(basis, shared_context(int(bits * log10(2))))

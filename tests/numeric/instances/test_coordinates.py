@@ -1,0 +1,81 @@
+"""The work of a solve does not depend on the coordinates in which its flags are typed."""
+
+import numpy as np
+import pytest
+import sympy
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import schubert as sb
+from benchmarks.definitions import gram_matrix, is_isotropic
+from benchmarks.uneven import SWEEPS, random_problem
+from schubert.numeric.instances import spreading
+from schubert.numeric.instances.balancing import balance
+from schubert.numeric.instances.instance import read_instance
+from tests.support import osculating
+
+SPACES = ["Gr(2,6)", "Gr(3,6)", "Gr(3,7)", "Fl(2,3;5)", "LG(3)", "OG(4)", "Gr(2,4), degree 1"]
+
+
+def bad_change(rng, space, digits):
+    """An exact automorphism of the space, whose singular values span about so many digits."""
+    n, form = space.ambient, sympy.Matrix(gram_matrix(space).astype(int))
+
+    def unipotent():
+        x = sympy.Matrix(np.tril(rng.integers(-2, 3, (n, n)), -1))
+        if not is_isotropic(space):
+            return sympy.eye(n) + x
+        x -= form.T * x.T * form
+        return (sympy.eye(n) - x).inv() * (sympy.eye(n) + x)
+
+    powers = rng.integers(0, digits + 1, n)
+    powers = powers // 2 - powers[::-1] // 2 if is_isotropic(space) else powers
+    scales = sympy.diag(*(sympy.Integer(10) ** int(e) for e in powers))
+    return unipotent() * unipotent().T * scales * unipotent() * unipotent().T
+
+
+def assert_same_work(rng, problem, flags, digits):
+    change, points = bad_change(rng, problem.space, digits), None
+    if problem.space.degree:
+        points = list(range(len(flags)))
+    plain = sb.solve(problem, flags, seed=0, points=points)
+    points = points and [10**digits + sympy.Rational(s, 10**digits) for s in points]
+    changed = sb.solve(problem, [change * sympy.Matrix(f) for f in flags], seed=0, points=points)
+    assert changed.statistics.evaluations <= 3 * plain.statistics.evaluations
+    proofs = sb.certify(plain), sb.certify(changed)
+    assert [(proof.complete, proof.real) for proof in proofs] == [(True, proofs[0].real)] * 2
+
+
+@settings(max_examples=40)
+@given(st.sampled_from(SPACES), st.sampled_from([4, 12, 40]), st.integers(0, 10**6))
+def test_random_flags(space, digits, seed):
+    problem = random_problem(rng := np.random.default_rng(seed), sb.Space(space), 30)
+    assume(problem.count() > 1)  # one path may take any number of steps from 3 to 30
+    assert_same_work(rng, problem, sb.random_flags(problem, "integer", seed=seed), digits)
+
+
+@settings(max_examples=25)
+@given(st.sampled_from(list(SWEEPS)[:4]), st.sampled_from([4, 12, 40]), st.integers(0, 10**6))
+def test_unevenly_spaced_flags(name, digits, seed):
+    problem, arcs = SWEEPS[name].instance(seed)
+    flags = SWEEPS[name].flags(problem, arcs)
+    assert_same_work(np.random.default_rng(seed), problem, flags, digits)
+
+
+@pytest.mark.parametrize("dense", [0, 16])
+@pytest.mark.parametrize("text", ["[3 6 7]^6", "(1)^6 in LG(3)"])
+def test_the_angles_between_balanced_flags_are_always_the_same(monkeypatch, text, dense):
+    monkeypatch.setattr(spreading, "_DENSE", dense)
+    monkeypatch.setattr(spreading, "_SHORT", 1e-3)
+    problem, cosines = sb.Problem(text), []
+    flags = osculating([0, 1, 1000, 1003, 2, 100000][: len(problem.conditions)], problem.space)
+    for seed in range(3):
+        change = bad_change(np.random.default_rng(seed), problem.space, 20 * seed)
+        planes = balance(read_instance(problem, [change * f for f in flags])).unitary[..., :2]
+        cosines.append(np.linalg.svd(planes[:, None].conj().swapaxes(2, 3) @ planes)[1])
+    assert np.allclose(cosines[1:], cosines[0], atol=1e-3)
+
+
+def test_flags_without_a_minimum_are_not_driven_to_a_degeneracy():
+    flags = osculating([0, 0, 0, 1], 4)
+    assert balance(read_instance(sb.Problem("[2 4]^4"), flags)).change.loss < 16
