@@ -11,6 +11,7 @@ import numpy as np
 import schubert as sb
 from benchmarks.solving import suite_time
 from benchmarks.timing import heading, line, timed
+from schubert.combinatorics.spaces.varieties import as_space
 from schubert.numeric.instances.instance import columns_used
 
 __all__ = ["SWEEPS", "Sweep", "random_problem", "uneven"]
@@ -94,7 +95,7 @@ def random_problem(
             options = by_size[min(left, rng.geometric(small), max(by_size))]
             conditions.append(options[rng.integers(len(options))])
             left -= conditions[-1].codimension
-        if 0 < (problem := sb.Problem(conditions, degree=space.degree)).count() <= most:
+        if 0 < (problem := sb.Problem(conditions, degree=as_space(space).degree)).count() <= most:
             return problem
 
 
