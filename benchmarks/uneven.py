@@ -28,6 +28,11 @@ class Sweep(NamedTuple):
     size: int
     is_secant: bool = False
 
+    @property
+    def is_real(self) -> bool:
+        """Whether all solutions are, by Mukhin, Tarasov and Varchenko, or by Purbhoo."""
+        return not self.is_secant and self.spaces[0][:2] in ("Gr", "OG")
+
     def instance(self, seed: int) -> tuple[sb.Problem, list[list[int]]]:
         """A problem with 4 to 60 solutions and two conditions past codimension 1, and its points.
 
@@ -75,7 +80,7 @@ def uneven() -> None:
         times = []
         for seed in range(sweep.size):
             seconds, proof = timed(sweep.proved, seed)
-            if not proof.complete:
+            if not proof.complete or (sweep.is_real and proof.real != len(proof)):
                 raise RuntimeError(f"{name}, seed {seed}:\n{proof}")
             times.append(seconds)
         figures = np.mean(times), *np.quantile(times, [0.5, 0.99, 1])

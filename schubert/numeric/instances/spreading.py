@@ -66,7 +66,8 @@ class Spreading:
                 break
             self._radius = norm / 2
         length = values[-1] - values[0]
-        if length < _SHORT and norm < self._radius / 2:
+        # The region shrinks so far only where the slope is lost in rounding.
+        if (length < _SHORT and norm < self._radius / 2) or self._radius < _SHORT:
             self.is_done = True
         else:
             self._radius = min(self._radius * (1 + (gain > 0.4 * hope)), _RADII[1])

@@ -39,9 +39,7 @@ def assert_proved(name, seed):
     sweep = SWEEPS[name]
     proof = sweep.proved(seed)
     assert (proof.complete, proof.reasons) == (True, []), sweep.instance(seed)
-    # By the theorems of Mukhin, Tarasov and Varchenko, and of Purbhoo.
-    is_known = not sweep.is_secant and not name.startswith("Fl")
-    assert not is_known or proof.real == len(proof), sweep.instance(seed)
+    assert not sweep.is_real or proof.real == len(proof), sweep.instance(seed)
 
 
 @pytest.mark.parametrize("width", [None, "used"])

@@ -63,17 +63,31 @@ def test_unevenly_spaced_flags(name, digits, seed):
 
 
 @pytest.mark.parametrize("dense", [0, 16])
-@pytest.mark.parametrize("text", ["[3 6 7]^6", "(1)^6 in LG(3)"])
-def test_the_angles_between_balanced_flags_are_always_the_same(monkeypatch, text, dense):
+@pytest.mark.parametrize(("text", "fourth"), [("[3 6 7]^6", 1003), ("(1)^6 in LG(3)", 5)])
+def test_the_angles_between_balanced_flags_are_always_the_same(monkeypatch, text, fourth, dense):
     monkeypatch.setattr(spreading, "_DENSE", dense)
     monkeypatch.setattr(spreading, "_SHORT", 1e-3)
     problem, cosines = sb.Problem(text), []
-    flags = osculating([0, 1, 1000, 1003, 2, 100000][: len(problem.conditions)], problem.space)
+    flags = osculating([0, 1, 1000, fourth, 2, 100000], problem.space)
     for seed in range(3):
         change = bad_change(np.random.default_rng(seed), problem.space, 20 * seed)
         planes = balance(read_instance(problem, [change * f for f in flags])).unitary[..., :2]
         cosines.append(np.linalg.svd(planes[:, None].conj().swapaxes(2, 3) @ planes)[1])
     assert np.allclose(cosines[1:], cosines[0], atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_minimum_that_is_flat_to_rounding_takes_few_steps(monkeypatch, seed):
+    """Between two equal clusters doubles cannot place it, and any place will do."""
+    steps, step = [], spreading.Spreading.step
+    monkeypatch.setattr(spreading.Spreading, "step", lambda self: steps.append(1) or step(self))
+    problem = sb.Problem("(1)^6 in LG(3)")
+    change = bad_change(np.random.default_rng(seed), problem.space, 20 * seed)
+    flags = [change * f for f in osculating([0, 1, 1000, 1003, 2, 100000], problem.space)]
+    assert sb.certify(sb.solve(problem, flags, seed=0)).complete
+    steps.clear()
+    balance(read_instance(problem, flags))
+    assert len(steps) < 100
 
 
 def test_flags_without_a_minimum_are_not_driven_to_a_degeneracy():
