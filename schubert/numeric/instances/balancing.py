@@ -184,14 +184,16 @@ def _spread(instance: Instance, subject: _Subject, change: Change | None) -> tup
 
     model, shape = subject.model, subject.shape
     spreading = Spreading(model, _weights(model, shape), instance.is_real)
-    enough, least, digits, since = _enough(model, shape), math.inf, 0.0, 0.0
+    enough, least, digits, since, length = _enough(model, shape), math.inf, 0.0, 0.0, 0.0
     while True:
         flags, error = subject.flags(change)
         spreading.put(flags if flags.imag.any() else flags.real)
         factor, growth, most = np.eye(n := flags.shape[1]), 1.0, min(_ERROR / error, _GROWTH)
         while growth < most or (growth := np.linalg.cond(factor)) < most:
-            if spreading.is_done or spreading.slope < enough:
-                return then(change, spreading.axes() @ factor), spreading.is_done
+            # A slope that only fades away, as it does towards a degeneracy, keeps the steps long.
+            is_minimum = spreading.is_done or (spreading.slope < _FLAT and length < 0.3)
+            if is_minimum or spreading.slope < enough:
+                return then(change, spreading.axes() @ factor), is_minimum
             if spreading.slope < least - _CLOSE:
                 least, since, best = spreading.slope, digits, (change, factor)
             # Finding the height takes time, and few slopes are long.
