@@ -248,7 +248,7 @@ def _holding_rows(
         return None, _TOO_MANY
     from schubert.numeric.algebraic.coordinates import common_rows
 
-    if (solved := _solved(problem, flags, points)).instance.given is not solved.instance:
+    if (solved := _solved(problem, flags, points)).instance.bases:
         return None, "the columns of some curve have unbalanced degrees"
     if (rows := common_rows(solved)) is None:
         return None, "no rows were found whose chart clearly holds them all"

@@ -172,8 +172,8 @@ def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
     if isinstance(item, Solution):
         solved, place = data_of(item)
         plane, digits = solved.best(place), 17 + solved.target.change.loss // 3
-        if solved.instance is not solved.instance.given:
-            stack = solved.with_digits(place, 17 if item.multiplicity > 1 else digits + 8)
+        if solved.instance.bases:
+            stack = solved.curve(place, digits + 8)
             return balls.midpoints(balls.from_objects(stack.reshape(-1, solved.problem.k)))
         if solved.balanced is not None and place not in solved.precise:
             with suppress(ConvergenceError):  # doubles may be too few to lead back to it
@@ -196,11 +196,10 @@ def _fitted(instance: Instance, shown: list[np.ndarray]) -> tuple[Instance, list
         and shown
         and all(m.dtype == object or np.isfinite(m).all() for m in shown)
     ):
-        stacks = [as_exact(matrix).reshape(-1, n, k) for matrix in shown]
-        counts = [base_points_for(instance, stack) for stack in stacks]
+        counts = [base_points_for(instance, matrix.reshape(-1, n, k)) for matrix in shown]
         if None not in counts and any(counts):
             change = balance(instance).change
             based = with_base_points(instance, change, max(filter(None, counts)))
             bits = 4 * change.loss + 64 + max(map(precision_of, shown))
-            return based, [based.matrix(stack, bits) for stack in stacks]
+            return based, [based.matrix(as_exact(m).reshape(-1, n, k), bits) for m in shown]
     return instance, [instance.model.from_shown(m, f"plane {i}") for i, m in enumerate(shown)]

@@ -60,7 +60,7 @@ class Solution(Face[tuple[Solved, int]]):
     def coefficients(self) -> np.ndarray:
         """For a curve, the n by k matrices Y_d for which it is the span of Σ s^d Y_d."""
         solved, index = self._data
-        solved.instance.model.coefficients(solved.planes[:0])  # which refuses a plane
+        solved.instance.model.require_curves()
         return solved.as_arrays([index])[0]
 
     def at(self, point: object) -> np.ndarray:
@@ -88,7 +88,7 @@ class Solution(Face[tuple[Solved, int]]):
         (4, 2)
         """
         solved, index = self._data
-        solved.instance.model.coefficients(solved.planes[:0])  # which refuses a plane
+        solved.instance.model.require_curves()
         return solved.plane_at(index, read_points([point], 1))
 
     @property

@@ -69,7 +69,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
     @property
     def coefficients(self) -> np.ndarray:
         """Those of the curves, of the shape (solutions, powers of s, n, k)."""
-        self._data.instance.model.coefficients(self._data.planes[:0])  # which refuses planes
+        self._data.instance.model.require_curves()
         return self._data.as_arrays(range(len(self)))
 
     @property

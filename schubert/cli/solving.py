@@ -146,8 +146,8 @@ def _echelon_form(solved: Solved, index: int, digits: int) -> list[list[str]]:
         )
         return "-" * (a < 0) + real + f"{'+-'[b < 0]}{imaginary}i" * (b != 0)
 
-    if solved.instance is not solved.instance.given:  # such curves have no echelon form
-        stack = solved.with_digits(index, digits).reshape(-1, solved.problem.k)
+    if solved.instance.bases:  # such curves have no echelon form
+        stack = solved.curve(index, digits).reshape(-1, solved.problem.k)
         return [list(map(written, row)) for row in stack]
     model = solved.instance.model.plain
     with balls.working_precision(numbers.bits_of(digits) + 64):

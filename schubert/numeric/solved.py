@@ -154,10 +154,10 @@ class Planes:
 
     def as_arrays(self, indices: Sequence[int]) -> np.ndarray:
         """Some planes as users get them; for curves, their coefficients."""
-        if not isinstance(self.instance, BasedInstance):
+        if not self.instance.bases:
             return self.instance.model.shown(self.planes[list(indices)])
         for index in set(indices) - self._curves.keys():
-            self._curves[index] = self.with_digits(index, 17).astype(complex)
+            self._curves[index] = self.curve(index, 17).astype(complex)
         return np.array([self._curves[index] for index in indices])
 
     @cached_property
@@ -165,16 +165,21 @@ class Planes:
         return {}
 
     def with_digits(self, index: int, digits: int) -> np.ndarray:
-        """One of those in Arb's numbers, refined; with base points, a multiple one as it stands."""
-        if not isinstance(self.instance, BasedInstance):
-            return self.instance.model.shown(balls.objects(self.refined(index, digits))[None])[0]
+        """One of those in Arb's numbers, refined."""
+        if self.instance.bases:
+            return self.curve(index, digits, must_refine=True)
+        return self.instance.model.shown(balls.objects(self.refined(index, digits))[None])[0]
+
+    def curve(self, index: int, digits: int, must_refine: bool = False) -> np.ndarray:
+        """The coefficients with the base points divided out; a multiple curve's, as they stand."""
+        assert isinstance(self.instance, BasedInstance)
         extra = 20 + self.target.change.loss
         with balls.working_precision(numbers.bits_of(digits + extra) + 64):
             try:
                 plane = self.refined(index, digits + extra)
                 plane = balls.widened(plane, numbers.bits_of(digits + extra - 2))
             except ConvergenceError:
-                if digits > 17:
+                if must_refine:
                     raise
                 plane = balls.widened(balls.enclose_matrix(self.best(index)), 80)
             stack = self.instance.curve(plane)

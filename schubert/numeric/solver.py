@@ -25,7 +25,7 @@ from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.resuming import kept, kept_target
 from schubert.numeric.execution.runs import Options, Run, compiled, running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.linear_sections import completed_by_sections
+from schubert.numeric.homotopies.linear_sections import LinearSections
 from schubert.numeric.homotopies.monodromy import solve_by_monodromy
 from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
 from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
@@ -140,7 +140,7 @@ def track_to(
     instance in another way, the outcome may have another target.
     """
     problem, outcome = target.instance.problem, None
-    sections = partial(completed_by_sections, run, _shared_start)
+    sections = partial(LinearSections, run, _shared_start)
     # If paths are lost, the last resort is a new generic instance.
     for series in (first, first + 1):
         run.progress.total += problem.count()
@@ -213,7 +213,7 @@ def in_users_coordinates(
 def _with_more_base_points(run: Run, solved: Solved, began: float) -> Solved:
     """The curves solved for again, in matrices that hold those of unbalanced degrees too."""
     given = solved.instance.given
-    had = len(solved.instance.matrices) - len(given.matrices)
+    had = len(solved.instance.bases)
     if (count := min(max(2 * had, 1), most_base_points(given))) == had:
         return solved
     based = with_base_points(given, balance(given).change, count)
@@ -264,8 +264,7 @@ def _shared_start(problem: Problem) -> Start:
 
 def _start_of(solved: Solved) -> Start | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
-    is_based = solved.instance is not solved.instance.given
-    if not solved.complete or not has_paths(solved.problem) or is_based:
+    if not solved.complete or not has_paths(solved.problem) or solved.instance.bases:
         return None
     target, planes = solved.target, solved.starts(np.arange(len(solved)))
     return Start(target.rounded, planes, target.rounded_forms if target.is_linear else None)

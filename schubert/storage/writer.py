@@ -9,7 +9,6 @@ from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.proofs import Proof
-from schubert.numeric.instances.base_points import BasedInstance
 from schubert.numeric.instances.instance import Instance, read_matrix
 from schubert.numeric.solved import Solved
 from schubert.storage.fields import (
@@ -75,7 +74,7 @@ def _head(kind: str, problem: Problem | None = None) -> Document:
 
 
 def _flags(instance: Instance) -> Document:
-    if isinstance(instance, BasedInstance):
+    if instance.bases:
         bases = [{"point": numbers.to_plain(s), "flag": matrix_field(f)} for s, f in instance.bases]
         return _flags(instance.given) | {"bases": bases}
     document: Document = {"flags": list(map(matrix_field, instance.matrices))}

@@ -1,6 +1,7 @@
 """Regular curves whose columns' degrees differ by more than 1."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import sympy
 
 import schubert as sb
 from benchmarks.definitions import defect
+from schubert.api.faces import data_of
 from schubert.cli import main
 from tests.spaces.support import assert_same, assert_solved
 
@@ -77,6 +79,14 @@ def test_one_is_refined_and_enclosed(conic):
     assert (item.enclosure[1, 0] * ratio.q - item.enclosure[0, 0] * ratio.p).contains(0)
     assert item.digits >= 30
     assert np.allclose(projector(s[index].at(np.inf)), projector(curve[[0, 2], :, [0, 1]].T))
+
+
+@pytest.mark.parametrize("digits", [5, 15, 40])
+def test_a_multiple_one_is_shown_but_not_refined(conic, digits):
+    s = sb.Solutions(replace(data_of(conic[1]), multiplicities={0: 2}))
+    assert np.allclose(projector(s[0].at(2)), projector(value(s[0].coefficients, 2)))
+    with pytest.raises(sb.ConvergenceError, match="multiplicity 2"):
+        s[0].refine(digits)
 
 
 def test_bare_coefficients_are_certified(conic):

@@ -16,9 +16,10 @@ from math import log10
 
 import numpy as np
 
+from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
-from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.execution.pieces import chunks
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distinct
@@ -26,16 +27,17 @@ from schubert.numeric.homotopies.parameter import TUNING, Start
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.forms import of_hypersurfaces
 from schubert.numeric.instances.ideal import LinearIdeal, linear_ideal
-from schubert.numeric.instances.refinement import newton_on
+from schubert.numeric.instances.refinement import InChart, in_mpmath, newton_on
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.patches import patch_of
 from schubert.numeric.spaces.planes import haar, nearest_basis, rank_residuals
 from schubert.numeric.spaces.plans import Plan, PlannedSystem, plan_of
 from schubert.numeric.tracking import compiled
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Ends, gathered
 
-__all__ = ["completed_by_sections"]
+__all__ = ["LinearSections"]
 
 _DIMENSION = 22  # past this, a section has too many solutions on all but projective spaces
 _LOSS = 14  # bits; forms that lose fewer are not the cause of any trouble
@@ -44,34 +46,45 @@ _SPARE = 128  # bits for Newton's method
 _CARES = 1.0, 1.5, *[2.5] * 6
 
 
-def completed_by_sections(
-    run: Run, generic: Callable[[Problem], Start], target: Target, known: Ends, budget: int
-) -> Ends | None:
-    """All the solutions, of which some are `known`; None if sections cost too much, or find fewer.
+class LinearSections:
+    """A `Shortcut` to all the solutions of a target. Each call goes on from the one before.
 
-    `generic` solves a problem for generic flags. A section may have a `budget` of paths for each
-    solution that is missing.
+    `generic` solves a problem for generic flags.
     """
-    count, problem = target.instance.problem.count(), _hypersurface_problem(target.plan(False))
-    if problem is None or problem.count() > budget * (count - len(known.paths)):
-        return None
-    if (ideal := linear_ideal(target)) is None or ideal.loss < _LOSS:
-        return None
-    plan, start = plan_of(target.model, problem.conditions, False, True), generic(problem)
-    with run.progress.phase("by linear sections", count, "solutions") as advance:
-        advance(len(known.paths))
-        # Each section has other solutions besides ours, and so other paths that are hard.
-        counts = [-1, -1, len(known.paths)]  # three that find nothing new are enough
-        for attempt, care in enumerate(_CARES):
-            rng = run.rng("linear section", budget, attempt)
-            forms = _section(ideal, plan, rng)
-            ends, digits = _track(run, target, plan, _way(plan, start, forms, rng), start, care)
-            known = _joined(target, BallSystem(plan, [], forms), ideal.bits, known, ends, digits)
-            advance(len(known.paths) - counts[-1])
-            counts.append(len(known.paths))
-            if counts[-1] == counts[-4] or problem.count() > budget * (count - counts[-1]):
-                break
-    return known if len(known.paths) == count else None
+
+    def __init__(self, run: Run, generic: Callable[[Problem], Start], target: Target) -> None:
+        self._run, self._generic, self._target = run, generic, target
+        self._found: list[Ends] = []
+
+    def __call__(self, known: Ends, budget: int) -> Ends | None:
+        run, target, cuts = self._run, self._target, self._target.model.cuts
+        count, problem = target.instance.problem.count(), _hypersurface_problem(target.plan(False))
+        for found in self._found:
+            known = distinct(gathered([found, known], len(found.paths) + len(known.paths)), cuts)
+        if problem is None or problem.count() > budget * (count - len(known.paths)):
+            return known if len(known.paths) == count else None
+        if (ideal := self._ideal) is None or ideal.loss < _LOSS:
+            return None
+        plan, start = plan_of(target.model, problem.conditions, False, True), self._generic(problem)
+        with run.progress.phase("by linear sections", count, "solutions") as advance:
+            advance(len(known.paths))
+            # Each section has other solutions besides ours, and so other paths that are hard.
+            counts = [-1, -1, len(known.paths)]  # three that find nothing new are enough
+            for attempt, care in enumerate(_CARES):
+                rng = run.rng("linear section", budget, attempt)
+                forms = _section(ideal, plan, rng)
+                new = _track(run, target, plan, _way(plan, start, forms, rng), start, care)
+                known = _joined(target, BallSystem(plan, [], forms), ideal.bits, known, *new)
+                advance(len(known.paths) - counts[-1])
+                counts.append(len(known.paths))
+                if counts[-1] == counts[-4] or problem.count() > budget * (count - counts[-1]):
+                    break
+        self._found = [known]
+        return known if len(known.paths) == count else None
+
+    @cached_property
+    def _ideal(self) -> LinearIdeal | None:
+        return linear_ideal(self._target)
 
 
 def _hypersurface_problem(plan: Plan) -> Problem | None:
@@ -139,9 +152,14 @@ def _joined(
     count, cuts = len(known.paths), target.model.cuts
     planes, paths = (np.concatenate(pair) for pair in zip(known[:2], new[:2]))
     both = Ends(planes, paths, dict(known.precise))
-    repeated = collisions(both, cuts)[:, 1]  # so far as doubles can tell
-    repeated = repeated[(repeated >= count) & (both.paths["conditioning"][repeated] < _UNCLEAR)]
-    both.paths["status"][repeated] = FAILED
+    for i, j in collisions(both, cuts).tolist():  # so far as doubles can tell
+        if j >= count and both.paths["status"][j] == ARRIVED:
+            conditioning = both.paths["conditioning"][j]
+            if conditioning < _UNCLEAR or (
+                i in both.precise
+                and _is_at(target.model, digits[j - count], both.precise[i], conditioning)
+            ):
+                both.paths["status"][j] = FAILED
     for index in count + np.flatnonzero(both.paths["status"][count:] == ARRIVED):
         if (precise := _refined(target, system, digits[index - count], bits)) is None:
             both.paths["status"][index] = FAILED
@@ -151,21 +169,24 @@ def _joined(
     return distinct(both, cuts)
 
 
+def _is_at(model: Model, end: Balls, solution: np.ndarray, conditioning: float) -> bool:
+    """Whether an end is far nearer to a solution than two solutions of its conditioning are."""
+    with balls.working_precision(128):
+        chart, x = model.in_chart(end.to_arb().mid())
+        others = model.coordinates(balls.unrounded(solution), chart)
+        return all(abs(a - b) * conditioning < 1e-3 for a, b in zip(x.entries(), others))
+
+
 def _refined(target: Target, system: BallSystem, plane: Balls, bits: int) -> np.ndarray | None:
     """In mpmath numbers; None unless it is regular, and solves the usual equations too."""
-    from schubert.numeric.arithmetic.multiprecision import shared_context
 
-    model = target.model
-    with balls.working_precision(bits + _SPARE):
-        try:
-            chart, x = newton_on(
-                model, lambda _: system, plane.to_arb().mid(), bits, _SPARE, patience=8
-            )
-            around = balls.widened(x, bits - 8).entries()
-            found = target.system(bits + _SPARE).evaluate(patch_of(model, chart), around)
-        except (ConvergenceError, ZeroDivisionError):
-            return None
-        basis = linalg.orthonormal(model.chart_matrix(chart, x.entries()))
-    if not all(z.contains(0) for z in found.values.entries()):
-        return None
-    return balls.multiprecision(basis, shared_context(int(bits * log10(2))))
+    def solution() -> InChart:
+        start = plane.to_arb().mid()
+        chart, x = newton_on(target.model, lambda _: system, start, bits, _SPARE, patience=8)
+        around = balls.widened(x, bits - 8).entries()
+        found = target.system(bits + _SPARE).evaluate(patch_of(target.model, chart), around)
+        if not all(z.contains(0) for z in found.values.entries()):
+            raise ConvergenceError("it solves only the section")
+        return chart, x
+
+    return in_mpmath(target.model, solution, int(bits * log10(2)), bits + _SPARE)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +88,7 @@ def continue_to(
     start: Start,
     target: Target,
     series: int = 0,
-    shortcut: Callable[[Target, Ends, int], Ends | None] | None = None,
+    shortcut: Callable[[Target], Shortcut] | None = None,
     may_balance: bool = False,
 ) -> Outcome | None:
     """Move a full set of solutions to other flags, if there is a way.
@@ -108,7 +107,7 @@ def continue_to(
             if second and second.failed <= first.failed + _MANY:
                 run.progress.advance(round((first.failed - second.failed) * len(start.planes)))
                 first, target, suffix = second, other, _WHOLE
-        other_way = partial(shortcut, target) if shortcut and not attempt else None
+        other_way = shortcut(target) if shortcut and not attempt else None
         outcome = _outcome(run, target, first, start.planes, other_way)
         run.tally["new_gamma"] += len(start.planes) if attempt else 0
         best = outcome if best is None else merged(best, outcome)

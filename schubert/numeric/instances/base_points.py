@@ -29,12 +29,7 @@ __all__ = ["BasedInstance", "base_points_for", "most_base_points", "with_base_po
 
 
 class BasedInstance(Instance):
-    """An instance of curves with some base points, each of which has an n by n flag.
-
-    Attributes
-    ----------
-    bases : those points, which are finite, with their flags
-    """
+    """An instance of curves with some finite base points, each of which has an n by n flag."""
 
     def __init__(self, given: Instance, bases: Sequence[tuple[numbers.Exact, np.ndarray]]) -> None:
         problem, self._given, self.bases = given.problem, given, tuple(bases)
@@ -120,7 +115,7 @@ def with_base_points(instance: Instance, change: Change, count: int) -> BasedIns
 
 
 def _degrees(stack: np.ndarray) -> np.ndarray:
-    present = (stack != Fraction(0)).any(axis=1)
+    present = (stack != Fraction(0) if stack.dtype == object else stack != 0).any(axis=1)
     return np.where(present, np.arange(len(stack))[:, None], -1).max(axis=0)
 
 

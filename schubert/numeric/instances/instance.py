@@ -50,6 +50,9 @@ class Instance:
     sine : that of the largest angle by which that moved a subspace, if it is known
     """
 
+    #: The base points of a `BasedInstance`, each with its flag.
+    bases: tuple[tuple[numbers.Exact, np.ndarray], ...] = ()
+
     def __init__(
         self,
         problem: Problem,

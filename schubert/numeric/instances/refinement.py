@@ -18,7 +18,19 @@ from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.patches import Patch, patch_of
 from schubert.numeric.spaces.planes import nesting
 
-__all__ = ["aligned", "newton", "newton_in_any_cell", "newton_on", "projection", "refine"]
+__all__ = [
+    "InChart",
+    "aligned",
+    "in_mpmath",
+    "newton",
+    "newton_in_any_cell",
+    "newton_on",
+    "projection",
+    "refine",
+]
+
+#: A chart, and a plane's coordinates in it.
+InChart = tuple[tuple[int, ...], acb_mat]
 
 
 def refine(exact: Enclosures, start: acb_mat, bits: int) -> acb_mat:
@@ -26,6 +38,21 @@ def refine(exact: Enclosures, start: acb_mat, bits: int) -> acb_mat:
     target = bits + exact.change.loss + 8
     chart, x = newton(exact, start, target)
     return exact.change.out_of(exact.model.chart_matrix(chart, x.entries()), target)
+
+
+def in_mpmath(
+    model: Model, solution: Callable[[], InChart], digits: int, bits: int
+) -> np.ndarray | None:
+    """An orthonormal basis of the solution that a search at this precision finds, if it does."""
+    from schubert.numeric.arithmetic.multiprecision import shared_context
+
+    with balls.working_precision(bits):
+        try:
+            chart, x = solution()
+        except (ConvergenceError, ZeroDivisionError):
+            return None
+        basis = linalg.orthonormal(model.chart_matrix(chart, x.entries()))
+    return balls.multiprecision(basis, shared_context(digits))
 
 
 def aligned(better: acb_mat, plane: np.ndarray, bits: int, cuts: tuple[int, ...]) -> acb_mat:
@@ -48,7 +75,7 @@ def projection(columns: acb_mat, basis: acb_mat, cuts: tuple[int, ...]) -> acb_m
 
 def newton(
     exact: Enclosures, start: acb_mat, bits: int, spare: int | None = None, known: int = 0
-) -> tuple[tuple[int, ...], acb_mat]:
+) -> InChart:
     """A chart, and in it the solution that Newton's method finds from a plane, to 2^-bits.
 
     Some bits of the start may be `known` to be right. Raises ConvergenceError if there is no
@@ -74,7 +101,7 @@ def newton(
 
 def newton_in_any_cell(
     exact: Enclosures, start: acb_mat, bits: int, spare: int | None = None, known: int = 0
-) -> tuple[tuple[int, ...], acb_mat]:
+) -> InChart:
     """`newton` by the equations of `smaller_cells`, which hold at every smooth point."""
     model, precision = exact.model, _rounded_up(bits + 128)
     try:
@@ -99,7 +126,7 @@ def newton_on(
     spare: int | None = None,
     known: int = 0,
     patience: int = 0,
-) -> tuple[tuple[int, ...], acb_mat]:
+) -> InChart:
     """`newton`, on a system that is given for each precision.
 
     Each step is computed only to the bits that it can get right. If any solution will do, it may

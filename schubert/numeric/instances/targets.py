@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from schubert.caching import cached_property
-from schubert.errors import ConvergenceError
-from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.exact import bits_of
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.refinement import newton, newton_in_any_cell
+from schubert.numeric.instances.refinement import InChart, in_mpmath, newton, newton_in_any_cell
 from schubert.numeric.instances.subspaces import Subspaces
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Frames
@@ -123,35 +123,25 @@ class Target(Enclosures):
 
         None if Newton's method in Arb finds none.
         """
-        from schubert.numeric.arithmetic.multiprecision import shared_context
-
         digits = 3 * int(np.log10(conditioning)) + 18  # as in the mpmath engine
         digits = max(digits, self.change.loss // 2 + 30)  # which G⁻¹ then needs no more than
         bits = bits_of(digits)
-        with balls.working_precision(bits):
-            try:
-                chart, x = newton(self, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
-                # Schur complements can look regular where a pivot vanishes, but no solution is.
-                system = self.system(bits + bits // 3 + 40, self.forms(128) is not None)
-                around = balls.widened(x, bits - 8).entries()
-                system.evaluate(patch_of(self.model, chart), around, None, True).jacobian.inv()
-            except (ConvergenceError, ZeroDivisionError):
-                return None
-            basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))
-        return balls.multiprecision(basis, shared_context(digits))
+
+        def solution() -> InChart:
+            chart, x = newton(self, plane.to_arb().mid(), bits, spare=bits // 3 + 40)
+            # Schur complements can look regular where a pivot vanishes, but no solution is.
+            system = self.system(bits + bits // 3 + 40, self.forms(128) is not None)
+            around = balls.widened(x, bits - 8).entries()
+            system.evaluate(patch_of(self.model, chart), around, None, True).jacobian.inv()
+            return chart, x
+
+        return in_mpmath(self.model, solution, digits, bits)
 
     def in_smaller_cell(self, plane: np.ndarray) -> np.ndarray | None:
         """In mpmath numbers, a regular solution by a plane at which a pivot may vanish, if any."""
-        from schubert.numeric.arithmetic.multiprecision import shared_context
-
-        digits = self.change.loss // 2 + 60
-        with balls.working_precision(bits := bits_of(digits)):
-            try:
-                chart, x = newton_in_any_cell(self, balls.unrounded(plane), bits, spare=bits // 3)
-            except ConvergenceError:
-                return None
-            basis = linalg.orthonormal(self.model.chart_matrix(chart, x.entries()))
-        return balls.multiprecision(basis, shared_context(digits))
+        bits = bits_of(digits := self.change.loss // 2 + 60)
+        solution = partial(newton_in_any_cell, self, balls.unrounded(plane), bits, bits // 3)
+        return in_mpmath(self.model, solution, digits, bits)
 
     @cached_property
     def _finest_forms(self) -> Balls | None:

@@ -103,11 +103,12 @@ class CurveModel(Model):
             f"a curve has no {what}; it has `coefficients`, and a plane `at` each point"
         )
 
-    def coefficients(self, planes: np.ndarray) -> np.ndarray:
+    def require_curves(self) -> None:
+        """These are curves."""
+
+    def shown(self, planes: np.ndarray) -> np.ndarray:
         """The polynomial matrices, as [curve, power of s, row, column]."""
         return self.layout.coefficients(planes)
-
-    shown = coefficients
 
     def from_shown(self, matrix: np.ndarray, what: str) -> np.ndarray:
         """From the coefficients, one below the other."""
@@ -122,7 +123,7 @@ class CurveModel(Model):
 
     def leading(self, planes: np.ndarray) -> tuple[np.ndarray, tuple[int, ...]]:
         """The planes at ∞, which have each column's highest coefficient."""
-        coefficients, low = self.coefficients(planes), self.cuts[0]
+        coefficients, low = self.shown(planes), self.cuts[0]
         parts = coefficients[:, self.layout.degrees[0], :, :low], coefficients[:, -1, :, low:]
         return np.concatenate(parts, axis=2), (low, self.space.k)
 

@@ -135,8 +135,8 @@ class Model(Charts):
     def require_planes(self, what: str) -> None:
         """Refuse to give what only planes have."""
 
-    def coefficients(self, planes: np.ndarray) -> np.ndarray:
-        """Those of curves, as [curve, power of s, row, column]."""
+    def require_curves(self) -> None:
+        """Refuse to give what only curves have."""
         raise AbsentError(f"only curves have coefficients, and {self.space} has no degree")
 
     def shown(self, planes: np.ndarray) -> np.ndarray:
