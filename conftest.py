@@ -1,9 +1,13 @@
 """Examples write files, so every test runs in a folder of its own."""
 
+import os
 import shutil
 from pathlib import Path
 
 import pytest
+
+# Else small tests would never reach the kernels. tests/numeric/compiling tries the other ways.
+os.environ.setdefault("SCHUBERT_COMPILE", "always")
 
 
 @pytest.fixture(autouse=True)

@@ -30,7 +30,7 @@ def kernel() -> None:
         (k, n), home = (s.problem.k, s.problem.n), data_of(s).target
         plan, rng = home.plan(False), np.random.default_rng(0)
         homotopy = edge(plan, home.rounded, random_frames(rng, plan), rng.random(len(home.used)))
-        homotopy.kernel.load()
+        homotopy.load()
         planes = data_of(s).starts(np.arange(len(s)))
         seconds, ends = timed(homotopy.track, [Bundle(planes)], Tuning())
         each = seconds / ends.paths["evaluations"].sum()

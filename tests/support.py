@@ -39,7 +39,11 @@ def assert_same_planes(a, b, tolerance=1e-9):
 def around_kernels(monkeypatch, wrapper):
     """Have `wrapper(track, homotopy, bundles, tuning)` stand for both trackers in doubles."""
     for kind in (CheckerMoves, MovingFlags):
-        monkeypatch.setattr(kind, "track", lambda *call, track=kind.track: wrapper(track, *call))
+
+        def wrapped(homotopy, bundles, tuning, track=kind.track):
+            return wrapper(track, homotopy, bundles, tuning)
+
+        monkeypatch.setattr(kind, "track", wrapped)
 
 
 def line(s):

@@ -21,6 +21,7 @@ LAYERS = [
     *("diagrams", "combinatorics", "symbolic"),
     *(
         "numeric.arithmetic",
+        "numeric.compiling",
         "numeric.simd",
         "numeric.kernel",
         "numeric.spaces",

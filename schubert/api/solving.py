@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from schubert.api.requests import solved_for
 from schubert.api.solutions import Solutions, checked
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress
-
-if TYPE_CHECKING:
-    pass
 
 __all__ = ["solve"]
 
@@ -22,7 +18,7 @@ def solve(
     problem: Problem | str,
     flags: Iterable[object] | None = None,
     seed: int | None = None,
-    engine: str = "compiled",
+    engine: str = "auto",
     workers: int | None = None,
     progress: Progress | bool | None = None,
     *,
@@ -45,8 +41,9 @@ def solve(
         so only to within their rounding.
     seed : int, optional
         Fixes the solutions and their order, for any number of workers.
-    engine : {"compiled", "symbolic"}
-        The Numba kernels, or SymPy's lambdified minors.
+    engine : {"auto", "compiled", "symbolic"}
+        Track paths by Numba's kernels, or on SymPy's lambdified minors. "auto" takes the minors
+        until there is enough work to repay compiling.
     workers : int, optional
         The number of threads; by default one for each core.
     progress : bool or callable, optional

@@ -31,7 +31,7 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import checked_seed
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.progress import Progress, Reporter
-from schubert.numeric.execution.runs import Run, compiled
+from schubert.numeric.execution.runs import Run
 
 __all__ = ["Gains", "place_poles"]
 
@@ -140,12 +140,11 @@ def _arguments(a: Any, b: object, c: object, poles: object) -> tuple[object, obj
 
 @contextmanager
 def _running(seed: int, workers: int | None, progress: Progress | bool | None) -> Iterator[Run]:
-    """Linear algebra needs no kernel, so none is loaded before its time."""
     with (
         closing(Reporter(progress, "paths")) as reporter,
         pools.threads(pools.checked_workers(workers)) as pool,
     ):
-        yield Run(seed, compiled, pool, progress=reporter)
+        yield Run(seed, pool, progress=reporter)
 
 
 def _ranked(

@@ -11,17 +11,19 @@ from schubert.applications.families import Family, real_instance
 from schubert.combinatorics.problems import Problem
 from schubert.numeric import solver
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.certification import fast
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.fast import REAL, UNDECIDED
 from schubert.numeric.certification.prover import prove, prove_ends
 from schubert.numeric.execution import pools
-from schubert.numeric.execution.runs import Run, compiled
+from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.parameter import Outcome, Start
 from schubert.numeric.instances.balancing import balance
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.planes import adjoint, weights
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import Ends
 
 __all__ = ["Count", "Job", "Multiple", "RealCounter", "Verdict"]
@@ -55,21 +57,33 @@ class RealCounter:
     certify: bool
     digests: bool
     points: object
+    instances: int  # in the whole experiment
 
     @classmethod
     def of(
-        cls, run: Run, problem: Problem, draw: Family | None, certify: bool, points: object = None
+        cls,
+        run: Run,
+        problem: Problem,
+        draw: Family | None,
+        certify: bool,
+        points: object = None,
+        instances: int = 1,
     ) -> RealCounter:
         """Solve the generic instance, from which all others are reached."""
         start = solver.generic_start(run, problem) if solver.has_paths(problem) else None
         start = start if start and len(start.planes) == problem.count() else None
-        return cls(problem, draw, run.seed, start, certify, run.checkpoint is not None, points)
+        return cls(
+            problem, draw, run.seed, start, certify, run.checkpoint is not None, points, instances
+        )
 
     def __call__(self, jobs: list[Job], pool: pools.Pool = pools.ALONE) -> list[Verdict]:
         """Each step is taken for all the jobs before the next, which keeps its code in cache."""
         instances = [instance or self._drawn(index) for index, instance in jobs]
-        runs = [Run(self.seed << 64 | index, compiled, pool) for index, _ in jobs]
+        runs = [Run(self.seed << 64 | index, pool) for index, _ in jobs]
         if solver.has_paths(self.problem):
+            model, paths = instances[0].model, self.instances * self.problem.count()
+            runs[0].expect(MovingFlags, model, paths)
+            fast.expect(model, paths * self.certify)
             targets = list(map(balance, instances))
             outcomes = [solver.track_to(*pair, self.start) for pair in zip(runs, targets)]
             counts = list(map(self._count, runs, targets, outcomes))

@@ -316,7 +316,9 @@ def _counted(
     real_instance(
         problem, draw, run.seed, pending[0], points
     )  # which refuses a faulty function at once
-    counter = RealCounter.of(run, problem, None if users_own else draw, certify, points)
+    counter = RealCounter.of(
+        run, problem, None if users_own else draw, certify, points, len(pending)
+    )
 
     workers = run.pool.workers
     size = max(1, min(len(pending) // (8 * workers), 16, 1000 // (problem.count() + 1)))

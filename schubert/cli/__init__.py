@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     """`main`, as a process."""
+    gc.set_threshold(50_000)  # else a fifth of the imports' time goes to looking for garbage
     sys.set_int_max_str_digits(0)  # counts are printed whole; the limits bound what is read
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -51,4 +53,5 @@ def run() -> NoReturn:
     if status == _INTERRUPTED:  # a thread may be deep in the compiler, and is not waited for
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # which spares the last look
     sys.exit(status)

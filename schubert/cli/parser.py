@@ -13,7 +13,7 @@ from argparse import (
 from collections.abc import Callable, Sequence
 
 from schubert import __version__
-from schubert.cli import applications, counting, inspecting, proving, solving
+from schubert.cli import applications, compiling, counting, inspecting, proving, solving
 
 __all__ = ["build", "parse"]
 
@@ -98,7 +98,12 @@ def build() -> ArgumentParser:
     add("--certify", action="store_true", help="prove the solutions distinct and complete")
     add("--digits", type=int, metavar="D", help="refine to D digits; with --certify, prove them")
     add("--precision", type=int, metavar="D", help="track every path in mpmath with D digits")
-    add("--engine", choices=["compiled", "symbolic"], default="compiled", help="the tracker")
+    add(
+        "--engine",
+        choices=["auto", "compiled", "symbolic"],
+        default="auto",
+        help="the tracker; by default compiled, once that pays",
+    )
     add("--planes", action="store_true", help="print every plane, however many there are")
     add("--output", "-o", metavar="FILE", help="save the result: binary if *.npz, else JSON")
     add = command(proving.certify, _workers, _cluster, _json)
@@ -135,6 +140,7 @@ def build() -> ArgumentParser:
     add("--order", type=int, default=0, metavar="Q", help="the compensator's states (default 0)")
     add("--digits", type=int, metavar="D", help="give the gains to D significant digits")
     add("--all", action="store_true", help="print the gains that are not real too")
+    command(compiling.compile, _workers)
     return parser
 
 

@@ -23,12 +23,12 @@ from schubert.numeric.execution.checkpoints import Unopened
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.resuming import kept, kept_target
-from schubert.numeric.execution.runs import Options, Run, compiled, running
+from schubert.numeric.execution.runs import Options, Run, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.homotopies.linear_sections import LinearSections
 from schubert.numeric.homotopies.monodromy import solve_by_monodromy
 from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
-from schubert.numeric.homotopies.unbalancing import regular_planes, unbalanced
+from schubert.numeric.homotopies.unbalancing import in_canonical_bases, regular_planes, unbalanced
 from schubert.numeric.instances.balancing import balance
 from schubert.numeric.instances.base_points import most_base_points, with_base_points
 from schubert.numeric.instances.changes import Change
@@ -40,7 +40,7 @@ from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.models import model_of
-from schubert.numeric.spaces.planes import OFF, adjoint
+from schubert.numeric.spaces.planes import OFF, adjoint, canonical, fingerprints
 from schubert.numeric.tracking.paths import ARRIVED, PATH, Ends
 
 __all__ = [
@@ -100,7 +100,7 @@ def generic_solutions(run: Run, problem: Problem, points: np.ndarray | None = No
     flags, planes, residual = solve_generic(run, problem)
     return Solved(
         Instance(problem, flags),
-        planes,
+        canonical(planes, (problem.k,)),
         complete=len(planes) == problem.count(),
         seed=run.seed,
         statistics=_statistics(run, residual, began),
@@ -128,7 +128,8 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
     target = kept_target(run, "change", balance(instance))
-    return in_users_coordinates(run, instance, track_to(run, target, start), began)
+    outcome = track_to(run, target, start)
+    return in_users_coordinates(run, instance, outcome, began, keep_order=start is not None)
 
 
 def track_to(
@@ -158,9 +159,12 @@ def track_to(
 
 
 def in_users_coordinates(
-    run: Run, instance: Instance, outcome: Outcome | None, began: float
+    run: Run, instance: Instance, outcome: Outcome | None, began: float, keep_order: bool = False
 ) -> Solved:
-    """The solved instance for the ends that `track_to` gave."""
+    """The solved instance for the ends that `track_to` gave.
+
+    Which path found a solution depends on the engine, so the order is by the solutions themselves.
+    """
     problem = instance.problem
     if outcome is None:
         return replace(_no_planes(run, instance, began, False), cause=cause_of_losses(run))
@@ -177,14 +181,17 @@ def in_users_coordinates(
         )
         for i in np.flatnonzero(~sound)
     ]
-    if not sound.all():
-        places = np.cumsum(sound) - 1
-        precise = {int(places[i]): plane for i, plane in precise.items() if sound[i]}
-        planes, balanced = planes[sound], balanced[sound]
-    for limit in outcome.singular:
-        plane = unbalanced(target, limit.plane)
+    order, cuts = np.flatnonzero(sound), target.model.shown_cuts
+    if not keep_order:
+        order = order[fingerprints(planes, cuts)[order, 0].argsort(kind="stable")]
+    planes, balanced = planes[order], balanced[order]
+    if precise:
+        precise = {place: precise[i] for place, i in enumerate(order.tolist()) if i in precise}
+    limits = [(unbalanced(target, limit.plane), limit) for limit in outcome.singular]
+    limits.sort(key=lambda pair: fingerprints(balls.doubles(pair[0])[None], cuts)[0, 0])
+    for plane, limit in limits:
         if limit.kind == "multiple":
-            precise[len(planes)] = balls.midpoints(plane)
+            precise[len(planes)] = plane
             multiplicities[len(planes)] = limit.paths
             planes = np.concatenate([planes, balls.doubles(plane)[None]])
             balanced = np.concatenate([balanced, limit.plane.astype(complex)[None]])
@@ -192,8 +199,7 @@ def in_users_coordinates(
             singular.append(SingularPoint(balls.doubles(plane), limit.paths, limit.kind))
     solved = Solved(
         instance,
-        planes,
-        precise,
+        *in_canonical_bases(target, planes, precise),
         target.change,
         balanced if target.change.loss > _DOUBLES_LOSS else None,
         complete=int(sound.sum()) == problem.count(),
@@ -253,13 +259,13 @@ def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> I
 
 def _in_doubles(run: Run) -> Run:
     """Monodromy needs no more, since it can spare any path."""
-    return replace(run, engine=compiled, precision=None) if run.precision else run
+    return replace(run, precision=None) if run.precision else run
 
 
 @lru_cache(maxsize=4)
 def _shared_start(problem: Problem) -> Start:
     """A generic instance that is the same for all runs, and no part of their checkpoints."""
-    return generic_start(Run(0, compiled, ALONE), problem)
+    return generic_start(Run(0, ALONE), problem)
 
 
 def _start_of(solved: Solved) -> Start | None:

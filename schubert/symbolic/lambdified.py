@@ -13,11 +13,13 @@ from typing import Any
 
 import sympy
 
-from schubert.combinatorics.games.patterns import Pattern
+from schubert.combinatorics.games.patterns import VARIABLE, Pattern
 from schubert.combinatorics.minors.laplace import Minors, wedge
-from schubert.symbolic.patterns import pattern_matrix
 
 __all__ = ["PatternMinors", "lambdified_minors", "lambdified_pfaffians"]
+
+#: Sums of products read the same in Python, and SymPy's printers of code take ten times as long.
+_PRINTER = sympy.StrPrinter({"order": "none"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +49,15 @@ def lambdified_minors(pattern: Pattern) -> PatternMinors:
     >>> minors.rows, minors.derivatives(5, 7)[0]
     ([(0, 1), (0, 2), (1, 2)], [-7, 5, 1])
     """
-    x = pattern_matrix(pattern)
-    k, program = x.cols, _Program([list(x[:, j]) for j in range(x.cols)])
-    variables = [x[i - 1, j - 1] for i, j in pattern.variables]
+    x = [
+        [
+            sympy.Symbol(f"x{i}_{j}") if c == VARIABLE else sympy.Integer(c)
+            for i, c in enumerate(column)
+        ]
+        for j, column in enumerate(pattern.columns)
+    ]
+    k, program = len(x), _Program(x)
+    variables = [x[j - 1][i - 1] for i, j in pattern.variables]
     minors = program.minors(tuple(range(k)))
     rows = sorted(minors)
     support, partials = [], []
@@ -108,14 +116,13 @@ class _Program:
         return self._known[columns]
 
     def function(self, variables: list[sympy.Symbol], result: object) -> Callable[..., Any]:
-        renamed = {x: sympy.Symbol(f"v{i}") for i, x in enumerate(variables)}
-        steps = [(name, value.xreplace(renamed)) for name, value in self._assignments]
+        steps = self._assignments
         return sympy.lambdify(
-            list(renamed.values()), result, "math", cse=lambda e: (steps, e), docstring_limit=0
+            variables, result, "math", _PRINTER, cse=lambda e: (steps, e), docstring_limit=0
         )
 
     def _named(self, terms: list[sympy.Expr]) -> sympy.Expr:
-        value = sympy.Add(*terms)
+        value = sympy.Add(*terms, evaluate=not any(term.free_symbols for term in terms))
         if value.is_number:
             return value
         self._assignments.append((sympy.Symbol(f"m{len(self._assignments)}"), value))

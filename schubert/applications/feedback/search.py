@@ -26,11 +26,11 @@ from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.homotopies.parameter import TUNING, Limit, Start
 from schubert.numeric.homotopies.unbalancing import unbalanced
+from schubert.numeric.instances.krawczyk import krawczyk
 from schubert.numeric.instances.sections import SectionTarget, balanced_section
 from schubert.numeric.instances.targets import Target
-from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
+from schubert.numeric.simd.records import DOUBLE_DOUBLE_BALL
 from schubert.numeric.solved import CAUSES
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends
 
@@ -119,7 +119,7 @@ def _enclosed(target: Target, planes: np.ndarray) -> tuple[Balls, np.ndarray]:
     """Balls around the solutions that are right at some planes, and their boxes' verdicts."""
     with np.errstate(all="ignore"):
         (charts, centres), system = target.model.best_charts(planes), target.planned(2)
-        images = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts), centres)
+        images = krawczyk(DOUBLE_DOUBLE_BALL, system, charts, centres)
         curves, is_real = images.balls, target.instance.is_real
         curves.parts[~images.passed] = np.nan
         reality = fast.reality_of(curves, centres, target.change.is_real, is_real)
@@ -127,7 +127,7 @@ def _enclosed(target: Target, planes: np.ndarray) -> tuple[Balls, np.ndarray]:
         hopeful = (reality == UNDECIDED) & is_real
         again = np.flatnonzero(images.passed & (hopeful | (curves.radii.max(axis=(1, 2)) > 3e-26)))
         centres = np.where(hopeful[:, None, None], curves.doubles.real, curves.doubles)[again]
-        better = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts[again]), centres)
+        better = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[again], centres)
         verdicts = fast.reality_of(better.balls, centres, target.change.is_real, is_real)
         curves.parts[again[better.passed]] = better.balls.parts[better.passed]
         reality[again[better.passed]] = verdicts[better.passed]

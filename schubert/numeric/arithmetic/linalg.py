@@ -2,27 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from flint import acb, acb_mat
 
 from schubert.numeric.arithmetic.balls import from_objects, objects
 
-__all__ = ["orthonormal", "pivoted", "proved_rank", "solved"]
+__all__ = ["echelon", "orthonormal", "pivoted", "proved_rank", "solved"]
 
 
-def orthonormal(matrix: acb_mat) -> acb_mat:
-    """Gram-Schmidt in balls. The result is not finite unless the columns are proved independent."""
+def orthonormal(matrix: acb_mat, height: int | None = None) -> acb_mat:
+    """Gram-Schmidt in balls, in which all the rows count, or only so many of the first.
+
+    The result is not finite unless the columns are proved independent there.
+    """
     n, width = matrix.nrows(), matrix.ncols()
-    q, adjoint = acb_mat(n, width), acb_mat(width, n)
+    q, adjoint, height = acb_mat(n, width), acb_mat(width, n), n if height is None else height
     for j, entries in enumerate(matrix.transpose().tolist()):
         column = acb_mat(n, 1, entries)
         column -= q * (adjoint * column)
-        norm2 = (column.conjugate().transpose() * column)[0, 0].real
+        head = column if height == n else acb_mat(height, 1, column.entries()[:height])
+        norm2 = (head.conjugate().transpose() * head)[0, 0].real
         for i, z in enumerate((column * norm2.rsqrt()).entries()):
-            q[i, j], adjoint[j, i] = z, z.conjugate()
+            q[i, j], adjoint[j, i] = z, z.conjugate() if i < height else 0
     return q
+
+
+def echelon(matrix: acb_mat, cuts: Sequence[int]) -> acb_mat:
+    """Column elimination with complete pivoting, which keeps the spans up to each of the cuts."""
+    a, width = objects(matrix), matrix.ncols()
+    for s in range(width):
+        end = min(cut for cut in (*cuts, width) if cut > s)
+        i, j = divmod(int(abs(a[:, s:end].astype(complex)).argmax()), end - s)
+        a[:, [s, s + j]] = a[:, [s + j, s]]
+        a[:, s] = a[:, s] / a[i, s]
+        a[:, s + 1 :] -= np.outer(a[:, s], a[i, s + 1 :])
+        a[i, s + 1 :] = acb(0)  # exactly, for every matrix in the balls
+    return from_objects(a)
 
 
 def solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.certification.boxes import Box
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.instances.krawczyk import image
 from schubert.numeric.instances.refinement import projection
 from schubert.numeric.instances.smaller_cells import pieces_at, points_near, system_at
 from schubert.numeric.spaces.model import Model
@@ -94,28 +95,8 @@ def _krawczyk(
     bits: int,
     joined: Sequence[list[acb]] = (),
 ) -> list[acb] | None:
-    """K(x + B) - x = -C f(x) + (I - C J(x + B)) B, if that is inside B.
-
-    For each of the points p that are to be `joined` to the solution, it holds for f - τ f(p) too,
-    from τ = 0 to 1. The zeros of those are a path in the box, on which any equation that vanishes
-    at p does so throughout.
-    """
-    m, radius = len(centre), arb(2) ** -box.depth
-    patch, identity = patch_of(model, box.chart), acb_mat(m, m, 1)
-    try:
-        at_centre = system.evaluate(patch, centre)
-        values = at_centre.values
-        for point in joined:
-            values -= system.evaluate(patch, point, at_centre.places).values * arb(0.5, 0.5)
-        with working_precision(bits):
-            on_box = balls.widened(acb_mat([centre]), box.depth).entries()
-            jacobian = system.evaluate(patch, on_box, at_centre.places, True).jacobian
-            c = jacobian.mid().solve(identity, algorithm="approx").mid()
-            spread = (identity - c * jacobian) * balls.widened(acb_mat(m, 1), box.depth)
-        offsets = (spread - c * values).entries()
-    except ZeroDivisionError:  # a pivot or the Jacobian may be singular
-        return None
-    return offsets if all(abs(z.real) < radius and abs(z.imag) < radius for z in offsets) else None
+    found = image(system, patch_of(model, box.chart), centre, box.depth, bits, joined)
+    return None if found is None else found.offsets
 
 
 def box_matrix(model: Model, box: Box) -> acb_mat:

@@ -1,4 +1,4 @@
-"""The checker in kernels: what many boxes prove, in balls of doubles or of double-doubles."""
+"""The checker in bulk: what many boxes prove, in balls of doubles or of double-doubles."""
 
 from __future__ import annotations
 
@@ -9,19 +9,20 @@ import numpy as np
 
 from schubert.numeric.certification.boxes import NO_BOX
 from schubert.numeric.certification.distinctness import keys_of
+from schubert.numeric.compiling.kernels import BALL_ARITHMETIC, PROVERS
+from schubert.numeric.instances.krawczyk import krawczyk, seconds_in_arb
 from schubert.numeric.instances.targets import Target
-from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls, upwards
-from schubert.numeric.simd.formulas import Kind
-from schubert.numeric.simd.lanes import BALL, DOUBLE_DOUBLE_BALL
+from schubert.numeric.simd.records import BALL, DOUBLE_DOUBLE_BALL, Kind
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.planes import nesting
 from schubert.numeric.spaces.plans import PlannedSystem
 
-__all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts", "reality_of"]
+__all__ = ["KINDS", "NOT_REAL", "REAL", "UNDECIDED", "Checker", "Verdicts", "expect", "reality_of"]
 
 KINDS = BALL, DOUBLE_DOUBLE_BALL
 UNDECIDED, NOT_REAL, REAL = -1, 0, 1
+_ENTRY = 2e-4  # about the seconds in Arb, for each entry of a plane, of its key and its distance
 
 
 class Verdicts(NamedTuple):
@@ -63,7 +64,7 @@ class Checker(NamedTuple):
     ) -> Verdicts:
         """Judge boxes, and the planes that are given with them in the user's coordinates."""
         with np.errstate(all="ignore"):
-            images = krawczyk(self.kind, self.system.in_charts(charts), centres, depths)
+            images = krawczyk(self.kind, self.system, charts, centres, depths)
             steps, solutions = images.balls.doubles, self.model.in_charts(charts, images.balls)
             reality = reality_of(images.balls, centres, self.real_change, self.real_instance)
             distances, uncertainty = np.zeros((2, len(centres)))
@@ -73,6 +74,12 @@ class Checker(NamedTuple):
             depths = np.where(images.passed, images.depths, NO_BOX)
             keys = keys_of(solutions, self.model.cuts)
         return Verdicts(depths, reality, distances, keys, steps, images.contraction, uncertainty)
+
+
+def expect(model: Model, boxes: int) -> None:
+    """Say how many boxes are coming, so that a kernel which they pay for is used from the first."""
+    PROVERS[1].pays(boxes * seconds_in_arb(model))
+    BALL_ARITHMETIC.pays(boxes * _ENTRY * model.shape[0] * model.shape[1])
 
 
 def reality_of(

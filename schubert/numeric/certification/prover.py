@@ -23,7 +23,7 @@ from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.instances.witnesses import witness
-from schubert.numeric.kernel.krawczyk import CHOOSE
+from schubert.numeric.kernel.codes import CHOOSE
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
 
@@ -43,12 +43,13 @@ def prove(
     planes: Planes, tolerance: float, pool: Pool, progress: Reporter, digits: int | None = None
 ) -> Proof:
     """Prove that planes are near distinct solutions, and enclose those to so many digits."""
+    fast.expect(planes.instance.model, len(planes))
     target = planes.target
     findings = Findings(planes.instance, target.change, len(planes))
     for index in np.flatnonzero(~np.isfinite(planes.planes).all(axis=(1, 2))).tolist():
         findings.reasons[index] = "it has an entry that is not finite"
     progress.total += len(planes)
-    far = _in_kernels(findings, target, planes.starts, planes.shown, tolerance, pool, progress)
+    far = _in_bulk(findings, target, planes.starts, planes.shown, tolerance, pool, progress)
     # In a smaller Schubert cell, the kernels' equations may lead a good plane astray.
     for index, distance in () if target.plan(False).partial else far.items():
         if index not in planes.precise or not planes.hidden:
@@ -71,11 +72,11 @@ def prove(
 def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
     """What the kernels prove from balanced planes. It is for counting: no distance ties a box."""
     findings = Findings(target.instance, target.change, len(ends))
-    _in_kernels(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
+    _in_bulk(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
     return findings.proof()
 
 
-def _in_kernels(
+def _in_bulk(
     findings: Findings,
     target: Target,
     starts: Callable[[np.ndarray], np.ndarray],

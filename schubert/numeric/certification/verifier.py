@@ -50,6 +50,8 @@ def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False
     # Arb takes the boxes with long centres, and the planes that have more digits than they show.
     left = [*boxes.precise, *(planes.precise if planes else ())]
     target = None
+    if not arb_only:
+        fast.expect(instance.model, len(findings.pending) - len(boxes.precise))
 
     def job(some: np.ndarray) -> tuple[Boxes, Balls | None]:
         chosen = Boxes(boxes.charts[some], boxes.centres[some], boxes.depths[some])

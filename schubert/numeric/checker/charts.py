@@ -15,8 +15,8 @@ import numpy as np
 from schubert.combinatorics.games.deformations import NONE, Deformation, Link
 from schubert.combinatorics.games.patterns import Pattern
 from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
-from schubert.numeric.simd.compilation import jitable
 from schubert.numeric.tracking.columns import add_column, modulus2, reciprocal
 
 NEAR, AWAY = range(2)

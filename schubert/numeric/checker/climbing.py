@@ -56,6 +56,8 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> GenericInstanc
     brackets = [transposed(omega) for omega in brackets] if dual else brackets
     levels = schedule(tuple(brackets)) if count and brackets else []
     planned = sum(level.paths for level in levels)
+    if planned:
+        run.expect(CheckerMoves, model_of(grassmannian(brackets[0].k, n)), planned)
     for attempt in range(_FLAG_SETS):
         rng, name = run.rng("flags", series, attempt), f"climb {series}.{attempt}"
         flags, bases = _draw_flags(rng, n, len(order))

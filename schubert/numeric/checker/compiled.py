@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -11,17 +10,17 @@ import numpy as np
 from schubert.combinatorics.games.deformations import Deformation, Link, Shape
 from schubert.combinatorics.games.patterns import Pattern
 from schubert.numeric.checker import charts
+from schubert.numeric.compiling.compiler import Compiled, inlined
+from schubert.numeric.compiling.kernels import CHECKER_TRACKERS
 from schubert.numeric.kernel.determinants import column_table, sort_terms
 from schubert.numeric.kernel.equations import enter_rows, rank_equations
-from schubert.numeric.kernel.systems import Ranks, room_for, sample
-from schubert.numeric.kernel.workspace import Matrices, Workspace, carve, tabulate
+from schubert.numeric.kernel.systems import Ranks, sample
+from schubert.numeric.kernel.workspace import Matrices, Workspace, carve, room_for, tabulate
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.compilation import Kernel, inlined
-from schubert.numeric.simd.formulas import Kind
-from schubert.numeric.simd.lanes import DOUBLE, DOUBLE_DOUBLE, Mask
+from schubert.numeric.simd.lanes import Mask
+from schubert.numeric.simd.records import DOUBLE, DOUBLE_DOUBLE, Kind
 from schubert.numeric.spaces.patches import linked
 from schubert.numeric.tracking import stepping
-from schubert.numeric.tracking.compiled import SOURCES
 from schubert.numeric.tracking.paths import (
     DIGITS,
     LEFT_CHART,
@@ -33,7 +32,7 @@ from schubert.numeric.tracking.paths import (
 )
 from schubert.numeric.tracking.tracker import Queue, follower, queue_of
 
-__all__ = ["kernels", "track", "track_finely"]
+__all__ = ["compiled", "track", "track_finely"]
 
 
 def track(
@@ -41,7 +40,7 @@ def track(
 ) -> Ends:
     """Follow the paths of a system with so many equations. Flags and planes are in doubles."""
     ends = departures(bundles)
-    kernels[kind](*_arguments(kind, ranks, equations, bundles, ends), tuning)
+    compiled[kind](*_arguments(kind, ranks, equations, bundles, ends), tuning)
     return ends
 
 
@@ -125,8 +124,7 @@ def _sample(kind: Kind) -> tuple[object, ...]:
     return *_arguments(kind, ranks, 1, bundles, departures(bundles)), Tuning()
 
 
-_SOURCES = [*SOURCES, inspect.getfile(charts), inspect.getfile(linked)]
-kernels = {
-    kind: Kernel(f"tracker of checker moves{words}", _build, partial(_sample, kind), _SOURCES)
-    for kind, words in [(DOUBLE, ""), (DOUBLE_DOUBLE, " in double-doubles")]
+compiled = {
+    kind: Compiled(CHECKER_TRACKERS[kind.limbs], _build, partial(_sample, kind))
+    for kind in (DOUBLE, DOUBLE_DOUBLE)
 }

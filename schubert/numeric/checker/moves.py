@@ -11,9 +11,10 @@ import numpy as np
 from schubert.caching import cached_property
 from schubert.combinatorics.games.deformations import Deformation
 from schubert.numeric.arithmetic.scalars import Scalar
-from schubert.numeric.checker import charts, compiled
+from schubert.numeric.checker import charts
+from schubert.numeric.compiling.kernels import CHECKER_TRACKERS
 from schubert.numeric.kernel.systems import Ranks
-from schubert.numeric.simd.lanes import DOUBLE
+from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.patches import Patch
 from schubert.numeric.spaces.plans import Plan
 from schubert.numeric.tracking.homotopy import FineTracker, Homotopy
@@ -26,7 +27,7 @@ __all__ = ["CheckerMoves"]
 class CheckerMoves(Homotopy):
     """The conditions that are not in the game. Each bundle brings the deformation of its move."""
 
-    kernel = compiled.kernels[DOUBLE]
+    kernels = CHECKER_TRACKERS
 
     @classmethod
     def of(cls, plan: Plan, inverses: np.ndarray, attempt: int = 0) -> CheckerMoves:
@@ -39,13 +40,23 @@ class CheckerMoves(Homotopy):
         """The inverses of the flags."""
         return self.rows[0, :, ::-1]
 
+    def load(self) -> None:
+        """Have the kernel in doubles ready."""
+        from schubert.numeric.checker.compiled import compiled
+
+        compiled[DOUBLE].load()
+
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by the kernel in doubles."""
-        return compiled.track(self._for_kernels, self.plan.dimension, bundles, tuning)
+        from schubert.numeric.checker.compiled import track
+
+        return track(self._for_kernels, self.plan.dimension, bundles, tuning)
 
     def in_double_doubles(self, tuning: Tuning) -> FineTracker:
         """The tracker in that arithmetic."""
-        return partial(compiled.track_finely, self._for_kernels, self.plan.dimension, tuning=tuning)
+        from schubert.numeric.checker.compiled import track_finely
+
+        return partial(track_finely, self._for_kernels, self.plan.dimension, tuning=tuning)
 
     def fit(
         self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool

@@ -12,19 +12,20 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, as_completed, wait
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Generic
 
 from schubert.checks import limits
+from schubert.errors import SchubertError
 from schubert.numeric.execution.blas import single_threaded_blas
 from schubert.numeric.execution.pools import Item, Result
 
 if TYPE_CHECKING:
     from loky import ProcessPoolExecutor
 
-__all__ = ["old_objects_spared", "unordered", "with_limits"]
+__all__ = ["in_helpers", "old_objects_spared", "unordered", "with_limits"]
 
 _START = 1.0  # about the seconds that a new process takes to import the package
 _IDLE = 20  # seconds, for which helpers wait for another run
@@ -67,6 +68,20 @@ def unordered(
     finally:
         if helpers:
             helpers.release()
+
+
+def in_helpers(
+    task: Callable[[Item], Result], items: Sequence[Item], workers: int
+) -> Iterator[Result]:
+    """The results, as they come, of long tasks that other processes begin in order."""
+    executor = _executor(min(workers, len(items)))
+    try:
+        for future in as_completed([executor.submit(task, item) for item in items]):
+            yield future.result()
+    except BrokenExecutor:
+        raise SchubertError("a helper process was lost, perhaps for want of memory") from None
+    finally:
+        executor.shutdown(kill_workers=True)
 
 
 class _Helpers(Generic[Item, Result]):

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
-from math import comb
 from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
@@ -17,19 +16,25 @@ from schubert.checks import checked_digits, limits, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.execution import pools
+from schubert.numeric.execution import pools, uncompiled
 from schubert.numeric.execution.checkpoints import Checkpoint, Unopened
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.pieces import chunks, slices
 from schubert.numeric.execution.progress import Progress, Reporter
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.models import model_of
-from schubert.numeric.tracking.homotopy import Engine, Homotopy
+from schubert.numeric.tracking.homotopy import Homotopy
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning, gathered
 
 if TYPE_CHECKING:
     from schubert.numeric.tracking.mpmath import MpmathEngine
 
-__all__ = ["Options", "Run", "compiled", "running"]
+__all__ = ["Options", "Run", "running"]
+
+_ENGINES = "auto", "compiled", "symbolic"
+_BRIEF = 100  # evaluations; double-doubles get ten times as many
 
 
 class Options(TypedDict, total=False):
@@ -48,8 +53,8 @@ class Run:
     """The means of a solve, and its tallies under the names of `Statistics`."""
 
     seed: int
-    engine: Engine
     pool: pools.Pool
+    engine: str = "auto"
     precision: int | None = None
     progress: Reporter = field(default_factory=Reporter)
     checkpoint: Checkpoint | None = None
@@ -77,16 +82,28 @@ class Run:
         self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, planned: bool = False
     ) -> Ends:
         """Run the engine over the pool. Only `planned` paths that arrive count as progress."""
-        if self.engine is compiled:  # in this thread, where Ctrl-C can stop the wait
-            homotopy.kernel.load()
-        task = partial(self.engine, homotopy, tuning=tuning)
-        parts = self.pool.map(task, chunks(bundles, homotopy.plan.dimension, self.pool))
+        parts = self._parts(homotopy, bundles, tuning)
         total = sum(len(bundle.planes) for bundle in bundles)
         ends = gathered(self._reported(parts) if planned else parts, total)
         self.count(ends)
         if self.precision and planned:
             self.tally["multiprecision"] += total
         return ends
+
+    def track_finely(
+        self, homotopy: Homotopy, starts: Sequence[Bundle], tuning: Tuning, briefly: bool = False
+    ) -> Iterator[tuple[np.ndarray, np.void, Balls]]:
+        """For single paths in double-doubles, each one's plane, its report, and all its digits."""
+        tuning = tuning._replace(evaluations=_BRIEF) if briefly else tuning
+        for ends, digits in self._fine_parts(homotopy, starts, tuning, briefly):
+            for place, path in enumerate(ends.paths):
+                self.tally["evaluations"] += int(path["evaluations"])
+                yield ends.planes[place], path, digits[place]
+
+    def expect(self, kind: type[Homotopy], model: Model, paths: int) -> None:
+        """Say how many paths are coming, so that a kernel which they pay for takes the first."""
+        if self.engine == "auto" and not self.precision and paths:
+            kind.kernels[1].pays(uncompiled.seconds_on_minors(model, paths, kind is MovingFlags))
 
     def residuals(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
         """A function's residuals of the planes, over the pool."""
@@ -111,6 +128,34 @@ class Run:
         if self.precision or ends.precise:
             self.tally["digits"] = max(self.tally["digits"], int(ends.paths["digits"].max()))
 
+    def _parts(
+        self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning
+    ) -> Iterator[Ends]:
+        task: Callable[[Sequence[Bundle]], Ends] = partial(homotopy.track, tuning=tuning)
+        if self.precision:
+            task = partial(self.mpmath, homotopy, tuning=tuning)
+        elif self.engine == "symbolic":
+            from schubert.numeric.tracking import symbolic
+
+            task = partial(symbolic.track, homotopy, tuning=tuning)
+        else:
+            if self.engine == "auto" and not homotopy.kernels[1].is_chosen:
+                bundles = yield from uncompiled.on_minors(homotopy, bundles, tuning)
+            if not bundles:
+                return
+            homotopy.load()  # in this thread, where Ctrl-C can stop the wait
+        yield from self.pool.map(task, chunks(bundles, homotopy.plan.dimension, self.pool))
+
+    def _fine_parts(
+        self, homotopy: Homotopy, starts: Sequence[Bundle], tuning: Tuning, briefly: bool
+    ) -> Iterator[tuple[Ends, Balls]]:
+        if self.engine != "compiled" and not homotopy.kernels[2].is_chosen:
+            track = partial(self.mpmath.like_double_doubles, homotopy, tuning=tuning)
+            starts = yield from uncompiled.in_mpmath(homotopy, starts, track, briefly)
+        if starts:
+            tasks = [starts[piece] for piece in slices(len(starts), self.pool.workers, 64)]
+            yield from self.pool.map(homotopy.in_double_doubles(tuning), tasks)
+
     def _reported(self, parts: Iterable[Ends]) -> Iterator[Ends]:
         for part in parts:
             self.tally["paths"] += len(part.paths)
@@ -118,16 +163,11 @@ class Run:
             yield part
 
 
-def compiled(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-    """The compiled engine: each homotopy's own kernel, in doubles."""
-    return homotopy.track(bundles, tuning)
-
-
 @contextmanager
 def running(
     problem: Problem,
     seed: int | None = None,
-    engine: str = "compiled",
+    engine: str = "auto",
     workers: int | None = None,
     progress: Progress | bool | None = None,
     precision: int | None = None,
@@ -138,8 +178,10 @@ def running(
     """A run with a user's options, checked. `subject` says what else a checkpoint must match."""
     seed = None if seed is None else checked_seed(seed)
     workers = pools.checked_workers(workers)
-    if not (isinstance(engine, str) and engine in ("compiled", "symbolic")):
-        raise InputError(f'the engine must be "compiled" or "symbolic", not {shown(engine)}')
+    if not (isinstance(engine, str) and engine in _ENGINES):
+        raise InputError(
+            f'the engine must be "auto", "compiled" or "symbolic", not {shown(engine)}'
+        )
     precision = None if precision is None else checked_digits(precision, "the precision")
     if engine == "symbolic":
         _refuse_long_minors(problem)
@@ -157,26 +199,13 @@ def running(
         seed = checked_seed(seed)
         if store:
             name = f"{problem}" + f" in {problem.space}" * problem.space.goes_without_saying
-            identity = {"problem": name, "seed": seed, "engine": engine, "precision": precision}
+            kind = "compiled" if engine == "auto" else engine  # each resumes the other's work
+            identity = {"problem": name, "seed": seed, "engine": kind, "precision": precision}
             store.claim({**identity, **subject()})
-        yield Run(seed, _engine(engine, precision), pool, precision, reporter, store)
+        yield Run(seed, pool, engine, precision, reporter, store)
 
 
 def _refuse_long_minors(problem: Problem) -> None:
-    model = model_of(problem.space)
-    k, n = len(model.active), model.shape[0]
-    terms = k * sum(j * comb(n, j) for j in range(k + 1))
+    terms = uncompiled.terms_of_minors(model_of(problem.space))
     what = f"the minors of {problem.space} have {{}} terms"
     limits.enforce("expansion", terms, what, "The compiled engine needs none. ")
-
-
-def _engine(name: str, precision: int | None) -> Engine:
-    if precision:
-        from schubert.numeric.tracking.mpmath import MpmathEngine
-
-        return MpmathEngine(precision)
-    if name == "symbolic":
-        from schubert.numeric.tracking import symbolic
-
-        return symbolic.track
-    return compiled

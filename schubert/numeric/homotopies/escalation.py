@@ -14,7 +14,6 @@ from functools import partial
 import numpy as np
 
 from schubert.checks import limits
-from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.planes import coincidences, outside
@@ -39,11 +38,9 @@ __all__ = ["Shortcut", "collisions", "distance", "distinct", "track_reliably"]
 Shortcut = Callable[[Ends, int], Ends | None]
 
 _HAND_BACKS = 4
-_BRIEF = 100  # evaluations; double-doubles get ten times as many
 #: So many easy paths cost about what one hard path would in the stages after each shortcut.
 _BUDGETS = 80, 1000, 10_000
 _NEAR_THE_END = 0.999
-_LARGE = 15  # from this dimension on, generic paths in mpmath cost more than a compilation
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
 
 
@@ -197,8 +194,7 @@ class _Retries:
         """Take up the paths that doubles gave up for their conditioning."""
         paths, tuning = self.ends.paths[chosen], self.tuning
         ill = (paths["status"] == FAILED) & (paths["conditioning"] > tuning.conditioning)
-        tuning = tuning._replace(evaluations=_BRIEF) if briefly else tuning
-        return self._in_double_doubles(tuning, chosen[ill], resume=True)
+        return self._in_double_doubles(tuning, chosen[ill], resume=True, briefly=briefly)
 
     def _take_shortcut(self, shortcut: Shortcut | None, budget: int, chosen: np.ndarray) -> bool:
         """Only for ill conditioning. Its ends are in no order, so it gives all or none."""
@@ -215,26 +211,21 @@ class _Retries:
         ends.precise.update(found.precise)
         return True
 
-    def _in_double_doubles(self, tuning: Tuning, chosen: np.ndarray, resume: bool = False) -> bool:
+    def _in_double_doubles(
+        self, tuning: Tuning, chosen: np.ndarray, resume: bool = False, briefly: bool = False
+    ) -> bool:
         run, homotopy = self.run, self.homotopy
         chosen = chosen[~self.singular[chosen]]
         if run.precision or run.is_spent("double-doubles") or not len(chosen):
             return False
-        if homotopy.target is None and homotopy.plan.model.dimension < _LARGE:
-            return False
-        starts = [self._start(i, resume) for i in chosen]
-        tasks = [starts[piece] for piece in slices(len(starts), run.pool.workers, 64)]
-        track, first = homotopy.in_double_doubles(tuning), 0
+        ends = run.track_finely(homotopy, [self._start(i, resume) for i in chosen], tuning, briefly)
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
-            for again, digits in run.pool.map(track, tasks):
-                for place, index in enumerate(chosen[first : first + len(digits)].tolist()):
-                    if run.is_spent("double-doubles"):
-                        return True
-                    self.counted["double_double"].add(index)
-                    run.tally["evaluations"] += int(again.paths["evaluations"][place])
-                    self._take(index, again.planes[place], again.paths[place], digits[place])
-                    advance(1)
-                first += len(digits)
+            for index, end in zip(chosen.tolist(), ends):
+                self.counted["double_double"].add(index)
+                self._take(index, *end)
+                advance(1)
+                if run.is_spent("double-doubles"):
+                    break
         return True
 
     def _take(self, index: int, plane: np.ndarray, path: np.void, digits: Balls) -> None:

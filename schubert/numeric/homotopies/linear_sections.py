@@ -20,7 +20,6 @@ from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.execution.pieces import chunks
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.escalation import collisions, distinct
 from schubert.numeric.homotopies.parameter import TUNING, Start
@@ -33,8 +32,8 @@ from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.patches import patch_of
 from schubert.numeric.spaces.planes import haar, nearest_basis, rank_residuals
-from schubert.numeric.spaces.plans import Plan, PlannedSystem, plan_of
-from schubert.numeric.tracking import compiled
+from schubert.numeric.spaces.plans import Plan, plan_of
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Ends, gathered
 
 __all__ = ["LinearSections"]
@@ -73,7 +72,7 @@ class LinearSections:
             for attempt, care in enumerate(_CARES):
                 rng = run.rng("linear section", budget, attempt)
                 forms = _section(ideal, plan, rng)
-                new = _track(run, target, plan, _way(plan, start, forms, rng), start, care)
+                new = _track(run, target, _way(plan, start, forms, rng), start, care)
                 known = _joined(target, BallSystem(plan, [], forms), ideal.bits, known, *new)
                 advance(len(known.paths) - counts[-1])
                 counts.append(len(known.paths))
@@ -114,32 +113,29 @@ def _section(ideal: LinearIdeal, plan: Plan, rng: np.random.Generator) -> np.nda
         return balls.objects(balls.from_objects(forms))
 
 
-def _way(plan: Plan, start: Start, forms: np.ndarray, rng: np.random.Generator) -> Balls:
-    """The coefficients, in s = 1 - t, of the line from the start's forms to these."""
-    last, gamma = forms.astype(complex), np.exp(1j * rng.uniform(0.2, 0.5))
+def _way(plan: Plan, start: Start, forms: np.ndarray, rng: np.random.Generator) -> MovingFlags:
+    """The line from the start's forms to these."""
+    last, gamma = Balls.enclosing(forms), np.exp(1j * rng.uniform(0.2, 0.5))
     first = of_hypersurfaces(plan).orthonormal(plan.model.evaluated(start.frames))
-    first = nearest_basis(first, last) * plan.embedding.support(plan.groups)
-    return Balls.stacked([Balls.enclosing(forms), Balls.around(gamma * first - last)])
+    first = nearest_basis(first, last.doubles) * plan.embedding.support(plan.groups)
+    rows = np.empty((2, 0, 1, plan.model.shape[0]), complex)
+    line = np.array([last.doubles, gamma * first - last.doubles])
+    return MovingFlags(
+        plan=plan, rows=rows, ranks=[], forms=line, route=(), gammas=np.empty(0), last_forms=last
+    )
 
 
 def _track(
-    run: Run, target: Target, plan: Plan, way: Balls, start: Start, care: float
+    run: Run, target: Target, way: MovingFlags, start: Start, care: float
 ) -> tuple[Ends, Balls]:
     """The ends that seem to meet the conditions, and their digits. Double-doubles may finish."""
-    rows, tuning = np.empty((2, 0, 1, plan.model.shape[0]), complex), TUNING.careful(care)
-    residuals = partial(rank_residuals, ranks=target.ranks, active=plan.model.active)
-    task = partial(compiled.track, PlannedSystem(plan, rows, way.doubles), tuning=tuning)
-    parts = run.pool.map(task, chunks([Bundle(start.planes)], plan.dimension, run.pool))
-    run.count(ends := gathered(parts, len(start.planes)))
+    residuals = partial(rank_residuals, ranks=target.ranks, active=target.model.active)
+    ends = run.track(way, [Bundle(start.planes)], tuning := TUNING.careful(care))
     hard = np.flatnonzero((ends.paths["status"] != ARRIVED) & (residuals(ends.planes) < 0.1))
+    starts = [Bundle(ends.planes[[i]], ends.paths["t"][i]) for i in hard]
     digits = Balls.around(ends.planes)
-    if len(hard):
-        system = PlannedSystem(plan, Balls.around(rows).records, way.records)
-        starts = [Bundle(ends.planes[[i]], ends.paths["t"][i]) for i in hard]
-        again, finer = compiled.track_finely(system, starts, tuning._replace(evaluations=100))
-        run.count(again)
-        digits.parts[hard] = finer.parts
-        ends.planes[hard], ends.paths[hard] = again.planes, again.paths
+    for i, (plane, path, finer) in zip(hard, run.track_finely(way, starts, tuning, briefly=True)):
+        ends.planes[i], ends.paths[i], digits.parts[i] = plane, path, finer.parts
     errors = 1e-14 + ends.paths["conditioning"] * np.where(ends.paths["digits"], 1e-29, 1e-14)
     near = (ends.paths["status"] == ARRIVED) & (residuals(ends.planes) < errors)
     return Ends(ends.planes[near], ends.paths[near], {}), digits[near]

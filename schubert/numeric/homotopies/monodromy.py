@@ -33,6 +33,7 @@ _FIRST_EDGES, _EDGES = 3, 6  # to one other instance
 _INSTANCES = 12
 _OVERHEAD = 24  # the cost of a wave, in paths
 _WAVE = 16_384
+_PATHS = 3  # about so many are tracked for each solution
 
 
 def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = None) -> Frames:
@@ -53,6 +54,7 @@ def solve_by_monodromy(
 ) -> Start:
     """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
     plan = plan_of(model_of(problem.space), problem.conditions)
+    run.expect(MovingFlags, plan.model, _PATHS * problem.count())
     search = _Monodromy(run, plan, problem.count(), f"monodromy {series}", home)
     run.progress.total += problem.count()
     search.finish()

@@ -14,17 +14,17 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.instances.refinement import newton
+from schubert.numeric.instances.krawczyk import krawczyk
+from schubert.numeric.instances.refinement import aligned, newton
 from schubert.numeric.instances.targets import Target
-from schubert.numeric.kernel.krawczyk import krawczyk
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.lanes import DOUBLE_DOUBLE_BALL
+from schubert.numeric.simd.records import DOUBLE_DOUBLE_BALL
 from schubert.numeric.spaces.model import Model
-from schubert.numeric.spaces.planes import COINCIDENT, outside
+from schubert.numeric.spaces.planes import COINCIDENT, canonical, outside
 from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking.paths import Ends
 
-__all__ = ["regular_planes", "unbalanced"]
+__all__ = ["in_canonical_bases", "regular_planes", "unbalanced"]
 
 _ACCURACY = 2e-9  # for the estimate of an error, which is some hundred times too large
 
@@ -37,9 +37,7 @@ def unbalanced(target: Target, plane: np.ndarray) -> acb_mat:
     return target.change.out_of(basis, _bits(plane))
 
 
-def regular_planes(
-    run: Run, target: Target, ends: Ends
-) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+def regular_planes(run: Run, target: Target, ends: Ends) -> tuple[np.ndarray, dict[int, acb_mat]]:
     """The planes in doubles, and by index those that keep more digits.
 
     Where G⁻¹ would magnify a plane's error, it is refined: in double-doubles, which also improves
@@ -69,11 +67,24 @@ def regular_planes(
         for index in pending.tolist():
             try:
                 basis = _accurate(target, ends.precise.get(index, ends.planes[index]))
-                planes[index], precise[index] = balls.doubles(basis), balls.midpoints(basis)
+                planes[index], precise[index] = balls.doubles(basis), basis
             except ConvergenceError:
                 planes[index] = np.nan
             advance(1)
     return planes, precise
+
+
+def in_canonical_bases(
+    target: Target, planes: np.ndarray, precise: dict[int, acb_mat]
+) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """The planes in bases that do not depend on how they were found; the precise ones, exact."""
+    cuts, exact = target.model.shown_cuts, {}
+    planes = canonical(planes, cuts)
+    bits = max([target.change.loss + 64, *map(balls.bits_in, precise.values())])
+    for index, plane in precise.items():
+        basis = aligned(plane, planes[index], bits, cuts)
+        planes[index], exact[index] = balls.doubles(basis), balls.midpoints(basis)
+    return planes, exact
 
 
 class _Carried(NamedTuple):
@@ -103,7 +114,7 @@ def _carried_back(
         result = _Carried(balanced, planes, np.zeros(len(balanced), bool))
         pending = np.arange(len(balanced))
         for _ in range(3):
-            step = krawczyk(DOUBLE_DOUBLE_BALL, system.in_charts(charts[pending]), centres[pending])
+            step = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[pending], centres[pending])
             bases = model.in_charts(charts[pending], step.balls)
             images, centres[pending] = backwards(bases), step.balls.doubles
             result.planes[pending] = images.doubles

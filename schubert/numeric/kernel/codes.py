@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-__all__ = ["AFTER", "BEFORE", "NEVER", "ONE", "VARIABLE", "ZERO"]
+__all__ = ["AFTER", "BEFORE", "CHOOSE", "DEEPEST", "NEVER", "ONE", "ORDERS", "VARIABLE", "ZERO"]
 
 #: The entries of a pattern, which is an array of bytes, column by column.
 ZERO, ONE, VARIABLE = map(ord, "01*")
@@ -10,3 +10,9 @@ ZERO, ONE, VARIABLE = map(ord, "01*")
 #: When a row without a pivot takes a column out of the elimination: never, or after or before its
 #: own equations. The last two are for isotropic planes; see docs/spaces.md.
 NEVER, AFTER, BEFORE = range(3)
+
+#: Those of the determinants that are expanded, and need no pivots.
+ORDERS = range(2, 5)
+
+#: In place of a box's depth: take one a few times as wide as Newton's step, or else the deepest.
+CHOOSE, DEEPEST = -1, 100

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import inlined, step
 from schubert.numeric.kernel.workspace import Chart, Matrices
-from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import Lanes, Matrix, fused
 
-__all__ = ["ORDERS", "column_table", "determinant", "sort_terms"]
-
-ORDERS = range(2, 5)
+__all__ = ["column_table", "determinant", "sort_terms"]
 
 
 def column_table(k: int, n: int) -> np.ndarray:

@@ -12,13 +12,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import inlined, step
 from schubert.numeric.kernel.codes import AFTER, BEFORE, NEVER
 from schubert.numeric.kernel.determinants import determinant
 from schubert.numeric.kernel.forms import enter_forms, linear_forms
 from schubert.numeric.kernel.linear import bring_column, bring_row
 from schubert.numeric.kernel.systems import Ranks, RankSystem
 from schubert.numeric.kernel.workspace import Chart, Matrices
-from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
     Mask,
     Real,

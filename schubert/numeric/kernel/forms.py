@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import inlined, step
 from schubert.numeric.kernel.systems import Program, RankSystem
 from schubert.numeric.kernel.workspace import Chart, Matrices
-from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import Mask, Real, fused, real, sqrt, where
 
 __all__ = ["enter_forms", "linear_forms"]

@@ -8,16 +8,15 @@ more digits than doubles have, so the Jacobian is always in balls of doubles.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import inlined, step
+from schubert.numeric.kernel.codes import CHOOSE, DEEPEST
 from schubert.numeric.kernel.equations import equations, same_pivots
 from schubert.numeric.kernel.linear import SIDES, solve
-from schubert.numeric.kernel.systems import RankSystem
+from schubert.numeric.kernel.systems import Images, RankSystem
 from schubert.numeric.kernel.workspace import Chart, Matrices
-from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
     Mask,
     Matrix,
@@ -33,29 +32,7 @@ from schubert.numeric.simd.lanes import (
     widened,
 )
 
-__all__ = ["CHOOSE", "Images", "test"]
-
-#: In place of a depth: take a box a few times as wide as Newton's step.
-CHOOSE = -1
-_DEEPEST = 100
-
-
-class Images(NamedTuple):
-    """The outcome for boxes of half-side 2^-depth.
-
-    A box that `passed` holds exactly one solution, which is regular and lies in `balls`. The
-    `contraction` is about the norm of I - CJ.
-    """
-
-    depths: np.ndarray
-    passed: np.ndarray
-    contraction: np.ndarray
-    records: np.ndarray
-
-    @property
-    def balls(self) -> Balls:
-        """The images, as columns."""
-        return Balls(self.records.view(np.float64).reshape(*self.records.shape, 1, 5))
+__all__ = ["test"]
 
 
 @inlined
@@ -143,7 +120,7 @@ def _radius(size: Real, boxes: np.ndarray, depths: np.ndarray) -> Real:
     radius = real(1.0)
     for i in range(len(boxes)):
         if depths[boxes[i]] == CHOOSE:
-            depths[boxes[i]] = max(0, min(-math.frexp(2 * lane(size, i))[1], _DEEPEST))
+            depths[boxes[i]] = max(0, min(-math.frexp(2 * lane(size, i))[1], DEEPEST))
         radius = where(1 << i, math.ldexp(1.0, -min(depths[boxes[i]], 2000)), radius)
     return radius
 

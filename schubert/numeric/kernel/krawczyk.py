@@ -4,38 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import Compiled
+from schubert.numeric.compiling.kernels import PROVERS
+from schubert.numeric.compiling.processor import LANES
+from schubert.numeric.kernel.codes import CHOOSE
 from schubert.numeric.kernel.equations import enter
-from schubert.numeric.kernel.inclusion import CHOOSE, Images, test
+from schubert.numeric.kernel.inclusion import test
 from schubert.numeric.kernel.linear import SIDES
-from schubert.numeric.kernel.systems import RankSystem, room_for, sample
-from schubert.numeric.kernel.workspace import Workspace, carve, tabulate
-from schubert.numeric.simd.ball_arrays import rounds_to_nearest
-from schubert.numeric.simd.compilation import Kernel
-from schubert.numeric.simd.formulas import Kind
-from schubert.numeric.simd.lanes import BALL, DOUBLE, DOUBLE_DOUBLE_BALL, block, memory_for
-from schubert.numeric.simd.records import SCALAR_BALL
-from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.kernel.systems import Images, RankSystem, sample
+from schubert.numeric.kernel.workspace import Workspace, carve, room_for, tabulate
+from schubert.numeric.simd.lanes import block, memory_for
+from schubert.numeric.simd.records import BALL, DOUBLE, DOUBLE_DOUBLE_BALL, SCALAR_BALL, Kind
 
-__all__ = ["CHOOSE", "Images", "krawczyk"]
+__all__ = ["compiled", "test_boxes"]
 
 
-def krawczyk(
-    kind: Kind, system: RankSystem, centres: np.ndarray, depths: np.ndarray | int = CHOOSE
-) -> Images:
-    """Test boxes around `centres`, each in the chart that the system has for it."""
-    images = _images(centres, depths)
-    _kernels[kind](*_arguments(kind, system, centres), images)
-    return images._replace(passed=images.passed & rounds_to_nearest())
-
-
-def _images(centres: np.ndarray, depths: np.ndarray | int) -> Images:
-    count, m, _ = centres.shape
-    records = np.zeros((count, m), SCALAR_BALL)
-    return Images(np.full(count, depths, np.int64), np.zeros(count, bool), np.zeros(count), records)
+def test_boxes(kind: Kind, system: RankSystem, centres: np.ndarray, images: Images) -> None:
+    """Fill in the images of boxes around `centres`, each in the system's chart for it."""
+    compiled[kind](*_arguments(kind, system, centres), images)
 
 
 def _arguments(kind: Kind, system: RankSystem, centres: np.ndarray) -> tuple[object, ...]:
@@ -46,7 +35,7 @@ def _arguments(kind: Kind, system: RankSystem, centres: np.ndarray) -> tuple[obj
 
 
 def _build(digest: int) -> Callable[..., int]:
-    def test_boxes(
+    def test_all(
         system: RankSystem,
         order: np.ndarray,
         centres: np.ndarray,
@@ -68,15 +57,15 @@ def _build(digest: int) -> Callable[..., int]:
             test(w, fine, chart, system, centres, boxes, inverse, images)
         return digest
 
-    return test_boxes
+    return test_all
 
 
 def _sample(kind: Kind) -> tuple[object, ...]:
     centres = np.zeros((1, 1, 1))
-    return *_arguments(kind, sample(SCALAR_BALL), centres), _images(centres, CHOOSE)
+    return *_arguments(kind, sample(SCALAR_BALL), centres), Images.blank(centres, CHOOSE)
 
 
-_kernels = {
-    kind: Kernel(f"prover in {name}", _build, partial(_sample, kind), [Path(__file__).parent])
-    for kind, name in [(BALL, "doubles"), (DOUBLE_DOUBLE_BALL, "double-doubles")]
+compiled = {
+    kind: Compiled(PROVERS[kind.limbs], _build, partial(_sample, kind))
+    for kind in (BALL, DOUBLE_DOUBLE_BALL)
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from schubert.numeric.simd.compilation import inlined, step
+from schubert.numeric.compiling.compiler import inlined, step
 from schubert.numeric.simd.lanes import (
     Matrix,
     Real,

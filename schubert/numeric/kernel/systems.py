@@ -1,4 +1,4 @@
-"""The equations of an instance as the arrays that kernels read, and the memory that they take.
+"""The arrays that kernels read and write. This needs no Numba.
 
 Numbers are complex doubles, or of the type `SCALAR_BALL`. Flags and forms are polynomials in
 s = 1 - t, which are constant unless they move.
@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from schubert.numeric.kernel.codes import NEVER, ONE, VARIABLE
-from schubert.numeric.kernel.workspace import Matrices, Workspace, laid_out
-from schubert.numeric.simd.formulas import Kind
+from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.simd.records import SCALAR_BALL
 
-__all__ = ["NO_PROGRAM", "Program", "RankSystem", "Ranks", "probe", "room_for", "sample"]
+__all__ = ["NO_PROGRAM", "Images", "Program", "RankSystem", "Ranks", "probe", "sample"]
 
 
 class Ranks(NamedTuple):
@@ -69,29 +69,31 @@ class RankSystem(NamedTuple):
     chosen: np.ndarray  # for each path or box, its chart
 
 
-def room_for(
-    kind: Kind, ranks: Ranks, k: int, m: int, system: RankSystem | None = None
-) -> Workspace:
-    """A workspace for matrices Y with k columns and m variables, and for a system's forms."""
-    powers, conditions, depth, n = ranks.rows.shape
-    terms = n * k + n + 3
-    shapes = Matrices(
-        x=(1, m + 1),
-        values=(1, terms),
-        scales=(1, k),
-        norms=(1, k),
-        rows=((powers * conditions + 2) * n, depth),
-        z=(depth + 2 * k + 1, depth + k),
-        scratch=(k + 3, n),
-        minors=(1, system.program.minors if system else 0),
-        forms=(2 * system.forms.shape[1] + 2, system.places.shape[1]) if system else (0, 0),
-        system=(m, m + (len(system.links) if system else n) + 3),
-        sides=(m, 2),
-        history=(4, m),
-        places=(conditions, depth),
-        pivot=(1, 2),
-    )
-    return laid_out(kind, shapes, terms)
+class Images(NamedTuple):
+    """The outcome of Krawczyk's test for boxes of half-side 2^-depth.
+
+    A box that `passed` holds exactly one solution, which is regular and lies in `balls`. Their
+    centres are always a step of Newton's method. The `contraction` is about the norm of I - CJ.
+    """
+
+    depths: np.ndarray
+    passed: np.ndarray
+    contraction: np.ndarray
+    records: np.ndarray
+
+    @classmethod
+    def blank(cls, centres: np.ndarray, depths: np.ndarray | int) -> Images:
+        """For a test to fill in."""
+        count, m, _ = centres.shape
+        records = np.zeros((count, m), SCALAR_BALL)
+        return cls(
+            np.full(count, depths, np.int64), np.zeros(count, bool), np.zeros(count), records
+        )
+
+    @property
+    def balls(self) -> Balls:
+        """The images, as columns."""
+        return Balls.of_records(self.records[..., None])
 
 
 def sample(numbers: np.dtype) -> RankSystem:

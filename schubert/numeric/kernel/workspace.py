@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import step
+from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE
-from schubert.numeric.simd.compilation import jitable, step
-from schubert.numeric.simd.formulas import Kind
+from schubert.numeric.kernel.systems import Ranks, RankSystem
 from schubert.numeric.simd.lanes import Matrix, block, memory_for
+from schubert.numeric.simd.records import Kind
 
 #: Y[row, column] has the summand (constant + slope t) x[source].
 TERM = np.dtype(
@@ -62,7 +64,32 @@ class Chart(NamedTuple):
     n: int
 
 
-def laid_out(kind: Kind, shapes: Matrices, terms: int) -> Workspace:
+def room_for(
+    kind: Kind, ranks: Ranks, k: int, m: int, system: RankSystem | None = None
+) -> Workspace:
+    """A workspace for matrices Y with k columns and m variables, and for a system's forms."""
+    powers, conditions, depth, n = ranks.rows.shape
+    terms = n * k + n + 3
+    shapes = Matrices(
+        x=(1, m + 1),
+        values=(1, terms),
+        scales=(1, k),
+        norms=(1, k),
+        rows=((powers * conditions + 2) * n, depth),
+        z=(depth + 2 * k + 1, depth + k),
+        scratch=(k + 3, n),
+        minors=(1, system.program.minors if system else 0),
+        forms=(2 * system.forms.shape[1] + 2, system.places.shape[1]) if system else (0, 0),
+        system=(m, m + (len(system.links) if system else n) + 3),
+        sides=(m, 2),
+        history=(4, m),
+        places=(conditions, depth),
+        pivot=(1, 2),
+    )
+    return _laid_out(kind, shapes, terms)
+
+
+def _laid_out(kind: Kind, shapes: Matrices, terms: int) -> Workspace:
     """A workspace for matrices of these heights and widths, and for so many terms."""
     size, layout = _layout(shapes)
     return Workspace(memory_for(kind, size), layout, np.zeros(terms, TERM))

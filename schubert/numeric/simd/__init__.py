@@ -1,4 +1,4 @@
-"""Number types for Numba that fill vector registers, and how kernels are compiled.
+"""Number types for Numba that fill vector registers, and arrays of double-double balls.
 
-It may import `arithmetic`.
+It may import `arithmetic` and `compiling`.
 """

@@ -1,6 +1,6 @@
 """Arrays of double-double balls: rigorous to about 30 digits, and quick in bulk.
 
-Their kernel, and with it Numba, is imported only when it is first used.
+Arb does their products and eliminations until a kernel is worth having for them.
 """
 
 from __future__ import annotations
@@ -8,19 +8,22 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.simd.records import SCALAR_BALL, TINY
+from schubert.numeric.compiling.kernels import BALL_ARITHMETIC
+from schubert.numeric.simd.records import ECHELON, ORTHONORMALISE, PRODUCT, SCALAR_BALL, TINY
 
 __all__ = ["Balls", "rounds_to_nearest", "upwards"]
 
 _CONJUGATE = np.array([1.0, -1, 1, -1, 1])
 _NOWHERE = (0.0, 0.0, 0.0, 0.0, math.inf)
+_ENTRY = 2e-5  # about the seconds that an entry takes on its way through Arb
 
 
 def upwards(bound: Any) -> Any:
@@ -70,6 +73,11 @@ class Balls:
         return cls.enclosing(doubles if is_exact else balls.objects(matrix))
 
     @classmethod
+    def of_records(cls, records: np.ndarray) -> Balls:
+        """Those in an array of `SCALAR_BALL`, without a copy."""
+        return cls(records.reshape(-1).view(np.float64).reshape(*records.shape, 5))
+
+    @classmethod
     def stacked(cls, arrays: Sequence[Balls]) -> Balls:
         """Arrays of one shape, along a new first axis."""
         return cls(np.array([array.parts for array in arrays]))
@@ -115,11 +123,9 @@ class Balls:
         return Balls(self.parts * np.where(np.arange(5) < 4, signs[..., None], 1))
 
     def __matmul__(self, other: Balls) -> Balls:
-        from schubert.numeric.simd.matrices import PRODUCT, transform
-
         stack = max(self.shape[:-2], other.shape[:-2], key=len)
-        product = transform(PRODUCT, self._stack(), other._stack())
-        return _from_records(product, (*stack, *product.shape[1:]))
+        result = _transform(PRODUCT, self._stack(), other._stack())
+        return Balls.of_records(result.reshape(*stack, *result.shape[1:]))
 
     def centres(self) -> Balls:
         """The centres, as exact numbers."""
@@ -140,8 +146,6 @@ class Balls:
 
         The result is not finite unless they are proved independent.
         """
-        from schubert.numeric.simd.matrices import ORTHONORMALISE
-
         return self._columns(ORTHONORMALISE, self.shape[-2] if height is None else height)
 
     def preconditioned(self) -> Balls:
@@ -152,7 +156,7 @@ class Balls:
         """
         *stack, height, width = self.shape
         identity = Balls.around(np.broadcast_to(np.eye(width), (*stack, width, width)))
-        both = Balls.joined([self, identity], len(stack)).orthonormal(height)
+        both = Balls.joined([self.centres(), identity], len(stack)).orthonormal(height)
         return self @ Balls(both.parts[..., height:, :, :]).centres()
 
     def unitary_inverse(self) -> Balls:
@@ -172,8 +176,6 @@ class Balls:
 
         The span of the first a columns is kept too, for each a among the `cuts`.
         """
-        from schubert.numeric.simd.matrices import ECHELON
-
         return self._columns(ECHELON, sum(1 << a for a in cuts[:-1]))
 
     def is_accurate(self, bits: int) -> bool:
@@ -182,24 +184,45 @@ class Balls:
 
     def to_arb(self) -> acb_mat:
         """One matrix in Arb's rectangles, at the working precision."""
+        return balls.from_objects(self.objects())
+
+    def objects(self) -> np.ndarray:
+        """An array of Arb's rectangles, at the working precision."""
         entries = [
             acb(arb(a, r) + c, arb(b, r) + d)
             for a, b, c, d, r in self.parts.reshape(-1, 5).tolist()
         ]
-        return acb_mat(*self.shape, entries)
+        return np.array(entries, object).reshape(self.shape)
 
     def _stack(self) -> np.ndarray:
         return self.records.reshape(math.prod(self.shape[:-2]), *self.shape[-2:])
 
     def _columns(self, operation: int, height: int) -> Balls:
+        stack = self._stack()
+        return Balls.of_records(
+            _transform(operation, stack, stack[:0, :0], height).reshape(self.shape)
+        )
+
+
+def _transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) -> np.ndarray:
+    """`matrices.transform`, by its kernel or in Arb."""
+    if BALL_ARITHMETIC.pays(_ENTRY * (a.size + b.size)):
         from schubert.numeric.simd.matrices import transform
 
-        stack = self._stack()
-        return _from_records(transform(operation, stack, stack[:0, :0], height), self.shape)
-
-
-def _from_records(records: np.ndarray, shape: tuple[int, ...]) -> Balls:
-    return Balls(records.reshape(-1).view(np.float64).reshape(*shape, 5))
+        return transform(operation, a, b, height)
+    with balls.working_precision(192), BALL_ARITHMETIC.spared():
+        left, right = (list(map(balls.from_objects, Balls.of_records(x).objects())) for x in (a, b))
+        if operation == PRODUCT:
+            pairs = product(left, right) if 1 in (len(a), len(b)) else zip(left, right, strict=True)
+            results = [x * y for x, y in pairs]
+        elif operation == ORTHONORMALISE:
+            results = [linalg.orthonormal(x, height) for x in left]
+        else:
+            cuts = [cut for cut in range(a.shape[2]) if height >> cut & 1]
+            results = [linalg.echelon(x, cuts) for x in left]
+        shape = len(results), a.shape[1], (b if operation == PRODUCT else a).shape[2]
+        entries = np.array([z for x in results for z in x.entries()], object)
+        return Balls.enclosing(entries.reshape(shape)).records
 
 
 def _parts(z: Any) -> tuple[float, ...]:

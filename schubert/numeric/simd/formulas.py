@@ -13,11 +13,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from schubert.numeric.simd.records import TINY
+from schubert.numeric.simd.records import TINY, Kind
 from schubert.numeric.simd.vectors import Vector
 
 __all__ = [
-    "Kind",
     "Number",
     "combination",
     "converted",
@@ -32,19 +31,6 @@ _UNIT = 2.0**-53
 _UPWARDS = 1 + 2.0**-46  # which outweighs up to 64 roundings of nonnegative numbers
 
 Limbs = tuple[Vector, ...]
-
-
-class Kind(NamedTuple):
-    """A type of number. That of a result is the widest among its operands, in each respect."""
-
-    complex: bool = False
-    limbs: int = 1
-    ball: bool = False
-
-    @classmethod
-    def of(cls, kinds: Iterable[Kind]) -> Kind:
-        """The kind of a result."""
-        return cls(*map(max, zip(*kinds)))
 
 
 class Number(NamedTuple):

@@ -19,18 +19,17 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from schubert.numeric.compiling.processor import LANES
 from schubert.numeric.simd import formulas
-from schubert.numeric.simd.formulas import Kind, combination, converted
-from schubert.numeric.simd.vectors import LANES, VECTOR, Vector
+from schubert.numeric.simd.formulas import combination, converted
+from schubert.numeric.simd.records import DOUBLE, Kind
+from schubert.numeric.simd.vectors import VECTOR, Vector
 
 # Stand-ins for annotations: these values exist only inside compiled code.
 Real = Any
 Lanes = Any
 Matrix = Any
 Mask = Any
-
-DOUBLE, DOUBLE_DOUBLE = Kind(True, 1), Kind(True, 2)
-BALL, DOUBLE_DOUBLE_BALL = Kind(True, 1, True), Kind(True, 2, True)
 
 
 _INDEX = ir.IntType(64)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from schubert.numeric.simd.compilation import Kernel, inlined, step
+from schubert.numeric.compiling.compiler import Compiled, inlined, step
+from schubert.numeric.compiling.kernels import BALL_ARITHMETIC
+from schubert.numeric.compiling.processor import LANES
 from schubert.numeric.simd.lanes import (
-    DOUBLE_DOUBLE_BALL,
     Lanes,
     Matrix,
     Real,
@@ -26,12 +27,14 @@ from schubert.numeric.simd.lanes import (
     reciprocal,
     where,
 )
-from schubert.numeric.simd.records import SCALAR_BALL
-from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.simd.records import (
+    DOUBLE_DOUBLE_BALL,
+    ORTHONORMALISE,
+    PRODUCT,
+    SCALAR_BALL,
+)
 
-__all__ = ["ECHELON", "ORTHONORMALISE", "PRODUCT", "transform"]
-
-PRODUCT, ORTHONORMALISE, ECHELON = range(3)
+__all__ = ["compiled", "transform"]
 
 
 def transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) -> np.ndarray:
@@ -45,7 +48,7 @@ def transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) -> 
     shape = a.shape[1], (b if operation == PRODUCT else a).shape[2]
     result = np.empty((count, *shape), SCALAR_BALL)
     entries = a.shape[1] * a.shape[2] + b.shape[1] * b.shape[2] + shape[0] * shape[1]
-    _kernel(operation, a, b, result, height, memory_for(DOUBLE_DOUBLE_BALL, entries + 1))
+    compiled(operation, a, b, result, height, memory_for(DOUBLE_DOUBLE_BALL, entries + 1))
     return result
 
 
@@ -167,4 +170,4 @@ def _sample() -> tuple[Any, ...]:
     return PRODUCT, a, b, result, 0, memory_for(DOUBLE_DOUBLE_BALL, 3)
 
 
-_kernel = Kernel("ball arithmetic", _build, _sample)
+compiled = Compiled(BALL_ARITHMETIC, _build, _sample)

@@ -6,30 +6,16 @@ neither reorders nor fuses.
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba.core import cgutils
 
-from schubert.errors import InputError
+from schubert.numeric.compiling.processor import LANES
 
-__all__ = ["LANES", "VECTOR", "Vector", "processor_features"]
-
-
-def processor_features() -> str:
-    """What the code is compiled for, as LLVM writes it."""
-    return os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
+__all__ = ["VECTOR", "Vector"]
 
 
-def _lanes() -> int:
-    chosen = os.environ.get("SCHUBERT_LANES") or "48"["+avx512f" in processor_features()]
-    if chosen not in ("2", "4", "8"):
-        raise InputError(f"SCHUBERT_LANES must be 2, 4 or 8, not {chosen!r}")
-    return int(chosen)
-
-
-LANES = _lanes()
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 

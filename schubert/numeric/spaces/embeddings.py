@@ -19,11 +19,11 @@ from schubert.caching import cached_property
 from schubert.combinatorics.games.patterns import Pattern
 from schubert.combinatorics.minors import pluecker
 from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.kernel.systems import Program
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.charts import Charts
 
 if TYPE_CHECKING:
-    from schubert.numeric.kernel.systems import Program
     from schubert.symbolic.lambdified import PatternMinors
 
 __all__ = ["Array", "Embedding", "Spinors"]
@@ -118,8 +118,6 @@ class Embedding:
     @cached_property
     def program(self) -> Program:
         """Laplace's expansion of the coordinates in a chart, and of their derivatives."""
-        from schubert.numeric.kernel.systems import Program
-
         expansion, m = _Expansion(self.charts, self.cofactors), self.charts.dimension
         values: list[int] = []
         derivatives: list[tuple[int, int]] = []

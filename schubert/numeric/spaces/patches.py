@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE
-from schubert.numeric.simd.compilation import jitable
 from schubert.numeric.spaces.charts import Charts
 
 __all__ = ["Patch", "linked", "patch_of"]

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ __all__ = [
     "Rank",
     "adjoint",
     "best_order",
+    "canonical",
     "coincidences",
     "complements",
     "crowded",
@@ -177,6 +178,21 @@ def crowded(planes: np.ndarray, distance: float, cuts: tuple[int, ...] = ()) -> 
 @cache
 def _probes(n: int) -> np.ndarray:
     return haar(np.random.default_rng(n), n, 3)[..., 0].T
+
+
+def canonical(planes: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:
+    """Orthonormal bases that depend only on the spans, in the place of the given orthonormal ones.
+
+    Between two cuts, the best rows are lower triangular with a positive diagonal. So a real plane
+    has a real basis. Uneven weights settle the ties between rows that symmetric flags would cause.
+    """
+    weights = 1 + np.sqrt(np.arange(2, planes.shape[1] + 2))[:, None] / 97
+    for first, (a, b) in product(range(0, len(planes), _PIECE), pairwise((0, *cuts))):
+        block = planes[first : first + _PIECE, :, a:b]
+        rows = best_order(block * weights, (b - a,))[:, : b - a]
+        q, r = np.linalg.qr(adjoint(block[np.arange(len(block))[:, None], rows]))
+        block[:] = block @ (q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, None])
+    return planes
 
 
 def best_order(planes: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:

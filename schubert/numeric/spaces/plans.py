@@ -11,7 +11,7 @@ import numpy as np
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.varieties import Block
-from schubert.numeric.kernel.determinants import ORDERS
+from schubert.numeric.kernel.codes import ORDERS
 from schubert.numeric.kernel.systems import NO_PROGRAM, Ranks, RankSystem
 from schubert.numeric.spaces.embeddings import Embedding
 from schubert.numeric.spaces.model import Model

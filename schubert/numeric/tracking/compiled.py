@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from pathlib import Path
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import Compiled
+from schubert.numeric.compiling.kernels import FLAG_TRACKERS
 from schubert.numeric.kernel.determinants import column_table, sort_terms
 from schubert.numeric.kernel.equations import enter, equations
-from schubert.numeric.kernel.systems import RankSystem, room_for, sample
-from schubert.numeric.kernel.workspace import Workspace, carve, tabulate
+from schubert.numeric.kernel.systems import RankSystem, sample
+from schubert.numeric.kernel.workspace import Workspace, carve, room_for, tabulate
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.compilation import Kernel
-from schubert.numeric.simd.formulas import Kind
-from schubert.numeric.simd.lanes import DOUBLE, DOUBLE_DOUBLE
-from schubert.numeric.simd.records import SCALAR_BALL
+from schubert.numeric.simd.records import DOUBLE, DOUBLE_DOUBLE, SCALAR_BALL, Kind
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.plans import PlannedSystem
-from schubert.numeric.tracking import columns, stepping
 from schubert.numeric.tracking.paths import (
     DIGITS,
     FAILED,
@@ -33,13 +29,7 @@ from schubert.numeric.tracking.paths import (
 )
 from schubert.numeric.tracking.tracker import Queue, follower, queue_of
 
-__all__ = ["SOURCES", "kernels", "track", "track_finely"]
-
-#: What every tracker is compiled from.
-SOURCES = [
-    Path(inspect.getfile(RankSystem)).parent,
-    *(inspect.getfile(part) for part in (columns, stepping, Tuning, Queue)),
-]
+__all__ = ["compiled", "track", "track_finely"]
 
 _CHARTS = 40
 _LARGE = 4.0  # coordinates in a plane's best chart are far below this
@@ -86,7 +76,7 @@ def _follow_all(
         points = np.zeros((len(going), *model.pattern.T.shape), complex)
         points[:, rows, columns] = centres[..., 0]
         queue = queue_of(points, paths, model.dimension, kind.limbs)
-        kernels[kind](*_arguments(kind, system.in_charts(charts[going]), queue), tuning)
+        compiled[kind](*_arguments(kind, system.in_charts(charts[going]), queue), tuning)
         for limb, part in zip(limbs, (points, queue.lows)):
             limb[going] = part[:, rows, columns]
         paths["charts"] += 1
@@ -134,7 +124,7 @@ def _sample(kind: Kind) -> tuple[object, ...]:
     return *_arguments(kind, system, queue), Tuning()
 
 
-kernels = {
-    kind: Kernel(f"tracker{words}", _build, partial(_sample, kind), SOURCES)
-    for kind, words in [(DOUBLE, ""), (DOUBLE_DOUBLE, " in double-doubles")]
+compiled = {
+    kind: Compiled(FLAG_TRACKERS[kind.limbs], _build, partial(_sample, kind))
+    for kind in (DOUBLE, DOUBLE_DOUBLE)
 }

@@ -6,22 +6,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 import numpy as np
 from flint import acb
 
 from schubert.combinatorics.games.deformations import Deformation
 from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.compiling.kernels import Kernel
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.compilation import Kernel
 from schubert.numeric.spaces.patches import Patch
 from schubert.numeric.spaces.planes import OFF, Rank, rank_residuals
 from schubert.numeric.spaces.plans import Plan
 from schubert.numeric.tracking.paths import FAILED, Bundle, Ends, Tuning
 
-__all__ = ["Engine", "FineTracker", "Homotopy", "in_arb"]
+__all__ = ["FineTracker", "Homotopy", "in_arb"]
 
 #: From bundles to their ends, and to those ends with all the digits of double-doubles.
 FineTracker = Callable[[Sequence[Bundle]], tuple[Ends, Balls]]
@@ -42,7 +42,7 @@ class Homotopy(ABC):
     attempt : how many homotopies with another γ went before it
     """
 
-    kernel: ClassVar[Kernel]  # that of `track`
+    kernels: ClassVar[dict[int, Kernel]]  # its trackers, by the limbs of their numbers
     plan: Plan
     rows: np.ndarray
     ranks: Sequence[Rank]
@@ -51,8 +51,15 @@ class Homotopy(ABC):
     attempt: int = 0
 
     @abstractmethod
+    def load(self) -> None:
+        """Have the kernel of `track` ready."""
+
+    @abstractmethod
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-        """Follow paths by a kernel in doubles, without the interpreter's lock."""
+        """Follow paths by a kernel in doubles, without the interpreter's lock.
+
+        In every engine, a path's end depends on that path alone, however paths are grouped.
+        """
 
     @abstractmethod
     def in_double_doubles(self, tuning: Tuning) -> FineTracker:
@@ -109,10 +116,3 @@ class Homotopy(ABC):
     def __getstate__(self) -> dict[str, object]:
         """A cluster works in doubles, and needs neither the exact flags nor what is cached."""
         return {each.name: vars(self)[each.name] for each in fields(self)} | {"target": None}
-
-
-class Engine(Protocol):
-    """A tracker. Each path's end depends on that path alone, however paths are grouped."""
-
-    def __call__(self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-        """Follow every path to t = 1, or as far as it will go."""

@@ -21,7 +21,14 @@ from schubert.numeric.spaces.plans import corners_of
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.symbolic.lambdified import PatternMinors, lambdified_minors
 
-__all__ = ["MinorChart", "MinorSystem"]
+__all__ = ["MinorChart", "MinorSystem", "norm"]
+
+_ONE = np.ones(1, complex)
+
+
+def norm(vector: np.ndarray) -> np.float64:
+    """That of NumPy, whose own checks take longer than the sum on vectors so short."""
+    return np.sqrt(np.vdot(vector, vector).real)
 
 
 class MinorSystem:
@@ -72,41 +79,56 @@ class MinorChart:
             self._add_forms(support, system.homotopy, system.homotopy.forms)
         powers = np.concatenate(list(self._families.values()), axis=2)
         self._powers = powers / np.linalg.norm(powers[0], axis=1, keepdims=True)
+        self._tabulate(np.flatnonzero(entries.T == VARIABLE))
 
     def newton(self, x: np.ndarray, t: float) -> tuple[np.ndarray, np.ndarray]:
         """Newton's correction, the tangent in t and the solved probe, or NaN; and Y's norms.
 
         As in the kernel, each variable is in units of its column's norm.
         """
-        y = self.patch.matrix(x, t)
-        norms = np.linalg.norm(y, axis=0)
-        minors = np.vstack([self._evaluated(family, y) for family in self._families])
-        matrix, rate = self._powers[-1], np.zeros_like(self._powers[0])
+        point, linear = np.concatenate([x, _ONE]), self._fixed + t * self._moving
+        y, table = linear @ point, self._table
+        for family, arguments, places in self._calls:
+            values, partials = family.derivatives(*y[arguments].tolist())
+            table.put(places, [*values, *chain.from_iterable(partials)])
+        minors, matrix, rate = table[:, 0], self._powers[-1], None
         for power in self._powers[-2::-1]:
-            matrix, rate = matrix * (1 - t) + power, rate * (1 - t) + matrix
-        found = matrix @ minors
-        jacobian, motion = self.patch.chain_rule(found[:, 1:], x, t)
-        sides = (
-            found[:, 0],
-            rate @ minors[:, 0] - motion,
-            probe(len(x)) * np.linalg.norm(minors[:, 0]),
-        )
+            matrix, rate = (
+                matrix * (1 - t) + power,
+                matrix if rate is None else rate * (1 - t) + matrix,
+            )
+        found, sides = matrix @ table, np.empty((3, len(x)), complex)
+        sides[0], sides[2] = found[:, 0], probe(len(x)) * norm(minors)
+        sides[1] = found[:, 1:] @ -(self._moving @ point)[self._free]
+        if rate is not None:
+            sides[1] += rate @ minors
+        norms = np.sqrt((y * y.conj()).real.reshape(-1, len(self.patch.pattern)).sum(axis=0))
+        jacobian = found[:, 1:] @ linear[self._free, :-1] * norms[self.patch.variables[1]]
         try:
-            solved = np.linalg.solve(jacobian * norms[self.patch.variables[1]], np.transpose(sides))
+            return np.linalg.solve(jacobian, sides.T).T, norms
         except np.linalg.LinAlgError:
-            solved = np.full((len(x), 3), np.nan)
-        return solved.T, norms
+            return sides * np.nan, norms
 
-    def _evaluated(self, family: PatternMinors, y: np.ndarray) -> np.ndarray:
-        """Each minor, followed by its derivatives by the patch's terms."""
-        rows = y.tolist()
-        values, partials = family.derivatives(*(rows[i][j] for i, j in family.entries))
-        table = np.zeros((len(values), y.size + 1), complex)
-        entries = [i * y.shape[1] + j + 1 for i, j in family.entries]
-        columns = np.repeat(np.array(entries, int), list(map(len, family.support)))
-        table[:, 0] = values
-        table[list(chain(*family.support)), columns] = list(chain(*partials))
-        return table[:, [0, *(i * y.shape[1] + j + 1 for i, j in self.patch.terms)]]
+    def _tabulate(self, free: np.ndarray) -> None:
+        """What `newton` needs, for the places in Y of the entries that are not constant.
+
+        Y is (fixed + t moving) times (x, 1). The table has a row for each minor, with its value and
+        then its derivatives by those entries.
+        """
+        patch, (k, _), m = self.patch, self.patch.pattern.shape, len(self.patch.variables[0])
+        points = np.eye(m + 1, m, dtype=complex)
+        ends = np.array([[patch.matrix(x, t).ravel() for x in points] for t in (0, 1)])
+        ends[:, :-1] -= ends[:, -1:]
+        self._free, self._fixed, self._moving = free, ends[0].T, (ends[1] - ends[0]).T
+        self._table = np.zeros((self._powers.shape[2], 1 + len(free)), complex)
+        self._calls, first = [], 0
+        for family in self._families:
+            arguments = np.array([i * k + j for i, j in family.entries], int)
+            rows = first + np.array([*range(len(family.rows)), *chain(*family.support)], int)
+            sizes = [len(family.rows), *map(len, family.support)]
+            columns = np.repeat([0, *(1 + np.searchsorted(free, arguments))], sizes)
+            self._calls.append((family, arguments, rows * self._table.shape[1] + columns))
+            first += len(family.rows)
 
     def _coefficients(self, family: PatternMinors) -> np.ndarray:
         if family not in self._families:

@@ -13,14 +13,14 @@ from schubert.caching import cached_property
 from schubert.combinatorics.games.deformations import Deformation
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.compiling.kernels import FLAG_TRACKERS
 from schubert.numeric.instances.targets import FINEST, Target
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.lanes import DOUBLE
+from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.patches import Patch, patch_of
 from schubert.numeric.spaces.planes import nearest_basis
 from schubert.numeric.spaces.plans import Plan, PlannedSystem
-from schubert.numeric.tracking import compiled
 from schubert.numeric.tracking.homotopy import FineTracker, Homotopy, in_arb
 from schubert.numeric.tracking.paths import Bundle, Ends, Tuning
 
@@ -29,11 +29,15 @@ __all__ = ["MovingFlags"]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MovingFlags(Homotopy):
-    """Flags go along the `Model.path` of a `route` and `gammas`. Linear forms go straight."""
+    """Flags go along the `Model.path` of a `route` and `gammas`. Linear forms go straight.
 
-    kernel = compiled.kernels[DOUBLE]
+    Without a target, they may have further digits in the `last_forms`.
+    """
+
+    kernels = FLAG_TRACKERS
     route: tuple[np.ndarray, ...]
     gammas: np.ndarray
+    last_forms: Balls | None = None
 
     @classmethod
     def between(
@@ -63,13 +67,23 @@ class MovingFlags(Homotopy):
         rows = np.tensordot(binomials, self.rows, 1)
         return replace(self, rows=rows, ranks=self.plan.ranks(rows[0]))
 
+    def load(self) -> None:
+        """Have the kernel in doubles ready."""
+        from schubert.numeric.tracking.compiled import compiled
+
+        compiled[DOUBLE].load()
+
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by the kernel in doubles."""
-        return compiled.track(PlannedSystem(self.plan, self.rows, self.forms), bundles, tuning)
+        from schubert.numeric.tracking.compiled import track
+
+        return track(PlannedSystem(self.plan, self.rows, self.forms), bundles, tuning)
 
     def in_double_doubles(self, tuning: Tuning) -> FineTracker:
         """The tracker in that arithmetic, in which the target has its further digits."""
-        return partial(compiled.track_finely, self._fine_system, tuning=tuning)
+        from schubert.numeric.tracking.compiled import track_finely
+
+        return partial(track_finely, self._fine_system, tuning=tuning)
 
     def fit(
         self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
@@ -90,9 +104,11 @@ class MovingFlags(Homotopy):
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
         """They end exactly at the target, and isotropic flags stay exactly so on the way."""
         rows, forms = super().coefficients(bits)
-        if self.target is None:
-            return rows, forms
         with balls.working_precision(bits + 16):
+            if forms is not None and self.last_forms:
+                forms[0] = self.last_forms.centres().objects()
+            if self.target is None:
+                return rows, forms
             if self.plan.eliminated:
                 end = self.target.frames(bits, self.plan.eliminated)
                 rows = self.plan.model.path(
@@ -111,6 +127,6 @@ class MovingFlags(Homotopy):
             rows = Balls.enclosing(self.coefficients(FINEST)[0])
         elif target and chosen:  # any rows are a flag, so only the end needs more digits
             rows.parts[0] = target.rows_in_balls(2, chosen).parts
-        if target and forms and (last := target.forms_in_balls(2)):
+        if forms and (last := target.forms_in_balls(2) if target else self.last_forms):
             forms.parts[0] = last.parts
         return PlannedSystem(self.plan, rows.records, forms.records if forms else None)

@@ -15,8 +15,10 @@ import numpy as np
 
 from schubert.checks import limits
 from schubert.combinatorics.games.deformations import Deformation
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.multiprecision import shared_context, to_mpmath
 from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.ball_newton import BallNewton
 from schubert.numeric.tracking.columns import orthonormalise
@@ -24,7 +26,9 @@ from schubert.numeric.tracking.hermite import extrapolate
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
+    DIGITS,
     FAILED,
+    HOPELESS,
     LEFT_CHART,
     SINGULAR,
     Bundle,
@@ -54,6 +58,28 @@ class MpmathEngine:
     def __call__(
         self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, hand_back: bool = False
     ) -> Ends:
+        return self._track(homotopy, bundles, tuning, hand_back, math.inf)
+
+    def like_double_doubles(
+        self, homotopy: Homotopy, bundle: Bundle, tuning: Tuning
+    ) -> tuple[Ends, Balls]:
+        """One path, as their kernel reports it: it fails where the conditioning is hopeless."""
+        end = self._track(homotopy, [bundle], tuning, False, HOPELESS)
+        (path,), plane = end.paths, end.precise.pop(0, end.planes[0])
+        if path["status"] == SINGULAR:
+            path["status"], path["conditioning"] = FAILED, math.inf
+        path["digits"] = DIGITS
+        with balls.working_precision(128):
+            return end, Balls.stacked([Balls.from_arb(balls.unrounded(plane))])
+
+    def _track(
+        self,
+        homotopy: Homotopy,
+        bundles: Sequence[Bundle],
+        tuning: Tuning,
+        hand_back: bool,
+        hopeless: float,
+    ) -> Ends:
         if self._newton is None or self._newton.homotopy is not homotopy:
             self._newton = BallNewton(homotopy)
         ends = departures(bundles)
@@ -61,7 +87,7 @@ class MpmathEngine:
         for index, (deformation, report) in enumerate(zip(deformations, ends.paths)):
             path = _Path(self._newton, deformation, self.digits, report, tuning)
             try:
-                report["status"], plane = path.follow(ends.planes[index], hand_back)
+                report["status"], plane = path.follow(ends.planes[index], hand_back, hopeless)
             except ZeroDivisionError:  # the start is no plane of this family
                 report["status"] = FAILED
                 continue
@@ -97,16 +123,21 @@ class _Path:
         self.report, self.tuning, self.moving = report, tuning, newton.homotopy.moving
         self._use(digits)
 
-    def follow(self, plane: np.ndarray, hand_back: bool) -> tuple[int, np.ndarray]:
-        """Go on from `plane` at the reported t. Returns the status and the last good plane."""
+    def follow(self, plane: np.ndarray, hand_back: bool, hopeless: float) -> tuple[int, np.ndarray]:
+        """Go on from `plane` at the reported t. Returns the status and the last good plane.
+
+        If some conditioning is `hopeless`, this is a short try, with the tuning's evaluations.
+        """
         start = 1 - self.mp.mpf(self.report["t"])
         if (here := self._enter(self._numbers(plane), start)) is None:
             return FAILED, plane
         trail = [here]  # the points in this chart, the latest first
         allowed = min(_EVALUATIONS, max(300, limits.effort // self.homotopy.operations))
+        allowed = allowed if hopeless == math.inf else min(allowed, self.tuning.evaluations)
         stride, winding = min(0.02, 0.5 / float(self._speed(here) * start + 1e-9)), 1
         while self.report["evaluations"] < allowed and stride > 1e-25:
             if stride > 0.7 and winding == 1 and (end := self._step(trail[:2], 1, math.inf)):
+                self.report["conditioning"] = float(end.conditioning)
                 return ARRIVED, self._plane(end)
             # Near a curve of almost solutions, a step must land within 1/conditioning of that
             # curve. Cubic predictions would crawl there.
@@ -117,6 +148,9 @@ class _Path:
             stride *= min(2.0, (there.excess + 1e-9) ** (-0.5 / max(len(used), 2)))
             here, winding, trail = there, self._winding(there, here), [there, *trail][:_TRAIL]
             self.report["t"] = float(1 - here.s)
+            self.report["conditioning"] = float(here.conditioning)
+            if here.conditioning > hopeless:
+                break
             if self._has_shown_its_limit(here):
                 return SINGULAR, self._plane(here)
             if (

@@ -15,7 +15,7 @@ from schubert.combinatorics.games.deformations import Deformation
 FAILED, ARRIVED, LEFT_CHART, SINGULAR = range(4)
 
 #: A tracker's report on one path. `digits` is the most precision it took, or 0 for doubles, and
-#: `conditioning` is that of its last evaluation in doubles.
+#: `conditioning` is that of its last evaluation.
 PATH = np.dtype(
     [
         ("t", np.float64),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from schubert.numeric.arithmetic.scalars import Scalar
-from schubert.numeric.simd.compilation import jitable
+from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.tracking.columns import orthonormalise
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
 

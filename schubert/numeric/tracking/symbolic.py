@@ -2,25 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.homotopy import Homotopy
-from schubert.numeric.tracking.minor_systems import MinorChart, MinorSystem
-from schubert.numeric.tracking.paths import ARRIVED, LEFT_CHART, Bundle, Ends, Tuning, departures
+from schubert.numeric.tracking.minor_systems import MinorChart, MinorSystem, norm
+from schubert.numeric.tracking.paths import (
+    ARRIVED,
+    LEFT_CHART,
+    Bundle,
+    Ends,
+    Tuning,
+    departures,
+    gathered,
+    offsets_of,
+)
 
-__all__ = ["track"]
+__all__ = ["one_by_one", "track"]
 
 
 def track(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
-    """Follow the paths in doubles, one at a time."""
-    ends, system = departures(bundles), MinorSystem(homotopy)
+    """Follow the paths in doubles."""
+    return gathered(one_by_one(homotopy, bundles, tuning), offsets_of(bundles)[-1])
+
+
+def one_by_one(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Iterator[Ends]:
+    """Each path's end, as it is asked for."""
+    (planes, paths, _), system = departures(bundles), MinorSystem(homotopy)
     deformations = [bundle.deformation for bundle in bundles for _ in bundle.planes]
-    with np.errstate(all="ignore"):  # NaN fails a path, as it does in the kernel
-        for deformation, plane, path in zip(deformations, ends.planes, ends.paths):
-            best = path["t"] > 0
+    for index, (deformation, plane, path) in enumerate(zip(deformations, planes, paths)):
+        best = path["t"] > 0
+        with np.errstate(all="ignore"):  # NaN fails a path, as it does in the kernel
             while path["status"] == LEFT_CHART:
                 t = path["t"]
                 patch, x = homotopy.fit(deformation, plane, t, best)
@@ -29,25 +44,28 @@ def track(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends
                     plane, homotopy.plane(patch, x, path["t"]), path, t, patch.swap, best
                 )
                 best = True
-    # A system that is squared up has other solutions too, and a path may have jumped to one.
-    homotopy.fail_non_solutions(ends, np.flatnonzero(ends.paths["status"] == ARRIVED))
-    return ends
+        end = Ends(planes[index : index + 1], paths[index : index + 1], {})
+        # A system that is squared up has other solutions too, and a path may have jumped to one.
+        homotopy.fail_non_solutions(end, np.flatnonzero(end.paths["status"] == ARRIVED))
+        yield end
 
 
 def _follow(
     chart: MinorChart, x: np.ndarray, path: np.void, patient: bool, tuning: Tuning
 ) -> np.ndarray:
     """Go on until the path ends or leaves the chart. Returns its last good point."""
-    s, columns = np.zeros(1, stepping.STEPPER)[0], chart.patch.variables[1]
+    # A dictionary has the fields of the kernel's record, and Python reads it faster.
+    s, columns = (
+        cast(np.void, dict.fromkeys(stepping.STEPPER.names or (), 0.0)),
+        chart.patch.variables[1],
+    )
     stepping.begin(s, path["t"])
     last = before = x, x * 0
-    status = stepping.GOING
+    status, evaluations = stepping.GOING, int(path["evaluations"])
     while status == stepping.GOING:
         (correction, tangent, probe), norms = chart.newton(x, s["trial"])
-        x = x - correction * norms[columns]
-        path["evaluations"] += 1
-        path["conditioning"] = np.linalg.norm(probe)
-        verdict = stepping.judge(s, np.linalg.norm(correction), path["conditioning"], 0, tuning)
+        x, conditioning, evaluations = x - correction * norms[columns], norm(probe), evaluations + 1
+        verdict = stepping.judge(s, norm(correction), conditioning, 0, tuning)
         if verdict == stepping.ITERATE:
             continue
         accepted = verdict == stepping.ACCEPT
@@ -58,11 +76,12 @@ def _follow(
             stepping.differences(*last, *before, 1 / behind) if behind else (last[1] * 0,) * 2
         )
         ratio = np.vdot(second, third) / (np.vdot(second, second) + 1e-100)
-        outgrown = stepping.outgrown(norms.max(), norms.min(), s["trial"], patient, tuning)
+        outgrown = stepping.outgrown(max(norms), min(norms), s["trial"], patient, tuning)
         pole = abs(1 - ratio * behind) / abs(ratio)
-        status = stepping.advance(s, accepted, outgrown, pole, path["evaluations"], tuning)
+        status = stepping.advance(s, accepted, outgrown, pole, evaluations, tuning)
         ahead = s["trial"] - s["t"]
         weight = stepping.pade_weight(ratio, ahead + behind)
         x = stepping.predict(*last, second, third, ahead, weight)
     path["t"], path["status"] = s["t"], status
+    path["evaluations"], path["conditioning"] = evaluations, conditioning
     return last[0]

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.compiling.compiler import inlined, step
+from schubert.numeric.compiling.processor import LANES
 from schubert.numeric.kernel.linear import SIDES, solve
 from schubert.numeric.kernel.systems import Ranks, RankSystem, probe
 from schubert.numeric.kernel.workspace import Chart, Matrices
-from schubert.numeric.simd.compilation import inlined, step
 from schubert.numeric.simd.lanes import (
     Lanes,
     Real,
@@ -24,7 +25,6 @@ from schubert.numeric.simd.lanes import (
     sqrt,
     where,
 )
-from schubert.numeric.simd.vectors import LANES
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.paths import Tuning
 

@@ -125,7 +125,7 @@ def test_a_proof_does_not_depend_on_the_workers():
 
 def test_arb_alone_uses_no_kernel(monkeypatch):
     sb.certify(sb.solve("[3 5]^6", osculating([0, 1e-4, 1, 2, 3, 90], 5), seed=0)).save("c.npz")
-    monkeypatch.delattr("schubert.numeric.simd.compilation.Kernel.load")
+    monkeypatch.delattr("schubert.numeric.compiling.compiler.Compiled.load")
     assert sb.verify("c.npz", arb=True).real == 5
 
 

@@ -46,7 +46,8 @@ def test_overlapping_solves_give_blas_its_threads_back():
 FORK = """
 import os, signal, threading, time, schubert as sb
 from schubert.numeric.arithmetic.balls import working_precision
-from schubert.numeric.simd.compilation import Kernel
+from schubert.numeric.compiling.compiler import Compiled
+from schubert.numeric.compiling.kernels import Kernel
 from numba.core.compiler_lock import global_compiler_lock
 from schubert.numeric.simd import matrices
 s, inside = sb.solve("[2 4]^4", seed=0), threading.Event()
@@ -62,7 +63,7 @@ def build(digest):
         time.sleep(1)
     return lambda: digest
 
-kernel = Kernel("example", build, tuple)
+kernel = Compiled(Kernel("example", 1, [os.path.abspath(__file__)]), build, tuple)
 threading.Thread(target={target}, daemon=True).start()
 inside.wait()
 if not os.fork():

@@ -17,6 +17,7 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.simd import lanes
 from schubert.numeric.simd.ball_arrays import Balls, rounds_to_nearest
+from schubert.numeric.simd.records import BALL, DOUBLE_DOUBLE_BALL
 
 OPERATIONS = {
     "stored": lambda a, b, c: a,
@@ -92,7 +93,7 @@ def computed(kind, operands):
     return out.parts, apply_all(lanes.memory_for(kind, 3), given, out.records)
 
 
-KINDS = pytest.mark.parametrize("kind", [lanes.BALL, lanes.DOUBLE_DOUBLE_BALL])
+KINDS = pytest.mark.parametrize("kind", [BALL, DOUBLE_DOUBLE_BALL])
 
 
 @KINDS

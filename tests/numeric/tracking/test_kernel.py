@@ -15,10 +15,11 @@ import schubert as sb
 from benchmarks.answers import projectors
 from schubert.api.faces import data_of
 from schubert.combinatorics.classes.brackets import corners
+from schubert.numeric.compiling.processor import LANES
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.kernel import linear
-from schubert.numeric.simd.lanes import DOUBLE, block, memory_for
-from schubert.numeric.simd.vectors import LANES
+from schubert.numeric.simd.lanes import block, memory_for
+from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.planes import haar
 from schubert.numeric.tracking import symbolic

@@ -1,26 +1,27 @@
-"""How kernels are compiled, each when it is first needed, and cached on disk."""
+"""How a kernel is compiled by Numba, and cached on disk."""
 
 from __future__ import annotations
 
 import hashlib
-import inspect
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
 from schubert.errors import SchubertError
-from schubert.numeric.simd.vectors import LANES, processor_features
+from schubert.numeric.compiling import marks
+from schubert.numeric.compiling.kernels import Kernel
+from schubert.numeric.compiling.processor import FEATURES, LANES
 
-__all__ = ["Kernel", "inlined", "jitable", "step"]
+__all__ = ["Compiled", "inlined", "step"]
 
 # Division by zero must give inf or NaN, which fails one path, and never raise.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -29,9 +30,6 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 step = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)
 #: For small steps, and for those whose loops should unroll when called with a constant.
 inlined = numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-#: For functions that a kernel compiles and that Python also runs, on any kind of number.
-jitable = register_jitable(**_OPTIONS)
-
 
 #: Held while anything compiles. A fork waits for it, or the child would inherit Numba's locks shut.
 _compiling = threading.Lock()
@@ -43,55 +41,63 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-class Kernel:
-    """A compiled function that runs without the interpreter's lock.
+class Compiled:
+    """A kernel's function, which runs without the interpreter's lock.
 
     Parameters
     ----------
-    purpose : what the notice calls it
     build : takes a digest of the sources, and gives the function to compile, which returns it
     sample : gives small arguments of the types that the function takes
-    sources : the files and folders that it is compiled from, besides its own and this package
     """
 
     def __init__(
         self,
-        purpose: str,
+        kernel: Kernel,
         build: Callable[[int], Callable[..., int]],
-        sample: Callable[[], tuple[Any, ...]],
-        sources: Iterable[Any] = (),
+        sample: Callable[[], tuple[object, ...]],
     ) -> None:
-        self._purpose, self._build, self._sample = purpose, build, sample
-        self._sources = [Path(__file__).parent, *map(Path, (inspect.getfile(build), *sources))]
+        self.kernel, self._build, self._sample = kernel, build, sample
         self._function: Callable[..., int] | None = None
 
-    def __call__(self, *arguments: Any) -> None:
+    def __call__(self, *arguments: object) -> None:
         self.load()(*arguments)
 
     def load(self) -> Callable[..., int]:
         """The compiled function. A thread of its own makes it, so that Ctrl-C need not wait."""
         if self._function is not None:
             return self._function
+        if numba.config.DISABLE_JIT:
+            self.kernel.is_chosen = False
+            raise SchubertError(
+                f"NUMBA_DISABLE_JIT is set, but this work needs the {self.kernel.purpose}, which "
+                "is vector code that Python cannot run; unset it"
+            )
         future: Future[Callable[..., int]] = Future()
         threading.Thread(target=self._fill, args=[future], daemon=True).start()
         return future.result()
 
     def _fill(self, future: Future[Callable[..., int]]) -> None:
+        notice = _Notice(self.kernel)
         try:
-            with _compiling, event.install_listener("numba:compile", _Notice(self._purpose)):
+            with (
+                _compiling,
+                self.kernel.ledger.turn(
+                    partial(notice.say, "waiting for another process to compile")
+                ),
+                event.install_listener("numba:compile", notice),
+            ):
                 self._function = self._function or self._compiled()
+            self.kernel.choose()
             future.set_result(self._function)
         except Exception as error:
             future.set_exception(error)
 
     def _compiled(self) -> Callable[..., int]:
-        if numba.config.DISABLE_JIT:
-            raise SchubertError(
-                "NUMBA_DISABLE_JIT is set, but the kernels are vector code that Python cannot "
-                "run; unset it"
-            )
-        digest, signature = self._digest(), tuple(map(numba.typeof, self._sample()))
-        function = self._build(digest)
+        while marks.unregistered:
+            register_jitable(**_OPTIONS)(marks.unregistered.pop())
+        identity = f"{self.kernel.digest} {LANES} {FEATURES}".encode()
+        digest = int(hashlib.sha256(identity).hexdigest()[:15], 16)
+        function, signature = self._build(digest), tuple(map(numba.typeof, self._sample()))
         # Numba names its files so. It watches only the function's own source, and would reuse
         # the files of other sources.
         function.__qualname__ = f"kernel_{digest:x}"
@@ -100,33 +106,35 @@ class Kernel:
                 cached = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
             except RuntimeError:  # no folder allows a cache
                 break
+            files = partial(Path(cached.stats.cache_path).glob, f"*{function.__qualname__}*")
             with suppress(Exception):  # a damaged file can raise anything
                 cached.compile(signature)
                 cached.disable_compile()
                 if cached(*self._sample()) == digest:
+                    for file in files():
+                        self.kernel.ledger.record(file)
                     return cached
             with suppress(OSError):
-                for file in Path(cached.stats.cache_path).glob(f"*{function.__qualname__}*"):
+                for file in files():
                     file.unlink()
         return numba.njit(signature, nogil=True, **_OPTIONS)(function)
-
-    def _digest(self) -> int:
-        digest = hashlib.sha256(f"{self._purpose} {LANES} {processor_features()}".encode())
-        for source in self._sources:
-            for file in sorted(source.glob("*.py")) if source.is_dir() else [source]:
-                digest.update(file.read_bytes())
-        return int(digest.hexdigest()[:15], 16)
 
 
 class _Notice(event.Listener):
     """Says once why nothing seems to happen. A load from the cache raises no such event."""
 
-    def __init__(self, purpose: str) -> None:
-        self._pending = {threading.get_ident(): purpose}
+    def __init__(self, kernel: Kernel) -> None:
+        self._kernel, self._is_due, self._thread = kernel, True, threading.get_ident()
 
-    def on_start(self, _: Any) -> None:
-        if purpose := self._pending.pop(threading.get_ident(), None):
-            print(f"schubert: compiling the {purpose}; later runs reuse it.", file=sys.stderr)
+    def say(self, words: str) -> None:
+        if self._is_due:
+            what = f"the {self._kernel.purpose}, which takes about {self._kernel.seconds:g} s"
+            print(f"schubert: {words} {what}; later runs reuse it.\n", end="", file=sys.stderr)
+        self._is_due = False
 
-    def on_end(self, _: Any) -> None:
+    def on_start(self, _: event.Event) -> None:
+        if threading.get_ident() == self._thread:
+            self.say("compiling")
+
+    def on_end(self, _: event.Event) -> None:
         pass

@@ -9,7 +9,8 @@ import pytest
 
 MODULE = """
 import sys
-from schubert.numeric.simd.compilation import Kernel
+from schubert.numeric.compiling.compiler import Compiled
+from schubert.numeric.compiling.kernels import Kernel
 import numpy as np
 
 def build(digest):
@@ -18,9 +19,10 @@ def build(digest):
         return digest
     return fill
 
-Kernel("example", build, lambda: (np.zeros(1),))(out := np.zeros(1))
+Compiled(Kernel("example", 1, [__file__]), build, lambda: (np.zeros(1),))(out := np.zeros(1))
 print(int(out[0]))
 """
+NOTICE = "schubert: compiling the example, which takes about 1 s; later runs reuse it.\n"
 
 
 def run(value, **environment):
@@ -37,7 +39,7 @@ def test_a_damaged_cache_is_compiled_again(suffix, kept):
     assert run(7)[0] == "7"
     (file,) = Path("cache").rglob(f"*.{suffix}")
     file.write_bytes(file.read_bytes()[:kept])
-    assert run(7) == ("7", "schubert: compiling the example; later runs reuse it.\n")
+    assert run(7) == ("7", NOTICE)
     assert run(7) == ("7", "")
 
 
