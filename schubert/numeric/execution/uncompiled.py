@@ -26,8 +26,9 @@ def seconds_on_minors(model: Model, paths: int, moving: bool) -> float:
     """About how long the symbolic engine takes; infinity if it is past the limit."""
     if (terms := terms_of_minors(model)) > limits.expansion:
         return math.inf
-    evaluation = 1e-4 + 5e-8 * terms + 2e-9 * model.dimension**3
-    return 2e-5 * terms + paths * (50 if moving else 25) * evaluation
+    # Each checker move has a pattern of its own to lambdify, but flags move in a single one.
+    evaluation, pattern = 1e-4 + 3e-8 * terms + 2e-9 * model.dimension**3, 1e-5 * terms
+    return 2 * pattern + paths * (70 * evaluation if moving else 30 * evaluation + pattern / 4)
 
 
 def on_minors(
@@ -56,7 +57,7 @@ def in_mpmath(
     briefly: bool,
 ) -> Generator[tuple[Ends, Balls], None, Sequence[Bundle]]:
     """The same for single paths that doubles have failed on, and a function that tracks one."""
-    kernel, seconds = homotopy.kernels[2], 60 * (1e-3 + 1e-6 * homotopy.operations)
+    kernel, seconds = homotopy.kernels[2], 80 * (2e-3 + 2e-6 * homotopy.operations)
     for done, start in enumerate(starts):
         if kernel.pays(seconds * (len(starts) - done)):
             return starts[done:]

@@ -92,7 +92,7 @@ def krawczyk(
 
 def seconds_in_arb(model: Model) -> float:
     """About how long one box takes without a kernel."""
-    return 1e-3 + 3e-5 * model.dimension**2 + 1e-6 * model.dimension**3
+    return 1e-3 + 1e-5 * model.dimension**2 + 5e-7 * model.dimension**3
 
 
 def _fill(images: Images, index: int, system: BallSystem, patch: Patch, centre: list[acb]) -> None:

@@ -8,7 +8,8 @@ sum of such determinants, one for each corner, with random rows A.
 
 from __future__ import annotations
 
-from itertools import chain
+from functools import lru_cache
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -31,8 +32,13 @@ def norm(vector: np.ndarray) -> np.float64:
     return np.sqrt(np.vdot(vector, vector).real)
 
 
+@lru_cache(maxsize=16)
+def _sets(n: int, size: int) -> dict[tuple[int, ...], int]:
+    return {rows: index for index, rows in enumerate(combinations(range(n), size))}
+
+
 class MinorSystem:
-    """The rows A of a homotopy's determinants, and its equations in each patch."""
+    """A homotopy's determinants as forms in the minors of Y, and its equations in each patch."""
 
     def __init__(self, homotopy: Homotopy) -> None:
         self.homotopy, plan = homotopy, homotopy.plan
@@ -42,8 +48,8 @@ class MinorSystem:
         self.nodes = max(k * (len(homotopy.rows) - 1), homotopy.forms is not None) + 1
         roots = np.exp(2j * np.pi * np.arange(self.nodes) / self.nodes)
         samples = np.tensordot(np.vander(roots, len(homotopy.rows), True), homotopy.rows, 1)
-        #: The first equation of each corner's condition, and A as [node, equation, row, column].
-        self.corners: list[tuple[int, np.ndarray]] = []
+        #: By the width a, the coefficients of the minors, as [power of s, equation, set of rows].
+        self.coefficients: dict[int, np.ndarray] = {}
         first = 0
         for c, blocks, rows in zip(plan.eliminated, plan.blocks, samples.swapaxes(0, 1)):
             count = 0 if c in plan.linear else plan.conditions[c].codimension
@@ -52,7 +58,10 @@ class MinorSystem:
                 mixed[:, :, : rank + 1] = (
                     haar(rng, height, count)[:, : rank + 1] @ rows[:, None, :height]
                 )
-                self.corners.append((first, mixed))
+                minors = np.linalg.det(mixed[..., list(_sets(n, width))].swapaxes(2, 3))
+                blank = np.zeros((self.nodes, plan.dimension, minors.shape[2]), complex)
+                whole = self.coefficients.setdefault(width, blank)
+                whole[:, first : first + count] += np.fft.fft(minors, axis=0) / self.nodes
             first += count
         self._charts: dict[tuple[object, ...], MinorChart] = {}
 
@@ -73,8 +82,8 @@ class MinorChart:
         support = Pattern(tuple(column.tobytes().decode() for column in entries))
         self._families: dict[PatternMinors, np.ndarray] = {}
         self._shape = system.nodes, system.homotopy.plan.dimension
-        for first, mixed in system.corners:
-            self._add_determinants(support, first, mixed)
+        for width, coefficients in system.coefficients.items():
+            self._add_determinants(Pattern(support.columns[:width]), coefficients)
         if system.homotopy.forms is not None:
             self._add_forms(support, system.homotopy, system.homotopy.forms)
         powers = np.concatenate(list(self._families.values()), axis=2)
@@ -135,12 +144,16 @@ class MinorChart:
             self._families[family] = np.zeros((*self._shape, len(family.rows)), complex)
         return self._families[family]
 
-    def _add_determinants(self, support: Pattern, first: int, mixed: np.ndarray) -> None:
-        nodes, count, width, n = mixed.shape
-        family = lambdified_minors(Pattern(support.columns[:width]))
-        rows = (mixed[..., self.patch.chart] * self.patch.signs).reshape(-1, width, n)
-        values = np.linalg.det(rows[:, :, family.rows].swapaxes(1, 2)).reshape(nodes, count, -1)
-        self._coefficients(family)[:, first : first + count] += np.fft.fft(values, axis=0) / nodes
+    def _add_determinants(self, support: Pattern, coefficients: np.ndarray) -> None:
+        family, patch = lambdified_minors(support), self.patch
+        rows, sets = (
+            np.array(patch.chart)[family.rows],
+            _sets(len(patch.chart), len(support.columns)),
+        )
+        inversions = np.triu(rows[:, :, None] > rows[:, None, :]).sum(axis=(1, 2))
+        signs = (-1) ** inversions * np.array(patch.signs)[family.rows].prod(axis=1)
+        places = [sets[tuple(some)] for some in np.sort(rows).tolist()]
+        self._coefficients(family)[:] += coefficients[..., places] * signs
 
     def _add_forms(self, support: Pattern, homotopy: Homotopy, forms: np.ndarray) -> None:
         embedding = homotopy.plan.embedding
