@@ -3,11 +3,23 @@
 from __future__ import annotations
 
 import argparse
+import os
 import shutil
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import counting, given, kernel, peers, reading, reality, solving, spaces, uneven
+from benchmarks import (
+    counting,
+    given,
+    kernel,
+    peers,
+    reading,
+    reality,
+    solving,
+    spaces,
+    starting,
+    uneven,
+)
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
@@ -25,7 +37,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "poles": spaces.poles,
     "reading": reading.reading,
     "counting": counting.counting,
-    "starting": counting.starting,
+    "starting": starting.starting,
     "kernel": kernel.kernel,
     "record": solving.record,
     "beyond": solving.beyond,
@@ -39,6 +51,7 @@ if __name__ == "__main__":
         parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}")
     if not shutil.which("phc"):
         parser.error("phc is not on the path; Debian's package is phcpack")
+    os.environ["SCHUBERT_COMPILE"] = "always"  # these time the kernels; `starting` does not
     print(peers.version())
     for name in names:
         BENCHMARKS[name]()

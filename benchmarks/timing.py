@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
-from statistics import median
 from typing import Any
 
 __all__ = ["heading", "line", "process_seconds", "timed"]
@@ -19,11 +18,11 @@ def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tupl
     return time.perf_counter() - began, result
 
 
-def process_seconds(*arguments: str, runs: int, env: Mapping[str, str] | None = None) -> float:
-    """The median time of a new Python process."""
+def process_seconds(*arguments: str, env: Mapping[str, str] | None = None) -> float:
+    """The time of a new Python process."""
     command = [sys.executable, *arguments]
     options = {"check": True, "capture_output": True, "env": env}
-    return median(timed(subprocess.run, command, **options)[0] for _ in range(runs))
+    return timed(subprocess.run, command, **options)[0]
 
 
 def heading(*names: str) -> None:

@@ -1,7 +1,9 @@
+from contextlib import nullcontext
+
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import around_kernels
+from tests.support import around_kernels, without_kernels
 
 settings.register_profile(
     "seeded",
@@ -12,6 +14,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["compiled", "uncompiled"])
+def either_way(request):
+    """Runs a test with the kernels, and again with what stands in for them."""
+    with without_kernels() if request.param == "uncompiled" else nullcontext():
+        yield
 
 
 @pytest.fixture

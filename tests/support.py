@@ -1,15 +1,18 @@
 """Checks and examples for the tests. The checks use nothing of the solver."""
 
+from contextlib import contextmanager, nullcontext
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 import schubert as sb
 from benchmarks.answers import projectors, rank_defect, separation
 from schubert.numeric.checker.moves import CheckerMoves
+from schubert.numeric.compiling.kernels import KERNELS
 from schubert.numeric.tracking.moving_flags import MovingFlags
 
 ROOT = Path(__file__).parent.parent
@@ -44,6 +47,18 @@ def around_kernels(monkeypatch, wrapper):
             return wrapper(track, homotopy, bundles, tuning)
 
         monkeypatch.setattr(kind, "track", wrapped)
+
+
+@contextmanager
+def without_kernels():
+    """As in a new process that never compiles, whatever this one has loaded."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SCHUBERT_COMPILE", "never")
+        patch.delattr("schubert.numeric.compiling.compiler.Compiled.load")
+        for kernel in KERNELS:
+            patch.setattr(kernel, "is_chosen", False)
+            patch.setattr(kernel, "spared", nullcontext)
+        yield
 
 
 def line(s):

@@ -45,7 +45,7 @@ class Statistics:
         Of the equations and their Jacobian, retries included.
     retried, double_double, multiprecision : int
         The paths that were tracked again: with shorter steps or by a linear section, in
-        double-doubles, and in mpmath.
+        double-doubles or what stands in for them, and in mpmath.
     new_gamma : int
         The paths that were tracked again with a new γ.
     new_flags : int

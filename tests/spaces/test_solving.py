@@ -211,11 +211,12 @@ def test_generic_curves_at_given_points():
     assert_solved(s)
 
 
-def test_a_matrix_that_drops_rank_at_a_point_is_no_curve():
+@pytest.mark.parametrize("engine", ["compiled", "symbolic"])
+def test_a_matrix_that_drops_rank_at_a_point_is_no_curve(engine):
     # The constant point (1, 1) meets two of the conditions, and a factor s would meet the third.
     flags = [[[1], [2]], [[1], [1]], [[1], [1]]]
     with pytest.raises(sb.IncompleteError):
-        sb.solve("[1]^3 in Gr(1,2), degree 1", flags, points=[0, 1, 2])
+        sb.solve("[1]^3 in Gr(1,2), degree 1", flags, engine=engine, points=[0, 1, 2])
     proof = sb.certify([[0], [0], [1], [1]], "[1]^3 in Gr(1,2), degree 1", flags, points=[0, 1, 2])
     assert not proof.certified
 

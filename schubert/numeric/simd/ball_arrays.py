@@ -157,7 +157,10 @@ class Balls:
         *stack, height, width = self.shape
         identity = Balls.around(np.broadcast_to(np.eye(width), (*stack, width, width)))
         both = Balls.joined([self.centres(), identity], len(stack)).orthonormal(height)
-        return self @ Balls(both.parts[..., height:, :, :]).centres()
+        triangles = Balls(both.parts[..., height:, :, :])
+        # Their rounding must show in the radii, even if the product has none of its own.
+        triangles.parts[..., 4] = abs(triangles.doubles) * 2.0**-106
+        return self @ triangles
 
     def unitary_inverse(self) -> Balls:
         """The inverses of nearly unitary matrices Q.
@@ -222,7 +225,9 @@ def _transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) ->
             results = [linalg.echelon(x, cuts) for x in left]
         shape = len(results), a.shape[1], (b if operation == PRODUCT else a).shape[2]
         entries = np.array([z for x in results for z in x.entries()], object)
-        return Balls.enclosing(entries.reshape(shape)).records
+        result = Balls.enclosing(entries.reshape(shape))
+    result.parts[np.isinf(result.radii)] = np.nan  # as in the kernel, so that no centre is trusted
+    return result.records
 
 
 def _parts(z: Any) -> tuple[float, ...]:

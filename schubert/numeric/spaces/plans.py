@@ -55,6 +55,7 @@ class Plan:
     linear : the positions of the conditions that forms stand for
     groups : for each of those, its group of coordinates
     eliminated : the positions of the conditions that have `blocks`
+    guards : those of the blocks that only true points pass, each after its condition's place
     pieces : the eliminations that are run
     partial : the places of the conditions whose elimination may fail at some smooth points
     dimension : the number of equations
@@ -68,6 +69,7 @@ class Plan:
         self.linear: list[int] = []
         self.eliminated: list[int] = []
         self.blocks: list[list[Block]] = []
+        self.guards: list[tuple[int, Block]] = []
         groups = []
         for c, omega in enumerate(conditions):
             blocks = model.space.blocks(tuple(omega))
@@ -75,7 +77,9 @@ class Plan:
                 self.linear.append(c)
                 groups.append(self.embedding.widths.index(blocks[0].right))
                 blocks = []
-            if blocks := blocks + (model.guards(blocks) if guarded else []):
+            guards = model.guards(blocks) if guarded else []
+            self.guards += [(len(self.blocks), guard) for guard in guards]
+            if blocks := blocks + guards:
                 self.eliminated.append(c)
                 self.blocks.append(blocks)
         self.groups = np.array(groups, np.int64)

@@ -33,6 +33,10 @@ DIGITS = 29
 DOUBTFUL = 1e11
 #: And that at which it is given up.
 HOPELESS = 1e22
+# A pivot vanishes on the singular locus of a Schubert variety, where no solution is regular. The
+# Schur complements blow that locus up and can look regular on it, so below this squared modulus a
+# pivot counts against the conditioning.
+SMALL_PIVOT = 1e-4
 
 
 class Tuning(NamedTuple):

@@ -12,7 +12,9 @@ from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.minor_systems import MinorChart, MinorSystem, norm
 from schubert.numeric.tracking.paths import (
     ARRIVED,
+    FAILED,
     LEFT_CHART,
+    SMALL_PIVOT,
     Bundle,
     Ends,
     Tuning,
@@ -44,10 +46,20 @@ def one_by_one(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) ->
                     plane, homotopy.plane(patch, x, path["t"]), path, t, patch.swap, best
                 )
                 best = True
+        if path["status"] == ARRIVED and homotopy.plan.guards:
+            path["conditioning"] *= max(SMALL_PIVOT / _least_guard(homotopy, plane) ** 2, 1)
+            path["status"] = ARRIVED if path["conditioning"] < tuning.conditioning else FAILED
         end = Ends(planes[index : index + 1], paths[index : index + 1], {})
         # A system that is squared up has other solutions too, and a path may have jumped to one.
         homotopy.fail_non_solutions(end, np.flatnonzero(end.paths["status"] == ARRIVED))
         yield end
+
+
+def _least_guard(homotopy: Homotopy, plane: np.ndarray) -> float:
+    """The minors vanish on a matrix that drops rank too. This tells how near it is to that."""
+    y, plan = plane[:, homotopy.plan.model.active], homotopy.plan
+    corners = (homotopy.rows[0, place, : guard.bottom] @ y for place, guard in plan.guards)
+    return min(np.linalg.svd(corner, compute_uv=False)[-1] for corner in corners) + 1e-100
 
 
 def _follow(

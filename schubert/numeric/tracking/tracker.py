@@ -26,14 +26,9 @@ from schubert.numeric.simd.lanes import (
     where,
 )
 from schubert.numeric.tracking import stepping
-from schubert.numeric.tracking.paths import Tuning
+from schubert.numeric.tracking.paths import SMALL_PIVOT, Tuning
 
 IDLE = -1
-
-# A pivot vanishes on the singular locus of a Schubert variety, where no solution is regular. The
-# Schur complements blow that locus up and can look regular on it, so below this squared modulus a
-# pivot counts against the conditioning.
-_SMALL_PIVOT = 1e-4
 
 
 class Queue(NamedTuple):
@@ -201,7 +196,7 @@ def _correct(w: Matrices, chart: Chart) -> tuple[Real, Real]:
         conditioning += abs2(w.system[v, m + 2])
         w.x[v] -= w.system[v, m] * norm
         w.system[v, m + 1] *= -norm
-    penalty = _SMALL_PIVOT / real(w.pivot[0])
+    penalty = SMALL_PIVOT / real(w.pivot[0])
     return sqrt(size), sqrt(conditioning * where(greater(penalty, 1.0), penalty, 1.0))
 
 

@@ -63,6 +63,7 @@ REAL = st.one_of(
 NEARLY_REAL = st.builds(lambda a, e: a + I / 10**e, SMALL, st.sampled_from([9, 20, 50]))
 
 
+@pytest.mark.usefixtures("either_way")
 @settings(max_examples=40, phases=[Phase.generate])
 @given(SMALL, SMALL, REAL | NEARLY_REAL, SMALL | REAL, st.sampled_from([None, 10, 30]))
 def test_every_verdict_on_four_lines_is_sympys(a, b, c, d, closeness):

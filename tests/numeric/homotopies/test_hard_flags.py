@@ -141,6 +141,7 @@ def test_count_zero_is_not_complete_for_flags_that_have_solutions(text):
     assert sb.certify([], problem, sb.random_flags(problem, "integer", seed=0)).complete
 
 
+@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("text", ["[2 4 6]^3", "[3 5 6]^9"])
 def test_the_basis_of_a_flag_does_not_matter(text):
     rng, flags = np.random.default_rng(0), sb.random_flags(text, "integer", seed=0)

@@ -159,6 +159,7 @@ def assert_encloses(balls, matrix, radius):
     assert all(map(holds, balls.parts.reshape(-1, 5), matrix.to_list_flat()))
 
 
+@pytest.mark.usefixtures("either_way")
 @settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_products_and_minors_of_stacks(seed):
@@ -171,6 +172,7 @@ def test_products_and_minors_of_stacks(seed):
         assert_encloses(minors[i], DomainMatrix(determinants, (1, 4), QQ_I), 1e-3)
 
 
+@pytest.mark.usefixtures("either_way")
 @settings(max_examples=10)
 @given(st.integers(0, 10**6), st.sampled_from([0, 30]))
 def test_orthonormal_bases_have_the_exact_projector(seed, spread):
@@ -181,6 +183,7 @@ def test_orthonormal_bases_have_the_exact_projector(seed, spread):
         assert_encloses(q @ q.adjoint(), a * (star(a) * a).inv() * star(a), 1e-24)
 
 
+@pytest.mark.usefixtures("either_way")
 def test_the_inverse_of_a_nearly_unitary_matrix():
     q = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 8)).view(complex))[0] + 1e-9
     assert_encloses(
@@ -189,9 +192,12 @@ def test_the_inverse_of_a_nearly_unitary_matrix():
     assert not Balls.around(2 * q).unitary_inverse().is_accurate(0)
 
 
+@pytest.mark.usefixtures("either_way")
 def test_dependent_columns_give_no_finite_basis():
     column = exact_matrices(0, 4, 1)
-    assert not Balls.enclosing(np.hstack([column, column])).orthonormal().is_accurate(0)
+    twice = Balls.enclosing(np.hstack([column, column]))
+    assert not twice.orthonormal().is_accurate(0)
+    assert not twice.preconditioned().is_accurate(20)
 
 
 @pytest.mark.parametrize("size", [Fraction(1, 3 * 10**400), Fraction(10**400, 3), Fraction(1, 3)])
