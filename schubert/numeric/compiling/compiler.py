@@ -117,6 +117,7 @@ class Compiled:
             with suppress(OSError):
                 for file in files():
                     file.unlink()
+        self.kernel.ledger.settle()
         return numba.njit(signature, nogil=True, **_OPTIONS)(function)
 
 

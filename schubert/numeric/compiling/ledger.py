@@ -43,7 +43,7 @@ class Ledger:
 
     @property
     def spent(self) -> float:
-        """The seconds that all processes have spent without the kernel, since it was cached."""
+        """The seconds that all processes have spent without the kernel, since it was compiled."""
         with suppress(OSError):
             return self._unwritten + _TICK * self._file(".spent").stat().st_size
         return self._unwritten
@@ -67,7 +67,12 @@ class Ledger:
         with suppress(OSError):
             if not self.is_cached:
                 self._file(".cached").write_bytes(os.fsencode(cached.absolute()))
-                self._file(".spent").unlink()
+                self.settle()
+
+    def settle(self) -> None:
+        """The time that was spent has paid for one compilation, and counts no more."""
+        with suppress(OSError):
+            self._file(".spent").unlink()
 
     @contextmanager
     def turn(self, waiting: Callable[[], None]) -> Iterator[None]:
