@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from schubert.checks import limits
 from schubert.combinatorics.classes.brackets import Bracket, BracketSum
 from schubert.combinatorics.classes.conditions import Condition, ConditionSum
-from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
+from schubert.combinatorics.coefficients import lr_coefficient, lr_product, quantum_product
 from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.problems import Problem, problems
 from schubert.combinatorics.spaces.varieties import Space
@@ -79,6 +79,7 @@ __all__ = [
     "limits",
     "load",
     "lr_coefficient",
+    "lr_product",
     "moving_flag",
     "osculating_flag",
     "pattern_matrix",

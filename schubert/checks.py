@@ -44,7 +44,10 @@ def checked_rows(rows: object, k: int, n: int) -> tuple[int, ...]:
     """A user's choice of the k rows, counted from 0, that hold a plane's identity."""
     chosen = tuple(integer(row, "a row", least=0) for row in listed(rows, "the rows"))
     if len(chosen) != k or len(set(chosen)) != k or max(chosen) >= n:
-        raise InputError(f"expected {k} different rows from 0 to {n - 1}, not {shown(chosen)}")
+        raise InputError(
+            f"expected {k} different rows from 0 to {n - 1}, not {shown(chosen)}; a chart's rows "
+            "count from 0, though the variables x_ij count from 1"
+        )
     return chosen
 
 
@@ -73,6 +76,7 @@ _DEFAULTS = {
     "conditions": 2_000,
     "text": 100_000,
     "file": 50_000_000,
+    "surplus": 100_000,
     "terms": 2_000_000,
     "memory": 0,  # a share of the machine's, found when it is needed
     "expansion": 200_000,
@@ -91,6 +95,7 @@ class Limits:
     conditions : the number of conditions of a problem
     text : characters in the text of a problem or of a number
     file : bytes in a text with matrices
+    surplus : words and signs in a file of flags, past the most that its problem could need
     terms : brackets in one product, boards in one game, or entries that a file's statements make
     memory : bytes that a solve may need
     expansion : monomials in a symbolic system
@@ -104,6 +109,7 @@ class Limits:
     conditions: int
     text: int
     file: int
+    surplus: int
     terms: int
     memory: int
     expansion: int

@@ -7,22 +7,43 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from flint import acb, acb_mat
+
 from schubert.api.faces import Face, data_of
 from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem, titled
-from schubert.numeric.arithmetic.expressions import to_sympy_matrix
+from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix, to_sympy_matrix
 from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.locating import located, proved_digits
 from schubert.numeric.certification.proofs import Proof
 from schubert.storage.containers import write_document
+from schubert.storage.numerals import matrix_text
 from schubert.storage.writer import certificate_document
 
 if TYPE_CHECKING:
+    import mpmath
     import sympy
-    from flint import acb_mat
 
-__all__ = ["Certificate", "Certification"]
+__all__ = ["Certificate", "Certification", "proved_entries", "undecided_reality"]
+
+
+class _Balls(acb_mat):
+    """Python-flint would show only the digits of its global precision."""
+
+    places = 0
+
+    def __repr__(self) -> str:
+        return self.str(self.places + 20)
+
+    __str__ = __repr__
+
+
+class _PowerOfTwo(Fraction):
+    def __repr__(self) -> str:
+        return f"Fraction(1, 2**{self.denominator.bit_length() - 1})"
 
 
 class Certificate(Face[tuple[Proof, int]]):
@@ -61,7 +82,11 @@ class Certificate(Face[tuple[Proof, int]]):
     @property
     def enclosure(self) -> acb_mat | None:
         """An n by k python-flint matrix of balls that holds the solution."""
-        return self._located.matrix if self.certified else None
+        if not self.certified:
+            return None
+        matrix = _Balls(self._located.matrix)
+        matrix.places = proved_digits(self._located)
+        return matrix
 
     @property
     def digits(self) -> int | None:
@@ -71,7 +96,7 @@ class Certificate(Face[tuple[Proof, int]]):
     @property
     def radius(self) -> Fraction | None:
         """Half the side of a box around the enclosure in which there is no other solution."""
-        return Fraction(2) ** -self._located.box.depth if self.certified else None
+        return _PowerOfTwo(1, 2**self._located.box.depth) if self.certified else None
 
     @property
     def precision(self) -> int | None:
@@ -87,6 +112,55 @@ class Certificate(Face[tuple[Proof, int]]):
         if proof.reality[index] == UNDECIDED and not proof.change.is_real:
             return self._located.real
         return {REAL: True, NOT_REAL: False}.get(int(proof.reality[index]))
+
+    def to_sympy(self) -> sympy.Matrix:
+        """The solution in SymPy's numbers, which keep the proved `digits`.
+
+        Returns
+        -------
+        sympy.Matrix
+            The midpoints of the `enclosure`. They are real if the solution is proved to be.
+
+        Raises
+        ------
+        InputError
+            If nothing was proved.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> s = sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)])
+        >>> len(str(max(sb.certify(s[0], digits=60)[0].to_sympy(), key=lambda x: x % 1))) > 60
+        True
+        """
+        import sympy
+
+        return sympy.Matrix(
+            [[to_float(z, (self.digits or 0) + 1) for z in row] for row in _entries(self)]
+        )
+
+    def to_mpmath(self) -> mpmath.matrix:
+        """The solution in mpmath's numbers, which keep the proved `digits`.
+
+        Returns
+        -------
+        mpmath.matrix
+            As for `to_sympy`. mpmath's global precision is left alone, so raise it before printing
+            the result or computing with it.
+
+        Raises
+        ------
+        InputError
+            If nothing was proved.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> x = sb.certify(sb.solve("[2 4]^4")[0], digits=60)[0].to_mpmath()
+        >>> x.rows, x.cols
+        (4, 2)
+        """
+        return to_mpmath_matrix(acb_mat(_entries(self)))
 
     @cached_property
     def _located(self) -> Enclosure:
@@ -113,6 +187,35 @@ class Certificate(Face[tuple[Proof, int]]):
         note += "; for flags made exactly isotropic" * bool(self._data[0].instance.adjusted)
         place = f"within {self.distance:.1e}, to {self.digits} digits"
         return f"certified: {kind[self.real]} {place}{note}"
+
+
+def proved_entries(item: Certificate) -> list[list[str]]:
+    """The solution's entries in decimals. Each part is right to within a unit of the last."""
+    places = item.digits or 0
+    return [
+        [
+            balls.decimal(z, 0 if z.is_exact() and z.unique_fmpz() is not None else places)
+            for z in row
+        ]
+        for row in _entries(item)
+    ]
+
+
+def undecided_reality(items: Sequence[Certificate]) -> str:
+    """Why the real solutions cannot be told from the others, or nothing."""
+    for index, item in enumerate(items):
+        if item.real is None:
+            return (
+                f"solution {index} is neither proved real nor proved not real"
+                + f": {item.reason}" * bool(item.reason)
+            )
+    return ""
+
+
+def _entries(item: Certificate) -> list[list[acb]]:
+    if (matrix := item.enclosure) is None:
+        raise InputError(f"this plane is not certified: {item.reason}")
+    return (acb_mat(matrix.real) if item.real else matrix).tolist()
 
 
 class Certification(Face[Proof], Sequence[Certificate]):
@@ -221,4 +324,5 @@ class Certification(Face[Proof], Sequence[Certificate]):
             return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
         real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
         lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
-        return "\n".join([*lines, f"  real       {real}", f"  digits     {item.digits} proved"])
+        lines += [f"  real       {real}", f"  digits     {item.digits} proved"]
+        return "\n".join([*lines, matrix_text(proved_entries(item))])

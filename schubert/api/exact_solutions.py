@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from fractions import Fraction
 
 import sympy
@@ -9,12 +10,14 @@ from flint import fmpq_poly, fmpz_poly
 
 from schubert.api.faces import Face
 from schubert.caching import cached_property
-from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.algebraic.eliminant import Representation
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.expressions import to_sympy
+from schubert.numeric.solved import Solved
+from schubert.storage.containers import write_document
+from schubert.storage.writer import exact_document
 from schubert.symbolic.patterns import chart_plane
 
 __all__ = ["FEW", "ExactSolutions"]
@@ -47,11 +50,11 @@ class ExactSolutions(Face[Representation]):
     (2, 2, (4, 2), 2)
     """
 
-    def __init__(self, problem: Problem, found: Representation) -> None:
+    def __init__(self, solved: Solved, found: Representation) -> None:
         super().__init__(found)
-        self.problem = problem
+        self._solved, self.problem = solved, (problem := solved.problem)
         _, variables = chart_plane(problem.k, found.chart.basis.tolist(), found.chart.rows)
-        single = sum(found.weights) == 1
+        single = list(filter(None, found.weights)) == [1]
         variable = variables[found.weights.index(1)] if single else sympy.Symbol("theta")
         self.eliminant = sympy.Poly(found.eliminant[::-1], variable, domain="ZZ")
 
@@ -76,6 +79,28 @@ class ExactSolutions(Face[Representation]):
             )
         factors = [factor for factor, _ in fmpz_poly(self._data.eliminant).factor()[1]]
         return [self._solution(near, factors) for near in self._data.roots]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file that `load` reads, and checks again.
+
+        Parameters
+        ----------
+        path : path
+            The file is binary if it is named *.npz, and else JSON.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or its name is that of another format.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]).exact().save("e.json")
+        >>> sb.load("e.json").real
+        2
+        """
+        write_document(exact_document(self._solved, self._data), path)
 
     def _solution(self, near: numbers.Exact, factors: list[fmpz_poly]) -> sympy.Matrix:
         with balls.working_precision(64 + numbers.bits_of(numbers.height(near))):

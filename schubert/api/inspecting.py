@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import sympy
 
@@ -12,6 +12,7 @@ from schubert.checks import checked_rows, shown
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
 from schubert.combinatorics.classes.notation import names_another_space
+from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.problems import Problem, problem_on, read_conditions
 from schubert.combinatorics.spaces.grassmannians import space_of
 from schubert.combinatorics.spaces.varieties import Variety
@@ -22,6 +23,7 @@ from schubert.symbolic.equations import Equations
 from schubert.symbolic.patterns import chart_plane
 
 if TYPE_CHECKING:
+    from schubert.api.watching import TrackedMove
     from schubert.numeric.solved import Solved
 
 __all__ = ["equations"]
@@ -34,7 +36,14 @@ _Basis = tuple[sympy.Matrix, tuple[int, ...] | None]
 
 
 def equations(
-    conditions: Problem | Bracket | Condition | str | Iterable[Any],
+    conditions: Problem
+    | Bracket
+    | Condition
+    | Move
+    | Checkerboard
+    | TrackedMove
+    | str
+    | Iterable[Any],
     flags: Iterable[object] | None = None,
     *,
     on: object = None,
@@ -48,22 +57,25 @@ def equations(
 
     Parameters
     ----------
-    conditions : Problem, Bracket, Condition, str or list of conditions
-        The conditions, which need not make a problem.
+    conditions : Problem, Bracket, Condition, str, list of conditions, Move or Checkerboard
+        The conditions, which need not make a problem. A move or a board stands for itself as `on`,
+        with a hypersurface condition for each of its variables. A `TrackedMove` gives its `system`.
     flags : list of matrices, optional
         One for each condition; by default symbolic, with entries a_ij, b_ij, ...
     on : Checkerboard, Move, pattern or matrix, optional
         The plane. A board gives P(MX), a move gives its homotopy P(M(t)X(t)), and a pattern or a
         matrix stands for itself. By default it is the general plane of a chart.
     chart : sequence of int or matrix, optional
-        The k rows, counted from 0, that hold the identity; or an invertible n by n matrix U, for
-        the planes U [I; X]. By default, a problem with flags is solved numerically, and the chart
+        The k rows that hold the identity, counted from 0 though the variables count from 1; or an
+        invertible n by n matrix U, for the planes U [I; X]. By default, a problem with flags is
+        solved numerically, and the chart
         is [I; X] if that holds every solution, and else one that does. On other spaces a chart is
         rows: one for each column, in their order.
     moving : matrix, optional
         The flag M of the board, or of the move's parent; by default `moving_flag`'s.
     form : {"reduced", "paper"}
-        The Plücker coordinates p_α(N⁻¹Y), α ≰ ω, times det N; or the minors of [Y | N_j].
+        The Plücker coordinates p_α(N⁻¹Y), α ≰ ω, times det N; or the minors of [Y | N_j]. On OG(n)
+        the reduced form, if it is expanded, has Pfaffians, and a hypersurface is one equation.
     expand : bool
         If False, each polynomial is an unevaluated `sympy.Determinant`.
     points : list of numbers, optional
@@ -102,6 +114,19 @@ def equations(
     [x11, x12],
     [x21, x22]])
     """
+    if isinstance(getattr(conditions, "move", None), Move):
+        if (
+            any(x is not None for x in (flags, on, chart, moving, points))
+            or not expand
+            or form != "reduced"
+        ):
+            raise InputError("a tracked move has its own flags; for others, give on=tracked.move")
+        return cast("TrackedMove", conditions).system
+    if isinstance(conditions, Move | Checkerboard):
+        if on is not None:
+            raise InputError("a move or a board is the plane itself, so leave out on=")
+        conditions, on = _hypersurfaces(conditions), conditions
+    conditions = cast("Problem | str | Iterable[Any]", conditions)
     if (found := _on_other_space(conditions)) is not None:
         if on is not None or moving is not None:
             raise InputError(f"on= and moving= exist only on Grassmannians, and not on {found[1]}")
@@ -120,6 +145,13 @@ def equations(
         system.note = f"solutions may lie outside this chart: {doubt}; chart= gives another"
         warnings.warn(system.note, stacklevel=2)
     return system
+
+
+def _hypersurfaces(on: Move | Checkerboard) -> list[Bracket]:
+    """As many as leave finitely many planes on it; if it has no variable, the trivial condition."""
+    board = on.parent if isinstance(on, Move) else on
+    count, k = len(board.pattern.variables), len(board.red)
+    return [Bracket.from_partition([1] if count else [], k, board.n)] * max(count, 1)
 
 
 def _on_other_space(given: object) -> tuple[Sequence[SchubertCondition], Variety] | None:
@@ -186,7 +218,7 @@ def _in_rows(
     elif problem is not None and (points is not None or marked is None):
         better, doubt = _holding_rows(problem, flags, points)
         rows = better or rows
-    system = spaces.minors(conditions, matrices, marked, charts.matrix(rows), form, expand)
+    system = charts.equations(conditions, matrices, marked, rows, form, expand)
     if chart is None and problem is None:
         system.note = "this chart is dense, but leaves out special points"
     return system, doubt

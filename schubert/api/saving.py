@@ -7,7 +7,6 @@ from contextlib import closing
 from typing import Any
 
 from schubert.api.certificates import Certification
-from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
@@ -16,8 +15,9 @@ from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.storage import writer
 from schubert.storage.containers import read_document, write_document
-from schubert.storage.files import reading
+from schubert.storage.files import DOCUMENTS, TABLES, ending_of, reading
 from schubert.storage.reader import Reader
+from schubert.storage.tables import write_flags
 
 __all__ = ["load", "save", "verify"]
 
@@ -29,15 +29,17 @@ def save(value: object, path: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    value : Problem, list of matrices, Solutions or Certification
+    value : Problem, list of matrices, Solutions, ExactSolutions or Certification
         What to save; the matrices are flags.
     path : path
-        The file is compact and binary if it is named *.npz, and else JSON.
+        The file is compact and binary if it is named *.npz, and else JSON. Flags and solutions can
+        also be written as *.csv or *.mat, for other programs and not for `load`.
 
     Raises
     ------
     InputError
-        If the value is none of these, or the file cannot be written.
+        If the value is none of these, the file cannot be written, or its name is that of another
+        format.
 
     Examples
     --------
@@ -45,15 +47,16 @@ def save(value: object, path: str | os.PathLike[str]) -> None:
     >>> load("problem.json")
     [2 4]^4
     """
+    from schubert.api.exact_solutions import ExactSolutions  # which loads SymPy
+
     if isinstance(value, Problem):
-        document = writer.problem_document(value)
-    elif isinstance(value, Certification):
-        document = writer.certificate_document(data_of(value))
-    elif isinstance(value, Solutions):
-        document = writer.solutions_document(data_of(value))
+        write_document(writer.problem_document(value), path)
+    elif isinstance(value, Solutions | Certification | ExactSolutions):
+        value.save(path)
+    elif ending_of(path, DOCUMENTS + TABLES, "flags") in TABLES:
+        write_flags(value, path)
     else:
-        document = writer.flags_document(value)
-    write_document(document, path)
+        write_document(writer.flags_document(value), path)
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -66,8 +69,8 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    Problem, list of sympy.ImmutableMatrix, Solutions or Certification
-        What was saved. A certificate is verified.
+    Problem, list of sympy.ImmutableMatrix, Solutions, ExactSolutions or Certification
+        What was saved. A certificate and exact solutions are verified.
 
     Raises
     ------
@@ -89,6 +92,10 @@ def load(path: str | os.PathLike[str]) -> Any:
             return reader.problem()
         if reader.kind == "solutions":
             return Solutions(reader.solved())
+        if reader.kind == "exact":
+            from schubert.api.exact_solutions import ExactSolutions
+
+            return ExactSolutions(*reader.exact())
         return _verified(reader.claim())
 
 

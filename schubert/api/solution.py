@@ -13,7 +13,7 @@ from schubert.checks import checked_digits, checked_rows
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.numeric.algebraic import coordinates
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic.expressions import to_float
+from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.layouts import read_points
 
@@ -63,18 +63,18 @@ class Solution(Face[tuple[Solved, int]]):
         solved.instance.model.require_curves()
         return solved.as_arrays([index])[0]
 
-    def at(self, point: object) -> np.ndarray:
+    def at(self, point: object) -> np.ndarray | sympy.Matrix:
         """A curve's plane at one point of the line.
 
         Parameters
         ----------
-        point : number
-            It may be complex, or infinite.
+        point : number or sympy.Expr
+            It may be complex or infinite, or hold symbols.
 
         Returns
         -------
-        numpy.ndarray
-            An orthonormal basis, n by k, in doubles.
+        numpy.ndarray or sympy.Matrix
+            An orthonormal basis, n by k, in doubles; for symbols, the polynomials Σ s^d Y_d.
 
         Raises
         ------
@@ -89,6 +89,15 @@ class Solution(Face[tuple[Solved, int]]):
         """
         solved, index = self._data
         solved.instance.model.require_curves()
+        if getattr(point, "free_symbols", None):
+            import sympy
+
+            parts = self.coefficients if self.coefficients.imag.any() else self.coefficients.real
+            exact = [
+                [[sympy.sympify(z or 0) for z in row] for row in part] for part in parts.tolist()
+            ]
+            terms = (sympy.Matrix(part) * sympy.Pow(point, d) for d, part in enumerate(exact))
+            return sum(terms, sympy.zeros(*parts.shape[1:]))
         return solved.plane_at(index, read_points([point], 1))
 
     @property
@@ -124,14 +133,9 @@ class Solution(Face[tuple[Solved, int]]):
         >>> x.rows, x.cols
         (4, 2)
         """
-        import mpmath
-
         solved, index = self._data
         array = solved.with_digits(index, checked_digits(digits, "the number of digits"))
-        matrix = balls.from_objects(array.reshape(-1, solved.problem.k))
-        rows = balls.multiprecision(matrix, mpmath.mp).tolist()
-        real = not any(z.imag for row in rows for z in row)
-        return mpmath.matrix([[z.real for z in row] for row in rows] if real else rows)
+        return to_mpmath_matrix(balls.from_objects(array.reshape(-1, solved.problem.k)))
 
     def in_chart(
         self, rows: Sequence[int] | None = None, digits: int | None = None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from schubert.api.certificates import Certification, undecided_reality
 from schubert.api.faces import Face
 from schubert.api.requests import solved_for
 from schubert.api.solution import Solution
@@ -15,8 +16,13 @@ from schubert.combinatorics.problems import Problem, on_grassmannian, titled
 from schubert.errors import IncompleteError
 from schubert.numeric.algebraic.eliminant import represent
 from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
+from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.prover import prove
+from schubert.numeric.execution.clusters import pool_of
+from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
 from schubert.storage.containers import write_document
+from schubert.storage.files import DOCUMENTS, TABLES, ending_of
 from schubert.storage.writer import solutions_document
 
 if TYPE_CHECKING:
@@ -163,29 +169,60 @@ class Solutions(Face[Solved], Sequence[Solution]):
         """
         from schubert.api.exact_solutions import ExactSolutions
 
-        return ExactSolutions(
-            on_grassmannian(self.problem, "an exact solution"), represent(self._data)
-        )
+        on_grassmannian(self.problem, "an exact solution")
+        return ExactSolutions(self._data, represent(self._data))
+
+    def real_solutions(self) -> list[Solution]:
+        """Those that are real. Each solution is proved to be real, or proved not to be.
+
+        Returns
+        -------
+        list of Solution
+            In their order here. Their `plane`, `in_chart` and `refine` give real bases.
+
+        Raises
+        ------
+        IncompleteError
+            If that cannot be proved of some solution, as of a multiple one.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> s = sb.solve("[3 5]^6", [sb.osculating_flag(t, 5) for t in (0, 1, 2, 3, 1j, -1j)])
+        >>> len(s), len(s.real_solutions())
+        (5, 1)
+        """
+        with pool_of(None, None) as pool:
+            proof = Certification(prove(self._data, TOLERANCE, pool, Reporter()))
+        if doubt := undecided_reality(proof):
+            raise IncompleteError(doubt, self)
+        return [x for x, item in zip(self, proof) if item.real]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a file that `load` reads.
+        """Write a file that `load` reads, or the planes for another program.
 
         Parameters
         ----------
         path : path
-            The file is compact and binary if it is named *.npz, and else JSON.
+            The file is compact and binary if it is named *.npz, and else JSON. One named *.csv or
+            *.mat has the planes in doubles, and is not for `load`.
 
         Raises
         ------
         InputError
-            If the file cannot be written.
+            If the file cannot be written, or its name is that of another format.
 
         Examples
         --------
         >>> import schubert as sb
         >>> sb.solve("[2 4]^4").save("lines.json")
         """
-        write_document(solutions_document(self._data), path)
+        if ending_of(path, DOCUMENTS + TABLES, "solutions") in TABLES:
+            from schubert.storage.tables import write_solutions
+
+            write_solutions(self._data, path)
+        else:
+            write_document(solutions_document(self._data), path)
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import os
 import pickle
@@ -30,7 +31,7 @@ from schubert.numeric.execution.runs import Options, Run, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.instances.instance import marked_points
 from schubert.storage.checkpoints import checkpoint_at
-from schubert.storage.files import write_text
+from schubert.storage.files import ending_of, write_text
 
 __all__ = ["RealityTable", "reality_experiment"]
 
@@ -112,7 +113,7 @@ class RealityTable:
         Parameters
         ----------
         path : path
-            The file.
+            The file. If it is named *.json, it gets a list of the same rows in JSON.
 
         Raises
         ------
@@ -124,6 +125,8 @@ class RealityTable:
         >>> reality_experiment("[2 4]^4", 3).save("table.csv")
         """
         text = "".join(f"{a},{b}\n" for a, b in [("real", "instances"), *self._rows()])
+        if ending_of(path, (".csv", ".json"), "a table") == ".json":
+            text = json.dumps([{"real": a, "instances": b} for a, b in self._rows()]) + "\n"
         write_text(path, text)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:

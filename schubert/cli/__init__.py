@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import codecs
 import gc
 import io
 import os
+import re
 import sys
+import unicodedata
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -16,6 +19,8 @@ from schubert.extras import MissingExtraError
 __all__ = ["main", "run"]
 
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
+_SPELLINGS = {"≀": "wr", "∞": "inf", "≤": "<=", "≥": ">=", "≠": "!=", "±": "+-"}
+_SPELLINGS |= dict(zip("·×−●○◉╲─", ".x-*o@\\-"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -35,13 +40,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
 
 
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    """Signs that the output cannot hold, in letters that it can."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    if greek := re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(sign, "")):
+        plain = greek[1].lower()
+    return _SPELLINGS.get(sign) or "^" * (sign in "⁰¹²³⁴⁵⁶⁷⁸⁹") + plain or "?", error.start + 1
+
+
 def run() -> NoReturn:
     """`main`, as a process."""
     gc.set_threshold(50_000)  # else a fifth of the imports' time goes to looking for garbage
     sys.set_int_max_str_digits(0)  # counts are printed whole; the limits bound what is read
+    codecs.register_error("schubert.spelled", _spelled)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="schubert.spelled")
     try:
         status = main()
         sys.stdout.flush()

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 import schubert as sb
 from schubert.api.faces import data_of
 from schubert.cli.options import check_output, note, points_of, problem_of, progress, spreading
-from schubert.cli.solving import matrix_text
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
+from schubert.storage.files import DOCUMENTS, TABLES
 
 if TYPE_CHECKING:
     import numpy as np
@@ -25,7 +25,8 @@ __all__ = ["galois", "poles", "reality"]
 def reality(options: Namespace) -> bool:
     """The frequencies of the numbers of real solutions over many real instances."""
     refuse_large(problem := problem_of(options))
-    check_output(options, "checkpoint", "plot")
+    endings = (".csv", ".json") if options.instance is None else DOCUMENTS + TABLES
+    check_output(options, "checkpoint", "plot", endings=endings)
     if options.instance is not None:
         return _one_instance(options, problem)
     if options.plot is not None:
@@ -68,7 +69,7 @@ def poles(options: Namespace) -> bool:
     from schubert.formats.matrices import TableLayout
     from schubert.formats.systems import read_state_space
     from schubert.storage.containers import to_json
-    from schubert.storage.numerals import parse_points
+    from schubert.storage.numerals import matrix_text, parse_points
 
     system, account = read_state_space(
         options.file, TableLayout(options.header, options.index_column)

@@ -11,7 +11,7 @@ from schubert.combinatorics import problems as every
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.counting import refuse_wide_products
 from schubert.combinatorics.classes.notation import names_another_space, parse_product
-from schubert.combinatorics.coefficients import lr_coefficient, quantum_product
+from schubert.combinatorics.coefficients import lr_coefficient, lr_product, quantum_product
 from schubert.errors import InputError
 
 __all__ = ["coefficient", "count", "problems", "product"]
@@ -29,6 +29,11 @@ def product(options: Namespace) -> bool:
     """The product of conditions, as a sum of conditions."""
     if names_another_space(text := " ".join(options.text)):
         return _product_on_other_space(text, options)
+    if _are_bare_partitions(text, options) and not options.quantum:
+        shapes = lr_product(text)
+        terms = [{"partition": shape, "coefficient": c} for shape, c in shapes.items()]
+        print(json.dumps({"terms": terms}) if options.json else shapes)
+        return True
     first, *rest = factors = brackets_of(options)
     if options.quantum:
         return _quantum_product(factors, options)
@@ -60,10 +65,9 @@ def problems(options: Namespace) -> bool:
 def coefficient(options: Namespace) -> bool:
     """For three brackets or partitions, the coefficient of the third in the others' product."""
     text = " ".join(options.text)
-    bare = options.partitions is None and options.n is None and not names_a_grassmannian(text)
     if options.partitions is None and names_another_space(text):
         value = lr_coefficient(text, n=options.n)
-    elif bare and parse_product(text, anywhere=True).are_partitions:
+    elif _are_bare_partitions(text, options):
         value = lr_coefficient(text)
     elif len(brackets := brackets_of(options)) == 3:
         value = lr_coefficient(*brackets)
@@ -71,6 +75,11 @@ def coefficient(options: Namespace) -> bool:
         raise InputError(f"a coefficient needs three brackets, not {len(brackets)}")
     print(json.dumps({"coefficient": value}) if options.json else value)
     return True
+
+
+def _are_bare_partitions(text: str, options: Namespace) -> bool:
+    bare = options.partitions is None and options.n is None and not names_a_grassmannian(text)
+    return bare and parse_product(text, anywhere=True).are_partitions
 
 
 def _product_on_other_space(text: str, options: Namespace) -> bool:

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -131,17 +131,21 @@ def points_of(options: Namespace) -> list[Exact | float] | None:
     return None if options.points is None else parse_points(options.points)
 
 
-def check_output(options: Namespace, *others: str) -> None:
-    """Before the work: refuse an --output that cannot be written, or is another option's file."""
+def check_output(options: Namespace, *others: str, endings: Sequence[str] = ()) -> str:
+    """Before the work: refuse an --output that cannot be written, or is another option's file.
+
+    Returns which of the `endings` its name asks for.
+    """
     if options.output is None:
-        return
-    from schubert.storage.files import check_writable
+        return ""
+    from schubert.storage.files import check_writable, ending_of
 
     check_writable(options.output)
     for name in others:
         path = getattr(options, name)
         if path is not None and os.path.realpath(path) == os.path.realpath(options.output):
             raise InputError(f"--output would replace {path}, which this command also uses")
+    return ending_of(options.output, endings, "this result") if endings else ""
 
 
 @contextmanager

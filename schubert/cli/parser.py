@@ -6,6 +6,7 @@ import re
 from argparse import (
     Action,
     ArgumentParser,
+    ArgumentTypeError,
     BooleanOptionalAction,
     Namespace,
     RawDescriptionHelpFormatter,
@@ -90,7 +91,12 @@ def build() -> ArgumentParser:
     add("--stages", action="store_true", help="number the stages in the picture")
     add = command(inspecting.equations, _problem, _flags)
     add("--form", choices=["reduced", "paper"], default="reduced", help="which minors")
-    add("--chart", type=_rows, metavar="ROWS", help="the rows of the identity, from 0, such as 0,2")
+    add(
+        "--chart",
+        type=_rows,
+        metavar="ROWS",
+        help="the identity's rows, such as 0,2; they count from 0, but the variables x_ij from 1",
+    )
     add("--latex", action="store_true", help="print LaTeX")
     add("--unexpanded", action="store_true", help="print determinants, not their expansions")
 
@@ -105,17 +111,20 @@ def build() -> ArgumentParser:
         help="the tracker; by default compiled, once that pays",
     )
     add("--planes", action="store_true", help="print every plane, however many there are")
-    add("--output", "-o", metavar="FILE", help="save the result: binary if *.npz, else JSON")
+    add("--output", "-o", metavar="FILE", help="save the result: .json, .npz, .csv or .mat")
+    add("--real", action="store_true", help="prove which solutions are real, and show only those")
     add = command(proving.certify, _workers, _cluster, _json)
     add("file", metavar="FILE", help="saved solutions, or an output file of phc -e")
-    add("--digits", type=int, metavar="D", help="prove D digits of each solution")
+    add("--digits", type=int, metavar="D", help="prove and print D digits of each solution")
     add("--index", type=int, metavar="I", help="prove only the solution I, counted from 0")
     add("--tolerance", type=float, metavar="T", help="how far a plane may be off (default 1e-8)")
+    add("--real", action="store_true", help="print the real solutions, with their proved digits")
     add("--output", "-o", metavar="FILE", help="save the certificate")
     add = command(proving.verify, _workers, _cluster, _json)
     add("file", metavar="FILE", help="a file with a certificate")
     add("--arb", action="store_true", help="judge every box with Arb alone, which is far slower")
-    command(proving.exact, _problem, _flags, _seeded, _json)
+    add = command(proving.exact, _problem, _flags, _seeded, _json)
+    add("--output", "-o", metavar="FILE", help="save the exact solutions: .json or .npz")
     add = command(solving.export)
     add("file", metavar="FILE", help="saved solutions")
     add("--to", choices=["phc", "macaulay2"], required=True, type=str.lower, help="the program")
@@ -145,6 +154,8 @@ def build() -> ArgumentParser:
 
 
 def _rows(text: str) -> list[int]:
+    if not re.fullmatch(r"[\s,]*(?:[0-9]{1,9}\b[\s,]*)+", text):
+        raise ArgumentTypeError(f"expected rows, counted from 0, such as 0,2, not {text!r}")
     return [int(row) for row in text.replace(",", " ").split()]
 
 
@@ -173,7 +184,7 @@ def _flags(add: _AddArgument) -> None:
     add(
         "--flags",
         metavar="FILE",
-        help="one matrix for each condition: text, CSV, JSON, NumPy, .mat",
+        help="one matrix for each condition: text, CSV, JSON, NumPy, .mat, .xlsx",
     )
     add("--rows", action="store_true", help="in that file, rows span the subspaces, not columns")
     _layout(add)

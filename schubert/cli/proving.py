@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import schubert as sb
@@ -12,17 +13,19 @@ from schubert.cli.options import (
     check_output,
     flags_of,
     names_a_file,
+    note,
     problem_of,
     progress,
     spreading,
 )
 from schubert.combinatorics.problems import on_grassmannian
 from schubert.errors import InputError
+from schubert.storage.files import DOCUMENTS
 
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["certify", "exact", "verify"]
+__all__ = ["certify", "exact", "real_indices", "verify"]
 
 
 def certify(options: Namespace) -> bool:
@@ -35,7 +38,7 @@ def certify(options: Namespace) -> bool:
     from schubert.storage.files import decoded, reading
     from schubert.storage.reader import Reader
 
-    check_output(options, "file")
+    check_output(options, "file", endings=DOCUMENTS)
     keywords = {} if options.tolerance is None else {"tolerance": options.tolerance}
     with reading(options.file) as data:
         document = read_document(data)
@@ -50,19 +53,32 @@ def certify(options: Namespace) -> bool:
         planes = planes.only([options.index])
     with spreading(options) as means:
         proof = certify_planes(planes, options.digits, **means, **keywords)
+    real = real_indices(proof) if options.real else None
+    shown = range(len(proof) if len(proof) == 1 or options.digits else 0) if real is None else real
     try:
         if options.output is not None:
             proof.save(options.output)
     finally:
-        _report(proof, options)
-    return _is_whole(proof) if options.index is None else bool(proof[0])
+        _report(proof, options, shown, options.index or 0)
+    done = _is_whole(proof) if options.index is None else bool(proof[0])
+    return done and not (options.real and real is None)
+
+
+def real_indices(proof: sb.Certification) -> list[int] | None:
+    """Those of the real solutions; or None, with a note, if some are undecided."""
+    from schubert.api.certificates import undecided_reality
+
+    if doubt := undecided_reality(proof):
+        note(f"--real is not applied, since {doubt}")
+        return None
+    return [index for index, item in enumerate(proof) if item.real]
 
 
 def verify(options: Namespace) -> bool:
     """Check a saved certificate again, from its flags and boxes alone."""
     with spreading(options) as means:
         proof = sb.verify(options.file, arb=options.arb, **means)
-    _report(proof, options)
+    _report(proof, options, range(len(proof) == 1))
     return _is_whole(proof)
 
 
@@ -73,6 +89,7 @@ def exact(options: Namespace) -> bool:
     from schubert.numeric.instances.instance import read_instance
 
     problem = on_grassmannian(problem_of(options), "an exact solution")
+    check_output(options, "flags", endings=DOCUMENTS)
     if options.points is not None:
         raise InputError(f"points are for curves, but {problem} has no degree")
     if (flags := flags_of(options, problem)) is not None:
@@ -81,11 +98,13 @@ def exact(options: Namespace) -> bool:
             problem, flags, options.seed, workers=options.workers, progress=progress()
         )
     elif not names_a_file(options) or not isinstance(
-        solutions := sb.load(" ".join(options.text)), sb.Solutions
+        solutions := sb.load(" ".join(options.text)), sb.Solutions | sb.ExactSolutions
     ):
         raise InputError("exact solutions need --flags, --osculating, or a file of saved solutions")
-    found = solutions.exact()
-    planes = found.solutions if len(solutions) <= FEW else []
+    found = solutions if isinstance(solutions, sb.ExactSolutions) else solutions.exact()
+    if options.output is not None:
+        found.save(options.output)
+    planes = found.solutions if problem.count() <= FEW else []
     if options.json:
         record = {"variable": str(found.eliminant.gen), "real": found.real}
         record |= {"eliminant": list(map(str, found.eliminant.all_coeffs()))}
@@ -109,11 +128,35 @@ def _is_whole(proof: sb.Certification) -> bool:
     return proof.complete and proof.distinct == len(proof)
 
 
-def _report(proof: sb.Certification, options: Namespace) -> None:
+def _report(
+    proof: sb.Certification, options: Namespace, shown: Sequence[int], first: int = 0
+) -> None:
+    """With the proved digits of some solutions, whose numbers in their file begin at `first`."""
+    from schubert.api.certificates import proved_entries
+    from schubert.storage.numerals import matrix_text
+
+    items = {first + index: proof[index] for index in shown if proof[index]}
     names = ("certified", "distinct", "real", "nonreal", "complete", "reasons")
     record = {"problem": str(proof.problem), **{name: getattr(proof, name) for name in names}}
     if options.json and len(proof) == 1:
         record["digits"] = proof[0].digits
     if (instance := data_of(proof).instance).adjusted:
         record |= {"adjusted": instance.adjusted, "sine": instance.sine}
-    print(json.dumps(record) if options.json else proof)
+    if options.json:
+        solutions = [
+            {
+                "index": i,
+                "real": x.real,
+                "digits": x.digits,
+                "chart": x.chart,
+                "plane": proved_entries(x),
+            }
+            for i, x in items.items()
+        ]
+        print(json.dumps(record | ({"solutions": solutions} if items else {})))
+        return
+    print(proof)
+    if not len(proof) == 1 < proof.problem.count():  # else the report itself has them
+        for index, item in items.items():
+            print(f"solution {index}{', real' * bool(item.real)}, to {item.digits} proved digits")
+            print(matrix_text(proved_entries(item)))

@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import schubert as sb
@@ -20,13 +21,15 @@ from schubert.cli.options import (
     progress,
     spreading,
 )
+from schubert.cli.proving import real_indices
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.execution.sizes import refuse_large
+from schubert.storage.files import DOCUMENTS, TABLES
 
 if TYPE_CHECKING:
     from schubert.numeric.solved import Solved
 
-__all__ = ["export", "matrix_text", "solve"]
+__all__ = ["export", "solve"]
 
 _FEW = 6
 
@@ -34,7 +37,7 @@ _FEW = 6
 def solve(options: Namespace) -> bool:
     """All solutions of a problem, for random flags unless some are given."""
     refuse_large(problem := problem_of(options))
-    check_output(options, "flags", "checkpoint")
+    ending = check_output(options, "flags", "checkpoint", endings=DOCUMENTS + TABLES)
     read: list[str] = []
     flags = flags_of(options, problem, None if options.json else read.append)
     from schubert.storage.containers import to_json, write_document
@@ -50,12 +53,19 @@ def solve(options: Namespace) -> bool:
             done, digits = False, None
         proof = (
             _certify(solutions, options.output, means | {"digits": digits})
-            if options.certify
+            if options.certify or options.real
             else None
         )
+    real = None if proof is None or not options.real else real_indices(proof)
+    done = done and (proof is None or proof.complete) and not (options.real and real is None)
     document = solutions_document(data_of(solutions), None if proof is None else data_of(proof))
+    document |= {} if real is None else {"real": real}
     try:
-        if options.output is not None:
+        if ending in TABLES:
+            from schubert.storage.tables import write_solutions
+
+            write_solutions(data_of(solutions), options.output, real, digits or options.precision)
+        elif options.output is not None:
             write_document(document, options.output)
     finally:
         if options.json:
@@ -63,15 +73,18 @@ def solve(options: Namespace) -> bool:
         else:
             lines = [solutions, *(f"  read       {account}" for account in read)]
             print(*lines, *([] if proof is None else [proof]), sep="\n")
-            _print_planes(solutions, options, digits or options.precision)
-    return done and (proof is None or proof.complete)
+            indices = range(len(solutions)) if real is None else real
+            _print_planes(solutions, indices, options, digits or options.precision)
+    if ending in TABLES and (options.certify or (ending == ".mat" and digits)):
+        note(f"{options.output} has only the planes; .json and .npz keep proofs and all digits")
+    return done
 
 
 def export(options: Namespace) -> bool:
     """Saved solutions as a PHCpack system with its solutions, or as a Macaulay2 script."""
     from schubert.storage.files import write_text
 
-    check_output(options, "file")
+    check_output(options, "file", endings=[".phc" if options.to == "phc" else ".m2"])
     solutions = sb.load(options.file)
     if not isinstance(solutions, sb.Solutions):
         raise InputError(f"{options.file} holds no solutions; `schubert solve --output` saves some")
@@ -81,12 +94,6 @@ def export(options: Namespace) -> bool:
     else:
         write_text(options.output, text)
     return solutions.complete
-
-
-def matrix_text(rows: Sequence[Sequence[str]]) -> str:
-    """Rows of entries, indented and aligned."""
-    width = max((len(entry) for row in rows for entry in row), default=0)
-    return "\n".join("  " + "  ".join(entry.rjust(width) for entry in row) for row in rows)
 
 
 def _refine(solutions: sb.Solutions, digits: int) -> bool:
@@ -113,10 +120,14 @@ def _certify(
         raise
 
 
-def _print_planes(solutions: sb.Solutions, options: Namespace, digits: int | None) -> None:
+def _print_planes(
+    solutions: sb.Solutions, indices: Sequence[int], options: Namespace, digits: int | None
+) -> None:
+    from schubert.storage.numerals import matrix_text
+
     curve = ": the coefficients of 1, s, ..." * (data_of(solutions).instance.points is not None)
-    if options.planes or (len(solutions) <= _FEW and options.output is None):
-        for index, solution in enumerate(solutions):
+    if options.planes or (len(indices) <= _FEW and options.output is None):
+        for index, solution in ((i, solutions[i]) for i in indices):
             multiple = solution.multiplicity > 1
             print(
                 f"solution {index}"
@@ -139,13 +150,7 @@ def _echelon_form(solved: Solved, index: int, digits: int) -> list[list[str]]:
     from schubert.numeric.arithmetic import balls
     from schubert.numeric.arithmetic import exact as numbers
 
-    def written(z: acb) -> str:
-        a, b = (round(balls.dyadic(x) * 10**digits) for x in (z.real, z.imag))
-        real, imaginary = (
-            f"{abs(x) // 10**digits}.{abs(x) % 10**digits:0{digits}}" for x in (a, b)
-        )
-        return "-" * (a < 0) + real + f"{'+-'[b < 0]}{imaginary}i" * (b != 0)
-
+    written = partial(balls.decimal, places=digits)
     if solved.instance.bases:  # such curves have no echelon form
         stack = solved.curve(index, digits).reshape(-1, solved.problem.k)
         return [list(map(written, row)) for row in stack]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, SupportsIndex
 
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, BracketSum, same_grassmannian
 from schubert.combinatorics.classes.conditions import Condition
+from schubert.combinatorics.classes.counting import refuse_wide_products
 from schubert.combinatorics.classes.notation import names_another_space, parse_product
 from schubert.combinatorics.problems import read_brackets, read_conditions
 from schubert.combinatorics.rules.products import multiply
@@ -16,7 +17,7 @@ from schubert.combinatorics.rules.tableaux import count_tableaux
 from schubert.combinatorics.spaces.grassmannians import quantum_terms
 from schubert.errors import InputError
 
-__all__ = ["factors_of", "lr_coefficient", "quantum_product"]
+__all__ = ["factors_of", "lr_coefficient", "lr_product", "quantum_product"]
 
 #: A condition or a partition as users give it: itself, its entries, or text.
 Factor = Iterable[SupportsIndex] | str
@@ -78,6 +79,54 @@ def lr_coefficient(
     if a.codimension + b.codimension != c.codimension:
         return 0
     return multiply({tuple(a): 1}, tuple(b), a.n, floor=tuple(c)).get(tuple(c), 0)
+
+
+def lr_product(*partitions: Factor) -> Mapping[tuple[int, ...], int]:
+    """The product of partitions, with no Grassmannian to cut it off: that of Schur functions.
+
+    Parameters
+    ----------
+    partitions : str or sequence of int
+        Any number of them; one text may hold several.
+
+    Returns
+    -------
+    Mapping
+        From partitions to their coefficients. It prints as a sum.
+
+    Raises
+    ------
+    InputError
+        If a factor is no partition.
+    LimitError
+        If the product is too large.
+
+    Examples
+    --------
+    >>> lr_product([2, 1], [1])
+    (2,1,1) + (2,2) + (3,1)
+    >>> lr_product("(2,1)^2")[3, 2, 1]
+    2
+    """
+    shapes: list[tuple[int, ...]] = []
+    for given in partitions:
+        if isinstance(given, str) and (read := parse_product(given, anywhere=True)).space is None:
+            shapes += read.factors
+        elif isinstance(given, str | Bracket | Condition):
+            raise InputError(f"{shown(given)} is on a space; multiply its conditions with *")
+        else:
+            shapes.append(
+                tuple(integer(x, "a part", least=0) for x in listed(given, "a partition"))
+            )
+    k = max(1, sum(part > 0 for shape in shapes for part in shape))
+    n = k + sum(max(shape, default=0) for shape in shapes)
+    limits.enforce("n", n, "the rows and columns of the product add up to {}")
+    factors = [Bracket.from_partition(shape, k, n) for shape in shapes or [()]]
+    refuse_wide_products(factors)
+    total = factors[0] * 1
+    for factor in factors[1:]:
+        total *= factor
+    return total.as_partitions()
 
 
 def quantum_product(

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, cast
@@ -86,13 +88,10 @@ class Problem(Mathematics):
     def __init__(
         self, conditions: str | Iterable[object], n: int | None = None, degree: int | None = None
     ) -> None:
-        items, space = read_conditions(conditions, n, degree)
-        if (total := sum(omega.codimension for omega in items)) != space.dimension:
-            each = ", ".join(f"{omega} has {omega.codimension}" for omega in dict.fromkeys(items))
-            raise InputError(
-                f"the codimensions add up to {total}, but a problem on {space} "
-                f"needs {space.dimension_formula}{space.dimension} ({each})"
-            )
+        try:
+            items, space = _filling(conditions, n, degree)
+        except InputError as error:
+            raise type(error)(f"{error}{_projective_hint(conditions, degree)}") from None
         object.__setattr__(self, "conditions", tuple(items))
         object.__setattr__(self, "space", space)
         object.__setattr__(self, "_count", None)
@@ -324,6 +323,30 @@ def read_brackets(
     ]
     same_grassmannian(brackets)
     return brackets
+
+
+def _filling(
+    conditions: str | Iterable[object], n: int | None, degree: int | None
+) -> tuple[list[BracketOrCondition], Variety]:
+    items, space = read_conditions(conditions, n, degree)
+    if (total := sum(omega.codimension for omega in items)) != space.dimension:
+        each = ", ".join(f"{omega} has {omega.codimension}" for omega in dict.fromkeys(items))
+        raise InputError(
+            f"the codimensions add up to {total}, but a problem on {space} "
+            f"needs {space.dimension_formula}{space.dimension} ({each})"
+        )
+    return items, space
+
+
+def _projective_hint(text: object, degree: int | None) -> str:
+    """Many books write G(1,3) for the lines in P³."""
+    name = r"(?<![LO])Gr?\s*\(\s*([0-9]{1,3})\s*,\s*([0-9]{1,3})\s*\)"
+    if isinstance(text, str) and (found := re.search(name, text)):
+        linear = f"Gr({int(found[1]) + 1},{int(found[2]) + 1})"
+        with suppress(InputError):
+            _filling(text.replace(found[0], linear), None, degree)
+            return f"; dimensions here are linear: {found[1]}-planes in P^{found[2]} are {linear}"
+    return ""
 
 
 def _from_text(text: str) -> Sequence[Iterable[int]]:

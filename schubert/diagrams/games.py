@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -28,21 +30,25 @@ def game_picture(
     cell, caption = 18 if n <= 4 else 12, 14 * (fold or stages)
     side = n * cell
     width = side + patterns * pattern_width(next(iter(game)), cell)
-    corners = {
-        board: (
-            MARGIN + column[board] * (width + 46),
+    routed, routes = _routed(shown, column)
+    places = {
+        node: (
+            MARGIN + routed.nodes[node]["column"] * (width + 46),
             MARGIN + caption + place * (side + 20 + caption * fold),
         )
-        for board, place in layout(shown, column.__getitem__).items()
+        for node, place in layout(routed, routed.nodes(data="column").__getitem__).items()
     }
+    corners = {board: places[board] for board in shown}
     ends = {b: f"{c if c > 1 else ''}{b.bracket}" for b, c in game.nodes(data="paths") if b.bracket}
-    right, bottom = (max(values) for values in zip(*corners.values()))
+    right, bottom = (max(values) for values in zip(*places.values()))
     root = canvas(
         right + width + 9 * max(map(len, ends.values())) + 24, MARGIN + side + bottom, title
     )
     for parent, child, move in shown.edges(data="move"):
-        (x1, y1), (x2, y2) = corners[parent], corners[child]
-        _edge(root, x1 + width, y1 + side / 2, x2, y2 + side / 2, move.is_tracked, move.swaps)
+        stops = [(x, y + side / 2) for x, y in map(places.__getitem__, routes[parent, child])]
+        _edge(root, stops, width, move.is_tracked)
+        if move.swaps:
+            _label_swap(root, stops, width, shown.in_degree(child) > 1)
     tops = {board.stage: board for board in sorted(shown, key=lambda b: -corners[b][1])}
     for board, (x, y) in corners.items():
         place_board(root, board, x, y, cell)
@@ -63,15 +69,37 @@ def game_picture(
     return finished(root)
 
 
-def _edge(
-    root: Element, x1: float, y1: float, x2: float, y2: float, tracked: bool, swaps: bool
-) -> None:
-    curve = f"M{x1:g} {y1:g}C{x1 + 24:g} {y1:g} {x2 - 24:g} {y2:g} {x2:g} {y2:g}"
+def _routed(
+    game: nx.DiGraph, column: dict[BoardLike, int]
+) -> tuple[nx.DiGraph, dict[tuple[BoardLike, BoardLike], list[Hashable]]]:
+    """The game with an empty place for each column that an edge passes, and each edge's places."""
+    routed, routes = nx.DiGraph(), {}
+    routed.add_nodes_from((board, {"column": column[board]}) for board in game)
+    for parent, child in game.edges:
+        passed = [(parent, child, c) for c in range(column[parent] + 1, column[child])]
+        routed.add_nodes_from((node, {"column": node[2]}) for node in passed)
+        routes[parent, child] = route = [parent, *passed, child]
+        nx.add_path(routed, route)
+    return routed, routes
+
+
+def _edge(root: Element, stops: list[tuple[float, float]], width: float, tracked: bool) -> None:
+    """Through the middles of the left sides of some places, each of which is so wide."""
+    curve = "".join(f"M{x:g} {y:g}H{x + width:g}" for x, y in stops[1:-1])
+    for (left, y1), (x2, y2) in pairwise(stops):
+        x1 = left + width
+        curve += f"M{x1:g} {y1:g}C{x1 + 24:g} {y1:g} {x2 - 24:g} {y2:g} {x2:g} {y2:g}"
     colour, weight = ("black", 2.2) if tracked else ("#999", 1.0)
     add(root, "path", d=curve, fill="none", stroke=colour, stroke_width=weight)
-    if swaps:
-        above = y2 - 6 if y2 <= y1 else y2 + 14
-        add(root, "text", "swap", x=x2 - 3, y=above, font_size=11, text_anchor="end")
+
+
+def _label_swap(
+    root: Element, stops: list[tuple[float, float]], width: float, merges: bool
+) -> None:
+    """Outside the bend at the edge's end; at its start, if another edge ends there too."""
+    (x, y), (_, other) = stops[:2] if merges else stops[:-3:-1]
+    place = {"x": x + width + 3} if merges else {"x": x - 3, "text_anchor": "end"}
+    add(root, "text", "swap", y=y - 6 if y <= other else y + 14, font_size=11, **place)
 
 
 def _folded(game: nx.DiGraph) -> nx.DiGraph:

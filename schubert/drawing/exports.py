@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 __all__ = ["board_in_tikz", "figure_of", "tikz_of"]
 
 _POINTS = 0.6  # for each pixel
+_PAGE = 325, 510  # the points that an article leaves beside an indentation, and above a caption
 _TEX = str.maketrans({"·": r"$\cdot$", "∗": r"$\ast$", "[": "{[}", "]": "{]}"})
 
 
@@ -28,23 +29,32 @@ def board_in_tikz(board: Checkerboard) -> str:
     lines += [rf"\draw[gray] (0,{-n}) grid[step=1] ({n},0);"]
     lines += [rf"\fill ({j - 0.5},{0.5 - i}) circle (0.2);" for i, j in board.black]
     lines += [rf"\draw[red, very thick] ({j - 0.5},{0.5 - i}) circle (0.34);" for i, j in board.red]
-    return "\n  ".join([r"\begin{tikzpicture}[x=5mm, y=5mm]", *lines]) + "\n\\end{tikzpicture}\n"
+    side = f"{min(5, 110 / n):.2g}mm"
+    return (
+        "\n  ".join([rf"\begin{{tikzpicture}}[x={side}, y={side}]", *lines])
+        + "\n\\end{tikzpicture}\n"
+    )
 
 
 def tikz_of(svg: str) -> str:
     """One of our SVG pictures as a `tikzpicture`."""
     (width, height), shapes = shapes_of(svg)
-    unit = min(_POINTS, 16_000 / max(width, height))  # TeX has no length past 16,383 points
+    unit = min(_POINTS, _PAGE[0] / width, _PAGE[1] / height)
     lines = [_command(shape, unit) for shape in shapes[1:]]  # the first is the white page
-    opening = rf"\begin{{tikzpicture}}[x={unit:.3f}pt, y=-{unit:.3f}pt]"
-    return "\n  ".join([opening, *lines]) + "\n\\end{tikzpicture}\n"
+    opening = rf"\begin{{tikzpicture}}[x={unit:.4f}pt, y=-{unit:.4f}pt]"
+    return (
+        "\n  ".join(
+            [opening, rf"\useasboundingbox (0,0) rectangle ({width:g},{height:g});", *lines]
+        )
+        + "\n\\end{tikzpicture}\n"
+    )
 
 
 def _command(shape: PlainShape, unit: float) -> str:
     first, *rest = (f"({x:.1f},{y:.1f})" for x, y in shape.points)
     if shape.kind == "text":
         anchor = {"start": "base west", "middle": "base", "end": "base east"}[shape.anchor]
-        style = f"anchor={anchor}, inner sep=0, scale={shape.size * unit / 10:.2f}"
+        style = f"anchor={anchor}, inner sep=0, scale={shape.size * unit / 10:.3f}"
         return (
             rf"\node[{style}, text={_rgb(shape.fill)}] at {first} {{{shape.text.translate(_TEX)}}};"
         )
@@ -52,7 +62,7 @@ def _command(shape: PlainShape, unit: float) -> str:
     if shape.stroke:
         styles += [f"draw={_rgb(shape.stroke)}", f"line width={shape.width * unit:.2f}pt"]
     outline = {
-        "circle": f"circle[radius={shape.size * unit:.2f}pt]",
+        "circle": f"circle[radius={shape.size * unit:.3f}pt]",
         "rect": "rectangle {}",
         "line": "-- {}",
         "curve": ".. controls {} and {} .. {}",

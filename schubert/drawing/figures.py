@@ -21,8 +21,9 @@ BLUE, RED = "#3b6ea5", "#d62728"
 
 
 def typeset(problem: Problem) -> str:
-    """A problem in Matplotlib's mathematics."""
-    return "$" + re.sub(r"\^(\d+)", r"^{\1}", str(problem)).replace(" ", r"\;") + "$"
+    """A problem's product in Matplotlib's mathematics, and its space in words."""
+    product, joint, space = str(problem).partition(" in ")
+    return "$" + re.sub(r"\^(\d+)", r"^{\1}", product).replace(" ", r"\;") + "$" + joint + space
 
 
 def new_figure(width: float, height: float) -> Figure:

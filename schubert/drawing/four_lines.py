@@ -76,12 +76,41 @@ def _draw_lines(axes: Axes3D, scene: Scene) -> None:
         # Between its two points on the surface the fourth line is inside it, and else outside.
         order += 3 * (index == scene.fourth and len(scene.transversals) < 2)
         axes.plot(*ends.T, color=colour, linewidth=2.2, path_effects=edge, zorder=order)
-        low, high = ends[np.argsort(ends[:, 2])]
-        label = {"color": colour, "fontsize": 14, "ha": "center", "va": "center", "zorder": 7}
-        axes.text(*(high + 0.05 * (high - low)), rf"$\ell_{index + 1}$", **label)
     for ends in scene.transversals:
         axes.plot(*ends.T, color=RED, linewidth=2.6, zorder=4)
     axes.scatter(*scene.meetings.T, color="black", s=26, depthshade=False, zorder=6)
+    for index, place in enumerate(_label_places(axes, scene)):
+        colour = _GREEN if index == scene.fourth else BLUE
+        label = {"color": colour, "fontsize": 14, "ha": "center", "va": "center", "zorder": 7}
+        axes.text(*place, rf"$\ell_{index + 1}$", **label)
+
+
+def _label_places(axes: Axes3D, scene: Scene) -> list[np.ndarray]:
+    """For each given line, the place by one of its ends that looks clearest of all else."""
+    view = axes.get_proj()
+    view = view[:2, :3] / view[3, 3]  # the projection is parallel, and only differences count
+    times = np.linspace(0, 1, 200)[:, None]
+    strokes = [a + times * (b - a) for a, b in [*scene.lines, *scene.transversals]]
+    if scene.fourth >= 0:
+        circle = np.hypot(1, HEIGHT) * np.exp(2j * np.pi * times)
+        strokes += [np.hstack([circle.real, circle.imag, 0 * times + z]) for z in (-HEIGHT, HEIGHT)]
+    seen = [stroke @ view.T for stroke in strokes]
+    reach = 0.04 * np.ptp(np.vstack(seen), axis=0).max()
+    around = reach * np.exp(2j * np.pi * np.arange(24) / 24).view(float).reshape(-1, 2)
+    # The figure ends soon above and below the surface, and may cut off the fourth line.
+    low, high = np.percentile(np.vstack(seen[-2:] if scene.fourth >= 0 else seen)[:, 1], [0, 100])
+    places = []
+    for index, stroke in enumerate(strokes[:4]):
+        anchors = stroke[[0, -1, 12, -13, 30, -31, 60, -61]]
+        options = (anchors[:, None] + around @ np.linalg.pinv(view).T).reshape(-1, 3)
+        heights = (options @ view.T)[:, 1]
+        options = options[(low - reach / 2 < heights) & (heights < high + reach / 2)]
+        gaps = [np.linalg.norm((options @ view.T)[:, None] - x, axis=2).min(axis=1) for x in seen]
+        # It must be off its own line too, and yet nearer to that than to any other.
+        others = np.min([gap for i, gap in enumerate(gaps) if i != index], axis=0)
+        places.append(options[np.minimum(gaps[index] + others / 20, others / 1.6).argmax()])
+        seen.append(places[-1] @ view.T + around / 3)
+    return places
 
 
 def _plain_scene(lines: list[np.ndarray], found: list[np.ndarray]) -> Scene:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sized
 from typing import TYPE_CHECKING, Protocol
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["plot_frequencies"]
+
+_WIDTH = 75  # of the axes, in digits of the bars' labels
 
 
 class _Experiment(Protocol):
@@ -36,9 +39,17 @@ def plot_frequencies(table: _Experiment, path: object = None) -> Figure:
     figure, count = new_figure(6.4, 3.6), table.problem.count()
     axes, frequencies = figure.subplots(), table.frequencies
     bars = axes.bar(list(frequencies), list(frequencies.values()), width=1.5, color=BLUE)
-    if len(frequencies) <= 25:
-        axes.bar_label(bars, fontsize=8)
-    if numerical := Counter(real for real, _ in table.multiple.values()):
+    numerical = Counter(real for real, _ in table.multiple.values())
+    found = sorted({*frequencies, *numerical})
+    # Of many possible counts, those that occur lie close together.
+    first, last = (found[0] - 2, found[-1] + 2) if found and count > 60 else (0, count)
+    first, last = max(first, count % 2 if count > 60 else 0), min(last, count)
+    room = 2 * _WIDTH / (last - first + 3)  # the digits that fit from one bar to the next
+    if room > 1.3:
+        is_tight = room < 0.5 + len(str(max(frequencies.values(), default=0)))
+        axes.bar_label(bars, fontsize=8, rotation=90 * is_tight, padding=2 * is_tight)
+        axes.margins(y=0.1)
+    if numerical:
         for real, n in numerical.items():
             low, sides = frequencies.get(real, 0), [real - 0.75, real + 0.75]
             box = axes.fill_between(sides, low, low + n, fc="none", ec=BLUE, hatch="//")
@@ -51,18 +62,14 @@ def plot_frequencies(table: _Experiment, path: object = None) -> Figure:
         title=typeset(table.problem) + (":\n" if is_long else ": ") + instances,
         xlabel=f"real solutions, of {count}",
         ylabel="instances",
-        xlim=(-1.5, count + 1.5),
-        xticks=_ticks(sorted({*frequencies, *numerical}), count),
+        xlim=(first - 1.5, last + 1.5),
+        xticks=_ticks(first + (count - first) % 2, last, room),
     )
     axes.locator_params(axis="y", integer=True)
     axes.spines[["top", "right"]].set_visible(False)
     return saved(figure, path)
 
 
-def _ticks(bars: list[int], count: int) -> list[int]:
-    """A tick for each bar, as far as there is room, and for each possible count if they are few."""
-    ticks: list[int] = []
-    for place in range(count % 2, count + 1, 2) if count <= 30 else bars:
-        if not ticks or place - ticks[-1] >= count * len(str(count)) / 60:
-            ticks.append(place)
-    return ticks
+def _ticks(first: int, last: int, room: float) -> range:
+    """A tick for each possible count, as far as there is room."""
+    return range(first, last + 1, 2 * math.ceil(1.25 * (len(str(last)) + 1) / room))

@@ -42,7 +42,7 @@ def plot_variables(points: np.ndarray, names: Sequence[str], title: str, path: o
 
 
 def plot_solve(steps: Sequence[RecordedMove], problem: Problem, path: object) -> Figure:
-    """The share of a fixed vector that lies in the plane, along every path of a solve."""
+    """The squared cosine of the plane's angle to a fixed line, along every path of a solve."""
     figure = new_figure(8, 4)
     axes, left, ticks = figure.subplots(), 0, {}
     ends: list[tuple[float, np.ndarray]] = []
@@ -68,7 +68,9 @@ def plot_solve(steps: Sequence[RecordedMove], problem: Problem, path: object) ->
     axes.set_xticks(list(ticks), list(ticks.values()), fontsize=8)
     axes.tick_params(axis="x", length=0)
     axes.set(
-        title=f"The paths of {typeset(problem)}", ylabel="share of a fixed vector in the plane"
+        title=f"The paths of {typeset(problem)}",
+        xlabel="the tracked moves in turn, each from t = 0 to t = 1",
+        ylabel="one coordinate of the moving plane X:\ncos² of its angle to a fixed line",
     )
     axes.legend(frameon=False, loc="upper left")
     axes.spines[["top", "right"]].set_visible(False)

@@ -84,6 +84,8 @@ def draw(
 def tikz(board: Checkerboard | nx.DiGraph, **options: bool) -> str:
     r"""A picture as a `tikzpicture`, which needs only \usepackage{tikz}.
 
+    It is made small enough for an article's page, so a long game is best given `fold=True`.
+
     Parameters
     ----------
     board : Checkerboard or networkx.DiGraph

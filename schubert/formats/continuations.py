@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from schubert.errors import InputError
 from schubert.formats.comments import Line
 from schubert.formats.expressions import CLOSING
@@ -21,7 +23,7 @@ def statement_tokens(first: Line, following: list[Line]) -> list[Token]:
     stack: list[Token] = []
     line, goes_on = first, False
     while True:
-        more = tokens_of(line.text, line.number)
+        more = list(_without_false_arrows(tokens_of(line.text, line.number)))
         if more and goes_on:
             more[0] = more[0]._replace(gap=SPACE)
         for token in more:
@@ -41,3 +43,12 @@ def statement_tokens(first: Line, following: list[Line]) -> list[Token]:
                 "closed; the file may be cut short"
             )
         line = following.pop()
+
+
+def _without_false_arrows(tokens: list[Token]) -> Iterator[Token]:
+    """R's <- follows a name. Elsewhere it opens one of Maple's vectors at a negative entry."""
+    for before, token in zip([",", *(token.text for token in tokens)], tokens):
+        if token.text == "<-" and before in (*"<,|;=([{", ":="):
+            yield from (token._replace(text="<"), token._replace(text="-", gap=0))
+        else:
+            yield token

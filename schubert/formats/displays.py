@@ -24,6 +24,7 @@ _REMARK = re.compile(
     r"|(?:Inputs|Outputs|States) \(\d+\): \[.*\]|(?:Continuous|Discrete)-time [\w -]*\.|\[ +\]"
 )
 _FRAMED = re.compile(r"(?:(o\d+) = )?(?:\{-?\d+\} )?(\|[^|]*\||\[[^][,;]*\])")
+_LISTED = re.compile(r"\[[^][;,]*+,[^][;]*+\]")
 _GROUPS = re.compile(r"\[[^][,;|]*\]|\|[^|,]*\|")
 
 
@@ -51,8 +52,16 @@ def take_display(page: Page, line: Line, text: str) -> bool:
             page.close()
     elif re.fullmatch(r"\[\[\d+\]\]", text) and page.lines and "[,1]" in page.lines[-1].text:
         page.close()
+        page.titles = [text]
+    elif found := re.fullmatch(r", , (\d+)", text):  # a page of one of R's arrays
+        page.close()
+        page.above, page.titles = [], [found[1]]
     else:
-        return _framed(page, line, text) or _side_by_side(page, line, text)
+        return (
+            _symbolic(page, line, text)
+            or _framed(page, line, text)
+            or _side_by_side(page, line, text)
+        )
     return True
 
 
@@ -74,6 +83,23 @@ def _framed(page: Page, line: Line, text: str) -> bool:
     if found[1]:
         page.expect_matrix(line, name=True)
         page.name = found[1]
+    page.add_row(line, cells, framed=True)
+    return True
+
+
+def _symbolic(page: Page, line: Line, text: str) -> bool:
+    """One of several rows such as [1, 1/2] below a name, as MATLAB shows a symbolic matrix."""
+    if not _LISTED.fullmatch(text):
+        return False
+    following = page.lines[-1].text.strip() if page.lines else ""
+    begun = page.table is not None and _LISTED.fullmatch(page.table.lines[-1].text.strip())
+    cells = [cell.strip() for cell in text[1:-1].split(",")]
+    if not (begun or (page.name and _LISTED.fullmatch(following))) or not all(
+        map(is_numeric, cells)
+    ):
+        return False
+    if any(re.search(r"/\S*\d[ij]", cell) for cell in cells):  # which only a table may write
+        return False
     page.add_row(line, cells, framed=True)
     return True
 

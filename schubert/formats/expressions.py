@@ -28,7 +28,7 @@ from schubert.formats.values import (
     transposed,
 )
 from schubert.numeric.arithmetic.exact import Exact
-from schubert.storage.numerals import NumberReader
+from schubert.storage.numerals import FACTORS, NumberReader
 from schubert.storage.tokens import LINE, Token
 
 __all__ = ["CLOSING", "RING", "ValueReader"]
@@ -59,6 +59,9 @@ class ValueReader(NumberReader[Matrix | Listing]):
         self._spaced = False  # whether spaces part the entries here
         self._listed = False  # whether this is inside a list or a call
         self._decimals: dict[str, Value] = {}
+        self._texts = [token.text for token in tokens]
+        self._has_ratio = False  # whether a // has given no integer
+        self._is_julia = any(name in self._texts for name in ("hcat", "vcat", "im"))
 
     @property
     def line(self) -> int:
@@ -81,7 +84,25 @@ class ValueReader(NumberReader[Matrix | Listing]):
             value = values.called(name, [value], {}, False)
         if self.next:
             self.fail()
+        if self._has_ratio and not self._is_julia:
+            self.fail(": // rounds down in Python and Macaulay2, but not in Julia; write /")
+        if "^" in self._texts:
+            if any(name in self._texts for name in ("np", "numpy", "sympy", "sp")):
+                self.fail(": ^ is no power in Python; write **")
+            if any(a == b == "^" for a, b in zip(self._texts, self._texts[2:])):
+                self.fail(": languages group a^b^c differently; write parentheses")
         return self.checked(value)
+
+    def after_operation(self, sign: str, value: Value) -> None:
+        """In code 1/2j is 1/(2j), but one who types it may well mean j/2."""
+        if (self.next in FACTORS and not self.tokens[-1].gap) or (sign, self.next) == ("/", "//"):
+            self.fail(
+                f": 1{sign}2{self.next} may be (1{sign}2){self.next} or 1{sign}(2{self.next}); "
+                "write parentheses or a *"
+            )
+        self._has_ratio |= sign == "//" and not (
+            isinstance(value, Fraction) and value.denominator == 1
+        )
 
     def sum(self, depth: int) -> Value:
         """Terms with signs between them. Most entries are a known decimal, and go a short way."""
@@ -150,6 +171,7 @@ class ValueReader(NumberReader[Matrix | Listing]):
     def _bare(self, depth: int) -> Value:
         text, after = self.next, self.tokens[-2]
         if _JULIA_TYPE.fullmatch(text) and after.text == ("{" if text in _SUBTYPE else "["):
+            self._is_julia = True
             while self.next not in ("[", ""):
                 self.tokens.pop()
         if self.next == "[":
@@ -237,6 +259,8 @@ class ValueReader(NumberReader[Matrix | Listing]):
         if self._listed and _PADDED.match("".join(t.text for t in self.tokens[:-7:-1])):
             return self._printed(depth)
         rows = self._rows(depth, ";" in signs)
+        # Of the languages that have //, only Julia parts entries so.
+        self._is_julia |= ";" in signs or ("," not in signs and sum(map(len, rows)) > 1)
         if len(rows) > 1 or ";" in signs:
             return joined([joined(row, False) for row in rows], True)
         row = rows[0] if rows else []

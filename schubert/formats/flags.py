@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from schubert.checks import file_name
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
 from schubert.formats.expressions import RING
 from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
+from schubert.formats.numbering import in_numbered_order
 from schubert.formats.statements import Entry, Unread
 from schubert.formats.tables import RowBlock
 from schubert.formats.values import Listing
@@ -41,9 +43,10 @@ def read_flags(
     header: bool | None = None,
     index: bool | None = None,
 ) -> list[sympy.ImmutableMatrix]:
-    """Read flags from a table, from JSON, .npy, .npz or .mat, or as other systems write matrices.
+    """Read flags from a table, JSON, .npy, .npz, .mat or .xlsx, or as other systems write them.
 
-    Every line is read, or the file is refused. Nothing in it is evaluated as code.
+    Every line is read, or the file is refused. Nothing in it is evaluated as code. Numbered names
+    and titles, such as F1, F2, ..., give the order.
 
     Parameters
     ----------
@@ -84,7 +87,8 @@ def flags_in(
 ) -> tuple[list[np.ndarray], str]:
     """`read_flags`, as arrays of exact numbers or of floats, and an account of what was read."""
     with reading(path) as data:
-        entries, others = _of_flags(entries_of(data))
+        capacity = None if problem is None else len(problem.conditions) * problem.n**2
+        entries, others = _of_flags(entries_of(data, file_name(path), capacity))
         if not entries:
             raise InputError("it holds no matrix")
         blocks, labels = arranged(entries, partial(_one_for_each, problem, rows), layout)
@@ -95,7 +99,6 @@ def flags_in(
             flag = np.asarray(block.rows) if rounded else exact
             flags.append(flag.T if rows else flag)
         if problem is not None:
-            _refuse_disorder(blocks, problem)
             read_instance(problem, flags, problem.space.sample_points(len(flags)))
     shapes = dict.fromkeys(f"{len(block.rows)} by {len(block.rows[0])}" for block in blocks)
     left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
@@ -128,6 +131,7 @@ def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
 
 def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[RowBlock]) -> list[RowBlock]:
     """The blocks as flags of a shape that fits the problem."""
+    blocks = in_numbered_order(blocks)
     if problem is not None and len(blocks) != len(problem.conditions):
         if len(blocks) > 1 and any(block.marked for block in blocks):
             lines = ", ".join(str(block.line) for block in blocks[:12])
@@ -147,9 +151,18 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[RowBlock]
         if problem is not None:
             try:
                 check_shape(problem.conditions[position - 1], problem.n, shape, position, by_rows)
+                _check_condition(block.condition, problem, position)
             except InputError as error:
                 raise InputError(f"{block.place()}{error}") from None
     return blocks
+
+
+def _check_condition(stated: tuple[int, ...] | None, problem: Problem, position: int) -> None:
+    """A file may say which condition a flag is for, as a partition or as a bracket."""
+    omega = problem.conditions[position - 1]
+    names = tuple(omega), getattr(omega, "partition", None)
+    if stated is not None and tuple(filter(None, stated)) not in names:
+        raise InputError(f"flag {position} is for {list(stated)}, but its condition is {omega}")
 
 
 def _regrouped(blocks: list[RowBlock], problem: Problem, by_rows: bool) -> list[RowBlock]:
@@ -170,14 +183,3 @@ def _regrouped(blocks: list[RowBlock], problem: Problem, by_rows: bool) -> list[
         f"expected {count} flags {expected}, one for each condition of {problem}, but found "
         f"{len(rows)} rows in {len(blocks)} block{'s' * (len(blocks) != 1)}{span}{hint}"
     )
-
-
-def _refuse_disorder(blocks: list[RowBlock], problem: Problem) -> None:
-    """F2 before F1 leaves open which belongs to the first condition, if that matters."""
-    found = [re.fullmatch(r"(\D+)(\d{1,9})\W*", block.name) for block in blocks]
-    if len({m and m[1] for m in found}) == 1 and found[0]:
-        numbers = [int(m[2]) for m in found if m]
-        order = sorted(range(len(blocks)), key=numbers.__getitem__)
-        if [problem.conditions[i] for i in order] != list(problem.conditions):
-            names = ", ".join(block.name for block in blocks)
-            raise InputError(f"the flags come as {names}; put them in the order of their numbers")

@@ -1,10 +1,12 @@
-"""LaTeX's matrices, rewritten in the signs of `expressions`, line for line."""
+"""LaTeX's matrices in the signs of `expressions`, and its tables as rows, line for line."""
 
 from __future__ import annotations
 
 import re
 
-__all__ = ["from_latex"]
+from schubert.formats.comments import Line
+
+__all__ = ["from_latex", "from_tabular"]
 
 _MATRIX = r"\{(?:[pbB]?(?:small)?matrix\*?|array)\}"
 _LAYOUT = (
@@ -33,6 +35,10 @@ _RULES = [
     (r"(?<=[0-9)}])(?= *\(?⟦)", "*"),
     (r"(?m)(?<=[⟧)T]) *\. *$", ""),
 ]
+_FRAME = re.compile(
+    r"\\(?:toprule|midrule|bottomrule|hline|centering|(?:begin|end)\{table\}(?:\[\w*\])?)"
+    r"|\\begin\{tabular\}\{[lcr| ]*\}|\\end\{tabular\}"
+)
 _SIGNS = str.maketrans("{}&", "(),")
 
 
@@ -40,6 +46,27 @@ def from_latex(text: str) -> str:
     """The text itself, unless it holds a matrix in LaTeX."""
     if not re.search(rf"(?m)^[^%#\n]*?\\begin{_MATRIX}", text):
         return text
+    return _rewritten(text)
+
+
+def from_tabular(lines: list[Line]) -> list[Line]:
+    """The lines, with the rows of any `tabular` parted by semicolons, and its rules left out."""
+    if not any("\\begin{tabular}" in line.text for line in lines):
+        return lines
+    kept, inside = [], False
+    for line in lines:
+        inside = inside or "\\begin{tabular}" in line.text
+        text = _FRAME.sub("", line.text)
+        for row in text.split("\\\\") if inside else ():
+            cells = [_rewritten(cell).strip() for cell in row.split("&")]
+            kept += [line._replace(text=";".join(cells))] * any(cells)
+        if not inside or "\\end{tabular}" in line.text:
+            kept.append(line._replace(text="" if inside else text))
+            inside = False
+    return kept
+
+
+def _rewritten(text: str) -> str:
     for pattern, replacement in _RULES:
         text = re.sub(pattern, replacement, text)
     return text.translate(_SIGNS)

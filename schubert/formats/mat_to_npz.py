@@ -28,7 +28,11 @@ def _arrays(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
 def _convert() -> None:
     from scipy.io import loadmat
 
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(
+        action="error"
+    ):  # SciPy only warns of some variables that it skips
+        for kind in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
+            warnings.simplefilter("ignore", kind)
         variables = loadmat(io.BytesIO(sys.stdin.buffer.read()))
     # MATLAB saves in alphabetical order, which puts F10 before F2.
     names = sorted(variables, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(9), name))

@@ -19,7 +19,13 @@ def read_mat(data: bytes) -> dict[str, np.ndarray]:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("it is a MAT-file of version 7.3; save it with -v7")
     script = Path(__file__).with_name("mat_to_npz.py")
-    result = subprocess.run([sys.executable, "-P", script], input=data, capture_output=True)
+    result = subprocess.run(
+        [sys.executable, "-P", "-W", "ignore", script], input=data, capture_output=True
+    )
     if result.returncode:
-        raise InputError("it is cut short or damaged, or holds an object; save plain matrices")
+        said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        raise InputError(
+            f"it is cut short or damaged, or holds an object ({said or 'SciPy crashed'}); "
+            "save plain matrices"
+        )
     return {name[1:]: array for name, array in read_arrays(result.stdout).items()}

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from schubert.checks import limits
-from schubert.errors import InputError
+from schubert.errors import InputError, LimitError
 from schubert.formats.json_matrices import entries_in_json
+from schubert.formats.languages import advice
 from schubert.formats.matlab import read_mat
 from schubert.formats.statements import Content, Entry, Unread
 from schubert.formats.tables import (
@@ -21,7 +24,8 @@ from schubert.formats.tables import (
     refuse_ambiguous_commas,
 )
 from schubert.formats.texts import entries_in
-from schubert.formats.values import Listing, Value, are_numbers, matrices_of
+from schubert.formats.values import Listing, Value, are_numbers, conditions_in, matrices_of
+from schubert.formats.workbooks import is_workbook, sheets_of
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.containers import MalformedError, from_json, read_arrays, read_document
 from schubert.storage.files import decoded
@@ -31,6 +35,9 @@ __all__ = ["TableLayout", "arranged", "entries_of", "latest", "refuse_ragged"]
 
 _Result = TypeVar("_Result")
 _JSON = re.compile(r'(?m)^[^\S\n]*+(?:(\{)\s*+"[^"\n]*+"\s*+:|\[\s*+\[\s*+\[)')
+#: A line of comment, or else a word, some digits or a sign.
+_WORD = re.compile(r"(?m)^[ \t]*+(?:#|%|//|-- ).*|(\w{1,200}|\S| {200})")
+_WORDS = 100  # more than the longest way to write an entry takes
 
 
 class TableLayout(NamedTuple):
@@ -40,16 +47,59 @@ class TableLayout(NamedTuple):
     index_column: bool | None = None
 
 
-def entries_of(data: bytes) -> list[Entry]:
-    """Read NumPy's and MATLAB's files, our own, JSON, and text. The content decides."""
+def entries_of(data: bytes, name: str, capacity: int | None = None) -> list[Entry]:
+    """Read NumPy's, MATLAB's and Excel's files, our own, JSON, and text. The content decides.
+
+    A file is refused unread if it is far larger than a `capacity`, in entries, calls for.
+    """
+    check_size = partial(_check_size, capacity)
+    if data.startswith(b"PK\x03") and is_workbook(data):
+        return [entry for sheet in sheets_of(data, check_size) for entry in _in_sheet(*sheet)]
     if data.startswith((b"PK\x03", b"\x93NUMPY")):
         document = read_document(data) if data.startswith(b"PK") else None
         return _saved(document) if document else _from_arrays(read_arrays(data))
     if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI"):
         return _from_arrays(read_mat(data), pages_last=True)
-    if not re.search(rb'"format"\s*:\s*"schubert"', data[:200]):
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is in an old format of Office; save the sheet as .xlsx or CSV")
+    is_ours = re.search(rb'"format"\s*:\s*"schubert"', data[:200])
+    if not is_ours:
         limits.enforce("file", len(data), "it has {} bytes", "Save the matrices as .npy or .mat. ")
     text = decoded(data)
+    if capacity is not None and not is_ours:
+        check_size(lines := text.count("\n") // 8)
+        words = (found for found in _WORD.finditer(text) if found[1])
+        check_size(lines + sum(1 for _ in islice(words, limits.surplus + _WORDS * capacity + 1)))
+    try:
+        entries = _in_text(text)
+    except LimitError:
+        raise
+    except InputError as error:
+        raise type(error)(f"{error}{advice(name, text)}") from None
+    for place, entry in enumerate(entries):
+        if isinstance(value := entry.value, Unread) and not value.plain:
+            refusal = InputError(f"{value.error}{advice(name, text)}")
+            entries[place] = entry._replace(value=Unread(refusal, False))
+    return entries
+
+
+def _check_size(capacity: int | None, words: int) -> None:
+    if capacity is not None:
+        what = f"the problem can use {capacity:,} numbers, and it has {{}} or more words too many"
+        limits.enforce("surplus", words - _WORDS * capacity, what)
+
+
+def _in_sheet(name: str, text: str) -> list[Entry]:
+    try:
+        entries = entries_in(text)
+    except InputError as error:
+        raise type(error)(f"sheet {name}: {error}") from None
+    if len(entries) == 1 and isinstance(table := entries[0].value, Table) and not table.headings:
+        table.titles = [name]
+    return entries
+
+
+def _in_text(text: str) -> list[Entry]:
     bare = re.sub(r"(?m)^[^\S\n]*+(?:#|//|```).*", "", text)
     if (start := _JSON.search(bare)) and (
         start[1] or '"' in bare or "]]]" in "".join(bare.split())
@@ -131,8 +181,11 @@ def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> 
             assert isinstance(value, Value)  # a ring is set aside before
             flat = isinstance(value, Listing) and are_numbers(value.items)
             try:
-                for rows in matrices_of(value):
-                    yield RowBlock(rows, line, name, title, not flat or bool(name), vector=flat)
+                for condition, rows in conditions_in(value) or (
+                    (None, m) for m in matrices_of(value)
+                ):
+                    marked = not flat or bool(name)
+                    yield RowBlock(rows, line, name, [title], marked, (), flat, condition)
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
 

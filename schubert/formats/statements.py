@@ -32,7 +32,8 @@ _SETUP = re.compile(
 )
 _CLEARING = re.compile(r"(?:clear|clearvars|restart)(?: all| variables)?")
 _SHOWING = re.compile(
-    r"(?:disp|display|p?print|println|eig|rank|size|step|impulse|bode|pole|pzmap|plot)"
+    r"(?:disp|display|p?print|println|eig|rank|size|step|impulse|bode|pole|pzmap|plot"
+    r"|(?:np\.)?savez?)"
     r" ?\("
 )
 _CHANGING = re.compile(
@@ -177,7 +178,9 @@ class Statements:
         return RING if value is RING else _plain(value)
 
     def _gathers(self, tokens: list[Token]) -> bool:
-        return tokens[0].text in "[{(" and any(self.holds_matrix(t.text) for t in tokens)
+        return tokens[0].text in (*"[{(", "list", "cat") and any(
+            self.holds_matrix(t.text) for t in tokens
+        )
 
     def _changes_nothing(self, tokens: list[Token]) -> bool:
         """Whether an expression that is not understood at least leaves the matrices alone."""

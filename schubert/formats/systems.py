@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from types import SimpleNamespace
 
+from schubert.checks import file_name
 from schubert.errors import InputError
 from schubert.formats.expressions import RING
 from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
@@ -20,7 +21,9 @@ __all__ = ["check_sizes", "read_state_space"]
 def read_state_space(path: object, layout: TableLayout) -> tuple[SimpleNamespace, str]:
     """The matrices, by their names where the file gives those, and an account of what was read."""
     with reading(path) as data:
-        entries = [entry for entry in latest(entries_of(data)) if entry.value is not RING]
+        entries = [
+            entry for entry in latest(entries_of(data, file_name(path))) if entry.value is not RING
+        ]
         chosen = _by_name(entries)
         (found, others), labels = arranged(chosen, _system, layout)
         matrices = {name: list(map(list, rows)) for name, rows in found.items()}
@@ -81,7 +84,10 @@ def _system(blocks: list[RowBlock]) -> tuple[dict[str, Rows], list[str]]:
 
 def _names(blocks: list[RowBlock]) -> list[str]:
     """The letter of each matrix: its own, or that of its place where none says otherwise."""
-    given = [_letter(b.name) if b.name not in ("", "ans") else _in_title(b.title) for b in blocks]
+    given = [
+        _letter(b.name) if b.name not in ("", "ans") else _in_title("".join(b.titles[-1:]))
+        for b in blocks
+    ]
     initials = [name[:1] if re.fullmatch(r"[A-Da-d][_0-9a-z]{0,4}", name) else "" for name in given]
     for names in (given, [name.upper() for name in given], initials):
         if set("ABC") <= set(names) and (names is not initials or all(names)):

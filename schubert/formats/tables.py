@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -49,10 +50,11 @@ class RowBlock(NamedTuple):
     rows: Rows
     line: int = 0
     name: str = ""
-    title: str = ""
+    titles: Sequence[str] = ()
     marked: bool = True
     lines: tuple[int, ...] = ()  # of its rows, in a table
     vector: bool = False  # whether it is a flat list, which may be a row or a column
+    condition: tuple[int, ...] | None = None  # that which the file says it is for
 
     def place(self, row: int = 0) -> str:
         """How a message about one of its rows begins. A binary file has no lines."""
@@ -114,12 +116,12 @@ class Table:
         return []
 
     @property
-    def title(self) -> str:
-        """The last line of words above it that is not its header."""
+    def headings(self) -> list[str]:
+        """The lines of words above it that are not its header."""
         header = re.findall(r"\w+", " ".join(self.header))
         letter = len(self.header) == 1 and re.fullmatch(r"[A-Z]\W*|[a-d]\W*", self.header[0])
         titles = [t for t in self.titles if letter or re.findall(r"\w+", t) != header]
-        return titles[-1] if titles else ""
+        return [t for t in titles if not re.fullmatch(r"r1(?: +r\d+)*", t)]  # R's [,1] [,2]
 
     @cached_property
     def labels(self) -> int:
@@ -130,8 +132,14 @@ class Table:
             groups = _GROUP.fullmatch(name) and len(set(column)) < len(column)
             named = groups or _INDEX.fullmatch(name)
             words = (len(column) > 1 or self.header) and all(map(_is_label, column))
+            shuffled = (groups or (count and name.lower() == "row")) and _are_repeated_numbers(
+                column
+            )
             if not (
-                words or name == "" or (named and (_is_index(column) or column in (["0"], ["1"])))
+                words
+                or shuffled
+                or name == ""
+                or (named and (_is_index(column) or column in (["0"], ["1"])))
             ):
                 break
             count += 1
@@ -162,7 +170,14 @@ class Table:
             ]
             lines = tuple(self.lines[place].number for place in group)
             blocks.append(
-                RowBlock(rows, lines[0], "", label or self.title, self.size is not None, lines)
+                RowBlock(
+                    rows,
+                    lines[0],
+                    "",
+                    [label] if label else self.headings,
+                    self.size is not None,
+                    lines,
+                )
             )
         if self.size and self.size != (len(self.rows), len(self.rows[0]) - index):
             raise InputError(
@@ -170,6 +185,29 @@ class Table:
                 f"{self.size[1]}, and is not; it may be cut short"
             )
         return blocks
+
+    def side_by_side(self) -> list[Table]:
+        """The tables that columns of empty cells part, each with what stands above it."""
+        if self.framed or len(self.rows) < 2 or not all("" in row for row in self.rows[:2]):
+            return [self]
+        filled = {j for row in self.rows for j, cell in enumerate(row) if cell}
+        starts = sorted(j for j in filled if j - 1 not in filled)
+        if len(starts) < 2:
+            return [self]
+        tables = []
+        for a, b in pairwise([*starts, None]):
+            above = [
+                (line._replace(text=",".join(cells)), cells)
+                for line, whole in self.above
+                if (cells := _trimmed(whole[a:b]))
+            ]
+            rows = [_trimmed(row[a:b]) for row in self.rows]
+            first, *_, last = [i for i, row in enumerate(rows) if row] * 2
+            titles, span = [line.text for line, _ in above], slice(first, last + 1)
+            tables.append(
+                Table(above, titles, [row or [""] for row in rows[span]], self.lines[span])
+            )
+        return tables
 
     def goes_on_in(self, row: list[str]) -> bool:
         """Whether a row after a blank line continues this table's index, or begins it anew."""
@@ -204,6 +242,10 @@ class Table:
             groups: dict[str, list[int]] = {}
             for key, place in zip(keys, places):
                 groups.setdefault(key, []).append(place)
+            rows = [j for j, name in enumerate(self.header[:index]) if name.lower() == "row"]
+            if rows and all(re.fullmatch(r"\d{1,9}", self.rows[p][rows[0]]) for p in places):
+                for group in groups.values():
+                    group.sort(key=lambda place: int(self.rows[place][rows[0]]))
             yield from groups.items()
         elif index and any(a == b for a, b in pairwise(keys)):
             for key, pairs in groupby(zip(keys, places), lambda pair: pair[0]):
@@ -284,9 +326,19 @@ def refuse_ambiguous_commas(tables: list[Table]) -> None:
         )
 
 
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((j + 1 for j, cell in enumerate(cells) if cell), default=0)]
+
+
 def _goes_on(tables: list[Table], more: int) -> bool:
     """Whether a column after an index may be a further one: it is, unless it is named otherwise."""
     return not any(t.header and re.fullmatch(r"V?\d+", t.header[t.labels + more]) for t in tables)
+
+
+def _are_repeated_numbers(column: list[str]) -> bool:
+    """Whether they could number flags, or the rows of several, in any order."""
+    tally = Counter(column)
+    return all(re.fullmatch(r"[0-9]{1,4}", cell) and times > 1 for cell, times in tally.items())
 
 
 def _is_label(cell: str) -> bool:

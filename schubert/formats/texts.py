@@ -7,10 +7,10 @@ import re
 from schubert.formats.cells import NUMBER, cells_of, is_numeric, is_title, words_of
 from schubert.formats.comments import Line, lines_of
 from schubert.formats.displays import take_display, with_plain_labels
-from schubert.formats.latex import from_latex
+from schubert.formats.latex import from_latex, from_tabular
 from schubert.formats.pages import Page
 from schubert.formats.statements import Entry
-from schubert.formats.tables import counts
+from schubert.formats.tables import Table, counts
 
 __all__ = ["entries_in"]
 
@@ -32,7 +32,7 @@ _KEYWORD = re.compile(
 
 def entries_in(text: str) -> list[Entry]:
     """The tables and values of a text, in order."""
-    page = Page(lines_of(from_latex(text).translate(_PRETTY)))
+    page = Page(from_tabular(lines_of(from_latex(text).translate(_PRETTY))))
     while page.lines:
         line = page.lines.pop()
         if _PLAIN_ROW.fullmatch(line.text):
@@ -44,7 +44,13 @@ def entries_in(text: str) -> list[Entry]:
     page.close()
     if page.waiting:
         raise page.waiting.refuse("no matrix follows it")
-    return page.statements.entries
+    return [
+        entry._replace(value=part)
+        for entry in page.statements.entries
+        for part in (
+            entry.value.side_by_side() if isinstance(entry.value, Table) else [entry.value]
+        )
+    ]
 
 
 def _gap(page: Page, line: Line) -> None:

@@ -22,6 +22,7 @@ __all__ = [
     "are_numbers",
     "as_matrix",
     "called",
+    "conditions_in",
     "is_function",
     "joined",
     "matrices_of",
@@ -35,6 +36,7 @@ _CONSTRUCTORS = re.compile(
 _IDENTITIES = ("eye", "identity", "identity_matrix", "IdentityMatrix")
 _CONSTANTS = {"zeros": 0, "zero_matrix": 0, "ZeroMatrix": 0, "ones": 1}
 _TRANSPOSES = ("transpose", "Transpose", "t")
+_OTHERS = ("diag", "c", "list", "cat", "cell", "column_matrix", "StateSpace")
 _STACKS = {
     "hcat": False,
     "cbind": False,
@@ -97,6 +99,22 @@ def matrices_of(value: Value) -> list[list[list[Exact]]]:
     return [matrix for item in value.items for matrix in matrices_of(item)]
 
 
+def conditions_in(value: Value) -> list[tuple[tuple[int, ...], list[list[Exact]]]]:
+    """The pairs of a condition and a flag, if a value is a Schubert problem as Macaulay2 has it."""
+    pairs = []
+    for item in value.items if isinstance(value, Listing) else ():
+        condition, flag = (
+            item.items if isinstance(item, Listing) and len(item.items) == 2 else (0, 0)
+        )
+        if not (isinstance(condition, Listing) and isinstance(flag, Matrix)):
+            return []
+        parts = [int(z) for z in condition.items if isinstance(z, Fraction) and z.denominator == 1]
+        if len(parts) < len(condition.items):
+            return []
+        pairs.append((tuple(parts), flag.rows))
+    return pairs
+
+
 def transposed(value: Value, conjugate: bool = False) -> Matrix:
     """The transpose, or with MATLAB's and Julia's prime the conjugate transpose."""
     columns = zip(*_rectangular(as_matrix(value)))
@@ -117,7 +135,7 @@ def joined(values: Sequence[Value], downwards: bool) -> Matrix:
 
 def is_function(name: str) -> bool:
     """Whether `called` knows the name."""
-    others = (*_IDENTITIES, *_CONSTANTS, *_TRANSPOSES, *_STACKS, "diag", "c", "StateSpace")
+    others = (*_IDENTITIES, *_CONSTANTS, *_TRANSPOSES, *_STACKS, *_OTHERS)
     return name in others or bool(_CONSTRUCTORS.fullmatch(name))
 
 
@@ -147,12 +165,24 @@ def _value(name: str, arguments: Sequence[Value], options: Options, numpy: bool)
         options.clear()  # as python-control shows a system
         return Listing([Listing([a], False, 0) for a in arguments], False, 0)
     if name in _TRANSPOSES and single is not None:
-        return transposed(single)
+        return (
+            Matrix(as_matrix(single)) if name == "t" and _is_vector(single) else transposed(single)
+        )
     if name in _STACKS:
-        vectors = [
-            transposed(p) if name == "cbind" and isinstance(p, Listing) else p for p in parts
-        ]
-        return joined(vectors, _STACKS[name])
+        # A vector is a column in Julia, and in R unless rows are bound. NumPy takes one list.
+        turned, blocks = name in ("hcat", "vcat", "cbind"), parts if "stack" in name else arguments
+        blocks = [transposed(p) if turned and _is_vector(p) else p for p in blocks]
+        return joined(blocks, _STACKS[name])
+    if name == "cat" and arguments and arguments[0] in (1, 2):
+        return joined(arguments[1:], arguments[0] == 1)
+    if (name == "list" and single is None) or (name == "cat" and arguments and arguments[0] == 3):
+        # Each in a list of its own, lest matrices of one row be taken for the rows of one.
+        matrices = [Listing([m], False, size_of(m)) for m in arguments[name == "cat" :]]
+        return Listing(matrices, False, sum(map(size_of, matrices)))
+    if name == "cell" and are_numbers(arguments):
+        return Listing([], False, 0)
+    if name == "column_matrix":
+        return transposed(_constructed(arguments, options))
     if name == "diag" and (d := _flat(arguments[0]) if single is not None else arguments):
         if are_numbers(d):
             return _filled([Fraction(len(d))], lambda i, j: d[i] if i == j else Fraction(0))
@@ -212,6 +242,10 @@ def _flat(value: Value) -> list[Exact] | None:
     if isinstance(value, Matrix):
         return value.rows[0] if len(value.rows) == 1 else None
     return list(value.items) if isinstance(value, Listing) and are_numbers(value.items) else None
+
+
+def _is_vector(value: Value) -> bool:
+    return isinstance(value, Listing) and are_numbers(value.items)
 
 
 def _rectangular(rows: list[list[Exact]]) -> list[list[Exact]]:

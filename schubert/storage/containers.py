@@ -14,9 +14,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from schubert.checks import file_name, limits, shown
+from schubert.checks import limits, shown
 from schubert.errors import InputError
-from schubert.storage.files import decoded, writing
+from schubert.storage.files import DOCUMENTS, decoded, ending_of, writing
 
 __all__ = [
     "MalformedError",
@@ -51,8 +51,9 @@ def to_json(document: Mapping[str, object]) -> Iterator[str]:
 
 def write_document(document: Mapping[str, object], path: object) -> None:
     """Write a document in the encoding that the file's name asks for."""
+    ending = ending_of(path, DOCUMENTS, f'a file of the kind "{document["kind"]}"')
     with writing(path) as file:
-        if file_name(path).lower().endswith(".npz"):
+        if ending == ".npz":
             _write_npz(document, file)
         else:
             file.writelines(piece.encode() for piece in to_json(document))
@@ -124,7 +125,9 @@ def read_arrays(data: bytes) -> dict[str, np.ndarray]:
             size = sum(member.file_size for member in archive.infolist())
             limits.enforce("memory", size, "it unpacks to {} bytes")
             if not all(name.endswith(".npy") for name in archive.namelist()):
-                raise InputError("it is an archive, but not of NumPy arrays; save a sheet as CSV")
+                raise InputError(
+                    "it is an archive, but not of NumPy arrays; save a sheet as .xlsx or CSV"
+                )
             return {name[:-4]: _read_array(archive.read(name)) for name in archive.namelist()}
 
 
@@ -140,8 +143,7 @@ def complex_array(value: object, shape: tuple[int, ...], what: str) -> np.ndarra
         array = np.ascontiguousarray(array, np.float64).view(np.complex128)[..., 0]
     fits = array.ndim == len(shape) and all(b in (a, -1) for a, b in zip(array.shape, shape))
     if array.dtype.kind != "c" or not fits or not np.isfinite(array).all():
-        size = " by ".join("any" if length < 0 else str(length) for length in shape)
-        raise InputError(f"{what} must be a {size} array of finite complex numbers")
+        raise InputError(f"{what} must be {_array_of(shape)} finite complex numbers")
     return array.astype(np.complex128, copy=False)
 
 
@@ -159,11 +161,15 @@ def integer_array(value: object, shape: tuple[int, ...], bounds: range, what: st
         or not fits
         or not (int(array.min()) in bounds and int(array.max()) in bounds)
     ):
-        size = " by ".join("any" if length < 0 else str(length) for length in shape)
         raise InputError(
-            f"{what} must be a {size} array of integers from {bounds[0]} to {bounds[-1]}"
+            f"{what} must be {_array_of(shape)} integers from {bounds[0]} to {bounds[-1]}"
         )
     return array.astype(np.int16)
+
+
+def _array_of(shape: tuple[int, ...]) -> str:
+    size = " by ".join("any" if length < 0 else str(length) for length in shape)
+    return f"an array, {size}, of"
 
 
 def _pairs(array: np.ndarray) -> object:

@@ -7,14 +7,23 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
 from schubert.checks import file_name
 from schubert.errors import InputError
 
-__all__ = ["check_writable", "decoded", "reading", "write_text", "writing"]
+__all__ = [
+    "DOCUMENTS",
+    "TABLES",
+    "check_writable",
+    "decoded",
+    "ending_of",
+    "reading",
+    "write_text",
+    "writing",
+]
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,6 +31,22 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+#: The endings of our own files, and of those that hold only matrices.
+DOCUMENTS, TABLES = (".json", ".npz"), (".csv", ".mat")
+_FORMATS = re.compile(
+    r"\.(?:json[l5]?|np[yz]|[ct]sv|mat|xls[xmb]?|ods|pkl|pickle|h5|hdf5?|parquet|feather|sqlite3?|db"
+    r"|ya?ml|toml|xml|html?|md|tex|pdf|svg|png|jpe?g|eps|docx?|zip|gz|bz2|xz|tar"
+    r"|m|m2|mpl|nb|wl|mx|py|ipynb|jl|jld2?|r|rds|rdata|sage|sobj|phc)"
+)
+
+
+def ending_of(path: object, allowed: Sequence[str], what: str) -> str:
+    """One of the endings that are allowed; for a name that suggests no format, the first."""
+    name = file_name(path)
+    ending = os.path.splitext(name)[1].lower()
+    if ending not in allowed and _FORMATS.fullmatch(ending):
+        raise InputError(f"cannot write {name}: {what} can be saved as {' or '.join(allowed)}")
+    return ending if ending in allowed else allowed[0]
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Generic, Never, NoReturn, TypeVar
 
@@ -17,7 +18,15 @@ from schubert.numeric.arithmetic.balls import OPERATIONS
 from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
 from schubert.storage.tokens import DECIMAL, END, SIGNS, Token, tokens_of
 
-__all__ = ["NumberReader", "from_plain", "is_number", "parse_number", "parse_points"]
+__all__ = [
+    "FACTORS",
+    "NumberReader",
+    "from_plain",
+    "is_number",
+    "matrix_text",
+    "parse_number",
+    "parse_points",
+]
 
 _DECIMAL = re.compile(DECIMAL)
 _SIGNED = re.compile(r"([-+]?[0-9]{1,99})(?:\.([0-9]{0,99}))?")
@@ -29,6 +38,8 @@ _Value = TypeVar("_Value")
 
 _UNITS = ("i", "j", "I", "J", "ii", "im")
 _ROOTS = ("sqrt", "Sqrt", "√")
+#: What may follow a number as its factor, with no sign between.
+FACTORS = _UNITS + _ROOTS
 _QUOTIENTS = ("Rational", "Fraction", "mpq", "frac")
 _PAIRS = ("toCC", "complex", "Complex", "mpc")
 _CASTS = re.compile(r"Integer|Float|Decimal|S|QQ|ZZ|mp[fz]|float(?:64)?|int64|complex128")
@@ -98,6 +109,12 @@ def from_plain(value: object, depth: int = 0) -> Exact:
     raise InputError(f"expected an exact number, not {shown(value)}")
 
 
+def matrix_text(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of entries, indented and aligned."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  " + "  ".join(map(str.rjust, row, widths)) for row in rows)
+
+
 def _finite(number: Exact) -> Exact:
     if rational_parts(number) is None:
         ball = balls.enclose_well(number)
@@ -151,6 +168,9 @@ class NumberReader(Generic[_Other]):
         """Whether the next token, a sign or a factor, belongs to the expression before it."""
         return True
 
+    def after_operation(self, sign: str, value: Exact | _Other) -> None:
+        """Called after a quotient or a power, which a subclass may find ambiguous."""
+
     def enclosed(self, depth: int, closing: str) -> list[Exact | _Other]:
         """The expressions, parted by commas, up to a closing parenthesis."""
         values = [self.sum(depth + 1)]
@@ -175,8 +195,9 @@ class NumberReader(Generic[_Other]):
                 value = self.combined("mul", value, _I)
             elif self.take("*", ".*") or (self.next in _ROOTS and self.goes_on()):
                 value = self.combined("mul", value, self.power(depth))
-            elif self.take("/", "./") or (isinstance(value, Exact) and self.take("//")):
+            elif sign := self.take("/", "./", *["//"] * isinstance(value, Exact)):
                 value = self.combined("mul", value, self.raised(self.power(depth), Fraction(-1)))
+                self.after_operation(sign, value)
             else:
                 return value
 
@@ -190,7 +211,12 @@ class NumberReader(Generic[_Other]):
                 return value if sign == "+" else -value
             return self.combined("mul", Fraction(f"{sign}1"), value)
         base = self.atom(depth)
-        return self.raised(base, self.power(depth + 1)) if self.take("^", "**") else base
+        if not (sign := self.take("^", "**")):
+            return base
+        is_enclosed, value = self.next == "(", self.raised(base, self.power(depth + 1))
+        if not is_enclosed:
+            self.after_operation(sign, value)
+        return value
 
     def atom(self, depth: int) -> Exact | _Other:
         """A decimal, the unit i, a function of numbers, or an expression in parentheses."""

@@ -9,12 +9,15 @@ from types import UnionType
 from typing import Any
 
 import numpy as np
+from flint import fmpz, fmpz_mat
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.combinatorics.relaxation import Replacement, weakened
 from schubert.combinatorics.spaces.varieties import as_space
 from schubert.errors import InputError
+from schubert.numeric.algebraic.coordinates import AffineChart
+from schubert.numeric.algebraic.eliminant import Representation, verified
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
 from schubert.numeric.certification.checker import TOLERANCE
@@ -63,7 +66,7 @@ class Reader:
             )
         self.document: Document = documents.with_present_keys(document)
         self.kind = field(document, "kind", str)
-        if self.kind not in ("problem", "flags", "solutions", "certificate"):
+        if self.kind not in ("problem", "flags", "solutions", "certificate", "exact"):
             raise InputError(f"it holds something of the unknown kind {shown(self.kind)}")
 
     def problem(self) -> Problem:
@@ -141,6 +144,25 @@ class Reader:
         _refuse_false_claims(solved)
         return solved
 
+    def exact(self) -> tuple[Solved, Representation]:
+        """The exact solutions, once they are proved again, with the numerical ones."""
+        problem = on_grassmannian((solved := self.solved()).problem, "an exact solution")
+        k, n = problem.k, problem.n
+        basis = integer_array(self._part("basis"), (n, n), range(-9999, 10000), "the basis")
+        if abs(fmpz_mat(basis.tolist()).det()) != 1:
+            raise InputError("it is damaged: its basis must have the determinant 1 or -1")
+        rows = tuple(basis[:, :k].argmax(axis=0).tolist())
+        chart = AffineChart(basis.astype(int), None)
+        if len(set(rows)) == k and np.array_equal(AffineChart.of_rows(rows, n).basis, basis):
+            chart = AffineChart.of_rows(rows, n)
+        weights, eliminant, below = (
+            _integers(self._part(x)) for x in ("weights", "eliminant", "denominator")
+        )
+        above = list(map(_integers, self._part("numerators", list)))
+        if not len(weights) == len(above) == k * (n - k):
+            raise InputError("it is damaged: it needs a weight and a numerator for each variable")
+        return solved, verified(solved, Representation(chart, weights, eliminant, above, below, []))
+
     def claim(self) -> Claim:
         """The boxes, and the planes if there are any, whatever the file says that they prove."""
         if "boxes" not in self.document:
@@ -178,6 +200,13 @@ def _claim(instance: Instance, part: Document) -> Claim:
     precise = {plane_index(item, len(depths)): _read_box(item, "a box") for item in items}
     change = _change(field(part, "change"), model)
     return Claim(instance, change, Boxes(charts, centres, depths, precise))
+
+
+def _integers(value: object) -> list[int]:
+    texts = listed(value, "the coefficients")
+    if not all(isinstance(text, str) and re.fullmatch(r"-?[0-9]+", text) for text in texts):
+        raise InputError("it is damaged: coefficients are integers in quotes")
+    return [int(fmpz(text)) for text in texts]
 
 
 def _steps(witness: Document) -> list[Replacement]:

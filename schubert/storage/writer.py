@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
+from flint import fmpz
+
 from schubert.checks import listed
 from schubert.combinatorics.problems import Problem
+from schubert.numeric.algebraic.eliminant import Representation
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.fast import REAL
 from schubert.numeric.certification.proofs import Proof
@@ -19,6 +22,7 @@ from schubert.storage.fields import (
 __all__ = [
     "VERSION",
     "certificate_document",
+    "exact_document",
     "flags_document",
     "problem_document",
     "solutions_document",
@@ -64,6 +68,22 @@ def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
     if s.balanced is not None and s.change is not None:
         document |= {"balancing": s.change.factors, "balanced": s.balanced}
     return document if proof is None else document | _proof(proof)
+
+
+def exact_document(solved: Solved, found: Representation) -> Document:
+    """The document of exact solutions, which bring the numerical ones."""
+
+    def texts(integers: list[int]) -> list[str]:
+        return [str(fmpz(c)) for c in integers]
+
+    return solutions_document(solved) | {
+        "kind": "exact",
+        "basis": found.chart.basis.tolist(),
+        "weights": texts(found.weights),
+        "eliminant": texts(found.eliminant),
+        "numerators": list(map(texts, found.numerators)),
+        "denominator": texts(found.denominator),
+    }
 
 
 def _head(kind: str, problem: Problem | None = None) -> Document:

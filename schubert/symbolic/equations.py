@@ -33,6 +33,7 @@ __all__ = [
     "minors",
     "on_plane",
     "read_matrix",
+    "sampled",
     "unknowns",
 ]
 
@@ -224,13 +225,15 @@ def flag_matrices(
     return matrices
 
 
+def sampled(matrix: sympy.Matrix) -> sympy.Matrix:
+    """The matrix at some values of its symbols that are not special."""
+    symbols = enumerate(sorted(matrix.free_symbols, key=str), 1)
+    return matrix.xreplace({x: sympy.Rational(7919 * i**3 % 1009, 503) for i, x in symbols})
+
+
 def _completed(flag: sympy.Matrix, position: int) -> sympy.Matrix:
     """The flag, filled up with standard basis vectors."""
-    symbols = sorted(flag.free_symbols, key=str)
-    sample = flag.xreplace(
-        {x: sympy.Rational(7919 * i**3 % 1009, 503) for i, x in enumerate(symbols, 1)}
-    )
-    rows = sample.T.rref()[1]
+    rows = sampled(flag).T.rref()[1]
     if len(rows) < flag.cols:
         raise InputError(f"flag {position} has the wrong rank: its columns must be independent")
     return flag.row_join(sympy.eye(flag.rows)[:, [i for i in range(flag.rows) if i not in rows]])

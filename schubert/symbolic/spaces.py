@@ -1,4 +1,4 @@
-"""Charts of the other spaces in SymPy, and their Schubert conditions as minors."""
+"""Charts of the other spaces in SymPy, and their Schubert conditions as minors or Pfaffians."""
 
 from __future__ import annotations
 
@@ -22,8 +22,9 @@ from schubert.symbolic.equations import (
     unknowns,
 )
 from schubert.symbolic.patterns import entry
+from schubert.symbolic.spinors import pfaffians
 
-__all__ = ["FlagCharts", "charts_of", "minors", "s"]
+__all__ = ["FlagCharts", "charts_of", "s"]
 
 #: The coordinate of the line on which a curve is defined.
 s = sympy.Symbol("s")
@@ -54,6 +55,18 @@ class FlagCharts:
     def general_points(self, count: int) -> Sequence[sympy.Expr] | None:
         """A symbolic point for each of so many conditions; None if they need no points."""
         return None
+
+    def equations(
+        self,
+        conditions: Sequence[SchubertCondition],
+        flags: Sequence[sympy.Matrix],
+        points: Sequence[sympy.Expr] | None,
+        rows: Sequence[int],
+        form: str,
+        expand: bool,
+    ) -> Equations:
+        """The polynomials that vanish when a point of a chart meets conditions on flags."""
+        return _all_minors(conditions, flags, points, self.matrix(rows), form, expand)
 
 
 class _IsotropicCharts(FlagCharts):
@@ -89,6 +102,27 @@ class _IsotropicCharts(FlagCharts):
         return flags
 
 
+class _OrthogonalCharts(_IsotropicCharts):
+    """Those of OG(n), whose reduced equations are Pfaffians. SymPy has no unevaluated ones."""
+
+    def equations(
+        self,
+        conditions: Sequence[SchubertCondition],
+        flags: Sequence[sympy.Matrix],
+        points: Sequence[sympy.Expr] | None,
+        rows: Sequence[int],
+        form: str,
+        expand: bool,
+    ) -> Equations:
+        checked_form(form)
+        if form != "reduced" or not expand:
+            return super().equations(conditions, flags, points, rows, form, expand)
+        plane = self.matrix(rows)
+        system = Equations(pfaffians(conditions, flags, plane, rows))
+        system.plane, system.variables = plane.as_immutable(), unknowns(plane)
+        return system
+
+
 class _CurveCharts(FlagCharts):
     """Those of curves, whose entries are polynomials in s."""
 
@@ -111,7 +145,12 @@ class _CurveCharts(FlagCharts):
         return sympy.symbols(f"s1:{count + 1}")
 
 
-_CHARTS = {"Fl": FlagCharts, "LG": _IsotropicCharts, "OG": _IsotropicCharts, "curves": _CurveCharts}
+_CHARTS = {
+    "Fl": FlagCharts,
+    "LG": _IsotropicCharts,
+    "OG": _OrthogonalCharts,
+    "curves": _CurveCharts,
+}
 
 
 def charts_of(space: Variety) -> FlagCharts:
@@ -119,7 +158,7 @@ def charts_of(space: Variety) -> FlagCharts:
     return _CHARTS[space.name](space)
 
 
-def minors(
+def _all_minors(
     conditions: Sequence[SchubertCondition],
     flags: Sequence[sympy.Matrix],
     points: Sequence[sympy.Expr] | None,
@@ -127,7 +166,6 @@ def minors(
     form: str,
     expand: bool,
 ) -> Equations:
-    """The minors that vanish when a point of a space meets conditions on flags."""
     checked_form(form)
     n = plane.rows
     matrices: list[sympy.Matrix] = []

@@ -12,6 +12,7 @@ from itertools import pairwise
 
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.classes.conditions import FormalSum, SchubertCondition
+from schubert.combinatorics.classes.notation import Name, parse_product
 from schubert.combinatorics.classes.rings import Cohomology, Mathematics, Ring, written_sum
 from schubert.combinatorics.rules.products import (
     Entries,
@@ -227,13 +228,13 @@ class BracketSum(FormalSum[Bracket, "BracketSum"]):
         super().__init__(terms, reverse=True)
         self.k, self.n = k, n
 
-    def coefficient(self, sigma: Bracket | Iterable[int]) -> int:
+    def coefficient(self, sigma: Bracket | Iterable[int] | str) -> int:
         """The coefficient of a term, which is 0 if it is absent.
 
         Parameters
         ----------
-        sigma : Bracket or iterable of int
-            A bracket, or a partition.
+        sigma : Bracket, str or sequence of int
+            A bracket or a partition, or its text. Entries that increase are a bracket's.
 
         Returns
         -------
@@ -250,9 +251,11 @@ class BracketSum(FormalSum[Bracket, "BracketSum"]):
         >>> square = Bracket([2, 4, 6], n=6) ** 2
         >>> square.coefficient([3, 2, 1]), square.coefficient(Bracket([4, 5, 6], n=6))
         (2, 0)
+        >>> [square.coefficient(sigma) for sigma in ("[1 3 5]", [1, 3, 5], "(3,3)")]
+        [2, 2, 1]
         """
         if not isinstance(sigma, Bracket):
-            sigma = Bracket.from_partition(sigma, self.k, self.n)
+            sigma = self._term(sigma)
         same_grassmannian([self, sigma])
         return self._terms.get(tuple(sigma), 0)
 
@@ -270,6 +273,19 @@ class BracketSum(FormalSum[Bracket, "BracketSum"]):
         (2,2,2) + 2(3,2,1) + (3,3)
         """
         return _Partitions({partition_of(sigma, self.n): c for sigma, c in self._terms.items()})
+
+    def _term(self, given: Iterable[int] | str) -> Bracket:
+        k, n, is_partition = self.k, self.n, None
+        if isinstance(given, str):
+            factors, are_partitions, name = parse_product(given, anywhere=True)
+            if len(factors) != 1 or name not in (None, Name("Gr", (k, n))):
+                raise InputError(f"expected one condition on Gr({k},{n}), not {shown(given)}")
+            given = factors[0]
+            is_partition = are_partitions or (False if len(given) == k == 1 else None)
+        entries = [integer(x, "an entry", least=0) for x in listed(given, "a bracket or partition")]
+        if is_partition is None:
+            is_partition = not (entries[1:] and entries[0] < entries[1])
+        return Bracket.from_partition(entries, k, n) if is_partition else Bracket(entries, n)
 
     @property
     def _ring(self) -> BracketRing:

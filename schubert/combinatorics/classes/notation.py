@@ -14,10 +14,13 @@ SPACES = "Gr?|Fl|Fℓ|LG|OG"
 
 _SPACE = re.compile(r"(?:[\s~$\u200b\u2060\ufeff]|\\[:;,! ]|\\(?:q?quad|left|right)(?![a-z]))*")
 _NUMBER = re.compile(r"[0-9]+")
+_RUN = re.compile(r"[0-9]+\s*\}")
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_TO_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
 _POWER = re.compile(r"\^|\*\*")
 _TIMES = re.compile(r"[*·⋅×∙•,]|\\cdot|\\times")
+_SIGMA = re.compile(r"(?:\\?sigma|σ)\s*_?")
+_SUBSCRIPT = re.compile("[₀-₉]+")
 _IN = re.compile(rf"(?:in|on)\s*(?=(?:{SPACES})\s*\()")
 _ON_FLAGS = re.compile(r"F[lℓ]\s*\(")
 _DEGREE = re.compile(r"[,;]?\s*(?:of\s+)?degree\s*=?")
@@ -65,7 +68,7 @@ def parse_product(
 ) -> Product:
     """Read brackets `[2 4 6]^3`, or partitions `(2,1)^3 in Gr(3,6)`.
 
-    Braces hold partitions too, as in Macaulay2, and the factors may stand in a list. With
+    Braces and the subscripts of σ hold partitions too, and the factors may stand in a list. With
     `partitions`, every factor is a partition, however it is enclosed. Partitions that are good
     `anywhere`, or on a known kind of `space`, need no name of one. On a flag manifold, a run of
     digits is a permutation.
@@ -85,10 +88,14 @@ def parse_product(
     factors: list[tuple[int, ...]] = []
     start = cursor.position
     closing = _CLOSING[cursor.take(cursor.next)] if _LIST.match(text, start) else ""
-    openings = "[({" if partitions else "({" if cursor.next in ("(", "{") else "["
+    openings = (
+        "[({" if partitions else "({" if cursor.next in ("(", "{") or cursor.is_at_sigma else "["
+    )
     on_flags = space == "Fl" or bool(_ON_FLAGS.search(text))
     while True:
-        if on_flags and cursor.next.isdecimal():
+        if cursor.is_at_sigma and "(" in openings:
+            factor = cursor.subscript()
+        elif on_flags and cursor.next.isdecimal():
             factor = tuple(map(int, cursor.digits("a permutation")))
         elif not cursor.next or cursor.next not in openings:
             example = "a bracket [2 4]" if openings == "[" else "a partition (2,1)"
@@ -104,7 +111,7 @@ def parse_product(
         limits.enforce("conditions", len(factors) + power, "there are at least {} conditions")
         factors += [factor] * power
         goes_on = cursor.next in _CLOSING or (on_flags and cursor.next.isdecimal())
-        if not cursor.take(_TIMES) and not goes_on:
+        if not cursor.take(_TIMES) and not (goes_on or cursor.is_at_sigma):
             break
     if closing and not cursor.take(closing):
         cursor.fail(f"expected another factor, or {closing}")
@@ -115,7 +122,7 @@ def parse_product(
     if openings == "({" and name is None and not anywhere and not space:
         cursor.position = start
         cursor.fail(
-            "parentheses and braces hold partitions, which need their Grassmannian, as in "
+            "σ, parentheses and braces hold partitions, which need their Grassmannian, as in "
             "(2,1)^3 in Gr(3,6) or (1)^6 in LG(3); brackets are written [2 4 6]"
         )
     if not factors:
@@ -135,6 +142,10 @@ class _Cursor:
     def next(self) -> str:
         return self.text[self.position : self.position + 1]
 
+    @property
+    def is_at_sigma(self) -> bool:
+        return bool(_SIGMA.match(self.text, self.position))
+
     def take(self, token: str | re.Pattern[str]) -> str:
         pattern = re.compile(re.escape(token)) if isinstance(token, str) else token
         match = pattern.match(self.text, self.position)
@@ -145,7 +156,7 @@ class _Cursor:
 
     def digits(self, expected: str, token: re.Pattern[str] = _NUMBER) -> str:
         start = self.position
-        digits = self.take(token).translate(_FROM_SUPERSCRIPT)
+        digits = self.take(token).translate(_TO_DIGITS)
         if not 0 < len(digits) <= 100:
             self.position = start
             self.fail("this number is too long" if digits else f"expected {expected}")
@@ -163,6 +174,25 @@ class _Cursor:
                 break
             numbers.append(self.number("a number" if comma else f"a number or {closing}"))
         return tuple(numbers)
+
+    def subscript(self) -> tuple[int, ...]:
+        """That of σ_2, σ_{2,1}, σ_{(2,1)} or σ_{21}; digits that run together are each a part."""
+        self.take(_SIGMA)
+        start, braced = self.position, self.take("{")
+        if self.next in ("(", "["):
+            parts = self.group()
+        elif _SUBSCRIPT.match(self.next) or not braced or _RUN.match(self.text, self.position):
+            run = self.digits("a partition", _SUBSCRIPT if _SUBSCRIPT.match(self.next) else _NUMBER)
+            if run[1:] and "0" in run:
+                self.position = start
+                self.fail("part the parts by commas, or write a single one as σ_{(10)}")
+            parts = tuple(map(int, run))
+        else:
+            self.position = start
+            return self.group()
+        if braced and not self.take("}"):
+            self.fail("expected }")
+        return parts
 
     def exponent(self) -> int:
         if _SUPERSCRIPT.match(self.next):

@@ -5,9 +5,11 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from numbers import Number
+from types import NotImplementedType
 from typing import Generic, SupportsIndex, TypeGuard, TypeVar
 
-from schubert.checks import integer, limits
+from schubert.checks import integer, limits, shown
 from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
 
@@ -71,6 +73,7 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
 
     __slots__ = ()
     __array_ufunc__ = None  # or NumPy would take a class for an array of its entries
+    _op_priority = 100.0  # and SymPy leaves the product to the class
 
     @property
     def _terms(self) -> Terms:
@@ -99,7 +102,7 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
         if _is_integer(other):
             return self._combined(0, operator.index(other), 0)
         if not isinstance(other, Ring):
-            return NotImplemented
+            return _refuse_number(other)
         ring = self._ring
         longer, shorter = sorted((self._terms, self._terms_of(other)), key=len, reverse=True)
         total: Counter[Entries] = Counter()
@@ -108,6 +111,9 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
         return ring.summed(total)
 
     __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, other: object) -> _Sum:
+        return _refuse_number(other, "a class cannot be divided")
 
     def __pow__(self, exponent: SupportsIndex) -> _Sum:
         exponent = integer(exponent, "the exponent", least=0)
@@ -139,7 +145,7 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
         elif isinstance(other, Ring):
             theirs = self._terms_of(other)
         else:
-            return NotImplemented
+            return _refuse_number(other)
         total = Counter({sigma: x * c for sigma, c in self._terms.items()})
         total.update({sigma: y * c for sigma, c in theirs.items()})
         return self._ring.summed(total)
@@ -155,6 +161,19 @@ def written_sum(terms: Iterable[tuple[str, int]], times: str = "") -> str:
     signs = {1: "", -1: "-"}
     text = " + ".join(signs.get(c, f"{c}{times}") + name for name, c in terms)
     return text.replace("+ -", "- ") or "0"
+
+
+class _CoefficientError(InputError, TypeError):
+    """Python's own error for operands that do not fit is a TypeError."""
+
+
+def _refuse_number(value: object, what: str = "") -> NotImplementedType:
+    if isinstance(value, Number) or hasattr(value, "free_symbols"):
+        raise _CoefficientError(
+            f"{what or f'a class cannot take {shown(value)}'}: its coefficients are integers. For "
+            "others, work with the terms of (1 * a).items()"
+        )
+    return NotImplemented
 
 
 def _is_integer(value: object) -> TypeGuard[SupportsIndex]:

@@ -27,6 +27,8 @@ class Isotropic(Variety):
         self.ambient, self.steps = ambient_dimension(2 * n + (self.sign > 0)), (n,)
         if sizes[1:] not in ((), (self.ambient,)):
             hint = f"; either family in OG({n},{2 * n}) is OG({n - 1})" * (sizes[1] == 2 * n > 2)
+            if sizes[1] > self.ambient and not hint:
+                hint = "; only the largest isotropic planes of a space are supported"
             raise InputError(f"{self} has planes in C^{self.ambient}, not C^{sizes[1]}{hint}")
         self.dimension, self.classes, self.identity = n * (n + 1) // 2, 2**n, ()
 

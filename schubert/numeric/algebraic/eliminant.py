@@ -32,7 +32,7 @@ from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import newton
 from schubert.numeric.solved import Solved
 
-__all__ = ["Representation", "estimated_digits", "represent"]
+__all__ = ["Representation", "estimated_digits", "represent", "verified"]
 
 
 class Representation(NamedTuple):
@@ -70,11 +70,7 @@ def estimated_digits(instance: Instance) -> int:
 def represent(solved: Solved) -> Representation:
     """The representation of a complete set of solutions, checked exactly and proved complete."""
     digits = estimated_digits(solved.instance)
-    if not solved.complete or not len(solved):
-        raise IncompleteError("exact solutions need a complete set of them, and at least one")
-    # Exact solutions, as many as the count, could still lie in a family. Regular ones cannot.
-    if not (proof := prove(solved, TOLERANCE, ALONE, Reporter())).complete:
-        raise IncompleteError(f"the solutions are not proved complete: {proof.shortfall()[0]}")
+    _prove_complete(solved)
     points = _Points(solved, chart := common_chart(solved))
     # A fraction is recognised from twice its digits. Special flags need fewer than the estimate.
     for share in (1 / 8, 1 / 2, *(2.1 * 1.5**i for i in range(99))):
@@ -84,6 +80,38 @@ def represent(solved: Solved) -> Representation:
         if found and solves(solved.instance, chart.basis, *found[1:5]):
             return found
     raise AssertionError
+
+
+def verified(solved: Solved, claim: Representation) -> Representation:
+    """A representation from a file, checked as a new one is. Its `roots` are found again."""
+    estimated_digits(solved.instance)
+    _prove_complete(solved)
+    fits = (
+        len(claim.eliminant) == len(solved) + 1
+        and claim.eliminant[-1]
+        and math.gcd(*claim.eliminant) == 1
+    )
+    if not (fits and solves(solved.instance, claim.chart.basis, *claim[1:5])):
+        raise InputError("it is damaged: its exact solutions do not solve its flags")
+    points, bits = _Points(solved, claim.chart), 256
+    while True:  # which ends, since the weights are now known to part the solutions
+        with balls.working_precision(bits + 64):
+            if roots := _distinct_values(claim.weights, points.at(bits)):
+                return claim._replace(roots=balls.midpoints(acb_mat([roots]))[0].tolist())
+        bits *= 2
+
+
+def _prove_complete(solved: Solved) -> None:
+    if not solved.complete or not len(solved):
+        raise IncompleteError("exact solutions need a complete set of them, and at least one")
+    # Exact solutions, as many as the count, could still lie in a family. Regular ones cannot.
+    if not (proof := prove(solved, TOLERANCE, ALONE, Reporter())).complete:
+        raise IncompleteError(f"the solutions are not proved complete: {proof.shortfall()[0]}")
+
+
+def _distinct_values(weights: list[int], points: list[list[acb]]) -> list[acb] | None:
+    values = [sum((w * z for w, z in zip(weights, point) if w), acb(0)) for point in points]
+    return None if any(a.overlaps(b) for a, b in combinations(values, 2)) else values
 
 
 class _Points:
@@ -133,8 +161,7 @@ class _Points:
 
 def _recognised(chart: AffineChart, points: list[list[acb]]) -> Representation | None:
     for weights in _linear_forms(len(points[0]), len(points)):
-        roots = [sum((w * z for w, z in zip(weights, point) if w), acb(0)) for point in points]
-        if not any(a.overlaps(b) for a, b in combinations(roots, 2)):
+        if roots := _distinct_values(weights, points):
             break
     else:
         return None

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
 
 from schubert.numeric.arithmetic.exact import Exact, bits_of, exact, gaussian, height
 from schubert.numeric.arithmetic.roots import enclose_root
@@ -115,6 +115,17 @@ def dyadic(x: arb) -> Fraction:
     """The midpoint of a finite real ball."""
     mantissa, exponent = map(int, x.mid().man_exp())
     return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def decimal(z: acb | arb, places: int) -> str:
+    """The midpoint, rounded to so many places, as in 1.50 or 1.50-0.25i."""
+
+    def written(x: int) -> str:
+        digits = str(fmpz(abs(x))).zfill(places + 1)  # Python refuses to print long integers
+        return f"{digits[:-places]}.{digits[-places:]}" if places else digits
+
+    a, b = (round(dyadic(x) * 10**places) for x in (z.real, z.imag))
+    return "-" * (a < 0) + written(a) + f"{'+-'[b < 0]}{written(b)}i" * (b != 0)
 
 
 def midpoints(matrix: acb_mat) -> np.ndarray:

@@ -8,14 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from schubert.numeric.arithmetic.balls import dyadic, enclose, working_precision
+from schubert.numeric.arithmetic.balls import dyadic, enclose, multiprecision, working_precision
 from schubert.numeric.arithmetic.exact import Exact, Expression, bits_of, exact, height
 from schubert.numeric.arithmetic.roots import real_position
 
 if TYPE_CHECKING:
+    import mpmath
     import sympy
+    from flint import acb_mat
 
-__all__ = ["complex_number", "is_zero", "to_float", "to_sympy", "to_sympy_matrix"]
+__all__ = [
+    "complex_number",
+    "is_zero",
+    "to_float",
+    "to_mpmath_matrix",
+    "to_sympy",
+    "to_sympy_matrix",
+]
 
 
 def to_sympy(number: Exact) -> sympy.Expr:
@@ -66,6 +75,15 @@ def to_float(ball: Any, places: int) -> sympy.Expr:
         return sympy.Rational(value.numerator, value.denominator).evalf(places + before)
 
     return part(ball.real) + sympy.I * part(ball.imag)
+
+
+def to_mpmath_matrix(matrix: acb_mat) -> mpmath.matrix:
+    """The midpoints, unrounded; real numbers if they all are."""
+    import mpmath
+
+    rows = multiprecision(matrix, mpmath.mp).tolist()
+    real = not any(z.imag for row in rows for z in row)
+    return mpmath.matrix([[z.real for z in row] for row in rows] if real else rows)
 
 
 def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:

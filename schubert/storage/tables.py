@@ -1,0 +1,107 @@
+"""Solutions and flags for other programs: as CSV, or in a MAT-file."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from schubert.checks import listed
+from schubert.errors import InputError
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.expressions import to_sympy
+from schubert.numeric.instances.instance import read_matrix
+from schubert.numeric.solved import Solved
+from schubert.storage.files import TABLES, ending_of, writing
+from schubert.storage.numerals import is_number
+
+__all__ = ["write_flags", "write_solutions"]
+
+
+def write_solutions(
+    solved: Solved, path: object, indices: Sequence[int] | None = None, digits: int | None = None
+) -> None:
+    """All the planes or some, in doubles. CSV can have more `digits`."""
+    indices = range(len(solved)) if indices is None else indices
+    if ending_of(path, TABLES, "planes") == ".csv":
+        parts = [f"{part}{j + 1}" for j in range(solved.problem.k) for part in ("re", "im")]
+        _write_csv(
+            path, ["solution", "multiplicity", "row", *parts], _rows(solved, indices, digits)
+        )
+        return
+    instance, arrays = solved.instance.given, solved.as_arrays(indices)
+    variables: dict[str, object] = {
+        "problem": str(solved.problem),
+        "complete": solved.complete and len(indices) == len(solved),
+        "multiplicities": [float(solved.multiplicities.get(i, 1)) for i in indices],
+        "flags": _cells(instance.matrices),
+    }
+    if instance.points is None:
+        variables["planes"] = np.moveaxis(arrays, 0, -1)
+    else:
+        variables["coefficients"] = np.moveaxis(arrays, (1, 0), (2, 3))
+        variables["points"] = [
+            complex(balls.enclose_well(s)) if u else np.inf for s, u in instance.points
+        ]
+    _write_mat(path, variables)
+
+
+def write_flags(flags: object, path: object) -> None:
+    """Exactly in CSV, and in doubles in a MAT-file. `read_flags` reads both."""
+    given = listed(flags, "what is saved as a table, unless it is solutions,")
+    matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(given, 1)]
+    if ending_of(path, TABLES, "flags") == ".mat":
+        _write_mat(path, {"flags": _cells(matrices)})
+        return
+    rows = [
+        [c, i, *(str(to_sympy(z)).replace(" ", "") for z in row)]
+        for c, matrix in enumerate(matrices, 1)
+        for i, row in enumerate(matrix, 1)
+    ]
+    if odd := [cell for row in rows for cell in map(str, row) if not is_number(cell)]:
+        raise InputError(f"a table cannot hold the number {odd[0][:40]}; save the flags as .json")
+    width = max(map(len, rows), default=2) - 2
+    _write_csv(path, ["flag", "row", *(f"f{j + 1}" for j in range(width))], rows)
+
+
+def _rows(solved: Solved, indices: Sequence[int], digits: int | None) -> Iterator[list[object]]:
+    k = solved.problem.k
+    for index, array in zip(indices, solved.as_arrays(indices)):
+        order = solved.multiplicities.get(index, 1)
+        if digits and order == 1:
+            entries = solved.with_digits(index, digits).reshape(-1, k)
+            rows = [
+                [balls.decimal(x, digits) for z in row for x in (z.real, z.imag)] for row in entries
+            ]
+        else:
+            rows = np.ascontiguousarray(array).reshape(-1, k).view(float).tolist()
+        yield from ([index, order, i, *row] for i, row in enumerate(rows, 1))
+
+
+def _cells(matrices: Sequence[np.ndarray]) -> np.ndarray:
+    cells = np.empty(len(matrices), object)
+    for c, matrix in enumerate(matrices):
+        with balls.working_precision(128):
+            doubles = balls.doubles(balls.enclose_matrix(matrix))
+        if not np.isfinite(doubles).all():
+            raise InputError(f"flag {c + 1} is too large for the doubles of a MAT-file")
+        cells[c] = doubles if doubles.imag.any() else doubles.real
+    return cells
+
+
+def _write_csv(path: object, header: list[str], rows: Iterable[Sequence[object]]) -> None:
+    with writing(path) as file:
+        text = io.TextIOWrapper(file, "utf-8", newline="")
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(rows)
+        text.detach()  # which flushes it, and leaves the file open
+
+
+def _write_mat(path: object, variables: Mapping[str, object]) -> None:
+    from scipy.io import savemat
+
+    with writing(path) as file:
+        savemat(file, variables)
