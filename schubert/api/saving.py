@@ -7,6 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from schubert.api.certificates import Certification
+from schubert.api.faces import Face
 from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
@@ -47,11 +48,9 @@ def save(value: object, path: str | os.PathLike[str]) -> None:
     >>> load("problem.json")
     [2 4]^4
     """
-    from schubert.api.exact_solutions import ExactSolutions  # which loads SymPy
-
     if isinstance(value, Problem):
         write_document(writer.problem_document(value), path)
-    elif isinstance(value, Solutions | Certification | ExactSolutions):
+    elif isinstance(value, Face) and hasattr(value, "save"):
         value.save(path)
     elif ending_of(path, DOCUMENTS + TABLES, "flags") in TABLES:
         write_flags(value, path)

@@ -20,7 +20,7 @@ __all__ = ["main", "run"]
 
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
 _SPELLINGS = {"≀": "wr", "∞": "inf", "≤": "<=", "≥": ">=", "≠": "!=", "±": "+-"}
-_SPELLINGS |= dict(zip("·×−●○◉╲─", ".x-*o@\\-"))
+_SPELLINGS |= dict(zip("·×−●○◉╲─←", ".x-*o@\\-<"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,6 +6,7 @@ import os
 import re
 from functools import partial
 from itertools import accumulate, pairwise
+from operator import is_not
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -91,7 +92,7 @@ def flags_in(
         entries, others = _of_flags(entries_of(data, file_name(path), capacity))
         if not entries:
             raise InputError("it holds no matrix")
-        blocks, labels = arranged(entries, partial(_one_for_each, problem, rows), layout)
+        (blocks, moved), labels = arranged(entries, partial(_in_order, problem, rows), layout)
         flags = []
         for position, block in enumerate(blocks, 1):
             exact, rounded = read_matrix(block.rows, f"flag {position}")
@@ -102,7 +103,8 @@ def flags_in(
             read_instance(problem, flags, problem.space.sample_points(len(flags)))
     shapes = dict.fromkeys(f"{len(block.rows)} by {len(block.rows[0])}" for block in blocks)
     left = f"; left out: {', '.join(labels + others)}" * bool(labels + others)
-    return flags, f"{len(flags)} flags, {' or '.join(shapes)}{', by rows' * rows}{left}"
+    how = ", by rows" * rows + ", in the order of their numbers" * moved
+    return flags, f"{len(flags)} flags, {' or '.join(shapes)}{how}{left}"
 
 
 def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
@@ -129,9 +131,16 @@ def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
     return chosen, [entry.name for entry in entries if id(entry) not in kept and not entry.used]
 
 
+def _in_order(
+    problem: Problem | None, by_rows: bool, blocks: list[RowBlock]
+) -> tuple[list[RowBlock], bool]:
+    """The flags, and whether their numbers changed their order."""
+    ordered = in_numbered_order(blocks)
+    return _one_for_each(problem, by_rows, ordered), any(map(is_not, ordered, blocks))
+
+
 def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[RowBlock]) -> list[RowBlock]:
     """The blocks as flags of a shape that fits the problem."""
-    blocks = in_numbered_order(blocks)
     if problem is not None and len(blocks) != len(problem.conditions):
         if len(blocks) > 1 and any(block.marked for block in blocks):
             lines = ", ".join(str(block.line) for block in blocks[:12])

@@ -10,10 +10,10 @@ from schubert.formats.tables import RowBlock
 
 __all__ = ["in_numbered_order"]
 
-#: Such as "Flag 2", "L2:", "line no. 2, skew" or "2) the second"; but not "at 2" or "t = 2".
+#: Such as "Flag 2", "L2:", "line no. 2, skew" or "2) the second"; but not "at 2" or "2 May".
 _TITLE = re.compile(
     r"(?i)[^\w-]*+(?:-{2,} *+)?(?!(?:at|for|to|of|on)\b)([^\W\d]*+)(?: +(?:no|nr|number)\b\.?)?"
-    r"[ #_({\[]*+(?:(?<=[^\W\d])-)?(\d{1,9})(?![\w/]|[.,]\d)"
+    r"(?!(?<![^\W\d])\d+ +\w)[ #_({\[]*+(?:(?<=[^\W\d])-)?(\d{1,9})(?![\w/]|[.,]\d)"
 )
 #: The letters of a name, with a mark for each number; and those numbers.
 _Key = tuple[str, tuple[int, ...]]

@@ -102,6 +102,7 @@ NUMBERED = {
     "titles": each(lambda i, m: f"Flag {i}\n{rows(m)}\n"),
     "longer titles": each(lambda i, m: f"Line no. {i}, from the survey:\n{rows(m)}\n"),
     "titles of two lines": each(lambda i, m: f"Flag {i}\nfrom the survey\n{rows(m)}\n"),
+    "counted titles": each(lambda i, m: f"{i}) the next flag\n{rows(m)}\n"),
     "decorated titles": each(lambda i, m: f"=== Flag {i} ===\n{rows(m)}\n"),
     "comments": each(lambda i, m: f"# flag {i}\n{rows(m)}"),
     "comments above code": each(lambda i, m: f"% flag {i}\n{matlab(m)}"),
@@ -133,16 +134,24 @@ def test_numbers_give_the_order(form, order, first, seed):
     assert form == "mat" or read(content) == flags  # each costs a process
 
 
-def test_numbers_choose_among_different_conditions():
+def test_numbers_choose_among_different_conditions(capsys):
     flags = [[[1], [2], [3], [4]], FOUR[1], FOUR[2]]
     text = NUMBERED["matlab"]([(3, flags[2]), (1, flags[0]), (2, flags[1])])
     assert read(text, "[1 4] [2 4]^2") == flags
+    main(["solve", "[1 4] [2 4]^2", "--flags", "flags"])
+    assert "in the order of their numbers" in capsys.readouterr().out
 
 
 def test_a_list_overrules_the_numbers_and_points_are_no_numbers():
     text = NUMBERED["matlab"](enumerate(FOUR, 1))
     assert read(text + "\nflags = {F2, F1, F4, F3};") == [FOUR[i] for i in (1, 0, 3, 2)]
-    for title in ("Flag at {}", "The point -{}", "Flag at 0.{}", "Flag at t = {}"):
+    for title in (
+        "Flag at {}",
+        "The point -{}",
+        "Flag at 0.{}",
+        "{} May of last year",
+        "Flag at t = {}",
+    ):
         text = "\n".join(f"{title.format(9 - i)}\n{rows(m)}\n" for i, m in enumerate(FOUR))
         assert read(text, LINES) == FOUR
 
