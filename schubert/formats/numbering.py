@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import re
 from itertools import groupby
+from unicodedata import normalize
 
 from schubert.errors import InputError
 from schubert.formats.tables import RowBlock
 
 __all__ = ["in_numbered_order"]
 
-#: Such as "Flag 2", "L2:", "line no. 2, skew" or "2) the second"; but not "at 2" or "2 May".
+#: Such as "Flag 2", "L2:", "the skew line 2" or "2) the second"; but not "at 2" or "2 May".
 _TITLE = re.compile(
-    r"(?i)[^\w-]*+(?:-{2,} *+)?(?!(?:at|for|to|of|on)\b)([^\W\d]*+)(?: +(?:no|nr|number)\b\.?)?"
-    r"(?!(?<![^\W\d])\d+ +\w)[ #_({\[]*+(?:(?<=[^\W\d])-)?(\d{1,9})(?![\w/]|[.,]\d)"
+    r"""(?ix) [^\w-]*+ (?:-{2,}\s*+)?
+    (?: (?:[^\W\d]++\s++){1,3}? (?=(?:flag|line|plane|subspace|matrix|condition)[\s#]*+\d) )?
+    (?!(?:at|for|to|of|on)\b | \d++\s+\w)
+    ([^\W\d]*+) (?:\s+(?:no|nr|number)\b\.?)? [\s#_({\[]*+ (?:(?<=[^\W\d])-)?
+    (\d{1,9}) (?![\w/]|[.,]\d)"""
 )
 #: The letters of a name, with a mark for each number; and those numbers.
 _Key = tuple[str, tuple[int, ...]]
@@ -46,8 +50,9 @@ def _label(block: RowBlock) -> str:
 
 
 def _key(block: RowBlock) -> _Key | None:
-    if block.name not in ("", "ans") and (numbers := re.findall(r"\d{1,9}", block.name)):
-        stem = re.sub(r"\d+", "0", re.sub(r"[\W_]+", " ", block.name.lower()))
+    name, *titles = (normalize("NFKC", text) for text in (block.name, *block.titles))  # F₂ is F2
+    if numbers := re.findall(r"\d{1,9}", name):
+        stem = re.sub(r"\d+", "0", re.sub(r"[\W_]+", " ", name.lower()))
         return stem.replace(" ", ""), tuple(map(int, numbers))
-    found = next(filter(None, map(_TITLE.match, reversed(block.titles))), None)
+    found = next(filter(None, map(_TITLE.match, reversed(titles))), None)
     return (found[1].lower().rstrip("_") + "0", (int(found[2]),)) if found else None

@@ -22,6 +22,7 @@ from schubert.cli import main
 from schubert.formats import matrices
 
 LINES = "[2 4]^4"
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 FOUR = [
     [[1, 0], [0, 1], [2, -3], [5, 4]],
     [[3, 1], [-1, 2], [0, 5], [7, -1]],
@@ -103,6 +104,8 @@ NUMBERED = {
     "longer titles": each(lambda i, m: f"Line no. {i}, from the survey:\n{rows(m)}\n"),
     "titles of two lines": each(lambda i, m: f"Flag {i}\nfrom the survey\n{rows(m)}\n"),
     "counted titles": each(lambda i, m: f"{i}) the next flag\n{rows(m)}\n"),
+    "titles of more words": each(lambda i, m: f"The Schubert flag {i}\n{rows(m)}\n"),
+    "subscripts": each(lambda i, m: f"F{str(i).translate(SUBSCRIPTS)} = {matlab(m)}"),
     "decorated titles": each(lambda i, m: f"=== Flag {i} ===\n{rows(m)}\n"),
     "comments": each(lambda i, m: f"# flag {i}\n{rows(m)}"),
     "comments above code": each(lambda i, m: f"% flag {i}\n{matlab(m)}"),
@@ -149,6 +152,7 @@ def test_a_list_overrules_the_numbers_and_points_are_no_numbers():
         "Flag at {}",
         "The point -{}",
         "Flag at 0.{}",
+        "Flag at the point {}",
         "{} May of last year",
         "Flag at t = {}",
     ):
