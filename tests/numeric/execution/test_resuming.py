@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -158,13 +159,21 @@ def test_a_cluster_that_loses_a_worker():
         distributed.Client(cluster) as client,
     ):
 
-        def kill_a_busy_worker(done, total):
-            busy = [address for address, tasks in client.processing().items() if tasks]
-            if busy and not killed:
-                killed.append(client.run(os.getpid, workers=busy[:1])[busy[0]])
-                os.kill(killed[0], signal.SIGKILL)
+        def submit_to_a_dying_worker(task, submit=client.submit, **keywords):
+            if killed:
+                return submit(task, **keywords)
+            # It is stopped first, so that it surely holds the task when it dies.
+            address, pid = client.run(os.getpid).popitem()
+            os.kill(pid, signal.SIGSTOP)
+            future = submit(task, workers=[address], allow_other_workers=True, **keywords)
+            while not future.done() and not client.processing()[address]:
+                time.sleep(0.01)
+            os.kill(pid, signal.SIGKILL)
+            killed.append(pid)
+            return future
 
-        s = sb.solve(problem, flags, seed=1, client=client, progress=kill_a_busy_worker)
+        client.submit = submit_to_a_dying_worker
+        s = sb.solve(problem, flags, seed=1, client=client)
         assert killed
         assert np.array_equal(s.planes, expected.planes)
         assert s.statistics == expected.statistics
