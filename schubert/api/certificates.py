@@ -135,9 +135,8 @@ class Certificate(Face[tuple[Proof, int]]):
         """
         import sympy
 
-        return sympy.Matrix(
-            [[to_float(z, (self.digits or 0) + 1) for z in row] for row in _entries(self)]
-        )
+        digits = (self.digits or 0) + 1
+        return sympy.Matrix([[to_float(z, digits) for z in row] for row in _entries(self)])
 
     def to_mpmath(self) -> mpmath.matrix:
         """The solution in mpmath's numbers, which keep the proved `digits`.

@@ -28,9 +28,8 @@ def _arrays(name: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
 def _convert() -> None:
     from scipy.io import loadmat
 
-    with warnings.catch_warnings(
-        action="error"
-    ):  # SciPy only warns of some variables that it skips
+    # SciPy only warns of some variables that it skips.
+    with warnings.catch_warnings(action="error"):
         for kind in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
             warnings.simplefilter("ignore", kind)
         variables = loadmat(io.BytesIO(sys.stdin.buffer.read()))

@@ -24,7 +24,12 @@ from schubert.formats.tables import (
     refuse_ambiguous_commas,
 )
 from schubert.formats.texts import entries_in
-from schubert.formats.values import Listing, Value, are_numbers, conditions_in, matrices_of
+from schubert.formats.values import (
+    Value,
+    conditions_in,
+    is_vector,
+    matrices_of,
+)
 from schubert.formats.workbooks import is_workbook, sheets_of
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.containers import MalformedError, from_json, read_arrays, read_document
@@ -179,7 +184,7 @@ def _blocks(entries: list[Entry], labels: Labels, numbers: dict[str, Exact]) -> 
             yield from (RowBlock(m, line, name) for m in (value if value.ndim == 3 else [value]))
         else:
             assert isinstance(value, Value)  # a ring is set aside before
-            flat = isinstance(value, Listing) and are_numbers(value.items)
+            flat = is_vector(value)
             try:
                 for condition, rows in conditions_in(value) or (
                     (None, m) for m in matrices_of(value)

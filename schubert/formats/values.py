@@ -166,12 +166,12 @@ def _value(name: str, arguments: Sequence[Value], options: Options, numpy: bool)
         return Listing([Listing([a], False, 0) for a in arguments], False, 0)
     if name in _TRANSPOSES and single is not None:
         return (
-            Matrix(as_matrix(single)) if name == "t" and _is_vector(single) else transposed(single)
+            Matrix(as_matrix(single)) if name == "t" and is_vector(single) else transposed(single)
         )
     if name in _STACKS:
         # A vector is a column in Julia, and in R unless rows are bound. NumPy takes one list.
         turned, blocks = name in ("hcat", "vcat", "cbind"), parts if "stack" in name else arguments
-        blocks = [transposed(p) if turned and _is_vector(p) else p for p in blocks]
+        blocks = [transposed(p) if turned and is_vector(p) else p for p in blocks]
         return joined(blocks, _STACKS[name])
     if name == "cat" and arguments and arguments[0] in (1, 2):
         return joined(arguments[1:], arguments[0] == 1)
@@ -244,7 +244,8 @@ def _flat(value: Value) -> list[Exact] | None:
     return list(value.items) if isinstance(value, Listing) and are_numbers(value.items) else None
 
 
-def _is_vector(value: Value) -> bool:
+def is_vector(value: Value) -> bool:
+    """Whether the value is one list of numbers, with no list inside it."""
     return isinstance(value, Listing) and are_numbers(value.items)
 
 
