@@ -1,4 +1,4 @@
-"""Flag manifolds, LG, OG and curves; and pole placement."""
+"""Flag manifolds, LG, OG and curves."""
 
 from __future__ import annotations
 
@@ -7,15 +7,13 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-import numpy as np
-
 import schubert as sb
 from benchmarks import peers
 from benchmarks.definitions import defect
 from benchmarks.solving import suite_time
 from benchmarks.timing import heading, line, timed
 
-__all__ = ["curves", "lagrangian", "poles", "spaces"]
+__all__ = ["curves", "lagrangian", "spaces"]
 
 _PROBLEMS = [
     "13245^4 12435^4 in Fl(2,3;5)",
@@ -63,20 +61,6 @@ def curves() -> None:
     ours = median(_proved(problem, None, seed, 1)[0] for seed in range(9))
     heading("curves", "solutions", "phc, s", "1 thread, s", "ratio")
     line([f"`{problem}`", problem.count(), f"{theirs:.0f}", f"{ours:.2f}", f"{theirs / ours:.0f}"])
-
-
-def poles() -> None:
-    """Gaussian plants with the poles -1, -2, ..., on one thread. G is that of [4 6 7]^12."""
-    heading("inputs, outputs, order", "states", "gains", "s", "in G")
-    for m, p, q in [(2, 2, 0), (3, 3, 0), (3, 4, 0), (2, 2, 1), (3, 2, 1), (2, 2, 2)]:
-        n, rows = m * p + q * (m + p - 1), []
-        for seed in range(6):  # the first loads the kernels
-            plant = map(np.random.default_rng(seed).standard_normal, [(n, n), (n, m), (p, n)])
-            unit = timed(sb.solve, "[4 6 7]^12", seed=seed, workers=1)[0]
-            seconds, r = timed(sb.place_poles, *plant, range(-n - q, 0), order=q, workers=1)
-            rows.append((seconds, seconds / unit))
-        seconds, ratio = map(median, zip(*rows[1:]))
-        line([f"{m}, {p}, {q}", n, len(r.gains), f"{seconds:.2f}", f"{ratio:.1f}"])
 
 
 def _proved(

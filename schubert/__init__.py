@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from schubert.api.inspecting import equations
     from schubert.api.pictures import plot_four_lines
     from schubert.api.proving import certify
-    from schubert.api.saving import load, save, verify
     from schubert.api.solution import Solution
     from schubert.api.solutions import Solutions
     from schubert.api.solving import solve
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
     from schubert.applications.galois import GaloisGroup, galois_group
     from schubert.applications.poles import Gains, place_poles
     from schubert.applications.reality import RealityTable, reality_experiment
+    from schubert.applications.saving import load, save, verify
     from schubert.combinatorics.games.playing import checker_game
     from schubert.drawing.pictures import draw, tikz
     from schubert.formats.flags import read_flags
@@ -118,7 +118,7 @@ _LAZY = {
     "formats.flags": ["read_flags"],
     "formats.macaulay2": ["to_macaulay2"],
     "formats.phcpack": ["read_phc", "to_phc"],
-    "api.saving": ["load", "save", "verify"],
+    "applications.saving": ["load", "save", "verify"],
     "api.exact_solutions": ["ExactSolutions"],
     "api.pictures": ["plot_four_lines"],
     "api.watching": ["TrackedMove", "Watch", "watch"],

@@ -134,7 +134,7 @@ def lacks(function):
     names = [name for name in signature.parameters if name != "self"]
     needed = ["Parameters"] * bool(names) + ["Returns"] * (signature.return_annotation != "None")
     missing = [s for s in [*needed, "Examples"] if f"\n{s}\n{'-' * len(s)}\n" not in text]
-    typed = ", ".join(re.findall(r"(?m)^([\w, ]+) : \S.*\n    \S|^\*\*\w+", text)).split(", ")
+    typed = ", ".join(re.findall(r"(?m)^\*?([\w, ]+) : \S.*\n    \S|^\*\*\w+", text)).split(", ")
     return missing + [n for n in names if n not in typed and f"**{n}\n" not in text]
 
 

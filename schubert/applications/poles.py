@@ -7,25 +7,22 @@ compensator with q states is a curve of degree q of such planes.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
-from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb
 
-from schubert.api.solutions import Solutions
-from schubert.api.solving import solve
-from schubert.applications.feedback.pole_errors import pole_errors
-from schubert.applications.feedback.results import INACCURATE, Gains
-from schubert.applications.feedback.search import Found, Gain, search
-from schubert.applications.feedback.slices import slice_of
-from schubert.applications.feedback.systems import System, read_system
-from schubert.checks import checked_digits
-from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.problems import Problem
-from schubert.errors import IncompleteError, InputError
+from schubert.applications.feedback.choosing import Choice
+from schubert.applications.feedback.placing import gains_of
+from schubert.applications.feedback.plants import read_plant
+from schubert.applications.feedback.pole_errors import INACCURATE, pole_errors
+from schubert.applications.feedback.results import Gains
+from schubert.applications.feedback.rounding import in_mpmath, rounded
+from schubert.applications.feedback.scales import doubles
+from schubert.applications.feedback.search import Found, Gain
+from schubert.applications.feedback.systems import System, system_of
+from schubert.checks import checked_digits, integer
+from schubert.errors import IncompleteError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.randomness import checked_seed
@@ -35,16 +32,16 @@ from schubert.numeric.execution.runs import Run
 
 __all__ = ["Gains", "place_poles"]
 
-_SLICES = 6  # that are tried for a real gain
 _BY_SIZE = "marked as real or not by the size of the imaginary part, which is not proved"
 
 
 def place_poles(
-    A: object,
+    *arguments: object,
+    A: object = None,
     B: object = None,
     C: object = None,
-    poles: Sequence[object] | np.ndarray | None = None,
-    *,
+    D: object = None,
+    poles: object = None,
     order: int = 0,
     digits: int | None = None,
     seed: int | None = None,
@@ -52,20 +49,25 @@ def place_poles(
     progress: Progress | bool | None = None,
     strict: bool = True,
 ) -> Gains:
-    """All gains K for which the eigenvalues of A - BKC are the given poles.
+    """The gains K for which the eigenvalues of A - BKC are the given poles.
+
+    If they are finitely many, these are all of them. If they are a family, the first is a real one
+    of small norm, with well conditioned poles.
 
     Parameters
     ----------
-    A, B, C : matrices
-        A controllable and observable system with m inputs and p outputs, in continuous or discrete
-        time. In their place may stand a state space or a transfer function of python-control or
-        SciPy: `place_poles(system, poles)`. The closed loop is then A - BK(I + DK)⁻¹C.
+    *arguments : the plant, and then the poles
+        `A, B, poles` for state feedback; `A, B, C, poles`; `A, B, C, D, poles`; or `system, poles`
+        with a state space or a transfer function of python-control, SciPy or SymPy.
+    A, B, C, D : matrices
+        The same by name: a plant with m inputs and p outputs, in continuous or discrete time. With
+        D the closed loop is A - BK(I + DK)⁻¹C. A list of numbers is B's column or C's row.
     poles : sequence of numbers
         One for each state of the plant and of the compensator, as a list, a row or a column. They
-        may repeat, and may be eigenvalues of A.
+        may repeat, and may be eigenvalues of A. Those that no gain moves must be among them.
     order : int
         The number q of the compensator's states. Its gain is a static one of A⊕0, B⊕I and C⊕I. The
-        plant may have up to mp + q(m + p - 1) states; with fewer, the gains are those on a slice.
+        plant may have up to mp + q(m + p - 1) states; with fewer, the gains are a family.
     digits : int, optional
         Give the gains as mpmath's numbers with so many significant digits, and not in doubles.
     seed, workers : int, optional
@@ -73,12 +75,13 @@ def place_poles(
     progress : bool or callable, optional
         As for `solve`.
     strict : bool
-        Whether an incomplete answer raises.
+        Whether an incomplete answer raises. One that lacks only `diverging` paths does not,
+        nor one with a real gain out of a family.
 
     Returns
     -------
     Gains
-        All the gains, which are real, and how well each places the poles as it is returned.
+        The gains, which of them are real, and how well each places the poles as it is returned.
 
     Raises
     ------
@@ -97,45 +100,21 @@ def place_poles(
 
     Examples
     --------
-    >>> place_poles([[0, 1], [0, 0]], [[0], [1]], [[1, 0], [0, 1]], [-1, -2]).real_gains
+    >>> place_poles([[0, 1], [0, 0]], [0, 1], [-1, -2]).real_gains
     array([[[2., 3.]]])
     """
     digits = None if digits is None else checked_digits(digits, "the number of digits")
     bits = numbers.bits_of(digits) + 1 if digits else 53
-    system = read_system(*_arguments(A, B, C, poles), order)
+    order = integer(order, "the order", least=0)
     with _running(checked_seed(seed), workers, progress) as run:
-        found, count = _best_slice(run, system, bits + 4)
-    sampling = 0 if (step := getattr(A, "dt", 0)) is None and hasattr(A, "to_discrete") else step
-    result = _ranked(system, found, count, bits, bool(digits), run.seed, sampling)
-    if strict and not result.complete:
-        summary = f"found {len(result.gains)} of the {count} gains"
+        plant = read_plant(arguments, (A, B, C, D), poles, order)
+        system = system_of(plant, order)
+        found, choice = gains_of(run, system, bits)
+    result = _ranked(system, found, choice, bits, bool(digits), run.seed, plant.sampling)
+    if strict and found.lost and not choice:
+        summary = f"found {len(found.gains)} of the {found.count} gains"
         raise IncompleteError("; ".join([summary, *result.notes]), result)
     return result
-
-
-def _best_slice(run: Run, system: System, bits: int) -> tuple[Found, int]:
-    """The gains of the first complete slice with a real one, or else of the best; and its count."""
-    tried = []
-    for attempt in range(_SLICES if system.freedom else 1):
-        part = slice_of(system, run.rng("slice", attempt))
-        tried.append(found := search(run, system, part, bits))
-        wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
-        if wanted and not found.missing.total():
-            return found, part.problem.count()
-    return min(tried, key=lambda each: (each.missing.total(), not each.gains)), part.problem.count()
-
-
-def _arguments(a: Any, b: object, c: object, poles: object) -> tuple[object, object]:
-    if hasattr(a, "to_tf") and not hasattr(a, "A"):  # SciPy's zeros, poles and gain
-        a = a.to_tf()
-    is_state_space = all(hasattr(a, name) for name in "ABCD")
-    if not (is_state_space or hasattr(a, "den")):
-        if b is None or c is None or poles is None:
-            raise InputError("give A, B, C and the poles, or a system and the poles")
-        return (a, b, c, 0), poles
-    if c is not None or (b is None) == (poles is None):
-        raise InputError("after a system, give only the poles")
-    return (a.A, a.B, a.C, a.D) if is_state_space else a, b if poles is None else poles
 
 
 @contextmanager
@@ -150,7 +129,7 @@ def _running(seed: int, workers: int | None, progress: Progress | bool | None) -
 def _ranked(
     system: System,
     found: Found,
-    count: int,
+    choice: Choice | None,
     bits: int,
     long: bool,
     seed: int,
@@ -159,19 +138,18 @@ def _ranked(
     real_d = not any(isinstance(z, numbers.Expression) for z in system.d.flat)
     real, proved = np.array([_mark(gain, real_d) for gain in found.gains], bool).reshape(-1, 2).T
     counts = {**found.missing, _BY_SIZE: int((~proved).sum())}
-    rounded = [_rounded(system, gain.matrix, flag, bits) for gain, flag in zip(found.gains, real)]
-    errors = pole_errors(system, rounded, bits)
-    shape, units = (len(rounded), *system.units.shape), np.exp2(system.units)
-    doubles = np.array(list(map(balls.doubles, rounded)), complex).reshape(shape) * units
-    norms = [float(f"{np.linalg.norm(gain):.9e}") for gain in doubles]
-    ranking = np.lexsort(
-        np.array([norms, np.where(real & ~(errors <= INACCURATE), errors, 0), ~real])
-    )
-    gains = (
-        np.array([_long(*pair, units, bits) for pair in zip(rounded, real)], object)
-        if long
-        else doubles
-    )
+    first, errors = [choice.gain] if choice else [], [choice.error] if choice else []
+    rest = [rounded(system, x.matrix, flag, bits) for x, flag in zip(found.gains, real)][
+        len(first) :
+    ]
+    exact, misses = first + rest, np.append(errors, pole_errors(system, rest, bits))
+    shape, units = (len(exact), *system.units.shape), np.exp2(system.units)
+    gains = np.array(list(map(balls.doubles, exact)), complex).reshape(shape) * units
+    norms = [float(f"{np.linalg.norm(gain):.9e}") for gain in gains]
+    inaccuracy = np.where(real & ~(misses <= INACCURATE), misses, 0)
+    ranking = np.lexsort(np.array([norms, inaccuracy, ~real, np.arange(len(exact)) >= len(first)]))
+    if long:
+        gains = np.array([in_mpmath(*pair, units, bits) for pair in zip(exact, real)], object)
     has_flags = not system.freedom and len(set(system.poles)) == len(system.poles)
     return Gains(
         gains.reshape(shape)[ranking],
@@ -179,15 +157,16 @@ def _ranked(
         np.array([gain.multiplicity for gain in found.gains], int)[ranking],
         found.infinite,
         not found.missing.total(),
-        errors[ranking],
+        misses[ranking],
         system.freedom,
         system.order,
-        np.array([complex(*numbers.rational_parts(z)) for z in system.poles]) * 2.0**system.time,  # type: ignore[misc]
-        (*system.notes, *(f"{n} {words}" for words, n in counts.items() if n)),
+        doubles(system.asked).astype(complex) * 2.0**system.time,
+        (*system.notes, *found.notes, *(f"{n} {words}" for words, n in counts.items() if n)),
         seed,
-        count,
+        found.diverging,
+        found.count,
         sampling,
-        partial(_solutions, system, seed) if has_flags else None,
+        (system.matrices, system.poles) if has_flags else None,
     )
 
 
@@ -200,43 +179,3 @@ def _mark(gain: Gain, real_d: bool) -> tuple[bool, bool]:
         return may_be_real, not may_be_real
     values = balls.doubles(gain.matrix)
     return bool(abs(values.imag).max() <= 1e-25 * (1 + abs(values).max())), False
-
-
-def _rounded(system: System, gain: acb_mat, real: bool, bits: int) -> acb_mat:
-    """An exact gain with so many bits, whose states have even scales. What may be 0 becomes 0."""
-    entries, q = balls.objects(gain), system.order
-    with balls.working_precision(balls.bits_in(gain) + 64):
-        if q:
-            logs = np.log2(abs(balls.doubles(gain)) + 1e-300) + system.units
-            shifts = np.round((logs[-q:, :-q].max(axis=1) - logs[:-q, -q:].max(axis=0)) / 2)
-            scales = np.exp2(np.where(abs(shifts) < 200, shifts, 0)).astype(object)
-            entries[-q:] /= scales[:, None]
-            entries[:, -q:] *= scales
-        parts = [(_part(z.real, bits), 0 if real else _part(z.imag, bits)) for z in entries.flat]
-        return acb_mat(*entries.shape, [acb(*pair) for pair in parts])
-
-
-def _part(x: arb, bits: int) -> arb | float:
-    if x.contains(0):
-        return 0
-    if bits == 53:
-        return float(x)
-    mantissa, exponent = map(int, x.mid().man_exp())
-    shift = max(abs(mantissa).bit_length() - bits, 0)
-    return arb(((mantissa + (1 << shift >> 1)) >> shift, exponent + shift))
-
-
-def _long(gain: acb_mat, real: bool, units: np.ndarray, bits: int) -> np.ndarray:
-    import mpmath
-
-    with balls.working_precision(bits + 8):
-        scaled = balls.from_objects(balls.objects(gain) * units.astype(object))
-    entries = balls.multiprecision(scaled, mpmath.mp)
-    return np.frompyfunc(lambda z: z.real, 1, 1)(entries) if real else entries
-
-
-def _solutions(system: System, seed: int) -> Solutions:
-    (p, m), q = system.d.shape, system.order
-    problem = Problem([Bracket.from_partition([1], p, m + p)] * len(system.poles), degree=q)
-    flags = list(map(system.graph, system.poles))
-    return solve(problem, flags, seed, points=list(system.poles) if q else None, strict=False)

@@ -71,6 +71,7 @@ def poles(options: Namespace) -> bool:
     from schubert.storage.containers import to_json
     from schubert.storage.numerals import matrix_text, parse_points
 
+    check_output(options, "file", endings=DOCUMENTS + TABLES)
     system, account = read_state_space(
         options.file, TableLayout(options.header, options.index_column)
     )
@@ -84,22 +85,30 @@ def poles(options: Namespace) -> bool:
         progress=progress(),
         strict=False,
     )
+    if options.output is not None:
+        result.save(options.output)
     if options.json:
         note(f"read {account}")
         record = {"gains": result.gains.astype(complex), "real": result.real.tolist()}
         record |= {"multiplicities": result.multiplicities.tolist(), "infinite": result.infinite}
         record |= {"complete": result.complete, "seed": result.seed, "notes": result.notes}
         record |= {"order": result.order, "dimension": result.dimension}
+        record["diverging"] = result.diverging
         record["errors"] = [e if math.isfinite(e) else None for e in result.errors.tolist()]
         if options.digits:
             record["digits"] = [_entries(gain, options.digits) for gain in result.gains]
         sys.stdout.writelines(to_json(record))
         return result.complete
     print(result, f"  read      {account}", sep="\n")
-    for index, (gain, real) in enumerate(zip(result.gains, result.real)):
+    if result.order and len(result.gains):
+        print("each compensator is z' = Az + By, u = -(Cz + Dy)")
+    for index, (parts, real) in enumerate(zip(result.compensators, result.real)):
         if real or options.all:
             print(f"gain {index}{', real' * bool(real)}")
-            print(matrix_text(_entries(gain.real if real else gain, options.digits)))
+            for name, part in list(zip("ABCD", parts))[0 if result.order else 3 :]:
+                print(
+                    f"{name} =\n" * bool(result.order) + matrix_text(_entries(part, options.digits))
+                )
     if not (options.all or result.real.all()):
         note("for the gains that are not real, add --all or --json")
     return result.complete

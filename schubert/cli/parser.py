@@ -41,7 +41,9 @@ def parse(arguments: Sequence[str]) -> Namespace:
             "--poles",
             "--order",
         )
-        if listing and re.match(r"[-+−]?(?:[0-9.∞]|(?:i|I|j|inf|oo|sqrt)\b)(?!.*\.[a-z]{3})", word):
+        if listing and re.match(
+            r"\]$|[-+−]?(?:[0-9.∞]|(?:i|I|j|inf|oo|sqrt)\b)(?!.*\.[a-z]{3})", word
+        ):
             joined[-1] += f" {word}" if "=" in joined[-1] else f"={word}"
         else:
             joined.append(word)
@@ -148,6 +150,7 @@ def build() -> ArgumentParser:
     add("--poles", required=True, metavar="LIST", help="such as -1,-2,-1+i,-1-i")
     add("--order", type=int, default=0, metavar="Q", help="the compensator's states (default 0)")
     add("--digits", type=int, metavar="D", help="give the gains to D significant digits")
+    add("--output", "-o", metavar="FILE", help="save the gains: .json, .npz, .csv or .mat")
     add("--all", action="store_true", help="print the gains that are not real too")
     command(compiling.compile, _workers)
     return parser

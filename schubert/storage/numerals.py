@@ -69,11 +69,13 @@ def is_number(text: str) -> bool:
 
 
 def parse_points(text: str) -> list[Exact | float]:
-    """Points of the projective line, with ranges of integers.
+    """Points of the projective line, with ranges of integers. They may stand in brackets.
 
     >>> len(parse_points("1..3, -1/2, 2 + i, inf"))
     6
     """
+    if listing := re.fullmatch(r"\s*(?:\[([^][]*)\]|\{([^{}]*)\})\s*", text):
+        text = listing[1] or listing[2] or ""
     elided = re.search(r",\s*(?:\.\.|…)", text)
     text = re.sub(r"\s*,?\s*(?:\.\.\.?|…)\s*,?\s*", "..", text.translate(SIGNS).strip())
     points: list[Exact | float] = []

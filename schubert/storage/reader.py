@@ -66,7 +66,7 @@ class Reader:
             )
         self.document: Document = documents.with_present_keys(document)
         self.kind = field(document, "kind", str)
-        if self.kind not in ("problem", "flags", "solutions", "certificate", "exact"):
+        if self.kind not in ("problem", "flags", "solutions", "certificate", "exact", "gains"):
             raise InputError(f"it holds something of the unknown kind {shown(self.kind)}")
 
     def problem(self) -> Problem:
@@ -183,7 +183,7 @@ class Reader:
         return claim._replace(witness=_claim(general, part), relaxed=relaxed)
 
     def _part(self, name: str, kind: type | UnionType = object) -> Any:
-        if name not in self.document and self.kind in ("problem", "flags", "certificate"):
+        if name not in self.document and self.kind not in ("solutions", "exact"):
             raise InputError(f'it is of the kind "{self.kind}", and has no {name}')
         return field(self.document, name, kind)
 

@@ -17,7 +17,7 @@ from schubert.numeric.solved import Solved
 from schubert.storage.files import TABLES, ending_of, writing
 from schubert.storage.numerals import is_number
 
-__all__ = ["write_flags", "write_solutions"]
+__all__ = ["write_csv", "write_flags", "write_mat", "write_solutions"]
 
 
 def write_solutions(
@@ -27,9 +27,7 @@ def write_solutions(
     indices = range(len(solved)) if indices is None else indices
     if ending_of(path, TABLES, "planes") == ".csv":
         parts = [f"{part}{j + 1}" for j in range(solved.problem.k) for part in ("re", "im")]
-        _write_csv(
-            path, ["solution", "multiplicity", "row", *parts], _rows(solved, indices, digits)
-        )
+        write_csv(path, ["solution", "multiplicity", "row", *parts], _rows(solved, indices, digits))
         return
     instance, arrays = solved.instance.given, solved.as_arrays(indices)
     variables: dict[str, object] = {
@@ -45,7 +43,7 @@ def write_solutions(
         variables["points"] = [
             complex(balls.enclose_well(s)) if u else np.inf for s, u in instance.points
         ]
-    _write_mat(path, variables)
+    write_mat(path, variables)
 
 
 def write_flags(flags: object, path: object) -> None:
@@ -53,7 +51,7 @@ def write_flags(flags: object, path: object) -> None:
     given = listed(flags, "what is saved as a table, unless it is solutions,")
     matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(given, 1)]
     if ending_of(path, TABLES, "flags") == ".mat":
-        _write_mat(path, {"flags": _cells(matrices)})
+        write_mat(path, {"flags": _cells(matrices)})
         return
     rows = [
         [c, i, *(str(to_sympy(z)).replace(" ", "") for z in row)]
@@ -63,7 +61,7 @@ def write_flags(flags: object, path: object) -> None:
     if odd := [cell for row in rows for cell in map(str, row) if not is_number(cell)]:
         raise InputError(f"a table cannot hold the number {odd[0][:40]}; save the flags as .json")
     width = max(map(len, rows), default=2) - 2
-    _write_csv(path, ["flag", "row", *(f"f{j + 1}" for j in range(width))], rows)
+    write_csv(path, ["flag", "row", *(f"f{j + 1}" for j in range(width))], rows)
 
 
 def _rows(solved: Solved, indices: Sequence[int], digits: int | None) -> Iterator[list[object]]:
@@ -91,7 +89,8 @@ def _cells(matrices: Sequence[np.ndarray]) -> np.ndarray:
     return cells
 
 
-def _write_csv(path: object, header: list[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(path: object, header: list[str], rows: Iterable[Sequence[object]]) -> None:
+    """A table, with plain line ends."""
     with writing(path) as file:
         text = io.TextIOWrapper(file, "utf-8", newline="")
         writer = csv.writer(text, lineterminator="\n")
@@ -100,7 +99,8 @@ def _write_csv(path: object, header: list[str], rows: Iterable[Sequence[object]]
         text.detach()  # which flushes it, and leaves the file open
 
 
-def _write_mat(path: object, variables: Mapping[str, object]) -> None:
+def write_mat(path: object, variables: Mapping[str, object]) -> None:
+    """Named arrays, for MATLAB or Octave."""
     from scipy.io import savemat
 
     with writing(path) as file:

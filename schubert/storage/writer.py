@@ -24,6 +24,7 @@ __all__ = [
     "certificate_document",
     "exact_document",
     "flags_document",
+    "head",
     "problem_document",
     "solutions_document",
 ]
@@ -33,26 +34,26 @@ VERSION = 3
 
 def problem_document(problem: Problem) -> Document:
     """The document of a problem."""
-    return _head("problem", problem)
+    return head("problem", problem)
 
 
 def flags_document(flags: object) -> Document:
     """The document of a user's flags."""
     given = listed(flags, "what is saved, unless it is a problem, solutions or a certification,")
     matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(given, 1)]
-    return _head("flags") | {"flags": list(map(matrix_field, matrices))}
+    return head("flags") | {"flags": list(map(matrix_field, matrices))}
 
 
 def certificate_document(proof: Proof) -> Document:
     """The document of a proof."""
     return (
-        _head("certificate", proof.instance.given.problem) | _flags(proof.instance) | _proof(proof)
+        head("certificate", proof.instance.given.problem) | _flags(proof.instance) | _proof(proof)
     )
 
 
 def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
     """The document of solutions, which may bring their proof."""
-    document = _head("solutions", s.problem) | {
+    document = head("solutions", s.problem) | {
         "count": s.problem.count(),
         "found": len(s),
         "complete": s.complete,
@@ -86,11 +87,12 @@ def exact_document(solved: Solved, found: Representation) -> Document:
     }
 
 
-def _head(kind: str, problem: Problem | None = None) -> Document:
-    head: Document = {"format": "schubert", "version": VERSION, "kind": kind}
+def head(kind: str, problem: Problem | None = None) -> Document:
+    """The keys with which every document begins."""
+    keys: Document = {"format": "schubert", "version": VERSION, "kind": kind}
     if problem is not None:
-        head |= {"problem": str(problem), "k": problem.k, "n": problem.n}
-    return head
+        keys |= {"problem": str(problem), "k": problem.k, "n": problem.n}
+    return keys
 
 
 def _flags(instance: Instance) -> Document:

@@ -61,10 +61,20 @@ def polynomial_error(a, b, c, poles, gain):
         return max(float(abs(found(z) / wanted(z) - 1).upper()) for z in points)
 
 
+def masses(count):
+    """A and B for unit masses on unit springs between two walls, with a force on each."""
+    zero, one = np.zeros((count, count)), np.eye(count)
+    return np.block([[zero, one], [springs(count), zero]]), np.vstack([zero, one])
+
+
+def springs(count):
+    return np.eye(count, k=1) + np.eye(count, k=-1) - 2 * np.eye(count)
+
+
 def pole_error(a, b, c, poles, gain):
     with mpmath.workdps(120):
         a, b, c, gain = map(mpmath.matrix, augmented(a, b, c, gain))
-        found = mpmath.eig(a - b * gain * c, right=False)
+        found = mpmath.eig(a - b * gain * c)[0]
         largest = max(map(abs, poles)) or 1
         errors = np.array(
             [[float(abs(x - y) / (abs(y) or largest)) for x in found] for y in map(complex, poles)]

@@ -303,14 +303,14 @@ def test_scipys_systems():
         (3, 3, 1, 0),
     ],
 )
-def test_fewer_states_give_a_slice_with_a_real_gain(m, p, n, q):
+def test_fewer_states_give_a_family_with_a_real_gain(m, p, n, q):
     (a, b, c), poles = gaussian(m, p, n), -np.arange(1.0, n + q + 1) / 2
     result, again, other = (sb.place_poles(a, b, c, poles, order=q, seed=s) for s in (1, 1, 2))
     assert (result.dimension, result.real[0]) == (m * p + q * (m + p - 1) - n, True)
     assert f"family of dimension {result.dimension}" in repr(result)
     assert max(polynomial_error(a, b, c, poles, gain) for gain in result.gains) < 1e-6
     assert np.array_equal(result.gains, again.gains)
-    assert not np.allclose(result.gains[0], other.gains[0])
+    assert (other.real[0], other.errors[0] < 1e-9) == (True, True)
 
 
 def test_an_input_that_does_nothing_is_only_more_freedom():
@@ -337,10 +337,10 @@ def test_the_schubert_problem_behind_the_gains(states, order):
 @pytest.mark.parametrize("seed", range(12))
 def test_sparse_plants_have_as_many_finite_gains_as_groebner_bases_find(seed):
     rng, (m, p), result = np.random.default_rng(seed), (2, 2 + seed % 2), None
-    while result is None:
+    while result is None or result.dimension:
         n = m * p
         a, b, c = (rng.integers(-2, 3, s) * (rng.random(s) < 0.4) for s in [(n, n), (n, m), (p, n)])
-        with suppress(sb.InputError):  # it may not be controllable
+        with suppress(sb.InputError):  # it may have fixed modes
             result = sb.place_poles(a, b, c, poles := -rng.integers(0, 4, n), seed=0, strict=False)
     k = sympy.Matrix(m, p, sympy.symbols(f"k:{n}"))
     closed = (sympy.Matrix(a) - b * k * c).charpoly().all_coeffs()

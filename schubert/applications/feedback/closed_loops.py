@@ -14,8 +14,9 @@ from typing import Literal
 import numpy as np
 from flint import acb, acb_mat
 
+from schubert.applications.feedback.scales import doubles, normalised
 from schubert.applications.feedback.slices import Slice
-from schubert.applications.feedback.systems import System, eigenvalues
+from schubert.applications.feedback.systems import System
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.instance import Instance
@@ -53,6 +54,8 @@ class ClosedLoop:
         A rank is taken as it is at a precision far past that of the entries.
         """
         count = len(self.nodes)
+        if self.system.is_onto:
+            return "general"
         for bits in (512, 4096 + 16 * count * self.system.height):
             with balls.working_precision(bits):
                 weights, frames = self.hyperplanes()
@@ -115,8 +118,8 @@ def transfer_function(
 
 def _nodes(system: System) -> np.ndarray:
     """One near each pole, and one more: apart from each other, and from the eigenvalues of A."""
-    poles = np.array([complex(*numbers.rational_parts(z)) for z in system.poles])  # type: ignore[misc]
-    poles, spectrum = np.append(poles, poles[0]), eigenvalues(system.a)
+    poles, (a, power) = doubles(system.poles), normalised(system.a)
+    poles, spectrum = np.append(poles, poles[0]), np.linalg.eigvals(a) * 2.0 ** min(power, 1000)
     nearest = abs(poles[:, None] - spectrum).min(axis=1)
     radii = np.maximum.reduce([nearest, abs(poles - spectrum.mean()) / 16, abs(poles) / 2**20])
     radii = np.where(radii > 0, radii, 1) / 4

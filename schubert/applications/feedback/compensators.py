@@ -13,11 +13,10 @@ from schubert.checks import limits
 from schubert.combinatorics.minors import pluecker
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.layouts import Layout
 
-__all__ = ["Realiser", "padded"]
+__all__ = ["Realiser", "with_feedthrough"]
 
 _INFINITE = 333  # bits: a simple solution's gain past 10^100 is infinite
 _BITS = 128  # at which the balls of double-doubles are taken through
@@ -46,7 +45,6 @@ class Realiser:
 
         self._tables = np.vstack([table[:k], picking(0)]), np.vstack([table[k:], picking(1)])
         self._slice = part.matrices() if part.offset.any() else None
-        self._has_d = any(system.d.flat)
 
     def volume(self, curve: acb_mat) -> arb:
         """The modulus of the determinant that vanishes if an orthonormal curve has no gain."""
@@ -67,10 +65,7 @@ class Realiser:
         gain = gain.transpose() if self.part.transposed else gain
         if self._slice is not None:
             gain = self._slice[0] + self._slice[1] * gain * self._slice[2]
-        if self._has_d:  # that was the gain K (I + DK)⁻¹ of the plant without D
-            d = balls.enclose_matrix(padded(self.system.d, self.system.order))
-            gain = (acb_mat(gain.nrows(), gain.nrows(), 1) - gain * d).solve(gain, nonstop=True)
-        return gain
+        return with_feedthrough(self.system, gain)
 
     def accurate(
         self, curve: Callable[[int], acb_mat], first: acb_mat | None, bits: int
@@ -96,13 +91,12 @@ class Realiser:
         return [balls.from_objects(values[table]) for table in self._tables]
 
 
-def padded(matrix: np.ndarray, order: int, corner: int = 0) -> np.ndarray:
-    """An exact matrix ⊕ a multiple of the identity."""
-    (rows, columns), result = matrix.shape, np.zeros(np.add(matrix.shape, order), int)
-    result[rows:, columns:] = corner * np.eye(order, dtype=int)
-    result = numbers.exact_matrix(result.tolist())
-    result[:rows, :columns] = matrix
-    return result
+def with_feedthrough(system: System, gain: acb_mat, sign: int = 1) -> acb_mat:
+    """The gain K for which K (I + DK)⁻¹ is this one of the plant without D; or with -1, back."""
+    if not any(system.d.flat):
+        return gain
+    d = balls.enclose_matrix(system.matrices.augmented(system.order).d) * sign
+    return (acb_mat(gain.nrows(), gain.nrows(), 1) - gain * d).solve(gain, nonstop=True)
 
 
 def _is_settled(gain: acb_mat, bits: int) -> bool:

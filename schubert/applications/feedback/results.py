@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import os
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from schubert.api.solutions import Solutions
+from schubert.api.solving import solve
+from schubert.applications.feedback.files import Record, write_gains
+from schubert.applications.feedback.plants import StateSpace as Matrices
+from schubert.applications.feedback.pole_errors import INACCURATE
 from schubert.caching import cached_property
+from schubert.combinatorics.classes.brackets import Bracket
+from schubert.combinatorics.problems import Problem
 from schubert.extras import require
 
 if TYPE_CHECKING:
     from control import StateSpace
 
-__all__ = ["INACCURATE", "Gains"]
-
-#: The relative error of a pole past which a gain is ranked lower, and the summary warns.
-INACCURATE = 1e-6
+__all__ = ["Gains"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +33,8 @@ class Gains:
     gains : numpy.ndarray
         Of the shape (count, inputs + order, outputs + order): complex, or with `digits` mpmath's
         numbers. The real gains come first: by their norm, and then by their error those that miss
-        the poles by over 10⁻⁶. The others follow by their norm.
+        the poles by over 10⁻⁶. The others follow by their norm. Out of a family, the first is the
+        one that was moved to a small norm and well conditioned poles.
     errors : numpy.ndarray
         For each gain as it is returned, the largest relative error of its closed loop's poles.
     real : numpy.ndarray
@@ -39,10 +43,14 @@ class Gains:
         For each gain; 1 unless the poles are special.
     infinite : int
         The number of solutions at infinite gain, with multiplicity.
+    diverging : int
+        The number of paths that were left as their gains grew without a sign of a limit. They are
+        likely to end at infinite gain, but that is not known.
     complete : bool
-        Whether these account for every solution of the Schubert problem.
+        Whether the gains and `infinite` account for every solution of the Schubert problem; out of
+        a family, for every one on any slice that was solved.
     dimension : int
-        That of the family of all gains. If it is positive, these are the gains on one slice.
+        That of the family of all gains. If it is positive, these are only some of them.
     order : int
         The number of the compensators' states.
     poles : numpy.ndarray
@@ -71,9 +79,10 @@ class Gains:
     poles: np.ndarray
     notes: tuple[str, ...]
     seed: int
+    diverging: int
     _count: int
-    _sampling: float | None = field(repr=False)
-    _solve: Callable[[], Solutions] | None = field(repr=False)
+    _sampling: float | None
+    _plant: tuple[Matrices, np.ndarray] | None
 
     @property
     def real_gains(self) -> np.ndarray:
@@ -84,9 +93,15 @@ class Gains:
     def solutions(self) -> Solutions | None:
         """The planes or curves of pairs (y, u), in scaled units, solved for when first asked.
 
-        None if poles repeat or the gains lie on a slice, since then they have no flags.
+        None if poles repeat or the gains are a family, since then they have no flags.
         """
-        return self._solve and self._solve()
+        if self._plant is None:
+            return None
+        plant, poles = self._plant
+        (p, m), q = plant.d.shape, self.order
+        problem = Problem([Bracket.from_partition([1], p, m + p)] * len(poles), degree=q)
+        flags, points = list(map(plant.graph, poles)), list(poles) if q else None
+        return solve(problem, flags, self.seed, points=points, strict=False)
 
     @property
     def compensators(self) -> list[tuple[np.ndarray, ...]]:
@@ -114,16 +129,35 @@ class Gains:
         control, real = require("control", "control"), self.compensators[: self.real.sum()]
         return [control.ss(*(x.astype(float) for x in each), self._sampling) for each in real]
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save the gains, with all their digits.
+
+        Parameters
+        ----------
+        path : path
+            `schubert.load` reads *.json and *.npz. For other programs there are *.csv, and *.mat
+            in doubles.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> sb.place_poles([[1]], [[1]], [-2]).save("gains.json")
+        >>> sb.load("gains.json").real_gains
+        array([[[3.]]])
+        """
+        write_gains(Record(*(getattr(self, each.name) for each in fields(self))), path)
+
     def __repr__(self) -> str:
         count, m, p = self.gains.shape
         multiple, real = int((self.multiplicities > 1).sum()), int(self.real.sum())
+        total, verdict = f"of {self._count}", ", complete" if self.complete else ", INCOMPLETE"
+        if self.dimension and count:
+            total = f"out of a family of dimension {self.dimension}"
+            verdict *= not self.complete
         lines = [
             f"output feedback: m = {m - self.order}, p = {p - self.order}"
             + f", order {self.order}" * bool(self.order),
-            f"  gains     {count} of {self._count}, "
-            + ("complete" if self.complete else "INCOMPLETE")
-            + f" on a real slice of a family of dimension {self.dimension}" * bool(self.dimension)
-            + f"; {multiple} multiple" * bool(multiple),
+            f"  gains     {count} {total}{verdict}" + f"; {multiple} multiple" * bool(multiple),
             *(f"            {note}" for note in self.notes),
             f"  real      {real}",
         ]
@@ -132,8 +166,8 @@ class Gains:
             lines.append(f"            gain {i}: norm {norm:.3g}, pole error {self.errors[i]:.0e}")
         if missing := int((~(self.errors <= INACCURATE)).sum()):
             lines.append(
-                f"  WARNING   as rounded, {missing} of the gains miss the poles, by up to "
-                f"{self.errors.max():.0e} of their size; digits= gives more"
+                f"  WARNING   {missing} of the gains miss the poles, by up to "
+                f"{self.errors.max():.0e} of their size; digits= helps if rounding is the cause"
             )
         return "\n".join([*lines, f"  infinite  {self.infinite}", f"  seed      {self.seed}"])
 

@@ -38,6 +38,9 @@ __all__ = ["Found", "Gain", "search"]
 
 _LARGE = 1e2  # a gain past this, in the system's own units, may be finite only through rounding
 _MULTIPLE = 1e12  # and one that is known to few digits is infinite past this
+_DIVERGING = "paths head for infinite gain, and were not followed to their ends"
+_LEFT = "they are singular or nearly so, and were not studied"
+_COLLAPSE = 1e-6  # the factor by which a diverging path's volume falls after doubles leave it
 _UNDECIDED = "undecided: large, and perhaps finite only through rounding"
 
 
@@ -56,6 +59,22 @@ class Found:
     gains: list[Gain] = field(default_factory=list)
     infinite: int = 0
     missing: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def count(self) -> int:
+        """That of all the solutions, with multiplicity."""
+        return sum(gain.multiplicity for gain in self.gains) + self.infinite + self.missing.total()
+
+    @property
+    def diverging(self) -> int:
+        """Of those `missing`, the paths whose gains grew past all bounds."""
+        return self.missing[_DIVERGING]
+
+    @property
+    def lost(self) -> int:
+        """The others."""
+        return self.missing.total() - self.diverging
 
 
 def search(run: Run, system: System, part: Slice, bits: int) -> Found:
@@ -139,6 +158,7 @@ class _Search:
         self.run, self.loop, self.realiser, self.bits = run, loop, realiser, bits
         self.section = loop.section()
         self.target = balanced_section(self.section)
+        self.target.diverges = self._diverges
 
     def found(self) -> Found:
         result, outcome = Found(), solver.track_to(self.run, self.target, None, may_balance=False)
@@ -148,9 +168,9 @@ class _Search:
             self._add_regular(result, _Curves(self.target, regular))
         for limit in outcome.singular if outcome else ():
             self._add_singular(result, limit)
-        known = sum(gain.multiplicity for gain in result.gains) + result.infinite
-        lost = self.section.problem.count() - known - result.missing.total()
-        result.missing[f"unresolved: {CAUSES[solver.cause_of_losses(self.run)]}"] += lost
+        lost = self.section.problem.count() - result.count
+        cause = CAUSES[solver.cause_of_losses(self.run)] if self.run.endgames else _LEFT
+        result.missing[f"unresolved: {cause}"] += lost
         return result
 
     def _add_regular(self, result: Found, ends: _Curves) -> None:
@@ -182,7 +202,10 @@ class _Search:
     def _survive(self, ends: _Curves, chosen: list[int]) -> list[bool | None]:
         """Whether gains stay as they are when the system's last bits change; None if unknown."""
         run, part, here = self.run, self.loop.part, self.target
-        loop = ClosedLoop(part._replace(system=part.system.nudged()), self.loop.nodes)
+        a, b, c, _ = part.system.matrices.nudged()
+        loop = ClosedLoop(
+            part._replace(system=part.system._replace(a=a, b=b, c=c)), self.loop.nodes
+        )
         there = SectionTarget(loop.section(self.section), here.change)
         start = Start(here.rounded, ends.ends.planes[chosen], here.rounded_forms)
         turns = np.full(len(part.problem.conditions), np.exp(0.3j))
@@ -208,7 +231,19 @@ class _Search:
                     logs[place] = float(volume.log()) if volume.rel_accuracy_bits() > 12 else np.nan
         return logs
 
+    def _diverges(self, before: Balls, after: Balls) -> bool:
+        """Whether a path has come far nearer to the curves that have no gain."""
+        with balls.working_precision(256):
+            first, second = (
+                self.realiser.volume(self.target.change.out_of(plane.to_arb().mid(), 128))
+                for plane in (before, after)
+            )
+        return bool(second.mid() < _COLLAPSE * first.mid())
+
     def _add_singular(self, result: Found, limit: Limit) -> None:
+        if limit.kind == "diverging":
+            result.missing[_DIVERGING] += limit.paths
+            return
         curve = unbalanced(self.target, limit.plane)
         with balls.working_precision(256):
             gain = self.realiser.gain(curve)

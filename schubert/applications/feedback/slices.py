@@ -22,9 +22,17 @@ from schubert.numeric.arithmetic.gaussian import (
 )
 from schubert.numeric.execution.sizes import refuse_large
 
-__all__ = ["Slice", "slice_of"]
+__all__ = ["Slice", "SliceShape", "cheapest_shape", "slice_of"]
 
 _ODD = 20  # an odd count has a real solution, and is worth being so many times larger
+
+
+class SliceShape(NamedTuple):
+    """The numbers of inputs and outputs that a slice keeps, and its problem."""
+
+    inputs: int
+    outputs: int
+    problem: Problem
 
 
 class Slice(NamedTuple):
@@ -52,10 +60,10 @@ class Slice(NamedTuple):
         return list(map(balls.enclose_matrix, padded))
 
 
-def slice_of(system: System, rng: np.random.Generator) -> Slice:
+def slice_of(system: System, shape: SliceShape, rng: np.random.Generator) -> Slice:
     """A random one. If the compensators have no freedom to spare, it holds them all."""
     (p, m), count = system.d.shape, len(system.poles)
-    inputs, outputs, problem = _cheapest(*system.ranks, system.order, count)
+    inputs, outputs, problem = shape
 
     def draw(*shape: int) -> np.ndarray:
         return np.round(rng.standard_normal(shape) * 2**12) / 2**12
@@ -75,32 +83,41 @@ def slice_of(system: System, rng: np.random.Generator) -> Slice:
     flags = [numbers.exact_matrix(draw(n, n)) for _ in range(extra)]
     points = [Fraction(1, 2) + i + Fraction(rng.uniform(0, 0.5)) for i in range(extra)]
     reduced = system._replace(a=a, b=b, c=c, d=np.full((len(c), b.shape[1]), Fraction(0)))
+    reduced = reduced._replace(ranks=reduced.d.shape[::-1])
     return Slice(reduced, problem, flags, points, offset, left, right, outputs > inputs)
 
 
-def _cheapest(m: int, p: int, q: int, poles: int) -> tuple[int, int, Problem]:
-    """The numbers of inputs and outputs to keep, and the problem."""
-    options: list[tuple[int, int, int, Problem]] = []
-    refusal = None
+def cheapest_shape(system: System, is_onto: bool) -> SliceShape:
+    """If the system's pole map `is_onto`, one that keeps enough inputs and outputs to stay so."""
+    (m, p), q, poles = system.ranks, system.order, len(system.poles)
+    options: list[tuple[int, SliceShape]] = []
+    refusal, rng = None, np.random.default_rng(0)
     for k in range(1, min(m, p) + 1):
-        width = max(k, -((q * k - poles) // (k + q)))
-        if width > max(m, p) or (options and options[0][0] == 1):
-            continue
-        for problem in _problems(k, k + width, q, poles):
-            try:
-                refuse_large(problem)
-            except LimitError as error:
-                refusal = refusal or error
-                continue
-            if count := problem.count():
-                sizes = (width, k) if m >= p else (k, width)
-                options.append((count * (1 if count % 2 else _ODD), *sizes, problem))
-        if width == k or len(options) > 20:
+        for width in range(max(k, -((q * k - poles) // (k + q))), max(m, p) + 1):
+            sizes = (width, k) if m >= p else (k, width)
+            if is_onto and sizes != (m, p):
+                part = slice_of(
+                    system, SliceShape(*sizes, next(_problems(k, k + width, q, poles))), rng
+                )
+                if not part.system.is_onto:
+                    continue
+            for problem in _problems(k, k + width, q, poles):
+                try:
+                    refuse_large(problem)
+                except LimitError as error:
+                    refusal = refusal or error
+                    continue
+                if count := problem.count():
+                    options.append(
+                        (count * (1 if count % 2 else _ODD), SliceShape(*sizes, problem))
+                    )
+            break
+        if options and (options[0][0] == 1 or options[-1][1][:2] == (k, k) or len(options) > 20):
             break
     if not options:
         assert refusal is not None
         raise refusal
-    return min(options, key=lambda option: option[0])[1:]
+    return min(options, key=lambda option: option[0])[1]
 
 
 def _problems(k: int, n: int, q: int, poles: int) -> Iterator[Problem]:

@@ -5,11 +5,15 @@ from __future__ import annotations
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, nmod, nmod_mat
 
 from schubert.numeric.arithmetic.exact import gaussian, rational_parts
 
-__all__ = ["from_blocks", "is_rational", "rational_rank", "to_blocks"]
+__all__ = ["PRIME", "from_blocks", "is_rational", "rational_rank", "residues", "to_blocks"]
+
+#: One that has a square root of -1, and that no user's denominator has a reason to hold.
+PRIME = 3141592653589793281
+_I = int(nmod(-1, PRIME).sqrt())
 
 
 def is_rational(matrix: np.ndarray) -> bool:
@@ -31,6 +35,17 @@ def from_blocks(blocks: fmpq_mat) -> np.ndarray:
     entries = [Fraction(int(x.p), int(x.q)) for x in blocks.entries()[::2]]
     pairs = np.array(entries, object).reshape(shape[0], 2, shape[1])
     return np.frompyfunc(gaussian, 2, 1)(pairs[:, 0], pairs[:, 1])
+
+
+def residues(matrix: np.ndarray) -> nmod_mat:
+    """A matrix with rational parts modulo the `PRIME`, which cannot raise its rank."""
+
+    def residue(x: Fraction) -> nmod:
+        return nmod(x.numerator, PRIME) / x.denominator
+
+    pairs = filter(None, map(rational_parts, matrix.flat))
+    entries = [residue(x) + residue(y) * _I if y else residue(x) for x, y in pairs]
+    return nmod_mat(*matrix.shape, entries, PRIME)
 
 
 def rational_rank(matrix: np.ndarray) -> int | None:

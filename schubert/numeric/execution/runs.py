@@ -58,6 +58,7 @@ class Run:
     precision: int | None = None
     progress: Reporter = field(default_factory=Reporter)
     checkpoint: Checkpoint | None = None
+    endgames: bool = True  # whether paths that double-doubles fail on are worth mpmath
     observer: Callable[..., None] | None = None  # of each solved board; see `recording`
     tally: Counter[str] = field(default_factory=Counter)
     # For mpmath and for double-doubles, the work that led to no regular solution.
@@ -72,7 +73,8 @@ class Run:
 
     def is_spent(self, arithmetic: str = "mpmath") -> bool:
         """Whether the work that an arithmetic has `wasted` is past the limit on the effort."""
-        return self.wasted[arithmetic] > limits.effort
+        is_barred = arithmetic == "mpmath" and not self.endgames
+        return is_barred or self.wasted[arithmetic] > limits.effort
 
     def rng(self, purpose: str, *keys: int) -> np.random.Generator:
         """Randomness that depends on the seed and its purpose, and not on what ran before."""

@@ -21,6 +21,7 @@ from schubert.numeric.tracking.columns import modulus2
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
+    DIVERGING,
     DOUBTFUL,
     FAILED,
     HOPELESS,
@@ -41,6 +42,8 @@ _HAND_BACKS = 4
 #: So many easy paths cost about what one hard path would in the stages after each shortcut.
 _BUDGETS = 80, 1000, 10_000
 _NEAR_THE_END = 0.999
+_AT_THE_END = 1 - 1e-9
+_CHEAP_ENDGAMES = 4000  # operations in an evaluation, times paths: about a second in mpmath
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
 
 
@@ -124,6 +127,7 @@ class _Retries:
         self.run, self.homotopy, self.ends, self.tuning = run, homotopy, ends, tuning
         self.bundles, self.offsets = bundles, offsets_of(bundles)
         self.singular = np.zeros(len(ends.paths), bool)  # as far as double-doubles can tell
+        self.diverging = np.zeros(len(ends.paths), bool)
         self.budgets: set[int] = set()  # at which the shortcut was tried
         self.counted: dict[str, set[int]] = defaultdict(set)
 
@@ -135,6 +139,7 @@ class _Retries:
         plan = [
             self._land_in_smaller_cells,
             partial(self._finish_in_double_doubles, briefly=True),
+            self._leave_diverging,
             partial(self._take_shortcut, shortcut, _BUDGETS[0]),
             partial(self._in_doubles, 2.0),
             partial(self._finish_in_double_doubles, briefly=True),
@@ -143,6 +148,7 @@ class _Retries:
             self._finish_in_double_doubles,
             # A path that is not singular has only jumped, and it takes just short enough steps.
             *(partial(self._in_double_doubles, self.tuning.careful(c)) for c in (3.0, 10.0, 30.0)),
+            self._leave_diverging,
             partial(self._take_shortcut, shortcut, _BUDGETS[2]),
             partial(self._in_mpmath, 1.5, resume=True),
             partial(self._in_mpmath, 4.5, resume=False),
@@ -196,6 +202,14 @@ class _Retries:
         ill = (paths["status"] == FAILED) & (paths["conditioning"] > tuning.conditioning)
         return self._in_double_doubles(tuning, chosen[ill], resume=True, briefly=briefly)
 
+    def _leave_diverging(self, chosen: np.ndarray) -> bool:
+        """Unless their endgames are cheap."""
+        chosen = chosen[self.diverging[chosen] & (self.ends.paths["status"][chosen] == FAILED)]
+        if self.diverging.sum() * self.homotopy.operations < _CHEAP_ENDGAMES:
+            return False
+        self.ends.paths["status"][chosen] = DIVERGING
+        return True
+
     def _take_shortcut(self, shortcut: Shortcut | None, budget: int, chosen: np.ndarray) -> bool:
         """Only for ill conditioning. Its ends are in no order, so it gives all or none."""
         ends, cuts = self.ends, self.homotopy.plan.model.cuts
@@ -242,6 +256,8 @@ class _Retries:
         if self.singular[index] or path["status"] != ARRIVED:
             cost = int(path["evaluations"]) * self.homotopy.operations // _CHEAPER
             self.run.wasted["double-doubles"] += cost
+            if target and target.diverges and path["t"] > _AT_THE_END:
+                self.diverging[index] = target.diverges(Balls.around(ends.planes[index]), digits)
         else:
             ends.planes[index], ends.paths[index] = plane if precise is None else precise, path
             ends.precise.pop(index, None)
@@ -256,7 +272,7 @@ class _Retries:
         with run.progress.phase("in mpmath", len(chosen), "paths") as advance:
             # Those that came furthest are the likeliest to be regular, should the effort run out.
             for index in chosen[np.argsort(-ends.paths["t"][chosen], kind="stable")].tolist():
-                if run.wasted["mpmath"] > effort:
+                if run.wasted["mpmath"] > effort or not run.endgames:
                     break
                 self.counted["multiprecision"].update([] if run.precision else [index])
                 start = self._start(index, resume)

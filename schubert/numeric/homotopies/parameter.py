@@ -19,6 +19,7 @@ from schubert.numeric.spaces.planes import OFF, fingerprints
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import (
     ARRIVED,
+    DIVERGING,
     FAILED,
     SINGULAR,
     Bundle,
@@ -155,13 +156,15 @@ def _outcome(
         ends.paths["status"][wrong] = FAILED
     regular = distinct(ends, cuts)
     clusters = _clusters(ends, homotopy.resolution, cuts) if ends.precise else []
-    lost = len(planes) - len(regular.paths) - sum(map(len, clusters))
+    left = [Limit(x, 1, "diverging") for x in ends.planes[ends.paths["status"] == DIVERGING]]
+    lost = len(planes) - len(regular.paths) - sum(map(len, clusters)) - len(left)
     if not clusters:
-        return Outcome(target, regular, [], lost)
+        return Outcome(target, regular, left, lost)
     from schubert.numeric.homotopies.singularities import diagnose
 
-    singular = [Limit(c[0], len(c), diagnose(homotopy, c[0], len(c), lost)) for c in clusters]
-    return Outcome(target, regular, singular, lost)
+    unknown = lost + len(left)
+    singular = [Limit(c[0], len(c), diagnose(homotopy, c[0], len(c), unknown)) for c in clusters]
+    return Outcome(target, regular, singular + left, lost)
 
 
 def _clusters(ends: Ends, resolution: int, cuts: tuple[int, ...]) -> list[list[np.ndarray]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -36,6 +36,8 @@ class Target(Enclosures):
         self, instance: Instance, change: Change, subspaces: Subspaces | None = None
     ) -> None:
         super().__init__(instance, change)
+        #: If it is set, whether a path that went from one plane to another is of no more interest.
+        self.diverges: Callable[[Balls, Balls], bool] | None = None
         self._subspaces = subspaces
         self._rows: dict[tuple[int, ...], Balls] = {}
         self._linear_forms: dict[int, Balls | None] = {}

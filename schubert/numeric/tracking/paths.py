@@ -11,8 +11,8 @@ import numpy as np
 from schubert.combinatorics.games.deformations import Deformation
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
-#: regular solution.
-FAILED, ARRIVED, LEFT_CHART, SINGULAR = range(4)
+#: regular solution; a DIVERGING one was left on its way to a limit that its target has no use for.
+FAILED, ARRIVED, LEFT_CHART, SINGULAR, DIVERGING = range(5)
 
 #: A tracker's report on one path. `digits` is the most precision it took, or 0 for doubles, and
 #: `conditioning` is that of its last evaluation.

@@ -7,7 +7,6 @@ from contextlib import closing
 from typing import Any
 
 from schubert.api.certificates import Certification
-from schubert.api.faces import Face
 from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
@@ -30,11 +29,11 @@ def save(value: object, path: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    value : Problem, list of matrices, Solutions, ExactSolutions or Certification
+    value : Problem, list of matrices, Solutions, ExactSolutions, Certification or Gains
         What to save; the matrices are flags.
     path : path
-        The file is compact and binary if it is named *.npz, and else JSON. Flags and solutions can
-        also be written as *.csv or *.mat, for other programs and not for `load`.
+        The file is compact and binary if it is named *.npz, and else JSON. Flags, solutions and
+        gains can also be written as *.csv or *.mat, for other programs and not for `load`.
 
     Raises
     ------
@@ -50,7 +49,7 @@ def save(value: object, path: str | os.PathLike[str]) -> None:
     """
     if isinstance(value, Problem):
         write_document(writer.problem_document(value), path)
-    elif isinstance(value, Face) and hasattr(value, "save"):
+    elif type(value).__module__.startswith("schubert.") and hasattr(value, "save"):
         value.save(path)
     elif ending_of(path, DOCUMENTS + TABLES, "flags") in TABLES:
         write_flags(value, path)
@@ -68,7 +67,7 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    Problem, list of sympy.ImmutableMatrix, Solutions, ExactSolutions or Certification
+    Problem, list of sympy.ImmutableMatrix, Solutions, ExactSolutions, Certification or Gains
         What was saved. A certificate and exact solutions are verified.
 
     Raises
@@ -95,6 +94,11 @@ def load(path: str | os.PathLike[str]) -> Any:
             from schubert.api.exact_solutions import ExactSolutions
 
             return ExactSolutions(*reader.exact())
+        if reader.kind == "gains":
+            from schubert.applications.feedback.files import read_gains
+            from schubert.applications.feedback.results import Gains
+
+            return Gains(*read_gains(reader.document))
         return _verified(reader.claim())
 
 

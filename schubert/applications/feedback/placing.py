@@ -1,0 +1,105 @@
+"""The steps of a pole placement, in their order."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from schubert.applications.feedback import pole_map
+from schubert.applications.feedback.choosing import Choice, Chooser
+from schubert.applications.feedback.scales import doubles
+from schubert.applications.feedback.search import Found, Gain, search
+from schubert.applications.feedback.slices import SliceShape, cheapest_shape, slice_of
+from schubert.applications.feedback.systems import System
+from schubert.errors import LimitError
+from schubert.numeric.execution.runs import Run
+
+__all__ = ["gains_of"]
+
+_SLICES = 6  # that are tried for a real gain
+_TOO_SENSITIVE = (
+    "no small gain led to these poles, which may be too sensitive for doubles; a higher order helps"
+)
+_NONE_MOVED = (
+    "no real gain was found; a higher order makes one likelier",
+    "their poles are too sensitive to move one along the family; a higher order helps",
+)
+_VERY_FEW = 20  # solutions of a slice whose singular ends are studied, if no real gain is known
+_FEW = 500  # solutions of a slice that is solved though a real gain is known
+
+
+def gains_of(run: Run, system: System, bits: int) -> tuple[Found, Choice | None]:
+    """All the gains; or out of a family, those on a slice and a good real one, which is first."""
+    is_onto = system.is_onto
+    is_real = system.is_real and not np.iscomplexobj(doubles(system.d))
+    if not (system.freedom and is_real and is_onto):
+        found = _on_slices(run, system, cheapest_shape(system, is_onto), bits, _SLICES * is_onto)
+        found.notes += [] if found.gains else _lack_of_rank(system)
+        return found, None
+    chooser = Chooser(system, bits)
+    chooser.start(run.rng("small gains"))
+    found = _beside(run, system, bits, chooser)
+    if (best := chooser.best) is None:
+        found.notes += _lack_of_rank(system) or [_NONE_MOVED[any(x.real for x in found.gains)]]
+        return found, None
+    real = [i for i, gain in enumerate(found.gains) if gain.real]
+    replaced = real[:1] if best.origin is None else [best.origin]
+    others = [gain for i, gain in enumerate(found.gains) if i not in replaced]
+    if not others or (found.lost and not found.diverging):
+        return Found([Gain(best.gain, True)], notes=[best.note]), best
+    found.gains = [Gain(best.gain, True), *others]
+    found.notes = [best.note, "the others are those on a real slice of the family"]
+    return found, best
+
+
+def _beside(run: Run, system: System, bits: int, chooser: Chooser) -> Found:
+    """The gains on a slice, as further starts. If one is known, only those that come quickly."""
+    if chooser.best and len(system.a) in system.ranks:
+        return Found()
+    try:
+        shape = cheapest_shape(system, True)
+    except LimitError as error:
+        if chooser.best:
+            return Found()
+        raise LimitError(f"{_TOO_SENSITIVE}. On a slice of the family, {error}") from None
+    if chooser.best and shape.problem.count() > _FEW:
+        return Found()
+    quick = replace(run, endgames=False)
+    found = _on_slices(quick, system, shape, bits, 1 if chooser.best else _SLICES)
+    chooser.offer({i: gain.matrix for i, gain in enumerate(found.gains) if gain.real})
+    if found.lost and not chooser.best and found.count <= _VERY_FEW:
+        return _on_slices(run, system, shape, bits, 1)
+    return found
+
+
+def _on_slices(run: Run, system: System, shape: SliceShape, bits: int, attempts: int) -> Found:
+    """The gains of the first complete slice with a real one, or else of the best."""
+    tried = []
+    for attempt in range(max(attempts, 1) if system.freedom else 1):
+        part = slice_of(system, shape, run.rng("slice", attempt))
+        tried.append(found := search(run, system, part, bits + 4))
+        found.notes += ["they are those on a real slice of it"] * bool(
+            system.freedom and found.gains
+        )
+        wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
+        if wanted and not (found.lost and run.endgames):
+            return found
+    return min(tried, key=lambda each: (each.missing.total(), not each.gains))
+
+
+def _lack_of_rank(system: System) -> list[str]:
+    """That the pole map misses general poles, if it does, and with which order it does not."""
+    plant, order, count = system.matrices, system.order, len(system.poles)
+    if pole_map.is_onto(plant, order, system.rounded):
+        return []
+    rank, least = (
+        pole_map.rank(plant, order),
+        pole_map.least_order(plant, order + 1, system.rounded),
+    )
+    how = f"has the rank {rank}, not {count}" if rank < count else "loses rank to within rounding"
+    return [
+        f"the map from gains to poles {how}, so general poles cannot be placed",
+        f"a compensator can place them: give order={least} and "
+        f"{len(system.asked) - order + least} poles",
+    ]
