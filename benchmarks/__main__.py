@@ -39,6 +39,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "scipy": poles.beside_scipy,
     "reading": reading.reading,
     "counting": counting.counting,
+    "coefficients": counting.coefficients,
     "starting": starting.starting,
     "kernel": kernel.kernel,
     "record": solving.record,

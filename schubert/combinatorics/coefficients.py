@@ -13,7 +13,7 @@ from schubert.combinatorics.classes.counting import refuse_wide_products
 from schubert.combinatorics.classes.notation import names_another_space, parse_product
 from schubert.combinatorics.problems import read_brackets, read_conditions
 from schubert.combinatorics.rules.products import multiply
-from schubert.combinatorics.rules.tableaux import count_tableaux
+from schubert.combinatorics.rules.tableaux import count_tableaux, reduced
 from schubert.combinatorics.spaces.grassmannians import quantum_terms
 from schubert.errors import InputError
 
@@ -21,6 +21,9 @@ __all__ = ["factors_of", "lr_coefficient", "lr_product", "quantum_product"]
 
 #: A condition or a partition as users give it: itself, its entries, or text.
 Factor = Iterable[SupportsIndex] | str
+
+_SMALL_BOARD = 14  # up to which a game takes less time than NumPy's import
+_HIVE_ROWS = 32  # past which bounding a hive's entries takes seconds
 
 
 def lr_coefficient(
@@ -39,16 +42,21 @@ def lr_coefficient(
     Returns
     -------
     int
-        On a Grassmannian, the number of games of ω against τ that end in σ.
+        On a Grassmannian, the number of games of ω against τ that end in σ. Past small boards
+        it is found as a number of hives, which is far quicker.
 
     Raises
     ------
     InputError
         If the three are not partitions, or brackets of one Grassmannian.
+    LimitError
+        If the count would need more than `limits.memory`.
 
     References
     ----------
     .. [1] R. Vakil, "A geometric Littlewood-Richardson rule", Ann. of Math. 164 (2006).
+    .. [2] A. Knutson and T. Tao, "The honeycomb model of GL_n(C) tensor products I", J. Amer.
+       Math. Soc. 12 (1999).
 
     Examples
     --------
@@ -63,22 +71,32 @@ def lr_coefficient(
         return (others[0] * others[1]).coefficient(others[2])
     factors = factors_of([omega, tau, sigma], "a coefficient needs three")
     if n is None and all(isinstance(f, tuple) and _is_partition(f) for f in factors):
-        shapes = [[part for part in f if part] for f in factors]
-        k = max(1, *map(len, shapes))
-        if (n := k + max(max(shape, default=1) for shape in shapes)) > limits.n:
-            return count_tableaux(*shapes)
-        factors = [Bracket.from_partition(shape, k, n) for shape in shapes]
-    elif any(isinstance(f, tuple) and len(f) > 1 and _is_partition(f) for f in factors):
+        return _coefficient(*([part for part in f if part] for f in factors))
+    if any(isinstance(f, tuple) and len(f) > 1 and _is_partition(f) for f in factors):
         raise InputError(
             "give three partitions, which need no n, or three brackets, whose entries increase; "
             f"not {shown(factors)}"
         )
-    elif n is None and not any(isinstance(f, Bracket) for f in factors):
+    if n is None and not any(isinstance(f, Bracket) for f in factors):
         n = _fitting_dimension(factors)
-    a, b, c = read_brackets(factors, n, fill=False)
-    if a.codimension + b.codimension != c.codimension:
+    return _coefficient(*(omega.partition for omega in read_brackets(factors, n, fill=False)))
+
+
+def _coefficient(*partitions: Sequence[int]) -> int:
+    """By the game where that is quick or the hives are too long, and else by hives."""
+    if (shapes := reduced(*partitions)) is None:
         return 0
-    return multiply({tuple(a): 1}, tuple(b), a.n, floor=tuple(c)).get(tuple(c), 0)
+    if not (outer := shapes[2]):
+        return 1
+    k, n = len(outer), len(outer) + outer[0]
+    if n > _SMALL_BOARD and k <= _HIVE_ROWS:
+        from schubert.combinatorics.rules.hives import count_hives
+
+        return count_hives(*shapes)
+    if n > limits.n:
+        return count_tableaux(*shapes)
+    a, b, c = (tuple(Bracket.from_partition(shape, k, n)) for shape in shapes)
+    return multiply({a: 1}, b, n, floor=c).get(c, 0)
 
 
 def lr_product(*partitions: Factor) -> Mapping[tuple[int, ...], int]:

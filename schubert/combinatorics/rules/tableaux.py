@@ -1,4 +1,4 @@
-"""Littlewood-Richardson numbers by counting tableaux, for partitions too large for a board."""
+"""Littlewood-Richardson numbers by counting tableaux, for long partitions that nearly agree."""
 
 from __future__ import annotations
 
@@ -8,24 +8,36 @@ from itertools import zip_longest
 
 from schubert.checks import limits
 
-__all__ = ["count_tableaux"]
+__all__ = ["count_tableaux", "reduced"]
 
 Partition = Sequence[int]
 
 
+def reduced(inner: Partition, content: Partition, outer: Partition) -> list[Partition] | None:
+    """Three partitions with the same coefficient and few rows; None if it is plainly 0.
+
+    >>> reduced([3, 3, 1], [1, 1], [4, 3, 2])
+    [[2, 0], [1, 1], [3, 1]]
+    """
+    if not (_fits(inner, outer) and _fits(content, outer)) or sum(inner) + sum(content) != sum(
+        outer
+    ):
+        return None
+    if sum(inner) < sum(content):
+        inner, content = content, inner
+    inner, outer = _without_empty_rows(inner, outer)
+    if outer and outer[0] < len(outer):
+        inner, outer = _without_empty_rows(_conjugate(inner), _conjugate(outer))
+        content = _conjugate(content)
+    return [inner, content, outer] if _fits(content, outer) else None
+
+
 def count_tableaux(inner: Partition, content: Partition, outer: Partition) -> int:
-    """The Littlewood-Richardson tableaux of the shape outer/inner and this content.
+    """The Littlewood-Richardson tableaux of the shape outer/inner and this content, of its size.
 
     >>> count_tableaux([200, 100], [200, 100], [300, 200, 100])
     101
     """
-    fits = all(max(a, b) <= c for a, b, c in zip_longest(inner, content, outer, fillvalue=0))
-    if not fits or sum(inner) + sum(content) != sum(outer):
-        return 0
-    if outer and len(outer) > outer[0]:  # fewer rows make fewer states
-        inner, content, outer = map(_conjugate, (inner, content, outer))
-    if len(content) > len(inner):
-        inner, content = content, inner
     # A state is how often each letter is used, and where each letter begins in the last row.
     states = Counter({((0,) * len(content), (sum(outer),) * (len(content) + 1)): 1})
     for start, end in zip_longest(inner, outer, fillvalue=0):
@@ -53,6 +65,15 @@ def _rows(start: int, end: int, room: list[int], above: Sequence[int]) -> Iterat
         least = max(cuts[-1], end - sum(room[letter + 1 :]))
         most = min(cuts[-1] + room[letter], end, above[letter])
         pending += [(*cuts, cut) for cut in range(least, most + 1)]
+
+
+def _fits(inner: Partition, outer: Partition) -> bool:
+    return all(a <= b for a, b in zip_longest(inner, outer, fillvalue=0))
+
+
+def _without_empty_rows(inner: Partition, outer: Partition) -> tuple[list[int], list[int]]:
+    rows = [(a, b) for a, b in zip_longest(inner, outer, fillvalue=0) if a < b]
+    return [a - rows[-1][0] for a, _ in rows], [b - rows[-1][0] for _, b in rows]
 
 
 def _conjugate(partition: Partition) -> list[int]:

@@ -1,0 +1,187 @@
+"""Littlewood-Richardson numbers as numbers of integer hives, after Knutson and Tao.
+
+A hive is a triangle of numbers whose sides hold the partial sums of three partitions, and in each
+of whose small rhombi the obtuse corners add up to at least the acute ones. The inner entries are
+chosen one at a time. A state holds those that a later rhombus needs, and equal states merge.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, permutations
+
+import numpy as np
+
+from schubert.checks import limits
+
+__all__ = ["count_hives"]
+
+Partition = Sequence[int]
+_WORD = 2**62
+_ROUNDS = 60  # of tightening; the bounds hold after any number
+
+
+def count_hives(inner: Partition, content: Partition, outer: Partition) -> int:
+    """The coefficient of `outer`, which has the most rows and their size, in the others' product.
+
+    >>> count_hives([200, 100], [200, 100], [300, 200, 100])
+    101
+    """
+    hive = _Hive(inner, content, outer)
+    return _count(hive, hive.best_order()) if hive.tighten() else 0
+
+
+class _Hive:
+    """The shape of the hives with one boundary, and bounds that all of them keep.
+
+    Attributes
+    ----------
+    places : each entry's distances from the three sides
+    rhombi : the entries at two obtuse corners, and then at two acute ones
+    most : for any two entries, the most by which the first can exceed the second
+    """
+
+    def __init__(self, inner: Partition, content: Partition, outer: Partition) -> None:
+        k = len(outer)
+        self.places = [(k - i, j, i - j) for i in range(k + 1) for j in range(i + 1)]
+        index = {place: i for i, place in enumerate(self.places)}
+        rhombi = []
+        for place in index:
+            for x, y, z in permutations(np.eye(3, dtype=int)):
+                corners = [tuple(place + step) for step in (y - x, z - x, 0 * x, y + z - 2 * x)]
+                if tuple(y) < tuple(z) and all(corner in index for corner in corners):
+                    rhombi.append([index[corner] for corner in corners])
+        self.rhombi = np.array(rhombi, int).reshape(-1, 4)
+        left, bottom, right = (
+            list(accumulate([*shape, *[0] * (k - len(shape))], initial=0))
+            for shape in (inner, content, outer)
+        )
+        sides = {index[k - i, 0, i]: left[i] for i in range(k + 1)}
+        sides |= {index[k - i, i, 0]: right[i] for i in range(k + 1)}
+        sides |= {index[0, j, k - j]: left[k] + bottom[j] for j in range(k + 1)}
+        size, total = len(index), right[k]
+        self.most = np.full((size, size), total, np.int64 if 8 * total < _WORD else object)
+        np.fill_diagonal(self.most, 0)
+        for entry, value in sides.items():
+            self.most[entry, 0], self.most[0, entry] = value, -value
+
+    def tighten(self) -> bool:
+        """Propagate the bounds through rhombi and along chains. False if they allow no hive."""
+        most, (a, b, c, d) = self.most, self.rhombi.T
+        # In a rhombus, c - a is at most b - d, and so on.
+        narrow = np.concatenate([c, c, d, d]), np.concatenate([a, b, a, b])
+        wide = np.concatenate([b, a, b, a]), np.concatenate([d, d, c, c])
+        for _ in range(_ROUNDS):
+            before = most.copy()
+            for _ in range(len(most) // 8 + 1):
+                np.minimum.at(most, narrow, most[wide])
+            for via in range(len(most)):
+                np.minimum(most, most[:, via, None] + most[via], out=most)
+                if most[via, via] < 0:
+                    return False
+            if np.array_equal(most, before):
+                break
+        return not (most.diagonal() < 0).any()
+
+    def best_order(self) -> list[int]:
+        """The entries that are not fixed, row by row from the corner that needs fewest states."""
+        free = np.flatnonzero(self.most[:, 0] + self.most[0]).tolist()
+        orders = (
+            sorted(free, key=lambda entry: (-self.places[entry][x], self.places[entry][y]))
+            for x, y in permutations(range(3), 2)
+        )
+        return min(orders, key=self._states)
+
+    def frontiers(self, order: list[int]) -> Iterator[tuple[int, list[int]]]:
+        """Each entry, and those up to it that a later rhombus needs."""
+        times = np.full(len(self.most), -1)
+        times[order] = range(len(order))
+        last = times.copy()
+        np.maximum.at(last, self.rhombi, times[self.rhombi].max(axis=1, keepdims=True))
+        for time, entry in enumerate(order):
+            yield entry, [e for e in order[: time + 1] if last[e] > time]
+
+    def interval(
+        self, entry: int, values: dict[int, np.ndarray], count: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """An entry's least and greatest value in so many states, which hold some `values`."""
+        most = self.most
+        low, high = (np.full(count, x, most.dtype) for x in (-most[0, entry], most[entry, 0]))
+        for other, column in values.items():
+            if most[entry, other] - most[0, other] < most[entry, 0]:
+                np.minimum(high, column + most[entry, other], out=high)
+            if most[other, entry] - most[other, 0] < most[0, entry]:
+                np.maximum(low, column - most[other, entry], out=low)
+        for rhombus in self.rhombi[(self.rhombi == entry).any(axis=1)].tolist():
+            others = [(sign, e) for sign, e in zip((1, 1, -1, -1), rhombus) if e != entry]
+            if all(e in values or most[e, 0] == -most[0, e] for _, e in others):
+                rest = sum(sign * values.get(e, most[e, 0]) for sign, e in others)
+                if entry in rhombus[:2]:
+                    np.maximum(low, -rest, out=low)
+                else:
+                    np.minimum(high, rest, out=high)
+        return low, high
+
+    def _states(self, order: list[int]) -> float:
+        """A bound on those of all the steps, from each entry's range beside an earlier one."""
+        ranges, total = np.minimum(self.most + self.most.T + 1, 10**6).astype(float), 0.0
+        for _, held in self.frontiers(order):
+            block = ranges[np.ix_(held, [0, *held])]
+            total += block.min(
+                axis=1, where=np.tri(*block.shape, dtype=np.bool), initial=1e6
+            ).prod()
+        return total
+
+
+def _count(hive: _Hive, order: list[int]) -> int:
+    ways, values = np.ones(1, np.int64), dict[int, np.ndarray]()
+    for entry, held in hive.frontiers(order):
+        low, high = hive.interval(entry, values, len(ways))
+        if not len(live := np.flatnonzero(low <= high)):
+            return 0
+        low, high, ways = low[live], high[live] + 1, ways[live]
+        if ways.dtype != object and int(ways.sum()) * int((high - low).max()) > _WORD:
+            ways = ways.astype(object)
+        if entry not in held:  # so only the number of its values matters
+            ways, low, high = ways * (high - low).astype(ways.dtype), 0 * low, 0 * low + 1
+        kept, least = {e: values[e][live] for e in held if e != entry}, low.min()
+        _refuse_many(spare := int(high.max() - least) + 1, held)
+        labels = _labels(kept, len(ways), spare)
+        starts, ends = (labels + (x - least).astype(np.int64) for x in (low, high))
+        sources, starts, lengths, ways = _sum_of_intervals(starts, ends, ways)
+        _refuse_many(count := int(lengths.sum()), held)
+        firsts = starts - labels[sources] - (lengths.cumsum() - lengths)
+        column = (np.arange(count) + firsts.repeat(lengths)).astype(low.dtype) + least
+        sources, ways = sources.repeat(lengths), ways.repeat(lengths)
+        values = {e: column if e == entry else kept[e][sources] for e in held}
+    return int(ways.sum())
+
+
+def _refuse_many(states: int, held: list[int]) -> None:
+    limits.enforce("memory", states * (150 + 24 * len(held)), "the hives would need {} bytes")
+
+
+def _labels(columns: dict[int, np.ndarray], count: int, spare: int) -> np.ndarray:
+    """A multiple of `spare` for each of so many states, which is the same just for equal ones."""
+    labels, span = np.zeros(count, np.int64), 1
+    for column in columns.values():
+        width = int(column.max() - (least := column.min())) + 1
+        if span * width * spare > _WORD:
+            labels, span = np.unique(labels, return_inverse=True)[1], count
+        labels, span = labels * width + (column - least).astype(np.int64), span * width
+    if span * spare > _WORD:
+        labels = np.unique(labels, return_inverse=True)[1]
+    return labels * spare
+
+
+def _sum_of_intervals(starts: np.ndarray, ends: np.ndarray, ways: np.ndarray) -> list[np.ndarray]:
+    """Where the sum of the ways of half-open intervals is constant and not 0.
+
+    For each such stretch: an interval with an end at its start, that start, its length, the sum.
+    """
+    points = np.concatenate([starts, ends])
+    order = points.argsort()
+    points, levels = points[order], np.concatenate([ways, -ways])[order].cumsum()[:-1]
+    lengths = np.diff(points)
+    found = np.flatnonzero((lengths > 0) & (levels != 0))
+    return [order[found] % len(ways), points[found], lengths[found], levels[found]]
