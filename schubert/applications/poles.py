@@ -111,7 +111,7 @@ def place_poles(
         system = system_of(plant, order)
         found, choice = gains_of(run, system, bits)
     result = _ranked(system, found, choice, bits, bool(digits), run.seed, plant.sampling)
-    if strict and found.lost and not choice:
+    if strict and found.lost and not (system.freedom and result.real.any()):
         summary = f"found {len(found.gains)} of the {found.count} gains"
         raise IncompleteError("; ".join([summary, *result.notes]), result)
     return result
@@ -139,9 +139,8 @@ def _ranked(
     real, proved = np.array([_mark(gain, real_d) for gain in found.gains], bool).reshape(-1, 2).T
     counts = {**found.missing, _BY_SIZE: int((~proved).sum())}
     first, errors = [choice.gain] if choice else [], [choice.error] if choice else []
-    rest = [rounded(system, x.matrix, flag, bits) for x, flag in zip(found.gains, real)][
-        len(first) :
-    ]
+    pairs = list(zip(found.gains, real))[len(first) :]
+    rest = [rounded(system, gain.matrix, flag, bits) for gain, flag in pairs]
     exact, misses = first + rest, np.append(errors, pole_errors(system, rest, bits))
     shape, units = (len(exact), *system.units.shape), np.exp2(system.units)
     gains = np.array(list(map(balls.doubles, exact)), complex).reshape(shape) * units

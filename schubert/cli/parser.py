@@ -41,8 +41,10 @@ def parse(arguments: Sequence[str]) -> Namespace:
             "--poles",
             "--order",
         )
-        if listing and re.match(
-            r"\]$|[-+−]?(?:[0-9.∞]|(?:i|I|j|inf|oo|sqrt)\b)(?!.*\.[a-z]{3})", word
+        opens = listing and joined[-1] == "--poles" and word.startswith("[")
+        if opens or (
+            listing
+            and re.match(r"\]$|[-+−]?(?:[0-9.∞]|(?:i|I|j|inf|oo|sqrt)\b)(?!.*\.[a-z]{3})", word)
         ):
             joined[-1] += f" {word}" if "=" in joined[-1] else f"={word}"
         else:

@@ -74,8 +74,8 @@ def parse_points(text: str) -> list[Exact | float]:
     >>> len(parse_points("1..3, -1/2, 2 + i, inf"))
     6
     """
-    if listing := re.fullmatch(r"\s*(?:\[([^][]*)\]|\{([^{}]*)\})\s*", text):
-        text = listing[1] or listing[2] or ""
+    if re.fullmatch(r"\s*(?:\[[^][]+\]|\{[^{}]+\}|\([^()]+\))\s*", text):
+        text = text.strip()[1:-1]
     elided = re.search(r",\s*(?:\.\.|…)", text)
     text = re.sub(r"\s*,?\s*(?:\.\.\.?|…)\s*,?\s*", "..", text.translate(SIGNS).strip())
     points: list[Exact | float] = []

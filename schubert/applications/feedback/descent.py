@@ -170,9 +170,9 @@ class Family(NamedTuple):
 
 
 def _evening(blocks: np.ndarray) -> np.ndarray:
-    """A real matrix that makes the stacked blocks' columns orthonormal, unless they vanish."""
+    """A real matrix that makes the stacked blocks' columns orthonormal, as far as is safe."""
     rows = blocks.reshape(-1, blocks.shape[2])
-    floor = 1e-7 * np.linalg.norm(rows) * np.eye(rows.shape[1])
+    floor = 1e-7 * np.diag(np.linalg.norm(rows, axis=0))
     return np.linalg.inv(np.linalg.qr(np.vstack([rows.real, rows.imag, floor]), "r"))
 
 

@@ -79,9 +79,8 @@ def _on_slices(run: Run, system: System, shape: SliceShape, bits: int, attempts:
     for attempt in range(max(attempts, 1) if system.freedom else 1):
         part = slice_of(system, shape, run.rng("slice", attempt))
         tried.append(found := search(run, system, part, bits + 4))
-        found.notes += ["they are those on a real slice of it"] * bool(
-            system.freedom and found.gains
-        )
+        if system.freedom and found.gains:
+            found.notes.append("these gains are those on a real slice of the family")
         wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
         if wanted and not (found.lost and run.endgames):
             return found
@@ -93,10 +92,8 @@ def _lack_of_rank(system: System) -> list[str]:
     plant, order, count = system.matrices, system.order, len(system.poles)
     if pole_map.is_onto(plant, order, system.rounded):
         return []
-    rank, least = (
-        pole_map.rank(plant, order),
-        pole_map.least_order(plant, order + 1, system.rounded),
-    )
+    rank = pole_map.rank(plant, order)
+    least = pole_map.least_order(plant, order + 1, system.rounded)
     how = f"has the rank {rank}, not {count}" if rank < count else "loses rank to within rounding"
     return [
         f"the map from gains to poles {how}, so general poles cannot be placed",

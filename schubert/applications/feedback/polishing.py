@@ -15,7 +15,7 @@ from schubert.numeric.arithmetic import balls
 __all__ = ["polished"]
 
 _STEPS = 24
-_TRIES = 4
+_TRIES = 8
 
 
 def polished(system: System, start: np.ndarray, bits: int) -> acb_mat | None:
@@ -26,14 +26,16 @@ def polished(system: System, start: np.ndarray, bits: int) -> acb_mat | None:
     If it was so poor that the corrections are large, this is the smallest of several gains.
     """
     a, b, c, _ = system.matrices.augmented(system.order)
+    weights = np.exp2(system.units)
+    bits += int(np.ptp(system.units))  # an entry that is small here may be large for the user
     if is_dual := system.ranks[0] > system.ranks[1]:
-        a, b, c, start = a.T, c.T, b.T, start.T
+        a, b, c, start, weights = a.T, c.T, b.T, start.T, weights.T
     # Where a pole repeats with as many eigenvectors, the equations are regular only by rounding.
     (m, p), repeats = start.shape, max(Counter(system.poles).values())
     spare = 12 * len(a) + 64 * min(repeats, m)
     least = -(-len(a) // (max(system.ranks) + system.order))
     widths = [*[1] * _TRIES, min(3, m)] if least == 1 else [min(least + 2, m), m]
-    rng, found = np.random.default_rng(0), []
+    rng, found, modest = np.random.default_rng(0), [], 1.1 * np.linalg.norm(start * weights)
     for width in widths:
         # Inputs that do nothing are left as they are.
         mixing = rng.standard_normal((m, width)) * [[any(x)] for x in b.T]
@@ -42,10 +44,10 @@ def polished(system: System, start: np.ndarray, bits: int) -> acb_mat | None:
             wanted = acb_poly.from_roots(list(map(balls.enclose, system.poles)))
             wanted = arb_poly([z.real for z in wanted.coeffs()])
             if (gain := _newton(wanted, bits + 16, *matrices)) is not None:
-                size = float(np.linalg.norm(balls.doubles(gain)))
+                size = float(np.linalg.norm(balls.doubles(gain) * weights))
                 gain = with_feedthrough(system, acb_mat(gain.transpose() if is_dual else gain))
                 found += [(size, gain)] if all(z.is_finite() for z in gain.entries()) else []
-        if found and (found[-1][0] <= 1.1 * np.linalg.norm(start) + 1e-9 or len(found) == _TRIES):
+        if len(found) == _TRIES or (found and found[-1][0] <= modest):
             break
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
