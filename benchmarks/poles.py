@@ -42,7 +42,7 @@ def beside_scipy() -> None:
     names = "norm", "pole error", "time"
     heading("plants", "number", *(f"{x}, {y}" for x in names for y in ("median", "worst")))
     for name, rows in groups.items():
-        figures = (f"{f(column):.2g}" for column in zip(*rows) for f in (median, max))
+        figures = (f"{f(column):.3g}" for column in zip(*rows) for f in (median, max))
         line([name, len(rows), *figures])
 
 
