@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import scipy.io
 import sympy
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
@@ -136,6 +136,7 @@ def test_flags(name, seed, kind, rows, layout):
 @pytest.mark.parametrize("name", WRITERS)
 @settings(max_examples=8, phases=[Phase.generate])
 @given(seeds, kinds, st.permutations("ABC"), st.sampled_from(["{} =", "Matrix {}", "# {}", ""]))
+@example(2000, "real", "ABC", "# {}")
 def test_plants(name, seed, kind, order, title):
     rng = np.random.default_rng(seed)
     m, p = [(1, 2), (2, 1), (2, 2), (3, 2)][seed % 4]
@@ -146,8 +147,10 @@ def test_plants(name, seed, kind, order, title):
     )
     try:
         found = read_plant(text)
-    except sb.InputError:
-        assert name in DOUBTFUL, text
+    except sb.InputError as error:
+        # Julia's vector [1 // 2, 3] is also a list of Python, with other numbers.
+        is_list = name == "julia" and m == 1 and "// rounds down in Python" in str(error)
+        assert name in DOUBTFUL or is_list, text
     else:
         assert found == ([matrix.tolist() for matrix in plant.values()], 0), text
 
