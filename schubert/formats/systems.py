@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 
 from schubert.checks import file_name
@@ -84,10 +84,7 @@ def _system(blocks: list[RowBlock]) -> tuple[dict[str, Rows], list[str]]:
 
 def _names(blocks: list[RowBlock]) -> list[str]:
     """The letter of each matrix: its own, or that of its place where none says otherwise."""
-    given = [
-        _letter(b.name) if b.name not in ("", "ans") else _in_title("".join(b.titles[-1:]))
-        for b in blocks
-    ]
+    given = [_letter(b.name) if b.name not in ("", "ans") else _in_titles(b.titles) for b in blocks]
     initials = [name[:1] if re.fullmatch(r"[A-Da-d][_0-9a-z]{0,4}", name) else "" for name in given]
     for names in (given, [name.upper() for name in given], initials):
         if set("ABC") <= set(names) and (names is not initials or all(names)):
@@ -103,6 +100,12 @@ def _names(blocks: list[RowBlock]) -> list[str]:
                     f"{block.place()}there is a matrix {name}, but none named {missing}"
                 )
     return order
+
+
+def _in_titles(titles: Sequence[str]) -> str:
+    """The name nearest the matrix. Below it may stand a remark, or pandas' name for the index."""
+    names = [name for name in map(_in_title, reversed(titles)) if name]
+    return next((x for x in names if not x.islower() or x in "abcd"), "".join(names[:1]))
 
 
 def _in_title(title: str) -> str:

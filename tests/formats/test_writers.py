@@ -137,6 +137,7 @@ def test_flags(name, seed, kind, rows, layout):
 @settings(max_examples=8, phases=[Phase.generate])
 @given(seeds, kinds, st.permutations("ABC"), st.sampled_from(["{} =", "Matrix {}", "# {}", ""]))
 @example(2000, "real", "ABC", "# {}")
+@example(11861, "real", "BAC", "# {}")
 def test_plants(name, seed, kind, order, title):
     rng = np.random.default_rng(seed)
     m, p = [(1, 2), (2, 1), (2, 2), (3, 2)][seed % 4]
