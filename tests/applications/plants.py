@@ -50,7 +50,7 @@ def augmented(a, b, c, gain):
 
 def polynomial_error(a, b, c, poles, gain):
     """The characteristic polynomial's largest relative error, on a circle around the poles."""
-    with ctx.workprec(700):
+    with ctx.workprec(max(700, 100 * len(poles))):
         a, b, c, gain = map(acb_mat, augmented(a, b, c, gain))
         found, wanted = (
             (a - b * gain * c).charpoly(),
