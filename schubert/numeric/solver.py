@@ -172,7 +172,7 @@ def in_users_coordinates(
     run.progress.close()
     planes, precise = regular_planes(run, target, outcome.regular)
     balanced = outcome.regular.planes
-    errors = run.residuals(instance.residuals, planes)
+    errors = run.values(instance.residuals, planes)
     sound = errors < OFF
     multiplicities: dict[int, int] = {}
     singular = [

@@ -8,8 +8,7 @@ from __future__ import annotations
 import sympy
 
 from schubert.checks import shown
-from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
-from schubert.combinatorics.games.deformations import deformation
+from schubert.combinatorics.games.boards import Checkerboard, Move, red_of, step_of
 from schubert.combinatorics.games.patterns import VARIABLE, Pattern
 from schubert.combinatorics.rules import moves
 from schubert.errors import InputError
@@ -131,16 +130,26 @@ def fixed_basis_matrix(move: Move) -> sympy.ImmutableMatrix:
     """The plane during a move, in the parent's basis with the vectors r and r + 1 exchanged."""
     if not isinstance(move, Move):
         raise InputError(f"expected a move of a checker game, not {shown(move)}")
-    black = [column - 1 for _, column in move.child.black]
     if not move.is_tracked:
         return pattern_matrix(move.child)
-    family = deformation(move)
-    columns = tuple("".join(column[j] for j in black) for column in family.pattern.columns)
-    x = pattern_matrix(Pattern(columns))
-    y = x.as_mutable()
-    for link in family.near.links:
-        source = x[black.index(link.source_row), link.source_column]
-        y[black.index(link.row), link.column] += (link.constant + link.slope * t) * source
+    red, step, row = red_of(move.parent), step_of(move.parent), step_of(move.parent).r - 1
+    u = moves.rows(red).index(step.r)
+    if not move.swaps:  # the pivot of column u becomes the moving vector
+        rows = [*range(row), row + 1, row, *range(row + 2, len(red))]
+        columns = tuple("".join(column[i] for i in rows) for column in move.parent.pattern.columns)
+        y = pattern_matrix(Pattern(columns)).as_mutable()
+        y[row, u], y[row + 1, u] = 1 - t, t
+        return y.as_immutable()
+    # With x the coefficient of f_d in the child's column z, and A its part past f_d, column z
+    # gets x (f_d - f_c), and column u gets x p(t) + t A in place of its pivot.
+    y, z = (
+        pattern_matrix(move.child).as_mutable(),
+        moves.rows(red).index(moves.top_of_diagonal(red, step)),
+    )
+    x = y[row + 1, z]
+    y[row, u], y[row, z] = (1 - t) * x, y[row, z] - x
+    for i, (_, column) in enumerate(move.child.black):
+        y[i, u] += t * y[i, z] * int(column >= step.d)
     return y.as_immutable()
 
 

@@ -45,10 +45,10 @@ class Pattern(Mathematics):
         return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
 
-def localization_pattern(black: Sequence[int], red: Red, fixed_basis: bool = False) -> Pattern:
+def localization_pattern(black: Sequence[int], red: Red) -> Pattern:
     """The pattern of a board, one column for each red checker from the top down.
 
-    Row i stands for the black checker in row i; with `fixed_basis`, for the one in column i.
+    Row i stands for the black checker in row i.
     """
     columns = []
     for rho, kappa in enumerate(red):
@@ -56,7 +56,7 @@ def localization_pattern(black: Sequence[int], red: Red, fixed_basis: bool = Fal
             entries = [ZERO] * len(red)
             for i in range(rho):
                 if black[i] <= kappa and not 0 < red[i] < kappa:
-                    entries[black[i] - 1 if fixed_basis else i] = VARIABLE
-            entries[black[rho] - 1 if fixed_basis else rho] = ONE
+                    entries[i] = VARIABLE
+            entries[rho] = ONE
             columns.append("".join(entries))
     return Pattern(tuple(columns))

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from schubert.combinatorics.classes.brackets import Bracket, unchecked
-from schubert.combinatorics.games.boards import Checkerboard
-from schubert.combinatorics.games.deformations import Deformation, deformation
+from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.games.playing import tracked_game
 from schubert.combinatorics.rules.products import multiply
 
@@ -19,11 +18,11 @@ Node = Bracket | Checkerboard
 
 
 class Task(NamedTuple):
-    """A board with its number of solutions, and for each child the homotopy that brings them."""
+    """A board with its number of solutions, and for each child the move that brings them."""
 
     board: Checkerboard
     solutions: int
-    children: tuple[tuple[Node, Deformation], ...]
+    children: list[tuple[Node, Move]]
 
 
 class Level(NamedTuple):
@@ -82,6 +81,5 @@ def _waves(game: nx.DiGraph, solutions: dict[Node, int]) -> list[list[Task]]:
             solutions[board] = count = sum([solutions[child] for child, _ in reached])
             depth[board] = wave = 1 + max([depth[child] for child, _ in reached])
             waves += [[] for _ in range(wave - len(waves))]
-            children = tuple([(child, deformation(move)) for child, move in reached])
-            waves[wave - 1].append(Task(board, count, children))
+            waves[wave - 1].append(Task(board, count, reached))
     return waves

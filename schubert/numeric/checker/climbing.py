@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schubert.combinatorics.classes.brackets import Bracket, transposed
-from schubert.combinatorics.games.boards import Checkerboard, red_of
+from schubert.combinatorics.games.boards import Checkerboard
 from schubert.combinatorics.games.schedules import Level, Task, schedule
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.spaces.grassmannians import grassmannian
@@ -25,12 +25,11 @@ from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.spaces.plans import plan_of
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
 
 __all__ = ["GenericInstance", "solve_generic"]
 
 _DRAWS = 8
-_GAMMAS = 3
 _FLAG_SETS = 4
 _TUNING = Tuning()
 
@@ -165,8 +164,8 @@ def _solve_level(
     last_use = {c: i for i, wave in enumerate(waves) for task in wave for c, _ in task.children}
     last_use |= dict.fromkeys(level.tops.values(), len(waves))
     for number, wave in enumerate(waves):
-        groups = [[Bundle(solved[c], 0.0, family) for c, family in task.children] for task in wave]
-        found = _solve_wave(run, level, moves, wave, groups)
+        groups = [[Bundle(solved[c], 0.0, move) for c, move in task.children] for task in wave]
+        found = _solve_wave(run, moves, groups)
         if not persist and any(len(p) < task.solutions for task, p in zip(wave, found)):
             return False
         if run.observer:
@@ -196,58 +195,25 @@ def _unsolved(level: Level, solved: ByNode) -> list[list[Task]]:
     return [rest for wave in level.waves if (rest := [t for t in wave if t.board in needed])]
 
 
-def _solve_wave(
-    run: Run, level: Level, moves: CheckerMoves, wave: list[Task], groups: list[list[Bundle]]
-) -> list[np.ndarray]:
+def _solve_wave(run: Run, moves: CheckerMoves, groups: list[list[Bundle]]) -> list[np.ndarray]:
+    """For each board, the ends of its group of bundles that are sound."""
     offsets = list(accumulate([sum([len(b.planes) for b in g]) for g in groups], initial=0))
     if offsets[-1] == 0:
         return [group[0].planes for group in groups]
     ends, suspects = track_reliably(run, moves, groups, _TUNING)
     if not len(suspects) and not ends.precise:
         return [ends.planes[first:last] for first, last in pairwise(offsets)]
-    sound, results = _sound(ends, suspects), []
-    for (board, _, _), group, first, last in zip(wave, groups, offsets, offsets[1:]):
-        planes, kept = ends.planes[first:last], sound[first:last]  # no copy of a huge board
-        for attempt in range(1, _GAMMAS + 1):
-            if kept.sum() == last - first:
-                break
-            rng = run.rng("gamma", level.position, board.stage, *red_of(board), attempt)
-            again = _with_new_gamma(run, moves, group, rng, attempt)
-            if len(again) > kept.sum():
-                planes[: len(again)], kept = again, np.arange(last - first) < len(again)
-            del again
-        results.append(planes if kept.all() else planes[kept])
-    return results
-
-
-def _with_new_gamma(
-    run: Run, moves: CheckerMoves, group: list[Bundle], rng: np.random.Generator, attempt: int
-) -> np.ndarray:
-    """All the paths into a board again, with f_d turned by γ. Alone, one might land on another."""
-    scales = np.ones(moves.inverses.shape[-1], complex)
-    assert group[0].deformation is not None
-    scales[group[0].deformation.d] = np.exp(1j * rng.uniform(0.5, 2 * np.pi - 0.5))
-    turned = [bundle._replace(planes=bundle.planes / scales[:, None]) for bundle in group]
-    moves = CheckerMoves.of(moves.plan, moves.inverses * scales, attempt)
-    ends, suspects = track_reliably(run, moves, [turned], _TUNING, planned=False)
-    run.tally["new_gamma"] += len(ends.paths)
-    del turned  # a board can take a gigabyte, so no more copies are held than need be
-    planes = ends.planes if (sound := _sound(ends, suspects)).all() else ends.planes[sound]
-    planes *= scales[:, None]
-    return planes
-
-
-def _sound(ends: Ends, suspects: np.ndarray) -> np.ndarray:
     sound = ends.paths["status"] == ARRIVED
     sound[suspects] = False
-    return sound
+    boards = [(ends.planes[first:last], sound[first:last]) for first, last in pairwise(offsets)]
+    return [planes if kept.all() else planes[kept] for planes, kept in boards]  # spare a huge copy
 
 
 def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) -> GenericInstance:
     """Only the planes that meet the original conditions, each once."""
     used = [i for i, omega in enumerate(problem.conditions) if omega.codimension]
     plan = plan_of(model_of(problem.space), problem.conditions)
-    errors = run.residuals(CheckerMoves.of(plan, adjoint(flags[used])).residuals, planes)
+    errors = run.values(CheckerMoves.of(plan, adjoint(flags[used])).residuals, planes)
     keep = errors < OFF
     keep[coincidences(planes, among=keep)[:, 1]] = False
     return GenericInstance(

@@ -7,8 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from schubert.combinatorics.games.deformations import Deformation, Link, Shape
-from schubert.combinatorics.games.patterns import Pattern
+from schubert.combinatorics.games.boards import Checkerboard
 from schubert.numeric.checker import charts
 from schubert.numeric.compiling.compiler import Compiled, inlined
 from schubert.numeric.compiling.kernels import CHECKER_TRACKERS
@@ -19,7 +18,7 @@ from schubert.numeric.kernel.workspace import Matrices, Workspace, carve, room_f
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.lanes import Mask
 from schubert.numeric.simd.records import DOUBLE, DOUBLE_DOUBLE, Kind
-from schubert.numeric.spaces.patches import linked
+from schubert.numeric.spaces.patches import add_links
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.paths import (
     DIGITS,
@@ -65,7 +64,8 @@ def _build(digest: int) -> Callable[..., int]:
     def track_families(
         ranks: Ranks,
         order: np.ndarray,
-        atlas: charts.Atlas,
+        checkers: np.ndarray,
+        fitting: charts.Fitting,
         offsets: np.ndarray,
         planes: np.ndarray,
         queue: Queue,
@@ -81,16 +81,17 @@ def _build(digest: int) -> Callable[..., int]:
             best = paths[first].t > 0
             while first < offsets[f + 1]:
                 t, last = paths[first].t, first + 1 if best else last
-                links, swap = charts.links_of(atlas, f, t), charts.is_swap(atlas, f, t)
+                roles = charts.choose(checkers[f], t, fitting)
+                links, swap = fitting.links[: roles.links], roles.swap
                 for p in range(first, last):
-                    pattern = charts.fit(planes[p], t, atlas, f, best, queue.points[p])
-                chart = tabulate(pattern, links, room.terms)
+                    charts.fit(planes[p], t, checkers[f], roles, best, fitting, queue.points[p])
+                chart = tabulate(fitting.pattern, links, room.terms)
                 if columns is not None:
                     sort_terms(chart, columns)
                 _follow(w, chart, ranks, columns, queue, first, last, swap and best, tuning)
                 for p in range(first, last):
-                    y = linked(queue.points[p], paths[p].t, links)
-                    stepping.leave(planes[p], y, paths[p], t, swap, best)
+                    add_links(queue.points[p], paths[p].t, links, fitting.basis)
+                    stepping.leave(planes[p], fitting.basis, paths[p], t, swap, best)
                 while first < offsets[f + 1] and paths[first].status != LEFT_CHART:
                     first += 1
                 best = True
@@ -106,7 +107,8 @@ def _arguments(
     return (
         ranks,
         np.arange(n, dtype=np.int64),
-        charts.atlas_of(tuple([bundle.deformation for bundle in bundles])),
+        charts.checkers_of([bundle.move for bundle in bundles if bundle.move]),
+        charts.fitting_for(n, k, ends.planes.dtype),
         np.array(offsets_of(bundles), np.int64),
         ends.planes,
         queue_of(np.zeros(ends.planes.shape, complex), ends.paths, equations, 1),
@@ -116,10 +118,7 @@ def _arguments(
 
 
 def _sample(kind: Kind) -> tuple[object, ...]:
-    shape = Shape(Pattern(("**",)), ((False,),), (Link(0, 0, 1, 0, 0, 0),))
-    bundles = [
-        Bundle(np.ones((1, 2, 1)), 0.0, Deformation(Pattern(("1*",)), shape, shape, 0, 0, 1))
-    ]
+    bundles = [Bundle(np.ones((1, 2, 1)), 0.0, Checkerboard(0, (2, 0)).moves[0])]
     ranks = sample(np.dtype(np.complex128)).ranks
     return *_arguments(kind, ranks, 1, bundles, departures(bundles)), Tuning()
 

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from schubert.caching import cached_property
-from schubert.combinatorics.games.deformations import Deformation
+from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.checker import charts
 from schubert.numeric.compiling.kernels import CHECKER_TRACKERS
@@ -25,7 +25,7 @@ __all__ = ["CheckerMoves"]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CheckerMoves(Homotopy):
-    """The conditions that are not in the game. Each bundle brings the deformation of its move."""
+    """The conditions that are not in the game. Each bundle brings its move."""
 
     kernels = CHECKER_TRACKERS
 
@@ -58,13 +58,21 @@ class CheckerMoves(Homotopy):
 
         return partial(track_finely, self._for_kernels, self.plan.dimension, tuning=tuning)
 
+    def detour(self, angle: float) -> tuple[CheckerMoves, np.ndarray]:
+        """Each f_j gets a phase. That keeps every board's variety, and turns f_d against f_c."""
+        phases = np.exp(1j * np.linspace(0, angle, self.rows.shape[-1]))
+        return self.of(self.plan, self.inverses * phases, self.attempt + 1), phases[:, None]
+
     def fit(
-        self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
+        self, move: Move | None, plane: np.ndarray, t: Scalar, best: bool
     ) -> tuple[Patch, np.ndarray]:
         """The move's localization pattern, or the best one of its shape for this plane."""
-        atlas, x, n = charts.atlas_of((deformation,)), plane * 0, len(plane)
-        pattern, links = charts.fit(plane, t, atlas, 0, best, x), charts.links_of(atlas, 0, t)
-        patch = Patch(pattern, links, tuple(range(n)), [1] * n, charts.is_swap(atlas, 0, t))
+        assert move is not None
+        (n, k), (checkers,), x = plane.shape, charts.checkers_of([move]), plane * 0
+        room = charts.fitting_for(n, k, plane.dtype)
+        roles = charts.choose(checkers, t, room)
+        charts.fit(plane, t, checkers, roles, best, room, x)
+        patch = Patch(room.pattern, room.links[: roles.links], tuple(range(n)), [1] * n, roles.swap)
         return patch, x[patch.variables]
 
     def plane(self, patch: Patch, x: np.ndarray, t: Scalar) -> np.ndarray:

@@ -49,8 +49,7 @@ class Recorder:
         if self.boards and self.boards[-1][0] < depth:  # the solve began again with new flags
             self.boards, self.steps = [], []
         self.boards.append((depth, task.board, planes.copy()))
-        for (child, _), bundle in zip(task.children, bundles):
-            move = level.game.edges[task.board, child]["move"]
+        for (_, move), bundle in zip(task.children, bundles):
             samples = [_tracked(moves, bundle, float(t)) for t in self.times]
             self.steps.append(
                 RecordedMove(

@@ -24,12 +24,13 @@ from schubert.numeric.compiling.processor import FEATURES, LANES
 __all__ = ["Compiled", "inlined", "step"]
 
 # Division by zero must give inf or NaN, which fails one path, and never raise.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Kernels allocate nothing, and so need no reference counts.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
-#: For parts of a kernel that neither allocate nor return an array, and need no reference counts.
-step = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)
+#: For the parts of a kernel.
+step = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 #: For small steps, and for those whose loops should unroll when called with a constant.
-inlined = numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+inlined = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 #: Held while anything compiles. A fork waits for it, or the child would inherit Numba's locks shut.
 _compiling = threading.Lock()

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 __all__ = ["Options", "Run", "running"]
 
 _ENGINES = "auto", "compiled", "symbolic"
+_PIECE = 4096  # planes
 _BRIEF = 100  # evaluations; double-doubles get ten times as many
 
 
@@ -107,18 +108,18 @@ class Run:
         if self.engine == "auto" and not self.precision and paths:
             kind.kernels[1].pays(uncompiled.seconds_on_minors(model, paths, kind is MovingFlags))
 
-    def residuals(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
-        """A function's residuals of the planes, over the pool."""
+    def values(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
+        """A function's values on the planes, over the pool."""
         return np.concatenate(list(self.mapped("checking", task, planes)))
 
     def mapped(
         self, phase: str, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray
     ) -> Iterator[np.ndarray]:
         """The results of a quick task on consecutive pieces of the planes, over the pool."""
-        if len(planes) <= 256:
+        if len(planes) <= _PIECE:
             yield task(planes)
             return
-        pieces = [planes[piece] for piece in slices(len(planes), 1, 4096)]
+        pieces = [planes[piece] for piece in slices(len(planes), 1, _PIECE)]
         with self.progress.phase(phase, len(planes), "solutions") as advance:
             for piece, result in zip(pieces, self.pool.map(task, pieces)):
                 advance(len(piece))

@@ -1,7 +1,7 @@
 """Tracking paths, and tracking again those that fail or collide, by ever stronger means.
 
-Here are shorter steps, double-doubles, a shortcut and mpmath. The homotopies themselves hold the
-last two resorts, a new γ and new flags.
+Here are shorter steps, double-doubles, a shortcut, mpmath and detours. The last resort, to begin
+again with other random choices, is with the homotopies themselves.
 """
 
 from __future__ import annotations
@@ -15,9 +15,8 @@ import numpy as np
 
 from schubert.checks import limits
 from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.collisions import Suspects, distinct
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.planes import coincidences, outside
-from schubert.numeric.tracking.columns import modulus2
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
@@ -32,13 +31,14 @@ from schubert.numeric.tracking.paths import (
     offsets_of,
 )
 
-__all__ = ["Shortcut", "collisions", "distance", "distinct", "track_reliably"]
+__all__ = ["Shortcut", "track_reliably"]
 
 #: From some of the solutions that one bundle leads to, another way to all of them, if it has one
 #: with at most so many paths for each that is missing.
 Shortcut = Callable[[Ends, int], Ends | None]
 
 _HAND_BACKS = 4
+_DETOURS = 0.05, -0.1, 0.2  # angles; the smaller they are, the fewer paths exchange their ends
 #: So many easy paths cost about what one hard path would in the stages after each shortcut.
 _BUDGETS = 80, 1000, 10_000
 _NEAR_THE_END = 0.999
@@ -66,56 +66,14 @@ def track_reliably(
     labels = np.arange(len(groups)).repeat(sizes)
     ends = ends or run.track(homotopy, bundles, tuning, planned)
     owed = len(labels) - np.count_nonzero(ends.paths["status"] == ARRIVED)
-    cuts = homotopy.plan.model.cuts
-    if not owed and (max(sizes) < 2 or not len(coincidences(ends.planes, labels, None, cuts))):
+    if not owed and max(sizes) < 2:
         return ends, labels[:0]
-    suspects = _suspects(ends, labels, cuts)
-    if len(suspects):
-        suspects = _Retries(run, homotopy, bundles, ends, tuning).escalate(
-            suspects, labels, shortcut
-        )
+    suspects = Suspects(run, ends, labels, homotopy.plan.model.cuts)
+    if len(suspects.indices):
+        _Retries(run, homotopy, bundles, ends, tuning).escalate(suspects, shortcut)
     if planned and owed:
         run.progress.advance(int(owed))
-    return ends, suspects
-
-
-def collisions(ends: Ends, cuts: tuple[int, ...], labels: np.ndarray | None = None) -> np.ndarray:
-    """The pairs of paths with one label that arrived at the same plane."""
-    arrived = ends.paths["status"] == ARRIVED
-    pairs = coincidences(ends.planes, labels, arrived, cuts)
-    return pairs[np.array([not _parted(ends, i, j, cuts) for i, j in pairs.tolist()], bool)]
-
-
-def distinct(ends: Ends, cuts: tuple[int, ...]) -> Ends:
-    """The ends that arrived, each plane once."""
-    keep = ends.paths["status"] == ARRIVED
-    keep[collisions(ends, cuts)[:, 1]] = False
-    if keep.all():
-        return ends
-    places = np.cumsum(keep) - 1
-    precise = {int(places[i]): plane for i, plane in ends.precise.items() if keep[i]}
-    return Ends(ends.planes[keep], ends.paths[keep], precise)
-
-
-def distance(a: np.ndarray, b: np.ndarray, cuts: tuple[int, ...]) -> float:
-    """The distance between orthonormal planes, in their own kind of number."""
-    return sum(map(modulus2, outside(a, b, cuts).flat)) ** 0.5
-
-
-def _parted(ends: Ends, i: int, j: int, cuts: tuple[int, ...]) -> bool:
-    if i not in ends.precise or j not in ends.precise:
-        accurate = min(ends.paths["digits"][[i, j]]) > 0  # then only their rounding is in the way
-        return bool(accurate and distance(ends.planes[i], ends.planes[j], cuts) > 1e-13)
-    # The precision rises until errors are far below this, and gaps far above it.
-    a, b = ends.precise[i], ends.precise[j]
-    digits = min(plane[0, 0].context.dps for plane in (a, b))
-    return bool(distance(a, b, cuts) * 10 ** (digits // 2 + 2) > 1)
-
-
-def _suspects(ends: Ends, labels: np.ndarray, cuts: tuple[int, ...]) -> np.ndarray:
-    suspect = ends.paths["status"] == FAILED
-    suspect[collisions(ends, cuts, labels).ravel()] = True
-    return np.flatnonzero(suspect)
+    return ends, suspects.indices
 
 
 class _Retries:
@@ -131,16 +89,18 @@ class _Retries:
         self.budgets: set[int] = set()  # at which the shortcut was tried
         self.counted: dict[str, set[int]] = defaultdict(set)
 
-    def escalate(
-        self, suspects: np.ndarray, labels: np.ndarray, shortcut: Shortcut | None
-    ) -> np.ndarray:
+    def escalate(self, suspects: Suspects, shortcut: Shortcut | None) -> None:
         """Each path goes through the stages on its own: a new end may show that another jumped."""
-        stages = np.zeros(len(labels), np.int8)
-        plan = [
+        stages = np.zeros(len(self.ends.paths), np.int8)
+        # For generic flags, a path that looks ill conditioned has as likely jumped.
+        for_special_flags: list[Callable[[np.ndarray], bool]] = [
             self._land_in_smaller_cells,
             partial(self._finish_in_double_doubles, briefly=True),
             self._leave_diverging,
             partial(self._take_shortcut, shortcut, _BUDGETS[0]),
+        ]
+        plan = [
+            *(for_special_flags if self.homotopy.target else ()),
             partial(self._in_doubles, 2.0),
             partial(self._finish_in_double_doubles, briefly=True),
             partial(self._take_shortcut, shortcut, _BUDGETS[1]),
@@ -152,15 +112,17 @@ class _Retries:
             partial(self._take_shortcut, shortcut, _BUDGETS[2]),
             partial(self._in_mpmath, 1.5, resume=True),
             partial(self._in_mpmath, 4.5, resume=False),
+            *(partial(self._by_detour, angle) for angle in _DETOURS),
         ]
-        while len(suspects) and (stage := stages[suspects].min()) < len(plan):
-            chosen = suspects[stages[suspects] == stage]
+        while len(left := suspects.indices) and (stage := stages[left].min()) < len(plan):
+            chosen = left[stages[left] == stage]
             stages[chosen] += 1
             if plan[stage](chosen):
-                suspects = _suspects(self.ends, labels, self.homotopy.plan.model.cuts)
+                suspects.update(chosen)
+            if stage >= len(plan) - len(_DETOURS):  # whose end a detour took has not jumped
+                stages[suspects.indices] = np.maximum(stages[suspects.indices], stage)
         for name, counted in self.counted.items():
             self.run.tally[name] += len(counted)
-        return suspects
 
     def _start(self, index: int, resume: bool = False) -> Bundle:
         """A path at its beginning; or, to `resume` one that failed, at its last good point."""
@@ -170,17 +132,42 @@ class _Retries:
             return bundle._replace(planes=self.ends.planes[[index]], t=float(path["t"]))
         return bundle._replace(planes=bundle.planes[at : at + 1])
 
+    def _starts(self, chosen: np.ndarray) -> list[Bundle]:
+        """Some paths at their beginning, still in bundles, so that they fill a kernel's lanes."""
+        parts = zip(
+            self.bundles, self.offsets, np.split(chosen, chosen.searchsorted(self.offsets[1:]))
+        )
+        return [b._replace(planes=b.planes[own - first]) for b, first, own in parts if len(own)]
+
     def _in_doubles(self, care: float, chosen: np.ndarray) -> bool:
         """Each stage makes steps `care` times shorter, and says whether it tracked anything."""
         chosen, tuning = chosen[~self.singular[chosen]], self.tuning.careful(care)
         if self.run.precision or not len(chosen):
             return False
         self.counted["retried"].update(chosen.tolist())
-        again = self.run.track(self.homotopy, [self._start(i) for i in chosen], tuning)
-        self.ends.planes[chosen], self.ends.paths[chosen] = again.planes, again.paths
+        again = self.run.track(self.homotopy, self._starts(chosen), tuning)
+        self._overwrite(chosen, again.planes, again.paths)
+        return True
+
+    def _by_detour(self, angle: float, chosen: np.ndarray) -> bool:
+        """A path may come to another's end this way. That one is then suspect, and follows it here.
+
+        Both ways match all starts with all ends, so such a chain stops at an end that was missing.
+        """
+        if (detour := self.homotopy.detour(angle)) is None:
+            return False
+        homotopy, factors = detour
+        self.counted["new_gamma"].update(chosen.tolist())
+        starts = [start._replace(planes=start.planes / factors) for start in self._starts(chosen)]
+        planes, paths, _ = self.run.track(homotopy, starts, self.tuning.careful(2.0))
+        good = paths["status"] == ARRIVED
+        self._overwrite(chosen[good], planes[good] * factors, paths[good])
+        return True
+
+    def _overwrite(self, chosen: np.ndarray, planes: np.ndarray, paths: np.ndarray) -> None:
+        self.ends.planes[chosen], self.ends.paths[chosen] = planes, paths
         for index in self.ends.precise.keys() & chosen.tolist():
             del self.ends.precise[index]
-        return True
 
     def _land_in_smaller_cells(self, chosen: np.ndarray) -> bool:
         """End the paths that come to regular solutions at which the elimination lacks a pivot."""
@@ -255,7 +242,8 @@ class _Retries:
             self.singular[index] = hopeless and path["t"] > _NEAR_THE_END
         if self.singular[index] or path["status"] != ARRIVED:
             cost = int(path["evaluations"]) * self.homotopy.operations // _CHEAPER
-            self.run.wasted["double-doubles"] += cost
+            # Generic flags have no singular ends to waste work on, however many paths need it.
+            self.run.wasted["double-doubles"] += cost if target else 0
             if target and target.diverges and path["t"] > _AT_THE_END:
                 self.diverging[index] = target.diverges(Balls.around(ends.planes[index]), digits)
         else:

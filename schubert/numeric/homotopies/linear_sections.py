@@ -21,7 +21,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import collisions, distinct
+from schubert.numeric.homotopies.collisions import collisions, distinct
 from schubert.numeric.homotopies.parameter import TUNING, Start
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.forms import of_hypersurfaces

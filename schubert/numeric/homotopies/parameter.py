@@ -10,7 +10,8 @@ import numpy as np
 
 from schubert.numeric.execution.resuming import kept, kept_target, track_in_slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import Shortcut, distance, distinct, track_reliably
+from schubert.numeric.homotopies.collisions import distance, distinct
+from schubert.numeric.homotopies.escalation import Shortcut, track_reliably
 from schubert.numeric.instances.balancing import balance_whole_flags
 from schubert.numeric.instances.forms import of_hypersurfaces
 from schubert.numeric.instances.targets import Target
@@ -152,7 +153,7 @@ def _outcome(
     groups, planned = [[Bundle(planes)]], homotopy.attempt == 0
     ends, _ = track_reliably(run, homotopy, groups, TUNING, planned, first.ends, shortcut)
     if run.checkpoint:  # which may hold ends that another machine balanced otherwise
-        wrong = run.residuals(homotopy.residuals, ends.planes) > OFF
+        wrong = run.values(homotopy.residuals, ends.planes) > OFF
         ends.paths["status"][wrong] = FAILED
     regular = distinct(ends, cuts)
     clusters = _clusters(ends, homotopy.resolution, cuts) if ends.precise else []

@@ -4,17 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_mat
 
-from schubert.combinatorics.games.deformations import Link
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.planes import best_order, weights
 
-__all__ = ["Charts"]
+__all__ = ["Charts", "Link"]
+
+
+class Link(NamedTuple):
+    """Add (constant + slope t) X[source_row, source_column] to Y[row, column]."""
+
+    row: int
+    column: int
+    source_row: int
+    source_column: int
+    constant: int
+    slope: int
 
 
 class Charts:

@@ -9,13 +9,13 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
-from schubert.combinatorics.games.deformations import Link
 from schubert.combinatorics.spaces.grassmannians import BASE_POINT, Grassmannian
 from schubert.combinatorics.spaces.varieties import Block
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.kernel.codes import ZERO
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.charts import Link
 from schubert.numeric.spaces.embeddings import Embedding
 from schubert.numeric.spaces.layouts import Layout, read_points
 from schubert.numeric.spaces.model import (

@@ -12,7 +12,6 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
-from schubert.combinatorics.games.deformations import Link
 from schubert.combinatorics.spaces.grassmannians import grassmannian
 from schubert.combinatorics.spaces.varieties import Block, Variety
 from schubert.numeric.arithmetic import balls, linalg
@@ -21,6 +20,7 @@ from schubert.numeric.arithmetic.gaussian import is_rational
 from schubert.numeric.kernel.codes import AFTER, BEFORE, ONE, VARIABLE, ZERO
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces import isotropy
+from schubert.numeric.spaces.charts import Link
 from schubert.numeric.spaces.embeddings import Embedding, Spinors
 from schubert.numeric.spaces.isotropy import completed, form, haar_isometries, pivot_rows
 from schubert.numeric.spaces.model import Action, Enclosed, Frames, Model, pencil, times

@@ -12,17 +12,18 @@ from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE
 from schubert.numeric.spaces.charts import Charts
 
-__all__ = ["Patch", "linked", "patch_of"]
+__all__ = ["Patch", "add_links", "patch_of"]
 
 
 @jitable
-def linked(x: np.ndarray, t: Scalar, links: np.ndarray) -> np.ndarray:
-    """The matrix Y(t) of the entries `x` of a pattern, and its links."""
-    y = x.copy()
+def add_links(x: np.ndarray, t: Scalar, links: np.ndarray, y: np.ndarray) -> None:
+    """Put in `y` the matrix Y(t) of the entries `x` of a pattern, and its `Link`s."""
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            y[i, j] = x[i, j]
     for i in range(len(links)):
         weight = int(links[i, 4]) + int(links[i, 5]) * t
         y[links[i, 0], links[i, 1]] += weight * x[links[i, 2], links[i, 3]]
-    return y
 
 
 class Patch:
@@ -53,7 +54,9 @@ class Patch:
 
     def matrix(self, x: np.ndarray, t: Scalar = 1) -> np.ndarray:
         """Y(x, t)."""
-        return linked(self._entries(x), t, self.links)
+        y = np.empty_like(entries := self._entries(x))
+        add_links(entries, t, self.links, y)
+        return y
 
     def chain_rule(
         self, gradients: np.ndarray, x: np.ndarray, t: Scalar = 1

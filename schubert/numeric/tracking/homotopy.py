@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 from flint import acb
 
-from schubert.combinatorics.games.deformations import Deformation
+from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.compiling.kernels import Kernel
 from schubert.numeric.instances.targets import Target
@@ -67,7 +67,7 @@ class Homotopy(ABC):
 
     @abstractmethod
     def fit(
-        self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
+        self, move: Move | None, plane: np.ndarray, t: Scalar, best: bool
     ) -> tuple[Patch, np.ndarray]:
         """A patch for a plane of doubles or of mpmath numbers, and the plane's coordinates.
 
@@ -77,6 +77,13 @@ class Homotopy(ABC):
     @abstractmethod
     def plane(self, patch: Patch, x: np.ndarray, t: Scalar) -> np.ndarray:
         """The matrix that has these coordinates."""
+
+    def detour(self, angle: float) -> tuple[Homotopy, np.ndarray] | None:
+        """Another way between the same ends, whose γ is turned by about this angle, if any.
+
+        With it comes a column of factors, which take the rows of its planes to those of ours.
+        """
+        return None
 
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
         """`rows` and `forms` in Arb, to so many bits."""

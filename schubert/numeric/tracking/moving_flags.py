@@ -10,7 +10,7 @@ from math import comb
 import numpy as np
 
 from schubert.caching import cached_property
-from schubert.combinatorics.games.deformations import Deformation
+from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.compiling.kernels import FLAG_TRACKERS
@@ -86,7 +86,7 @@ class MovingFlags(Homotopy):
         return partial(track_finely, self._fine_system, tuning=tuning)
 
     def fit(
-        self, deformation: Deformation | None, plane: np.ndarray, t: Scalar, best: bool
+        self, move: Move | None, plane: np.ndarray, t: Scalar, best: bool
     ) -> tuple[Patch, np.ndarray]:
         """The plane's best chart, and its coordinates."""
         model = self.plan.model

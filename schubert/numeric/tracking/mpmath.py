@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schubert.checks import limits
-from schubert.combinatorics.games.deformations import Deformation
+from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.multiprecision import shared_context, to_mpmath
 from schubert.numeric.arithmetic.scalars import Scalar
@@ -83,9 +83,9 @@ class MpmathEngine:
         if self._newton is None or self._newton.homotopy is not homotopy:
             self._newton = BallNewton(homotopy)
         ends = departures(bundles)
-        deformations = [bundle.deformation for bundle in bundles for _ in bundle.planes]
-        for index, (deformation, report) in enumerate(zip(deformations, ends.paths)):
-            path = _Path(self._newton, deformation, self.digits, report, tuning)
+        moves = [bundle.move for bundle in bundles for _ in bundle.planes]
+        for index, (move, report) in enumerate(zip(moves, ends.paths)):
+            path = _Path(self._newton, move, self.digits, report, tuning)
             try:
                 report["status"], plane = path.follow(ends.planes[index], hand_back, hopeless)
             except ZeroDivisionError:  # the start is no plane of this family
@@ -114,12 +114,12 @@ class _Path:
     def __init__(
         self,
         newton: BallNewton,
-        deformation: Deformation | None,
+        move: Move | None,
         digits: int,
         report: np.void,
         tuning: Tuning,
     ) -> None:
-        self.newton, self.homotopy, self.deformation = newton, newton.homotopy, deformation
+        self.newton, self.homotopy, self.move = newton, newton.homotopy, move
         self.report, self.tuning, self.moving = report, tuning, newton.homotopy.moving
         self._use(digits)
 
@@ -177,7 +177,7 @@ class _Path:
 
     def _enter(self, plane: np.ndarray, s: Scalar) -> _Sample | None:
         self.report["charts"] += 1
-        self.patch, x = self.homotopy.fit(self.deformation, plane, 1 - self.mp.mpf(s), True)
+        self.patch, x = self.homotopy.fit(self.move, plane, 1 - self.mp.mpf(s), True)
         return self._correct(x, s)
 
     def _plane(self, point: _Sample) -> np.ndarray:

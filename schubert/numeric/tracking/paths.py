@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.combinatorics.games.deformations import Deformation
+from schubert.combinatorics.games.boards import Move
 
 #: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
 #: regular solution; a DIVERGING one was left on its way to a limit that its target has no use for.
@@ -55,7 +55,7 @@ class Tuning(NamedTuple):
     end : the name of the time at which paths end; doubles are densest around 0
     """
 
-    correction: float = 0.05
+    correction: float = 0.04
     contraction: float = 0.06
     first_step: float = 0.1
     longest_step: float = 0.5
@@ -91,12 +91,12 @@ class Tuning(NamedTuple):
 class Bundle(NamedTuple):
     """Paths that start together: their planes at the time `t`.
 
-    On a checker move they keep to a `deformation`, and otherwise they are free in the whole space.
+    They keep to the varieties of a checker `move`, or without one are free in the whole space.
     """
 
     planes: np.ndarray
     t: float = 0.0
-    deformation: Deformation | None = None
+    move: Move | None = None
 
 
 class Ends(NamedTuple):

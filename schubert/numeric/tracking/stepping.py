@@ -11,7 +11,8 @@ from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
 
 #: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
 #: and `trial` the time at which Newton's method is now running. It is `doubtful` once it has
-#: converged to a point that is too ill conditioned to trust.
+#: converged to a point that is too ill conditioned to trust. Its `curvature` is the second
+#: correction over the square of the first, as last seen.
 STEPPER = np.dtype(
     [
         ("t", np.float64),
@@ -20,6 +21,7 @@ STEPPER = np.dtype(
         ("first", np.float64),
         ("latest", np.float64),
         ("contraction", np.float64),
+        ("curvature", np.float64),
         ("iterations", np.int64),
         ("projections", np.int64),
         ("points", np.int64),
@@ -42,7 +44,7 @@ _PROJECTIONS = 40
 def begin(s: np.void, t: float) -> None:
     """Start correcting a path's first point."""
     s["t"] = s["trial"] = t
-    s["behind"] = 0.0
+    s["behind"], s["curvature"] = 0.0, np.inf
     s["iterations"] = s["projections"] = s["points"] = s["doubtful"] = 0
 
 
@@ -68,6 +70,8 @@ def judge(s: np.void, size: float, conditioning: float, damping: float, tuning: 
     else:
         contraction = max(size - noise, 0.0) / s["latest"]
         s["contraction"] = max(s["contraction"], contraction)
+    if s["iterations"] == 2:
+        s["curvature"] = max(contraction / s["latest"], 0.5)
     s["latest"] = size
     converging = (
         size <= _SLACK * tuning.correction + noise and contraction <= _SLACK * tuning.contraction
@@ -78,6 +82,10 @@ def judge(s: np.void, size: float, conditioning: float, damping: float, tuning: 
     error = size * contraction**2 if s["iterations"] > 1 else size
     if s["trial"] < tuning.end:
         settled = error < root / 20 + noise or (s["iterations"] > 1 and error < 0.01 * s["first"])
+        if s["iterations"] == 1 and size * s["curvature"] < 0.3 * tuning.contraction:
+            # A second correction would be small. Each time it is spared, we trust that less.
+            settled, s["contraction"] = True, size * s["curvature"]
+            s["curvature"] *= 2
         s["doubtful"] = settled and conditioning > 10 * tuning.conditioning
         return ACCEPT if settled else ITERATE
     # A pivot that vanishes at the end shows only in a step that is no shorter than it.

@@ -34,13 +34,13 @@ def track(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends
 def one_by_one(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Iterator[Ends]:
     """Each path's end, as it is asked for."""
     (planes, paths, _), system = departures(bundles), MinorSystem(homotopy)
-    deformations = [bundle.deformation for bundle in bundles for _ in bundle.planes]
-    for index, (deformation, plane, path) in enumerate(zip(deformations, planes, paths)):
+    moves = [bundle.move for bundle in bundles for _ in bundle.planes]
+    for index, (move, plane, path) in enumerate(zip(moves, planes, paths)):
         best = path["t"] > 0
         with np.errstate(all="ignore"):  # NaN fails a path, as it does in the kernel
             while path["status"] == LEFT_CHART:
                 t = path["t"]
-                patch, x = homotopy.fit(deformation, plane, t, best)
+                patch, x = homotopy.fit(move, plane, t, best)
                 x = _follow(system.in_patch(patch), x, path, patch.swap and best, tuning)
                 stepping.leave(
                     plane, homotopy.plane(patch, x, path["t"]), path, t, patch.swap, best

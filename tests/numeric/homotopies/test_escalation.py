@@ -44,14 +44,14 @@ class Saboteur:
         if homotopy.moving != self.moving:
             return ends
         if self.victim is None and len(bundles[0].planes) > 1:
-            self.victim, self.family = abs(starts[1]), bundles[0].deformation
+            self.victim, self.family = abs(starts[1]), bundles[0].move
         if self.victim is None or self.stage <= (
             2 if precise else 1 if tuning.first_step < 0.1 else 0
         ):
             return ends
         if homotopy.attempt and self.stage <= 3:
             return ends
-        families = [bundle.deformation for bundle in bundles for _ in bundle.planes]
+        families = [bundle.move for bundle in bundles for _ in bundle.planes]
         for i, (start, family) in enumerate(zip(starts, families)):
             chosen = np.allclose(abs(start), self.victim) or (not fresh and self.stage > 2)
             # Attempts at the same flags pool their ends, so each new γ must lose them all.
