@@ -12,7 +12,7 @@ import networkx as nx
 from schubert.checks import limits
 from schubert.combinatorics.classes.brackets import Bracket, unchecked
 from schubert.combinatorics.coefficients import factors_of
-from schubert.combinatorics.games.boards import Checkerboard, Move, red_of
+from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.games.graphs import Graph
 from schubert.combinatorics.problems import read_brackets
 from schubert.combinatorics.rules import moves
@@ -84,6 +84,8 @@ def tracked_game(omegas: Iterable[Bracket], tau: Bracket) -> nx.DiGraph:
         game.add_node(omega)
         if start := moves.opening(tuple(omega), tuple(tau), tau.n):
             pending.append((omega, None, 0, start))
+    # Each end is made once, so that the graph finds it again by identity.
+    ends: dict[tuple[int, moves.Red], Bracket | Checkerboard] = {}
     for source, move, stage, red in pending:
         for step in steps[stage:]:
             upper, lower = red[step[0] - 1], red[step[0]]
@@ -92,11 +94,15 @@ def tracked_game(omegas: Iterable[Bracket], tau: Bracket) -> nx.DiGraph:
             if upper or lower == step[1]:  # else it moves no red checker
                 (red,) = moves.children(red, step)
             stage += 1
-        if stage == len(steps):
-            game.add_edge(source, unchecked(moves.rows(red), tau.n), move=move)
-            continue
-        board = Checkerboard(stage, red)
-        if board not in game:
-            pending += [(board, m, stage + 1, red_of(m.child)) for m in board.moves]
-        game.add_edge(source, board, move=move)
+        if (end := ends.get((stage, red))) is None:
+            if stage == len(steps):
+                end = unchecked(moves.rows(red), tau.n)
+            else:
+                end = Checkerboard(stage, red)
+                for after in moves.children(red, steps[stage]):
+                    pending.append(
+                        (end, Move(end, Checkerboard(stage + 1, after)), stage + 1, after)
+                    )
+            ends[stage, red] = end
+        game.add_edge(source, end, move=move)
     return game

@@ -25,6 +25,7 @@ from schubert.numeric.homotopies.escalation import track_reliably
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.spaces.plans import plan_of
+from schubert.numeric.tracking.columns import modulus2
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
 
 __all__ = ["GenericInstance", "solve_generic"]
@@ -86,14 +87,18 @@ def _draw_flags(rng: np.random.Generator, n: int, count: int) -> tuple[np.ndarra
     Each is the best conditioned of a few draws, which spares steps and retries.
     """
     rows = rng.standard_normal((count, _DRAWS, n, 2 * n)).view(np.complex128)  # those of N⁻¹
-    work = np.concatenate([rows, np.broadcast_to(np.eye(n), rows.shape)], axis=-2)
-    for j in range(n - 1):
-        factors = work[..., j, j + 1 :] / work[..., j, j, None]
-        work[..., j + 1 :] -= work[..., j, None] * factors[..., None, :]
-    bases = work[..., n:, :] / np.linalg.norm(work[..., n:, :], axis=-2, keepdims=True)
-    best = np.linalg.norm(np.linalg.inv(bases), axis=(-1, -2)).argmin(axis=1)
+    # Of rows = LU, the basis is U⁻¹. The draws come last, so that NumPy's inner loops are long.
+    u = rows.reshape(-1, n, n).transpose(1, 2, 0).copy()
+    inverse = np.zeros_like(u)
+    for j in range(n):
+        u[j, j:] /= u[j, j].copy()
+        u[j + 1 :, j:] -= u[j + 1 :, j, None] * u[j, j:]
+        inverse[:j, j], inverse[j, j] = -(inverse[:j, :j] * u[:j, j]).sum(axis=1), 1
+    norms = modulus2(inverse).sum(axis=0)
+    best = (norms * modulus2(u).sum(axis=1)).sum(axis=0).reshape(count, -1).argmin(axis=1)
     flags = np.linalg.qr(adjoint(rows[range(count), best]))[0][..., ::-1].copy()
-    bases = bases[range(count), best]
+    best += _DRAWS * np.arange(count)
+    bases = (inverse[..., best] / np.sqrt(norms[:, best])).transpose(2, 0, 1).copy()
     flags[0] = bases[0] = np.eye(n)
     return flags, bases
 

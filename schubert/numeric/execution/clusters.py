@@ -32,7 +32,7 @@ def pool_of(workers: object, client: Client | None) -> Iterator[Pool]:
 class Cluster:
     """Tasks carry their data, so the scheduler can run again whatever a lost worker held."""
 
-    grain = 10_000
+    grain = 16_000
 
     def __init__(self, client: Client) -> None:
         if not all(hasattr(client, name) for name in ("submit", "nthreads", "run", "status")):

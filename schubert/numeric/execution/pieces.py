@@ -9,27 +9,30 @@ from schubert.numeric.tracking.paths import Bundle
 
 __all__ = ["chunks", "slices"]
 
+#: While the last paths of a bundle end, a kernel's other lanes idle for the time of so many paths.
+_TAIL = 10
 
-def chunks(bundles: Sequence[Bundle], equations: int, pool: Pool) -> list[list[Bundle]]:
+
+def chunks(bundles: Sequence[Bundle], equations: int, pool: Pool) -> list[Sequence[Bundle]]:
     """The paths in order, in pieces that keep the workers busy and last well under a second."""
-    total = sum(len(bundle.planes) for bundle in bundles)
-    work = 20 + equations**2
-    size = max(-(-total // pool.workers), pool.grain // work, 1)
-    if size > (longest := max(4, 100 * pool.grain // work)):
-        size = -(-total // (pool.workers * -(-size // longest)))
-    if size >= total:
-        return [list(bundles)]
-    result: list[list[Bundle]] = []
-    room = 0
-    for bundle in bundles:
-        planes = bundle.planes
+    total = sum([len(bundle.planes) + _TAIL for bundle in bundles])
+    least = max(pool.grain // (20 + equations**2), 1)
+    size = max(-(-total // pool.workers) + _TAIL, least)
+    if size > (longest := 60 * least + 2 * _TAIL):
+        size = -(-total // (pool.workers * -(-size // longest))) + _TAIL
+    if size + _TAIL >= total:
+        return [bundles]
+    pieces: list[list[Bundle]] = [[]]
+    room = size
+    for planes, t, move in bundles:
         while len(planes):
-            if room == 0:
-                result.append([])
+            if room <= _TAIL:
+                pieces.append([])
                 room = size
-            result[-1].append(bundle._replace(planes=planes[:room]))
-            planes, room = planes[room:], room - len(result[-1][-1].planes)
-    return result
+            count = min(max(room - _TAIL, 4), len(planes))
+            pieces[-1].append(Bundle(planes[:count], t, move))
+            planes, room = planes[count:], room - count - _TAIL
+    return list(pieces)
 
 
 def slices(count: int, workers: int, longest: int) -> list[slice]:

@@ -31,7 +31,7 @@ class Pool(Protocol):
 
 
 class _Threads:
-    grain = 3_000
+    grain = 5_000
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
