@@ -16,7 +16,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import gaussian
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.instances.flags import osculating_flag, secant_flag
+from schubert.numeric.instances.flags import osculating_columns, secant_columns
 from schubert.numeric.instances.instance import Instance, columns_used, read_instance
 from schubert.numeric.spaces.models import model_of
 
@@ -66,7 +66,7 @@ def family_of(
     if flags == "real":
         return partial(_real, problem)
     if flags == "secant":
-        secant_flag([0], problem.space)  # which refuses a space that has none
+        secant_columns([0], problem.space)  # which refuses a space that has none
         return partial(_secant, problem, order=order)
     most = len(_couples(problem))
     least = int(flags == "conjugate") if pairs is None else integer(pairs, "pairs", least=0)
@@ -121,7 +121,7 @@ def _osculating(
         # The real parts are distinct, so no point comes twice.
         height = max(abs(points[j]), Fraction(1, _GRID))
         points[i], points[j] = gaussian(points[i], height), gaussian(points[i], -height)
-    return [osculating_flag(t, problem.space) for t in points]
+    return [osculating_columns(t, problem.space) for t in points]
 
 
 def _secant(
@@ -132,7 +132,7 @@ def _secant(
     points, arcs = iter(sorted(_real_points(rng, sum(widths)))), {}
     for index in rng.permutation(len(widths)) if order is None else order:
         arcs[index] = [next(points) for _ in range(widths[index])]
-    return [secant_flag(arcs[index], problem.n) for index in range(len(widths))]
+    return [secant_columns(arcs[index], problem.n) for index in range(len(widths))]
 
 
 def _real_points(rng: np.random.Generator, count: int) -> list[Fraction]:

@@ -24,6 +24,7 @@ from schubert.combinatorics.problems import Problem, as_problem
 from schubert.drawing.frequencies import plot_frequencies
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import to_plain
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.execution import pools, processes
 from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress, Reporter
@@ -105,7 +106,8 @@ class RealityTable:
         >>> len(reality_experiment("[2 4]^4", 1).flags(7))
         4
         """
-        return flags_of_instance(self._draw, self.seed, index)
+        flags = flags_of_instance(self._draw, self.seed, index)
+        return flags if self.family in ("custom", "real") else list(map(to_sympy_matrix, flags))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the frequency table as CSV.

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from schubert.numeric.arithmetic.balls import dyadic, enclose, multiprecision, working_precision
-from schubert.numeric.arithmetic.exact import Exact, Expression, bits_of, exact, height
+from schubert.numeric.arithmetic.exact import (
+    Exact,
+    Expression,
+    bits_of,
+    exact,
+    height,
+    rational_parts,
+)
 from schubert.numeric.arithmetic.roots import real_position
 
 if TYPE_CHECKING:
@@ -20,19 +29,24 @@ if TYPE_CHECKING:
 __all__ = [
     "complex_number",
     "is_zero",
+    "original_of",
     "to_float",
     "to_mpmath_matrix",
     "to_sympy",
     "to_sympy_matrix",
 ]
 
+_ORIGINAL = "_schubert_original"
 
-def to_sympy(number: Exact) -> sympy.Expr:
+
+def to_sympy(number: Exact | sympy.Expr) -> sympy.Expr:
     """An exact number as a SymPy number."""
     import sympy
 
+    if type(number) is Fraction:
+        return sympy.Rational.from_coprime_ints(*number.as_integer_ratio())
     if not isinstance(number, Expression):
-        return sympy.Rational(number.numerator, number.denominator)
+        return number if isinstance(number, sympy.Expr) else to_sympy(exact(number))
     operands = [to_sympy(operand) for operand in number.operands]
     if number.operation == "complex":
         return complex_number(*operands)
@@ -87,10 +101,31 @@ def to_mpmath_matrix(matrix: acb_mat) -> mpmath.matrix:
 
 
 def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
-    """An exact matrix, or one of doubles, as an exact SymPy matrix."""
-    import sympy
+    """A matrix of exact numbers, doubles or SymPy's expressions, as an exact SymPy matrix.
 
-    return sympy.ImmutableMatrix(*matrix.shape, [to_sympy(exact(z)) for z in matrix.flat])
+    Experiments make flags by the million, and SymPy's constructors would convert each entry twice.
+    """
+    import sympy
+    from sympy.polys.matrices import DomainMatrix
+
+    def sparse(convert: Callable[[Fraction], object], domain: object) -> DomainMatrix:
+        rows = ({j: convert(z) for j, z in enumerate(row) if z} for row in entries)
+        return DomainMatrix.from_dod(dict(enumerate(rows)), matrix.shape, domain)
+
+    entries, kinds = matrix.tolist(), set(map(type, matrix.flat))
+    result = sympy.ImmutableMatrix._fromrep(sparse(to_sympy, sympy.EXRAW))  # noqa: SLF001
+    if kinds == {Fraction}:  # SymPy computes faster with such a matrix if it knows
+        result._rep = sparse(lambda z: sympy.QQ.dtype(*z.as_integer_ratio()), sympy.QQ)  # noqa: SLF001
+    if kinds == {Fraction} or (
+        kinds <= {Fraction, Expression} and all(map(rational_parts, matrix.flat))
+    ):
+        vars(result)[_ORIGINAL] = matrix.copy()
+    return result
+
+
+def original_of(matrix: object) -> np.ndarray | None:
+    """The exact matrix that `to_sympy_matrix` made this from, if its entries had rational parts."""
+    return getattr(matrix, _ORIGINAL, None)
 
 
 def complex_number(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:

@@ -111,7 +111,7 @@ class _Helpers(Generic[Item, Result]):
         if lost := [error for error in errors if isinstance(error, BrokenExecutor)]:
             raise lost[0]
         # Helpers that cannot work, as on a crippled platform, only never become ready.
-        while len(self.busy) < min(3 * errors.count(None), len(waiting)):
+        while len(self.busy) < min(5 * errors.count(None), len(waiting)):
             future = self._executor.submit(self._task, self._items[waiting[0]])
             self.busy[future] = waiting.popleft()
 

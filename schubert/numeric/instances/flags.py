@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from schubert.combinatorics.classes.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.exact import exact, rational_parts
-from schubert.numeric.arithmetic.expressions import complex_number, to_sympy
+from schubert.numeric.arithmetic.exact import Exact, Expression, exact, gaussian, rational_parts
+from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.spaces.layouts import read_point
 from schubert.numeric.spaces.models import model_of
@@ -24,7 +23,7 @@ from schubert.numeric.spaces.models import model_of
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["osculating_flag", "random_flags", "secant_flag"]
+__all__ = ["osculating_columns", "osculating_flag", "random_flags", "secant_columns", "secant_flag"]
 
 
 def osculating_flag(t: object, n: int | Space | str) -> sympy.ImmutableMatrix:
@@ -63,17 +62,7 @@ def osculating_flag(t: object, n: int | Space | str) -> sympy.ImmutableMatrix:
     >>> osculating_flag(2, "LG(2)")[:, 0].T
     Matrix([[1, 2, 2, -4/3]])
     """
-    import sympy
-
-    (n, space), point = _ambient(n), _point(t)
-    places: list[tuple[int, int, int | Fraction, int]]
-    if point is sympy.oo:
-        point, places = sympy.S.One, [(i, n - 1 - i, 1, 0) for i in range(n)]
-    else:
-        places = [(i, j, math.comb(i, j), i - j) for i in range(n) for j in range(i + 1)]
-    if space and (scales := space.curve_scales()):
-        places = [(i, j, c * scales[i], e) for i, j, c, e in places]
-    return _monomials([point], (n, n), places)
+    return to_sympy_matrix(osculating_columns(t, n))
 
 
 def secant_flag(points: Iterable[object], n: int | Space | str) -> sympy.ImmutableMatrix:
@@ -104,14 +93,35 @@ def secant_flag(points: Iterable[object], n: int | Space | str) -> sympy.Immutab
     [1, 2, 4],
     [0, 0, 1]])
     """
+    return to_sympy_matrix(secant_columns(points, n))
+
+
+def osculating_columns(t: object, n: int | Space | str) -> np.ndarray:
+    """`osculating_flag` as an array. At points with rational parts it is exact, without SymPy."""
+    (n, space), point = _ambient(n), _point(t)
+    scales = (space and space.curve_scales()) or [1] * n
+    flag = np.full((n, n), Fraction(0))
+    if point is None:
+        flag[range(n), range(n - 1, -1, -1)] = list(map(Fraction, scales))
+        return flag
+    term = _terms(point, n)
+    for i, scale in enumerate(scales):
+        flag[i, : i + 1] = [term(math.comb(i, j) * scale, i - j) for j in range(i + 1)]
+    return flag
+
+
+def secant_columns(points: Iterable[object], n: int | Space | str) -> np.ndarray:
+    """`secant_flag` as such an array."""
     (n, space), values = _ambient(n), [_point(t) for t in listed(points, "the points")]
     if space:
         space.check_secants()
     if not 0 < len(set(values)) == len(values) <= n:
-        raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(values)}")
-    places: list[tuple[int, int, int | Fraction, int]]
-    places = [(i, j, 1, i) for j in range(len(values)) for i in range(n)]
-    return _monomials(values, (n, len(values)), places)
+        from sympy import oo
+
+        written = [oo if t is None else to_sympy(t) for t in values]
+        raise InputError(f"a secant flag needs 1 to {n} distinct points, not {shown(written)}")
+    terms = [_terms(t, n) for t in values]
+    return np.array([[term(1, i) for term in terms] for i in range(n)], object)
 
 
 def random_flags(
@@ -156,63 +166,34 @@ def _ambient(n: object) -> tuple[int, Variety | None]:
     return ambient_dimension(n), None
 
 
-def _point(t: object) -> sympy.Expr:
-    import sympy
-
-    if isinstance(t, sympy.Rational) or t is sympy.oo:
-        return t
-    if getattr(t, "free_symbols", None) and isinstance(t, sympy.Expr):
+def _point(t: object) -> Exact | sympy.Expr | None:
+    """A point of the curve, or None for ∞. It is in SymPy only if its parts are not rational."""
+    if getattr(t, "free_symbols", None) and getattr(t, "is_scalar", False):
         return t
     try:
-        return sympy.oo if (point := read_point(t)) is None else to_sympy(point)
+        point = exact(t) if getattr(t, "is_Rational", False) else read_point(t)
     except InputError as error:
         raise type(error)(f"a point of the curve: {error}") from None
+    return point if point is None or rational_parts(point) else to_sympy(point)
 
 
-def _monomials(
-    points: list[sympy.Expr],
-    shape: tuple[int, int],
-    places: list[tuple[int, int, int | Fraction, int]],
-) -> sympy.ImmutableMatrix:
-    """The matrix with c t^e at each place (row, column, c, e), for one point t or its column's.
-
-    Experiments build flags by the million, so rational points stay out of SymPy's arithmetic.
-    """
-    import sympy
-    from sympy import EXRAW, QQ, ZZ
-    from sympy.polys.matrices import DomainMatrix
-
-    column = [j % len(points) for j in range(shape[1])]
-    if all(t.is_Rational for t in points):
-        whole = type(places[0][2]) is int
-        domain = ZZ if whole and all(t.is_Integer for t in points) else QQ
-        places = (
-            places if whole else [(i, j, QQ(*c.as_integer_ratio()), e) for i, j, c, e in places]
-        )
-        values = list(map(domain.from_sympy, points))
-        entries = [c * values[column[j]] ** e for _, j, c, e in places]
-    else:
-        domain, terms = EXRAW, [_terms(t, shape[0]) for t in points]
-        entries = [terms[column[j]](c, e) for _, j, c, e in places]
-    rows: dict[int, dict[int, Any]] = {}
-    for (i, j, _, _), entry in zip(places, entries):
-        if entry is not sympy.S.Zero and (domain is EXRAW or entry):
-            rows.setdefault(i, {})[j] = entry
-    # The public constructors convert every entry twice, which takes ten times as long.
-    return sympy.ImmutableMatrix._fromrep(DomainMatrix(rows, shape, domain))  # noqa: SLF001
-
-
-def _terms(t: sympy.Expr, n: int) -> Callable[[int | Fraction, int], sympy.Expr]:
+def _terms(
+    t: Exact | sympy.Expr | None, n: int
+) -> Callable[[int | Fraction, int], Exact | sympy.Expr]:
     """The function from (c, e) to c t^e, for e < n. Only the highest power of ∞ counts."""
-    import sympy
-
-    if t is sympy.oo:
-        return lambda c, e: sympy.Integer(c * (e == n - 1))
-    if t.free_symbols or not (parts := rational_parts(exact(t))):
-        powers = [(t**e).expand() for e in range(n)]
-        return lambda c, e: c * powers[e]
+    if t is None:
+        return lambda c, e: Fraction(c * (e == n - 1))
+    if not (isinstance(t, Fraction | Expression) and (parts := rational_parts(t))):
+        powers = [(to_sympy(t) ** e).expand() for e in range(n)]
+        return lambda c, e: powers[e] * c
     q = math.lcm(*(x.denominator for x in parts))
-    (a, b), pairs = (int(x * q) for x in parts), [(1, 0)]
+    (a, b), pairs = (x.numerator * q // x.denominator for x in parts), [(1, 0, 1)]
     for _ in range(1, n):
-        pairs.append((a * pairs[-1][0] - b * pairs[-1][1], a * pairs[-1][1] + b * pairs[-1][0]))
-    return cache(lambda c, e: complex_number(*(sympy.Rational(c * x, q**e) for x in pairs[e])))
+        x, y, d = pairs[-1]
+        pairs.append((a * x - b * y, a * y + b * x, d * q))
+
+    def term(c: int | Fraction, e: int) -> Exact | sympy.Expr:
+        x, y, d = pairs[e]
+        return gaussian(Fraction(c * x, d), Fraction(c * y, d)) if y else Fraction(c * x, d)
+
+    return term

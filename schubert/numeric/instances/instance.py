@@ -21,6 +21,7 @@ from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
+from schubert.numeric.arithmetic.expressions import original_of
 from schubert.numeric.arithmetic.gaussian import rational_rank
 from schubert.numeric.instances.conjugation import is_real
 from schubert.numeric.spaces.model import Frames, Model
@@ -281,10 +282,9 @@ def _check_number(problem: Problem, count: int) -> None:
 
 def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
     """A user's matrix as an exact one, and whether any of it came rounded to floats."""
-    if type(matrix).__name__ == "ImmutableDenseMatrix":  # which holds its entries ready
-        (height, width), entries = matrix.shape, matrix.args[2].args
-        matrix = [list(entries[i * width : (i + 1) * width]) for i in range(height)]
-    elif hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
+    if (original := original_of(matrix)) is not None:
+        return original.copy(), False
+    if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
     rows = [
         row if type(row) is list else listed(row, f"row {i} of {what}")

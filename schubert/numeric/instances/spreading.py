@@ -60,18 +60,18 @@ class Spreading:
             x = self._direction(self.slope / self._radius + 1e-12)
             values, vectors = np.linalg.eigh(x)
             step, norm = (vectors * np.exp(values)) @ vectors.conj().T, (values @ values) ** 0.5
+            length = values[-1] - values[0]
+            # The region shrinks so far only where the slope is lost in rounding.
+            if (length < _SHORT and norm < self._radius / 2) or self._radius < _SHORT:
+                self.is_done = True
+                return step, length
             flags, triangles = np.linalg.qr(step @ self._flags)
             gain = -np.vdot(self._shares, np.log(abs(triangles.diagonal(0, 1, 2)) + 1e-300))
             if not gain < 0.2 * (hope := -np.vdot(self._gradient, x).real) - 1e-13:
                 break
             self._radius = norm / 2
-        length = values[-1] - values[0]
-        # The region shrinks so far only where the slope is lost in rounding.
-        if (length < _SHORT and norm < self._radius / 2) or self._radius < _SHORT:
-            self.is_done = True
-        else:
-            self._radius = min(self._radius * (1 + (gain > 0.4 * hope)), _RADII[1])
-            self.put(flags)
+        self._radius = min(self._radius * (1 + (gain > 0.4 * hope)), _RADII[1])
+        self.put(flags)
         return step, length
 
     def axes(self) -> np.ndarray:
