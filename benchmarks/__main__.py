@@ -6,12 +6,10 @@ import argparse
 import os
 import shutil
 from collections.abc import Callable
-from functools import partial
 
 from benchmarks import (
     counting,
     given,
-    kernel,
     peers,
     poles,
     reading,
@@ -23,8 +21,7 @@ from benchmarks import (
 )
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
-    **{group: partial(solving.beside_phc, group) for group in ("suite", "paper", "hard")},
-    "pieri": solving.pieri,
+    "suite": solving.suite,
     "certify": solving.certification,
     "single": solving.single,
     "given": given.given,
@@ -38,12 +35,9 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "poles": poles.all_gains,
     "scipy": poles.beside_scipy,
     "reading": reading.reading,
-    "counting": counting.counting,
     "coefficients": counting.coefficients,
     "starting": starting.starting,
-    "kernel": kernel.kernel,
-    "record": solving.record,
-    "beyond": solving.beyond,
+    "large": solving.large,
 }
 
 if __name__ == "__main__":

@@ -5,16 +5,15 @@ from __future__ import annotations
 import json
 import subprocess
 import sys
-from math import factorial, inf, prod
+from math import inf
 from statistics import median
 
 import numpy as np
 
 import schubert as sb
-from benchmarks.solving import suite_time
 from benchmarks.timing import heading, line, timed
 
-__all__ = ["coefficients", "counting"]
+__all__ = ["coefficients"]
 
 _SCALES = 60, 16, 7, 3.5, 2.2, 1.6, 1.3, 1.1  # for 5 to 12 rows: coefficients of 10³ to 10⁹ or so
 _PATIENCE = 10  # seconds, after which lrcalc is stopped
@@ -60,30 +59,6 @@ def _compared(shapes: list[list[int]]) -> tuple[int, float, float]:
     if int(theirs) != value:
         raise RuntimeError(f"lrcalc has {int(theirs)} for {shapes}, and not {value}")
     return value, ours, float(seconds)
-
-
-def counting() -> None:
-    """A large square, and a large count."""
-    import lrcalc
-
-    shape = [6, 5, 4, 3, 2, 1]
-    a = sb.Bracket.from_partition(shape, 10, 20)
-    if {w.partition: c for w, c in (a * a).items()} != lrcalc.mult(shape, shape, 10, 10):
-        raise RuntimeError("the square differs from lrcalc's")
-    ours = median(timed(a.__mul__, a)[0] for _ in range(5))
-    theirs = median(timed(lrcalc.mult, shape, shape, 10, 10)[0] for _ in range(5))
-    heading("counting", "s", "against")
-    line(
-        [
-            "`(6,5,4,3,2,1)^2 in Gr(10,20)`",
-            f"{ours:.2f}",
-            f"{ours / theirs:.1f} times lrcalc's time",
-        ]
-    )
-    seconds, count = timed(sb.Problem("(1)^100 in Gr(10,20)").count)
-    if count != factorial(100) // prod(i + j + 1 for i in range(10) for j in range(10)):
-        raise RuntimeError("the count differs from the hook-length formula's")
-    line(["`(1)^100 in Gr(10,20)`", f"{seconds:.2f}", f"T/{suite_time() / seconds:.0f}"])
 
 
 def triple(seed: int) -> list[list[int]]:

@@ -12,7 +12,7 @@ from typing import Any
 
 import schubert as sb
 
-__all__ = ["curves", "littlewood_richardson", "msolve", "pieri", "version"]
+__all__ = ["curves", "littlewood_richardson", "msolve", "version"]
 
 
 def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
@@ -21,16 +21,8 @@ def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
     return _run([5, problem.n, product, 0, 0, 0, output, 0, "y", "y", 0, "n", 0, 0])
 
 
-def pieri(m: int, p: int, output: Path) -> float:
-    """The same for its Pieri homotopy, on mp conditions of codimension one."""
-    seconds = _run([2, p, m, 3, "y", output, m * p, "n", 0, 0, 0])
-    if not re.search("TIMING INFORMATION", output.read_text()):
-        raise RuntimeError("phc did not finish its Pieri homotopy")
-    return seconds
-
-
 def curves(m: int, p: int, q: int, count: int, output: Path) -> float:
-    """The same for its quantum Pieri homotopy, on so many curves of degree q."""
+    """The seconds for its quantum Pieri homotopy, on so many curves of degree q."""
     seconds = _run([3, p, m, q, 3, "y", output, count, "n", 0, 0, 0, 0])
     if not re.search("TIMING INFORMATION", output.read_text()):
         raise RuntimeError("phc did not finish its quantum Pieri homotopy")

@@ -10,7 +10,6 @@ from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import schubert as sb
 from benchmarks import peers
@@ -18,7 +17,7 @@ from benchmarks.answers import rows, verify
 from benchmarks.timing import heading, line, timed
 from schubert.combinatorics.games.schedules import schedule
 
-__all__ = ["beside_phc", "beyond", "certification", "pieri", "record", "single", "suite_time"]
+__all__ = ["certification", "large", "single", "suite", "suite_time"]
 
 _SEEDS = range(9)
 
@@ -36,27 +35,26 @@ def suite_time() -> float:
     return sum(_phc(text)[0] for text, _ in rows("suite"))
 
 
-def _ours(text: str, count: int, workers: int, given: bool = False, again: bool = False) -> float:
+def _ours(text: str, count: int, workers: int, again: bool = False) -> float:
     """Unless the problem is solved `again`, each solve has to plan its games anew."""
     sb.solve("[2 4]^4", sb.random_flags("[2 4]^4"))  # which loads the kernels
     times = []
     for seed in _SEEDS:
-        flags = sb.random_flags(text, "real", seed) if given else None
         if not again:
             schedule.cache_clear()
-        seconds, solutions = timed(sb.solve, text, flags, seed, workers=workers)
+        seconds, solutions = timed(sb.solve, text, seed=seed, workers=workers)
         verify(solutions, count)
         times.append(seconds)
     return median(times)
 
 
-def beside_phc(group: str) -> None:
-    """A group of problems, for generic flags."""
+def suite() -> None:
+    """Ten problems, for generic flags."""
     heading(
-        group, "solutions", "phc found", "phc, s", "1 thread, s", "ratio", "2 threads, s", "ratio"
+        "suite", "solutions", "phc found", "phc, s", "1 thread, s", "ratio", "2 threads, s", "ratio"
     )
     results, again = [], []
-    for text, count in rows(group):
+    for text, count in rows("suite"):
         seconds, found = _phc(text)
         again.append([_ours(text, count, workers, again=True) for workers in (1, 2)])
         results.append((count, found, seconds, _ours(text, count, 1), _ours(text, count, 2)))
@@ -68,17 +66,6 @@ def beside_phc(group: str) -> None:
 def _compared(name: str, count: int, found: int, theirs: float, *ours: float) -> None:
     cells = [cell for s in ours for cell in (f"{s:.3f}", f"{theirs / s:.0f}")]
     line([name, count, found, f"{theirs:.2f}", *cells])
-
-
-def pieri() -> None:
-    """Against PHCpack's fastest method for the 462 solutions."""
-    with tempfile.TemporaryDirectory() as folder:
-        theirs = peers.pieri(4, 3, Path(folder, "answer"))
-    heading("`[4 6 7]^12`, 1 thread", "s", "ratio")
-    line(["phc's Pieri homotopy", f"{theirs:.1f}", 1])
-    for name, given in [("generic flags", False), ("given real flags", True)]:
-        seconds = _ours("[4 6 7]^12", 462, 1, given)
-        line([name, f"{seconds:.3f}", f"{theirs / seconds:.0f}"])
 
 
 def certification() -> None:
@@ -114,45 +101,28 @@ def single() -> None:
     line(["`exact()` on `[3 5 6]^9`", f"{seconds:.2f}", f"T/{suite_time() / seconds:.0f}"])
 
 
-def record() -> None:
-    """The published records, on two threads."""
+def large() -> None:
+    """The largest published runs and two larger ones, solved and proved on two threads."""
     unit = suite_time()
-    heading("record", "solutions", "seed", "s", "T over that", "paths", "evaluations each", "MB")
-    for text, count in rows("record"):
-        for seed in (1, 2):
-            seconds, s, megabytes, _ = _apart(text, count, seed, False)
-            times = [f"{seconds:.1f}", f"{unit / seconds:.1f}"]
-            work = [f"{s.paths:,}", f"{s.evaluations / s.paths:.0f}", megabytes]
-            line([f"`{text}`", f"{count:,}", seed, *times, *work])
+    heading("problem", "seed", "solutions", "paths", "solve, s", "certify, s", "both, in T", "MB")
+    for text, count in rows("record", "beyond"):
+        for seed in (1, 12) if count > 10**6 else (1,):
+            # In a process of its own, the peak memory is that of one solve.
+            with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+                *times, paths, peak = pool.submit(_measure, text, count, seed).result()
+            cells = *(f"{seconds:.1f}" for seconds in times), f"{sum(times) / unit:.2f}"
+            line([f"`{text}`", seed, f"{count:,}", f"{paths:,}", *cells, f"{peak:,}"])
 
 
-def beyond() -> None:
-    """The two largest problems, solved and proved complete on two threads."""
-    unit = suite_time()
-    heading("beyond", "solutions", "paths", "solve, s", "certify, s", "both, in T", "MB")
-    for text, count in rows("beyond"):
-        seconds, s, _, (proving, megabytes) = _apart(text, count, 1, True)
-        times = f"{seconds:.0f}", f"{proving:.0f}", f"{(seconds + proving) / unit:.2f}"
-        line([f"`{text}`", f"{count:,}", f"{s.paths:,}", *times, f"{megabytes:,}"])
-
-
-def _apart(*arguments: Any) -> Any:
-    """In a process of its own, whose peak memory is then that of one solve."""
-    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
-        return pool.submit(_measure, *arguments).result()
-
-
-def _measure(text: str, count: int, seed: int, prove: bool) -> tuple[Any, ...]:
+def _measure(text: str, count: int, seed: int) -> tuple[float, float, int, int]:
     sb.certify(sb.solve("[2 4]^4"))
     seconds, solutions = timed(sb.solve, text, seed=seed, workers=2)
-    megabytes, proved = _peak_megabytes(), None
-    if prove:
-        proving, proof = timed(sb.certify, solutions, workers=2)
-        if not proof.complete:
-            raise RuntimeError(str(proof))
-        proved = proving, _peak_megabytes()
+    proving, proof = timed(sb.certify, solutions, workers=2)
+    if not proof.complete:
+        raise RuntimeError(str(proof))
+    megabytes = _peak_megabytes()
     verify(solutions, count)
-    return seconds, solutions.statistics, megabytes, proved
+    return seconds, proving, solutions.statistics.paths, megabytes
 
 
 def _peak_megabytes() -> int:

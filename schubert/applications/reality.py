@@ -11,6 +11,8 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
+import numpy as np
+
 from schubert.applications.families import (
     Family,
     checked_order,
@@ -107,7 +109,9 @@ class RealityTable:
         4
         """
         flags = flags_of_instance(self._draw, self.seed, index)
-        return flags if self.family in ("custom", "real") else list(map(to_sympy_matrix, flags))
+        if self.family in ("custom", "real"):
+            return flags
+        return [to_sympy_matrix(np.asarray(flag)) for flag in flags]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the frequency table as CSV.

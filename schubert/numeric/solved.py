@@ -47,7 +47,7 @@ class Statistics:
         The paths that were tracked again: with shorter steps or by a linear section, in
         double-doubles or what stands in for them, and in mpmath.
     new_gamma : int
-        The paths that were tracked again with a new γ.
+        The paths that were tracked again with a new γ, alone or with all the others.
     new_flags : int
         The times that new generic flags were drawn.
     digits : int

@@ -55,10 +55,8 @@ class Roles(NamedTuple):
 
 def checkers_of(moves: Sequence[Move]) -> np.ndarray:
     """The column of the checker in each row, as [move, parent or child, black or red, row]."""
-    black, columns = black_checkers(moves[0].parent.n), []
-    for move in moves:
-        for board in (move.parent, move.child):
-            columns += black[board.stage] + red_of(board)
+    black = black_checkers(moves[0].parent.n)
+    columns = [black[b.stage] + red_of(b) for move in moves for b in (move.parent, move.child)]
     return np.array(columns, np.int64).reshape(len(moves), 2, 2, -1)
 
 

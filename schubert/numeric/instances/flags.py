@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -99,7 +99,7 @@ def secant_flag(points: Iterable[object], n: int | Space | str) -> sympy.Immutab
 def osculating_columns(t: object, n: int | Space | str) -> np.ndarray:
     """`osculating_flag` as an array. At points with rational parts it is exact, without SymPy."""
     (n, space), point = _ambient(n), _point(t)
-    scales = (space and space.curve_scales()) or [1] * n
+    scales: Sequence[int | Fraction] = (space and space.curve_scales()) or [1] * n
     flag = np.full((n, n), Fraction(0))
     if point is None:
         flag[range(n), range(n - 1, -1, -1)] = list(map(Fraction, scales))

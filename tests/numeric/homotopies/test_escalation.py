@@ -7,6 +7,8 @@ import schubert as sb
 from benchmarks.answers import rank_defect
 from schubert.numeric.checker import climbing as checker
 from schubert.numeric.checker.moves import CheckerMoves
+from schubert.numeric.execution import runs
+from schubert.numeric.homotopies import escalation
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.mpmath import MpmathEngine
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning, departures
@@ -116,3 +118,37 @@ def test_ill_conditioned_checker_moves_of_a_large_problem_need_no_mpmath(monkeyp
     assert_solved(s, 50)
     assert s.statistics.double_double > 10
     assert (s.statistics.multiprecision, s.statistics.new_gamma) == (0, 0)
+
+
+def test_failed_tries_do_not_use_up_double_doubles_for_generic_flags(monkeypatch):
+    """A million paths have thousands of such tries, and the next ones would all go to mpmath."""
+    monkeypatch.setattr(checker, "_TUNING", Tuning(conditioning=30.0))
+    monkeypatch.setattr(runs, "_BRIEF", 1)
+    monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "1")
+    s = sb.solve("[3 4 7 8] [3 6 7 8]^6", seed=0)
+    assert_solved(s, 50)
+    assert (s.statistics.multiprecision, s.statistics.new_gamma, s.statistics.new_flags) == (0,) * 3
+
+
+@pytest.mark.parametrize(("angle", "least", "most"), [(0.05, 12, 25), (2.0, 13, 462)])
+def test_a_short_board_is_mended_by_chains(monkeypatch, angle, least, most):
+    """Twelve paths into the last board are lost for the first γ, whatever is tried."""
+    doubles, lost = CheckerMoves.track, set()
+
+    def lossy(homotopy, bundles, tuning):
+        ends = doubles(homotopy, bundles, tuning)
+        starts = [plane.tobytes() for bundle in bundles for plane in bundle.planes]
+        if len(starts) == 462 and len(homotopy.plan.conditions) == 10 and not lost:
+            lost.update(starts[::40])
+        failed = [start in lost for start in starts]
+        ends.paths["status"][failed], ends.paths["t"][failed] = FAILED, 0
+        return ends
+
+    monkeypatch.setattr(CheckerMoves, "track", lossy)
+    monkeypatch.setattr(CheckerMoves, "in_double_doubles", lambda *_: going_nowhere)
+    monkeypatch.setattr(escalation._Retries, "_in_mpmath", lambda *_, **__: False)
+    monkeypatch.setattr(escalation, "_DETOURS", (angle,))
+    s = sb.solve("[4 6 7]^12", seed=0, workers=1)
+    assert_solved(s, 462)
+    assert s.statistics.new_flags == 0
+    assert least <= s.statistics.new_gamma <= most

@@ -58,7 +58,8 @@ def test_large_conditions_that_collide_take_a_linear_section(monkeypatch, text, 
     monkeypatch.setattr(
         linear_sections, "linear_ideal", lambda t: ideals.append(t) or linear_ideal(t)
     )
-    assert_all_real(sb.solve(text, osculating(points, sb.Problem(text).space), seed=0))
+    for seed in range(3):  # with some γ, a short try in double-doubles suffices
+        assert_all_real(sb.solve(text, osculating(points, sb.Problem(text).space), seed=seed))
     assert ideals
 
 

@@ -1,0 +1,34 @@
+"""Flags on the curve are made without SymPy's arithmetic, and read again without it."""
+
+import numpy as np
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import schubert as sb
+from schubert.applications.families import family_of
+from schubert.numeric.instances.instance import read_matrix
+
+PARTS = st.fractions(-50, 50, max_denominator=30).map(sympy.Rational)
+
+
+@given(PARTS, st.just(0) | PARTS, st.integers(1, 6))
+def test_an_osculating_flag_is_what_sympy_would_make(a, b, n):
+    t = a + b * sympy.I
+    plain = sympy.ImmutableMatrix(
+        n, n, lambda i, j: sympy.binomial(i, j) * (t ** max(i - j, 0)).expand()
+    )
+    flag = sb.osculating_flag(t, n)
+    assert (flag, hash(flag), sympy.srepr(flag)) == (plain, hash(plain), sympy.srepr(plain))
+    assert (flag * flag.T).expand() == (plain * plain.T).expand()
+    for ours, theirs in [(flag, plain), (flag.T, plain.T), (2 * flag, 2 * plain)]:
+        assert np.array_equal(read_matrix(ours, "it")[0], read_matrix(theirs, "it")[0])
+
+
+def test_built_in_families_are_in_sympy_only_for_the_user():
+    problem = sb.Problem("[2 4]^4")
+    for name in ("osculating", "conjugate", "secant"):
+        flags = family_of(problem, name, None)(np.random.default_rng(0))
+        assert not any(isinstance(z, sympy.Basic) for flag in flags for z in flag.flat)
+        shown = sb.reality_experiment(problem, 1, name, seed=0).flags(0)
+        assert {type(flag) for flag in shown} == {sympy.ImmutableMatrix}
