@@ -30,7 +30,8 @@ def spaces() -> None:
     for problem in map(sb.Problem, _PROBLEMS):
         points = range(1, len(problem.conditions) + 1)
         flags = [sb.osculating_flag(t, problem.space) for t in points]
-        marked = [t**3 for t in points] if problem.space.degree else None
+        # Points of the line that were a polynomial in those of the flags could give families.
+        marked = [pow(3, t, 17) for t in points] if problem.space.degree else None
         rows = []
         for seed in range(4):  # the first loads the kernels
             generic, s, _ = _proved(problem, None, seed, 1)
