@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from benchmarks import (
     counting,
+    galois,
     given,
     peers,
     poles,
@@ -31,6 +32,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "published": reality.published,
     "spaces": spaces.spaces,
     "lagrangian": spaces.lagrangian,
+    "galois": galois.galois,
     "curves": spaces.curves,
     "poles": poles.all_gains,
     "scipy": poles.beside_scipy,

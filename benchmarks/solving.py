@@ -38,14 +38,14 @@ def suite_time() -> float:
 def _ours(text: str, count: int, workers: int, again: bool = False) -> float:
     """Unless the problem is solved `again`, each solve has to plan its games anew."""
     sb.solve("[2 4]^4", sb.random_flags("[2 4]^4"))  # which loads the kernels
-    times = []
+    results = []
     for seed in _SEEDS:
         if not again:
             schedule.cache_clear()
-        seconds, solutions = timed(sb.solve, text, seed=seed, workers=workers)
+        results.append(timed(sb.solve, text, seed=seed, workers=workers))
+    for _, solutions in results:  # afterwards, since BLAS's threads stay busy for a while
         verify(solutions, count)
-        times.append(seconds)
-    return median(times)
+    return median(seconds for seconds, _ in results)
 
 
 def suite() -> None:

@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from schubert.api.solutions import Solutions
     from schubert.api.solving import solve
     from schubert.api.watching import TrackedMove, Watch, watch
-    from schubert.applications.galois import GaloisGroup, galois_group
+    from schubert.applications.galois.certificates import GaloisCertificate, certify_galois
+    from schubert.applications.galois.groups import GaloisGroup, galois_group
     from schubert.applications.poles import Gains, place_poles
     from schubert.applications.reality import RealityTable, reality_experiment
     from schubert.applications.saving import load, save, verify
@@ -57,6 +58,7 @@ __all__ = [
     "ConvergenceError",
     "ExactSolutions",
     "Gains",
+    "GaloisCertificate",
     "GaloisGroup",
     "IncompleteError",
     "InputError",
@@ -71,6 +73,7 @@ __all__ = [
     "TrackedMove",
     "Watch",
     "certify",
+    "certify_galois",
     "checker_game",
     "draw",
     "equations",
@@ -112,7 +115,8 @@ _LAZY = {
     "api.solving": ["solve"],
     "api.solution": ["Solution"],
     "api.solutions": ["Solutions"],
-    "applications.galois": ["GaloisGroup", "galois_group"],
+    "applications.galois.certificates": ["GaloisCertificate", "certify_galois"],
+    "applications.galois.groups": ["GaloisGroup", "galois_group"],
     "applications.poles": ["Gains", "place_poles"],
     "applications.reality": ["RealityTable", "reality_experiment"],
     "formats.flags": ["read_flags"],

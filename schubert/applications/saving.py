@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from contextlib import closing
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schubert.api.certificates import Certification
 from schubert.api.solutions import Solutions
-from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-from schubert.numeric.certification.verifier import Claim, recheck
+from schubert.numeric.certification.verifier import recheck
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.storage import writer
@@ -18,6 +18,9 @@ from schubert.storage.containers import read_document, write_document
 from schubert.storage.files import DOCUMENTS, TABLES, ending_of, reading
 from schubert.storage.reader import Reader
 from schubert.storage.tables import write_flags
+
+if TYPE_CHECKING:
+    from schubert.applications.galois.certificates import GaloisCertificate
 
 __all__ = ["load", "save", "verify"]
 
@@ -29,7 +32,7 @@ def save(value: object, path: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    value : Problem, list of matrices, Solutions, ExactSolutions, Certification or Gains
+    value : Problem, list of matrices, Solutions, ExactSolutions, a certificate, or Gains
         What to save; the matrices are flags.
     path : path
         The file is compact and binary if it is named *.npz, and else JSON. Flags, solutions and
@@ -67,7 +70,7 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    Problem, list of sympy.ImmutableMatrix, Solutions, ExactSolutions, Certification or Gains
+    Problem, list of sympy.ImmutableMatrix, Solutions, ExactSolutions, a certificate, or Gains
         What was saved. A certificate and exact solutions are verified.
 
     Raises
@@ -93,13 +96,14 @@ def load(path: str | os.PathLike[str]) -> Any:
         if reader.kind == "exact":
             from schubert.api.exact_solutions import ExactSolutions
 
+            on_grassmannian(reader.problem(), "an exact solution")
             return ExactSolutions(*reader.exact())
         if reader.kind == "gains":
             from schubert.applications.feedback.files import read_gains
             from schubert.applications.feedback.results import Gains
 
             return Gains(*read_gains(reader.document))
-        return _verified(reader.claim())
+        return _verified(reader)
 
 
 def verify(
@@ -109,13 +113,13 @@ def verify(
     arb: bool = False,
     workers: int | None = None,
     client: Client | None = None,
-) -> Certification:
+) -> Certification | GaloisCertificate:
     """Check a saved certificate again, from its exact flags and its boxes alone.
 
     Parameters
     ----------
     path : path
-        A certificate, or solutions that were saved with one.
+        A certificate of solutions or of a Galois group, or solutions that were saved with one.
     progress : bool or callable, optional
         True for a bar on standard error, or a function of (boxes done, total).
     arb : bool
@@ -128,13 +132,14 @@ def verify(
 
     Returns
     -------
-    Certification
-        What the boxes prove. The counts that the file claims are not read.
+    Certification or GaloisCertificate
+        What the file proves. The counts that it claims are not read.
 
     Raises
     ------
     InputError
-        If the file is damaged, or holds no certificate.
+        If the file is damaged, or holds no certificate, or any of its evidence on a Galois group
+        fails.
 
     Examples
     --------
@@ -144,15 +149,20 @@ def verify(
     (True, True)
     """
     with reading(path) as data:
-        return _verified(Reader(read_document(data)).claim(), progress, bool(arb), workers, client)
+        return _verified(Reader(read_document(data)), progress, bool(arb), workers, client)
 
 
 def _verified(
-    claim: Claim,
+    reader: Reader,
     progress: Progress | bool | None = None,
     arb: bool = False,
     workers: int | None = None,
     client: Client | None = None,
-) -> Certification:
+) -> Certification | GaloisCertificate:
     with closing(Reporter(progress, "boxes")) as reporter, pool_of(workers, client) as pool:
-        return Certification(recheck(claim, pool, reporter, arb))
+        if reader.kind != "galois":
+            return Certification(recheck(reader.claim(), pool, reporter, arb))
+        from schubert.applications.galois.certificates import GaloisCertificate
+        from schubert.applications.galois.files import read_galois
+
+        return GaloisCertificate(read_galois(reader, pool, reporter, arb))

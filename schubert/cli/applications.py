@@ -1,4 +1,4 @@
-"""Reality experiments, Galois groups and pole placement."""
+"""Reality experiments and pole placement."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 import schubert as sb
-from schubert.api.faces import data_of
 from schubert.cli.options import check_output, note, points_of, problem_of, progress, spreading
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
@@ -19,7 +18,7 @@ from schubert.storage.files import DOCUMENTS, TABLES
 if TYPE_CHECKING:
     import numpy as np
 
-__all__ = ["galois", "poles", "reality"]
+__all__ = ["poles", "reality"]
 
 
 def reality(options: Namespace) -> bool:
@@ -47,21 +46,6 @@ def reality(options: Namespace) -> bool:
     if options.plot is not None:
         table.plot(options.plot)
     return not table.undecided
-
-
-def galois(options: Namespace) -> bool:
-    """A subgroup of the Galois group of a problem, by monodromy."""
-    refuse_large(problem := problem_of(options))
-    with spreading(options) as keywords:
-        group = sb.galois_group(problem, options.seed, loops=options.loops, **keywords)
-    if not options.json:
-        print(group)
-        return True
-    names = ("degree", "order", "is_transitive", "is_symmetric", "is_alternating", "blocks", "name")
-    record = {name: getattr(group, name) for name in (*names, "loops", "discarded")}
-    record |= {"generators": [g.tolist() for g in data_of(group)], "proved": False}
-    print(json.dumps({"problem": str(problem), "seed": group.solutions.seed, **record}))
-    return True
 
 
 def poles(options: Namespace) -> bool:

@@ -56,7 +56,7 @@ def product(options: Namespace) -> bool:
 
 def problems(options: Namespace) -> bool:
     """Every problem on a space, with its number of solutions."""
-    for problem in every.problems(" ".join(options.space)):
+    for problem in every.problems(" ".join(options.space), options.essential):
         record = {"problem": str(problem), "n": problem.n, "count": problem.count()}
         print(json.dumps(record) if options.json else f"{problem.count():>9}  {problem}")
     return True

@@ -14,7 +14,7 @@ from argparse import (
 from collections.abc import Callable, Sequence
 
 from schubert import __version__
-from schubert.cli import applications, compiling, counting, inspecting, proving, solving
+from schubert.cli import applications, compiling, counting, groups, inspecting, proving, solving
 
 __all__ = ["build", "parse"]
 
@@ -65,23 +65,23 @@ def build() -> ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(
-        function: Callable[[Namespace], bool], *groups: Callable[[_AddArgument], None]
+        function: Callable[[Namespace], bool], *kinds: Callable[[_AddArgument], None]
     ) -> _AddArgument:
         summary = (function.__doc__ or "").strip()
         sub = commands.add_parser(
             function.__name__, help=summary, description=summary, allow_abbrev=False
         )
         sub.set_defaults(command=function)
-        for group in groups:
-            group(sub.add_argument)
+        for kind in kinds:
+            kind(sub.add_argument)
         return sub.add_argument
 
     command(counting.count, _problem, _json)
     add = command(counting.product, _brackets, _json)
     add("--as-partitions", action="store_true", help="print the terms as partitions")
     add("--quantum", action="store_true", help="the quantum product of two brackets")
-    add = command(counting.problems, _json)
-    add("space", nargs="+", metavar="SPACE", help='such as "LG(3)", "Fl(2,3;5)" or "Gr(2,5)"')
+    add = command(counting.problems, _space, _json)
+    add("--essential", action="store_true", help="on a Grassmannian, only the essential ones")
     add = command(counting.coefficient, _json)
     examples = 'such as "[2 4 6] [2 4 6] [1 3 5]" or "(2,1) (2,1) (3,2,1)"'
     add("text", nargs="+", metavar="BRACKETS", help=examples)
@@ -145,8 +145,15 @@ def build() -> ArgumentParser:
     add("--instance", type=int, metavar="I", help="only give the flags of instance I of --seed")
     add("--output", "-o", metavar="FILE", help="save the table as CSV, or the instance's flags")
     add("--plot", metavar="FILE", help="save a bar chart; needs the extra [plot]")
-    add = command(applications.galois, _problem, _running, _json)
+    add = command(groups.galois, _problem, _running, _json)
     add("--loops", type=int, default=24, metavar="N", help="the most loops (default 24)")
+    add("--certify", action="store_true", help="prove the group symmetric, or at least alternating")
+    add("--no-solve", action="store_true", help="prove only what checker games can, for any size")
+    add("--output", "-o", metavar="FILE", help="save the certificate: .json or .npz")
+    add = command(groups.census, _space, _seeded, _checkpoint, _json)
+    add("--max-solutions", type=int, metavar="N", help="leave out the problems that have more")
+    add("--enriched", action="store_true", help="keep only the enriched problems in the table")
+    add("--output", "-o", metavar="FILE", help="save the table as CSV")
     add = command(applications.poles, _layout, _seeded, _json)
     add("file", metavar="FILE", help="the matrices A, B and C, in any form that --flags takes")
     add("--poles", required=True, metavar="LIST", help="such as -1,-2,-1+i,-1-i")
@@ -173,6 +180,10 @@ def _problem(add: _AddArgument) -> None:
     )
     _grassmannian(add, "the one for which the codimensions add up")
     add("--degree", type=int, metavar="Q", help="ask for curves of degree Q in the Grassmannian")
+
+
+def _space(add: _AddArgument) -> None:
+    add("space", nargs="+", metavar="SPACE", help='such as "LG(3)", "Fl(2,3;5)" or "Gr(2,5)"')
 
 
 def _brackets(add: _AddArgument) -> None:

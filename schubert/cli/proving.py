@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import schubert as sb
 from schubert.api.faces import data_of
+from schubert.cli.groups import report_galois
 from schubert.cli.options import (
     check_output,
     flags_of,
@@ -78,6 +79,8 @@ def verify(options: Namespace) -> bool:
     """Check a saved certificate again, from its flags and boxes alone."""
     with spreading(options) as means:
         proof = sb.verify(options.file, arb=options.arb, **means)
+    if not isinstance(proof, sb.Certification):
+        return report_galois(proof, options)
     _report(proof, options, range(len(proof) == 1))
     return _is_whole(proof)
 

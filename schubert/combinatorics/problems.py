@@ -24,6 +24,7 @@ from schubert.combinatorics.classes.conditions import (
 )
 from schubert.combinatorics.classes.notation import parse_product
 from schubert.combinatorics.classes.rings import Mathematics
+from schubert.combinatorics.essential import essential_conditions
 from schubert.combinatorics.spaces import isotropic as isotropic  # so that `Space` knows its names
 from schubert.combinatorics.spaces.grassmannians import space_of
 from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
@@ -191,23 +192,26 @@ class Problem(Mathematics):
         return [(omega, len(list(run))) for omega, run in groupby(self.conditions)]
 
 
-def problems(space: Space | str) -> Iterator[Problem]:
+def problems(space: Space | str, essential: bool = False) -> Iterator[Problem]:
     """Every problem on a space, once: its conditions are not trivial, and the largest come first.
 
     Parameters
     ----------
     space : Space or str
         Where the problems lie.
+    essential : bool
+        On a Grassmannian, only those with at least two solutions that do not come from a smaller
+        one: no condition fixes a vector or a hyperplane, and no two do that or split the planes.
 
     Returns
     -------
     iterator of Problem
-        Those with a count of 0 are among them.
+        Unless they are to be essential, those with a count of 0 are among them.
 
     Raises
     ------
     InputError
-        If there is no such space.
+        If there is no such space, or it is no Grassmannian and they are to be essential.
 
     Examples
     --------
@@ -216,6 +220,12 @@ def problems(space: Space | str) -> Iterator[Problem]:
     """
     variety = as_space(space)
     options = [(omega, omega.codimension) for omega in variety.conditions()][:0:-1]
+    if essential:
+        if not variety.has_checker_games:
+            raise InputError(f"problems are essential only on Grassmannians, and not on {variety}")
+        named = {tuple(omega): omega for omega, _ in options}
+        found = essential_conditions(variety.steps[0], variety.ambient)
+        return (problem_on(variety, map(named.__getitem__, some), count) for some, count in found)
 
     def search() -> Iterator[Problem]:
         stack: list[tuple[list[SchubertCondition], int, int]] = [([], 0, variety.dimension)]
@@ -232,10 +242,12 @@ def problems(space: Space | str) -> Iterator[Problem]:
     return search()
 
 
-def problem_on(space: Variety, conditions: Iterable[SchubertCondition]) -> Problem:
+def problem_on(
+    space: Variety, conditions: Iterable[SchubertCondition], count: int | None = None
+) -> Problem:
     """A problem whose conditions are known to fill a space, which need have no name of its own."""
     problem = object.__new__(Problem)
-    for name, value in [("conditions", tuple(conditions)), ("space", space), ("_count", None)]:
+    for name, value in [("conditions", tuple(conditions)), ("space", space), ("_count", count)]:
         object.__setattr__(problem, name, value)
     return problem
 

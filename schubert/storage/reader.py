@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpz, fmpz_mat
 
 from schubert.checks import integer, limits, listed, shown
-from schubert.combinatorics.problems import Problem, on_grassmannian
+from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.relaxation import Replacement, weakened
 from schubert.combinatorics.spaces.varieties import as_space
 from schubert.errors import InputError
@@ -49,7 +49,7 @@ from schubert.storage.migrations import documents
 from schubert.storage.numerals import from_plain
 from schubert.storage.writer import VERSION
 
-__all__ = ["Reader"]
+__all__ = ["Reader", "claim_of"]
 
 
 class Reader:
@@ -66,7 +66,15 @@ class Reader:
             )
         self.document: Document = documents.with_present_keys(document)
         self.kind = field(document, "kind", str)
-        if self.kind not in ("problem", "flags", "solutions", "certificate", "exact", "gains"):
+        if self.kind not in (
+            "problem",
+            "flags",
+            "solutions",
+            "certificate",
+            "exact",
+            "gains",
+            "galois",
+        ):
             raise InputError(f"it holds something of the unknown kind {shown(self.kind)}")
 
     def problem(self) -> Problem:
@@ -146,7 +154,9 @@ class Reader:
 
     def exact(self) -> tuple[Solved, Representation]:
         """The exact solutions, once they are proved again, with the numerical ones."""
-        problem = on_grassmannian((solved := self.solved()).problem, "an exact solution")
+        problem = (solved := self.solved()).problem
+        if problem.space.degree or len(problem.space.steps) > 1:
+            raise InputError(f"it is damaged: there are no exact solutions on {problem.space}")
         k, n = problem.k, problem.n
         basis = integer_array(self._part("basis"), (n, n), range(-9999, 10000), "the basis")
         if abs(fmpz_mat(basis.tolist()).det()) != 1:
@@ -170,7 +180,7 @@ class Reader:
         planes = self.planes() if self.kind == "solutions" or "planes" in self.document else None
         instance = self.instance() if planes is None else planes.instance
         document = documents.with_present_proof(self.document, instance)
-        claim = _claim(instance, document)._replace(planes=planes)
+        claim = claim_of(instance, document)._replace(planes=planes)
         if planes is not None and len(planes) != len(claim.boxes):
             raise InputError(
                 f"it is damaged: it has {len(planes)} planes but {len(claim.boxes)} boxes"
@@ -180,7 +190,7 @@ class Reader:
         part = field(document, "witness", dict)
         relaxed = weakened(instance.problem, as_space(field(part, "space", str)), _steps(part))
         general = checked_witness(instance, relaxed, flags_from(field(part, "flags", list)))
-        return claim._replace(witness=_claim(general, part), relaxed=relaxed)
+        return claim._replace(witness=claim_of(general, part), relaxed=relaxed)
 
     def _part(self, name: str, kind: type | UnionType = object) -> Any:
         if name not in self.document and self.kind not in ("solutions", "exact"):
@@ -188,7 +198,8 @@ class Reader:
         return field(self.document, name, kind)
 
 
-def _claim(instance: Instance, part: Document) -> Claim:
+def claim_of(instance: Instance, part: Document) -> Claim:
+    """The boxes in a document, or in a part of one, as a claim on an instance."""
     model, items = instance.model, field(part, "boxes", list)
     n, _ = model.shape
     depths = integer_array(field(part, "depths"), (-1,), range(NO_BOX, 1000), "the depths")

@@ -21,6 +21,7 @@ from schubert.storage.fields import (
 
 __all__ = [
     "VERSION",
+    "boxes_document",
     "certificate_document",
     "exact_document",
     "flags_document",
@@ -113,15 +114,18 @@ def _proof(proof: Proof) -> Document:
         "real": proof.tally(REAL),
         "complete": proof.complete,
     }
-    document = {"certificate": claims} | _boxes(proof)
+    document = {"certificate": claims} | boxes_document(proof)
     if proof.witness is None or proof.relaxed is None:
         return document
     steps = [[position, list(weaker)] for position, weaker in proof.relaxed.steps]
     witness = {"space": str(proof.relaxed.problem.space), "steps": steps}
-    return document | {"witness": witness | _flags(proof.witness.instance) | _boxes(proof.witness)}
+    return document | {
+        "witness": witness | _flags(proof.witness.instance) | boxes_document(proof.witness)
+    }
 
 
-def _boxes(proof: Proof) -> Document:
+def boxes_document(proof: Proof) -> Document:
+    """The keys for a proof's boxes, and for the change of coordinates that they are in."""
     boxes = proof.boxes
     long = [
         {"index": i, **box._asdict(), "centre": matrix_field(box.centre)}

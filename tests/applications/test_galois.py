@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from sympy.combinatorics import AlternatingGroup, DihedralGroup, Permutation, PermutationGroup
 
 import schubert as sb
-from schubert.applications import loops
-from schubert.applications.permutations import contains_alternating, is_odd
+from schubert.applications.galois import loops
+from schubert.applications.galois.orders import order_of
+from schubert.applications.galois.permutations import block_systems, contains_alternating, is_odd
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -82,3 +83,36 @@ def test_a_loop_whose_ends_do_not_match_is_discarded(monkeypatch, spoil):
 def test_no_solutions():
     with pytest.raises(sb.InputError, match="no solutions"):
         sb.galois_group("[1 4] [2 3]")
+
+
+@st.composite
+def imprimitive_groups(draw):
+    size, blocks = draw(st.integers(1, 4)), draw(st.integers(1, 4))
+
+    def element():
+        order = draw(st.permutations(range(blocks)))
+        return [size * b + i for b in order for i in draw(st.permutations(range(size)))]
+
+    return [element() for _ in range(draw(st.integers(1, 3)))]
+
+
+@given(imprimitive_groups())
+def test_orders_and_blocks_are_sympys(images):
+    group, generators = PermutationGroup(list(map(Permutation, images))), np.array(images)
+    assert order_of(generators, np.random.default_rng(0)) == group.order()
+    if group.is_transitive():
+        labels = (group.minimal_block([0, x]) for x in range(1, group.degree))
+        blocks = {frozenset(np.flatnonzero(np.equal(x, x[0])).tolist()) for x in labels}
+        least = [b for b in blocks if len(b) < group.degree and not any(a < b for a in blocks)]
+        systems = block_systems(generators, np.random.default_rng(0))
+        assert sorted(system[0] for system in systems) == sorted(map(sorted, least))
+
+
+@pytest.mark.parametrize(("size", "blocks"), [(2, 64), (64, 2), (12, 12)])
+def test_the_order_of_a_large_wreath_product(size, blocks):
+    rng = np.random.default_rng(0)
+    generators = [
+        np.concatenate([size * b + rng.permutation(size) for b in rng.permutation(blocks)])
+        for _ in range(24)
+    ]
+    assert order_of(generators, rng) == factorial(size) ** blocks * factorial(blocks)

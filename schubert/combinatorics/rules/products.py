@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from operator import le
 
 from schubert.checks import limits
 from schubert.combinatorics.rules.moves import Red, children, opening, rows, steps
 
-__all__ = ["Entries", "Terms", "multiply", "partition_of", "play"]
+__all__ = ["Entries", "Terms", "multiply", "partition_of", "play", "product_of"]
 
 Entries = tuple[int, ...]
 Terms = dict[Entries, int]
 
+_DEPTH = 100  # of recursion
 _BATCH = 500  # from so many boards on, NumPy repays the time of its import
 
 
@@ -59,6 +61,27 @@ def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | No
         limits.enforce("terms", len(boards), "one stage of the game has {} boards")
     ends = {rows(red): ways for red, ways in boards.items()}
     return {sigma: c for sigma, c in ends.items() if floor is None or _above(sigma, floor)}
+
+
+def product_of(conditions: tuple[Entries, ...], n: int) -> Terms:
+    """The product of some brackets, which is shared: that of each beginning is remembered."""
+    for length in range(_DEPTH, len(conditions), _DEPTH):
+        _product(conditions[:length], n)
+    return _product(conditions, n)
+
+
+@lru_cache(maxsize=2**15)
+def _product(conditions: tuple[Entries, ...], n: int) -> Terms:
+    if len(conditions) == 1:
+        return {conditions[0]: 1}
+    terms, tau = _product(conditions[:-1], n), conditions[-1]
+    if len(conditions) == 2 or len(terms) > 64:
+        return multiply(terms, tau, n)
+    product: Terms = defaultdict(int)
+    for omega, c in terms.items():  # on a small space, the same pairs come again and again
+        for sigma, factor in _product((omega, tau), n).items():
+            product[sigma] += c * factor
+    return dict(product)
 
 
 def _above(sigma: Sequence[int], floor: Entries) -> bool:

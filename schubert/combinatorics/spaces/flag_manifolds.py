@@ -14,7 +14,7 @@ from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety, multiply_recursively
 from schubert.errors import InputError
 
-__all__ = ["FlagManifold", "blocks_of"]
+__all__ = ["FlagManifold", "blocks_of", "matrix_of"]
 
 
 class FlagManifold(Variety):
@@ -103,6 +103,10 @@ class FlagManifold(Variety):
             if _length(w) == _length(entries) - 1 and set(_descents(w)) <= set(self.steps):
                 yield w
 
+    def flag_through_origin(self, entries: Entries) -> list[list[int]]:
+        """Its j-th vector is the e_i with w(i) = n + 1 - j."""
+        return matrix_of(entries)
+
     def projections(self) -> Iterator[Variety]:
         """The flags of some of the planes, the fewest first."""
         sizes = range(1, len(self.steps) + 1)
@@ -141,6 +145,11 @@ def blocks_of(w: Entries) -> list[Block]:
     corners = [b for b in found if b.pivots < min(b.bottom - b.top, b.right - b.left)]
     needed = [b for b in found if any(b.bottom <= c.bottom and b.right <= c.right for c in corners)]
     return [b for b in needed if b.pivots or b in corners]
+
+
+def matrix_of(w: Entries) -> list[list[int]]:
+    """The permutation's matrix, with its columns in reverse order."""
+    return [[int(x == j) for j in range(len(w), 0, -1)] for x in w]
 
 
 def _descents(w: Entries) -> list[int]:

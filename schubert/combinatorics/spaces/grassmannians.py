@@ -18,7 +18,7 @@ from schubert.combinatorics.classes.brackets import (
 )
 from schubert.combinatorics.classes.conditions import BracketOrCondition, SchubertCondition
 from schubert.combinatorics.rules.products import Entries, Terms, multiply
-from schubert.combinatorics.spaces.flag_manifolds import blocks_of
+from schubert.combinatorics.spaces.flag_manifolds import blocks_of, matrix_of
 from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety
 from schubert.errors import InputError
 
@@ -78,6 +78,24 @@ class Grassmannian(BracketRing, Variety):
         """The brackets with one corner box less."""
         for _, corner in corners(self.named(entries)):
             yield tuple(entry + (entry == corner) for entry in entries)
+
+    def flag_through_origin(self, entries: Entries) -> list[list[int]]:
+        """That of its permutation."""
+        return matrix_of(self.permutation(entries))
+
+    def reduction(self, conditions: Sequence[Entries]) -> tuple[Variety, list[Entries]] | None:
+        """A condition may put the planes in a hyperplane, or make them hold a vector."""
+        k, n = self.k, self.ambient
+        if inside := [i for i, omega in enumerate(conditions) if omega[-1] < n]:
+            rest = [tuple(x - (i != inside[0]) for x in w) for i, w in enumerate(conditions)]
+            smaller = grassmannian(k, n - 1)
+        elif holding := [i for i, omega in enumerate(conditions) if omega[0] == 1]:
+            rest = [omega[:-1] for omega in conditions]
+            rest[holding[0]] = tuple(x - 1 for x in conditions[holding[0]][1:])
+            smaller = grassmannian(k - 1, n - 1)
+        else:
+            return None
+        return smaller, [omega for omega in rest if omega != smaller.identity]
 
     def permutation(self, entries: Entries) -> Entries:
         """The bracket as a condition on Fl(k; n)."""

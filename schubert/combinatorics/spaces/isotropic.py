@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import combinations, pairwise
@@ -88,6 +88,21 @@ class Isotropic(Variety):
         """With one box less."""
         for i, _ in self._corners(entries):
             yield tuple(filter(None, (part - (j == i) for j, part in enumerate(entries, 1))))
+
+    def flag_through_origin(self, entries: Entries) -> list[list[int]]:
+        """The identity, with e_j and its partner exchanged unless n + 1 - j is a part."""
+        last = self.ambient - 1
+        w = [[int(i == j) for j in range(last + 1)] for i in range(last + 1)]
+        for j in (self.n - part for part in self.dual(entries)):
+            w[j][j] = w[last - j][last - j] = 0
+            w[last - j][j], w[j][last - j] = 1, self.sign
+        return w
+
+    def reduction(self, conditions: Sequence[Entries]) -> tuple[Variety, list[Entries]] | None:
+        """A part n says that the planes hold a vector f. They are then planes of f^⊥/f."""
+        rest = [parts[parts[0] == self.n :] for parts in conditions]
+        is_smaller = rest != list(conditions) and self.n > 1
+        return (self.of_sizes(self.n - 1), list(filter(None, rest))) if is_smaller else None
 
     def curve_scales(self) -> list[Fraction]:
         """1/i!, with signs that alternate from the middle on. The flags are then isotropic."""

@@ -210,6 +210,17 @@ class Variety(Space, Cohomology):
         """What a condition says of the point's image in one of the `projections`."""
         return entries
 
+    def flag_through_origin(self, entries: Entries) -> list[list[int]]:
+        """A signed permutation matrix in the space's group, as a flag for a condition.
+
+        The point that the first coordinate vectors span is in the open cell of its variety.
+        """
+        raise NotImplementedError
+
+    def reduction(self, conditions: Sequence[Entries]) -> tuple[Variety, list[Entries]] | None:
+        """A problem on a smaller space whose solutions stand for these, if we know one."""
+        return None
+
     def curves(self, degree: int) -> Variety:
         """The curves of a degree in this space, or an error; those of degree 0 are its points."""
         return Variety.called(self.name, (*self.steps, self.ambient), degree) if degree else self

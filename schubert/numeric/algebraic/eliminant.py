@@ -17,7 +17,7 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, fmpq_mat, fmpz_poly
 
 from schubert.checks import limits
-from schubert.combinatorics.classes.brackets import corners
+from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.algebraic.coordinates import AffineChart, common_chart
 from schubert.numeric.algebraic.substitution import solves
@@ -62,7 +62,7 @@ def estimated_digits(instance: Instance) -> int:
     heights = (
         _height(to_blocks(matrix[:, :size]).transpose())
         for omega, matrix in zip(problem.conditions, used)
-        for _, size in corners(omega)
+        for _, size, _ in incidences(omega)
     )
     return _within_limit(problem.count(), math.ceil(problem.count() * (1 + sum(heights))))
 
@@ -127,7 +127,7 @@ class _Points:
         """Balls that very likely hold the coordinates of each solution, column by column."""
         bits = max(bits, self._bits or max(map(balls.bits_in, self._planes)))
         with balls.working_precision(bits + 4 * self._exact.change.loss + 64):
-            back = acb_mat(self._inverse) * self._exact.change.on_planes().inv()
+            back = self._exact.change.on_planes().inv()
             points: list[list[acb]] = []
             for index, partner in enumerate(self._partners):
                 mirrored = [z.conjugate() for z in points[partner]] if partner < index else None
@@ -144,7 +144,7 @@ class _Points:
         self._planes[index] = self._exact.model.chart_matrix(chart, x.entries())
         ball = acb(error, 0 if real else error)
         plane = self._exact.model.chart_matrix(chart, [z + ball for z in x.entries()])
-        rows = (back * plane).tolist()
+        rows = (acb_mat(self._inverse) * self._exact.model.lowered(back * plane)).tolist()
         if len(rows) == self._k:
             return []
         top = acb_mat(rows[: self._k]).inv(nonstop=True)

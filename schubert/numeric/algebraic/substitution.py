@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from itertools import combinations
-from operator import ge
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from flint import fmpz_poly
 
 from schubert.combinatorics.minors.laplace import maximal_minors
+from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.numeric.arithmetic.exact import rational_parts
 from schubert.numeric.instances.instance import Instance
 
@@ -44,6 +45,11 @@ def solves(
         for j in range(k)
     ]
     plane = [[sum(int(u) * z for u, z in zip(row, column)) for row in basis] for column in columns]
+    if (form := instance.model.shown_form) is not None:
+        pairs = combinations_with_replacement(plane, 2)
+        signs = form.sum(axis=1).tolist()
+        if not all(vanishes(map(math.prod, zip(signs, x, y[::-1]))) for x, y in pairs):
+            return False
     coordinates = maximal_minors(plane)
     return all(
         vanishes(c * coordinates[rows] for rows, c in form.items() if rows in coordinates)
@@ -65,11 +71,18 @@ def _forms(instance: Instance) -> list[dict[tuple[int, ...], int]]:
         # Reducing [N | I] leaves on the right the inverse of N, completed by unit vectors.
         joined = DomainMatrix(rows, used.shape, QQ_I).hstack(DomainMatrix.eye(n, QQ_I).to_dense())
         inverse = joined.rref()[0][:, used.shape[1] :].to_list()
-        for chosen in (r for r in combinations(range(n), k) if any(map(ge, r, omega))):
-            minors = {
-                r: QQ_I.convert(z) for r, z in maximal_minors([inverse[i] for i in chosen]).items()
-            }
-            for part in ({r: z.x for r, z in minors.items()}, {r: z.y for r, z in minors.items()}):
-                scale = math.lcm(*(int(x.denominator) for x in part.values()))
-                forms += [{r: int(x * scale) for r, x in part.items()}] * any(part.values())
+        if is_real := not any(z.y for row in inverse for z in row):  # integers are far quicker
+            inverse = [_integers([z.x for z in row]) for row in inverse]
+        bounds = [(i - 1, j) for _, j, i in incidences(omega)]
+        for chosen in (r for r in combinations(range(n), k) if any(r[i] >= j for i, j in bounds)):
+            minors = maximal_minors([inverse[i] for i in chosen])
+            values = list(minors.values() if is_real else map(QQ_I.convert, minors.values()))
+            parts = [values] if is_real else [[z.x for z in values], [z.y for z in values]]
+            forms += [dict(zip(minors, _integers(part))) for part in parts if any(part)]
     return forms
+
+
+def _integers(values: Sequence[Fraction | int]) -> list[int]:
+    """Rational numbers, times their common denominator."""
+    scale = math.lcm(*(int(x.denominator) for x in values))
+    return [int(x * scale) for x in values]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
+from threading import get_ident
 
 import numpy as np
 
@@ -63,12 +64,12 @@ _follow = follower(_enter, rank_equations)
 def _build(digest: int) -> Callable[..., int]:
     def track_families(
         ranks: Ranks,
-        order: np.ndarray,
         checkers: np.ndarray,
-        fitting: charts.Fitting,
         offsets: np.ndarray,
         planes: np.ndarray,
         queue: Queue,
+        order: np.ndarray,
+        fitting: charts.Fitting,
         room: Workspace,
         columns: np.ndarray | None,
         tuning: Tuning,
@@ -103,16 +104,24 @@ def _build(digest: int) -> Callable[..., int]:
 def _arguments(
     kind: Kind, ranks: Ranks, equations: int, bundles: Sequence[Bundle], ends: Ends
 ) -> tuple[object, ...]:
-    _, n, k = ends.planes.shape
     return (
         ranks,
-        np.arange(n, dtype=np.int64),
         charts.checkers_of([bundle.move for bundle in bundles if bundle.move]),
-        charts.fitting_for(n, k, ends.planes.dtype),
         np.array(offsets_of(bundles), np.int64),
         ends.planes,
         queue_of(np.zeros(ends.planes.shape, complex), ends.paths, equations, 1),
-        room_for(kind, ranks, k, equations),
+        *_memory(get_ident(), kind, ranks.rows.shape, ends.planes.shape[2], equations),
+    )
+
+
+@lru_cache(maxsize=64)
+def _memory(_thread: int, kind: Kind, shape: tuple[int, ...], k: int, m: int) -> tuple[object, ...]:
+    """What a thread needs for each wave of a level. Waves can be too short to make it anew."""
+    n = shape[-1]
+    return (
+        np.arange(n, dtype=np.int64),
+        charts.fitting_for(n, k, np.dtype(complex)),
+        room_for(kind, shape, k, m),
         column_table(k, n) if kind == DOUBLE else None,
     )
 

@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, as_completed, wait
 from contextlib import contextmanager
 from functools import partial
@@ -37,7 +37,7 @@ _owners: set[int] = set()
 
 def unordered(
     task: Callable[[Item], Result], items: Sequence[Item], workers: int
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """The results, as they come, of a task that takes some hundredths of a second or more.
 
     This process is one of the workers. Others start only if there is time for them to help, and

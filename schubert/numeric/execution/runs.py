@@ -110,7 +110,8 @@ class Run:
 
     def values(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
         """A function's values on the planes, over the pool."""
-        return np.concatenate(list(self.mapped("checking", task, planes)))
+        pieces = list(self.mapped("checking", task, planes))
+        return np.concatenate(pieces) if pieces[1:] else pieces[0]
 
     def mapped(
         self, phase: str, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray

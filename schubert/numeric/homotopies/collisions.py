@@ -23,11 +23,9 @@ class Suspects:
     def __init__(self, run: Run, ends: Ends, labels: np.ndarray, cuts: tuple[int, ...]) -> None:
         self._ends, self._labels, self._cuts = ends, labels, cuts
         keys = run.values(partial(fingerprints, cuts=cuts), ends.planes)
-        keys[:, 0] += 4 * labels
-        self._order = keys[:, 0].argsort()
-        self._line = keys[self._order, 0]
-        self._near = np.flatnonzero(ends.paths["status"] != ARRIVED)
-        self.indices = self._near
+        self._order = (keys := keys[:, 0] + 4 * labels).argsort()
+        self._line = keys[self._order]
+        self.indices = self._near = (ends.paths["status"] != ARRIVED).nonzero()[0]
         close = self._line[1:] - self._line[:-1] <= 2 * COINCIDENT
         if close.any() or len(self._near):
             self._look(self._order[1:][close], self._order[:-1][close])

@@ -17,6 +17,7 @@ from schubert.checks import limits
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.collisions import Suspects, distinct
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces.planes import outside
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
@@ -94,6 +95,7 @@ class _Retries:
         stages = np.zeros(len(self.ends.paths), np.int8)
         # For generic flags, a path that looks ill conditioned has as likely jumped.
         for_special_flags: list[Callable[[np.ndarray], bool]] = [
+            self._leave_at_double,
             self._land_in_smaller_cells,
             partial(self._finish_in_double_doubles, briefly=True),
             self._leave_diverging,
@@ -168,6 +170,18 @@ class _Retries:
         self.ends.planes[chosen], self.ends.paths[chosen] = planes, paths
         for index in self.ends.precise.keys() & chosen.tolist():
             del self.ends.precise[index]
+
+    def _leave_at_double(self, chosen: np.ndarray) -> bool:
+        """The paths into a double solution that is known need no endgame."""
+        ends, target = self.ends, self.homotopy.target
+        if target is None or target.double is None:
+            return False
+        gaps = outside(ends.planes[chosen], target.double, target.model.cuts)
+        near = (np.linalg.norm(gaps, axis=(1, 2)) < 1e-3) & (
+            ends.paths["t"][chosen] > _NEAR_THE_END
+        )
+        ends.paths["status"][chosen[near]] = DIVERGING
+        return True
 
     def _land_in_smaller_cells(self, chosen: np.ndarray) -> bool:
         """End the paths that come to regular solutions at which the elimination lacks a pivot."""

@@ -38,6 +38,8 @@ class Target(Enclosures):
         super().__init__(instance, change)
         #: If it is set, whether a path that went from one plane to another is of no more interest.
         self.diverges: Callable[[Balls, Balls], bool] | None = None
+        #: If it is set, an orthonormal plane that is known to be a double solution.
+        self.double: np.ndarray | None = None
         self._subspaces = subspaces
         self._rows: dict[tuple[int, ...], Balls] = {}
         self._linear_forms: dict[int, Balls | None] = {}

@@ -29,7 +29,7 @@ def test_boxes(kind: Kind, system: RankSystem, centres: np.ndarray, images: Imag
 
 def _arguments(kind: Kind, system: RankSystem, centres: np.ndarray) -> tuple[object, ...]:
     m, k = centres.shape[1], len(system.pattern)
-    rooms = [room_for(each, system.ranks, k, m, system) for each in (BALL, kind)]
+    rooms = [room_for(each, system.ranks.rows.shape, k, m, system) for each in (BALL, kind)]
     order, points = np.argsort(system.chosen), np.array(centres[..., 0], np.complex128, order="C")
     return system, order, points, *rooms, memory_for(DOUBLE, m * (2 * m + SIDES))
 

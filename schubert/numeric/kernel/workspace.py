@@ -10,7 +10,7 @@ import numpy as np
 from schubert.numeric.compiling.compiler import step
 from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE
-from schubert.numeric.kernel.systems import Ranks, RankSystem
+from schubert.numeric.kernel.systems import RankSystem
 from schubert.numeric.simd.lanes import Matrix, block, memory_for
 from schubert.numeric.simd.records import Kind
 
@@ -65,10 +65,10 @@ class Chart(NamedTuple):
 
 
 def room_for(
-    kind: Kind, ranks: Ranks, k: int, m: int, system: RankSystem | None = None
+    kind: Kind, shape: tuple[int, ...], k: int, m: int, system: RankSystem | None = None
 ) -> Workspace:
-    """A workspace for matrices Y with k columns and m variables, and for a system's forms."""
-    powers, conditions, depth, n = ranks.rows.shape
+    """A workspace for rows R of a shape, matrices Y with k columns and m variables, and forms."""
+    powers, conditions, depth, n = shape
     terms = n * k + n + 3
     shapes = Matrices(
         x=(1, m + 1),

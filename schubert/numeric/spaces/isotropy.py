@@ -48,13 +48,18 @@ def haar_isometries(
     return (left @ right + j @ (left @ right).conj() @ j.T) / 2
 
 
-def integer_flag(rng: np.random.Generator, n: int, sign: int) -> np.ndarray:
-    """The graph of a matrix of integers in a random basis, and then the annihilators."""
+def integer_flag(
+    rng: np.random.Generator, n: int, sign: int, sizes: tuple[int, int] = (9, 99)
+) -> np.ndarray:
+    """The graph of a matrix of integers in a random basis, and then the annihilators.
+
+    The `sizes` bound the random integers of that matrix, and those of the basis.
+    """
     half, basis = n // 2, fmpz_mat(1, 1)
     while not basis.det():
-        basis = fmpz_mat(rng.integers(-99, 100, (half, half)).tolist())
+        basis = fmpz_mat(rng.integers(-sizes[1], sizes[1] + 1, (half, half)).tolist())
     x, j = np.zeros((n, n), int), form(n, sign)
-    x[half:, :half] = 2 * rng.integers(-9, 10, (n - half, half))
+    x[half:, :half] = 2 * rng.integers(-sizes[0], sizes[0] + 1, (n - half, half))
     x -= j.T @ x.T @ j
     diagonal = np.eye(n, dtype=int).astype(object)
     diagonal[:half, :half] = [list(map(int, row)) for row in basis.tolist()]

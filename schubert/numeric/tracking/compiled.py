@@ -99,7 +99,7 @@ def _best_charts(model: Model, planes: bytes) -> tuple[np.ndarray, np.ndarray]:
 
 def _arguments(kind: Kind, system: RankSystem, queue: Queue) -> tuple[object, ...]:
     k, n = system.pattern.shape
-    room = room_for(kind, system.ranks, k, len(queue.probe), system)
+    room = room_for(kind, system.ranks.rows.shape, k, len(queue.probe), system)
     return system, queue, room, column_table(k, n) if kind == DOUBLE else None
 
 

@@ -11,8 +11,16 @@ from sympy.combinatorics import Permutation, PermutationGroup
 
 from schubert.api.faces import Face, data_of
 from schubert.api.solutions import Solutions
-from schubert.applications import loops as monodromy
-from schubert.applications.permutations import contains_alternating, factors, is_odd, orbit_sizes
+from schubert.applications.galois import loops as monodromy
+from schubert.applications.galois.orders import order_of
+from schubert.applications.galois.permutations import (
+    block_systems,
+    contains_alternating,
+    factors,
+    is_odd,
+    orbit_sizes,
+    written_order,
+)
 from schubert.caching import cached_property
 from schubert.checks import integer
 from schubert.combinatorics.problems import Problem, as_problem
@@ -24,7 +32,7 @@ from schubert.numeric.execution.runs import running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.solver import generic_solutions
 
-__all__ = ["GaloisGroup", "galois_group"]
+__all__ = ["GaloisGroup", "galois_group", "kind_of"]
 
 
 class GaloisGroup(Face[list[np.ndarray]]):
@@ -60,8 +68,8 @@ class GaloisGroup(Face[list[np.ndarray]]):
     def group(self) -> PermutationGroup:
         """The group as SymPy's, with the loops' permutations as generators."""
         group = PermutationGroup([Permutation(g.tolist()) for g in self._data])
-        if self._is_giant:  # as SymPy's named groups do; else it would build a stabiliser chain
-            group._order, group._is_transitive = self.order, True  # noqa: SLF001
+        # SymPy's named groups do this too. It would otherwise build a stabiliser chain.
+        group._order, group._is_transitive = self.order, self.is_transitive  # noqa: SLF001
         return group
 
     @cached_property
@@ -69,7 +77,7 @@ class GaloisGroup(Face[list[np.ndarray]]):
         """The number of elements."""
         if self._is_giant:
             return math.factorial(self.degree) // (1 if self._has_odd else 2)
-        return int(self.group.order())
+        return order_of(self._data, generator(0, "words"))
 
     @property
     def is_symmetric(self) -> bool:
@@ -91,13 +99,7 @@ class GaloisGroup(Face[list[np.ndarray]]):
         """The minimal systems of blocks, as partitions; none if primitive or not transitive."""
         if not self.is_transitive or self._has_alternating:
             return []
-        systems = {}
-        for other in range(1, self.degree):
-            labels = np.array(self.group.minimal_block([0, other]))
-            parts = sorted(np.flatnonzero(labels == a).tolist() for a in np.unique(labels))
-            if len(parts) > 1:
-                systems[frozenset(parts[0])] = parts
-        return sorted(p for block, p in systems.items() if not any(b < block for b in systems))
+        return block_systems(self._data, generator(0, "words"))
 
     @cached_property
     def name(self) -> str | None:
@@ -139,9 +141,9 @@ class GaloisGroup(Face[list[np.ndarray]]):
             shapes = sorted({f"{len(system)} of size {len(system[0])}" for system in self.blocks})
             structure = f"with blocks: {'; '.join(shapes)}" if shapes else "primitive"
             structure = f"transitive, {structure}" if self.is_transitive else "not transitive"
-            words = f"of order {_written(self.order)}, {structure}"
+            words = f"of order {written_order(self.order)}, {structure}"
             for index, name in self._wreath_products[:1]:
-                within = f"of index {_written(index)} in " * (index > 1)
+                within = f"of index {written_order(index)} in " * (index > 1)
                 words += f"\n         {within}the wreath product {name}"
         return (
             f"monodromy of {problem} on {d} solution{'s' * (d != 1)}\n"
@@ -226,5 +228,11 @@ def galois_group(
     return result
 
 
-def _written(order: int) -> str:
-    return str(order) if order < 10**30 else f"about 10^{math.log10(order):.1f}"
+def kind_of(group: GaloisGroup) -> str:
+    """Its name, or its index in a named group, or else the shapes of its blocks."""
+    if group.name:
+        return group.name
+    for index, name in group._wreath_products[:1]:  # noqa: SLF001
+        return f"index {written_order(index)} in {name}"
+    shapes = sorted({f"{len(system)} blocks of {len(system[0])}" for system in group.blocks})
+    return " or ".join(shapes) or ("primitive" if group.is_transitive else "not transitive")

@@ -1,0 +1,35 @@
+"""Proved Galois groups, against one solve and against PHCpack's time on the `suite`."""
+
+from __future__ import annotations
+
+from statistics import median
+
+import schubert as sb
+from benchmarks.solving import suite_time
+from benchmarks.timing import heading, line, process_seconds, timed
+
+__all__ = ["galois"]
+
+
+def galois() -> None:
+    """Two proofs, the numerical order of a large group, and a census; all on two cores."""
+    unit = suite_time()
+    heading("on two cores", "s", "against")
+    for text in ("[4 6 7 8]^16", "(1)^10 in LG(4)"):
+        ours, integer = map(median, zip(*(_both(text, seed) for seed in range(5))))
+        against = f"{ours / integer:.2f} times solving and proving for integer flags"
+        line([f"proving `{text}` symmetric", f"{ours:.2f}", against])
+    seconds, order = timed(lambda: sb.galois_group("(3,2,1)^3 (1)^3 in LG(6)", 0).name)
+    what = f"finding {order} for `(3,2,1)^3 (1)^3 in LG(6)`"
+    line([what, f"{seconds:.2f}", f"T/{unit / seconds:.0f}"])
+    seconds = process_seconds("-m", "schubert", "census", "Gr(4,9)", "--workers", "2")
+    line(["the census of Gr(4,9)", f"{seconds:.0f}", f"{seconds / unit:.2f} T"])
+
+
+def _both(text: str, seed: int) -> tuple[float, float]:
+    flags = sb.random_flags(text, "integer", seed)
+    integer, proof = timed(lambda: sb.certify(sb.solve(text, flags, seed, workers=2), workers=2))
+    ours, group = timed(sb.certify_galois, text, seed, workers=2)
+    if not (proof.complete and group.is_symmetric):
+        raise RuntimeError(f"not proved:\n{proof}\n{group}")
+    return ours, integer

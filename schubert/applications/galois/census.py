@@ -1,0 +1,178 @@
+"""The Galois groups of all the problems of a space, each proved or else found numerically."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+from flint import fmpz
+
+from schubert.applications.galois.groups import galois_group, kind_of
+from schubert.applications.galois.permutations import written_order
+from schubert.applications.galois.proofs import GaloisProof, reduced
+from schubert.applications.galois.proving import by_games, by_solving
+from schubert.combinatorics.problems import Problem, problems
+from schubert.combinatorics.spaces.varieties import Variety
+from schubert.errors import IncompleteError, InputError, LimitError
+from schubert.numeric.arithmetic.randomness import checked_seed, generator
+from schubert.numeric.execution import pools, processes
+from schubert.numeric.execution.checkpoints import Checkpoint
+from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.execution.runs import running
+from schubert.storage.checkpoints import checkpoint_at
+
+__all__ = ["Census", "Row", "take_census"]
+
+_BATCH = 500  # problems whose games one task plays
+
+
+class Row(NamedTuple):
+    """What is known of one problem. `group` and `order` are numerical, and for the unproved alone.
+
+    Where even those were not found, a `note` says why.
+    """
+
+    problem: str
+    solutions: int
+    proved: str
+    order: str = ""
+    group: str = ""
+    note: str = ""
+
+    @property
+    def is_enriched(self) -> bool:
+        """Whether the numerical group is smaller than the alternating one."""
+        return bool(self.order) and 2 * int(fmpz(self.order)) < math.factorial(self.solutions)
+
+
+class Census(NamedTuple):
+    """The rows, in the order of `problems`."""
+
+    subject: str
+    seed: int
+    rows: list[Row]
+
+    def as_csv(self) -> str:
+        """The table, with a header."""
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerows([Row._fields, *self.rows])
+        return text.getvalue()
+
+    def __str__(self) -> str:
+        proved = Counter(row.proved for row in self.rows)
+        enriched = [row for row in self.rows if row.is_enriched]
+        failed = [row for row in self.rows if row.note]
+        groups = Counter((row.solutions, int(fmpz(row.order)), row.group) for row in enriched)
+        counts = [
+            (proved["symmetric"], "proved symmetric"),
+            (proved["alternating"], "proved at least alternating"),
+            (
+                proved[""] - len(enriched) - len(failed),
+                "open, and numerically at least alternating",
+            ),
+            (len(enriched), "numerically enriched"),
+        ]
+        lines = [f"{len(self.rows)} {self.subject}", *(f"{n:>9}  {words}" for n, words in counts)]
+        lines += [
+            f"{len(failed):>9}  with no result, as for {r.problem}: {r.note}" for r in failed[:1]
+        ]
+        lines += [f"{'problems':>9}  {'solutions':>9}  {'order':>20}  numerical group"] * bool(
+            groups
+        )
+        for (solutions, order, name), number in sorted(groups.items()):
+            lines.append(f"{number:>9}  {solutions:>9}  {written_order(order):>20}  {name}")
+        return "\n".join([*lines, f"seed {self.seed}"])
+
+
+def take_census(
+    space: Variety,
+    most: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    checkpoint: str | None = None,
+    progress: bool = False,
+) -> Census:
+    """That of the problems with at least 2 and at `most` so many solutions."""
+    if space.degree:
+        raise InputError("a census proves Galois groups, which is not done for curves")
+    workers, essential = pools.checked_workers(workers), space.has_checker_games
+    with checkpoint_at(checkpoint) as store:
+        seed = checked_seed(
+            (store.get("identity") or {}).get("seed") if store and seed is None else seed
+        )
+        if store:
+            store.claim({"task": "census", "space": str(space), "bound": most, "seed": seed})
+        every = []
+        with closing(Reporter(progress, "problems listed")) as reporter:
+            for problem in problems(space, essential=essential):
+                if 2 <= problem.count() <= (most or math.inf):
+                    every.append(problem)
+                    reporter.advance(1)
+        spread = partial(_spread, store, workers, progress)
+        batches = [every[first : first + _BATCH] for first in range(0, len(every), _BATCH)]
+        rows = list(spread(_played, batches, "played"))
+        # The largest come first, so that no worker is left alone with one at the end.
+        left = sorted(
+            (i for i, r in enumerate(rows) if not r.proved), key=lambda i: -rows[i].solutions
+        )
+        for i, row in zip(
+            left, spread(partial(_solved, seed), [[every[i]] for i in left], "solved")
+        ):
+            rows[i] = row
+    bound = "" if most is None else f" with at most {most} solutions"
+    return Census(f"{'essential ' * essential}problems on {space}{bound}", seed, rows)
+
+
+def _spread(
+    store: Checkpoint | None,
+    workers: int,
+    progress: bool,
+    task: Callable[[Problem], Row],
+    batches: Sequence[list[Problem]],
+    name: str,
+) -> Iterator[Row]:
+    """The rows of all the batches in order, from the checkpoint or else from the workers."""
+    rows: dict[str, Row] = {}
+    for some in map(store.get, store.keys(f"{name}/")) if store else ():
+        rows |= {cells[0]: Row(*cells) for cells in some}
+    pending = [batch for batch in batches if any(str(problem) not in rows for problem in batch)]
+    with closing(Reporter(progress, f"problems {name}", sum(map(len, batches)))) as reporter:
+        reporter.done = reporter.total - sum(map(len, pending))
+        with closing(processes.unordered(partial(_each, task), pending, workers)) as results:
+            for some in results:
+                rows |= {row.problem: row for row in some}
+                if store and not any(row.note for row in some):  # a later run may have more memory
+                    store.update({f"{name}/{some[0].problem}": some})
+                reporter.advance(len(some))
+    return (rows[str(problem)] for batch in batches for problem in batch)
+
+
+def _each(task: Callable[[Problem], Row], batch: list[Problem]) -> list[Row]:
+    return list(map(task, batch))
+
+
+def _played(problem: Problem) -> Row:
+    return _row(by_games(problem))
+
+
+def _solved(seed: int, problem: Problem) -> Row:
+    seed = int(generator(seed, str(problem)).integers(2**32))
+    with running(problem, seed, workers=1) as run:
+        row = _row(by_solving(run, by_games(problem)))
+    if row.proved:
+        return row
+    try:
+        group = galois_group(reduced(problem), seed, workers=1)
+        return row._replace(order=str(fmpz(group.order)), group=kind_of(group))
+    except (IncompleteError, LimitError) as error:
+        return row._replace(note=str(error))
+
+
+def _row(proof: GaloisProof) -> Row:
+    proved = "symmetric" if proof.is_symmetric else "alternating" * proof.contains_alternating
+    return Row(str(proof.problem), proof.problem.count(), proved)

@@ -1,0 +1,71 @@
+"""Primitivity by Dedekind's theorem, from the eliminant of one rational instance."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpz, fmpz_mat, nmod_poly
+
+from schubert.combinatorics.problems import Problem
+from schubert.combinatorics.spaces.varieties import Variety
+from schubert.numeric.algebraic.eliminant import Representation, represent
+from schubert.numeric.arithmetic.exact import exact_matrix
+from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.parameter import Start
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.solved import Solved
+from schubert.numeric.solver import solve_instance
+from schubert.numeric.spaces.isotropy import integer_flag
+
+__all__ = ["MOST", "Frobenius", "find_frobenius", "long_cycle"]
+
+#: Past so many solutions, an eliminant takes minutes.
+MOST = 64
+_INSTANCES = 8
+_FEW = 16  # up to so many solutions, small flags may well have a smaller group by chance
+_PRIMES = range(1000, 5000)  # of which about a sixth give a long cycle, if the group is symmetric
+
+
+class Frobenius(NamedTuple):
+    """An instance, its checked eliminant, and a prime modulo which that has a `long_cycle`."""
+
+    solved: Solved
+    found: Representation
+    prime: int
+
+
+def long_cycle(eliminant: list[int], prime: int) -> int | None:
+    """The degree of a factor modulo a prime, if it is prime and over half of the whole."""
+    if not (prime < 2**62 and fmpz(prime).is_prime() and eliminant[-1] % prime):
+        return None
+    factors = nmod_poly([c % prime for c in eliminant], prime).factor()[1]
+    longest = max(factor.degree() for factor, _ in factors)
+    is_long = 2 * longest >= len(eliminant) and fmpz(longest).is_prime()
+    return longest if is_long and all(power == 1 for _, power in factors) else None
+
+
+def find_frobenius(run: Run, problem: Problem, start: Start) -> Frobenius | None:
+    """That of a random instance, if it has one."""
+    rng, run = run.rng("eliminant"), replace(run, endgames=False)
+    for _ in range(_INSTANCES):  # flags with so few digits are sometimes special
+        flags = [_small_flag(problem.space, rng) for _ in problem.conditions]
+        if (solved := solve_instance(run, Instance(problem, flags), start)).complete:
+            found = represent(solved)
+            if prime := next((p for p in _PRIMES if long_cycle(found.eliminant, p)), None):
+                return Frobenius(solved, found, prime)
+            if len(solved) > _FEW:
+                break
+    return None
+
+
+def _small_flag(space: Variety, rng: np.random.Generator) -> np.ndarray:
+    """An eliminant's digits are in proportion to those of the flags."""
+    n = space.ambient
+    while True:
+        flag = (
+            integer_flag(rng, n, space.sign, (2, 5)) if space.sign else rng.integers(-9, 10, (n, n))
+        )
+        if fmpz_mat(flag.tolist()).det():
+            return exact_matrix(flag.tolist())

@@ -1,0 +1,73 @@
+"""Galois groups: of one problem, and of all those of a space."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+
+import schubert as sb
+from schubert.api.faces import data_of
+from schubert.checks import integer
+from schubert.cli.options import check_output, problem_of, progress, spreading
+from schubert.combinatorics.spaces.varieties import as_space
+from schubert.errors import InputError
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.storage.files import DOCUMENTS, write_text
+
+__all__ = ["census", "galois", "report_galois"]
+
+
+def galois(options: Namespace) -> bool:
+    """A subgroup of the Galois group of a problem, by monodromy; or with --certify, a proof."""
+    if options.certify or options.no_solve:
+        return _certified(options)
+    if options.output is not None:
+        raise InputError("only a certificate can be saved; add --certify")
+    refuse_large(problem := problem_of(options))
+    with spreading(options) as keywords:
+        group = sb.galois_group(problem, options.seed, loops=options.loops, **keywords)
+    if not options.json:
+        print(group)
+        return True
+    names = ("degree", "order", "is_transitive", "is_symmetric", "is_alternating", "blocks", "name")
+    record = {name: getattr(group, name) for name in (*names, "loops", "discarded")}
+    record |= {"generators": [g.tolist() for g in data_of(group)], "proved": False}
+    print(json.dumps({"problem": str(problem), "seed": group.solutions.seed, **record}))
+    return True
+
+
+def census(options: Namespace) -> bool:
+    """The Galois groups of all problems of a space: proved, or else numerical."""
+    space, most = as_space(" ".join(options.space)), options.max_solutions
+    most = None if most is None else integer(most, "--max-solutions", least=2)
+    check_output(options, "checkpoint", endings=(".csv",))
+    from schubert.applications.galois.census import take_census
+
+    table = take_census(space, most, options.seed, options.workers, options.checkpoint, progress())
+    kept = table._replace(rows=[r for r in table.rows if r.is_enriched or not options.enriched])
+    record = {"space": str(space), "seed": table.seed}
+    print(
+        json.dumps(record | {"rows": [r._asdict() for r in kept.rows]}) if options.json else table
+    )
+    if options.output is not None:
+        write_text(options.output, kept.as_csv())
+    return not any(row.note for row in table.rows)
+
+
+def report_galois(proof: sb.GaloisCertificate, options: Namespace) -> bool:
+    """Print a certificate, and say whether it proves the group at least alternating."""
+    names = "contains_alternating", "is_symmetric", "reasons", "seed"
+    record = {"problem": str(proof.problem), **{name: getattr(proof, name) for name in names}}
+    print(json.dumps(record) if options.json else proof)
+    return proof.contains_alternating
+
+
+def _certified(options: Namespace) -> bool:
+    problem = problem_of(options)
+    check_output(options, endings=DOCUMENTS)
+    with spreading(options) as keywords:
+        proof = sb.certify_galois(problem, options.seed, not options.no_solve, **keywords)
+    is_proved = report_galois(proof, options)
+    if options.output is not None:
+        proof.save(options.output)
+    return is_proved
