@@ -17,9 +17,10 @@ from schubert.applications.galois.groups import galois_group, kind_of
 from schubert.applications.galois.permutations import written_order
 from schubert.applications.galois.proofs import GaloisProof, reduced
 from schubert.applications.galois.proving import by_games, by_solving
+from schubert.checks import limits
 from schubert.combinatorics.problems import Problem, problems
 from schubert.combinatorics.spaces.varieties import Variety
-from schubert.errors import IncompleteError, InputError, LimitError
+from schubert.errors import InputError, SchubertError
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.execution import pools, processes
 from schubert.numeric.execution.checkpoints import Checkpoint
@@ -68,22 +69,17 @@ class Census(NamedTuple):
         enriched = [row for row in self.rows if row.is_enriched]
         failed = [row for row in self.rows if row.note]
         groups = Counter((row.solutions, int(fmpz(row.order)), row.group) for row in enriched)
+        undecided = proved[""] - len(enriched) - len(failed)
         counts = [
             (proved["symmetric"], "proved symmetric"),
             (proved["alternating"], "proved at least alternating"),
-            (
-                proved[""] - len(enriched) - len(failed),
-                "open, and numerically at least alternating",
-            ),
+            (undecided, "open, and numerically at least alternating"),
             (len(enriched), "numerically enriched"),
+            *((len(failed), f"with no result, as for {r.problem}: {r.note}") for r in failed[:1]),
         ]
         lines = [f"{len(self.rows)} {self.subject}", *(f"{n:>9}  {words}" for n, words in counts)]
-        lines += [
-            f"{len(failed):>9}  with no result, as for {r.problem}: {r.note}" for r in failed[:1]
-        ]
-        lines += [f"{'problems':>9}  {'solutions':>9}  {'order':>20}  numerical group"] * bool(
-            groups
-        )
+        if groups:
+            lines.append(f"{'problems':>9}  {'solutions':>9}  {'order':>20}  numerical group")
         for (solutions, order, name), number in sorted(groups.items()):
             lines.append(f"{number:>9}  {solutions:>9}  {written_order(order):>20}  {name}")
         return "\n".join([*lines, f"seed {self.seed}"])
@@ -113,16 +109,15 @@ def take_census(
                 if 2 <= problem.count() <= (most or math.inf):
                     every.append(problem)
                     reporter.advance(1)
+                    limits.enforce("terms", len(every), "the census has at least {} problems")
         spread = partial(_spread, store, workers, progress)
         batches = [every[first : first + _BATCH] for first in range(0, len(every), _BATCH)]
         rows = list(spread(_played, batches, "played"))
         # The largest come first, so that no worker is left alone with one at the end.
-        left = sorted(
-            (i for i, r in enumerate(rows) if not r.proved), key=lambda i: -rows[i].solutions
-        )
-        for i, row in zip(
-            left, spread(partial(_solved, seed), [[every[i]] for i in left], "solved")
-        ):
+        left = [i for i, row in enumerate(rows) if not row.proved]
+        left.sort(key=lambda i: -rows[i].solutions)
+        solved = spread(partial(_solved, seed), [[every[i]] for i in left], "solved")
+        for i, row in zip(left, solved):
             rows[i] = row
     bound = "" if most is None else f" with at most {most} solutions"
     return Census(f"{'essential ' * essential}problems on {space}{bound}", seed, rows)
@@ -162,14 +157,15 @@ def _played(problem: Problem) -> Row:
 
 def _solved(seed: int, problem: Problem) -> Row:
     seed = int(generator(seed, str(problem)).integers(2**32))
-    with running(problem, seed, workers=1) as run:
-        row = _row(by_solving(run, by_games(problem)))
-    if row.proved:
-        return row
+    row = _played(problem)
     try:
+        with running(problem, seed, workers=1) as run:
+            row = _row(by_solving(run, by_games(problem)))
+        if row.proved:
+            return row
         group = galois_group(reduced(problem), seed, workers=1)
         return row._replace(order=str(fmpz(group.order)), group=kind_of(group))
-    except (IncompleteError, LimitError) as error:
+    except SchubertError as error:  # one problem must not cost the others their rows
         return row._replace(note=str(error))
 
 

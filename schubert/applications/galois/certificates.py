@@ -32,11 +32,8 @@ class Game(NamedTuple):
     forks: tuple[tuple[Checkerboard, int, int], ...]
 
     def __repr__(self) -> str:
-        forks = (
-            ", ".join(f"{written_order(a)} + {written_order(b)}" for _, a, b in self.forks)
-            or "none"
-        )
-        return f"{self.pair[0]} against {self.pair[1]} in {self.problem}; forks: {forks}"
+        forks = ", ".join(f"{written_order(a)} + {written_order(b)}" for _, a, b in self.forks)
+        return f"{self.pair[0]} against {self.pair[1]} in {self.problem}; forks: {forks or 'none'}"
 
 
 class GaloisCertificate(Face[GaloisProof]):
@@ -63,10 +60,8 @@ class GaloisCertificate(Face[GaloisProof]):
     def __init__(self, proof: GaloisProof) -> None:
         super().__init__(proof)
         self.problem, self.seed = proof.problem, proof.seed
-        self.contains_alternating, self.is_symmetric = (
-            proof.contains_alternating,
-            proof.is_symmetric,
-        )
+        self.contains_alternating = proof.contains_alternating
+        self.is_symmetric = proof.is_symmetric
 
     @property
     def games(self) -> list[Game]:
@@ -200,6 +195,6 @@ def certify_galois(
     problem = as_problem(problem)
     with running(problem, seed, workers=workers, client=client, progress=progress) as run:
         proof = by_games(problem)
-        return GaloisCertificate(
-            by_solving(run, proof) if solve and not proof.is_symmetric else proof
-        )
+        if solve and not proof.is_symmetric:
+            proof = by_solving(run, proof)
+    return GaloisCertificate(proof)

@@ -18,7 +18,7 @@ from schubert.applications.galois.planting import Planting, plantings
 from schubert.applications.galois.proofs import GaloisProof, Transposition, reduced
 from schubert.combinatorics.games.forks import FEW, best_chain, in_order
 from schubert.combinatorics.problems import Problem
-from schubert.errors import IncompleteError, LimitError
+from schubert.errors import ConvergenceError, IncompleteError, LimitError
 from schubert.numeric.certification import fast
 from schubert.numeric.certification.prover import prove_ends
 from schubert.numeric.execution.runs import Run
@@ -79,7 +79,7 @@ def _by_frobenius(run: Run, known: GaloisProof, start: Start, planes: np.ndarray
     elif problem.count() > MOST or len(problem.space.steps) > 1:
         remark = "the solutions are not in general position, and an eliminant is out of reach"
     else:
-        with suppress(IncompleteError, LimitError):
+        with suppress(ConvergenceError, IncompleteError, LimitError):
             if frobenius := find_frobenius(run, problem, start):
                 return replace(known, frobenius=frobenius)
     return replace(known, remarks=(remark,))
