@@ -6,7 +6,7 @@ import numpy as np
 
 from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.compiling.marks import jitable
-from schubert.numeric.tracking.columns import orthonormalise
+from schubert.numeric.tracking.columns import column_norm2, orthonormalise
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
 
 #: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
@@ -170,7 +170,11 @@ def leave(
     plane: np.ndarray, y: np.ndarray, path: np.void, entered: float, swap: bool, best: bool
 ) -> None:
     """Record where a path left the chart that it `entered`, and whether to try another."""
-    independent = orthonormalise(y) > 1e-9
+    # In the chart of a swap a column can vanish. Scaled to norm 1, it then looks sound.
+    independent = True
+    for j in range(y.shape[1]):
+        independent &= column_norm2(y, j) > 1e-20
+    independent &= orthonormalise(y) > 1e-9
     path["charts"] += 1
     if not independent:  # dependent columns solve the equations, but are no plane
         path["t"], path["status"] = entered, FAILED

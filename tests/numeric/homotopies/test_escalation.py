@@ -9,6 +9,7 @@ from schubert.numeric.checker import climbing as checker
 from schubert.numeric.checker.moves import CheckerMoves
 from schubert.numeric.execution import runs
 from schubert.numeric.homotopies import escalation
+from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.mpmath import MpmathEngine
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning, departures
@@ -152,3 +153,15 @@ def test_a_short_board_is_mended_by_chains(monkeypatch, angle, least, most):
     assert_solved(s, 462)
     assert s.statistics.new_flags == 0
     assert least <= s.statistics.new_gamma <= most
+
+
+def test_a_path_that_jumps_to_a_vanishing_column_fails_on_its_own_board():
+    """Passed on as a solution, it would fail on the next board through every stage."""
+    s = sb.solve("[6 8 9] [5 8 9] [6 7 9] [3 8 9] [6 8 9] [4 5 9] [6 8 9]^2", seed=46)
+    assert_solved(s)
+    assert (s.statistics.multiprecision, s.statistics.new_gamma, s.statistics.new_flags) == (0,) * 3
+    for scale, arrives in [(1e-3, True), (1e-17, False)]:
+        (plane,), (path,), _ = departures([Bundle(np.eye(3, 2)[None])])
+        path["t"], path["status"] = 1, ARRIVED
+        stepping.leave(plane, plane * [1, scale], path, 0.0, True, False)
+        assert (path["status"] == ARRIVED) == arrives
