@@ -24,8 +24,9 @@ def galois(options: Namespace) -> bool:
     if options.output is not None:
         raise InputError("only a certificate can be saved; add --certify")
     refuse_large(problem := problem_of(options))
+    loops = {} if options.loops is None else {"loops": options.loops}
     with spreading(options) as keywords:
-        group = sb.galois_group(problem, options.seed, loops=options.loops, **keywords)
+        group = sb.galois_group(problem, options.seed, **loops, **keywords)
     if not options.json:
         print(group)
         return True
@@ -63,6 +64,8 @@ def report_galois(proof: sb.GaloisCertificate, options: Namespace) -> bool:
 
 
 def _certified(options: Namespace) -> bool:
+    if options.loops is not None:
+        raise InputError("a proof follows no loops; --loops is for the numerical group")
     problem = problem_of(options)
     check_output(options, endings=DOCUMENTS)
     with spreading(options) as keywords:

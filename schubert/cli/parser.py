@@ -146,7 +146,7 @@ def build() -> ArgumentParser:
     add("--output", "-o", metavar="FILE", help="save the table as CSV, or the instance's flags")
     add("--plot", metavar="FILE", help="save a bar chart; needs the extra [plot]")
     add = command(groups.galois, _problem, _running, _json)
-    add("--loops", type=int, default=24, metavar="N", help="the most loops (default 24)")
+    add("--loops", type=int, metavar="N", help="the most loops (default 24)")
     add("--certify", action="store_true", help="prove the group symmetric, or at least alternating")
     add("--no-solve", action="store_true", help="prove only what checker games can, for any size")
     add("--output", "-o", metavar="FILE", help="save the certificate: .json or .npz")

@@ -157,10 +157,10 @@ def _played(problem: Problem) -> Row:
 
 def _solved(seed: int, problem: Problem) -> Row:
     seed = int(generator(seed, str(problem)).integers(2**32))
-    row = _played(problem)
+    row = _row(known := by_games(problem))
     try:
         with running(problem, seed, workers=1) as run:
-            row = _row(by_solving(run, by_games(problem)))
+            row = _row(by_solving(run, known))
         if row.proved:
             return row
         group = galois_group(reduced(problem), seed, workers=1)

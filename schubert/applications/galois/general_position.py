@@ -10,19 +10,18 @@ from schubert.combinatorics.spaces.varieties import Variety
 from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.certification.checker import box_matrix
 from schubert.numeric.certification.proofs import Proof
+from schubert.numeric.execution.pieces import slices
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.isotropy import form
 
 __all__ = ["are_alike", "is_general_to_all", "with_double_point"]
 
-_PIECE = 4096
-
 
 def is_general_to_all(space: Variety, planes: Balls, index: int) -> bool:
     """Whether one of some enclosed points is proved opposite to each of the others."""
     others = np.delete(np.arange(len(planes)), index)
-    for first in range(0, len(others), _PIECE):
-        some = planes[others[first : first + _PIECE]]
+    for piece in slices(len(others), 1, 4096):
+        some = planes[others[piece]]
         one = planes[[index] * len(some)]
         with np.errstate(all="ignore"):
             if space.sign:
