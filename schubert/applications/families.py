@@ -14,6 +14,7 @@ import numpy as np
 from schubert.checks import integer, listed, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.deferred import deferring
 from schubert.numeric.arithmetic.exact import gaussian
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.instances.flags import osculating_columns, secant_columns
@@ -90,7 +91,8 @@ def real_instance(
 ) -> Instance:
     """That instance, checked."""
     try:
-        instance = read_instance(problem, flags_of_instance(draw, seed, index), points)
+        with deferring():
+            instance = read_instance(problem, flags_of_instance(draw, seed, index), points)
     except InputError as error:
         raise type(error)(f"instance {index}: {error}") from None
     if not instance.is_real:

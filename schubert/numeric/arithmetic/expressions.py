@@ -17,7 +17,6 @@ from schubert.numeric.arithmetic.exact import (
     bits_of,
     exact,
     height,
-    rational_parts,
 )
 from schubert.numeric.arithmetic.roots import real_position
 
@@ -29,14 +28,11 @@ if TYPE_CHECKING:
 __all__ = [
     "complex_number",
     "is_zero",
-    "original_of",
     "to_float",
     "to_mpmath_matrix",
     "to_sympy",
     "to_sympy_matrix",
 ]
-
-_ORIGINAL = "_schubert_original"
 
 
 def to_sympy(number: Exact | sympy.Expr) -> sympy.Expr:
@@ -101,31 +97,19 @@ def to_mpmath_matrix(matrix: acb_mat) -> mpmath.matrix:
 
 
 def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
-    """A matrix of exact numbers, doubles or SymPy's expressions, as an exact SymPy matrix.
-
-    Experiments make flags by the million, and SymPy's constructors would convert each entry twice.
-    """
+    """A matrix of exact numbers, doubles or SymPy's expressions, as an exact SymPy matrix."""
     import sympy
     from sympy.polys.matrices import DomainMatrix
 
+    # SymPy's constructors would convert each entry twice.
     def sparse(convert: Callable[[Fraction], object], domain: object) -> DomainMatrix:
-        rows = ({j: convert(z) for j, z in enumerate(row) if z} for row in entries)
+        rows = ({j: convert(z) for j, z in enumerate(row) if z} for row in matrix.tolist())
         return DomainMatrix.from_dod(dict(enumerate(rows)), matrix.shape, domain)
 
-    entries, kinds = matrix.tolist(), set(map(type, matrix.flat))
     result = sympy.ImmutableMatrix._fromrep(sparse(to_sympy, sympy.EXRAW))  # noqa: SLF001
-    if kinds == {Fraction}:  # SymPy computes faster with such a matrix if it knows
+    if set(map(type, matrix.flat)) == {Fraction}:  # SymPy computes faster if it knows
         result._rep = sparse(lambda z: sympy.QQ.dtype(*z.as_integer_ratio()), sympy.QQ)  # noqa: SLF001
-    if kinds == {Fraction} or (
-        kinds <= {Fraction, Expression} and all(map(rational_parts, matrix.flat))
-    ):
-        vars(result)[_ORIGINAL] = matrix.copy()
     return result
-
-
-def original_of(matrix: object) -> np.ndarray | None:
-    """The exact matrix that `to_sympy_matrix` made this from, if its entries had rational parts."""
-    return getattr(matrix, _ORIGINAL, None)
 
 
 def complex_number(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,8 +16,9 @@ from schubert.combinatorics.classes.brackets import ambient_dimension
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.deferred import deferred_matrix
 from schubert.numeric.arithmetic.exact import Exact, Expression, exact, gaussian, rational_parts
-from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
+from schubert.numeric.arithmetic.expressions import to_sympy
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.spaces.layouts import read_point
 from schubert.numeric.spaces.models import model_of
@@ -62,7 +65,7 @@ def osculating_flag(t: object, n: int | Space | str) -> sympy.ImmutableMatrix:
     >>> osculating_flag(2, "LG(2)")[:, 0].T
     Matrix([[1, 2, 2, -4/3]])
     """
-    return to_sympy_matrix(osculating_columns(t, n))
+    return deferred_matrix(osculating_columns(t, n))
 
 
 def secant_flag(points: Iterable[object], n: int | Space | str) -> sympy.ImmutableMatrix:
@@ -93,21 +96,32 @@ def secant_flag(points: Iterable[object], n: int | Space | str) -> sympy.Immutab
     [1, 2, 4],
     [0, 0, 1]])
     """
-    return to_sympy_matrix(secant_columns(points, n))
+    return deferred_matrix(secant_columns(points, n))
 
 
 def osculating_columns(t: object, n: int | Space | str) -> np.ndarray:
     """`osculating_flag` as an array. At points with rational parts it is exact, without SymPy."""
     (n, space), point = _ambient(n), _point(t)
     scales: Sequence[int | Fraction] = (space and space.curve_scales()) or [1] * n
-    flag = np.full((n, n), Fraction(0))
     if point is None:
+        flag = np.full((n, n), Fraction(0))
         flag[range(n), range(n - 1, -1, -1)] = list(map(Fraction, scales))
         return flag
-    term = _terms(point, n)
-    for i, scale in enumerate(scales):
-        flag[i, : i + 1] = [term(math.comb(i, j) * scale, i - j) for j in range(i + 1)]
+    constants, places, monomials = _derivatives(*scales)
+    flag, term = constants.copy(), _terms(point, n)
+    flag[places] = np.fromiter(starmap(term, monomials), object, len(monomials))
     return flag
+
+
+@lru_cache(maxsize=16)
+def _derivatives(
+    *scales: int | Fraction,
+) -> tuple[np.ndarray, tuple[np.ndarray, ...], list[tuple[int | Fraction, int]]]:
+    """The constant entries of an osculating flag, and the places and the (c, e) of the c t^e."""
+    constants = np.full((n := len(scales), n), Fraction(0))
+    constants[np.diag_indices(n)] = list(map(Fraction, scales))
+    monomials = [(math.comb(i, j) * scales[i], i - j) for i in range(n) for j in range(i)]
+    return constants, np.tril_indices(n, -1), monomials
 
 
 def secant_columns(points: Iterable[object], n: int | Space | str) -> np.ndarray:

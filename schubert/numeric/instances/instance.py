@@ -21,7 +21,7 @@ from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
-from schubert.numeric.arithmetic.expressions import original_of
+from schubert.numeric.arithmetic.deferred import original_of
 from schubert.numeric.arithmetic.gaussian import rational_rank
 from schubert.numeric.instances.conjugation import is_real
 from schubert.numeric.spaces.model import Frames, Model
