@@ -14,13 +14,12 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import fast
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.fast import REAL, UNDECIDED
-from schubert.numeric.certification.prover import prove, prove_ends
+from schubert.numeric.certification.prover import prove, prove_ends, prove_together
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.parameter import Outcome, Start
-from schubert.numeric.instances.balancing import balance
+from schubert.numeric.homotopies.parameter import Outcome, Start, first_tries
+from schubert.numeric.instances.balancing import balance_together
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.targets import Target
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.planes import adjoint, weights
 from schubert.numeric.tracking.moving_flags import MovingFlags
@@ -77,16 +76,11 @@ class RealCounter:
         )
 
     def __call__(self, jobs: list[Job], pool: pools.Pool = pools.ALONE) -> list[Verdict]:
-        """Each step is taken for all the jobs before the next, which keeps its code in cache."""
+        """Each step is taken for all the jobs together, since it is mostly overhead for one."""
         instances = [instance or self._drawn(index) for index, instance in jobs]
         runs = [Run(self.seed << 64 | index, pool) for index, _ in jobs]
         if solver.has_paths(self.problem):
-            model, paths = instances[0].model, self.instances * self.problem.count()
-            runs[0].expect(MovingFlags, model, paths)
-            fast.expect(model, paths * self.certify)
-            targets = list(map(balance, instances))
-            outcomes = [solver.track_to(*pair, self.start) for pair in zip(runs, targets)]
-            counts = list(map(self._count, runs, targets, outcomes))
+            counts = self._counts(runs, instances)
         else:
             counts = [
                 _proved(run, solver.solve_instance(run, i)) for run, i in zip(runs, instances)
@@ -100,18 +94,44 @@ class RealCounter:
         assert self.draw is not None
         return real_instance(self.problem, self.draw, self.seed, index, self.points)
 
-    def _count(self, run: Run, target: Target, outcome: Outcome | None) -> Count:
+    def _counts(self, runs: list[Run], instances: list[Instance]) -> list[Count]:
+        model, paths = instances[0].model, self.instances * self.problem.count()
+        runs[0].expect(MovingFlags, model, paths)
+        fast.expect(model, paths * self.certify)
+        targets, start = balance_together(instances), self.start
+        is_shared = len(runs) > 1 and MovingFlags.kernels[1].is_chosen
+        tries = first_tries(runs, start, targets) if start and is_shared else [None] * len(runs)
+        outcomes = [solver.track_to(r, t, start, tried=x) for r, t, x in zip(runs, targets, tries)]
         # The balancing is real, so most counts need not leave its coordinates.
-        if outcome and len(outcome.regular.paths) == self.problem.count():
-            if (
-                not self.certify
-                and (count := _clearly_real(outcome.regular, target.model.cuts)) is not None
-            ):
-                return Count(count)
-            proof = prove_ends(outcome.target, outcome.regular.planes, run.pool)
-            if not proof.shortfall():
-                return Count(proof.tally(REAL))
-        return _proved(run, solver.in_users_coordinates(run, target.instance, outcome, 0.0))
+        whole = {
+            i: o
+            for i, o in enumerate(outcomes)
+            if o and len(o.regular.paths) == self.problem.count()
+        }
+        reals = self._reals(whole, runs[0].pool)
+        return [
+            Count(reals[i])
+            if i in reals
+            else _proved(run, solver.in_users_coordinates(run, instance, outcome, 0.0))
+            for i, (run, instance, outcome) in enumerate(zip(runs, instances, outcomes))
+        ]
+
+    def _reals(self, outcomes: dict[int, Outcome], pool: pools.Pool) -> dict[int, int | None]:
+        """The counts that are quickly had, for outcomes that lack no solution."""
+        reals: dict[int, int | None] = {}
+        for i, outcome in () if self.certify else outcomes.items():
+            if (count := _clearly_real(outcome.regular, outcome.target.model.cuts)) is not None:
+                reals[i] = count
+        left = {i: outcome for i, outcome in outcomes.items() if i not in reals}
+        targets, ends = [o.target for o in left.values()], [o.regular.planes for o in left.values()]
+        proofs = (
+            [prove_ends(targets[0], ends[0], pool)]
+            if len(left) == 1
+            else prove_together(targets, ends)
+        )
+        return reals | {
+            i: proof.tally(REAL) for i, proof in zip(left, proofs) if not proof.shortfall()
+        }
 
 
 def _proved(run: Run, solved: Solved) -> Count:

@@ -27,7 +27,7 @@ from schubert.numeric.execution.runs import Options, Run, running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.homotopies.linear_sections import LinearSections
 from schubert.numeric.homotopies.monodromy import solve_by_monodromy
-from schubert.numeric.homotopies.parameter import Outcome, Start, continue_to, merged
+from schubert.numeric.homotopies.parameter import Outcome, Start, Try, continue_to, merged
 from schubert.numeric.homotopies.unbalancing import in_canonical_bases, regular_planes, unbalanced
 from schubert.numeric.instances.balancing import balance
 from schubert.numeric.instances.base_points import most_base_points, with_base_points
@@ -133,12 +133,17 @@ def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> 
 
 
 def track_to(
-    run: Run, target: Target, start: Start | None, first: int = 0, may_balance: bool = True
+    run: Run,
+    target: Target,
+    start: Start | None,
+    first: int = 0,
+    may_balance: bool = True,
+    tried: Try | None = None,
 ) -> Outcome | None:
     """The ends of the paths to an instance; None if there was not even a generic solution.
 
     `first` numbers the first of the generic instances that it may solve. If it `may_balance` the
-    instance in another way, the outcome may have another target.
+    instance in another way, the outcome may have another target. What was `tried` is from `start`.
     """
     problem, outcome = target.instance.problem, None
     sections = partial(LinearSections, run, _shared_start)
@@ -147,9 +152,9 @@ def track_to(
         run.progress.total += problem.count()
         run.tally["new_flags"] += series > 0
         if start is None or series > first:
-            start = generic_start(run, problem, series)
+            start, tried = generic_start(run, problem, series), None
         if outcome is None and len(start.planes):
-            outcome = continue_to(run, start, target, series, sections, may_balance)
+            outcome = continue_to(run, start, target, series, sections, may_balance, tried)
         elif outcome and len(start.planes):
             attempt = continue_to(run, start, outcome.target, series)
             outcome = merged(outcome, attempt) if attempt else outcome

@@ -83,6 +83,7 @@ def test_a_checkpoint_of_version_3():
         ["census", "LG(3)", "--max-solutions", "1"],
         ["census", "LG(3)", "-o", "table.xlsx"],
         ["galois", "[2 4]^4", "-o", "group.json"],
+        ["galois", "[2 4]^4", "--certify", "--loops", "3"],
     ],
 )
 def test_refusals(words):

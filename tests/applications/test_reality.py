@@ -117,11 +117,13 @@ def test_bad_options(options, message):
 
 @pytest.mark.parametrize("flags", ["conjugate", lambda rng: rng.integers(-99, 99, (6, 5, 5))])
 def test_processes_give_the_same_counts(monkeypatch, flags):
-    here, count = [], real_counts.RealCounter._count
+    here, count = [], real_counts.RealCounter._counts
     alone = sb.reality_experiment("[3 5]^6", 600, flags, seed=2, workers=1)
     monkeypatch.setattr(processes, "_START", 0)
     monkeypatch.setattr(processes, "wait", lambda *a: time.sleep(0.1) or wait(*a))
-    monkeypatch.setattr(real_counts.RealCounter, "_count", lambda *a: here.append(1) or count(*a))
+    monkeypatch.setattr(
+        real_counts.RealCounter, "_counts", lambda *a: here.extend(a[1]) or count(*a)
+    )
     for _ in range(3):  # the first run may end before a new process has started
         here.clear()
         assert (

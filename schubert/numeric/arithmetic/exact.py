@@ -31,6 +31,9 @@ class Expression:
     operation: str
     operands: tuple[Exact, ...]
 
+    def __reduce__(self) -> tuple[type[Expression], tuple[str, tuple[Exact, ...]]]:
+        return Expression, (self.operation, self.operands)  # a dataclass's own way is slow
+
 
 Exact = Fraction | Expression
 

@@ -70,6 +70,8 @@ def _crowds(among: np.ndarray, low: np.ndarray, high: np.ndarray) -> Iterator[np
     """The connected sets of two or more intervals."""
     order = among[np.argsort(low[among], kind="stable")]
     touches = low[order[1:]] <= np.maximum.accumulate(high[order])[:-1]
+    if not touches.any():
+        return iter(())
     edges = np.flatnonzero(np.diff(touches, prepend=False, append=False))
     return (np.sort(order[first : last + 1]) for first, last in edges.reshape(-1, 2))
 

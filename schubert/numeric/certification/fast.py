@@ -54,6 +54,10 @@ class Checker(NamedTuple):
         system = target.planned(kind.limbs)
         return cls(kind, system, backwards, real, real and target.instance.is_real)
 
+    def only(self, indices: np.ndarray) -> Checker:
+        """The checker for some of its boxes."""
+        return self._replace(system=self.system.only(indices))
+
     @property
     def model(self) -> Model:
         """That of the space."""

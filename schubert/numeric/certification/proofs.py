@@ -138,13 +138,24 @@ class Findings:
         pieces = [indices[piece] for piece in slices(len(indices), pool.workers, 1024)]
         far = []
         for some, result in zip(pieces, pool.map(task, pools.Lazy(job, pieces))):
-            self.boxes.charts[some], self.boxes.centres[some], verdicts = result
-            self.boxes.depths[some], self._proof.reality[some] = verdicts.depths, verdicts.reality
-            self._proof.distances[some], self._keys[some] = verdicts.distances, verdicts.keys
+            self.take(some, *result)
+            verdicts = result[2]
             sure = (verdicts.depths == NO_BOX) & (1000 * verdicts.uncertainty < verdicts.distances)
             far.append((some[sure], verdicts.distances[sure]))
             advance(int((verdicts.depths != NO_BOX).sum()))
         return far
+
+    def take(
+        self,
+        some: np.ndarray | slice,
+        charts: np.ndarray,
+        centres: np.ndarray,
+        found: fast.Verdicts,
+    ) -> None:
+        """Record the verdicts on the boxes of some planes."""
+        self.boxes.charts[some], self.boxes.centres[some] = charts, centres
+        self.boxes.depths[some], self._proof.reality[some] = found.depths, found.reality
+        self._proof.distances[some], self._keys[some] = found.distances, found.keys
 
     def record(self, index: int, enclosure: Enclosure, distance: float | None = None) -> None:
         """Record what Arb proved of one plane; its distance may be known already."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 from flint import arb
@@ -18,7 +19,7 @@ from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, box_near
 from schubert.numeric.certification.checker import TOLERANCE, Enclosure
 from schubert.numeric.certification.proofs import Findings, Proof
-from schubert.numeric.execution.pools import Pool
+from schubert.numeric.execution.pools import ALONE, Pool
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.targets import Target
@@ -26,8 +27,9 @@ from schubert.numeric.instances.witnesses import witness
 from schubert.numeric.kernel.codes import CHOOSE
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
+from schubert.numeric.spaces.plans import PlannedSystem
 
-__all__ = ["prove", "prove_ends"]
+__all__ = ["prove", "prove_ends", "prove_together"]
 
 #: Balanced planes, or their charts and centres; and the planes as they were given.
 _Piece = tuple[np.ndarray | tuple[np.ndarray, np.ndarray], Balls | None]
@@ -71,7 +73,29 @@ def prove(
 
 def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
     """What the kernels prove from balanced planes. It is for counting: no distance ties a box."""
-    findings = Findings(target.instance, target.change, len(ends))
+    return _completed(Findings(target.instance, target.change, len(ends)), target, ends, pool)
+
+
+def prove_together(targets: Sequence[Target], ends: Sequence[np.ndarray]) -> list[Proof]:
+    """`prove_ends` for small instances of one problem, which share the first search for boxes."""
+    judges, proofs = [fast.Checker.of(target, fast.KINDS[0], False) for target in targets], []
+    kinds = [(judge.system.plan, judge.real_change, judge.real_instance) for judge in judges]
+    for _, group in groupby(range(len(targets)), kinds.__getitem__):
+        alike = list(group)
+        sizes = [len(ends[i]) for i in alike]
+        system = PlannedSystem.joined([judges[i].system for i in alike], sizes)
+        planes, first = np.concatenate([ends[i] for i in alike]), 0
+        found = _search(judges[alike[0]]._replace(system=system), TOLERANCE, (planes, None))
+        for i, size in zip(alike, sizes):
+            own = slice(first, first := first + size)
+            findings = Findings(targets[i].instance, targets[i].change, size)
+            verdicts = fast.Verdicts(*(part[own] for part in found[2]))
+            findings.take(slice(None), found[0][own], found[1][own], verdicts)
+            proofs.append(_completed(findings, targets[i], ends[i], ALONE))
+    return proofs
+
+
+def _completed(findings: Findings, target: Target, ends: np.ndarray, pool: Pool) -> Proof:
     _in_bulk(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
     return findings.proof()
 
@@ -94,7 +118,8 @@ def _in_bulk(
         return start, None if given is None else given(some)
 
     for kind in fast.KINDS if boxes.centres.size else ():
-        if not len(pending := np.setdiff1d(findings.pending, list(far), assume_unique=True)):
+        pending = np.setdiff1d(findings.pending, list(far), True) if far else findings.pending
+        if not len(pending):
             break
         task = partial(_search, fast.Checker.of(target, kind, given is not None), float(tolerance))
         jobs = partial(job, kind == fast.KINDS[0])
@@ -119,7 +144,9 @@ def _search(
             heights = abs(centres.imag).max(axis=(1, 2))
             hopeful = (heights < imaginary) & ~misled & judge.real_instance
             tried = np.where(hopeful[:, None, None], centres.real, centres)
-            verdicts = judge.check(charts[pending], tried, CHOOSE, given and given[pending])
+            verdicts = judge.only(pending).check(
+                charts[pending], tried, CHOOSE, given and given[pending]
+            )
             passed = (verdicts.depths >= _LEAST_DEPTH) & (verdicts.contraction < _CONTRACTION)
             # Near a fold, the real part of a plane leads to another solution than the plane does.
             # The contraction grows with the box, which tells how far its solution attracts.

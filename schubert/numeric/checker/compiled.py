@@ -75,7 +75,7 @@ def _build(digest: int) -> Callable[..., int]:
         tuning: Tuning,
     ) -> int:
         w, paths = carve(room.memory, room.layout), queue.paths
-        enter_rows(w, ranks, order, np.int64(-1))
+        enter_rows(w, ranks, ranks.rows, order, np.int64(-1))
         for f in range(len(offsets) - 1):
             # Paths start together in one chart. Those that leave it go on singly, in their best.
             first, last = offsets[f], offsets[f + 1]

@@ -7,6 +7,7 @@ import gc
 import math
 import multiprocessing
 import os
+import pickle
 import sys
 import threading
 import time
@@ -14,7 +15,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, as_completed, wait
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Generic
 
 from schubert.checks import limits
@@ -33,6 +34,7 @@ _IDLE = 20  # seconds, for which helpers wait for another run
 #: not taken, since it may be the user's.
 _idle: dict[tuple[int, int], ProcessPoolExecutor] = {}
 _owners: set[int] = set()
+_freeze_once = cache(gc.freeze)
 
 
 def unordered(
@@ -112,7 +114,7 @@ class _Helpers(Generic[Item, Result]):
             raise lost[0]
         # Helpers that cannot work, as on a crippled platform, only never become ready.
         while len(self.busy) < min(5 * errors.count(None), len(waiting)):
-            future = self._executor.submit(self._task, self._items[waiting[0]])
+            future = self._submitted(waiting[0])
             self.busy[future] = waiting.popleft()
 
     def release(self) -> None:
@@ -127,7 +129,17 @@ class _Helpers(Generic[Item, Result]):
 
     def _begin(self, executor: ProcessPoolExecutor) -> None:
         self._executor = executor
-        self._trials = [executor.submit(self._task, self._items[0]) for _ in range(self._key[1])]
+        self._trials = [self._submitted(0) for _ in range(self._key[1])]
+
+    def _submitted(self, position: int) -> Future[Result]:
+        # Loky's own thread would pickle on a helper's core, and keep this one waiting meanwhile.
+        return self._executor.submit(_unpickled, self._task, pickle.dumps(self._items[position]))
+
+
+def _unpickled(task: Callable[[Item], Result], item: bytes) -> Result:
+    result = task(pickle.loads(item))
+    _freeze_once()  # as in `old_objects_spared`, now that the task has loaded its code
+    return result
 
 
 @atexit.register

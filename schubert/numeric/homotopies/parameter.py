@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ from schubert.numeric.tracking.paths import (
     gathered,
 )
 
-__all__ = ["TUNING", "Limit", "Outcome", "Start", "continue_to", "merged"]
+__all__ = ["TUNING", "Limit", "Outcome", "Start", "Try", "continue_to", "first_tries", "merged"]
 
 _GAMMAS = 2
 _MANY = 0.25  # of the paths
@@ -75,7 +76,9 @@ class Outcome(NamedTuple):
     lost: int  # paths whose end is unknown
 
 
-class _Try(NamedTuple):
+class Try(NamedTuple):
+    """A way to a target, and the ends of its paths before any was tracked again."""
+
     homotopy: MovingFlags
     ends: Ends
 
@@ -92,15 +95,19 @@ def continue_to(
     series: int = 0,
     shortcut: Callable[[Target], Shortcut] | None = None,
     may_balance: bool = False,
+    tried: Try | None = None,
 ) -> Outcome | None:
     """Move a full set of solutions to other flags, if there is a way.
 
     If many paths fail, it `may_balance` the instance in another way. While paths are lost, all
-    of them run again with another γ.
+    of them run again with another γ. The first try may have been `tried` already.
     """
     best, suffix = None, ""
     for attempt in range(1 + _GAMMAS):
-        if (first := _try(run, start, target, series, attempt, suffix)) is None:
+        first = (
+            tried if tried and not attempt else _try(run, start, target, series, attempt, suffix)
+        )
+        if first is None:
             return None
         is_poor = may_balance and not attempt and first.failed > _MANY
         if is_poor and (other := balance_whole_flags(target.instance)):
@@ -118,10 +125,28 @@ def continue_to(
     return best
 
 
+def first_tries(runs: Sequence[Run], start: Start, targets: Sequence[Target]) -> list[Try | None]:
+    """Those of `continue_to` for small instances of one problem, in shared calls of the kernel."""
+    ways = [_way(run, start, target, 0, 0, "") for run, target in zip(runs, targets)]
+    ends: list[Ends] = []
+    for _, alike in groupby(filter(None, ways), lambda way: way.plan):
+        ends += MovingFlags.track_together(list(alike), Bundle(start.planes), TUNING)
+    return [Try(way, ends.pop(0)) if way else None for way in ways]
+
+
 def _try(
     run: Run, start: Start, target: Target, series: int, attempt: int, suffix: str
-) -> _Try | None:
+) -> Try | None:
     """All the paths in the run's engine. The `suffix` tells a second target's keys."""
+    if (way := _way(run, start, target, series, attempt, suffix)) is None:
+        return None
+    name, planned = f"flags {series}.{attempt}{suffix}", not (attempt or suffix)
+    return Try(way, track_in_slices(run, name, way, Bundle(start.planes), TUNING, planned))
+
+
+def _way(
+    run: Run, start: Start, target: Target, series: int, attempt: int, suffix: str
+) -> MovingFlags | None:
     linear = kept(run, "linear" + suffix, np.array(target.is_linear)) and target.forms_in_balls(1)
     rng, used = run.rng("flag gamma", series, attempt), target.used
     name = f"flags {series}.{attempt}"
@@ -129,11 +154,8 @@ def _try(
     angles = np.zeros(len(target.instance.problem.conditions))
     angles[used] = rng.uniform(0.2, 0.5, len(used)) * rng.choice([-1, 1], len(used))
     gammas = np.exp(1j * kept(run, f"{name}/angles", angles * (1 + 2 * attempt)))
-    if (homotopy := start.homotopy(target, bool(linear), gammas[used])) is None:
-        return None
-    homotopy, planned = replace(homotopy, attempt=attempt), not (attempt or suffix)
-    ends = track_in_slices(run, name + suffix, homotopy, Bundle(start.planes), TUNING, planned)
-    return _Try(homotopy, ends)
+    way = start.homotopy(target, bool(linear), gammas[used])
+    return replace(way, attempt=attempt) if way and attempt else way
 
 
 def merged(first: Outcome, second: Outcome) -> Outcome:
@@ -147,7 +169,7 @@ def merged(first: Outcome, second: Outcome) -> Outcome:
 
 
 def _outcome(
-    run: Run, target: Target, first: _Try, planes: np.ndarray, shortcut: Shortcut | None
+    run: Run, target: Target, first: Try, planes: np.ndarray, shortcut: Shortcut | None
 ) -> Outcome:
     homotopy, cuts = first.homotopy, first.homotopy.plan.model.cuts
     groups, planned = [[Bundle(planes)]], homotopy.attempt == 0

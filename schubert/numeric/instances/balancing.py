@@ -7,9 +7,8 @@ are unique up to a unitary change, and the subspaces themselves then choose the 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -20,50 +19,46 @@ from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.spreading import Spreading
-from schubert.numeric.instances.subspaces import Subspaces
+from schubert.numeric.instances.minimising import (
+    CLOSE,
+    ERROR,
+    FLAT,
+    Subject,
+    minimised,
+    real_if_possible,
+)
+from schubert.numeric.instances.spreading import Position, Spreading
+from schubert.numeric.instances.subspaces import Bases, Subspaces
 from schubert.numeric.instances.targets import Target
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import adjoint
 
-__all__ = ["balance", "balance_whole_flags"]
+__all__ = ["balance", "balance_together", "balance_whole_flags"]
 
 #: A flag weighs its condition's codimension to this power. At 0, large conditions stay too close
 #: together, and at 1 they crowd the small ones.
 _EMPHASIS = 0.75
-_ERROR = 1e-5  # how far off the subspaces may get in doubles before they are made anew
-_GROWTH = 1e10  # the most that one factor's condition number may be
 _EASINGS = 40  # the most steps towards sharing the crowding
-_FLAT = 1e-9  # the slope below which doubles cannot tell whether there is a minimum
-_CLOSE = 0.03  # to the least slope, where there is no minimum
 
 #: For each flag, the dimensions of its subspaces that count, and its own weight.
 _Shape = tuple[tuple[tuple[int, ...], float], ...]
 
 
-class _Subject(NamedTuple):
-    """Flags to balance.
-
-    Attributes
-    ----------
-    model : that of the space whose automorphisms the factors are to be
-    flags : their orthonormal columns in doubles after some change, and a bound on the error
-    stored : from a factor to the doubles that stand for it in the instance's `Change`
-    """
-
-    model: Model
-    shape: _Shape
-    flags: Callable[[Change | None], tuple[np.ndarray, float]]
-    stored: Callable[[np.ndarray], np.ndarray]
-
-
 def balance(instance: Instance) -> Target:
     """The instance after an exact automorphism that spreads its subspaces and points evenly."""
-    subspaces = Subspaces(instance)
-    if not (shape := _in_use(instance.model, instance.problem.conditions)):
-        return Target(instance, Change.identity(instance.model), subspaces)
-    return Target(instance, _balanced(instance, subspaces, shape)[0], subspaces)
+    return balance_together([instance])[0]
+
+
+def balance_together(instances: Sequence[Instance]) -> list[Target]:
+    """`balance` for each of some instances of one problem, which are all real or all not."""
+    model, subspaces = instances[0].model, Subspaces(instances)
+    shape = _in_use(model, instances[0].problem.conditions)
+    found = (
+        _balanced(subspaces, shape) if shape else [(Change.identity(model), True)] * len(instances)
+    )
+    bases = Bases(subspaces, changes := [change for change, _ in found])
+    return [Target(x, changes[place], (bases, place)) for place, x in enumerate(instances)]
 
 
 def balance_whole_flags(instance: Instance) -> Target | None:
@@ -82,7 +77,7 @@ def balance_whole_flags(instance: Instance) -> Target | None:
     weights = [codimension**_EMPHASIS for codimension, _ in pairs]
     weights = [min(weight, 0.7 * (sum(weights) - weight)) or 1 for weight in weights]
     shape = tuple((tuple(range(1, w + 1)), weight) for w, weight in zip(widths, weights))
-    change, is_minimum = _balanced(instance, subspaces := Subspaces(instance, widths), shape)
+    [(change, is_minimum)] = _balanced(subspaces := Subspaces([instance], widths), shape)
     return Target(instance, _eased(instance, subspaces, shape, change)) if is_minimum else None
 
 
@@ -96,16 +91,17 @@ def _eased(instance: Instance, subspaces: Subspaces, shape: _Shape, change: Chan
     best, least, own = change, math.inf, np.array([weight for _, weight in shape])
     shared = np.arange(min(sizes[-1] for sizes, _ in shape), 0, -1)
     for _ in range(_EASINGS):
-        flags = subspaces.unitary(change).doubles[..., : weights.shape[1]]
+        flags = subspaces.unitary({0: change}).doubles[0, ..., : weights.shape[1]]
         sums = flags[..., : len(shared)] * shared @ adjoint(flags[..., : len(shared)])
         gaps = np.linalg.norm(sums[:, None] - sums, axis=(2, 3))
         crowding = (1 - np.log(gaps / gaps.max() + 1e-15)) * (1 - np.eye(len(own)))
         if not (total := own @ crowding**2 @ own) < 0.99 * least:
             break
         spreading = Spreading(model, weights * (crowding @ own)[:, None], instance.is_real)
-        spreading.put(flags if flags.imag.any() else flags.real)
-        factor = spreading.step()[0]
-        factor = factor if spreading.is_done else spreading.step()[0] @ factor
+        [step] = spreading.steps([Position(real_if_possible(flags))])
+        factor = (
+            step.matrix if step.is_last else spreading.steps([step.end])[0].matrix @ step.matrix
+        )
         best, least, change = change, total, Change(model, model.stored(factor)[None], change)
     return best
 
@@ -140,22 +136,28 @@ def _enough(model: Model, shape: _Shape) -> float:
     weights = _weights(model, shape)
     flags = model.random_flags(generator(0, "general flags"), len(shape), "unitary")
     spreading, length = Spreading(model, weights, False), 0.0
-    spreading.put(np.linalg.qr(model.inclusion() @ flags[..., : weights.shape[1]])[0])
-    while not spreading.is_done and spreading.slope > _FLAT and length < 12:
-        length += spreading.step()[1]
-    return 0.0 if length < 12 else spreading.slope + _CLOSE
+    position = Position(np.linalg.qr(model.inclusion() @ flags[..., : weights.shape[1]])[0])
+    while True:
+        [step] = spreading.steps([position])
+        if length >= 12:
+            return step.slope + CLOSE
+        if step.is_last or not step.slope > FLAT:
+            return 0.0
+        position, length = step.end, length + step.length
 
 
-def _balanced(instance: Instance, subspaces: Subspaces, shape: _Shape) -> tuple[Change, bool]:
-    """The change for the flags and then for a curve's points, and whether it is a minimum."""
-    model, width = instance.model, max(sizes[-1] for sizes, _ in shape)
+def _balanced(subspaces: Subspaces, shape: _Shape) -> list[tuple[Change, bool]]:
+    """Each change for the flags and then for a curve's points, and whether it is a minimum."""
+    instances, width = subspaces.instances, max(sizes[-1] for sizes, _ in shape)
+    model, (rough, errors) = instances[0].model, subspaces.rough(width)
 
-    def flags(change: Change | None) -> tuple[np.ndarray, float]:
-        if change is None and (rough := subspaces.rough(width))[1] < _ERROR / 100:
-            return rough
-        return subspaces.unitary(change or Change.identity(model)).doubles[..., :width], 1e-16
+    def flags(place: int, change: Change | None) -> tuple[np.ndarray, float]:
+        if change is None and errors[place] < ERROR / 100:
+            return rough[place], errors[place]
+        bases = subspaces.unitary({place: change or Change.identity(model)})
+        return bases.doubles[0, ..., :width], 1e-16
 
-    def points(change: Change | None) -> tuple[np.ndarray, float]:
+    def points(instance: Instance, change: Change | None) -> tuple[np.ndarray, float]:
         exact = Enclosures(instance, change or Change.identity(model))
         return np.array([balls.doubles(exact.point(i, 53)) for i in exact.used]), 1e-16
 
@@ -164,48 +166,16 @@ def _balanced(instance: Instance, subspaces: Subspaces, shape: _Shape) -> tuple[
         whole[-2:, -2:] = factor
         return whole
 
-    change, is_minimum = _spread(instance, _Subject(model, shape, flags, model.stored), None)
-    if instance.points is not None:
-        line = model_of(grassmannian(1, 2)), (((1,), 1.0),) * len(shape)
-        change, _ = _spread(instance, _Subject(*line, points, on_the_line), change)
-    return change, is_minimum
+    subjects = [Subject(x, None, partial(flags, i), model.stored) for i, x in enumerate(instances)]
+    found = _spread(model, shape, subjects)
+    if instances[0].points is None:
+        return found
+    changes, are_minima = zip(*found)
+    subjects = [Subject(x, g, partial(points, x), on_the_line) for x, g in zip(instances, changes)]
+    found = _spread(model_of(grassmannian(1, 2)), (((1,), 1.0),) * len(shape), subjects)
+    return [(change, is_minimum) for (change, _), is_minimum in zip(found, are_minima)]
 
 
-def _spread(instance: Instance, subject: _Subject, change: Change | None) -> tuple[Change, bool]:
-    """A change continued until it spreads the subject, and whether that is a minimum.
-
-    Special flags may have none, and then each step only brings them nearer to a degeneracy. But so
-    it looks too on the way to a far minimum. We go as far as such input could need, and if that
-    was in vain, return to where the slope last fell.
-    """
-
-    def then(change: Change | None, factor: np.ndarray) -> Change:
-        return Change(instance.model, subject.stored(factor)[None], change)
-
-    model, shape = subject.model, subject.shape
-    spreading = Spreading(model, _weights(model, shape), instance.is_real)
-    enough, least, digits, since, length = _enough(model, shape), math.inf, 0.0, 0.0, 0.0
-    while True:
-        flags, error = subject.flags(change)
-        spreading.put(flags if flags.imag.any() else flags.real)
-        factor, growth, most = np.eye(n := flags.shape[1]), 1.0, min(_ERROR / error, _GROWTH)
-        while growth < most or (growth := np.linalg.cond(factor)) < most:
-            # A slope that only fades away, as it does towards a degeneracy, keeps the steps long.
-            is_minimum = spreading.is_done or (spreading.slope < _FLAT and length < 0.3)
-            if is_minimum or spreading.slope < enough:
-                return then(change, spreading.axes() @ factor), is_minimum
-            if spreading.slope < least - _CLOSE:
-                least, since, best = spreading.slope, digits, (change, factor)
-            # Finding the height takes time, and few slopes are long.
-            is_long = digits - since > 8 and digits - since > _longest(instance.height + 4, n)
-            if is_long or spreading.slope < _FLAT:
-                return then(*best), not is_long
-            step, length = spreading.step()
-            factor, growth = step @ factor, growth * math.exp(length)
-            digits += max(length / math.log(10), 0.1)
-        change = then(change, factor)
-
-
-def _longest(height: int, n: int) -> float:
-    """The digits of the longest straight slope that is worth following, for entries so long."""
-    return min(2 * n * height, max(2.2 * height, 150))
+def _spread(model: Model, shape: _Shape, subjects: list[Subject]) -> list[tuple[Change, bool]]:
+    spreading = Spreading(model, _weights(model, shape), subjects[0].instance.is_real)
+    return minimised(spreading, subjects, _enough(model, shape))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.spaces.embeddings import Array
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.planes import adjoint
 from schubert.numeric.spaces.plans import Plan, corners_of
 
@@ -37,7 +37,7 @@ class Selection(NamedTuple):
         """Whether it has minors of larger conditions."""
         return len(self.groups) > len(self.plan.linear)
 
-    def forms(self, rows: Array, doubles: np.ndarray) -> Array:
+    def forms(self, rows: np.ndarray, doubles: np.ndarray) -> np.ndarray:
         """One form in each row, for the rows R of all the conditions and their rounding."""
         chosen = self.conditions[:, None], self.rows
         return self.plan.embedding.forms(rows[chosen], self.groups, doubles[chosen])
@@ -45,6 +45,15 @@ class Selection(NamedTuple):
     def orthonormal(self, doubles: np.ndarray) -> np.ndarray:
         """Gram-Schmidt on the `forms`, in doubles."""
         return np.linalg.qr(self.forms(doubles, doubles).T)[0].T
+
+    def in_balls(self, rows: Balls) -> Balls:
+        """The plan's forms, nearly orthonormal, for a stack of instances' rows R."""
+        count, chosen = len(rows), rows[:, self.conditions[:, None], self.rows]
+        chosen = chosen.reshape(-1, *chosen.shape[2:])
+        with np.errstate(all="ignore"):
+            forms = self.plan.embedding.forms(chosen, np.tile(self.groups, count), chosen.doubles)
+            columns = forms.reshape(count, len(self.groups), -1).transposed().preconditioned()
+        return columns.transposed()[:, -len(self.plan.linear) :]
 
     def independence(self, doubles: np.ndarray) -> float:
         """The least singular value of the `forms`, once each has the norm 1."""

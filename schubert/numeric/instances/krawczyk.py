@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,17 +83,22 @@ def krawczyk(
         test_boxes(kind, system.in_charts(charts), centres, images)
     else:
         with balls.working_precision(_BITS), kernel.spared():
-            forms = None if system.forms is None else Balls.of_records(system.forms[0]).objects()
-            in_arb = BallSystem(system.plan, Balls.of_records(system.rows[0]).objects(), forms)
+            in_arb = cache(partial(_in_arb, system))
             for index, chart in enumerate(charts.tolist()):
                 centre = list(map(acb, centres[index, :, 0].tolist()))
-                _fill(images, index, in_arb, patch_of(model, tuple(chart)), centre)
+                own = in_arb(0 if system.owners is None else int(system.owners[index]))
+                _fill(images, index, own, patch_of(model, tuple(chart)), centre)
     return images._replace(passed=images.passed & rounds_to_nearest())
 
 
 def seconds_in_arb(model: Model) -> float:
     """About how long one box takes without a kernel."""
     return 1e-3 + 1e-5 * model.dimension**2 + 5e-7 * model.dimension**3
+
+
+def _in_arb(system: PlannedSystem, owner: int) -> BallSystem:
+    forms = None if system.forms is None else Balls.of_records(system.forms[owner, 0]).objects()
+    return BallSystem(system.plan, Balls.of_records(system.rows[owner, 0]).objects(), forms)
 
 
 def _fill(images: Images, index: int, system: BallSystem, patch: Patch, centre: list[acb]) -> None:

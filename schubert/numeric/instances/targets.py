@@ -14,7 +14,7 @@ from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.refinement import InChart, in_mpmath, newton, newton_in_any_cell
-from schubert.numeric.instances.subspaces import Subspaces
+from schubert.numeric.instances.subspaces import Bases, Subspaces
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.patches import patch_of
@@ -30,29 +30,33 @@ _BITS = {1: 54, 2: 80}
 
 
 class Target(Enclosures):
-    """Enclosures that the kernels can read too. Double-doubles spare Arb wherever they suffice."""
+    """Enclosures that the kernels can read too. Double-doubles spare Arb wherever they suffice.
+
+    Its `Bases` may be `shared` with other instances, and are then given with its place among them.
+    """
 
     def __init__(
-        self, instance: Instance, change: Change, subspaces: Subspaces | None = None
+        self, instance: Instance, change: Change, shared: tuple[Bases, int] | None = None
     ) -> None:
         super().__init__(instance, change)
         #: If it is set, whether a path that went from one plane to another is of no more interest.
         self.diverges: Callable[[Balls, Balls], bool] | None = None
         #: If it is set, an orthonormal plane that is known to be a double solution.
         self.double: np.ndarray | None = None
-        self._subspaces = subspaces
+        self._shared: Bases | None = shared[0] if shared else None
+        self._place = shared[1] if shared else 0
         self._rows: dict[tuple[int, ...], Balls] = {}
         self._linear_forms: dict[int, Balls | None] = {}
 
     @cached_property
     def unitary(self) -> np.ndarray:
         """For each flag, a unitary matrix in doubles that nearly begins with its `subspace`."""
-        return self._unitary.doubles
+        return self._bases.unitary[self._place].doubles
 
     @cached_property
     def quick(self) -> Balls | None:
         """The matrices R, if the space can give them without Arb."""
-        return self.model.quick_frames(self._unitary)
+        return None if self._bases.rows is None else self._bases.rows[self._place]
 
     @cached_property
     def rounded(self) -> Frames:
@@ -102,17 +106,16 @@ class Target(Enclosures):
         """The orthonormal forms without Arb, if they can be had so. They may be inaccurate."""
         if self.quick is None or self.selection is None:
             return None
-        with np.errstate(all="ignore"):
-            rows = self.rows_in_balls(limbs, range(len(self.used)))
-            forms = self.selection.forms(rows, self.rounded.rows)
-            return forms.transposed().preconditioned().transposed()[-len(self.plan(True).linear) :]
+        if self.quick.is_accurate(_BITS[limbs]) and not self.selection.is_reduced:
+            return self._bases.forms[self._place]
+        return self.selection.in_balls(self.rows_in_balls(limbs, range(len(self.used)))[None])[0]
 
     def planned(self, limbs: int) -> PlannedSystem:
         """The equations, for a prover with so many limbs."""
         forms = self.forms_in_balls(limbs) if self.is_linear else None
         plan = self.plan(forms is not None)
         rows = self.rows_in_balls(limbs, plan.eliminated).records[None]
-        return PlannedSystem(plan, rows, None if forms is None else forms.records[None])
+        return PlannedSystem.of(plan, rows, None if forms is None else forms.records[None])
 
     @cached_property
     def resolution(self) -> int:
@@ -153,5 +156,5 @@ class Target(Enclosures):
         return None if forms is None else Balls.enclosing(forms)
 
     @cached_property
-    def _unitary(self) -> Balls:
-        return (self._subspaces or Subspaces(self.instance)).unitary(self.change)
+    def _bases(self) -> Bases:
+        return self._shared or Bases(Subspaces([self.instance]), [self.change])

@@ -40,20 +40,22 @@ _COVECTOR, _RATE, _MOTION = range(3)  # rows of the scratch matrix
 @step
 def enter(w: Matrices, system: RankSystem, lanes: Mask, index: int) -> None:
     """Give some lanes the system in the chart of one path or box."""
-    enter_rows(w, system.ranks, system.charts[system.chosen[index]], lanes)
-    enter_forms(w, system, system.places[system.chosen[index]], lanes)
+    chart = system.chosen[index]
+    owner = system.owners[chart]
+    enter_rows(w, system.ranks, system.rows[owner], system.charts[chart], lanes)
+    enter_forms(w, system, system.forms[owner], system.places[chart], lanes)
 
 
 @step
-def enter_rows(w: Matrices, ranks: Ranks, chart: np.ndarray, lanes: Mask) -> None:
+def enter_rows(w: Matrices, ranks: Ranks, rows: np.ndarray, chart: np.ndarray, lanes: Mask) -> None:
     """Give some lanes the rows R in one chart, as n rows of `w.rows` for each coefficient."""
-    powers, count, _, n = ranks.rows.shape
+    powers, count, _, n = rows.shape
     for g in range(powers):
         for c in range(count):
             for i in range(n):
                 row, negative = (g * count + c) * n + i, chart[i] >= n
                 for a in range(ranks.conditions[c, 0]):
-                    w.pivot[0] = ranks.rows[g, c, a, chart[i] - negative * n]
+                    w.pivot[0] = rows[g, c, a, chart[i] - negative * n]
                     value = -w.pivot[0] if negative else w.pivot[0]
                     w.rows[row, a] = where(lanes, value, w.rows[row, a])
 

@@ -17,15 +17,17 @@ __all__ = ["enter_forms", "linear_forms"]
 
 
 @step
-def enter_forms(w: Matrices, system: RankSystem, places: np.ndarray, lanes: Mask) -> None:
+def enter_forms(
+    w: Matrices, system: RankSystem, forms: np.ndarray, places: np.ndarray, lanes: Mask
+) -> None:
     """Give some lanes the forms in the chart whose coordinates have these standard `places`."""
-    powers, count, size = system.forms.shape
+    powers, count, size = forms.shape
     for f in range(count):
         group = system.program.groups[system.groups[f]]
         for a in range(group[0], group[1]):
             negative = places[a] >= size
             for g in range(powers):
-                w.pivot[0] = system.forms[g, f, places[a] - negative * size]
+                w.pivot[0] = forms[g, f, places[a] - negative * size]
                 value = -w.pivot[0] if negative else w.pivot[0]
                 w.forms[g * count + f, a] = where(lanes, value, w.forms[g * count + f, a])
 
@@ -33,7 +35,7 @@ def enter_forms(w: Matrices, system: RankSystem, places: np.ndarray, lanes: Mask
 @step
 def linear_forms(w: Matrices, chart: Chart, system: RankSystem, s: Real, e: int) -> None:
     """The forms at the point `w.x`, as the equations from the row e on."""
-    (powers, count, _), program, p = system.forms.shape, system.program, w.minors
+    (_, powers, count, _), program, p = system.forms.shape, system.program, w.minors
     _minors(w, program)
     f = np.int64(0)
     while f < count:  # two forms of one group share each load of a minor
@@ -89,7 +91,7 @@ def _value(
     e: int,
 ) -> None:
     """The form f and its derivative in t. If it moves, its present coefficients go to a row."""
-    powers, count, _ = system.forms.shape
+    _, powers, count, _ = system.forms.shape
     w.sides[e, 0] = w.sides[e, 1] = 0.0
     value, rate = w.sides[e, 0], w.sides[e, 1]
     for a in range(group[0], group[1]):

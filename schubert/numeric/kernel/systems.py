@@ -55,17 +55,21 @@ NO_PROGRAM = Program(
 class RankSystem(NamedTuple):
     """Rank conditions and linear forms, for paths or boxes that each have a chart.
 
-    In `charts` and `places`, adding the length of a row stands for a minus sign.
+    They may be of several instances. A chart then belongs to one of those, and the rows in `ranks`
+    give only the shape. In `charts` and `places`, adding the length of a row stands for a minus
+    sign.
     """
 
     ranks: Ranks
-    forms: np.ndarray  # [power of s, form, standard coordinate]
+    rows: np.ndarray  # for each instance, its rows R
+    forms: np.ndarray  # [instance, power of s, form, standard coordinate]
     groups: np.ndarray  # for each form, its group of coordinates
     program: Program
     pattern: np.ndarray
     links: np.ndarray
     charts: np.ndarray  # [chart, row of the pattern]: the row of the plane
     places: np.ndarray  # [chart, coordinate]: the standard coordinate
+    owners: np.ndarray  # for each chart, its instance
     chosen: np.ndarray  # for each path or box, its chart
 
 
@@ -102,13 +106,15 @@ def sample(numbers: np.dtype) -> RankSystem:
     blocks = np.array([[0, 1, 0, 1, 0, 0]], np.int64)
     return RankSystem(
         Ranks(np.ones((1, 1, 1, 2), numbers), conditions, blocks, NEVER),
-        np.empty((1, 0, 0), numbers),
+        np.ones((1, 1, 1, 1, 2), numbers),
+        np.empty((1, 1, 0, 0), numbers),
         np.empty(0, np.int64),
         NO_PROGRAM,
         np.array([[ONE, VARIABLE]], np.uint8),
         np.empty((0, 6), np.int64),
         np.array([[0, 1]], np.int64),
         np.empty((1, 0), np.int64),
+        np.zeros(1, np.int64),
         np.zeros(1, np.int64),
     )
 

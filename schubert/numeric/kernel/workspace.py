@@ -79,7 +79,7 @@ def room_for(
         z=(depth + 2 * k + 1, depth + k),
         scratch=(k + 3, n),
         minors=(1, system.program.minors if system else 0),
-        forms=(2 * system.forms.shape[1] + 2, system.places.shape[1]) if system else (0, 0),
+        forms=(2 * system.forms.shape[2] + 2, system.places.shape[1]) if system else (0, 0),
         system=(m, m + (len(system.links) if system else n) + 3),
         sides=(m, 2),
         history=(4, m),

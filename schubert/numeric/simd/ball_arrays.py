@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -62,8 +62,8 @@ class Balls:
         if array.dtype != object:
             return cls.around(array)
         with balls.working_precision(192):
-            parts = [_parts(z) for z in array.ravel().tolist()]
-        return cls(np.array(parts).reshape(*array.shape, 5))
+            parts = chain.from_iterable(map(_parts, array.ravel().tolist()))
+            return cls(np.fromiter(parts, float, 5 * array.size).reshape(*array.shape, 5))
 
     @classmethod
     def from_arb(cls, matrix: acb_mat) -> Balls:
@@ -132,6 +132,10 @@ class Balls:
         parts = self.parts.copy()
         parts[..., 4] = 0
         return Balls(parts)
+
+    def reshape(self, *shape: int) -> Balls:
+        """The same balls in another shape."""
+        return Balls(self.parts.reshape(*shape, 5))
 
     def transposed(self) -> Balls:
         """The transposes."""
@@ -233,11 +237,17 @@ def _transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) ->
 def _parts(z: Any) -> tuple[float, ...]:
     try:
         if type(z) is Fraction:
-            high, low = _limbs(*z.as_integer_ratio())
+            p, q = z.as_integer_ratio()
+            if q == 1 and abs(p) < 2**53:
+                return float(p), 0.0, 0.0, 0.0, 0.0
+            high, low = _limbs(p, q)
             return high, 0.0, low, 0.0, abs(low) * 2.0**-51 + TINY
+        if isinstance(z, float | complex):
+            return z.real, z.imag, 0.0, 0.0, 0.0
         ball = z if isinstance(z, acb) else None
         if ball is None and (parts := numbers.rational_parts(z)):
-            (a, c), (b, d) = (_limbs(*x.as_integer_ratio()) for x in parts)
+            a, c = _limbs(*parts[0].as_integer_ratio())
+            b, d = _limbs(*parts[1].as_integer_ratio())
             return a, b, c, d, (abs(c) + abs(d)) * 2.0**-51 + TINY
     except OverflowError:
         return _NOWHERE

@@ -177,7 +177,7 @@ class IsotropicModel(Model):
     def with_annihilators(self, projectors: np.ndarray) -> np.ndarray:
         """A change that spreads both kinds of subspace evenly keeps the form."""
         others = np.eye(len(self.form)) - self.form @ projectors.conj() @ self.form.T
-        return np.concatenate([projectors, others])
+        return np.concatenate([projectors, others], axis=-3)
 
     def stored(self, factor: np.ndarray) -> np.ndarray:
         """The Cayley transform of its positive part. The unitary part does not balance."""

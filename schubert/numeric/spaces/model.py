@@ -189,7 +189,7 @@ class Model(Charts):
 
     def quick_frames(self, unitary: Balls) -> Balls | None:
         """The rows R of whole flags, if double-doubles can give them without Arb."""
-        return unitary.unitary_inverse()[:, ::-1]
+        return Balls(unitary.unitary_inverse().parts[..., ::-1, :, :])
 
     def random_frames(
         self, rng: np.random.Generator, conditions: Sequence[SchubertCondition]

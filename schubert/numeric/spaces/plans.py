@@ -112,8 +112,12 @@ class Plan:
 
     def for_kernels(self, rows: np.ndarray) -> Ranks:
         """The eliminations, for the coefficients of their rows R."""
-        rows = rows[:, [piece.place for piece in self.pieces], : self.depth]
-        return Ranks(np.ascontiguousarray(rows), *self._tables, self.model.drop)
+        return Ranks(self.rows_for_kernels(rows), *self._tables, self.model.drop)
+
+    def rows_for_kernels(self, rows: np.ndarray) -> np.ndarray:
+        """Of the rows R of the conditions, those that each piece reads."""
+        places = [piece.place for piece in self.pieces]
+        return np.ascontiguousarray(rows[..., places, : self.depth, :])
 
     def _tabulated(self) -> tuple[np.ndarray, np.ndarray]:
         conditions, steps, pieces = [], [], [piece.blocks for piece in self.pieces]
@@ -153,32 +157,59 @@ def plan_of(
 
 
 class PlannedSystem(NamedTuple):
-    """A plan with the coefficients, in s, of its rows R and of its forms, as kernels take them."""
+    """A plan with the coefficients, in s, of its rows R and of its forms, as kernels take them.
+
+    Both have one item for each of some instances. If there are several, `owners` says to which one
+    each path or box belongs.
+    """
 
     plan: Plan
     rows: np.ndarray
     forms: np.ndarray | None
+    owners: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, plan: Plan, rows: np.ndarray, forms: np.ndarray | None) -> PlannedSystem:
+        """That of one instance."""
+        return cls(plan, rows[None], None if forms is None else forms[None])
+
+    @classmethod
+    def joined(cls, systems: Sequence[PlannedSystem], sizes: Sequence[int]) -> PlannedSystem:
+        """Those of single instances with one plan, for so many paths or boxes of each in turn."""
+        plans, rows, forms, _ = zip(*systems)
+        assert len(set(plans)) == 1
+        all_forms = None if forms[0] is None else np.concatenate(forms)
+        return cls(plans[0], np.concatenate(rows), all_forms, np.arange(len(rows)).repeat(sizes))
+
+    def only(self, indices: np.ndarray) -> PlannedSystem:
+        """The system for some of its paths or boxes."""
+        return self if self.owners is None else self._replace(owners=self.owners[indices])
 
     def in_charts(self, charts: np.ndarray) -> RankSystem:
         """The system for paths or boxes in these charts."""
         plan, model = self.plan, self.plan.model
         numbers: dict[tuple[int, ...], int] = {}
-        chosen = [numbers.setdefault(chart, len(numbers)) for chart in map(tuple, charts.tolist())]
+        rows = map(tuple, charts.tolist())
+        chosen = np.array([numbers.setdefault(chart, len(numbers)) for chart in rows], np.int64)
         distinct = np.array(list(numbers), np.int64).reshape(-1, model.shape[0])
         if self.forms is None:
-            forms, program = np.empty((1, 0, 0), self.rows.dtype), NO_PROGRAM
+            forms, program = np.empty((len(self.rows), 1, 0, 0), self.rows.dtype), NO_PROGRAM
             places = np.empty((len(distinct), 0), np.int64)
         else:
             forms, program = np.ascontiguousarray(self.forms), plan.embedding.program
             places = np.array(list(map(plan.embedding.places, numbers)), np.int64)
+        # Each instance has its own copy of every chart.
+        owners, copied = np.divmod(np.arange(len(self.rows) * len(distinct)), len(distinct))
         return RankSystem(
-            plan.for_kernels(self.rows),
+            plan.for_kernels(self.rows[0]),
+            plan.rows_for_kernels(self.rows),
             forms,
             plan.groups,
             program,
             model.pattern,
             model.links,
-            distinct + model.shape[0] * (model.row_signs(distinct) < 0),
-            places.reshape(len(distinct), forms.shape[2]),
-            np.array(chosen, np.int64),
+            (distinct + model.shape[0] * (model.row_signs(distinct) < 0))[copied],
+            places.reshape(len(distinct), forms.shape[3])[copied],
+            owners,
+            chosen if self.owners is None else chosen + len(distinct) * self.owners,
         )

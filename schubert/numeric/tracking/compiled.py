@@ -76,7 +76,9 @@ def _follow_all(
         points = np.zeros((len(going), *model.pattern.T.shape), complex)
         points[:, rows, columns] = centres[..., 0]
         queue = queue_of(points, paths, model.dimension, kind.limbs)
-        compiled[kind](*_arguments(kind, system.in_charts(charts[going]), queue), tuning)
+        compiled[kind](
+            *_arguments(kind, system.only(going).in_charts(charts[going]), queue), tuning
+        )
         for limb, part in zip(limbs, (points, queue.lows)):
             limb[going] = part[:, rows, columns]
         paths["charts"] += 1

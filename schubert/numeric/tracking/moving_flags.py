@@ -77,7 +77,21 @@ class MovingFlags(Homotopy):
         """Follow paths by the kernel in doubles."""
         from schubert.numeric.tracking.compiled import track
 
-        return track(PlannedSystem(self.plan, self.rows, self.forms), bundles, tuning)
+        return track(PlannedSystem.of(self.plan, self.rows, self.forms), bundles, tuning)
+
+    @staticmethod
+    def track_together(ways: Sequence[MovingFlags], bundle: Bundle, tuning: Tuning) -> list[Ends]:
+        """`track` for each of some ways with one plan, in a single call that fills the lanes."""
+        from schubert.numeric.tracking.compiled import track
+
+        systems = [PlannedSystem.of(way.plan, way.rows, way.forms) for way in ways]
+        system = PlannedSystem.joined(systems, [len(bundle.planes)] * len(ways))
+        planes, paths, _ = track(system, [bundle] * len(ways), tuning)
+        planes, paths = (
+            planes.reshape(len(ways), *bundle.planes.shape),
+            paths.reshape(len(ways), -1),
+        )
+        return [Ends(*own, {}) for own in zip(planes, paths)]
 
     def in_double_doubles(self, tuning: Tuning) -> FineTracker:
         """The tracker in that arithmetic, in which the target has its further digits."""
@@ -129,4 +143,4 @@ class MovingFlags(Homotopy):
             rows.parts[0] = target.rows_in_balls(2, chosen).parts
         if forms and (last := target.forms_in_balls(2) if target else self.last_forms):
             forms.parts[0] = last.parts
-        return PlannedSystem(self.plan, rows.records, forms.records if forms else None)
+        return PlannedSystem.of(self.plan, rows.records, forms.records if forms else None)

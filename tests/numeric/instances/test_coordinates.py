@@ -79,8 +79,8 @@ def test_the_angles_between_balanced_flags_are_always_the_same(monkeypatch, text
 @pytest.mark.parametrize("seed", range(3))
 def test_a_minimum_that_is_flat_to_rounding_takes_few_steps(monkeypatch, seed):
     """Between two equal clusters doubles cannot place it, and any place will do."""
-    steps, step = [], spreading.Spreading.step
-    monkeypatch.setattr(spreading.Spreading, "step", lambda self: steps.append(1) or step(self))
+    steps, step = [], spreading.Spreading.steps
+    monkeypatch.setattr(spreading.Spreading, "steps", lambda *a: steps.append(1) or step(*a))
     problem = sb.Problem("(1)^6 in LG(3)")
     change = bad_change(np.random.default_rng(seed), problem.space, 20 * seed)
     flags = [change * f for f in osculating([0, 1, 1000, 1003, 2, 100000], problem.space)]
