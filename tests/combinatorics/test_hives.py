@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.counting import triple
+from schubert.combinatorics.rules import hives
 from schubert.combinatorics.rules.hives import count_hives
 from schubert.combinatorics.rules.products import partition_of, play
 from schubert.combinatorics.rules.tableaux import count_tableaux
@@ -84,3 +85,22 @@ def test_a_count_past_the_memory_is_refused():
     shapes = (4, 4, 3, 2, 1), (5, 4, 3, 2), (7, 6, 5, 4, 3, 2, 1)
     with pytest.raises(sb.LimitError, match="the hives would need"):
         sb.lr_coefficient(*([10**6 * x for x in s] for s in shapes))
+
+
+def test_a_refusal_comes_before_the_long_steps(monkeypatch):
+    shapes = (4, 4, 3, 2, 1), (5, 4, 3, 2), (7, 6, 5, 4, 3, 2, 1)
+    monkeypatch.setenv("SCHUBERT_MAX_MEMORY", "2e10")
+    with pytest.raises(sb.LimitError, match="the hives would need about"):
+        sb.lr_coefficient(*([100 * x for x in s] for s in shapes))
+
+
+@pytest.mark.parametrize("factor", [7, 9, 12])
+def test_the_forecast_refuses_nothing_that_just_fits(monkeypatch, factor):
+    shapes = (4, 4, 3, 2, 1), (5, 4, 3, 2), (7, 6, 5, 4, 3, 2, 1)
+    shapes, sizes, size = [[factor * x for x in s] for s in shapes], [], hives._bytes
+    monkeypatch.setattr(hives, "_MANY", 10**9)
+    monkeypatch.setattr(hives, "_bytes", lambda *a: sizes.append(size(*a)) or sizes[-1])
+    expected = sb.lr_coefficient(*shapes)
+    monkeypatch.setattr(hives, "_MANY", 10**4)
+    monkeypatch.setenv("SCHUBERT_MAX_MEMORY", str(max(sizes)))
+    assert sb.lr_coefficient(*shapes) == expected

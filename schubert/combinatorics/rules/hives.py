@@ -7,7 +7,8 @@ chosen one at a time. A state holds those that a later rhombus needs, and equal 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, permutations
 
 import numpy as np
@@ -19,6 +20,8 @@ __all__ = ["count_hives"]
 Partition = Sequence[int]
 _WORD = 2**62
 _ROUNDS = 60  # of tightening; the bounds hold after any number
+_MANY = 10**6  # states in one step, which take a noticeable time
+_DOUBT = 2  # the factor by which a forecast must be past the limit
 
 
 def count_hives(inner: Partition, content: Partition, outer: Partition) -> int:
@@ -28,7 +31,18 @@ def count_hives(inner: Partition, content: Partition, outer: Partition) -> int:
     101
     """
     hive = _Hive(inner, content, outer)
-    return _count(hive, hive.best_order()) if hive.tighten() else 0
+    if not hive.tighten():
+        return 0
+    order = hive.best_order()
+    forecast = cache(lambda: _refuse_by_forecast((inner, content, outer), hive, order))
+
+    def check(states: int, held: int) -> bool:
+        limits.enforce("memory", _bytes(states, held), "the hives would need {} bytes")
+        if states > _MANY:
+            forecast()
+        return True
+
+    return _count(hive, order, check)
 
 
 class _Hive:
@@ -90,7 +104,7 @@ class _Hive:
             sorted(free, key=lambda entry: (-self.places[entry][x], self.places[entry][y]))
             for x, y in permutations(range(3), 2)
         )
-        return min(orders, key=self._states)
+        return min(orders, key=lambda order: sum(self.most_states(order)))
 
     def frontiers(self, order: list[int]) -> Iterator[tuple[int, list[int]]]:
         """Each entry, and those up to it that a later rhombus needs."""
@@ -122,18 +136,16 @@ class _Hive:
                     np.minimum(high, rest, out=high)
         return low, high
 
-    def _states(self, order: list[int]) -> float:
-        """A bound on those of all the steps, from each entry's range beside an earlier one."""
-        ranges, total = np.minimum(self.most + self.most.T + 1, 10**6).astype(float), 0.0
+    def most_states(self, order: list[int]) -> Iterator[float]:
+        """A bound on those of each step, from each entry's range beside an earlier one."""
+        ranges = np.minimum(self.most + self.most.T + 1, 10**9).astype(float)
         for _, held in self.frontiers(order):
             block = ranges[np.ix_(held, [0, *held])]
-            total += block.min(
-                axis=1, where=np.tri(*block.shape, dtype=np.bool), initial=1e6
-            ).prod()
-        return total
+            yield block.min(axis=1, where=np.tri(*block.shape, dtype=np.bool), initial=1e9).prod()
 
 
-def _count(hive: _Hive, order: list[int]) -> int:
+def _count(hive: _Hive, order: list[int], check: Callable[[int, int], bool]) -> int:
+    """Each step has a `check` of its number of states and of their entries, which may stop it."""
     ways, values = np.ones(1, np.int64), dict[int, np.ndarray]()
     for entry, held in hive.frontiers(order):
         low, high = hive.interval(entry, values, len(ways))
@@ -145,11 +157,13 @@ def _count(hive: _Hive, order: list[int]) -> int:
         if entry not in held:  # so only the number of its values matters
             ways, low, high = ways * (high - low).astype(ways.dtype), 0 * low, 0 * low + 1
         kept, least = {e: values[e][live] for e in held if e != entry}, low.min()
-        _refuse_many(spare := int(high.max() - least) + 1, held)
+        spare = int(high.max() - least) + 1
+        limits.enforce("memory", _bytes(spare, len(held)), "the hives would need {} bytes")
         labels = _labels(kept, len(ways), spare)
         starts, ends = (labels + (x - least).astype(np.int64) for x in (low, high))
         sources, starts, lengths, ways = _sum_of_intervals(starts, ends, ways)
-        _refuse_many(count := int(lengths.sum()), held)
+        if not check(count := int(lengths.sum()), len(held)):
+            return 0
         firsts = starts - labels[sources] - (lengths.cumsum() - lengths)
         column = (np.arange(count) + firsts.repeat(lengths)).astype(low.dtype) + least
         sources, ways = sources.repeat(lengths), ways.repeat(lengths)
@@ -157,8 +171,44 @@ def _count(hive: _Hive, order: list[int]) -> int:
     return int(ways.sum())
 
 
-def _refuse_many(states: int, held: list[int]) -> None:
-    limits.enforce("memory", states * (150 + 24 * len(held)), "the hives would need {} bytes")
+def _bytes(states: int, held: int) -> int:
+    return states * (150 + 24 * held)
+
+
+def _refuse_by_forecast(shapes: Sequence[Partition], hive: _Hive, order: list[int]) -> None:
+    """Refuse now what would be refused only after long steps, as smaller partitions show.
+
+    A step's states are the integer points of a polytope. Each doubling of the partitions multiplies
+    their number by a factor that tends to rise, so we assume that the last one stays.
+    """
+    held, bounds = [len(kept) for _, kept in hive.frontiers(order)], list(hive.most_states(order))
+    before: list[int] = []
+    for halvings in range(shapes[2][0].bit_length() - 3, 0, -1):
+        states = _states_when_halved(shapes, halvings, order)
+        for few, more, entries, bound in zip(before, states, held, bounds):
+            size = _bytes(int(min(more * min(more / few, 2**entries) ** halvings, bound)), entries)
+            if few > _MANY**0.5 and size > _DOUBT * limits.memory:
+                limits.enforce("memory", size, "the hives would need about {} bytes")
+        if sum(before := states) > _MANY:
+            return
+
+
+def _states_when_halved(shapes: Sequence[Partition], halvings: int, order: list[int]) -> list[int]:
+    """Those of each step, until they are many."""
+    inner, content, outer = ([(2 * x >> halvings) + 1 >> 1 for x in shape] for shape in shapes)
+    surplus = sum(outer) - sum(inner) - sum(content)
+    for i in range(abs(surplus)):  # what rounding did to the sizes
+        shape = (inner, content)[i % 2] if surplus > 0 else outer
+        shape[i // 2 % len(shape) if surplus > 0 else i % len(shape)] += 1
+    states: list[int] = []
+
+    def check(count: int, _held: int) -> bool:
+        states.append(count)
+        return sum(states) < 3 * _MANY
+
+    if (hive := _Hive(inner, content, outer)).tighten():
+        _count(hive, order, check)
+    return states
 
 
 def _labels(columns: dict[int, np.ndarray], count: int, spare: int) -> np.ndarray:
