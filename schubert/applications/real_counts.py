@@ -14,7 +14,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.certification import fast
 from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.fast import REAL, UNDECIDED
-from schubert.numeric.certification.prover import prove, prove_ends, prove_together
+from schubert.numeric.certification.prover import prove, prove_together
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.parameter import Outcome, Start, first_tries
@@ -102,36 +102,31 @@ class RealCounter:
         is_shared = len(runs) > 1 and MovingFlags.kernels[1].is_chosen
         tries = first_tries(runs, start, targets) if start and is_shared else [None] * len(runs)
         outcomes = [solver.track_to(r, t, start, tried=x) for r, t, x in zip(runs, targets, tries)]
-        # The balancing is real, so most counts need not leave its coordinates.
-        whole = {
-            i: o
-            for i, o in enumerate(outcomes)
-            if o and len(o.regular.paths) == self.problem.count()
-        }
-        reals = self._reals(whole, runs[0].pool)
+        counts = self._in_balanced_coordinates(outcomes, runs[0].pool)
         return [
-            Count(reals[i])
-            if i in reals
-            else _proved(run, solver.in_users_coordinates(run, instance, outcome, 0.0))
-            for i, (run, instance, outcome) in enumerate(zip(runs, instances, outcomes))
+            count or _proved(run, solver.in_users_coordinates(run, instance, outcome, 0.0))
+            for count, run, instance, outcome in zip(counts, runs, instances, outcomes)
         ]
 
-    def _reals(self, outcomes: dict[int, Outcome], pool: pools.Pool) -> dict[int, int | None]:
-        """The counts that are quickly had, for outcomes that lack no solution."""
-        reals: dict[int, int | None] = {}
-        for i, outcome in () if self.certify else outcomes.items():
-            if (count := _clearly_real(outcome.regular, outcome.target.model.cuts)) is not None:
-                reals[i] = count
-        left = {i: outcome for i, outcome in outcomes.items() if i not in reals}
-        targets, ends = [o.target for o in left.values()], [o.regular.planes for o in left.values()]
-        proofs = (
-            [prove_ends(targets[0], ends[0], pool)]
-            if len(left) == 1
-            else prove_together(targets, ends)
-        )
-        return reals | {
-            i: proof.tally(REAL) for i, proof in zip(left, proofs) if not proof.shortfall()
-        }
+    def _in_balanced_coordinates(
+        self, outcomes: list[Outcome | None], pool: pools.Pool
+    ) -> list[Count | None]:
+        """The balancing is real, so most counts need not leave its coordinates."""
+        counts: list[Count | None] = [None] * len(outcomes)
+        places, targets, ends = [], [], []
+        for place, outcome in enumerate(outcomes):
+            if outcome is None or len(outcome.regular.paths) < self.problem.count():
+                continue
+            target, regular = outcome.target, outcome.regular
+            if not self.certify and (real := _clearly_real(regular, target.model.cuts)) is not None:
+                counts[place] = Count(real)
+            else:
+                places.append(place)
+                targets.append(target)
+                ends.append(regular.planes)
+        for place, proof in zip(places, prove_together(targets, ends, pool)):
+            counts[place] = None if proof.shortfall() else Count(proof.tally(REAL))
+        return counts
 
 
 def _proved(run: Run, solved: Solved) -> Count:

@@ -41,7 +41,9 @@ def test_each_step_gives_what_it_gives_alone(text):
     runs, targets = [Run(i, ALONE) for i in range(len(instances))], balance_together(instances)
     tries = first_tries(runs, start, targets)
     outcomes = [solver.track_to(r, t, start, tried=x) for r, t, x in zip(runs, targets, tries)]
-    proofs = prove_together([o.target for o in outcomes], [o.regular.planes for o in outcomes])
+    proofs = prove_together(
+        [o.target for o in outcomes], [o.regular.planes for o in outcomes], ALONE
+    )
     for seed, (instance, outcome, proof) in enumerate(zip(instances, outcomes, proofs)):
         alone = solver.track_to(Run(seed, ALONE), balance(instance), start)
         assert np.array_equal(outcome.target.change.factors, alone.target.change.factors)
@@ -58,7 +60,7 @@ def test_a_box_is_proved_for_its_own_instance(either_way):
     targets = balance_together(instances)
     ends = [solver.track_to(Run(0, ALONE), target, start).regular.planes for target in targets]
     ends[1] = ends[1][[0, 1, 1, 2]]
-    proofs = prove_together(targets, ends)
+    proofs = prove_together(targets, ends, ALONE)
     assert [int(proof.distinct.sum()) for proof in proofs] == [5, 3, 5]
     for proof, other in zip(proofs, proofs[1:] + proofs[:1]):
         for index in range(len(proof)):

@@ -65,6 +65,8 @@ def exact(value: Any) -> Exact:
         return _ratio(value.p, value.q)
     if type(value) is int:
         return Fraction(value)
+    if type(value) is float and math.isfinite(value):
+        return Fraction(*value.as_integer_ratio())
     if hasattr(value, "is_Rational"):
         return _from_sympy(value)
     if isinstance(value, Expression | Fraction):

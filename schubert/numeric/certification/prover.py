@@ -19,7 +19,7 @@ from schubert.numeric.certification import checker, fast
 from schubert.numeric.certification.boxes import NO_BOX, box_near
 from schubert.numeric.certification.checker import TOLERANCE, Enclosure
 from schubert.numeric.certification.proofs import Findings, Proof
-from schubert.numeric.execution.pools import ALONE, Pool
+from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.targets import Target
@@ -76,8 +76,12 @@ def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
     return _completed(Findings(target.instance, target.change, len(ends)), target, ends, pool)
 
 
-def prove_together(targets: Sequence[Target], ends: Sequence[np.ndarray]) -> list[Proof]:
+def prove_together(
+    targets: Sequence[Target], ends: Sequence[np.ndarray], pool: Pool
+) -> list[Proof]:
     """`prove_ends` for small instances of one problem, which share the first search for boxes."""
+    if len(targets) == 1:  # which may be large, and worth the pool
+        return [prove_ends(targets[0], ends[0], pool)]
     judges, proofs = [fast.Checker.of(target, fast.KINDS[0], False) for target in targets], []
     kinds = [(judge.system.plan, judge.real_change, judge.real_instance) for judge in judges]
     for _, group in groupby(range(len(targets)), kinds.__getitem__):
@@ -91,7 +95,7 @@ def prove_together(targets: Sequence[Target], ends: Sequence[np.ndarray]) -> lis
             findings = Findings(targets[i].instance, targets[i].change, size)
             verdicts = fast.Verdicts(*(part[own] for part in found[2]))
             findings.take(slice(None), found[0][own], found[1][own], verdicts)
-            proofs.append(_completed(findings, targets[i], ends[i], ALONE))
+            proofs.append(_completed(findings, targets[i], ends[i], pool))
     return proofs
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -327,6 +328,10 @@ def _dependent_to_rounding(matrix: np.ndarray) -> bool:
 def _rounded(matrix: np.ndarray) -> np.ndarray:
     if matrix.dtype != object:
         return matrix
+    with suppress(TypeError, OverflowError):  # it has an `Expression`, or is beyond doubles
+        result = matrix.astype(float)
+        if (abs(result).max(axis=0) > 1e-290).all() and (abs(result) < 1e290).all():
+            return result.astype(complex)
     result = np.empty(matrix.shape, np.complex128)
     with working_precision(_enough_bits(matrix)):
         for j in range(matrix.shape[1]):
