@@ -30,11 +30,11 @@ __all__ = ["in_helpers", "old_objects_spared", "unordered", "with_limits"]
 
 _START = 1.0  # about the seconds that a new process takes to import the package
 _IDLE = 20  # seconds, for which helpers wait for another run
+_YOUNG = 20_000  # new objects between collections: more than the flags of a batch have
 #: By a process and a number of helpers, an executor that no run is using. Loky's reusable one is
 #: not taken, since it may be the user's.
 _idle: dict[tuple[int, int], ProcessPoolExecutor] = {}
 _owners: set[int] = set()
-_freeze_once = cache(gc.freeze)
 
 
 def unordered(
@@ -138,8 +138,14 @@ class _Helpers(Generic[Item, Result]):
 
 def _unpickled(task: Callable[[Item], Result], item: bytes) -> Result:
     result = task(pickle.loads(item))
-    _freeze_once()  # as in `old_objects_spared`, now that the task has loaded its code
+    _spare_old_objects_for_good()  # now that the task has loaded its code
     return result
+
+
+@cache
+def _spare_old_objects_for_good() -> None:
+    gc.freeze()
+    gc.set_threshold(_YOUNG)
 
 
 @atexit.register
@@ -182,10 +188,13 @@ def _run(task: Callable[[Item], Result], sizes: dict[str, int], item: Item) -> R
 @contextmanager
 def old_objects_spared() -> Iterator[None]:
     """Keep the garbage collector off what exists now: SymPy and Numba are much to go through."""
+    thresholds = gc.get_threshold()
     if ours := not gc.get_freeze_count():
         gc.freeze()
+        gc.set_threshold(thresholds[0] and max(thresholds[0], _YOUNG))
     try:
         yield
     finally:
         if ours:
             gc.unfreeze()
+            gc.set_threshold(*thresholds)

@@ -152,7 +152,7 @@ def _way(
     name = f"flags {series}.{attempt}"
     # A small γ keeps the paths short; any that is not real keeps them off real discriminants.
     angles = np.zeros(len(target.instance.problem.conditions))
-    angles[used] = rng.uniform(0.2, 0.5, len(used)) * rng.choice([-1, 1], len(used))
+    angles[used] = rng.uniform(0.2, 0.5, len(used)) * (2 * rng.integers(2, size=len(used)) - 1)
     gammas = np.exp(1j * kept(run, f"{name}/angles", angles * (1 + 2 * attempt)))
     way = start.homotopy(target, bool(linear), gammas[used])
     return replace(way, attempt=attempt) if way and attempt else way

@@ -84,7 +84,7 @@ class Embedding:
 
     def support(self, groups: np.ndarray) -> np.ndarray:
         """For forms in these groups, 1 at each of their own coordinates and 0 elsewhere."""
-        return 1 * (np.repeat(range(len(self.widths)), self.sizes) == groups[:, None])
+        return 1 * (np.arange(len(self.widths)).repeat(self.sizes) == groups[:, None])
 
     def forms(self, rows: Array, groups: np.ndarray, doubles: np.ndarray) -> Array:
         """For each of a stack of rows R, the form det RY on as many rows as its group's width.
