@@ -9,6 +9,14 @@ import pytest
 # Else small tests would never reach the kernels. tests/numeric/compiling tries the other ways.
 os.environ.setdefault("SCHUBERT_COMPILE", "always")
 
+_SLOW_SECONDS = 3600  # the time limit of a slow test; pyproject.toml has that of the others
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.timeout(_SLOW_SECONDS))
+
 
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(request, tmp_path, monkeypatch):

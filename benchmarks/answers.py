@@ -16,7 +16,7 @@ __all__ = ["projectors", "rank_defect", "rows", "separation", "verify"]
 
 def rows(*groups: str) -> list[tuple[str, int]]:
     """The problems of these groups, with their numbers of solutions."""
-    with open(Path(__file__).with_name("problems.tsv"), newline="") as table:
+    with open(Path(__file__).with_name("problems.tsv"), newline="", encoding="utf-8") as table:
         listed = csv.DictReader(table, delimiter="\t")
         return [(r["problem"], int(r["solutions"])) for r in listed if r["group"] in groups]
 

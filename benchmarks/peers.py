@@ -24,7 +24,7 @@ def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
 def curves(m: int, p: int, q: int, count: int, output: Path) -> float:
     """The seconds for its quantum Pieri homotopy, on so many curves of degree q."""
     seconds = _run([3, p, m, q, 3, "y", output, count, "n", 0, 0, 0, 0])
-    if not re.search("TIMING INFORMATION", output.read_text()):
+    if not re.search("TIMING INFORMATION", output.read_text("utf-8")):
         raise RuntimeError("phc did not finish its quantum Pieri homotopy")
     return seconds
 
@@ -35,10 +35,13 @@ def msolve(system: list[Any], folder: Path) -> tuple[float, int]:
     if not (program := shutil.which("msolve") or shutil.which("msolve", path=wheel)):
         raise RuntimeError("msolve is missing; the extra [benchmark] brings it")
     equations = ",\n".join(str(f.as_expr()).replace("**", "^") for f in system)
-    (folder / "in").write_text(f"{','.join(map(str, system[0].gens))}\n0\n{equations}\n")
+    (folder / "in").write_text(f"{','.join(map(str, system[0].gens))}\n0\n{equations}\n", "utf-8")
     began = time.perf_counter()
     subprocess.run([program, "-t", "1", "-f", "in", "-o", "out"], cwd=folder, check=True)
-    seconds, answer = time.perf_counter() - began, re.sub(r"\s", "", (folder / "out").read_text())
+    seconds, answer = (
+        time.perf_counter() - began,
+        re.sub(r"\s", "", (folder / "out").read_text("utf-8")),
+    )
     return seconds, len(re.findall(r"\[[^\[\]]+\]", answer)) // len(system[0].gens)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import resource
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -10,6 +9,8 @@ from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+
+import psutil
 
 import schubert as sb
 from benchmarks import peers
@@ -126,5 +127,9 @@ def _measure(text: str, count: int, seed: int) -> tuple[float, float, int, int]:
 
 
 def _peak_megabytes() -> int:
+    if sys.platform == "win32":
+        return int(psutil.Process().memory_info().peak_wset) // 2**20
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak // (2**20 if sys.platform == "darwin" else 2**10)

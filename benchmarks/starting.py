@@ -48,7 +48,7 @@ def starting() -> None:
 def _first_answers(folder: Path) -> dict[str, list[str]]:
     rng, plant = np.random.default_rng(0), folder / "plant.json"
     shapes = {"A": (4, 4), "B": (4, 2), "C": (2, 4)}
-    plant.write_text(json.dumps({x: rng.normal(size=shapes[x]).tolist() for x in shapes}))
+    plant.write_text(json.dumps({x: rng.normal(size=shapes[x]).tolist() for x in shapes}), "utf-8")
     commands = {
         "the four lines, osculating and proved": ["solve", *_LINES, "--certify"],
         "their `equations`": ["equations", *_LINES],

@@ -10,6 +10,7 @@ from typing import Any
 
 from schubert.errors import InputError, LimitError
 from schubert.machine import memory
+from schubert.sage_objects import each_from_sage, from_sage
 
 __all__ = ["checked_digits", "checked_rows", "file_name", "integer", "limits", "listed", "shown"]
 
@@ -24,10 +25,11 @@ def shown(value: object) -> str:
 
 def integer(value: object, what: str, least: int | None = None) -> int:
     """`value` as an int, or an error that calls it `what`."""
-    is_array = getattr(value, "ndim", 0) != 0
-    if isinstance(value, bool) or is_array or not hasattr(value, "__index__"):
+    plain = from_sage(value)
+    is_array = getattr(plain, "ndim", 0) != 0
+    if isinstance(plain, bool) or is_array or not hasattr(plain, "__index__"):
         raise InputError(f"{what} must be an integer, not {shown(value)}")
-    number = operator.index(value)
+    number = operator.index(plain)
     if least is not None and number < least:
         raise InputError(f"{what} must be at least {least}, not {shown(number)}")
     return number
@@ -53,6 +55,7 @@ def checked_rows(rows: object, k: int, n: int) -> tuple[int, ...]:
 
 def listed(value: object, what: str) -> list[Any]:
     """`value` as a list, or an error that calls it `what`. A DataFrame gives its rows."""
+    value = from_sage(value)
     if hasattr(value, "columns") and hasattr(value, "to_numpy"):
         if "Unnamed: 0" in list(value.columns):
             raise InputError(f"the first column of {what} is an index; read it with index_col=0")
@@ -60,7 +63,7 @@ def listed(value: object, what: str) -> list[Any]:
     unfit = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0
     if unfit or not isinstance(value, Iterable):
         raise InputError(f"{what} must be a list, not {shown(value)}")
-    return list(value)
+    return each_from_sage(list(value))
 
 
 def file_name(value: object, what: str = "the file") -> str:
@@ -125,6 +128,9 @@ class Limits:
             return int(float(os.environ.get(variable) or _DEFAULTS[name] or memory() * 3 // 4))
         except (ValueError, OverflowError):
             raise InputError(f"{variable} must be a number, not {os.environ[variable]!r}") from None
+
+    def __setattr__(self, name: str, value: int) -> None:
+        super().__setattr__(name, from_sage(value))
 
     def __repr__(self) -> str:
         return f"Limits({', '.join(f'{name}={getattr(self, name)}' for name in _DEFAULTS)})"

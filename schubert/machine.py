@@ -27,9 +27,11 @@ def memory() -> int:
     # psutil knows every platform, but on Linux reports the host's memory.
     sizes, groups = [psutil.virtual_memory().total], [Path("/")]
     with suppress(OSError):
-        groups += [Path(line.split(":", 2)[-1]) for line in _MEMBERSHIP.read_text().splitlines()]
+        groups += [
+            Path(line.split(":", 2)[-1]) for line in _MEMBERSHIP.read_text("utf-8").splitlines()
+        ]
     for group in {parent for own in groups for parent in (own, *own.parents)}:
         for pattern in ("{}/memory.max", "memory/{}/memory.limit_in_bytes"):  # versions 2 and 1
             with suppress(OSError, ValueError):
-                sizes.append(int((_GROUPS / pattern.format(f".{group}")).read_text()))
+                sizes.append(int((_GROUPS / pattern.format(f".{group}")).read_text("utf-8")))
     return min(sizes)

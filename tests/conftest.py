@@ -1,3 +1,4 @@
+import signal
 from contextlib import nullcontext
 
 import pytest
@@ -21,6 +22,14 @@ def either_way(request):
     """Runs a test with the kernels, and again with what stands in for them."""
     with without_kernels() if request.param == "uncompiled" else nullcontext():
         yield
+
+
+@pytest.fixture
+def ctrl_c():
+    """Lets this process and its children be interrupted. A background job ignores SIGINT."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture

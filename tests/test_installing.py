@@ -44,7 +44,7 @@ def test_an_installed_package(source):
     subprocess.run(["venv/bin/pip", "install", "--quiet", target], check=True)
     assert list(Path("venv").glob("lib/*/site-packages/schubert/py.typed"))
     assert "462 of 462, complete" in call("venv/bin/schubert", "solve", "[4 6 7]^12").stdout
-    Path("system.json").write_text("[[[1]], [[1]], [[1]]]")
+    Path("system.json").write_text("[[[1]], [[1]], [[1]]]", "utf-8")
     for command in COMMANDS.strip().splitlines():
         result = call("venv/bin/schubert", *shlex.split(command))
         assert result.returncode == 0, result.stderr

@@ -14,7 +14,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page):
-    for block in re.findall(r"(?s)```console\n(.*?)```", page.read_text()):
+    for block in re.findall(r"(?s)```console\n(.*?)```", page.read_text("utf-8")):
         yield from (step.partition("\n")[::2] for step in re.split(r"(?m)^\$ ", block)[1:])
 
 
@@ -23,7 +23,7 @@ def test_console_examples(page, capsys):
     for command, shown in examples(page):
         program, *arguments = shlex.split(command)
         if program == "cat":  # a file that the page goes on to use
-            Path(*arguments).write_text(shown)
+            Path(*arguments).write_text(shown, "utf-8")
             continue
         status, out = main(arguments), capsys.readouterr().out
         assert (program, status) == ("schubert", int("INCOMPLETE" in shown)), command
@@ -33,11 +33,11 @@ def test_console_examples(page, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links(page):
-    assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text()
-    for name, anchor in re.findall(r"\]\(([\w./-]+\.\w+)(?:#([\w-]+))?\)", page.read_text()):
+    assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
+    for name, anchor in re.findall(r"\]\(([\w./-]+\.\w+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
         assert (page.parent / name).exists(), name
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / name).read_text())
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / name).read_text("utf-8"))
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 

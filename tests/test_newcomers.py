@@ -137,7 +137,7 @@ def test_tikz_fits_an_article():
     pictures = [sb.tikz(game, fold=fold, patterns=fold) for game in subjects for fold in (0, 1)]
     pictures.append(sb.tikz(sb.Problem("[4 6 7]^12").poset()))
     opening = r"\documentclass{article}\usepackage{tikz}\begin{document}"
-    Path("a.tex").write_text("\n\n".join([opening, *pictures, r"\end{document}"]))
+    Path("a.tex").write_text("\n\n".join([opening, *pictures, r"\end{document}"]), "utf-8")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "a.tex"], text=True)
     assert "Overfull" not in log
 

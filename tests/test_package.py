@@ -17,7 +17,7 @@ from tests.support import ROOT
 
 # A module may import from its own layer and from those before it. No import is exempt.
 LAYERS = [
-    *("version", "errors", "caching", "machine", "checks", "extras"),
+    *("version", "errors", "caching", "waiting", "machine", "sage_objects", "checks", "extras"),
     *("diagrams", "combinatorics", "symbolic"),
     *(
         "numeric.arithmetic",
@@ -50,7 +50,7 @@ def imports(package):
     }
     graph = nx.DiGraph()
     for module, source in names.items():
-        text = source.read_text()
+        text = source.read_text("utf-8")
         assert "import_module" not in text or module in ("", "extras"), module
         assert "__import__" not in text, module
         for node in ast.walk(ast.parse(text)):
@@ -84,13 +84,13 @@ def test_imports_point_one_way():
 )
 def test_an_upward_import_inside_a_function_is_found(module, line):
     shutil.copytree(ROOT / "schubert", "copy", ignore=shutil.ignore_patterns("__pycache__"))
-    with open(Path("copy", module), "a") as source:
+    with open(Path("copy", module), "a", encoding="utf-8") as source:
         source.write(f"\ndef hidden():\n    {line}\n")
     assert [a for a, _ in upward(imports(Path("copy")))] == [module[:-3].replace("/", ".")]
 
 
 def test_each_class_name_has_one_meaning():
-    sources = (source.read_text() for source in (ROOT / "schubert").rglob("*.py"))
+    sources = (source.read_text("utf-8") for source in (ROOT / "schubert").rglob("*.py"))
     names = Counter(name for text in sources for name in re.findall(r"(?m)^class (\w+)", text))
     assert [name for name, count in names.items() if count > 1] == []
 
@@ -106,7 +106,7 @@ def test_counting_loads_nothing_heavy():
 
 
 def test_every_public_name_exists_and_is_in_the_reference():
-    reference = (ROOT / "docs" / "reference.md").read_text()
+    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
     for name in sb.__all__:
         assert getattr(sb, name).__doc__
         assert f"`{name}" in reference, name

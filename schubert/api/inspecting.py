@@ -17,6 +17,7 @@ from schubert.combinatorics.problems import Problem, problem_on, read_conditions
 from schubert.combinatorics.spaces.grassmannians import space_of
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
+from schubert.sage_objects import from_sage
 from schubert.symbolic import equations as symbolic
 from schubert.symbolic import spaces
 from schubert.symbolic.equations import Equations
@@ -114,6 +115,7 @@ def equations(
     [x11, x12],
     [x21, x22]])
     """
+    chart = from_sage(chart)
     if isinstance(getattr(conditions, "move", None), Move):
         if (
             any(x is not None for x in (flags, on, chart, moving, points))

@@ -31,6 +31,7 @@ from schubert.numeric.instances.base_points import (
 )
 from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
 from schubert.numeric.solved import Planes, Solved
+from schubert.sage_objects import from_sage
 
 __all__ = ["certify", "certify_planes"]
 
@@ -96,8 +97,8 @@ def certify(
     >>> certify(sb.solve("[2 4]^4")[0], digits=1000)[0].digits >= 1000
     True
     """
-    planes = _planes(solutions, problem, flags, points)
-    return certify_planes(planes, digits, tolerance, progress, workers, client)
+    planes = _planes(from_sage(solutions), problem, flags, points)
+    return certify_planes(planes, digits, from_sage(tolerance), progress, workers, client)
 
 
 def certify_planes(
@@ -161,7 +162,7 @@ def _instance(
 
 def _is_matrix(value: Any) -> bool:
     if isinstance(value, list | tuple):
-        first = value[0] if value else None
+        first = from_sage(value[0]) if value else None
         is_row = isinstance(first, list | tuple | np.ndarray) and np.ndim(first[:1]) == 1
         return is_row and not hasattr(first[0] if len(first) else None, "__len__")  # type: ignore[arg-type,index]
     return hasattr(value, "tolist") and getattr(value, "ndim", 2) == 2

@@ -16,6 +16,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.layouts import read_points
+from schubert.sage_objects import from_sage
 
 if TYPE_CHECKING:
     import mpmath
@@ -89,7 +90,7 @@ class Solution(Face[tuple[Solved, int]]):
         """
         solved, index = self._data
         solved.instance.model.require_curves()
-        if getattr(point, "free_symbols", None):
+        if getattr(point := from_sage(point), "free_symbols", None):
             import sympy
 
             parts = self.coefficients if self.coefficients.imag.any() else self.coefficients.real

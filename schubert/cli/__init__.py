@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import gc
 import io
 import os
 import re
+import stat
 import sys
 import unicodedata
 from collections.abc import Sequence
@@ -50,6 +52,13 @@ def _spelled(error: UnicodeError) -> tuple[str, int]:
     return _SPELLINGS.get(sign) or "^" * (sign in "⁰¹²³⁴⁵⁶⁷⁸⁹") + plain or "?", error.start + 1
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader of our output has gone, which Windows reports as an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+        return any(stat.S_ISFIFO(os.fstat(s.fileno()).st_mode) for s in (sys.stdout, sys.stderr))
+    return isinstance(error, BrokenPipeError)
+
+
 def run() -> NoReturn:
     """`main`, as a process."""
     gc.set_threshold(50_000)  # else a fifth of the imports' time goes to looking for garbage
@@ -61,9 +70,9 @@ def run() -> NoReturn:
     try:
         status = main()
         sys.stdout.flush()
-    except BrokenPipeError:
-        os._exit(_BROKEN_PIPE)
     except OSError as error:
+        if _is_closed_pipe(error):
+            os._exit(_BROKEN_PIPE)
         print(f"schubert: {error}", file=sys.stderr, flush=True)
         os._exit(1)
     if status == _INTERRUPTED:  # a thread may be deep in the compiler, and is not waited for

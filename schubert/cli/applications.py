@@ -10,7 +10,15 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 import schubert as sb
-from schubert.cli.options import check_output, note, points_of, problem_of, progress, spreading
+from schubert.cli.options import (
+    check_output,
+    note,
+    points_of,
+    problem_of,
+    progress,
+    saved_first,
+    spreading,
+)
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.storage.files import DOCUMENTS, TABLES
@@ -40,11 +48,8 @@ def reality(options: Namespace) -> bool:
         )
     names = ("family", "seed", "certified", "frequencies", "undecided", "multiple", "counts")
     record = {"problem": str(problem), **{name: getattr(table, name) for name in names}}
-    print(json.dumps(record) if options.json else table)
-    if options.output is not None:
-        table.save(options.output)
-    if options.plot is not None:
-        table.plot(options.plot)
+    with saved_first(table.save, options.output), saved_first(table.plot, options.plot):
+        print(json.dumps(record) if options.json else table)
     return not table.undecided
 
 
@@ -52,8 +57,7 @@ def poles(options: Namespace) -> bool:
     """All output feedbacks, static or dynamic, that give a plant the poles."""
     from schubert.formats.matrices import TableLayout
     from schubert.formats.systems import read_state_space
-    from schubert.storage.containers import to_json
-    from schubert.storage.numerals import matrix_text, parse_points
+    from schubert.storage.numerals import parse_points
 
     check_output(options, "file", endings=DOCUMENTS + TABLES)
     system, account = read_state_space(
@@ -69,8 +73,15 @@ def poles(options: Namespace) -> bool:
         progress=progress(),
         strict=False,
     )
-    if options.output is not None:
-        result.save(options.output)
+    with saved_first(result.save, options.output):
+        _print_gains(result, account, options)
+    return result.complete
+
+
+def _print_gains(result: sb.Gains, account: str, options: Namespace) -> None:
+    from schubert.storage.containers import to_json
+    from schubert.storage.numerals import matrix_text
+
     if options.json:
         note(f"read {account}")
         record = {"gains": result.gains.astype(complex), "real": result.real.tolist()}
@@ -82,7 +93,7 @@ def poles(options: Namespace) -> bool:
         if options.digits:
             record["digits"] = [_entries(gain, options.digits) for gain in result.gains]
         sys.stdout.writelines(to_json(record))
-        return result.complete
+        return
     print(result, f"  read      {account}", sep="\n")
     if result.order and len(result.gains):
         print("each compensator is z' = Az + By, u = -(Cz + Dy)")
@@ -95,7 +106,6 @@ def poles(options: Namespace) -> bool:
                 )
     if not (options.all or result.real.all()):
         note("for the gains that are not real, add --all or --json")
-    return result.complete
 
 
 def _entries(gain: np.ndarray, digits: int | None) -> list[list[str]]:

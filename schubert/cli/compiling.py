@@ -15,6 +15,7 @@ _MEMORY = 2**29  # about the bytes that one process takes
 def compile(options: Namespace) -> bool:
     """Compile every kernel now, so that no later run waits for one."""
     from schubert.machine import memory
+    from schubert.numeric.compiling.cache import folders
     from schubert.numeric.compiling.kernels import (
         BALL_ARITHMETIC,
         CHECKER_TRACKERS,
@@ -22,14 +23,14 @@ def compile(options: Namespace) -> bool:
         KERNELS,
         PROVERS,
     )
-    from schubert.numeric.compiling.ledger import folder
     from schubert.numeric.execution.pools import checked_workers
     from schubert.numeric.execution.processes import in_helpers
 
     workers = min(checked_workers(options.workers), max(memory() // _MEMORY, 1))
-    if folder() is None:
+    missing = [kernel.seconds for kernel in KERNELS if not kernel.is_cached]
+    if missing and folders().writable is None:
         raise SchubertError("no folder for the kernels can be written to; set NUMBA_CACHE_DIR")
-    if missing := [kernel.seconds for kernel in KERNELS if not kernel.ledger.is_cached]:
+    if missing:
         seconds = max(sum(missing) / min(workers, 3), *missing)
         note(f"{len(missing)} of {len(KERNELS)} kernels are to compile, in about {seconds:.0f} s")
     # Kernels that share most of their code go together. Loading a cached one mends any damage.
@@ -42,7 +43,7 @@ def compile(options: Namespace) -> bool:
     for count in in_helpers(_load, jobs, workers):
         if missing and (done := done + count) < len(KERNELS):
             note(f"{done} of {len(KERNELS)} kernels are ready")
-    if not all(kernel.ledger.is_cached for kernel in KERNELS):
+    if not all(kernel.is_cached for kernel in KERNELS):
         raise SchubertError("some kernels could not be saved; set NUMBA_CACHE_DIR to a free folder")
     print(f"all {len(KERNELS)} kernels are ready")
     return True

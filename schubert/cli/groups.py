@@ -8,7 +8,7 @@ from argparse import Namespace
 import schubert as sb
 from schubert.api.faces import data_of
 from schubert.checks import integer
-from schubert.cli.options import check_output, problem_of, progress, spreading
+from schubert.cli.options import check_output, problem_of, progress, saved_first, spreading
 from schubert.combinatorics.spaces.varieties import as_space
 from schubert.errors import InputError
 from schubert.numeric.execution.sizes import refuse_large
@@ -47,11 +47,9 @@ def census(options: Namespace) -> bool:
     table = take_census(space, most, options.seed, options.workers, options.checkpoint, progress())
     kept = table._replace(rows=[r for r in table.rows if r.is_enriched or not options.enriched])
     record = {"space": str(space), "seed": table.seed}
-    print(
-        json.dumps(record | {"rows": [r._asdict() for r in kept.rows]}) if options.json else table
-    )
-    if options.output is not None:
-        write_text(options.output, kept.as_csv())
+    with saved_first(lambda path: write_text(path, kept.as_csv()), options.output):
+        rows = [row._asdict() for row in kept.rows if options.json]
+        print(json.dumps(record | {"rows": rows}) if options.json else table)
     return not any(row.note for row in table.rows)
 
 
@@ -70,7 +68,5 @@ def _certified(options: Namespace) -> bool:
     check_output(options, endings=DOCUMENTS)
     with spreading(options) as keywords:
         proof = sb.certify_galois(problem, options.seed, not options.no_solve, **keywords)
-    is_proved = report_galois(proof, options)
-    if options.output is not None:
-        proof.save(options.output)
-    return is_proved
+    with saved_first(proof.save, options.output):
+        return report_galois(proof, options)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from schubert.checks import shown
+from schubert.checks import file_name, shown
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.notation import Name, names_another_space, parse_product
 from schubert.combinatorics.problems import Problem, read_brackets
@@ -34,6 +34,7 @@ __all__ = [
     "points_of",
     "problem_of",
     "progress",
+    "saved_first",
     "spreading",
 ]
 
@@ -138,14 +139,51 @@ def check_output(options: Namespace, *others: str, endings: Sequence[str] = ()) 
     """
     if options.output is None:
         return ""
-    from schubert.storage.files import check_writable, ending_of
+    from schubert.storage.files import check_writable, ending_of, is_held_open
 
     check_writable(options.output)
     for name in others:
         path = getattr(options, name)
-        if path is not None and os.path.realpath(path) == os.path.realpath(options.output):
+        if path is not None and _are_one_file(path, options.output):
             raise InputError(f"--output would replace {path}, which this command also uses")
-    return ending_of(options.output, endings, "this result") if endings else ""
+    ending = ending_of(options.output, endings, "this result") if endings else ""
+    if is_held_open(options.output):
+        note(
+            f"another program has {options.output} open; unless you close it before the work ends, "
+            "the result gets another name"
+        )
+    return ending
+
+
+@contextmanager
+def saved_first(save: Callable[[str], object], path: str | None) -> Iterator[None]:
+    """Save a result if a path is given, and then run the block that prints it, come what may.
+
+    So a closed pipe cannot lose the file, nor a failed save the printed result.
+    """
+    failure = None
+    try:
+        if path is not None:
+            save(path)
+    except InputError as error:
+        failure = error
+    try:
+        yield
+    except InputError as error:
+        if failure is None:
+            raise
+        note(str(error))
+    finally:
+        if failure is not None:
+            raise failure
+
+
+def _are_one_file(first: str, second: str) -> bool:
+    """Whether two names mean one file, also where the file system ignores the case of letters."""
+    first, second = (os.path.normcase(os.path.realpath(file_name(x))) for x in (first, second))
+    return first == second or (
+        os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
+    )
 
 
 @contextmanager

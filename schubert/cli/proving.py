@@ -17,6 +17,7 @@ from schubert.cli.options import (
     note,
     problem_of,
     progress,
+    saved_first,
     spreading,
 )
 from schubert.combinatorics.problems import on_grassmannian
@@ -56,10 +57,7 @@ def certify(options: Namespace) -> bool:
         proof = certify_planes(planes, options.digits, **means, **keywords)
     real = real_indices(proof) if options.real else None
     shown = range(len(proof) if len(proof) == 1 or options.digits else 0) if real is None else real
-    try:
-        if options.output is not None:
-            proof.save(options.output)
-    finally:
+    with saved_first(proof.save, options.output):
         _report(proof, options, shown, options.index or 0)
     done = _is_whole(proof) if options.index is None else bool(proof[0])
     return done and not (options.real and real is None)
@@ -87,7 +85,6 @@ def verify(options: Namespace) -> bool:
 
 def exact(options: Namespace) -> bool:
     """All solutions for rational flags exactly: an eliminant, and the plane at its roots."""
-    from schubert.api.exact_solutions import FEW
     from schubert.numeric.algebraic.eliminant import estimated_digits
     from schubert.numeric.instances.instance import read_instance
 
@@ -105,22 +102,27 @@ def exact(options: Namespace) -> bool:
     ):
         raise InputError("exact solutions need --flags, --osculating, or a file of saved solutions")
     found = solutions if isinstance(solutions, sb.ExactSolutions) else solutions.exact()
-    if options.output is not None:
-        found.save(options.output)
-    planes = found.solutions if problem.count() <= FEW else []
+    with saved_first(found.save, options.output):
+        _print_exact(found, options)
+    return True
+
+
+def _print_exact(found: sb.ExactSolutions, options: Namespace) -> None:
+    from schubert.api.exact_solutions import FEW
+
+    planes = found.solutions if found.problem.count() <= FEW else []
     if options.json:
         record = {"variable": str(found.eliminant.gen), "real": found.real}
         record |= {"eliminant": list(map(str, found.eliminant.all_coeffs()))}
         record |= {"plane": _texts(found.plane), "solutions": list(map(_texts, planes))}
-        print(json.dumps({"problem": str(problem), **record}))
-        return True
+        print(json.dumps({"problem": str(found.problem), **record}))
+        return
     print(found, f"eliminant\n  {found.eliminant.as_expr()}", sep="\n")
     for name, plane in [
         ("plane", found.plane),
         *((f"solution {i}", x) for i, x in enumerate(planes)),
     ]:
         print(name, *(f"  [{', '.join(row)}]" for row in _texts(plane)), sep="\n")
-    return True
 
 
 def _texts(matrix: sympy.MatrixBase) -> list[list[str]]:

@@ -19,6 +19,7 @@ from schubert.cli.options import (
     points_of,
     problem_of,
     progress,
+    saved_first,
     spreading,
 )
 from schubert.cli.proving import real_indices
@@ -60,14 +61,16 @@ def solve(options: Namespace) -> bool:
     done = done and (proof is None or proof.complete) and not (options.real and real is None)
     document = solutions_document(data_of(solutions), None if proof is None else data_of(proof))
     document |= {} if real is None else {"real": real}
-    try:
+
+    def save(path: str) -> None:
         if ending in TABLES:
             from schubert.storage.tables import write_solutions
 
-            write_solutions(data_of(solutions), options.output, real, digits or options.precision)
-        elif options.output is not None:
-            write_document(document, options.output)
-    finally:
+            write_solutions(data_of(solutions), path, real, digits or options.precision)
+        else:
+            write_document(document, path)
+
+    with saved_first(save, options.output):
         if options.json:
             sys.stdout.writelines(to_json(document))
         else:

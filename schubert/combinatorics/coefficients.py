@@ -16,6 +16,7 @@ from schubert.combinatorics.rules.products import multiply
 from schubert.combinatorics.rules.tableaux import count_tableaux, reduced
 from schubert.combinatorics.spaces.grassmannians import quantum_terms
 from schubert.errors import InputError
+from schubert.sage_objects import KnownPartition, from_sage
 
 __all__ = ["factors_of", "lr_coefficient", "lr_product", "quantum_product"]
 
@@ -207,7 +208,7 @@ def _on_another_space(arguments: Sequence[object], n: int | None) -> list[Condit
 def factors_of(arguments: Sequence[object], needs: str) -> list[Any]:
     """As many factors as there are arguments, some of which may be None: brackets, or tuples."""
     factors: list[Any] = []
-    for argument in arguments:
+    for argument in map(from_sage, arguments):
         if isinstance(argument, str):
             product = parse_product(argument, anywhere=True)
             if product.space is not None:
@@ -216,7 +217,7 @@ def factors_of(arguments: Sequence[object], needs: str) -> list[Any]:
                 raise InputError(f"the parts of a partition must not increase: {shown(argument)}")
             else:
                 factors += product.factors
-        elif isinstance(argument, Bracket):
+        elif isinstance(argument, Bracket | KnownPartition):
             factors.append(argument)
         elif isinstance(argument, Condition):
             raise InputError(f"this exists only on Grassmannians, and not on {argument.space}")

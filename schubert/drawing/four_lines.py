@@ -10,6 +10,7 @@ import numpy as np
 from schubert.drawing.figures import BLUE, RED, new_figure, saved
 from schubert.drawing.quadrics import HEIGHT, Scene, ruling, scene_of
 from schubert.errors import InputError
+from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.solved import Solved
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def plot(solved: Solved, path: object) -> Figure:
     lines, found = _real_bases(flag[:, :2] for flag in flags), _real_bases(planes)
     figure = new_figure(6.4, 5.2)
     axes = figure.add_subplot(projection="3d", computed_zorder=False, proj_type="ortho")
-    distinct = len(found) < 2 or abs(np.linalg.det(np.hstack(found))) > 1e-12
+    distinct = len(found) < 2 or abs(det(np.hstack(found))) > 1e-12
     scene = scene_of(lines, found) if distinct else None
     if scene is None:
         scene = _plain_scene(lines, found)

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.arithmetic.determinants import det
+
 __all__ = ["HEIGHT", "Scene", "ruling", "scene_of"]
 
 #: How far up and down the hyperboloid is drawn.
@@ -41,8 +43,7 @@ def scene_of(lines: list[np.ndarray], transversals: list[np.ndarray]) -> Scene |
         triple
         for triple in combinations(range(4), 3)
         if all(
-            abs(np.linalg.det(np.hstack([lines[i], lines[j]]))) > 1e-13
-            for i, j in combinations(triple, 2)
+            abs(det(np.hstack([lines[i], lines[j]]))) > 1e-13 for i, j in combinations(triple, 2)
         )
     )
     if (triple := next(skew, None)) is None:

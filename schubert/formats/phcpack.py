@@ -18,6 +18,7 @@ from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.arithmetic.exact import exact_matrix, gaussian
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.spaces.planes import adjoint, haar
@@ -173,7 +174,7 @@ def _coordinates(
         return s.planes, adjoint(solved.instance.unitary[target.used]), None
     planes = solved.starts(np.arange(len(s)))
     turns = haar(rng, s.problem.n, 8)
-    turn = max(turns, key=lambda u: abs(np.linalg.det(u[:k] @ planes)).min(initial=1))
+    turn = max(turns, key=lambda u: abs(det(u[:k] @ planes)).min(initial=1))
     with balls.working_precision(128 + target.change.loss):
         change = balls.doubles(target.change.on_planes())
     return turn @ planes, adjoint(turn @ target.unitary), turn @ change
@@ -212,7 +213,7 @@ def _terms(rows: np.ndarray) -> Iterator[str]:
         for columns in combinations(range(k), degree):
             for chosen in permutations(range(k, n), degree):
                 taken = dict(zip(columns, chosen))
-                c = np.linalg.det(rows[:, [taken.get(j, j) for j in range(k)]])
+                c = det(rows[:, [taken.get(j, j) for j in range(k)]])
                 monomial = "".join(f"*{_variable(i, j, n)}" for j, i in taken.items())
                 yield f" + ({c.real:.16E} {'+-'[int(c.imag < 0)]} {abs(c.imag):.16E}*i){monomial}"
 

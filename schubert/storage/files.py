@@ -7,6 +7,8 @@ import os
 import re
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
@@ -20,6 +22,7 @@ __all__ = [
     "check_writable",
     "decoded",
     "ending_of",
+    "is_held_open",
     "reading",
     "write_text",
     "writing",
@@ -31,6 +34,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+#: Seconds between attempts to replace a file, which a virus scanner may hold for a moment.
+_PAUSES = 0.02, 0.1, 0.5
 #: The endings of our own files, and of those that hold only matrices.
 DOCUMENTS, TABLES = (".json", ".npz"), (".csv", ".mat")
 _FORMATS = re.compile(
@@ -84,7 +89,10 @@ def decoded(data: bytes) -> str:
 
 @contextmanager
 def writing(path: object) -> Iterator[IO[bytes]]:
-    """A binary file that takes the place of `path` only once it is whole and on the disk."""
+    """A binary file that takes the place of `path` only once it is whole and on the disk.
+
+    If the old file cannot be replaced then, the new one is kept beside it, and the error names it.
+    """
     name = file_name(path)
     target, draft = _names(name)
     try:
@@ -98,7 +106,7 @@ def writing(path: object) -> Iterator[IO[bytes]]:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _replace(draft, target, name)
     except OSError as error:
         raise InputError(f"cannot write {name}: {error.strerror}") from None
     finally:
@@ -124,6 +132,39 @@ def check_writable(path: object) -> None:
                 os.stat(target)  # which refuses a name that is too long
         except OSError as error:
             raise InputError(f"cannot write {name}: {error.strerror}") from None
+
+
+def is_held_open(path: object) -> bool:
+    """Whether another program has the file open so that it cannot be replaced, as on Windows."""
+    if sys.platform == "win32" and os.path.isfile(name := file_name(path)):
+        try:
+            os.rename(name, name)
+        except PermissionError:
+            return True
+    return False
+
+
+def _replace(draft: str, target: str, name: str) -> None:
+    try:
+        for pause in _PAUSES:
+            with suppress(PermissionError):
+                return os.replace(draft, target)
+            time.sleep(pause)
+        os.replace(draft, target)
+    except OSError as error:
+        cause = "another program has it open" if is_held_open(target) else error.strerror
+        os.replace(draft, spare := _reserve_name_beside(target))
+        raise InputError(f"cannot write {name}: {cause}; the result is in {spare}") from None
+
+
+def _reserve_name_beside(target: str) -> str:
+    """Create the first of table-1.csv, table-2.csv, ... that does not exist, for table.csv."""
+    stem, ending = os.path.splitext(target)
+    number = 1
+    while True:
+        with suppress(FileExistsError), open(spare := f"{stem}-{number}{ending}", "xb"):
+            return spare
+        number += 1
 
 
 def _names(name: str) -> tuple[str, str]:

@@ -15,12 +15,14 @@ import sympy
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.classes.conditions import SchubertCondition
+from schubert.combinatorics.classes.rings import Mathematics
 from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.games.patterns import Pattern
 from schubert.combinatorics.minors.laplace import maximal_minors
 from schubert.combinatorics.problems import Problem, on_grassmannian, read_brackets
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
+from schubert.sage_objects import from_sage
 from schubert.symbolic.patterns import entry, fixed_basis_matrix, moving_flag, pattern_matrix, t
 
 __all__ = [
@@ -38,7 +40,7 @@ __all__ = [
 ]
 
 
-class Equations(tuple[sympy.Expr, ...]):
+class Equations(Mathematics, tuple[sympy.Expr, ...]):
     """A tuple of polynomials, ready for `sympy.solve`, `groebner` and `latex`.
 
     Attributes
@@ -165,6 +167,7 @@ def unknowns(matrix: sympy.Matrix) -> tuple[sympy.Symbol, ...]:
 
 def read_matrix(matrix: object, what: str) -> sympy.ImmutableMatrix:
     """A user's matrix of numbers and symbols, with floats made exact."""
+    matrix = from_sage(matrix)
     if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
     rows = [
@@ -179,6 +182,12 @@ def _entry(value: Any, what: str) -> sympy.Expr:
     kind = type(value).__name__
     if kind in ("fmpz", "fmpq"):
         value = sympy.Rational(int(value.numerator), int(value.denominator))
+    elif kind in ("mpf", "mpc") and hasattr(value, "context"):
+        # SymPy would round it to mpmath's present precision.
+        real, imaginary = (
+            sympy.Float(x, precision=max(x.bc, 53)) for x in (value.real, value.imag)
+        )
+        value = real + sympy.I * imaginary
     try:
         if kind.startswith(("arb", "acb", "ivmp")):  # SymPy would take an interval's midpoint
             raise sympy.SympifyError(kind)

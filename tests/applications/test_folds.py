@@ -27,7 +27,7 @@ def assert_right_marks(a, b, c, poles, seed):
 
 @pytest.mark.parametrize("seed", [0, 1, 5])
 def test_a_plant_with_ten_real_gains(seed):
-    plant = json.loads((Path(__file__).parent / "near_fold_plant.json").read_text())
+    plant = json.loads((Path(__file__).parent / "near_fold_plant.json").read_text("utf-8"))
     poles = [(x + sympy.I * y) / 10**32 for x, y in plant["poles"]]
     result = assert_right_marks(plant["A"], plant["B"], plant["C"], poles, seed)
     assert (len(result.gains), result.real.sum()) == (42, 10)

@@ -44,7 +44,7 @@ ON_LG4 = ["(3,1) (2,1)^2 in LG(4)", "(3) (2,1)^2 (1) in LG(4)", "(2,1)^3 (1) in 
 
 def enriched(space):
     name = space.lower().replace("(", "-").replace(",", "-").replace(")", ".csv")
-    with open(ROOT / "docs" / "enriched" / name, newline="") as table:
+    with open(ROOT / "docs" / "enriched" / name, newline="", encoding="utf-8") as table:
         return [row["problem"] for row in csv.DictReader(table)]
 
 
@@ -184,8 +184,8 @@ EDITS = {
 @pytest.mark.parametrize("text", ["[3 5]^6", "(1)^6 in LG(3)"])
 def test_an_edited_certificate_is_refused(text, edit):
     sb.certify_galois(text, seed=0).save("group.json")
-    EDITS[edit](document := json.loads(Path("group.json").read_text()))
-    Path("group.json").write_text(json.dumps(document))
+    EDITS[edit](document := json.loads(Path("group.json").read_text("utf-8")))
+    Path("group.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(sb.InputError) as refusal:
         sb.verify("group.json")
     is_still_true = edit == "last column" and "LG" not in text
@@ -195,10 +195,10 @@ def test_an_edited_certificate_is_refused(text, edit):
 @pytest.mark.parametrize("key", ["prime", "eliminant", "problem", None])
 def test_an_edited_eliminant_is_refused(key):
     sb.certify_galois("(2,1) (1)^3 in LG(3)", seed=0).save("group.json")
-    part = (document := json.loads(Path("group.json").read_text())).pop("frobenius")
+    part = (document := json.loads(Path("group.json").read_text("utf-8"))).pop("frobenius")
     edits = {"prime": 1001, "eliminant": ["1", "1", "0", "0", "1"], "problem": "(2) (1)^4 in LG(3)"}
     document |= {"frobenius": part | {key: edits[key]}} if key else {}
-    Path("group.json").write_text(json.dumps(document))
+    Path("group.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(sb.InputError):
         sb.verify("group.json")
 
@@ -212,10 +212,10 @@ def test_a_long_cycle_is_prime_and_over_half():
 def test_games_do_not_carry_over_to_another_problem():
     sb.certify_galois("[3 6 7 8]^8", solve=False).save("group.json")
     assert sb.verify("group.json").contains_alternating
-    document = json.loads(Path("group.json").read_text())
+    document = json.loads(Path("group.json").read_text("utf-8"))
     for games in (document["games"], [], [[[3, 4, 7, 8]] * 2]):
         Path("group.json").write_text(
-            json.dumps(document | {"problem": "[3 4 7 8]^4", "games": games})
+            json.dumps(document | {"problem": "[3 4 7 8]^4", "games": games}), "utf-8"
         )
         with pytest.raises(sb.InputError, match=r"not between two|does not prove"):
             sb.verify("group.json")

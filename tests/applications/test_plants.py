@@ -209,7 +209,7 @@ def test_gains_for_other_programs():
     result = sb.place_poles(*gaussian(2, 3), range(-6, 0), seed=0)
     result.save("gains.mat"), result.save("gains.csv")
     assert np.array_equal(np.moveaxis(io.loadmat("gains.mat")["gains"], -1, 0), result.gains)
-    with open("gains.csv") as file:
+    with open("gains.csv", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     assert header[:6] == ["gain", "real", "error", "row", "re1", "im1"]
     entries = np.ascontiguousarray(np.array(rows, float)[:, 4:]).view(complex)
@@ -218,10 +218,10 @@ def test_gains_for_other_programs():
 
 def test_damaged_gains_are_refused(tmp_path):
     sb.place_poles(*gaussian(2, 2), [1j, -1, -2, -3], digits=20).save(path := tmp_path / "k.json")
-    document = json.loads(path.read_text())
+    document = json.loads(path.read_text("utf-8"))
     edits = [{key: value} for key in document for value in ("x", [[1]]) if key != "notes"]
     for edit in [*edits, {"real": [True, True]}, {"precise": document["precise"][::-1]}]:
-        path.write_text(json.dumps(document | edit))
+        path.write_text(json.dumps(document | edit), "utf-8")
         with pytest.raises(sb.InputError):
             sb.load(path)
 
@@ -238,7 +238,7 @@ def test_damaged_gains_are_refused(tmp_path):
     ],
 )
 def test_the_command(poles, tmp_path, capsys):
-    (plant := tmp_path / "plant.m").write_text("A = [0 1; 0 0]\nB = [0; 1]\nC = [1 0]\n")
+    (plant := tmp_path / "plant.m").write_text("A = [0 1; 0 0]\nB = [0; 1]\nC = [1 0]\n", "utf-8")
     assert main(["poles", str(plant), "--poles", *poles, "--order", "1", "-o", "k.json"]) == 0
     # (s + 5) s² + 9 s + 5 has those roots, and (9 s + 5)/(s + 5) = 9 - 40/(s + 5).
     ((a, b, c, d),) = sb.load("k.json").compensators

@@ -61,7 +61,7 @@ def test_degenerate_instances_are_tallied(certify):
     assert set(table.undecided.values()) == {"1 of multiplicity 2"}
     table.save("table.csv")
     rows = f"0,{signs.count(-1)}\n2,{signs.count(1)}\nundecided,{signs.count(0)}\n"
-    assert Path("table.csv").read_text() == "real,instances\n" + rows
+    assert Path("table.csv").read_text("utf-8") == "real,instances\n" + rows
     assert [bar.get_height() for bar in table.plot().axes[0].patches] == [
         signs.count(-1),
         signs.count(1),

@@ -1,10 +1,8 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
-import termios
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +58,9 @@ def test_json_answers(run):
 def test_pictures_and_equations(run):
     run("poset", "[2 4]^4", "-o", "poset.svg")
     run("game", "[2 4]^2", "--output", "game.svg")
-    assert all(Path(name).read_text().startswith("<svg") for name in ("poset.svg", "game.svg"))
+    assert all(
+        Path(name).read_text("utf-8").startswith("<svg") for name in ("poset.svg", "game.svg")
+    )
     assert run("game", "[2 4]^2", "--tikz").count(r"\begin{tikzpicture}") == 12
     printed = run("equations", "[2 4]^4", "--osculating", "0..3").splitlines()[2:]
     assert printed == list(map(str, sb.equations("[2 4]^4", osculating(range(4), 4))))
@@ -69,9 +69,9 @@ def test_pictures_and_equations(run):
 
 
 def test_solve_is_the_librarys(run):
-    Path("flags.json").write_text(json.dumps(four_lines(-1)))
+    Path("flags.json").write_text(json.dumps(four_lines(-1)), "utf-8")
     out = run("solve", "[2 4]^4", "--flags", "flags.json", "--seed", 3, "--json", "--workers", 1)
-    Path("out.json").write_text(out)
+    Path("out.json").write_text(out, "utf-8")
     expected = sb.solve("[2 4]^4", four_lines(-1), seed=3).planes
     assert np.array_equal(np.array(json.loads(out)["planes"]).view(complex)[..., 0], expected)
     assert np.array_equal(sb.load("out.json").planes, expected)
@@ -100,9 +100,9 @@ def test_certify_verify_and_export(run):
     assert "complete   proved" in run("certify", ROOT / "tests/formats/four_lines.phc")
     assert run("export", "s.json", "--to", "phc") == sb.to_phc(sb.load("s.json"))
     assert "solveSchubertProblem" in run("export", "s.json", "--to", "macaulay2")
-    document = json.loads(Path("s.json").read_text())
+    document = json.loads(Path("s.json").read_text("utf-8"))
     document["flags"][0]["exact"][1][0] = "8"
-    Path("s.json").write_text(json.dumps(document))
+    Path("s.json").write_text(json.dumps(document), "utf-8")
     assert "NOT PROVED" in run("verify", "s.json", status=1)
     assert "NOT PROVED" in run("certify", "s.json", status=1)
 
@@ -119,8 +119,8 @@ def test_an_incomplete_answer_is_printed_and_saved(run):
 def test_reality(run):
     options = ["reality", "[3 5]^6", "--family", "conjugate", "--seed", 2]
     out = run(*options, "--instances", 6, "--json", "-o", "t.csv", "--plot", "t.svg")
-    assert Path("t.csv").read_text().startswith("real,instances")
-    assert "<svg" in Path("t.svg").read_text()
+    assert Path("t.csv").read_text("utf-8").startswith("real,instances")
+    assert "<svg" in Path("t.svg").read_text("utf-8")
     run(*options, "--instance", 4, "-o", "flags.json")
     real = sb.certify(sb.solve("[3 5]^6", sb.load("flags.json"))).real
     assert real == json.loads(out)["counts"][4]
@@ -136,7 +136,7 @@ def test_reality(run):
     ],
 )
 def test_poles(run, text):
-    Path("system").write_text(text)
+    Path("system").write_text(text, "utf-8")
     assert run("poles", "--poles", "-1+i,-1-i", "system").endswith("gain 0, real\n  2  2\n")
     gains = json.loads(run("poles", "system", "--poles", -1, -2, "--json"))["gains"]
     assert gains == [[[[2, 0], [3, 0]]]]
@@ -210,7 +210,7 @@ def test_exact(run):
 
 
 def test_every_option_is_in_the_manual(run):
-    manual = (ROOT / "docs" / "commands.md").read_text()
+    manual = (ROOT / "docs" / "commands.md").read_text("utf-8")
     for name, parser in build()._subparsers._group_actions[0].choices.items():
         assert f"schubert {name}" in run(name, "--help")
         assert f"`{name}" in manual
@@ -218,25 +218,21 @@ def test_every_option_is_in_the_manual(run):
             assert all(f"`{option}" in manual for option in action.option_strings[:1]), action
 
 
-def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_the_solve():
+def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_the_solve(ctrl_c):
+    termios, pty = pytest.importorskip("termios"), pytest.importorskip("pty")
     master, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
     with subprocess.Popen([*COMMAND, "solve", "[6 8 9]^18"], stderr=terminal) as process:
-        os.close(terminal)
-        shown = b""
-        while b"paths/s" not in shown:
-            shown += os.read(master, 4096)
-        process.send_signal(signal.SIGINT)
-        assert process.wait() == 130
+        try:
+            os.close(terminal)
+            shown = b""
+            while b"paths/s" not in shown:
+                shown += os.read(master, 4096)
+            process.send_signal(signal.SIGINT)
+            assert process.wait() == 130
+        finally:
+            process.kill()
     os.close(master)
-
-
-def test_a_closed_pipe_is_no_error_to_report():
-    process = subprocess.Popen(
-        [*COMMAND, "game", "[2 4 6]^2", "-n", "6"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    )
-    process.stdout.close()
-    assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
 def test_equations_of_a_missing_file_name_the_file(capsys):

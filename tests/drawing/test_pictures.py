@@ -32,7 +32,7 @@ def test_a_board_shows_its_checkers_and_what_is_critical(board):
 
 def test_a_game_ends_in_its_product_and_no_boards_overlap():
     svg = sb.draw(GAME, "game.svg")
-    assert Path("game.svg").read_text() == svg == GAME._repr_svg_()
+    assert Path("game.svg").read_text("utf-8") == svg == GAME._repr_svg_()
     assert {t.text for t in elements(svg, "text")} == {"swap", "[2 3 4]", "2[1 3 5]", "[1 2 6]"}
     corners = [g.get("transform")[10:].split(")")[0].split() for g in elements(svg, "g")]
     assert len(corners) == len(GAME)
@@ -68,7 +68,7 @@ def test_tikz_and_pdf(subject):
     svg = sb.draw(subject, "picture.pdf")
     assert Path("picture.pdf").read_bytes().startswith(b"%PDF")
     sb.draw(subject, "picture.tex")
-    assert Path("picture.tex").read_text() == sb.tikz(subject)
+    assert Path("picture.tex").read_text("utf-8") == sb.tikz(subject)
     assert sb.tikz(subject).count(r"\node") == len(elements(svg, "text"))
 
 

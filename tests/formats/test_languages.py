@@ -310,7 +310,7 @@ def test_the_line_for_python_writes_a_file_that_is_read():
         read("F = np.random.rand(4, 2)")
     line = str(caught.value).splitlines()[-1].strip()
     subprocess.run([sys.executable, "-c", f"Fs = {FOUR}\n{line}"], check=True)
-    assert read(Path("m.json").read_text(), LINES) == FOUR
+    assert read(Path("m.json").read_text("utf-8"), LINES) == FOUR
 
 
 @pytest.mark.parametrize(

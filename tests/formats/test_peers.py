@@ -14,15 +14,15 @@ from benchmarks.peers import littlewood_richardson
 from tests.support import ROOT, assert_same_planes, line, osculating
 
 needs_phc = pytest.mark.skipif(not shutil.which("phc"), reason="PHCpack is not installed")
-SAMPLE = (ROOT / "tests" / "formats" / "four_lines.phc").read_text()
+SAMPLE = (ROOT / "tests" / "formats" / "four_lines.phc").read_text("utf-8")
 
 
 def verified(text):
     """What `phc -b -v` counts, and how far it moves the solutions."""
-    Path("system").write_text(text)
+    Path("system").write_text(text, "utf-8")
     Path("report").unlink(missing_ok=True)
     subprocess.run(["phc", "-b", "-v", "system", "report"], check=True, timeout=60)
-    report = Path("report").read_text()
+    report = Path("report").read_text("utf-8")
     counts = dict(re.findall(r"Number of (\w+).*: (\d+)\.", report))
     residuals = re.findall(r"start residual :\s*(\S+)", report)
     return int(counts["regular"]), int(counts["clustered"]), max(map(float, residuals))
@@ -67,14 +67,14 @@ def test_we_certify_phcs_answers(text):
 @pytest.mark.parametrize("kind", ["complex", "integer"])
 def test_macaulay2_finds_the_same_planes(kind):
     s = sb.solve("[2 4 6]^3", sb.random_flags("[2 4 6]^3", kind, seed=0), seed=0)
-    Path("script.m2").write_text(sb.to_macaulay2(s))
-    with open("planes", "w") as output:
+    Path("script.m2").write_text(sb.to_macaulay2(s), "utf-8")
+    with open("planes", "w", encoding="utf-8") as output:
         subprocess.run(["M2", "--script", "script.m2"], stdout=output, check=True, timeout=200)
     assert_same_planes(np.array(sb.read_flags("planes"), complex), s.planes, 1e-6)
 
 
 def read(text):
-    Path("answer").write_text(text)
+    Path("answer").write_text(text, "utf-8")
     return sb.read_phc("answer")
 
 

@@ -101,13 +101,13 @@ def random_flags(seed, kind):
 
 
 def read(text, problem, **options):
-    Path("file").write_text(text)
+    Path("file").write_text(text, "utf-8")
     return [np.array(f, complex).tolist() for f in sb.read_flags("file", problem, **options)]
 
 
 def read_plant(text=None):
     if text is not None:
-        Path("file").write_text(text)
+        Path("file").write_text(text, "utf-8")
     system, _ = read_state_space("file", TableLayout())
     matrices = (to_sympy_matrix(read_matrix(m, "")[0]) for m in (system.A, system.B, system.C))
     return [np.array(m, complex).tolist() for m in matrices], system.D
@@ -223,7 +223,7 @@ def test_macaulay2():
     groups = [[form.format(f"(matrix {m})") for m in literals] for form in forms]
     groups.append(["{" + ", ".join(f"matrix {m}" for m in literals) + "}"])
     script = "".join("".join(f'print({x})\nprint ""\n' for x in g) + 'print "@"\n' for g in groups)
-    Path("script.m2").write_text("printWidth = 0\n" + script)
+    Path("script.m2").write_text("printWidth = 0\n" + script, "utf-8")
     texts = subprocess.check_output(["M2", "--script", "script.m2"], text=True).split("@")[:-1]
     typed = "".join(
         f"F{i} = matrix {m} * 1_RR\n".replace(" * 1_RR", "") for i, m in enumerate(literals)
@@ -310,7 +310,7 @@ PLANT = "A = [0 1; 300 0];\nB = [0; 1];\n"
     ],
 )
 def test_gains(text, gain, capsys):
-    Path("plant").write_text(text)
+    Path("plant").write_text(text, "utf-8")
     assert main(["poles", "plant", "--poles=-1,-2"]) == 0
     summary, found = capsys.readouterr().out.split("gain 0, real")
     assert np.allclose(*([float(x) for x in row.split()] for row in (found, gain)), 1e-14, 0)

@@ -19,9 +19,9 @@ def solved(text):
 
 
 def edited(change):
-    document = json.loads(Path("proof.json").read_text())
+    document = json.loads(Path("proof.json").read_text("utf-8"))
     change(document)
-    Path("edited.json").write_text(json.dumps(document))
+    Path("edited.json").write_text(json.dumps(document), "utf-8")
     return "edited.json"
 
 

@@ -111,7 +111,7 @@ def test_files(conic, name):
 
 def test_base_points_in_a_file_are_not_trusted(conic, tmp_path):
     sb.certify(conic[1]).save("proof.json")
-    document = json.loads((tmp_path / "proof.json").read_text())
+    document = json.loads((tmp_path / "proof.json").read_text("utf-8"))
     (base,) = document["bases"]
     for bases, message in [
         ([], "cannot have 0 base points"),
@@ -119,11 +119,11 @@ def test_base_points_in_a_file_are_not_trusted(conic, tmp_path):
         ([base | {"point": document["points"][0]}], "must be distinct"),
         ([base | {"flag": [[[1, 0]] * 4] * 4}], "wrong rank"),
     ]:
-        (tmp_path / "bad.json").write_text(json.dumps(document | {"bases": bases}))
+        (tmp_path / "bad.json").write_text(json.dumps(document | {"bases": bases}), "utf-8")
         with pytest.raises(sb.InputError, match=message):
             sb.verify("bad.json")
     (tmp_path / "bad.json").write_text(
-        json.dumps(document | {"bases": [base | {"point": document["points"][-1] + "7"}]})
+        json.dumps(document | {"bases": [base | {"point": document["points"][-1] + "7"}]}), "utf-8"
     )
     assert not sb.verify("bad.json").certified
 

@@ -26,7 +26,11 @@ def test_planes_as_csv_and_mat():
     s = sb.solve("[3 5]^6", osculating([0, 1, 2, 3, 1j, -1j], 5), seed=0)
     s.save("s.csv")
     sb.save(s, "s.MAT")
-    assert Path("s.csv").read_text().startswith("solution,multiplicity,row,re1,im1,re2,im2\n0,1,1,")
+    assert (
+        Path("s.csv")
+        .read_text("utf-8")
+        .startswith("solution,multiplicity,row,re1,im1,re2,im2\n0,1,1,")
+    )
     assert np.array_equal(planes_in_csv("s.csv", s.planes.shape), s.planes)
     saved = scipy.io.loadmat("s.MAT", simplify_cells=True)
     assert np.array_equal(saved["planes"][:, :, 3], s.planes[3])
@@ -87,7 +91,7 @@ def test_the_other_results():
         with pytest.raises(sb.InputError, match=r"as \.json or \.npz"):
             sb.save(value, "x.csv")
     table.save("t.json")
-    assert json.loads(Path("t.json").read_text())[0] == {"real": 2, "instances": 2}
+    assert json.loads(Path("t.json").read_text("utf-8"))[0] == {"real": 2, "instances": 2}
     with pytest.raises(sb.InputError, match=r"as \.csv or \.json"):
         table.save("t.mat")
     s.save("s.json")
@@ -122,8 +126,8 @@ def test_exact_solutions_are_saved(name, points):
 def test_saved_exact_solutions_are_not_trusted(change):
     assert main(["exact", "[2 4]^4", "--osculating", "0..3", "-o", "e.json"]) == 0
     assert main(["exact", "e.json"]) == 0
-    change(document := json.loads(Path("e.json").read_text()))
-    Path("e.json").write_text(json.dumps(document))
+    change(document := json.loads(Path("e.json").read_text("utf-8")))
+    Path("e.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(sb.InputError, match="damaged"):
         sb.load("e.json")
 

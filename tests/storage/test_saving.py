@@ -1,5 +1,6 @@
 import json
 import os
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -117,9 +118,9 @@ def test_what_version_3_added(suffix):
 
 
 def edited(name, edit):
-    document = json.loads((FIXTURES / name).read_text())
+    document = json.loads((FIXTURES / name).read_text("utf-8"))
     edit(document)
-    Path("edited.json").write_text(json.dumps(document))
+    Path("edited.json").write_text(json.dumps(document), "utf-8")
     return "edited.json"
 
 
@@ -255,7 +256,11 @@ def test_a_failed_write_leaves_the_old_file(monkeypatch):
 
 def test_saving_keeps_links_and_permissions():
     Path("real.json").touch(0o600)
-    os.symlink("real.json", "link.json")
+    mode = os.stat("real.json").st_mode
+    with suppress(OSError):
+        os.symlink("real.json", "link.json")
+    if not os.path.islink("link.json"):
+        pytest.skip("this user may make no links")
     sb.save(sb.Problem("[2 4]^4"), "link.json")
     assert sb.load("real.json").n == 4
-    assert os.stat("real.json").st_mode & 0o777 == 0o600
+    assert os.stat("real.json").st_mode == mode

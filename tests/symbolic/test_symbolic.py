@@ -1,6 +1,7 @@
 from itertools import combinations
 from math import comb
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -139,3 +140,12 @@ def test_lambdified_minors_are_sympys_determinants(columns):
             assert (
                 sympy.expand(determinant.diff(v) - dict(zip(support, partial)).get(index, 0)) == 0
             )
+
+
+def test_mpmaths_numbers_keep_all_their_digits():
+    with mpmath.workprec(200):
+        z = mpmath.mpc(1 + mpmath.mpf(2) ** -150, 3)
+    exact = 1 + sympy.Rational(1, 2**150)
+    for number, value in [(z.real, exact), (z, exact + 3 * sympy.I)]:
+        ours, expected = (sb.equations("[1] in Gr(1,2)", [[[1], [x]]]) for x in (number, value))
+        assert ours == expected

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.arithmetic.determinants import slogdet
+
 __all__ = ["Family", "Point"]
 
 _SETTLED = 1e-4  # the polynomial's relative error, after one more correction of which it is right
@@ -65,7 +67,7 @@ class Family(NamedTuple):
             matrices = nodes[:, None, None] * np.eye(states) - (self.a - self.b @ gain @ self.c)
             try:
                 resolvents = np.linalg.inv(matrices)
-                phases, logs = np.linalg.slogdet(matrices)
+                phases, logs = slogdet(matrices)
                 ratios = phases * np.exp(logs - wanted)
                 if not (error := abs(ratios - 1).max()) < np.inf:
                     return None

@@ -20,6 +20,7 @@ from schubert.formats.systems import check_sizes
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import from_blocks, to_blocks
 from schubert.numeric.instances.instance import read_matrix
+from schubert.sage_objects import each_from_sage
 
 __all__ = ["Plant", "StateSpace", "read_plant"]
 
@@ -85,7 +86,8 @@ def read_plant(
     arguments: Sequence[object], named: Sequence[object], poles: object, order: int
 ) -> Plant:
     """From the positional arguments, and from A, B, C and D where they came by name."""
-    parts = [x for x in arguments if x is not None]
+    parts = each_from_sage([x for x in arguments if x is not None])
+    *named, poles = each_from_sage([*named, poles])
     if poles is None and parts[1:]:
         poles = parts.pop()
     if len(parts) > 4 or any(x is not None for x in named[: len(parts)]):

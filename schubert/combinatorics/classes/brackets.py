@@ -22,6 +22,7 @@ from schubert.combinatorics.rules.products import (
     transposed_entries,
 )
 from schubert.errors import InputError
+from schubert.sage_objects import KnownPartition, from_sage
 
 __all__ = ["Bracket", "BracketRing", "BracketSum"]
 
@@ -302,6 +303,14 @@ class BracketSum(FormalSum[Bracket, "BracketSum"]):
 
 
 class _Partitions(Mathematics, dict[tuple[int, ...], int]):
+    def __getitem__(self, shape: tuple[int, ...]) -> int:
+        return super().__getitem__(from_sage(shape))
+
+    def __contains__(self, shape: object) -> bool:
+        return super().__contains__(from_sage(shape))
+
+    get = Mapping.get  # type: ignore[assignment]  # which, unlike a dict's, calls `__getitem__`
+
     def __repr__(self) -> str:
         return written_sum((f"({','.join(map(str, shape))})", c) for shape, c in self.items())
 
@@ -323,6 +332,11 @@ def same_grassmannian(classes: Sequence[Bracket | BracketSum]) -> tuple[int, int
 
 def bracket_entries(entries: Iterable[int]) -> Entries:
     """A user's entries, checked as far as they can be without n."""
+    if isinstance(entries := from_sage(entries), KnownPartition):
+        raise InputError(
+            f"{list(entries)} is a partition, which needs its Grassmannian; use "
+            "Bracket.from_partition or Problem.from_partitions"
+        )
     omega = tuple(integer(entry, "an entry of a bracket") for entry in listed(entries, "a bracket"))
     if not omega:
         raise InputError("a bracket needs at least one entry")

@@ -12,6 +12,7 @@ from typing import Generic, SupportsIndex, TypeGuard, TypeVar
 from schubert.checks import integer, limits, shown
 from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
+from schubert.sage_objects import from_sage
 
 __all__ = ["Cohomology", "Mathematics", "Ring", "written_sum"]
 
@@ -20,12 +21,15 @@ _Sum = TypeVar("_Sum", bound="Ring")
 
 
 class Mathematics:
-    """A value that prints as mathematics: in text, in `sympy.latex` and in notebooks."""
+    """A value that prints as mathematics: in `sympy.latex`, in Sage's `latex` and in notebooks."""
 
     __slots__ = ()
 
     def _latex(self, printer: object = None) -> str:
         raise NotImplementedError
+
+    def _latex_(self) -> str:
+        return self._latex()
 
     def _repr_latex_(self) -> str:
         return f"${self._latex()}$"
@@ -168,7 +172,7 @@ class _CoefficientError(InputError, TypeError):
 
 
 def _refuse_number(value: object, what: str = "") -> NotImplementedType:
-    if isinstance(value, Number) or hasattr(value, "free_symbols"):
+    if isinstance(value := from_sage(value), Number) or hasattr(value, "free_symbols"):
         raise _CoefficientError(
             f"{what or f'a class cannot take {shown(value)}'}: its coefficients are integers. For "
             "others, work with the terms of (1 * a).items()"
@@ -177,4 +181,8 @@ def _refuse_number(value: object, what: str = "") -> NotImplementedType:
 
 
 def _is_integer(value: object) -> TypeGuard[SupportsIndex]:
+    try:
+        value = from_sage(value)  # in Sage, 1/2 and the elements of finite fields have an index
+    except InputError:
+        return False
     return hasattr(value, "__index__") and not getattr(value, "ndim", 0)

@@ -18,9 +18,10 @@ from schubert.combinatorics.classes.conditions import (
     SchubertCondition,
 )
 from schubert.combinatorics.classes.notation import SPACES, parse_product, parse_space
-from schubert.combinatorics.classes.rings import Cohomology
+from schubert.combinatorics.classes.rings import Cohomology, Mathematics
 from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
+from schubert.sage_objects import KnownPartition, from_sage
 
 __all__ = ["Block", "Incidence", "Space", "Variety", "as_space", "multiply_recursively"]
 
@@ -47,7 +48,7 @@ class Block(NamedTuple):
     pivots: int
 
 
-class Space:
+class Space(Mathematics):
     """A Grassmannian, flag manifold or isotropic Grassmannian, or curves in a Grassmannian.
 
     Parameters
@@ -82,6 +83,9 @@ class Space:
 
     def __new__(cls, *arguments: object, **keywords: object) -> Space:
         return as_space(*arguments, **keywords) if cls is Space else super().__new__(cls)
+
+    def _latex(self, printer: object = None) -> str:
+        return rf"\text{{{self}}}"
 
     def condition(self, entries: object) -> BracketOrCondition:
         """One Schubert condition on this space.
@@ -259,8 +263,8 @@ class Variety(Space, Cohomology):
             return self.of_factor(product.factors[0], product.are_partitions)
         if isinstance(given, Condition) and given.space != self:
             raise InputError(f"{given} is on {given.space}, not on {self}")
-        entries = listed(given, "a condition")
-        return self.named(self.checked(tuple(integer(x, "an entry") for x in entries)))
+        entries = tuple(integer(x, "an entry") for x in listed(given, "a condition"))
+        return self.of_factor(entries, isinstance(from_sage(given), KnownPartition))
 
     def of_factor(self, entries: Entries, is_partition: bool) -> SchubertCondition:
         """The condition that a text has in parentheses, or else in square brackets."""

@@ -13,6 +13,7 @@ from schubert.combinatorics.minors import pluecker
 from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.planes import best_order
@@ -65,7 +66,7 @@ def common_chart(solved: Solved) -> AffineChart:
 
     for chart in _charts(k, n):
         top = np.rint(np.linalg.inv(chart.basis)[:k]).astype(int)
-        minors = abs(np.linalg.det(top @ planes))
+        minors = abs(det(top @ planes))
         if all(holds(top, i) for i in np.argsort(minors)[: (minors < _CLEARLY).sum()].tolist()):
             return chart
     raise AssertionError
@@ -78,7 +79,7 @@ def common_rows(solved: Solved) -> tuple[int, ...] | None:
     for rows in islice(permutations(range(model.space.ambient), cuts[-1]), 20_000):
         rising = all(list(rows[a:b]) == sorted(rows[a:b]) for a, b in pairwise((0, *cuts)))
         paired = model.shown_form is not None and model.shown_form[np.ix_(rows, rows)].any()
-        minors = (abs(np.linalg.det(planes[:, rows[:a], :a])) for a in cuts)
+        minors = (abs(det(planes[:, rows[:a], :a])) for a in cuts)
         if rising and not paired and all((minor > 1e-10).all() for minor in minors):
             return rows
     return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from threading import get_ident
 
@@ -61,44 +61,40 @@ def _enter(w: Matrices, ranks: Ranks, lanes: Mask, index: int) -> None:
 _follow = follower(_enter, rank_equations)
 
 
-def _build(digest: int) -> Callable[..., int]:
-    def track_families(
-        ranks: Ranks,
-        checkers: np.ndarray,
-        offsets: np.ndarray,
-        planes: np.ndarray,
-        queue: Queue,
-        order: np.ndarray,
-        fitting: charts.Fitting,
-        room: Workspace,
-        columns: np.ndarray | None,
-        tuning: Tuning,
-    ) -> int:
-        w, paths = carve(room.memory, room.layout), queue.paths
-        enter_rows(w, ranks, ranks.rows, order, np.int64(-1))
-        for f in range(len(offsets) - 1):
-            # Paths start together in one chart. Those that leave it go on singly, in their best.
-            first, last = offsets[f], offsets[f + 1]
-            best = paths[first].t > 0
-            while first < offsets[f + 1]:
-                t, last = paths[first].t, first + 1 if best else last
-                roles = charts.choose(checkers[f], t, fitting)
-                links, swap = fitting.links[: roles.links], roles.swap
-                for p in range(first, last):
-                    charts.fit(planes[p], t, checkers[f], roles, best, fitting, queue.points[p])
-                chart = tabulate(fitting.pattern, links, room.terms)
-                if columns is not None:
-                    sort_terms(chart, columns)
-                _follow(w, chart, ranks, columns, queue, first, last, swap and best, tuning)
-                for p in range(first, last):
-                    add_links(queue.points[p], paths[p].t, links, fitting.basis)
-                    stepping.leave(planes[p], fitting.basis, paths[p], t, swap, best)
-                while first < offsets[f + 1] and paths[first].status != LEFT_CHART:
-                    first += 1
-                best = True
-        return digest
-
-    return track_families
+def _track_families(
+    ranks: Ranks,
+    checkers: np.ndarray,
+    offsets: np.ndarray,
+    planes: np.ndarray,
+    queue: Queue,
+    order: np.ndarray,
+    fitting: charts.Fitting,
+    room: Workspace,
+    columns: np.ndarray | None,
+    tuning: Tuning,
+) -> None:
+    w, paths = carve(room.memory, room.layout), queue.paths
+    enter_rows(w, ranks, ranks.rows, order, np.int64(-1))
+    for f in range(len(offsets) - 1):
+        # Paths start together in one chart. Those that leave it go on singly, in their best.
+        first, last = offsets[f], offsets[f + 1]
+        best = paths[first].t > 0
+        while first < offsets[f + 1]:
+            t, last = paths[first].t, first + 1 if best else last
+            roles = charts.choose(checkers[f], t, fitting)
+            links, swap = fitting.links[: roles.links], roles.swap
+            for p in range(first, last):
+                charts.fit(planes[p], t, checkers[f], roles, best, fitting, queue.points[p])
+            chart = tabulate(fitting.pattern, links, room.terms)
+            if columns is not None:
+                sort_terms(chart, columns)
+            _follow(w, chart, ranks, columns, queue, first, last, swap and best, tuning)
+            for p in range(first, last):
+                add_links(queue.points[p], paths[p].t, links, fitting.basis)
+                stepping.leave(planes[p], fitting.basis, paths[p], t, swap, best)
+            while first < offsets[f + 1] and paths[first].status != LEFT_CHART:
+                first += 1
+            best = True
 
 
 def _arguments(
@@ -133,6 +129,6 @@ def _sample(kind: Kind) -> tuple[object, ...]:
 
 
 compiled = {
-    kind: Compiled(CHECKER_TRACKERS[kind.limbs], _build, partial(_sample, kind))
+    kind: Compiled(CHECKER_TRACKERS[kind.limbs], _track_families, partial(_sample, kind))
     for kind in (DOUBLE, DOUBLE_DOUBLE)
 }

@@ -14,7 +14,6 @@ from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.checker import charts
 from schubert.numeric.compiling.kernels import CHECKER_TRACKERS
 from schubert.numeric.kernel.systems import Ranks
-from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.patches import Patch
 from schubert.numeric.spaces.plans import Plan
 from schubert.numeric.tracking.homotopy import FineTracker, Homotopy
@@ -39,12 +38,6 @@ class CheckerMoves(Homotopy):
     def inverses(self) -> np.ndarray:
         """The inverses of the flags."""
         return self.rows[0, :, ::-1]
-
-    def load(self) -> None:
-        """Have the kernel in doubles ready."""
-        from schubert.numeric.checker.compiled import compiled
-
-        compiled[DOUBLE].load()
 
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by the kernel in doubles."""

@@ -1,25 +1,33 @@
-"""How a kernel is compiled by Numba, and cached on disk."""
+"""How a kernel is compiled by Numba, or loaded from the cache.
+
+Numba's own cache is not used. It lies inside the package, belongs to one installation, watches only
+the file of the outermost function, and on Windows hangs in a read-only folder.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import os
-import sys
+import pickle
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
+import llvmlite
 import numba
-from numba.core import event
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
 from schubert.errors import SchubertError
-from schubert.numeric.compiling import marks
+from schubert.numeric.compiling import cache, marks, notices
 from schubert.numeric.compiling.kernels import Kernel
-from schubert.numeric.compiling.processor import FEATURES, LANES
+from schubert.numeric.compiling.processor import LANES
+from schubert.waiting import result_of
 
 __all__ = ["Compiled", "inlined", "step"]
 
@@ -47,23 +55,23 @@ class Compiled:
 
     Parameters
     ----------
-    build : takes a digest of the sources, and gives the function to compile, which returns it
+    function : the Python function to compile
     sample : gives small arguments of the types that the function takes
     """
 
     def __init__(
         self,
         kernel: Kernel,
-        build: Callable[[int], Callable[..., int]],
+        function: Callable[..., None],
         sample: Callable[[], tuple[object, ...]],
     ) -> None:
-        self.kernel, self._build, self._sample = kernel, build, sample
-        self._function: Callable[..., int] | None = None
+        self.kernel, self._source, self._sample = kernel, function, sample
+        self._function: Callable[..., None] | None = None
 
     def __call__(self, *arguments: object) -> None:
         self.load()(*arguments)
 
-    def load(self) -> Callable[..., int]:
+    def load(self) -> Callable[..., None]:
         """The compiled function. A thread of its own makes it, so that Ctrl-C need not wait."""
         if self._function is not None:
             return self._function
@@ -73,70 +81,64 @@ class Compiled:
                 f"NUMBA_DISABLE_JIT is set, but this work needs the {self.kernel.purpose}, which "
                 "is vector code that Python cannot run; unset it"
             )
-        future: Future[Callable[..., int]] = Future()
+        future: Future[Callable[..., None]] = Future()
         threading.Thread(target=self._fill, args=[future], daemon=True).start()
-        return future.result()
+        return result_of(future)
 
-    def _fill(self, future: Future[Callable[..., int]]) -> None:
-        notice = _Notice(self.kernel)
+    def _fill(self, future: Future[Callable[..., None]]) -> None:
         try:
-            with (
-                _compiling,
-                self.kernel.ledger.turn(
-                    partial(notice.say, "waiting for another process to compile")
-                ),
-                event.install_listener("numba:compile", notice),
-            ):
-                self._function = self._function or self._compiled()
+            with _compiling:
+                self._function = self._function or self._loaded_or_compiled()
             self.kernel.choose()
             future.set_result(self._function)
         except Exception as error:
             future.set_exception(error)
 
-    def _compiled(self) -> Callable[..., int]:
+    def _loaded_or_compiled(self) -> Dispatcher:
         while marks.unregistered:
             register_jitable(**_OPTIONS)(marks.unregistered.pop())
-        identity = f"{self.kernel.digest} {LANES} {FEATURES}".encode()
-        digest = int(hashlib.sha256(identity).hexdigest()[:15], 16)
-        function, signature = self._build(digest), tuple(map(numba.typeof, self._sample()))
-        # Numba names its files so. It watches only the function's own source, and would reuse
-        # the files of other sources.
-        function.__qualname__ = f"kernel_{digest:x}"
-        for _ in range(2):
-            try:
-                cached = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-            except RuntimeError:  # no folder allows a cache
-                break
-            files = partial(Path(cached.stats.cache_path).glob, f"*{function.__qualname__}*")
-            with suppress(Exception):  # a damaged file can raise anything
-                cached.compile(signature)
-                cached.disable_compile()
-                if cached(*self._sample()) == digest:
-                    for file in files():
-                        self.kernel.ledger.record(file)
-                    return cached
-            with suppress(OSError):
-                for file in files():
-                    file.unlink()
-        self.kernel.ledger.settle()
-        return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+        function = numba.njit(nogil=True, **_OPTIONS)(self._source)
+        signature = tuple(map(numba.typeof, self._sample()))
+        name = f"{self.kernel.key}/{_target_key(function, signature)}"
+        if not _restore(function, name):
+            waiting = partial(
+                notices.announce, "waiting for another process to compile", self.kernel
+            )
+            with cache.locked(name, waiting):
+                if not _restore(function, name):
+                    notices.announce("compiling", self.kernel)
+                    function.compile(signature)
+                    self.kernel.ledger.settle()
+                    _save(function.overloads[signature], name)
+        function.disable_compile()
+        return function
 
 
-class _Notice(event.Listener):
-    """Says once why nothing seems to happen. A load from the cache raises no such event."""
+def _target_key(function: Dispatcher, signature: tuple[object, ...]) -> str:
+    """A hash of what machine code depends on that is known only once Numba is imported."""
+    processor = function.targetctx.codegen().magic_tuple()
+    identity = numba.__version__, llvmlite.__version__, processor, LANES, list(map(str, signature))
+    return hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
 
-    def __init__(self, kernel: Kernel) -> None:
-        self._kernel, self._is_due, self._thread = kernel, True, threading.get_ident()
 
-    def say(self, words: str) -> None:
-        if self._is_due:
-            what = f"the {self._kernel.purpose}, which takes about {self._kernel.seconds:g} s"
-            print(f"schubert: {words} {what}; later runs reuse it.\n", end="", file=sys.stderr)
-        self._is_due = False
+def _restore(function: Dispatcher, name: str) -> bool:
+    """Give a function its machine code from the cache, and return whether that was there."""
+    if (code := cache.read_code(name)) is None:
+        return False
+    # Unpickling can raise anything, as when another environment has a NumPy that this one lacks.
+    with suppress(Exception), global_compiler_lock:
+        function.targetctx.refresh()
+        function.add_overload(CompileResult._rebuild(function.targetctx, *pickle.loads(code)))  # noqa: SLF001
+        return True
+    return False
 
-    def on_start(self, _: event.Event) -> None:
-        if threading.get_ident() == self._thread:
-            self.say("compiling")
 
-    def on_end(self, _: event.Event) -> None:
-        pass
+def _save(result: CompileResult, name: str) -> None:
+    """Put machine code into the cache, or warn that it cannot be."""
+    assert not result.library.has_dynamic_globals, "the code holds addresses of this process"
+    with global_compiler_lock:
+        code = serialize.dumps(result._reduce())  # noqa: SLF001
+    try:
+        cache.write_code(name, code)
+    except OSError as error:
+        notices.warn_of_cache(error)

@@ -7,20 +7,22 @@ kernel. Whatever comes later, that costs at most about twice the better choice.
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import math
 import os
-import sys
+import sysconfig
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 from typing import ClassVar
 
 from schubert.caching import cached_property
 from schubert.errors import InputError
+from schubert.numeric.compiling import cache
 from schubert.numeric.compiling.ledger import Ledger
+from schubert.version import VERSION
 
 __all__ = ["BALL_ARITHMETIC", "CHECKER_TRACKERS", "FLAG_TRACKERS", "KERNELS", "PROVERS", "Kernel"]
 
@@ -44,7 +46,7 @@ class Kernel:
     _is_started: ClassVar[bool] = False
 
     def __init__(self, purpose: str, seconds: float, sources: Iterable[str | Path]) -> None:
-        """The first of the `sources` holds its function. They are files, or whole folders."""
+        """The `sources` are the files, or whole folders, of all the code that it compiles."""
         self.purpose, self.seconds, self.is_chosen = purpose, seconds, False
         self._sources = [_NUMERIC / source for source in sources]
 
@@ -68,22 +70,27 @@ class Kernel:
         self.ledger.add(seconds)
 
     @cached_property
-    def digest(self) -> str:
-        """A hash of its sources."""
-        digest = hashlib.sha256(self.purpose.encode())
+    def key(self) -> str:
+        """A hash of what its machine code depends on, as far as that is known without Numba.
+
+        That leaves out the model of the processor, which the compiler adds to the name of a file.
+        """
+        settings = [os.environ.get(name) or None for name in _SETTINGS]
+        digest = hashlib.sha256(repr((self.purpose, _platform(), settings)).encode())
         for source in self._sources:
             for file in sorted(source.glob("*.py")) if source.is_dir() else [source]:
-                digest.update(file.read_bytes())
-        return digest.hexdigest()
+                digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+        return digest.hexdigest()[:16]
 
     @cached_property
     def ledger(self) -> Ledger:
-        """That for these sources, settings and installation, each of which Numba's cache heeds."""
-        numba = find_spec("numba")
-        files = [str(self._sources[0]), *([numba.origin] if numba and numba.origin else [])]
-        stamps = [(file, os.stat(file).st_mtime) for file in files]
-        identity = self.digest, stamps, sys.version, [os.environ.get(name) for name in _SETTINGS]
-        return Ledger(hashlib.sha256(repr(identity).encode()).hexdigest()[:16])
+        """The record of the time that was spent without it."""
+        return Ledger(self.key)
+
+    @property
+    def is_cached(self) -> bool:
+        """Whether the cache has it, for this processor or another of the same architecture."""
+        return cache.has_code(self.key)
 
     def _price(self) -> float:
         """What is left of it, after the time that was spent without the kernel."""
@@ -94,9 +101,18 @@ class Kernel:
             return 0.0 if setting == "always" else math.inf
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
             return self.seconds  # only work that is large in itself meets the compiler's refusal
-        if self.ledger.is_cached:
+        if self.is_cached:
             return 0.0 if Kernel._is_started else _STARTING - Kernel._spent_here
         return self.seconds - self.ledger.spent
+
+
+@functools.cache
+def _platform() -> tuple[str | None, ...]:
+    """The versions of this package, of Numba and of Python's interface, and the architecture."""
+    from importlib.metadata import distributions
+
+    numba = next((found.version for found in distributions(name="numba")), None)
+    return VERSION, numba, sysconfig.get_config_var("EXT_SUFFIX")
 
 
 _NUMBERS = [

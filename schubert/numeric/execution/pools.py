@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import chain
 from typing import Any, Protocol, TypeVar
 
 from schubert.checks import integer
 from schubert.machine import cores
 from schubert.numeric.execution.blas import single_threaded_blas
+from schubert.waiting import cancel_waits_on, result_of
 
 __all__ = ["ALONE", "Item", "Lazy", "Pool", "Result", "checked_workers", "in_order", "threads"]
 
@@ -34,19 +36,24 @@ class _Threads:
     grain = 5_000
 
     def __init__(self, workers: int) -> None:
-        self.workers = workers
-        self.executor = ThreadPoolExecutor(workers, "schubert")
+        self.workers, self._closing = workers, threading.Event()
+        self._executor = ThreadPoolExecutor(workers, "schubert", cancel_waits_on, (self._closing,))
+
+    def close(self) -> None:
+        """Wait for the running tasks, but not for a kernel that one of them is waiting for."""
+        self._closing.set()
+        self._executor.shutdown(cancel_futures=True)
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterable[Result]:
         if self.workers == 1 or len(items) < 2:
             return map(function, items)
         if len(items) > self.workers:
             return in_order(
-                lambda item: self.executor.submit(function, item), items, 4 * self.workers
+                lambda item: self._executor.submit(function, item), items, 4 * self.workers
             )
         # On a short wave, waking a thread costs as much as some paths, so this one takes a share.
-        others = [self.executor.submit(function, items[i]) for i in range(1, len(items))]
-        return chain([function(items[0])], (future.result() for future in others))
+        others = [self._executor.submit(function, items[i]) for i in range(1, len(items))]
+        return chain([function(items[0])], map(result_of, others))
 
 
 #: The calling thread as a pool.
@@ -75,9 +82,9 @@ def in_order(
         for item in items:
             futures.append(submit(item))
             if len(futures) >= ahead:
-                yield futures.popleft().result()
+                yield result_of(futures.popleft())
         while futures:
-            yield futures.popleft().result()
+            yield result_of(futures.popleft())
     finally:
         for future in futures:
             future.cancel()
@@ -93,9 +100,5 @@ def checked_workers(workers: object) -> int:
 @contextmanager
 def threads(workers: int) -> Iterator[Pool]:
     """A pool of threads, with BLAS held to one thread while it lasts."""
-    pool = _Threads(workers)
-    with single_threaded_blas():
-        try:
-            yield pool
-        finally:
-            pool.executor.shutdown(cancel_futures=True)
+    with single_threaded_blas(), closing(_Threads(workers)) as pool:
+        yield pool

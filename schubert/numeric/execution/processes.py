@@ -13,15 +13,17 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, as_completed, wait
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from typing import TYPE_CHECKING, Generic
 
 from schubert.checks import limits
 from schubert.errors import SchubertError
+from schubert.numeric.compiling.notices import leave_cache_warning_to_parent
 from schubert.numeric.execution.blas import single_threaded_blas
 from schubert.numeric.execution.pools import Item, Result
+from schubert.waiting import first_completed
 
 if TYPE_CHECKING:
     from loky import ProcessPoolExecutor
@@ -30,6 +32,7 @@ __all__ = ["in_helpers", "old_objects_spared", "unordered", "with_limits"]
 
 _START = 1.0  # about the seconds that a new process takes to import the package
 _IDLE = 20  # seconds, for which helpers wait for another run
+_WATCH = 0.2  # seconds between a helper's looks at its parent
 _YOUNG = 20_000  # new objects between collections: more than the flags of a batch have
 #: By a process and a number of helpers, an executor that no run is using. Loky's reusable one is
 #: not taken, since it may be the user's.
@@ -78,8 +81,10 @@ def in_helpers(
     """The results, as they come, of long tasks that other processes begin in order."""
     executor = _executor(min(workers, len(items)))
     try:
-        for future in as_completed([executor.submit(task, item) for item in items]):
-            yield future.result()
+        futures = {executor.submit(task, item) for item in items}
+        while done := first_completed(futures):
+            futures -= done
+            yield from (future.result() for future in done)
     except BrokenExecutor:
         raise SchubertError("a helper process was lost, perhaps for want of memory") from None
     finally:
@@ -105,7 +110,7 @@ class _Helpers(Generic[Item, Result]):
 
     def exchange(self, waiting: deque[int]) -> Iterator[Result]:
         """Take the results that are there, and hand out some of the waiting items."""
-        for future in wait(self.busy, 0 if waiting else None, FIRST_COMPLETED).done:
+        for future in [f for f in self.busy if f.done()] if waiting else first_completed(self.busy):
             result = future.result()
             del self.busy[future]
             yield result
@@ -157,19 +162,27 @@ def _let_go() -> None:
 def _executor(count: int) -> ProcessPoolExecutor:
     from loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(count, timeout=_IDLE, initializer=_end_with, initargs=(os.getpid(),))
+    return ProcessPoolExecutor(
+        count, timeout=_IDLE, initializer=_start_helper, initargs=(os.getpid(),)
+    )
 
 
-def _end_with(parent: int) -> None:
-    """A parent that is killed cannot stop its helpers, so each looks whether it is an orphan."""
+def _start_helper(parent: int) -> None:
+    leave_cache_warning_to_parent()
+    threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
 
-    def watch() -> None:
+
+def _exit_with(parent: int) -> None:
+    """End this process once its parent has ended, since a killed parent cannot stop its helpers."""
+    if sys.platform == "win32":  # there an orphan keeps the number of its parent
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
         while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    if os.name == "posix":  # elsewhere the number of a parent does not change
-        threading.Thread(target=watch, daemon=True).start()
+            time.sleep(_WATCH)
+    os._exit(1)
 
 
 def with_limits(task: Callable[[Item], Result]) -> Callable[[Item], Result]:

@@ -147,7 +147,6 @@ class Run:
                 bundles = yield from uncompiled.on_minors(homotopy, bundles, tuning)
             if not bundles:
                 return
-            homotopy.load()  # in this thread, where Ctrl-C can stop the wait
         yield from self.pool.map(task, chunks(bundles, homotopy.plan.dimension, self.pool))
 
     def _fine_parts(

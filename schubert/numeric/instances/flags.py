@@ -22,6 +22,7 @@ from schubert.numeric.arithmetic.expressions import to_sympy
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
 from schubert.numeric.spaces.layouts import read_point
 from schubert.numeric.spaces.models import model_of
+from schubert.sage_objects import from_sage
 
 if TYPE_CHECKING:
     import sympy
@@ -182,6 +183,7 @@ def _ambient(n: object) -> tuple[int, Variety | None]:
 
 def _point(t: object) -> Exact | sympy.Expr | None:
     """A point of the curve, or None for ∞. It is in SymPy only if its parts are not rational."""
+    t = from_sage(t)
     if getattr(t, "free_symbols", None) and getattr(t, "is_scalar", False):
         return t
     try:

@@ -28,6 +28,7 @@ from schubert.numeric.instances.conjugation import is_real
 from schubert.numeric.spaces.model import Frames, Model
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.planes import Rank, adjoint, rank_residuals
+from schubert.sage_objects import each_from_sage, from_sage
 
 __all__ = [
     "Instance",
@@ -184,8 +185,8 @@ def columns_used(omega: SchubertCondition) -> int:
 
 def read_instance(problem: Problem, given_flags: object, points: object = None) -> Instance:
     """The instance with a user's flags, or an error that says which of them is wrong."""
-    stacked, flags, n = hasattr(given_flags, "columns"), listed(given_flags, "the flags"), problem.n
-    if stacked:  # one DataFrame
+    flags, n = listed(given_flags := from_sage(given_flags), "the flags"), problem.n
+    if hasattr(given_flags, "columns"):  # one DataFrame
         flags = [flags[start : start + n] for start in range(0, len(flags), n)]
     _check_number(problem, len(flags))
     given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
@@ -285,6 +286,7 @@ def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
     """A user's matrix as an exact one, and whether any of it came rounded to floats."""
     if (original := original_of(matrix)) is not None:
         return original.copy(), False
+    matrix = from_sage(matrix)
     if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
     rows = [
@@ -296,7 +298,7 @@ def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
             raise InputError(
                 f"row {i + 1} of {what} has {len(row)} entries, but row 1 has {len(rows[0])}"
             )
-    values, result = [value for row in rows for value in row], []
+    values, result = each_from_sage([value for row in rows for value in row]), []
     try:
         for value in values:
             result.append(numbers.exact(value))

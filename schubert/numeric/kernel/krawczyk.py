@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -34,30 +33,26 @@ def _arguments(kind: Kind, system: RankSystem, centres: np.ndarray) -> tuple[obj
     return system, order, points, *rooms, memory_for(DOUBLE, m * (2 * m + SIDES))
 
 
-def _build(digest: int) -> Callable[..., int]:
-    def test_all(
-        system: RankSystem,
-        order: np.ndarray,
-        centres: np.ndarray,
-        room: Workspace,
-        finer: Workspace,
-        memory: np.ndarray,
-        images: Images,
-    ) -> int:
-        w, fine = carve(room.memory, room.layout), carve(finer.memory, finer.layout)
-        inverse = block(memory, 0, 2 * centres.shape[1] + SIDES)
-        chart = tabulate(system.pattern, system.links, room.terms)
-        for first in range(0, len(order), LANES):
-            boxes = order[first : first + LANES]
-            for p in range(len(boxes)):
-                # The boxes are sorted by chart, so most lanes get theirs with an earlier lane.
-                if p == 0 or system.chosen[boxes[p]] != system.chosen[boxes[p - 1]]:
-                    enter(w, system, -1 << p, boxes[p])
-                    enter(fine, system, -1 << p, boxes[p])
-            test(w, fine, chart, system, centres, boxes, inverse, images)
-        return digest
-
-    return test_all
+def _test_all(
+    system: RankSystem,
+    order: np.ndarray,
+    centres: np.ndarray,
+    room: Workspace,
+    finer: Workspace,
+    memory: np.ndarray,
+    images: Images,
+) -> None:
+    w, fine = carve(room.memory, room.layout), carve(finer.memory, finer.layout)
+    inverse = block(memory, 0, 2 * centres.shape[1] + SIDES)
+    chart = tabulate(system.pattern, system.links, room.terms)
+    for first in range(0, len(order), LANES):
+        boxes = order[first : first + LANES]
+        for p in range(len(boxes)):
+            # The boxes are sorted by chart, so most lanes get theirs with an earlier lane.
+            if p == 0 or system.chosen[boxes[p]] != system.chosen[boxes[p - 1]]:
+                enter(w, system, -1 << p, boxes[p])
+                enter(fine, system, -1 << p, boxes[p])
+        test(w, fine, chart, system, centres, boxes, inverse, images)
 
 
 def _sample(kind: Kind) -> tuple[object, ...]:
@@ -66,6 +61,6 @@ def _sample(kind: Kind) -> tuple[object, ...]:
 
 
 compiled = {
-    kind: Compiled(PROVERS[kind.limbs], _build, partial(_sample, kind))
+    kind: Compiled(PROVERS[kind.limbs], _test_all, partial(_sample, kind))
     for kind in (BALL, DOUBLE_DOUBLE_BALL)
 }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -52,38 +51,34 @@ def transform(operation: int, a: np.ndarray, b: np.ndarray, height: int = 0) -> 
     return result
 
 
-def _build(digest: int) -> Callable[..., int]:
-    def transform_stacks(
-        operation: int,
-        a: np.ndarray,
-        b: np.ndarray,
-        result: np.ndarray,
-        height: int,
-        memory: np.ndarray,
-    ) -> int:
-        (count, rows, columns), inner = result.shape, a.shape[2]
-        left = block(memory, 0, inner)
-        right = block(memory, rows * inner, columns)
-        product = block(memory, rows * inner + b.shape[1] * b.shape[2], columns)
-        for first in range(0, count, LANES):
-            if len(a) > 1 or first == 0:
-                _load(left, a, first)
-            if operation == PRODUCT:
-                if len(b) > 1 or first == 0:
-                    _load(right, b, first)
-                _multiply(product, left, right, rows, inner, columns)
-            elif operation == ORTHONORMALISE:
-                _orthonormalise(left, rows, columns, height)
-            else:
-                _echelon(left, rows, columns, height)
-            out = product if operation == PRODUCT else left
-            for p in range(first, min(first + LANES, count)):
-                for i in range(rows):
-                    for j in range(columns):
-                        copy_lane(out[i, j], p - first, result[p, i, j])
-        return digest
-
-    return transform_stacks
+def _transform_stacks(
+    operation: int,
+    a: np.ndarray,
+    b: np.ndarray,
+    result: np.ndarray,
+    height: int,
+    memory: np.ndarray,
+) -> None:
+    (count, rows, columns), inner = result.shape, a.shape[2]
+    left = block(memory, 0, inner)
+    right = block(memory, rows * inner, columns)
+    product = block(memory, rows * inner + b.shape[1] * b.shape[2], columns)
+    for first in range(0, count, LANES):
+        if len(a) > 1 or first == 0:
+            _load(left, a, first)
+        if operation == PRODUCT:
+            if len(b) > 1 or first == 0:
+                _load(right, b, first)
+            _multiply(product, left, right, rows, inner, columns)
+        elif operation == ORTHONORMALISE:
+            _orthonormalise(left, rows, columns, height)
+        else:
+            _echelon(left, rows, columns, height)
+        out = product if operation == PRODUCT else left
+        for p in range(first, min(first + LANES, count)):
+            for i in range(rows):
+                for j in range(columns):
+                    copy_lane(out[i, j], p - first, result[p, i, j])
 
 
 @step
@@ -170,4 +165,4 @@ def _sample() -> tuple[Any, ...]:
     return PRODUCT, a, b, result, 0, memory_for(DOUBLE_DOUBLE_BALL, 3)
 
 
-compiled = Compiled(BALL_ARITHMETIC, _build, _sample)
+compiled = Compiled(BALL_ARITHMETIC, _transform_stacks, _sample)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
 
 import numpy as np
@@ -105,19 +105,15 @@ def _arguments(kind: Kind, system: RankSystem, queue: Queue) -> tuple[object, ..
     return system, queue, room, column_table(k, n) if kind == DOUBLE else None
 
 
-def _build(digest: int) -> Callable[..., int]:
-    def track_paths(
-        system: RankSystem, queue: Queue, room: Workspace, table: np.ndarray | None, tuning: Tuning
-    ) -> int:
-        w = carve(room.memory, room.layout)
-        chart = tabulate(system.pattern, system.links, room.terms)
-        if table is not None:
-            sort_terms(chart, table)
-        enter(w, system, np.int64(-1), np.int64(0))  # idle lanes compute too
-        _follow(w, chart, system, table, queue, np.int64(0), len(queue.paths), False, tuning)
-        return digest
-
-    return track_paths
+def _track_paths(
+    system: RankSystem, queue: Queue, room: Workspace, table: np.ndarray | None, tuning: Tuning
+) -> None:
+    w = carve(room.memory, room.layout)
+    chart = tabulate(system.pattern, system.links, room.terms)
+    if table is not None:
+        sort_terms(chart, table)
+    enter(w, system, np.int64(-1), np.int64(0))  # idle lanes compute too
+    _follow(w, chart, system, table, queue, np.int64(0), len(queue.paths), False, tuning)
 
 
 def _sample(kind: Kind) -> tuple[object, ...]:
@@ -127,6 +123,6 @@ def _sample(kind: Kind) -> tuple[object, ...]:
 
 
 compiled = {
-    kind: Compiled(FLAG_TRACKERS[kind.limbs], _build, partial(_sample, kind))
+    kind: Compiled(FLAG_TRACKERS[kind.limbs], _track_paths, partial(_sample, kind))
     for kind in (DOUBLE, DOUBLE_DOUBLE)
 }

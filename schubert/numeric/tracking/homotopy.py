@@ -51,10 +51,6 @@ class Homotopy(ABC):
     attempt: int = 0
 
     @abstractmethod
-    def load(self) -> None:
-        """Have the kernel of `track` ready."""
-
-    @abstractmethod
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by a kernel in doubles, without the interpreter's lock.
 

@@ -14,6 +14,7 @@ from itertools import chain, combinations
 import numpy as np
 
 from schubert.combinatorics.games.patterns import Pattern
+from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.kernel.codes import VARIABLE
 from schubert.numeric.kernel.systems import probe
 from schubert.numeric.spaces.patches import Patch
@@ -58,7 +59,7 @@ class MinorSystem:
                 mixed[:, :, : rank + 1] = (
                     haar(rng, height, count)[:, : rank + 1] @ rows[:, None, :height]
                 )
-                minors = np.linalg.det(mixed[..., list(_sets(n, width))].swapaxes(2, 3))
+                minors = det(mixed[..., list(_sets(n, width))].swapaxes(2, 3))
                 blank = np.zeros((self.nodes, plan.dimension, minors.shape[2]), complex)
                 whole = self.coefficients.setdefault(width, blank)
                 whole[:, first : first + count] += np.fft.fft(minors, axis=0) / self.nodes

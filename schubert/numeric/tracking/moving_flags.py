@@ -16,7 +16,6 @@ from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.compiling.kernels import FLAG_TRACKERS
 from schubert.numeric.instances.targets import FINEST, Target
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.patches import Patch, patch_of
 from schubert.numeric.spaces.planes import nearest_basis
@@ -66,12 +65,6 @@ class MovingFlags(Homotopy):
         binomials = [[(-1) ** i * comb(j, i) for j in powers] for i in powers]
         rows = np.tensordot(binomials, self.rows, 1)
         return replace(self, rows=rows, ranks=self.plan.ranks(rows[0]))
-
-    def load(self) -> None:
-        """Have the kernel in doubles ready."""
-        from schubert.numeric.tracking.compiled import compiled
-
-        compiled[DOUBLE].load()
 
     def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
         """Follow paths by the kernel in doubles."""

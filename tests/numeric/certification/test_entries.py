@@ -145,9 +145,9 @@ def test_short_flags_from_any_seed_are_completed(text, shape):
 
 
 def certified_solutions(edit):
-    document = json.loads((FIXTURES / "close.json").read_text())
+    document = json.loads((FIXTURES / "close.json").read_text("utf-8"))
     edit(document)
-    Path("edited.json").write_text(json.dumps(document))
+    Path("edited.json").write_text(json.dumps(document), "utf-8")
     return "edited.json"
 
 
@@ -178,9 +178,9 @@ def test_the_planes_that_a_file_shows_are_verified(edit):
 @pytest.mark.parametrize("places", [9, 12, 15])
 def test_a_rounded_copy_does_not_load_as_another_solution(places):
     sb.solve("[3 5]^6", seed=0).save("s.json")
-    document = json.loads(Path("s.json").read_text())
+    document = json.loads(Path("s.json").read_text("utf-8"))
     document["planes"][3] = np.round(document["planes"][1], places).tolist()
-    Path("s.json").write_text(json.dumps(document))
+    Path("s.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(sb.InputError, match="planes 1 and 3 are the same"):
         sb.load("s.json")
 
@@ -204,9 +204,9 @@ def test_old_files_do_not_depend_on_numpys_generator(monkeypatch):
 
 def test_a_witness_for_other_flags_is_refused():
     sb.certify([], "[1 4] [2 3]", osculating([0, 1], 4)).save("c.json")
-    document = json.loads(Path("c.json").read_text())
+    document = json.loads(Path("c.json").read_text("utf-8"))
     document["flags"][1] = copy.deepcopy(document["flags"][0])
-    Path("c.json").write_text(json.dumps(document))
+    Path("c.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(sb.InputError, match="witness is not one for its flags"):
         sb.verify("c.json")
 

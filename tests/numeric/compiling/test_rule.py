@@ -12,7 +12,7 @@ import pytest
 
 import schubert as sb
 from schubert.cli import main
-from schubert.numeric.compiling import ledger
+from schubert.numeric.compiling import cache
 from schubert.numeric.compiling.kernels import CHECKER_TRACKERS, Kernel
 from tests.support import ROOT, assert_solved
 
@@ -22,7 +22,7 @@ def new_process(monkeypatch):
     """A function that gives a kernel as a process that has just begun would see it."""
     monkeypatch.setenv("SCHUBERT_COMPILE", "auto")
     monkeypatch.setenv("NUMBA_CACHE_DIR", "cache")
-    monkeypatch.setattr(ledger, "folder", ledger.folder.__wrapped__)
+    monkeypatch.setattr(cache, "folders", cache.folders.__wrapped__)
     Path("source.py").touch()
 
     def begin():
@@ -41,8 +41,8 @@ def spend(kernel, seconds):
 
 
 def cached(kernel):
-    Path("code").touch()
-    kernel.ledger.record(Path("code"))
+    cache.write_code(f"{kernel.key}/processor", b"code")
+    kernel.ledger.settle()
 
 
 def test_large_work_pays_at_once_and_the_choice_stands(new_process):
@@ -58,7 +58,7 @@ def test_work_adds_up_over_calls_and_processes(new_process):
             spend(kernel, 0.006)
     assert not new_process().pays(1.9)
     assert new_process().pays(2.1)
-    Path("source.py").write_text("# another release")
+    Path("source.py").write_text("# another release", "utf-8")
     assert not new_process().pays(19)
 
 
@@ -71,12 +71,12 @@ def test_a_cached_kernel_is_loaded_once_that_pays_for_starting_numba(new_process
     spend(kernel, 0.6)
     assert kernel.pays(0.6)
     assert Kernel("example", 20, [Path("source.py").absolute()]).pays(0)
-    Path("code").unlink()
+    next(Path("cache").rglob("*.kernel")).unlink()
     assert not new_process().pays(10)
 
 
 def test_with_nowhere_to_write_work_adds_up_in_one_process(new_process, monkeypatch):
-    monkeypatch.setattr(ledger, "folder", lambda: None)
+    monkeypatch.setattr(cache, "folders", lambda: cache.CacheFolders((), None))
     spend(kernel := new_process(), 15)
     assert (kernel.pays(6), new_process().pays(6)) == (True, False)
 
@@ -158,7 +158,7 @@ def test_small_work_does_not_import_numba():
 
 
 def test_the_command_needs_somewhere_to_write(monkeypatch, capsys):
-    monkeypatch.setattr(ledger, "folder", lambda: None)
+    monkeypatch.setattr(cache, "folders", lambda: cache.CacheFolders((), None))
     assert main(["compile"]) == 1
     assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err
 
@@ -174,4 +174,4 @@ def test_after_the_command_nothing_in_the_manual_compiles():
     options = "-o", "ELLIPSIS", "-o", "NORMALIZE_WHITESPACE"
     result = in_a_new_process("-m", "doctest", *options, *pages, SCHUBERT_COMPILE="always")
     assert "compil" not in result.stderr
-    assert len(list(Path("cache").rglob("*.nbc"))) == 7
+    assert len(list(Path("cache").rglob("*.kernel"))) == 7

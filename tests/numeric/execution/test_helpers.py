@@ -1,7 +1,6 @@
 """The helper processes of an experiment, and what it leaves alone."""
 
 import os
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -9,13 +8,12 @@ import time
 from pathlib import Path
 
 import loky
+import psutil
 import pytest
 
 import schubert as sb
 from schubert.numeric.execution import processes
 from tests.support import ROOT
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="they send signals")
 
 ORPHANS = """
 import os, time
@@ -27,7 +25,7 @@ def task(item):
 
 for pid in processes.unordered(task, range(10**5), 2):
     if pid != os.getpid():
-        print(pid, flush=True)
+        print(pid, os.getpid(), flush=True)
 """
 
 
@@ -37,8 +35,11 @@ def slow_square(item):
 
 
 def is_running(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, check=False)
-    return state.stdout.strip()[:1] not in (b"", b"Z")
+    try:
+        process = psutil.Process(pid)
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def until_helped(workers=2):
@@ -68,8 +69,8 @@ def test_no_item_is_lost_with_a_helper(capsys, workers):
     for pid, square in processes.unordered(task, range(300), workers):
         found.append(square)
         if pid != os.getpid() and not killed:
-            os.kill(pid, signal.SIGKILL)
-            killed = Path("killed").write_text("yes")
+            psutil.Process(pid).kill()
+            killed = Path("killed").write_text("yes", "utf-8")
     assert sorted(found) == [item * item for item in range(300)]
     assert (
         f"a helper process was lost; the run goes on with {workers - 1}" in capsys.readouterr().err
@@ -80,14 +81,14 @@ def test_helpers_end_with_a_parent_that_is_killed():
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     command = [sys.executable, "-c", ORPHANS]
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as parent:
-        helper = int(parent.stdout.readline())
+        helper, own = map(int, parent.stdout.readline().split())
         assert is_running(helper)
-        parent.kill()
+        psutil.Process(own).kill()  # on Windows, a venv's `python` only launches the parent
     for _ in range(100):
         if not is_running(helper):
             return
         time.sleep(0.1)
-    os.kill(helper, signal.SIGKILL)
+    psutil.Process(helper).kill()
     pytest.fail("the helper outlived its parent")
 
 

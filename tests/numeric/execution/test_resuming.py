@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 import schubert as sb
@@ -71,7 +71,7 @@ def test_a_run_killed_twice(undisturbed):
     )
     for share in ("0.3", "0.7"):
         killed = subprocess.run([sys.executable, "-c", script, PROBLEM, share])
-        assert killed.returncode == -signal.SIGKILL
+        assert killed.returncode == (9 if sys.platform == "win32" else -9)
     seen = []
     s = sb.solve(PROBLEM, FLAGS, 5, checkpoint="c", progress=lambda *pair: seen.append(pair))
     assert np.array_equal(s.planes, undisturbed.planes)
@@ -96,10 +96,10 @@ def test_the_checkpoint_of_another_run_is_refused():
 
 @pytest.mark.parametrize("content", ["x", "my thesis\n" * 50])
 def test_another_file_is_left_alone(content):
-    Path("c").write_text(content)
+    Path("c").write_text(content, "utf-8")
     with pytest.raises(sb.InputError, match="another file"):
         sb.solve("[2 4]^4", checkpoint="c")
-    assert Path("c").read_text() == content
+    assert Path("c").read_text("utf-8") == content
 
 
 @pytest.mark.parametrize(
@@ -164,11 +164,11 @@ def test_a_cluster_that_loses_a_worker():
                 return submit(task, **keywords)
             # It is stopped first, so that it surely holds the task when it dies.
             address, pid = client.run(os.getpid).popitem()
-            os.kill(pid, signal.SIGSTOP)
+            psutil.Process(pid).suspend()
             future = submit(task, workers=[address], allow_other_workers=True, **keywords)
             while not future.done() and not client.processing()[address]:
                 time.sleep(0.01)
-            os.kill(pid, signal.SIGKILL)
+            psutil.Process(pid).kill()
             killed.append(pid)
             return future
 

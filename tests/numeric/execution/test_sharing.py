@@ -57,13 +57,13 @@ def in_arb():
         inside.set()
         time.sleep(60)
 
-def build(digest):
+def sample():
     with global_compiler_lock:
         inside.set()
         time.sleep(1)
-    return lambda: digest
+    return ()
 
-kernel = Compiled(Kernel("example", 1, [os.path.abspath(__file__)]), build, tuple)
+kernel = Compiled(Kernel("example", 1, [os.path.abspath(__file__)]), lambda: None, sample)
 threading.Thread(target={target}, daemon=True).start()
 inside.wait()
 if not os.fork():
@@ -74,9 +74,10 @@ os._exit(os.waitstatus_to_exitcode(os.wait()[1]))
 """
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.parametrize("target", ["in_arb", "kernel.load"])
 def test_a_fork_beside_a_busy_thread(tmp_path, target):
-    (tmp_path / "fork.py").write_text(FORK.format(target=target))
+    (tmp_path / "fork.py").write_text(FORK.format(target=target), "utf-8")
     assert subprocess.run([sys.executable, "fork.py"]).returncode == 0
 
 
@@ -162,13 +163,13 @@ def test_what_a_scheduler_sees_of_a_task_needs_no_schubert():
     ],
 )
 def test_a_containers_memory_limit(monkeypatch, tmp_path, membership, name):
-    (tmp_path / "cgroup").write_text(f"{membership}\n")
+    (tmp_path / "cgroup").write_text(f"{membership}\n", "utf-8")
     (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
     monkeypatch.setattr(machine, "_GROUPS", tmp_path)
     monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
-    (tmp_path / name).write_text("max\n")
+    (tmp_path / name).write_text("max\n", "utf-8")
     assert machine.memory.__wrapped__() > 10**8
-    (tmp_path / name).write_text("100000000\n")
+    (tmp_path / name).write_text("100000000\n", "utf-8")
     assert machine.memory.__wrapped__() == 10**8
 
 
@@ -176,7 +177,7 @@ def test_the_default_workers_follow_a_quota():
     script = "from schubert.numeric.execution.pools import *; print(checked_workers(None))"
     environment = os.environ | {"LOKY_MAX_CPU_COUNT": "1"}
     assert (
-        subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=ROOT) == b"1\n"
+        int(subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=ROOT)) == 1
     )
 
 

@@ -192,7 +192,7 @@ def test_osculating_flags_are_derivatives():
         sb.osculating_flag(np.nan, 3)
 
 
-def test_an_interrupt_stops_the_workers_within_a_few_chunks():
+def test_an_interrupt_stops_the_workers_within_a_few_chunks(ctrl_c):
     seen = []
 
     def interrupt(done, total):

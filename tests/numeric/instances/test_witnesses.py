@@ -59,8 +59,10 @@ def test_flags_with_a_planted_solution_are_never_called_empty(seed):
     ids=["none", "space", "too far", "two boxes", "position", "short", "flags"],
 )
 def test_an_edited_witness_is_refused(edit):
-    document = json.loads((ROOT / "tests" / "formats" / "version3" / "empty.json").read_text())
+    document = json.loads(
+        (ROOT / "tests" / "formats" / "version3" / "empty.json").read_text("utf-8")
+    )
     edit(document["witness"])
-    Path("edited.json").write_text(json.dumps(document))
+    Path("edited.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(sb.InputError, match="damaged"):
         sb.verify("edited.json")

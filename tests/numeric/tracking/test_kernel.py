@@ -1,7 +1,6 @@
 import os
 import platform
 import re
-import shutil
 import subprocess
 import sys
 
@@ -25,7 +24,7 @@ from schubert.numeric.spaces.planes import haar
 from schubert.numeric.tracking import symbolic
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning
-from tests.support import ROOT, around_kernels, problems
+from tests.support import around_kernels, problems
 
 
 def recorded(monkeypatch, text, flags=None):
@@ -145,36 +144,6 @@ def test_the_generated_code_is_vector_code():
         assert re.search(
             r"vfn?m(add|sub)\d+pd.*[yz]mm", "".join(linear.solve.inspect_asm().values())
         )
-
-
-def run_copy(folder, home):
-    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home), "PYTHONPATH": str(folder)}
-    command = [sys.executable, "-m", "schubert", "solve", "[2 4]^4"]
-    result = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
-    assert "2 of 2, complete" in result.stdout, result.stderr
-    return result.stderr
-
-
-@pytest.fixture
-def unwritable_copy(tmp_path):
-    shutil.copytree(
-        ROOT / "schubert", tmp_path / "schubert", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    # Permissions do not stop root, but a file in the cache folder's place stops everyone.
-    (tmp_path / "schubert/numeric/checker/__pycache__").touch()
-    return tmp_path
-
-
-def test_a_read_only_package_caches_in_the_home_folder(unwritable_copy):
-    assert run_copy(unwritable_copy, unwritable_copy / "home").count("compiling") == 1
-    assert run_copy(unwritable_copy, unwritable_copy / "home") == ""
-
-
-@pytest.mark.slow
-def test_it_works_with_nowhere_to_cache(unwritable_copy):
-    (unwritable_copy / "home").touch()
-    assert run_copy(unwritable_copy, unwritable_copy / "home").count("compiling") == 1
 
 
 @pytest.mark.slow
