@@ -1,4 +1,7 @@
-"""Holding BLAS to one thread, while our own threads or processes use the cores."""
+"""Holding BLAS to one thread, while our own threads or processes use the cores.
+
+threadpoolctl knows OpenBLAS, MKL and BLIS. It cannot limit Apple's Accelerate.
+"""
 
 from __future__ import annotations
 
