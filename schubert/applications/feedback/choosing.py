@@ -21,6 +21,7 @@ from schubert.numeric.arithmetic import balls
 __all__ = ["Choice", "Chooser"]
 
 _ACCURATE = 2.0**10  # times the rounding: an error that is not worth a larger gain
+_REPEATED = 1e-6  # a relative gap between poles, at which a move costs six digits
 _STEPS = 40  # along the family
 _WAYS = 3  # from small gains to the poles
 _SMALL = 8  # states, past which the first way that arrives is enough
@@ -88,11 +89,7 @@ class Chooser:
         """From SciPy's gain where it has one; else, or if that is poor, from small gains."""
         with np.errstate(all="ignore"):
             if (theirs := self._from_scipy()) is not None:
-                self._move(self._corrected([(theirs, None)] if self._steps else []))
-                if not self._is_within(_ACCURATE * 2.0**-self.bits):
-                    self._try(theirs, np.inf, None, _POLISHED)
-                if self.bits == 53 and not self._is_within(_ACCURATE * 2.0**-self.bits):
-                    self._try_unpolished(theirs)
+                self._improve(theirs)
             # SciPy's iteration can stall, and it wants an eigenvector for each repeat of a pole.
             poles = self.system.poles
             is_hopeful = len(poles) <= 2 * _SMALL or len(set(poles)) < len(poles)
@@ -109,6 +106,25 @@ class Chooser:
             ]
             starts.sort(key=lambda pair: np.linalg.norm(pair[0]))
             self._move(self._corrected(starts[:_WAYS]))
+
+    def _improve(self, theirs: np.ndarray) -> None:
+        """Move SciPy's gain along the family, or polish it, or keep it, until one is accurate.
+
+        A move makes the eigenvectors of nearly equal poles dependent, and so would be in vain if
+        the polished gain is accurate. For such poles that is tried first.
+        """
+        poles = self.family.poles
+        is_repeated = (abs(poles[:, None] - poles) <= _REPEATED * abs(poles)).sum() > len(poles)
+        attempts = [
+            lambda: self._move(self._corrected([(theirs, None)] if self._steps else [])),
+            lambda: self._try(theirs, np.inf, None, _POLISHED),
+        ]
+        for attempt in reversed(attempts) if is_repeated else attempts:
+            attempt()
+            if self._is_within(_ACCURATE * 2.0**-self.bits):
+                return
+        if self.bits == 53:
+            self._try_unpolished(theirs)
 
     def _is_within(self, error: float) -> bool:
         return self.best is not None and self.best.error <= error
@@ -192,7 +208,7 @@ class Chooser:
         with balls.working_precision(256):
             gain = with_feedthrough(self.system, balls.enclose_matrix(self._widened(start)))
         choice = self._measured(gain, np.inf, None, _UNPOLISHED)
-        if self.best is not None and choice.error < self.best.error:
+        if choice.error < (INACCURATE if self.best is None else self.best.error):
             self.best = choice
 
     def _measured(self, gain: acb_mat, cost: float, origin: int | None, note: str) -> Choice:

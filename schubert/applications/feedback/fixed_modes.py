@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq_mat, nmod_mat
 
-from schubert.applications.feedback.plants import StateSpace
+from schubert.applications.feedback.plants import Plant, StateSpace
 from schubert.applications.feedback.scales import doubles, normalised, state_scales
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.arithmetic.gaussian import from_blocks, residues, to_blocks
+from schubert.numeric.arithmetic.gaussian import PRIME, from_blocks, residues, to_blocks
 
-__all__ = ["Fixed", "minimal_part", "rank_of", "remaining_poles"]
+__all__ = ["movable_part", "rank_of"]
 
 _NEGLIGIBLE = 1e-14  # a singular value, relative to the largest, that rounding may have made
 _MATCHED = 1e-6  # how far, relatively, a pole may be from the fixed mode that it stands for
+_SCALES = 1e-150, 1e150  # of the states, whose quotients must stay within doubles
+_WEAK = "some modes are moved only through entries that are tiny beside the others"
+
+#: From exact A and B, those in doubles with the states scaled, and the scales.
+_Scaling = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
 
 
 class Fixed(NamedTuple):
@@ -26,14 +33,34 @@ class Fixed(NamedTuple):
     fault: str
 
 
-def minimal_part(plant: StateSpace, rounded: bool) -> tuple[StateSpace, list[Fixed]]:
-    """The controllable and observable part, exactly or to within rounding, and the rest."""
+def movable_part(plant: Plant, poles: np.ndarray) -> tuple[StateSpace, np.ndarray, list[str]]:
+    """The controllable and observable part, the poles that are left for it, and notes on the rest.
+
+    A mode that is fixed to within rounding is kept if it is among the poles. If it is not, the
+    states are scaled so that the inputs reach them all equally, and it is judged again.
+    """
+    sizes = abs(doubles(plant.matrices.a))
+    size = abs(np.linalg.eigvals(sizes)).max() or sizes.max()  # whatever the states' units
+    try:
+        minimal, fixed = _minimal_part(plant.matrices, _balanced if plant.rounded else None)
+        return minimal, *_remaining_poles(poles, fixed, size, len(minimal.a))
+    except InputError as error:
+        if plant.rounded:
+            with suppress(InputError):
+                minimal, fixed = _minimal_part(plant.matrices, _evenly_reached)
+                left, notes = _remaining_poles(poles, fixed, size, len(minimal.a))
+                return minimal, left, [*notes, _WEAK]
+        raise error from None
+
+
+def _minimal_part(plant: StateSpace, scaling: _Scaling | None) -> tuple[StateSpace, list[Fixed]]:
+    """The controllable and observable part and the rest: exactly, or to within rounding."""
     (a, b, c, d), fixed = plant, []
     for adjective in ("controllable", "observable"):
         while len(a):
             found, how = _reachable(a, b), ""
-            if found is None and rounded:
-                found, how = _without_a_mode(a, b), ", to within rounding"
+            if found is None and scaling:
+                found, how = _without_a_mode(*scaling(a, b)), ", to within rounding"
             if found is None:
                 break
             basis, kept = found
@@ -42,13 +69,15 @@ def minimal_part(plant: StateSpace, rounded: bool) -> tuple[StateSpace, list[Fix
             fixed.append(Fixed(block, f"not {adjective}{how}"))
             a, b, c = _product(a[kept], basis), b[kept], _product(c, basis)
         a, b, c = a.T, c.T, b.T
-    if not len(a):
-        raise InputError(f"the system is {_faults(fixed)}: no gain moves any of its poles")
     return StateSpace(a, b, c, d), fixed
 
 
-def remaining_poles(poles: np.ndarray, fixed: list[Fixed], size: float) -> tuple[np.ndarray, str]:
-    """Those that are not the fixed modes of an A of this size, and a note that names the modes."""
+def _remaining_poles(
+    poles: np.ndarray, fixed: list[Fixed], size: float, movable: int
+) -> tuple[np.ndarray, list[str]]:
+    """The poles that are not the fixed modes of an A of this size, and a note on those modes."""
+    if not fixed:
+        return poles, []
     from scipy.linalg import block_diag
     from scipy.optimize import linear_sum_assignment
 
@@ -64,14 +93,17 @@ def remaining_poles(poles: np.ndarray, fixed: list[Fixed], size: float) -> tuple
     if len(taken) < len(modes) or not np.all(
         abs(np.poly(modes / unit) - np.poly(values[taken] / unit)) <= tolerance
     ):
+        which = words if movable else f"any of its poles. It keeps {words}"
         raise InputError(
-            f"the system is {_faults(fixed)}: no gain moves {words}, which must be among the poles"
+            f"the system is {_faults(fixed)}: no gain moves {which}, which must be among the poles"
         )
-    return np.delete(poles, taken), f"the system is {_faults(fixed)}, and keeps {words}"
+    return np.delete(poles, taken), [f"the system is {_faults(fixed)}, and keeps {words}"]
 
 
 def rank_of(a: np.ndarray, b: np.ndarray, rounded: bool) -> int:
     """That of B, to within its rounding."""
+    if not b.size:
+        return 0
     rank = residues(b).rank()
     if rank < min(b.shape):
         rank = to_blocks(b).rank() // 2
@@ -87,26 +119,41 @@ def _reachable(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, list[int]] | N
 
     None if they reach all, which a rank modulo a prime is enough to prove.
     """
-    states = len(a)
-    for convert, size in ((residues, states), (to_blocks, 2 * states)):
-        block, step = convert(b).transpose(), convert(a).transpose()
-        rows, rank = block.tolist(), 0
-        modulus = [block.modulus()] if convert is residues else []
-        while rank < (rank := type(block)(rows, *modulus).rank()) < size:
-            rows += (block := block * step).tolist()
-        if rank == size:
-            return None
-    echelon = fmpq_mat(rows).rref()[0].tolist()[:rank]
+    states, block, step = len(a), residues(b).transpose(), residues(a).transpose()
+    rows, rank, powers = block.tolist(), 0, 0
+    while rank < (rank := nmod_mat(rows, PRIME).rank()) < states:
+        rows, powers = rows + (block := block * step).tolist(), powers + 1
+    if rank == states:
+        return None
+    # Most often the states that are not reached are some of the coordinates.
+    reached = np.flatnonzero(_path_sizes(a != 0, (b != 0).any(axis=1)))
+    if len(reached) == rank:
+        return numbers.exact_matrix(np.eye(states))[:, reached], reached.tolist()
+    block, step = to_blocks(b).transpose(), to_blocks(a).transpose()
+    rows = block.tolist()
+    for _ in range(powers - 1):
+        rows += (block := block * step).tolist()
+    while True:  # once, unless the prime divides a minor
+        matrix, rank = fmpq_mat(rows).rref()
+        echelon, size = matrix.tolist()[:rank], 2 * states
+        if fmpq_mat(rows := echelon + (matrix * step).tolist()[:rank]).rank() == rank:
+            break
+    if rank == size:
+        return None
     kept = [next(j for j, x in enumerate(row) if x) // 2 for row in echelon[::2]]
     basis = fmpq_mat(rank, size, [x for row in echelon for x in row]).transpose()
     return from_blocks(basis), kept
 
 
-def _without_a_mode(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, list[int]] | None:
-    """The same for the states that are left if [sI - A, B] loses rank at an eigenvalue s."""
+def _without_a_mode(
+    x: np.ndarray, y: np.ndarray, scales: np.ndarray
+) -> tuple[np.ndarray, list[int]] | None:
+    """As `_reachable`, the states that are left if [sI - A, B] loses rank at an eigenvalue s.
+
+    It takes A and B in doubles, with the states divided by the scales.
+    """
     from scipy.linalg import qr
 
-    x, y, scales = _balanced(a, b)
     if len(x) <= y.shape[1] and np.linalg.svd(y, compute_uv=False)[-1] > _NEGLIGIBLE:
         return None
     size, identity = np.linalg.norm(x, 2) or 1.0, np.eye(len(x))
@@ -133,7 +180,28 @@ def _balanced(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
     return a, b / np.maximum(abs(b).max(axis=0), np.finfo(float).tiny), scales
 
 
+def _evenly_reached(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """As `_balanced`, but in units in which the strongest path from an input to each state is 1.
+
+    A path's strength is the product of its entries of B and of |A|/ρ, where ρ is the spectral
+    radius of |A|. With one input, the result does not depend on the units that the states came in.
+    """
+    x, y, scales = _balanced(a, b)
+    radius = abs(np.linalg.eigvals(abs(x))).max() or 1.0
+    sizes = np.clip(_path_sizes(abs(x) / radius, abs(y).max(axis=1)), *_SCALES)
+    return x * sizes / sizes[:, None], y / sizes[:, None], scales * sizes
+
+
+def _path_sizes(weights: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """For each state i, the largest product w_ij w_jk ... size_l over the paths that end there."""
+    for _ in range(len(sizes)):
+        sizes = np.maximum(sizes, (weights * sizes).max(axis=1))
+    return sizes
+
+
 def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    if not (left.size and right.size):
+        return np.empty((len(left), right.shape[1]), object)
     return from_blocks(to_blocks(left) * to_blocks(right))
 
 

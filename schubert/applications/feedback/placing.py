@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from flint import acb, acb_poly
 
 from schubert.applications.feedback import pole_map
 from schubert.applications.feedback.choosing import Choice, Chooser
@@ -13,6 +14,7 @@ from schubert.applications.feedback.search import Found, Gain, search
 from schubert.applications.feedback.slices import SliceShape, cheapest_shape, slice_of
 from schubert.applications.feedback.systems import System
 from schubert.errors import LimitError
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.execution.runs import Run
 
 __all__ = ["gains_of"]
@@ -31,6 +33,8 @@ _FEW = 500  # solutions of a slice that is solved though a real gain is known
 
 def gains_of(run: Run, system: System, bits: int) -> tuple[Found, Choice | None]:
     """All the gains; or out of a family, those on a slice and a good real one, which is first."""
+    if not len(system.a):
+        return Found([_without_feedback(system, bits)]), None
     is_onto = system.is_onto
     is_real = system.is_real and not np.iscomplexobj(doubles(system.d))
     if not (system.freedom and is_real and is_onto):
@@ -51,6 +55,17 @@ def gains_of(run: Run, system: System, bits: int) -> tuple[Found, Choice | None]
     found.gains = [Gain(best.gain, True), *others]
     found.notes = [best.note, "the others are those on a real slice of the family"]
     return found, best
+
+
+def _without_feedback(system: System, bits: int) -> Gain:
+    """The gain if all modes are fixed: 0, but for a companion matrix in a compensator."""
+    q, gain = system.order, np.full(system.units.shape, acb(0))
+    with balls.working_precision(2 * bits + 64):
+        if q:
+            coefficients = acb_poly.from_roots(list(map(balls.enclose, system.poles))).coeffs()
+            gain[-q:, -q:] -= np.eye(q, k=1, dtype=int).astype(object)
+            gain[-1, -q:] = coefficients[:-1]
+        return Gain(balls.from_objects(gain), system.is_real or None)
 
 
 def _beside(run: Run, system: System, bits: int, chooser: Chooser) -> Found:

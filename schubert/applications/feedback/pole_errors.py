@@ -2,18 +2,25 @@
 
 Eigenvalues in doubles could be further off than that themselves. So the error of the characteristic
 polynomial is found in Arb, and from it the roots' offsets, which keep their relative accuracy.
+The iteration of Durand and Kerner finds those for all the gains at once, in doubles. Where doubles
+underflow, cancel or do not converge, it is repeated in Arb.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import partial
 
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb
 
 from schubert.applications.feedback.closed_loops import transfer_function
 from schubert.applications.feedback.compensators import with_feedthrough
+from schubert.applications.feedback.root_errors import (
+    FLOOR,
+    largest_root_error,
+    starting_directions,
+)
 from schubert.applications.feedback.scales import doubles
 from schubert.applications.feedback.systems import System
 from schubert.numeric.arithmetic import balls
@@ -23,7 +30,9 @@ __all__ = ["INACCURATE", "pole_errors"]
 
 #: The relative error of a pole past which a gain is ranked lower, and the summary warns.
 INACCURATE = 1e-6
-_FLOOR = -1100  # the binary logarithm of an offset that is 0 in doubles
+_ITERATIONS = 100
+_TINY = 1e-200  # a value of a polynomial below which underflow may have changed it
+_CANCELLATION = 1e10  # the ratio of a sum's terms to the accuracy needed, past which doubles fail
 
 
 def pole_errors(system: System, gains: Sequence[acb_mat], bits: int) -> np.ndarray:
@@ -39,32 +48,37 @@ def pole_errors(system: System, gains: Sequence[acb_mat], bits: int) -> np.ndarr
     scales = np.where(poles == 0, abs(poles[:asked]).max() or 2.0**-system.time, abs(poles))[:asked]
     rows = _differences(system, exact, gains, bits)
     logs = np.array(list(map(_logarithms, rows, rows.astype(complex))))
-    with np.errstate(all="ignore"), balls.working_precision(128 - _FLOOR + 8 * len(exact)):
-        gaps, enclosed = poles[:, None] - poles, np.array(list(map(balls.enclose, exact)))
-        sizes, turns = _sizes(np.log2(abs(gaps)), logs), np.exp(2.4j * np.arange(len(gaps)) + 0.4j)
-        offsets, going = np.exp2(sizes) * turns, np.arange(len(gains))
-        for _ in range(3):
-            found = _offsets(enclosed, gaps, rows[going], offsets[going])
-            # Where that underflows, the sizes are right to within a small factor.
-            offsets[going] = np.where(np.isfinite(found), found, np.exp2(sizes[going]))
-            going = np.array([i for i in going if _rematch(offsets[i], gaps, scales)], int)
-        return (abs(offsets[:, :asked]) / scales).max(axis=1)
+    with np.errstate(all="ignore"):
+        gaps = poles[:, None] - poles
+        starts = np.exp2(_sizes(np.log2(abs(gaps)), logs)) * starting_directions(len(gaps))
+        weights = np.append(scales, np.full(len(poles) - asked, scales.max()))
+        offsets = _offsets(gaps, rows.astype(complex), starts, weights)
+        errors = (abs(offsets[:, :asked]) / scales).max(axis=1)
+    for i, gain in enumerate(gains):
+        if np.isfinite(offsets[i]).all():
+            errors[i] = min(errors[i], rematched := _rematched(offsets[i], gaps, scales))
+            # The offsets are accurate only relative to the error before the matching.
+            if rematched > 1e-2 * (abs(offsets[i]) / weights).max() or not offsets[i].any():
+                continue
+        polynomial = partial(_characteristic_polynomial, system, gain)
+        errors[i] = largest_root_error(polynomial, exact, scales, bits + 96 + 14 * len(exact))
+    return errors
 
 
-def _rematch(offsets: np.ndarray, gaps: np.ndarray, scales: np.ndarray) -> bool:
-    """Give each pole that was asked for its best root, and say whether that helped much."""
-    error = (abs(offsets[: len(scales)]) / scales).max()
-    if not (error > 1e-12 and abs(offsets).max() < 1e100):
-        return False
+def _rematched(offsets: np.ndarray, gaps: np.ndarray, scales: np.ndarray) -> float:
+    """The largest relative error, once each pole that was asked for has its best root."""
+    if not 1e-12 < (error := (abs(offsets[: len(scales)]) / scales).max()) < 1e100:
+        return error
     from scipy.optimize import linear_sum_assignment
 
-    moves = gaps + offsets[:, None]
-    distances = np.zeros(gaps.shape)
-    distances[:, : len(scales)] = abs(moves[:, : len(scales)]) / scales
-    poles, roots = linear_sum_assignment(distances.T**2)
-    if (best := distances[roots, poles].max()) < error:
-        offsets[:] = moves[roots, poles] + 1e-17 * offsets[roots]  # none may start at 0
-    return bool(best < error / 2)
+    distances = abs(gaps + offsets[:, None])[:, : len(scales)] / scales
+    return distances[linear_sum_assignment(distances**2)].max()
+
+
+def _characteristic_polynomial(system: System, gain: acb_mat) -> acb_poly:
+    """Enclose det(sI - A + BKC) for the plant as it was given, at the working precision."""
+    a, b, c = map(balls.enclose_matrix, system.given.augmented(system.order)[:3])
+    return (a - b * with_feedthrough(system, gain, -1) * c).charpoly()
 
 
 def _all_poles(system: System) -> np.ndarray:
@@ -133,7 +147,7 @@ def _logarithms(values: np.ndarray, rounded: np.ndarray) -> np.ndarray:
 
 def _sizes(gaps: np.ndarray, logs: np.ndarray) -> np.ndarray:
     """For each pole, the logarithm of the offset at which the two polynomials are of one size."""
-    low, high = np.full(logs.shape, float(_FLOOR)), np.full(logs.shape, 400.0)
+    low, high = np.full(logs.shape, float(FLOOR)), np.full(logs.shape, 400.0)
     for _ in range(11):
         middle = (low + high) / 2
         error, wanted = np.full(logs.shape, -np.inf), np.zeros(logs.shape)
@@ -145,32 +159,23 @@ def _sizes(gaps: np.ndarray, logs: np.ndarray) -> np.ndarray:
 
 
 def _offsets(
-    poles: np.ndarray, gaps: np.ndarray, rows: np.ndarray, offsets: np.ndarray
+    gaps: np.ndarray, coefficients: np.ndarray, starts: np.ndarray, scales: np.ndarray
 ) -> np.ndarray:
-    """The iteration of Weierstrass, Durand and Kerner, with Arb where doubles cancel."""
-    count, coefficients = len(gaps), rows.astype(complex)
-    expanded = cache(lambda gain: _expanded(poles, rows[gain]))
-    going, live = np.arange(len(offsets)), ~(abs(offsets) < 2.0 ** (_FLOOR + 50))
-    for _ in range(400):
+    """For each gain, the offsets from the poles to its roots; NaN where doubles fail."""
+    count, offsets = len(gaps), starts.copy()
+    going = np.flatnonzero(starts.any(axis=1))  # for the others, the offsets are 0 in doubles
+    for _ in range(_ITERATIONS):
         x = offsets[going]
         value, product, bound = np.ones_like(x), np.ones_like(x), np.ones(x.shape)
         for j in reversed(range(count)):
             value = value * (gaps[:, j] + x) + coefficients[going, j, None]
             bound = bound * abs(gaps[:, j] + x) + abs(coefficients[going, j, None])
             product = product * np.where(np.arange(count) == j, 1, gaps[:, j] + (x - x[:, j, None]))
-        largest = abs(x).max(axis=1, keepdims=True)
-        for gain, pole in np.argwhere(bound > 1e10 * abs(product) * largest):
-            value[gain, pole] = complex(expanded(going[gain])(poles[pole] + x[gain, pole]))
-        step = np.where(live[going], value / product, 0)
-        offsets[going] = x - step
-        if not len(going := going[(abs(step) > 1e-4 * largest).any(axis=1)]):
+        size, step = (abs(x) / scales).max(axis=1, keepdims=True) * scales, value / product
+        resolution = abs(product) * size
+        sound = ((resolution > _TINY) & (bound < _CANCELLATION * resolution)).all(axis=1)
+        offsets[going] = np.where(sound[:, None], x - step, np.nan)
+        if not len(going := going[sound & ~(abs(step) <= 1e-4 * size).all(axis=1)]):
             break
+    offsets[going] = np.nan
     return offsets
-
-
-def _expanded(poles: np.ndarray, row: np.ndarray) -> acb_poly:
-    """A closed loop's polynomial, from its difference in Newton's basis."""
-    polynomial = acb_poly([1])
-    for pole, coefficient in zip(poles[::-1], row[::-1]):
-        polynomial = polynomial * acb_poly([-pole, 1]) + coefficient.mid()
-    return polynomial

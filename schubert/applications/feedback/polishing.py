@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 from flint import acb_mat, acb_poly, arb, arb_mat, arb_poly
 
 from schubert.applications.feedback.compensators import with_feedthrough
 from schubert.applications.feedback.pole_map import markov_parameters
+from schubert.applications.feedback.scales import doubles
 from schubert.applications.feedback.systems import System
 from schubert.numeric.arithmetic import balls
 
@@ -32,7 +34,10 @@ def polished(system: System, start: np.ndarray, bits: int) -> acb_mat | None:
         a, b, c, start, weights = a.T, c.T, b.T, start.T, weights.T
     # Where a pole repeats with as many eigenvectors, the equations are regular only by rounding.
     (m, p), repeats = start.shape, max(Counter(system.poles).values())
-    spare = 12 * len(a) + 64 * min(repeats, m)
+    # The Markov parameters lose, for each pole, the bits by which it is smaller than the largest.
+    sizes = abs(doubles(system.poles[system.poles != Fraction(0)]))
+    spread = int(np.log2(sizes.max(initial=1) / sizes).sum())
+    spare = max(12 * len(a), 4 * len(a) + spread) + 64 * min(repeats, m)
     least = -(-len(a) // (max(system.ranks) + system.order))
     widths = [*[1] * _TRIES, min(3, m)] if least == 1 else [min(least + 2, m), m]
     rng, found, modest = np.random.default_rng(0), [], 1.1 * np.linalg.norm(start * weights)

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from schubert.applications.feedback import pole_map
-from schubert.applications.feedback.fixed_modes import minimal_part, rank_of, remaining_poles
+from schubert.applications.feedback.fixed_modes import movable_part, rank_of
 from schubert.applications.feedback.plants import Plant, StateSpace
 from schubert.applications.feedback.scales import (
-    doubles,
     exponent_of,
     exponents,
     normalised,
@@ -97,9 +96,6 @@ def system_of(plant: Plant, order: int) -> System:
         )
     if max(map(exponent_of, (plant.matrices.a, asked))) > 3 * _RANGE:
         raise InputError(_OUT_OF_RANGE)
-    minimal, fixed = minimal_part(plant.matrices, plant.rounded)
-    a, b, c, _ = minimal
-    ranks = rank_of(a, b, plant.rounded), rank_of(a.T, c.T, plant.rounded)
     if _are_real(*plant.matrices) and not _are_paired(asked):
         if (paired := _paired(asked)) is None:
             notes.append("no gain is real, since the poles are not in conjugate pairs")
@@ -108,12 +104,14 @@ def system_of(plant: Plant, order: int) -> System:
             notes.append(
                 f"poles that were conjugate only up to rounding were paired: {changed} moved"
             )
-    poles = asked
-    if fixed:
-        poles, note = remaining_poles(asked, fixed, abs(doubles(plant.matrices.a)).max())
-        notes.append(note)
+    minimal, poles, on_modes = movable_part(plant, asked)
+    (a, b, c, d), notes = minimal, notes + on_modes
+    ranks = rank_of(a, b, plant.rounded), rank_of(a.T, c.T, plant.rounded)
     _check_counts(minimal, ranks, states, len(asked), order)
-    time, inputs, outputs = exponents(a, b, c, poles)
+    if len(a):
+        time, inputs, outputs = exponents(a, b, c, poles)
+    else:
+        time, inputs, outputs = exponent_of(asked), np.zeros(d.shape[1], int), np.zeros(len(d), int)
     if max(map(abs, [time, *inputs, *outputs])) > _RANGE:
         raise InputError(_OUT_OF_RANGE)
 
@@ -123,7 +121,7 @@ def system_of(plant: Plant, order: int) -> System:
 
     given, units = in_units(plant.given), ([*inputs, *[time] * order], [*outputs, *[0] * order])
     return System(
-        *(in_units(minimal) if fixed or plant.given is not plant.matrices else given),
+        *(in_units(minimal) if len(a) < len(plant.given.a) else given),
         scaled(poles, -time),
         order,
         np.add.outer(*units),
@@ -140,7 +138,7 @@ def _check_counts(
     minimal: StateSpace, ranks: tuple[int, int], states: int, poles: int, order: int
 ) -> None:
     (p, m), movable = minimal.d.shape, len(minimal.a)
-    if movable > (most := np.prod(ranks) + order * (sum(ranks) - 1)):
+    if movable and movable > (most := np.prod(ranks) + order * (sum(ranks) - 1)):
         least = pole_map.least_order(minimal, order + 1, False)
         kind = f"a compensator of order {order}" if order else "a static gain"
         vectors = "columns of B" if ranks[0] < m else "rows of C"
