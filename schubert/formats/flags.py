@@ -115,7 +115,8 @@ def _of_flags(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
         empty = isinstance(value, Listing) and not value.items
         single = isinstance(value, Exact) or (getattr(value, "size", 0) == 1 and not entry.line)
         plain = value is RING or (isinstance(value, Unread) and value.plain)
-        return bool(entry.name) and (empty or single or plain)
+        is_listed = re.fullmatch(r"flags\{\d+\}", entry.name)  # an item of MATLAB's cell array
+        return bool(entry.name) and not is_listed and (empty or single or plain)
 
     if len({entry.name for entry in entries if not is_other(entry)}) > 1:
         entries = latest(entries)  # but one name may be given to each flag in turn
@@ -154,7 +155,8 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[RowBlock]
         blocks = [RowBlock([block.rows[0] for block in blocks], blocks[0].line)]
     for position, block in enumerate(blocks, 1):
         refuse_ragged(block, f"flag {position}")
-        if not (len(block.rows) and len(block.rows[0])):
+        # The flag of a trivial condition needs no columns.
+        if not (len(block.rows) and any(len(b.rows) and len(b.rows[0]) for b in [block, *blocks])):
             raise InputError(f"flag {position} is empty")
         shape = len(block.rows), len(block.rows[0])
         if problem is not None:

@@ -8,11 +8,24 @@ import numpy as np
 
 from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
+from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
 from schubert.errors import InputError
 from schubert.numeric.instances.instance import read_instance
 
 __all__ = ["to_macaulay2"]
+
+#: The end of a script. In orthonormal bases, a rank is told by singular values below 10^-6.
+_CHECKS = """\
+orthonormal = X -> ((SVD X)#1)_{{0..{k} - 1}};
+nullity = M -> numColumns M - #select(toList (SVD M)#0, s -> s > 1e-6);
+bases = apply(planes, orthonormal);
+scan(bases, X -> scan(incidences, (c, i, j) ->
+    assert(nullity(X | (instanceToSolve#c#1)_{{0..j - 1}}) >= i)));
+scan(#bases, a -> scan(a, b -> assert(nullity(bases#a | bases#b) < {k})));
+assert(#planes == {count}); -- for special flags there may be fewer
+scan(planes, X -> stdio << "matrix " << toExternalString entries X << endl);
+"""
 
 
 def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | None = None) -> str:
@@ -29,7 +42,8 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | 
     Returns
     -------
     str
-        The script, for the package NumericalSchubertCalculus.
+        The script, for the package NumericalSchubertCalculus. It has the largest conditions first,
+        and fails unless it finds as many distinct planes as the count, each meeting the conditions.
 
     Raises
     ------
@@ -53,23 +67,39 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | 
         matrices = read_instance(problem, flags).unitary
     # Real bases would keep its paths real, and so lead them into the discriminant.
     phases = np.exp(2j * np.pi * np.random.default_rng(0).random((len(matrices), 1, problem.n)))
-    conditions = [
-        f"  ({{{','.join(map(str, omega.partition))}}}, {_matrix(flag)})"
-        for omega, flag in zip(problem.conditions, matrices * phases)
-        if omega.codimension
+    # The package returns wrong planes for some orders: a hypersurface first, or (1,1) before (2).
+    pairs = list(zip(problem.conditions, matrices * phases))
+    pairs.sort(key=lambda pair: (pair[0].codimension, pair[0].partition), reverse=True)
+    needed = max(sum(omega.codimension > 0 for omega in problem.conditions), 1)
+    conditions = [f"  ({_condition(omega)}, {_matrix(flag)})" for omega, flag in pairs[:needed]]
+    incidences = [
+        f"({place}, {i}, {entry})"
+        for place, (omega, _) in enumerate(pairs)
+        for i, entry in corners(omega)
     ]
+    k, n = problem.k, problem.n
+    solving = f"solveSchubertProblem(instanceToSolve, {k}, {n})"
+    if needed == 1:  # for which the package gives nothing
+        solving = f"{{(instanceToSolve#0#1)_{{0..{k - 1}}}}}"
     return "\n".join(
         [
-            f"-- {problem} on Gr({problem.k},{problem.n}). Run it with M2 --script.",
+            f"-- {problem} on Gr({k},{n}). Run it with M2 --script.",
             'needsPackage "NumericalSchubertCalculus";',
             "setRandomSeed 0; -- if a path fails, try another",
             "instanceToSolve = {",
             ",\n".join(conditions),
             "};",
-            f"planes = solveSchubertProblem(instanceToSolve, {problem.k}, {problem.n});",
-            'scan(planes, X -> stdio << "matrix " << toExternalString entries X << endl);\n',
+            f"planes = {solving};",
+            "-- Each (c, i, j) says that the plane meets j columns of flag c in dimension >= i.",
+            f"incidences = {{{', '.join(incidences)}}};",
+            _CHECKS.format(k=k, count=problem.count()),
         ]
     )
+
+
+def _condition(omega: Bracket) -> str:
+    """Its partition; or for k = 1 its bracket, as which the package reads any single number."""
+    return "{" + ",".join(map(str, omega if omega.k == 1 else omega.partition)) + "}"
 
 
 def _matrix(flag: np.ndarray) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from schubert.checks import limits
+from schubert.checks import limits, shown
 from schubert.errors import InputError, LimitError
 from schubert.formats.json_matrices import entries_in_json
 from schubert.formats.languages import advice
@@ -158,7 +158,8 @@ def arranged(
         )
     headed = labels.headed or any(table.header for table in tables)
     indexed = labels.columns > 0 or (labels.columns == 0 and any(table.labels for table in tables))
-    return result, ["a header row"] * bool(headed) + ["an index column"] * indexed
+    remarks = [f"the column {shown(name)}" for table in tables for name in table.remarks]
+    return result, ["a header row"] * bool(headed) + ["an index column"] * indexed + remarks
 
 
 def refuse_ragged(block: RowBlock, what: str) -> None:
@@ -203,7 +204,8 @@ def _from_arrays(arrays: dict[str, np.ndarray], pages_last: bool = False) -> lis
     entries = []
     for name, array in arrays.items():
         value: Content = np.moveaxis(array, 2, 0) if pages_last and array.ndim == 3 else array
-        if array.dtype.kind not in "iufc" or array.ndim > 3 or not array.size:
+        is_flag = name.startswith("flags{") and array.ndim == 2  # which may have no columns
+        if array.dtype.kind not in "iufc" or array.ndim > 3 or not (array.size or is_flag):
             error = InputError(
                 f"the array {name + ' ' * bool(name)}has the shape {array.shape} and the type "
                 f"{array.dtype}; expected one matrix of numbers, or a stack of them"

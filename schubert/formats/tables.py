@@ -21,6 +21,8 @@ from schubert.numeric.arithmetic.exact import Exact, fold
 from schubert.storage.numerals import parse_number
 
 __all__ = [
+    "GROUP_NAME",
+    "INDEX_NAME",
     "Labels",
     "RowBlock",
     "Rows",
@@ -31,8 +33,11 @@ __all__ = [
 ]
 
 _WORD = re.compile(r"\S+(?:(?<=\d[-+]) +\S+)?")  # pandas pads a complex number inside
-_GROUP = re.compile(r"(?i)(?:flag|line|matrix|condition|block)s?[ _]?(?:id|no|number|index)?")
-_INDEX = re.compile(r"(?i)|unnamed: \d+|level_\d|rows?|index|idx|id|no\.?|#|name|label|coordinate")
+#: The names of a column that numbers the matrices, and of one that numbers the rows.
+GROUP_NAME = re.compile(r"(?i)(?:flag|line|matrix|condition|block)s?[ _]?(?:id|no|number|index)?")
+INDEX_NAME = re.compile(
+    r"(?i)|unnamed: \d+|level_\d|rows?|index|idx|id|no\.?|#|name|label|coordinate"
+)
 
 
 class _Row(Protocol):
@@ -94,6 +99,7 @@ class Table:
     lines: list[Line] = field(default_factory=list)
     factor: Exact = Fraction(1)
     size: tuple[int, int] | None = None
+    remarks: Sequence[str] = ()  # the names of columns that were left out
     framed: bool = False  # whether brackets, bars or a size leave no room for a header or an index
 
     @cached_property
@@ -103,7 +109,8 @@ class Table:
         for line, cells in self.above[::-1]:
             if re.fullmatch(r"\s*[^\W\d]{4,} (?:[A-Z]|\d+)\W*", line.text):
                 continue  # a title such as "Matrix A" or "Flag 2"
-            if len(cells) == width:
+            is_grouped = any(map(GROUP_NAME.fullmatch, cells[:3]))  # its flags may differ in width
+            if len(cells) == width or (is_grouped and len(cells) == max(map(len, self.rows))):
                 return [] if re.fullmatch(r"[A-Z]\W*", line.text) else cells
             # pandas and R leave out the name of the index.
             quoted = line.text.count('"') == 2 * len(cells)
@@ -127,16 +134,21 @@ class Table:
     def labels(self) -> int:
         """The number of leading columns that are surely an index."""
         count, names = 0, [*self.header, *["?"] * len(self.rows[0])]
-        while not self.framed and count < min(map(len, self.rows)) - 1:
+        widths = set(map(len, self.rows))  # a flag for a trivial condition may have no columns
+        while not self.framed and count < min(*widths, max(widths) - 1):
             column, name = [row[count] for row in self.rows], names[count]
-            groups = _GROUP.fullmatch(name) and len(set(column)) < len(column)
-            named = groups or _INDEX.fullmatch(name)
+            groups = GROUP_NAME.fullmatch(name) and len(set(column)) < len(column)
+            named = groups or INDEX_NAME.fullmatch(name)
             words = (len(column) > 1 or self.header) and all(map(_is_label, column))
             shuffled = (groups or (count and name.lower() == "row")) and _are_repeated_numbers(
                 column
             )
+            # Our own tables number the flags and then their rows, however few those are.
+            pairs = pairwise(names[max(count - 1, 0) : count + 2])
+            own = any(GROUP_NAME.fullmatch(a) and b.lower() == "row" for a, b in pairs)
             if not (
-                words
+                (own and all(map(str.isdecimal, column)))
+                or words
                 or shuffled
                 or name == ""
                 or (named and (_is_index(column) or column in (["0"], ["1"])))
@@ -144,9 +156,16 @@ class Table:
                 break
             count += 1
         for name in self.header[count:]:
-            if _GROUP.fullmatch(name) and name.lower() != "line" and len(self.header) > 2:
+            if GROUP_NAME.fullmatch(name) and name.lower() != "line" and len(self.header) > 2:
                 line = self.above[-1][0].number
-                raise InputError(f"line {line}: put the column {shown(name)} first, or remove it")
+                if self.header.index(name) > count:
+                    raise InputError(
+                        f"line {line}: put the column {shown(name)} before the entries"
+                    )
+                raise InputError(
+                    f"line {line}: the column {shown(name)} must give each row its flag's whole "
+                    "number or name, and a column 'row' should follow it"
+                )
         return count
 
     def blocks(
@@ -236,7 +255,7 @@ class Table:
         return period if regular and all(r == self.rows[0] for r in self.rows[::period]) else 0
 
     def _groups(self, places: list[int], index: int) -> Iterator[tuple[str, list[int]]]:
-        named = [j for j, name in enumerate(self.header[:index]) if _GROUP.fullmatch(name)]
+        named = [j for j, name in enumerate(self.header[:index]) if GROUP_NAME.fullmatch(name)]
         keys = [self.rows[place][named[0] if named else 0] for place in places]
         if named:
             groups: dict[str, list[int]] = {}
@@ -332,7 +351,9 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _goes_on(tables: list[Table], more: int) -> bool:
     """Whether a column after an index may be a further one: it is, unless it is named otherwise."""
-    return not any(t.header and re.fullmatch(r"V?\d+", t.header[t.labels + more]) for t in tables)
+    return not any(
+        t.header and re.fullmatch(r"[Vf]?\d+", t.header[t.labels + more]) for t in tables
+    )
 
 
 def _are_repeated_numbers(column: list[str]) -> bool:

@@ -7,6 +7,7 @@ import re
 from schubert.formats.cells import NUMBER, cells_of, is_numeric, is_title, words_of
 from schubert.formats.comments import Line, lines_of
 from schubert.formats.displays import take_display, with_plain_labels
+from schubert.formats.flag_tables import with_plain_flag_tables
 from schubert.formats.latex import from_latex, from_tabular
 from schubert.formats.pages import Page
 from schubert.formats.statements import Entry
@@ -32,7 +33,9 @@ _KEYWORD = re.compile(
 
 def entries_in(text: str) -> list[Entry]:
     """The tables and values of a text, in order."""
-    page = Page(from_tabular(lines_of(from_latex(text).translate(_PRETTY))))
+    lines = from_tabular(lines_of(from_latex(text).translate(_PRETTY)))
+    lines, remarks = with_plain_flag_tables(lines)
+    page = Page(lines)
     while page.lines:
         line = page.lines.pop()
         if _PLAIN_ROW.fullmatch(line.text):
@@ -44,6 +47,8 @@ def entries_in(text: str) -> list[Entry]:
     page.close()
     if page.waiting:
         raise page.waiting.refuse("no matrix follows it")
+    if remarks and (table := page.last_table()):
+        table.remarks = remarks
     return [
         entry._replace(value=part)
         for entry in page.statements.entries

@@ -63,14 +63,57 @@ def test_we_certify_phcs_answers(text):
     assert_same_planes(planes, sb.solve(problem, flags).planes)
 
 
-@pytest.mark.skipif(not shutil.which("M2"), reason="Macaulay2 is not installed")
+needs_macaulay2 = pytest.mark.skipif(not shutil.which("M2"), reason="Macaulay2 is not installed")
+
+
+def in_macaulay2(script):
+    Path("script.m2").write_text(script, "utf-8")
+    with open("planes", "wb") as output:
+        return subprocess.run(["M2", "--script", "script.m2"], stdout=output).returncode
+
+
+@pytest.mark.slow
+@needs_macaulay2
 @pytest.mark.parametrize("kind", ["complex", "integer"])
-def test_macaulay2_finds_the_same_planes(kind):
-    s = sb.solve("[2 4 6]^3", sb.random_flags("[2 4 6]^3", kind, seed=0), seed=0)
-    Path("script.m2").write_text(sb.to_macaulay2(s), "utf-8")
-    with open("planes", "w", encoding="utf-8") as output:
-        subprocess.run(["M2", "--script", "script.m2"], stdout=output, check=True, timeout=200)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[2 4 6]^3",
+        "(1) (2,1) (1)^2 in Gr(2,5)",
+        "(1,1) (2) (1)^2 in Gr(2,5)",
+        "(1) () (1,1) (2) (1) in Gr(3,5)",
+        "(1) (2) in Gr(1,4)",
+        "(1)^3 in Gr(3,4)",
+        "(2,2) in Gr(2,4)",
+    ],
+)
+def test_macaulay2_finds_the_same_planes(text, kind):
+    s = sb.solve(text, sb.random_flags(text, kind, seed=0), seed=0)
+    assert in_macaulay2(sb.to_macaulay2(s)) == 0
     assert_same_planes(np.array(sb.read_flags("planes"), complex), s.planes, 1e-6)
+
+
+@pytest.mark.slow
+@needs_macaulay2
+@pytest.mark.parametrize(
+    "fault", ["{planes#0}", "{planes#0, planes#0}", "apply(planes, X -> X^{1,0,2,3})"]
+)
+def test_the_script_fails_on_wrong_planes(fault):
+    script = sb.to_macaulay2(sb.solve("[2 4]^4", seed=0))
+    assert in_macaulay2(script.replace("\n-- Each", f"\nplanes = {fault};\n-- Each")) != 0
+    assert Path("planes").read_bytes() == b""
+
+
+@pytest.mark.parametrize(
+    ("text", "written"),
+    [
+        ("(1) (1,1) (2) (1) in Gr(2,5)", ["2", "1,1", "1", "1"]),
+        ("(1) (2) in Gr(1,4)", ["2", "3"]),
+    ],
+)
+def test_the_script_has_the_largest_conditions_first_and_brackets_for_points(text, written):
+    script = sb.to_macaulay2(text, sb.random_flags(text, seed=0))
+    assert re.findall(r"\(\{([\d,]+)\}, matrix", script) == written
 
 
 def read(text):

@@ -101,7 +101,7 @@ def random_flags(seed, kind):
 
 
 def read(text, problem, **options):
-    Path("file").write_text(text, "utf-8")
+    Path("file").write_bytes(text.encode())
     return [np.array(f, complex).tolist() for f in sb.read_flags("file", problem, **options)]
 
 
