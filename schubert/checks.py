@@ -5,14 +5,24 @@ from __future__ import annotations
 import operator
 import os
 import reprlib
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import contextmanager
 from typing import Any
 
 from schubert.errors import InputError, LimitError
 from schubert.machine import memory
 from schubert.sage_objects import each_from_sage, from_sage
 
-__all__ = ["checked_digits", "checked_rows", "file_name", "integer", "limits", "listed", "shown"]
+__all__ = [
+    "checked_digits",
+    "checked_rows",
+    "file_name",
+    "integer",
+    "limits",
+    "listed",
+    "shown",
+    "within_memory",
+]
 
 
 def shown(value: object) -> str:
@@ -141,6 +151,7 @@ class Limits:
         if size > limit:
             exponent = int((size.bit_length() - 1) * 0.30103)
             figure = f"{size:,}" if exponent < 18 else f"over 10^{exponent}"
+            what = what.replace("about {}", "{}") if exponent >= 18 else what
             raise LimitError(
                 f"{what.replace('{}', figure)}, past the limit of {limit:,}. {advice}"
                 f"To raise it, set schubert.limits.{name} or SCHUBERT_MAX_{name.upper()}."
@@ -148,3 +159,19 @@ class Limits:
 
 
 limits = Limits()
+
+
+class _OutOfMemoryError(LimitError, MemoryError):
+    """An allocation failed. Programs that catch Python's own error catch this one too."""
+
+
+@contextmanager
+def within_memory(what: str) -> Iterator[None]:
+    """Turn a failed allocation into a `LimitError` that names `what` was being computed."""
+    try:
+        yield
+    except MemoryError as error:
+        if isinstance(error, LimitError):
+            raise
+        advice = "free some, or raise a limit such as `ulimit -v`"
+        raise _OutOfMemoryError(f"{what} needs more memory than it can get; {advice}") from None

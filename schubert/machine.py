@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -19,9 +20,29 @@ def cores() -> int:
     return int(cpu_count())
 
 
-@cache
 def memory() -> int:
-    """The bytes of memory, within any limit on this process's control groups."""
+    """The bytes of memory that this process may use, also under `ulimit -v` or `ulimit -d`."""
+    sizes = [_physical_memory()]
+    if sys.platform != "win32":
+        import resource
+
+        for name in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+            if (limit := resource.getrlimit(name)[0]) != resource.RLIM_INFINITY:
+                sizes.append(max(limit - _mapped_at_first(), limit // 8))
+    return min(sizes)
+
+
+@cache
+def _mapped_at_first() -> int:
+    """The address space that the interpreter and its libraries had taken before any large work."""
+    import psutil
+
+    return int(psutil.Process().memory_info().vms)
+
+
+@cache
+def _physical_memory() -> int:
+    """The machine's bytes of memory, within any limit on this process's control groups."""
     import psutil
 
     # psutil knows every platform, but on Linux reports the host's memory.

@@ -17,7 +17,17 @@ from tests.support import ROOT
 
 # A module may import from its own layer and from those before it. No import is exempt.
 LAYERS = [
-    *("version", "errors", "caching", "waiting", "machine", "sage_objects", "checks", "extras"),
+    *(
+        "version",
+        "errors",
+        "caching",
+        "waiting",
+        "notices",
+        "machine",
+        "sage_objects",
+        "checks",
+        "extras",
+    ),
     *("diagrams", "combinatorics", "symbolic"),
     *(
         "numeric.arithmetic",

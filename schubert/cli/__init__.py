@@ -14,6 +14,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NoReturn
 
+from schubert.checks import within_memory
 from schubert.cli.parser import parse
 from schubert.errors import InputError, SchubertError
 from schubert.extras import MissingExtraError
@@ -32,7 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
-        return int(not options.command(options))
+        with within_memory("this command"):
+            return int(not options.command(options))
     except SchubertError as error:
         print(f"schubert: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError | MissingExtraError) else 1

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 import schubert as sb
 from schubert.cli.options import (
     check_output,
-    note,
     points_of,
     problem_of,
     progress,
@@ -20,6 +19,7 @@ from schubert.cli.options import (
     spreading,
 )
 from schubert.errors import InputError
+from schubert.notices import note
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.storage.files import DOCUMENTS, TABLES
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from schubert.cli.options import note
 from schubert.errors import SchubertError
+from schubert.notices import note
 
 __all__ = ["compile"]
 

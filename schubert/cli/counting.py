@@ -11,8 +11,14 @@ from schubert.combinatorics import problems as every
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.counting import refuse_wide_products
 from schubert.combinatorics.classes.notation import names_another_space, parse_product
-from schubert.combinatorics.coefficients import lr_coefficient, lr_product, quantum_product
+from schubert.combinatorics.coefficients import (
+    inference_conflict,
+    lr_coefficient,
+    lr_product,
+    quantum_product,
+)
 from schubert.errors import InputError
+from schubert.notices import note
 
 __all__ = ["coefficient", "count", "problems", "product"]
 
@@ -27,10 +33,14 @@ def count(options: Namespace) -> bool:
 
 def product(options: Namespace) -> bool:
     """The product of conditions, as a sum of conditions."""
-    if names_another_space(text := " ".join(options.text)):
+    text = " ".join(options.text)
+    is_schur = _are_bare_partitions(text, options) and not options.quantum
+    if options.max_rows is not None and not is_schur:
+        raise InputError("--max-rows is for partitions that have no Grassmannian")
+    if names_another_space(text):
         return _product_on_other_space(text, options)
-    if _are_bare_partitions(text, options) and not options.quantum:
-        shapes = lr_product(text)
+    if is_schur:
+        shapes = lr_product(text, rows=options.max_rows)
         terms = [{"partition": shape, "coefficient": c} for shape, c in shapes.items()]
         print(json.dumps({"terms": terms}) if options.json else shapes)
         return True
@@ -71,6 +81,9 @@ def coefficient(options: Namespace) -> bool:
         value = lr_coefficient(text)
     elif len(brackets := brackets_of(options)) == 3:
         value = lr_coefficient(*brackets)
+        is_inferred = options.n is None and options.partitions is None
+        if is_inferred and (conflict := inference_conflict([text, None, None])):
+            note(conflict.replace("give n", "give -n"))
     else:
         raise InputError(f"a coefficient needs three brackets, not {len(brackets)}")
     print(json.dumps({"coefficient": value}) if options.json else value)
@@ -95,8 +108,6 @@ def _product_on_other_space(text: str, options: Namespace) -> bool:
 
 
 def _quantum_product(factors: list[Bracket], options: Namespace) -> bool:
-    if len(factors) != 2:
-        raise InputError(f"a quantum product needs two brackets, not {len(factors)}")
     found = quantum_product(*factors)
     if options.json:
         terms = [

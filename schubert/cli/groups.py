@@ -11,10 +11,13 @@ from schubert.checks import integer
 from schubert.cli.options import check_output, problem_of, progress, saved_first, spreading
 from schubert.combinatorics.spaces.varieties import as_space
 from schubert.errors import InputError
+from schubert.notices import note
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.storage.files import DOCUMENTS, write_text
 
 __all__ = ["census", "galois", "report_galois"]
+
+_LONG_CENSUS = 20_000  # problems
 
 
 def galois(options: Namespace) -> bool:
@@ -42,8 +45,10 @@ def census(options: Namespace) -> bool:
     space, most = as_space(" ".join(options.space)), options.max_solutions
     most = None if most is None else integer(most, "--max-solutions", least=2)
     check_output(options, "checkpoint", endings=(".csv",))
-    from schubert.applications.galois.census import take_census
+    from schubert.applications.galois.census import census_size, take_census
 
+    if not space.degree and (size := census_size(space, most)) > _LONG_CENSUS:
+        note(f"the census goes through {size:,} problems or more, which takes minutes or longer")
     table = take_census(space, most, options.seed, options.workers, options.checkpoint, progress())
     kept = table._replace(rows=[r for r in table.rows if r.is_enriched or not options.enriched])
     record = {"space": str(space), "seed": table.seed}

@@ -13,12 +13,12 @@ from schubert.cli.options import (
     check_output,
     flags_of,
     names_a_file,
-    note,
     points_of,
     problem_of,
 )
 from schubert.combinatorics.classes.notation import names_another_space
 from schubert.errors import InputError
+from schubert.notices import note
 
 __all__ = ["equations", "game", "poset"]
 

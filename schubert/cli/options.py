@@ -17,6 +17,7 @@ from schubert.combinatorics.problems import Problem, read_brackets
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.extras import require
+from schubert.notices import note
 
 if TYPE_CHECKING:
     import numpy as np
@@ -30,18 +31,12 @@ __all__ = [
     "flags_of",
     "names_a_file",
     "names_a_grassmannian",
-    "note",
     "points_of",
     "problem_of",
     "progress",
     "saved_first",
     "spreading",
 ]
-
-
-def note(message: str) -> None:
-    """Tell the user something that is not the result."""
-    print(f"schubert: {message}", file=sys.stderr)
 
 
 def progress() -> bool:
@@ -193,9 +188,9 @@ def spreading(options: Namespace) -> Iterator[dict[str, Any]]:
     if options.scheduler is None:
         yield keywords
         return
-    distributed = require("distributed", "dask")
     if not options.scheduler.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+    distributed = require("distributed", "dask")
     try:
         client = distributed.Client(options.scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

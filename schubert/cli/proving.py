@@ -14,7 +14,6 @@ from schubert.cli.options import (
     check_output,
     flags_of,
     names_a_file,
-    note,
     problem_of,
     progress,
     saved_first,
@@ -22,6 +21,7 @@ from schubert.cli.options import (
 )
 from schubert.combinatorics.problems import on_grassmannian
 from schubert.errors import InputError
+from schubert.notices import note
 from schubert.storage.files import DOCUMENTS
 
 if TYPE_CHECKING:
@@ -65,8 +65,10 @@ def certify(options: Namespace) -> bool:
 
 def real_indices(proof: sb.Certification) -> list[int] | None:
     """Those of the real solutions; or None, with a note, if some are undecided."""
-    from schubert.api.certificates import undecided_reality
+    from schubert.api.certificates import nonreal_instance_warning, undecided_reality
 
+    if warning := nonreal_instance_warning(data_of(proof).instance.given):
+        note(warning)
     if doubt := undecided_reality(proof):
         note(f"--real is not applied, since {doubt}")
         return None

@@ -15,7 +15,6 @@ from schubert.checks import checked_digits
 from schubert.cli.options import (
     check_output,
     flags_of,
-    note,
     points_of,
     problem_of,
     progress,
@@ -24,6 +23,7 @@ from schubert.cli.options import (
 )
 from schubert.cli.proving import real_indices
 from schubert.errors import ConvergenceError, InputError
+from schubert.notices import note
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.storage.files import DOCUMENTS, TABLES
 

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Any, SupportsIndex
 
-from schubert.checks import integer, limits, listed, shown
+from schubert.checks import integer, limits, listed, shown, within_memory
 from schubert.combinatorics.classes.brackets import Bracket, BracketSum, same_grassmannian
 from schubert.combinatorics.classes.conditions import Condition
 from schubert.combinatorics.classes.counting import refuse_wide_products
 from schubert.combinatorics.classes.notation import names_another_space, parse_product
+from schubert.combinatorics.classes.partitions import Bounds, PartitionSum, partitions_in
 from schubert.combinatorics.problems import read_brackets, read_conditions
 from schubert.combinatorics.rules.products import multiply
 from schubert.combinatorics.rules.tableaux import count_tableaux, reduced
-from schubert.combinatorics.spaces.grassmannians import quantum_terms
+from schubert.combinatorics.spaces.grassmannians import quantum_times
 from schubert.errors import InputError
 from schubert.sage_objects import KnownPartition, from_sage
 
-__all__ = ["factors_of", "lr_coefficient", "lr_product", "quantum_product"]
+__all__ = ["factors_of", "inference_conflict", "lr_coefficient", "lr_product", "quantum_product"]
 
 #: A condition or a partition as users give it: itself, its entries, or text.
 Factor = Iterable[SupportsIndex] | str
+#: Or a class, or a polynomial in q as `quantum_product` gives it.
+QuantumFactor = Factor | BracketSum | Mapping[int, BracketSum]
 
 _SMALL_BOARD = 14  # up to which a game takes less time than NumPy's import
 _HIVE_ROWS = 32  # past which bounding a hive's entries takes seconds
@@ -53,6 +58,11 @@ def lr_coefficient(
     LimitError
         If the count would need more than `limits.memory`.
 
+    Warns
+    -----
+    UserWarning
+        If n is left out, and `schubert coefficient` would infer another Grassmannian.
+
     References
     ----------
     .. [1] R. Vakil, "A geometric Littlewood-Richardson rule", Ann. of Math. 164 (2006).
@@ -71,6 +81,8 @@ def lr_coefficient(
     if (others := _on_another_space([omega, tau, sigma], n)) is not None:
         return (others[0] * others[1]).coefficient(others[2])
     factors = factors_of([omega, tau, sigma], "a coefficient needs three")
+    if n is None and (conflict := inference_conflict([omega, tau, sigma])):
+        warnings.warn(conflict, stacklevel=2)
     if n is None and all(isinstance(f, tuple) and _is_partition(f) for f in factors):
         return _coefficient(*([part for part in f if part] for f in factors))
     if any(isinstance(f, tuple) and len(f) > 1 and _is_partition(f) for f in factors):
@@ -83,6 +95,33 @@ def lr_coefficient(
     return _coefficient(*(omega.partition for omega in read_brackets(factors, n, fill=False)))
 
 
+def inference_conflict(arguments: Sequence[object]) -> str:
+    """How `lr_coefficient` and the command read three factors without n, if that differs.
+
+    The command takes n to be the largest entry, and square brackets always hold brackets there.
+    """
+    factors = factors_of(arguments, "a coefficient needs three")
+    texts = [parse_product(x, anywhere=True) for x in arguments if isinstance(x, str)]
+    are_entries = all(
+        type(f) is tuple and f and f[0] and list(f) == sorted(set(f)) for f in factors
+    )
+    if not are_entries or len(set(map(len, factors))) > 1 or any(t.are_partitions for t in texts):
+        return ""
+    k, largest = len(factors[0]), max(map(max, factors))
+    if k == 1:
+        ours, advice = "takes them for partitions", "give n, or write partitions in parentheses"
+    else:
+        ours = f"takes Gr({k},{_fitting_dimension(factors)}), where the codimensions fit"
+        advice = "give n to choose"
+    if not (texts if k == 1 else _fitting_dimension(factors) != largest):
+        return ""
+    return (
+        f"for these brackets `schubert coefficient` takes Gr({k},{largest}), by the largest entry, "
+        f"and `lr_coefficient` {ours}; {advice}"
+    )
+
+
+@within_memory("the coefficient")
 def _coefficient(*partitions: Sequence[int]) -> int:
     """By the game where that is quick or the hives are too long, and else by hives."""
     if (shapes := reduced(*partitions)) is None:
@@ -100,18 +139,21 @@ def _coefficient(*partitions: Sequence[int]) -> int:
     return multiply({a: 1}, b, n, floor=c).get(c, 0)
 
 
-def lr_product(*partitions: Factor) -> Mapping[tuple[int, ...], int]:
+def lr_product(*partitions: Factor | PartitionSum, rows: int | None = None) -> PartitionSum:
     """The product of partitions, with no Grassmannian to cut it off: that of Schur functions.
 
     Parameters
     ----------
-    partitions : str or sequence of int
+    partitions : str, sequence of int, or an earlier product
         Any number of them; one text may hold several.
+    rows : int, optional
+        Leave out the partitions with more rows, as in a tensor product for GL(rows).
 
     Returns
     -------
     Mapping
-        From partitions to their coefficients. It prints as a sum.
+        From partitions to their coefficients. It prints as a sum, and takes +, -, * and ** with
+        other such sums, partitions and integers. A bound on the rows holds for those too.
 
     Raises
     ------
@@ -126,37 +168,34 @@ def lr_product(*partitions: Factor) -> Mapping[tuple[int, ...], int]:
     (2,1,1) + (2,2) + (3,1)
     >>> lr_product("(2,1)^2")[3, 2, 1]
     2
+    >>> lr_product([1], [1], rows=2) * [1]
+    2(2,1) + (3)
     """
-    shapes: list[tuple[int, ...]] = []
-    for given in partitions:
-        if isinstance(given, str) and (read := parse_product(given, anywhere=True)).space is None:
-            shapes += read.factors
-        elif isinstance(given, str | Bracket | Condition):
-            raise InputError(f"{shown(given)} is on a space; multiply its conditions with *")
-        else:
-            shapes.append(
-                tuple(integer(x, "a part", least=0) for x in listed(given, "a partition"))
-            )
-    k = max(1, sum(part > 0 for shape in shapes for part in shape))
-    n = k + sum(max(shape, default=0) for shape in shapes)
-    limits.enforce("n", n, "the rows and columns of the product add up to {}")
-    factors = [Bracket.from_partition(shape, k, n) for shape in shapes or [()]]
-    refuse_wide_products(factors)
-    total = factors[0] * 1
-    for factor in factors[1:]:
-        total *= factor
-    return total.as_partitions()
+    bounds = Bounds(None if rows is None else integer(rows, "the number of rows", least=1))
+    sums = [given for given in partitions if isinstance(given, PartitionSum)]
+    others = (given for given in partitions if not isinstance(given, PartitionSum))
+    shapes = [shape for given in others for shape in partitions_in(given)]
+    if not all(map(bounds.admit, shapes)):
+        return PartitionSum({}, bounds)
+    k = max(1, sum(map(len, shapes)))
+    k = min(k, bounds.rows or k)
+    if (n := k + sum(max(shape, default=0) for shape in shapes)) <= limits.n:
+        refuse_wide_products([Bracket.from_partition(shape, k, n) for shape in shapes])
+    return reduce(PartitionSum.__mul__, [*sums, *shapes], PartitionSum({(): 1}, bounds))
 
 
 def quantum_product(
-    omega: Factor, tau: Factor | None = None, *, n: int | None = None
+    omega: QuantumFactor,
+    tau: QuantumFactor | None = None,
+    *others: QuantumFactor,
+    n: int | None = None,
 ) -> dict[int, BracketSum]:
-    """The product of two brackets in the quantum cohomology of their Grassmannian.
+    """The product of two or more classes in the quantum cohomology of their Grassmannian.
 
     Parameters
     ----------
-    omega, tau : Bracket, str or sequence of int
-        Two brackets; one text may hold both.
+    omega, tau, others : Bracket, BracketSum, str, sequence of int, or an earlier product
+        The factors; one text may hold several.
     n : int, optional
         The ambient dimension; by default the largest entry.
 
@@ -164,12 +203,12 @@ def quantum_product(
     -------
     dict
         For each power of q that occurs, its coefficient. The coefficient of q^d σ counts the
-        curves of degree d that meet ω, τ and the dual of σ.
+        curves of degree d that meet the factors and the dual of σ at given points.
 
     Raises
     ------
     InputError
-        If the two are not brackets of one Grassmannian.
+        If the factors are not classes of one Grassmannian.
 
     References
     ----------
@@ -180,13 +219,43 @@ def quantum_product(
     --------
     >>> quantum_product("[2 4] [1 3]")
     {0: [1 2], 1: [3 4]}
+    >>> box = Bracket([2, 4], n=4)
+    >>> quantum_product(box * box, box, "[2 4]^2")
+    {1: 4[2 4]}
     """
-    a, b = read_brackets(factors_of([omega, tau], "a quantum product needs two"), n, fill=False)
-    terms = quantum_terms(tuple(a), tuple(b), a.n)
+    given = [x for x in (omega, tau, *others) if x is not None]
+    sums = [x for x in given if isinstance(x, Mapping)]
+    single = _factors([x for x in given if not isinstance(x, Mapping)])
+    if len(sums) + len(single) < 2:
+        raise InputError("a quantum product needs two factors or more")
+    polynomials = list(map(_in_powers_of_q, sums))
+    classes: list[Bracket | BracketSum] = [x for each in polynomials for x in each.values()]
+    if classes and n is not None and integer(n, "n") != classes[0].n:
+        raise InputError(f"n = {n} was given, but {classes[0]} has n = {classes[0].n}")
+    brackets = read_brackets(single, classes[0].n if classes else n, fill=False) if single else []
+    if not (classes or brackets):  # every factor is 0
+        return {}
+    k, n = same_grassmannian([*classes, *brackets])
+    factors = [
+        {(d, tuple(sigma)): c for d, part in each.items() for sigma, c in part.items()}
+        for each in [*polynomials, *({0: omega * 1} for omega in brackets)]
+    ]
+    with within_memory("the product"):
+        terms = reduce(partial(quantum_times, n=n), factors)
     return {
-        power: BracketSum({s: c for (d, s), c in terms.items() if d == power}, a.k, a.n)
-        for power in dict.fromkeys(d for d, _ in terms)
+        power: BracketSum({s: c for (d, s), c in terms.items() if d == power}, k, n)
+        for power in sorted({d for d, _ in terms})
     }
+
+
+def _in_powers_of_q(factor: Mapping[Any, object]) -> dict[int, BracketSum]:
+    """A class, or a mapping from the powers of q to classes, as such a mapping."""
+    if isinstance(factor, BracketSum):
+        return {0: factor}
+    parts = {d: x * 1 for d, x in factor.items() if isinstance(x, Bracket | BracketSum)}
+    if len(parts) < len(factor):
+        raise InputError(f"a quantum product takes classes of a Grassmannian, not {shown(factor)}")
+    return {integer(d, "a power of q", least=0): part for d, part in parts.items()}
 
 
 def _on_another_space(arguments: Sequence[object], n: int | None) -> list[Condition] | None:
@@ -207,6 +276,12 @@ def _on_another_space(arguments: Sequence[object], n: int | None) -> list[Condit
 
 def factors_of(arguments: Sequence[object], needs: str) -> list[Any]:
     """As many factors as there are arguments, some of which may be None: brackets, or tuples."""
+    if len(factors := _factors(arguments)) != len(arguments):
+        raise InputError(f"{needs} brackets or partitions, not {len(factors)}")
+    return factors
+
+
+def _factors(arguments: Sequence[object]) -> list[Any]:
     factors: list[Any] = []
     for argument in map(from_sage, arguments):
         if isinstance(argument, str):
@@ -224,8 +299,6 @@ def factors_of(arguments: Sequence[object], needs: str) -> list[Any]:
         elif argument is not None:
             entries = listed(argument, "a partition or a Bracket, such as Bracket([2, 4], n=4),")
             factors.append(tuple(integer(x, "an entry", least=0) for x in entries))
-    if len(factors) != len(arguments):
-        raise InputError(f"{needs} brackets or partitions, not {len(factors)}")
     if brackets := [f for f in factors if isinstance(f, Bracket)]:
         same_grassmannian(brackets)
     return factors

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, cast
 
-from schubert.checks import integer, limits, listed, shown
+from schubert.checks import integer, limits, listed, shown, within_memory
 from schubert.combinatorics.classes.brackets import (
     Bracket,
     ambient_dimension,
@@ -154,7 +154,8 @@ class Problem(Mathematics):
         42
         """
         if self._count is None:
-            object.__setattr__(self, "_count", self.space.count(self.conditions))
+            with within_memory("the count"):
+                object.__setattr__(self, "_count", self.space.count(self.conditions))
         return cast(int, self._count)
 
     def poset(self) -> nx.DiGraph:

@@ -18,6 +18,7 @@ from schubert.applications.galois.permutations import written_order
 from schubert.applications.galois.proofs import GaloisProof, reduced
 from schubert.applications.galois.proving import by_games, by_solving
 from schubert.checks import limits
+from schubert.combinatorics.essential import least_candidates, lists_of_size
 from schubert.combinatorics.problems import Problem, problems
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError, SchubertError
@@ -28,7 +29,7 @@ from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.runs import running
 from schubert.storage.checkpoints import checkpoint_at
 
-__all__ = ["Census", "Row", "take_census"]
+__all__ = ["Census", "Row", "census_size", "take_census"]
 
 _BATCH = 500  # problems whose games one task plays
 
@@ -85,6 +86,21 @@ class Census(NamedTuple):
         return "\n".join([*lines, f"seed {self.seed}"])
 
 
+def census_size(space: Variety, most: int | None = None) -> int:
+    """A lower bound on the problems that a census goes through; one that is too large is refused.
+
+    A bound on the solutions keeps fewer of them, but does not shorten the search.
+    """
+    if space.has_checker_games:
+        size = least_candidates(space.steps[0], space.ambient)
+    else:
+        size = lists_of_size(Counter(w.codimension for w in space.conditions()), space.dimension)
+    advice = "" if most is None else "A bound on the solutions does not shorten that. "
+    what = f"the census of {space} would go through {{}} problems or more"
+    limits.enforce("terms", size, what, advice)
+    return size
+
+
 def take_census(
     space: Variety,
     most: int | None = None,
@@ -96,6 +112,7 @@ def take_census(
     """That of the problems with at least 2 and at `most` so many solutions."""
     if space.degree:
         raise InputError("a census proves Galois groups, which is not done for curves")
+    census_size(space, most)
     workers, essential = pools.checked_workers(workers), space.has_checker_games
     with checkpoint_at(checkpoint) as store:
         seed = checked_seed(
@@ -106,9 +123,9 @@ def take_census(
         every = []
         with closing(Reporter(progress, "problems listed")) as reporter:
             for problem in problems(space, essential=essential):
+                reporter.advance(1)
                 if 2 <= problem.count() <= (most or math.inf):
                     every.append(problem)
-                    reporter.advance(1)
                     limits.enforce("terms", len(every), "the census has at least {} problems")
         spread = partial(_spread, store, workers, progress)
         batches = [every[first : first + _BATCH] for first in range(0, len(every), _BATCH)]

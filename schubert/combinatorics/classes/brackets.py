@@ -13,7 +13,8 @@ from itertools import pairwise
 from schubert.checks import integer, limits, listed, shown
 from schubert.combinatorics.classes.conditions import FormalSum, SchubertCondition
 from schubert.combinatorics.classes.notation import Name, parse_product
-from schubert.combinatorics.classes.rings import Cohomology, Mathematics, Ring, written_sum
+from schubert.combinatorics.classes.partitions import Bounds, PartitionSum
+from schubert.combinatorics.classes.rings import Cohomology, Ring, written_sum
 from schubert.combinatorics.rules.products import (
     Entries,
     Terms,
@@ -260,20 +261,22 @@ class BracketSum(FormalSum[Bracket, "BracketSum"]):
         same_grassmannian([self, sigma])
         return self._terms.get(tuple(sigma), 0)
 
-    def as_partitions(self) -> Mapping[tuple[int, ...], int]:
+    def as_partitions(self) -> PartitionSum:
         """The class, with each bracket written as its partition.
 
         Returns
         -------
         Mapping
-            From partitions to their coefficients. It prints as a sum.
+            From partitions to their coefficients. It prints as a sum, and multiplies as the
+            class does.
 
         Examples
         --------
         >>> (Bracket([2, 4, 6], n=6) ** 2).as_partitions()
         (2,2,2) + 2(3,2,1) + (3,3)
         """
-        return _Partitions({partition_of(sigma, self.n): c for sigma, c in self._terms.items()})
+        terms = {partition_of(sigma, self.n): c for sigma, c in self._terms.items()}
+        return PartitionSum(terms, Bounds(self.k, self.n - self.k))
 
     def _term(self, given: Iterable[int] | str) -> Bracket:
         k, n, is_partition = self.k, self.n, None
@@ -300,22 +303,6 @@ class BracketSum(FormalSum[Bracket, "BracketSum"]):
 
     def _latex(self, printer: object = None) -> str:
         return repr(self).replace(" ", r"\;").replace(r"\;+\;", " + ").replace(r"\;-\;", " - ")
-
-
-class _Partitions(Mathematics, dict[tuple[int, ...], int]):
-    def __getitem__(self, shape: tuple[int, ...]) -> int:
-        return super().__getitem__(from_sage(shape))
-
-    def __contains__(self, shape: object) -> bool:
-        return super().__contains__(from_sage(shape))
-
-    get = Mapping.get  # type: ignore[assignment]  # which, unlike a dict's, calls `__getitem__`
-
-    def __repr__(self) -> str:
-        return written_sum((f"({','.join(map(str, shape))})", c) for shape, c in self.items())
-
-    def _latex(self, printer: object = None) -> str:
-        return repr(self).replace("(", r"\sigma_{(").replace(")", ")}")
 
 
 def same_grassmannian(classes: Sequence[Bracket | BracketSum]) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from schubert.combinatorics.rules.products import Entries, Terms
 from schubert.errors import InputError
 from schubert.sage_objects import from_sage
 
-__all__ = ["Cohomology", "Mathematics", "Ring", "written_sum"]
+__all__ = ["Cohomology", "Mathematics", "Ring", "is_integer", "written_sum"]
 
 _Condition = TypeVar("_Condition")
 _Sum = TypeVar("_Sum", bound="Ring")
@@ -103,7 +103,7 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
         return self._combined(0, 1, 0)
 
     def __mul__(self, other: Ring | SupportsIndex) -> _Sum:
-        if _is_integer(other):
+        if is_integer(other):
             return self._combined(0, operator.index(other), 0)
         if not isinstance(other, Ring):
             return _refuse_number(other)
@@ -130,7 +130,7 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Ring):
             return self._ring == other._ring and self._terms == other._terms
-        if _is_integer(other):
+        if is_integer(other):
             return not self - other
         if isinstance(self, Mapping) and isinstance(other, Mapping):
             return dict(self.items()) == dict(other.items())
@@ -144,7 +144,7 @@ class Ring(Mathematics, Generic[_Condition, _Sum]):
 
     def _combined(self, other: object, x: int, y: int) -> _Sum:
         """x times this and y times the other, which is a class or an integer."""
-        if _is_integer(other):
+        if is_integer(other):
             theirs = {self._ring.identity: operator.index(other)}
         elif isinstance(other, Ring):
             theirs = self._terms_of(other)
@@ -180,7 +180,8 @@ def _refuse_number(value: object, what: str = "") -> NotImplementedType:
     return NotImplemented
 
 
-def _is_integer(value: object) -> TypeGuard[SupportsIndex]:
+def is_integer(value: object) -> TypeGuard[SupportsIndex]:
+    """Whether an operand is an integer, of Python, NumPy, SymPy or Sage."""
     try:
         value = from_sage(value)  # in Sage, 1/2 and the elements of finite fields have an index
     except InputError:

@@ -10,10 +10,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import accumulate, permutations
+from math import isqrt
 
 import numpy as np
 
 from schubert.checks import limits
+from schubert.combinatorics.rules.sampling import (
+    distinct_states,
+    estimated_states,
+    sampled_children,
+)
+from schubert.notices import announce_long_work
 
 __all__ = ["count_hives"]
 
@@ -21,6 +28,9 @@ Partition = Sequence[int]
 _WORD = 2**62
 _ROUNDS = 60  # of tightening; the bounds hold after any number
 _MANY = 10**6  # states in one step, which take a noticeable time
+_MANY_ENTRIES = 3 * 10**7  # in the states of all the steps so far, which take as long
+_SAMPLE = 50_000  # the most states in a sample
+_SECONDS = 1e-9  # that a step takes for each of its bytes
 _DOUBT = 2  # the factor by which a forecast must be past the limit
 
 
@@ -34,11 +44,17 @@ def count_hives(inner: Partition, content: Partition, outer: Partition) -> int:
     if not hive.tighten():
         return 0
     order = hive.best_order()
-    forecast = cache(lambda: _refuse_by_forecast((inner, content, outer), hive, order))
+    entries = 0
+
+    @cache
+    def forecast() -> None:
+        _refuse_by_forecast((inner, content, outer), hive, order)
+        _refuse_by_samples(hive, order)
 
     def check(states: int, held: int) -> bool:
+        nonlocal entries
         limits.enforce("memory", _bytes(states, held), "the hives would need {} bytes")
-        if states > _MANY:
+        if states > _MANY or (entries := entries + states * held) > _MANY_ENTRIES:
             forecast()
         return True
 
@@ -191,6 +207,33 @@ def _refuse_by_forecast(shapes: Sequence[Partition], hive: _Hive, order: list[in
                 limits.enforce("memory", size, "the hives would need about {} bytes")
         if sum(before := states) > _MANY:
             return
+
+
+def _refuse_by_samples(hive: _Hive, order: list[int]) -> None:
+    """Refuse now what would be refused only after long steps, as random states show."""
+    held = [len(kept) for _, kept in hive.frontiers(order)]
+    # Samples of this size can show over twice as many states as the memory holds.
+    size = min(isqrt(8 * limits.memory // _bytes(1, max(held))) + 1, _SAMPLE)
+    if int(hive.most.max()) * size < 2**53:  # so that doubles can number their children
+        samples = (_sampled(hive, order, seed, size) for seed in (1, 2))
+        work = 0
+        for states, entries in zip(estimated_states(*samples), held):
+            work += (needed := _bytes(states, entries))
+            limits.enforce("memory", needed, "the hives would need about {} bytes")
+        announce_long_work("counting the hives", work * _SECONDS)
+
+
+def _sampled(hive: _Hive, order: list[int], seed: int, size: int) -> Iterator[np.ndarray]:
+    """For each step, the hashes of a random sample of at most so many of its states."""
+    rng, values, count = np.random.default_rng(seed), dict[int, np.ndarray](), 1
+    for entry, held in hive.frontiers(order):
+        parents, column = sampled_children(rng, *hive.interval(entry, values, count), size)
+        if not len(parents):
+            return
+        columns = np.array([column if e == entry else values[e][parents] for e in held] or [[0]])
+        hashes, kept = distinct_states(columns)
+        values, count = dict(zip(held, columns[:, kept])), len(kept)
+        yield hashes
 
 
 def _states_when_halved(shapes: Sequence[Partition], halvings: int, order: list[int]) -> list[int]:

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import zip_longest
 
 from schubert.checks import limits
+from schubert.notices import announce_long_work
 
 __all__ = ["count_tableaux", "reduced"]
 
 Partition = Sequence[int]
+_MANY = 500  # states after one row, from which the next row may take a noticeable time
+_SECONDS = 2e-6  # that a state takes for each letter, at the least
+_LONGEST = 2**40  # boxes, past which the forecast's sums could overflow
 
 
 def reduced(inner: Partition, content: Partition, outer: Partition) -> list[Partition] | None:
@@ -40,6 +45,7 @@ def count_tableaux(inner: Partition, content: Partition, outer: Partition) -> in
     """
     # A state is how often each letter is used, and where each letter begins in the last row.
     states = Counter({((0,) * len(content), (sum(outer),) * (len(content) + 1)): 1})
+    forecast = cache(lambda: _refuse_by_forecast(inner, content, outer))
     for start, end in zip_longest(inner, outer, fillvalue=0):
         following: Counter[tuple[tuple[int, ...], tuple[int, ...]]] = Counter()
         for (used, above), ways in states.items():
@@ -47,10 +53,22 @@ def count_tableaux(inner: Partition, content: Partition, outer: Partition) -> in
             room = [min(c, b) - u for c, b, u in zip(content, (sum(outer), *used), used)]
             for cuts in _rows(start, end, room, above):
                 following[tuple(u + b - a for u, a, b in zip(used, cuts, cuts[1:])), cuts] += ways
-                if len(following) & 0xFFFF == 0:
+                if len(following) % _MANY == 0:
+                    forecast()
                     limits.enforce("terms", len(following), "one row can be filled in {} ways")
         states = following
     return states.total()
+
+
+def _refuse_by_forecast(inner: Partition, content: Partition, outer: Partition) -> None:
+    """Refuse now what would be refused only after long rows, as random tableaux show."""
+    from schubert.combinatorics.rules.sampling import tableau_states
+
+    work = 0
+    for states in tableau_states(inner, content, outer) if sum(outer) < _LONGEST else ():
+        work += states * len(content)
+        limits.enforce("terms", states, "one row can be filled in about {} ways or more")
+    announce_long_work("counting the tableaux", work * _SECONDS)
 
 
 def _rows(start: int, end: int, room: list[int], above: Sequence[int]) -> Iterator[tuple[int, ...]]:

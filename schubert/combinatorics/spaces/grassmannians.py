@@ -30,8 +30,12 @@ __all__ = [
     "grassmannian",
     "incidences",
     "quantum_terms",
+    "quantum_times",
     "space_of",
 ]
+
+#: The coefficients of a quantum class, by the power of q and the bracket.
+QuantumTerms = dict[tuple[int, Entries], int]
 
 BASE_POINT = (0,)
 
@@ -202,7 +206,7 @@ def incidences(condition: SchubertCondition) -> list[Incidence]:
 
 
 @lru_cache(maxsize=2**14)
-def quantum_terms(omega: Entries, tau: Entries, n: int) -> dict[tuple[int, Entries], int]:
+def quantum_terms(omega: Entries, tau: Entries, n: int) -> QuantumTerms:
     """The quantum product, by the power of q and the bracket.
 
     It is the product in a Grassmannian that is wide enough, with rim hooks of n boxes taken off:
@@ -214,7 +218,7 @@ def quantum_terms(omega: Entries, tau: Entries, n: int) -> dict[tuple[int, Entri
     k = len(omega)
     room = min(n - k + 1 - omega[0], n - k + 1 - tau[0])
     wide, widened = (tuple(entry + room for entry in bracket) for bracket in (omega, tau))
-    product: dict[tuple[int, Entries], int] = defaultdict(int)
+    product: QuantumTerms = defaultdict(int)
     for sigma, c in multiply({wide: 1}, widened, n + room).items():
         hooks = sum(entry <= room for entry in sigma)
         entries = [(entry - room - 1) % n + 1 for entry in sigma]
@@ -222,3 +226,14 @@ def quantum_terms(omega: Entries, tau: Entries, n: int) -> dict[tuple[int, Entri
             crossings = sum(a > b for a, b in combinations(entries, 2)) + (k - 1) * hooks
             product[hooks, tuple(sorted(entries))] += c * (-1) ** crossings
     return {key: c for key, c in sorted(product.items()) if c}
+
+
+def quantum_times(first: QuantumTerms, second: QuantumTerms, n: int) -> QuantumTerms:
+    """The product of two classes of the quantum cohomology of Gr(k, n)."""
+    total: QuantumTerms = defaultdict(int)
+    for (d, omega), a in first.items():
+        for (e, tau), b in second.items():
+            for (f, sigma), c in quantum_terms(omega, tau, n).items():
+                total[d + e + f, sigma] += a * b * c
+        limits.enforce("terms", len(total), "the product has at least {} terms")
+    return {key: c for key, c in total.items() if c}
