@@ -19,6 +19,8 @@ from schubert.numeric.certification.checker import Enclosure
 from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.locating import located, proved_digits
 from schubert.numeric.certification.proofs import Proof
+from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.near_reality import distance_from_conjugate
 from schubert.storage.containers import write_document
 from schubert.storage.numerals import matrix_text
 from schubert.storage.writer import certificate_document
@@ -27,7 +29,15 @@ if TYPE_CHECKING:
     import mpmath
     import sympy
 
-__all__ = ["Certificate", "Certification", "proved_entries", "undecided_reality"]
+__all__ = [
+    "Certificate",
+    "Certification",
+    "nonreal_instance_warning",
+    "proved_entries",
+    "undecided_reality",
+]
+
+_NEARLY_REAL = 1e-5  # a distance from the conjugate flags that rounding to six digits explains
 
 
 class _Balls(acb_mat):
@@ -109,7 +119,7 @@ class Certificate(Face[tuple[Proof, int]]):
         proof, index = self._data
         if not self.certified:
             return None
-        if proof.reality[index] == UNDECIDED and not proof.change.is_real:
+        if proof.reality[index] == UNDECIDED and not proof.exact.keeps_reality:
             return self._located.real
         return {REAL: True, NOT_REAL: False}.get(int(proof.reality[index]))
 
@@ -209,6 +219,22 @@ def undecided_reality(items: Sequence[Certificate]) -> str:
                 + f": {item.reason}" * bool(item.reason)
             )
     return ""
+
+
+def nonreal_instance_warning(instance: Instance) -> str:
+    """What to tell a user who asks for the real solutions, unless the instance is proved real."""
+    if instance.is_real:
+        return ""
+    if (distance := distance_from_conjugate(instance)) > _NEARLY_REAL:
+        return (
+            "the instance is not real, so a real solution would be an accident; in a real one, "
+            "each flag is real or has its conjugate on an equal condition"
+        )
+    return (
+        f"the instance is not proved real, though it is within {max(distance, 1e-16):.0e} of its "
+        "conjugate. The answer is for the flags exactly as given, and rounding them makes real "
+        "solutions non-real; give exact entries, or make each pair exactly conjugate"
+    )
 
 
 def _entries(item: Certificate) -> list[list[acb]]:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import mul
 from typing import TYPE_CHECKING, Any, cast
 
 import sympy
@@ -21,7 +24,7 @@ from schubert.sage_objects import from_sage
 from schubert.symbolic import equations as symbolic
 from schubert.symbolic import spaces
 from schubert.symbolic.equations import Equations
-from schubert.symbolic.patterns import chart_plane
+from schubert.symbolic.patterns import chart_plane, free_letter
 
 if TYPE_CHECKING:
     from schubert.api.watching import TrackedMove
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
 __all__ = ["equations"]
 
 _CHEAP = 3000  # the most solutions that are found only to choose a chart
+_SMALL = 16  # the largest dimension in which that is done for conditions that make no problem
+_DENSE = "this chart is dense, but leaves out special points"
 _TOO_MANY = f"there are over {_CHEAP:,} to look at"
 
 #: The U of a chart U [I; X], and the rows that it moves up if it only permutes.
@@ -70,7 +75,8 @@ def equations(
         The k rows that hold the identity, counted from 0 though the variables count from 1; or an
         invertible n by n matrix U, for the planes U [I; X]. By default, a problem with flags is
         solved numerically, and the chart
-        is [I; X] if that holds every solution, and else one that does. On other spaces a chart is
+        is [I; X] if that holds every solution, and else one that does. For fewer conditions it is
+        one that holds some general solutions. On other spaces a chart is
         rows: one for each column, in their order.
     moving : matrix, optional
         The flag M of the board, or of the move's parent; by default `moving_flag`'s.
@@ -86,7 +92,8 @@ def equations(
     -------
     tuple of sympy.Expr
         It also has the `plane`, its `variables`, a homotopy's parameter `t`, a `jacobian()`, and
-        a `note` if solutions may lie outside the chart.
+        a `note` if solutions may lie outside the chart. The variables are x_ij, unless the flags
+        have a symbol of such a name; then they take the next free letter.
 
     Raises
     ------
@@ -110,6 +117,7 @@ def equations(
     >>> line = Bracket([2, 4], n=4)
     >>> equations(line, [[[1, 0], [0, 1], [2, 0], [0, 3]]])
     (x31*x42 - 3*x31 - x32*x41 - 2*x42 + 6,)
+    # planes whose first k rows are dependent are outside this chart
     >>> equations(line, [[[1, 0], [0, 1], [2, 0], [0, 3]]], chart=[2, 3]).plane[:2, :]
     Matrix([
     [x11, x12],
@@ -176,16 +184,25 @@ def _in_basis(
     """The equations in a chart U [I; X] of a Grassmannian, and why it may miss solutions."""
     k, n, doubt = brackets[0].k, brackets[0].n, None
     matrices = symbolic.flag_matrices(flags, brackets, n)
-    plane = chart_plane(k, *_basis(range(k) if chart is None else chart, k, n))
-    system = symbolic.minors(brackets, matrices, *plane, form, expand)
+
+    def in_chart(basis: _Basis) -> Equations:
+        given = [sympy.Matrix(basis[0]), *matrices]
+        letter = free_letter(lambda x: chart_plane(k, *basis, x)[1], given)
+        return symbolic.minors(brackets, matrices, *chart_plane(k, *basis, letter), form, expand)
+
+    system, better = in_chart(_basis(range(k) if chart is None else chart, k, n)), None
     if chart is not None:
         return system, None
-    if (problem := _filling(space_of(brackets[0]), brackets)) is None:
-        system.note = "planes whose first k rows are dependent are outside this chart"
+    if (problem := _filling(space := space_of(brackets[0]), brackets)) is None:
+        if flags is not None and (cut := _cut_down(space, brackets, matrices, system)):
+            better, _ = _holding_basis(*cut)
+        system = in_chart(better) if better else system
+        system.note = (
+            _DENSE if better else "planes whose first k rows are dependent are outside this chart"
+        )
     elif flags is not None:
         better, doubt = _holding_basis(problem, matrices)
-        if better is not None:
-            system = symbolic.minors(brackets, matrices, *chart_plane(k, *better), form, expand)
+        system = in_chart(better) if better else system
     return system, doubt
 
 
@@ -222,7 +239,13 @@ def _in_rows(
         rows = better or rows
     system = charts.equations(conditions, matrices, marked, rows, form, expand)
     if chart is None and problem is None:
-        system.note = "this chart is dense, but leaves out special points"
+        may_cut = flags is not None and marked is None
+        if may_cut and (cut := _cut_down(space, conditions, matrices, system)):
+            with suppress(InputError):  # sample values of symbols need not keep a flag isotropic
+                better, _ = _holding_rows(cut[0], list(map(symbolic.sampled, cut[1])), None)
+                if better is not None and better != rows:
+                    system = charts.equations(conditions, matrices, marked, better, form, expand)
+        system.note = _DENSE
     return system, doubt
 
 
@@ -249,6 +272,27 @@ def _filling(space: Variety, conditions: Sequence[SchubertCondition]) -> Problem
     """The problem that the conditions make, if they make one."""
     fills = sum(omega.codimension for omega in conditions) == space.dimension
     return problem_on(space, conditions) if fills else None
+
+
+def _cut_down(
+    space: Variety,
+    conditions: Sequence[SchubertCondition],
+    flags: list[sympy.Matrix],
+    system: Equations,
+) -> tuple[Problem, list[sympy.Matrix]] | None:
+    """An instance whose solutions are a few general points of what the conditions define.
+
+    It has one more condition, on a random flag: the dual of the term of their product that has the
+    least coefficient. On a large space it is made only if the system is plainly inconsistent.
+    """
+    if space.dimension > _SMALL and not any(f.is_Number and f != 0 for f in system):
+        return None
+    if not (product := reduce(mul, conditions, conditions[0] ** 0)):
+        return None
+    from schubert.numeric.instances.flags import random_flags
+
+    problem = problem_on(space, [*conditions, min(product, key=product.__getitem__).dual])
+    return problem, [*flags, sympy.Matrix(random_flags(problem, "integer", seed=0)[-1])]
 
 
 def _basis(chart: object, k: int, n: int) -> _Basis:

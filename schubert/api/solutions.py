@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from schubert.api.certificates import Certification, undecided_reality
+from schubert.api.certificates import Certification, nonreal_instance_warning, undecided_reality
 from schubert.api.faces import Face
 from schubert.api.requests import solved_for
 from schubert.api.solution import Solution
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from schubert.api.exact_solutions import ExactSolutions
 
 __all__ = ["Solutions", "checked"]
+
+_REORDERED = "not that of the solutions that were moved, since not every path could be followed"
 
 
 class Solutions(Face[Solved], Sequence[Solution]):
@@ -104,6 +107,9 @@ class Solutions(Face[Solved], Sequence[Solution]):
     def move(self, flags: Iterable[object], *, strict: bool = True, **options: Any) -> Solutions:
         """Solve for other flags, by a parameter homotopy from these: one path for each solution.
 
+        Solution i of the result is the end of the path from solution i of these. Where that cannot
+        be kept, a warning and the summary say so.
+
         Parameters
         ----------
         flags : list of matrices
@@ -123,6 +129,12 @@ class Solutions(Face[Solved], Sequence[Solution]):
         InputError, IncompleteError
             As `solve` does.
 
+        Warns
+        -----
+        UserWarning
+            If the order is lost: these solutions are incomplete or too ill conditioned to start
+            from, or some paths had to be replaced by others.
+
         Examples
         --------
         >>> import schubert as sb
@@ -133,7 +145,10 @@ class Solutions(Face[Solved], Sequence[Solution]):
         """
         if options.get("points") is None:
             options["points"] = self.points
-        return checked(solved_for(self.problem, flags, self._data, **options), strict)
+        moved = checked(solved := solved_for(self.problem, flags, self._data, **options), strict)
+        if solved.reordered:
+            warnings.warn(f"the order is {_REORDERED}", stacklevel=2)
+        return moved
 
     def exact(self) -> ExactSolutions:
         """All the solutions exactly, for rational flags: an eliminant, and the plane at its roots.
@@ -185,6 +200,11 @@ class Solutions(Face[Solved], Sequence[Solution]):
         IncompleteError
             If that cannot be proved of some solution, as of a multiple one.
 
+        Warns
+        -----
+        UserWarning
+            If the instance is not proved real, as when conjugate flags were rounded differently.
+
         Examples
         --------
         >>> import schubert as sb
@@ -192,6 +212,8 @@ class Solutions(Face[Solved], Sequence[Solution]):
         >>> len(s), len(s.real_solutions())
         (5, 1)
         """
+        if warning := nonreal_instance_warning(self._data.instance.given):
+            warnings.warn(warning, stacklevel=2)
         with pool_of(None, None) as pool:
             proof = Certification(prove(self._data, TOLERANCE, pool, Reporter()))
         if doubt := undecided_reality(proof):
@@ -247,7 +269,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
         again = {
             "retried": s.retried,
             "in double-doubles": s.double_double,
-            f"in mpmath with up to {s.digits} digits": s.multiprecision,
+            "in mpmath" + f" with up to {s.digits} digits" * bool(s.digits): s.multiprecision,
             "with a new γ": s.new_gamma,
             "restarts with new flags": s.new_flags,
         }
@@ -259,6 +281,7 @@ class Solutions(Face[Solved], Sequence[Solution]):
                 f"  solutions  {len(self)} of {problem.count()}, {verdict}",
                 *(f"             {line}" for line in self._data.shortfall()),
                 *self._data.instance.adjustment,
+                *[f"  order      {_REORDERED}"] * self._data.reordered,
                 f"  residual   {s.residual:.1e} at worst",
                 f"  paths      {s.paths:,}{extras}",
                 f"  seed       {self.seed}",

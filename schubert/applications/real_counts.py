@@ -96,7 +96,7 @@ class RealCounter:
 
     def _counts(self, runs: list[Run], instances: list[Instance]) -> list[Count]:
         model, paths = instances[0].model, self.instances * self.problem.count()
-        runs[0].expect(MovingFlags, model, paths)
+        runs[0].expect(MovingFlags, model, paths, self.instances)
         fast.expect(model, paths * self.certify)
         targets, start = balance_together(instances), self.start
         is_shared = len(runs) > 1 and MovingFlags.kernels[1].is_chosen

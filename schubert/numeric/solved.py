@@ -229,6 +229,7 @@ class Solved(Planes):
     multiplicities: dict[int, int] = field(default_factory=dict)
     singular: tuple[SingularPoint, ...] = ()
     cause: str = "effort"  # of the loss of paths: a key of `CAUSES`
+    reordered: bool = False  # whether a move could not keep the order of its paths
 
     def refined(self, index: int, digits: int) -> acb_mat:
         """The solution that Newton's method finds from a plane. A multiple one is refused."""

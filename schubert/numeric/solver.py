@@ -77,7 +77,9 @@ def solve(
         if instance is None:
             solved = generic_solutions(run, problem, points)
         else:
-            solved = solve_instance(run, instance, None if origin is None else _start_of(origin))
+            solved = (
+                solve_instance(run, instance) if origin is None else _moved(run, origin, instance)
+            )
         if run.precision:
             keep_digits(solved, run.precision, run.progress)
     return solved
@@ -123,13 +125,31 @@ def has_paths(problem: Problem) -> bool:
 
 
 def solve_instance(run: Run, instance: Instance, start: Start | None = None) -> Solved:
-    """Solve for given flags, from a solved instance if there is one and else from a generic one."""
+    """Solve for given flags, from a generic instance that may have been solved already."""
     began = time.perf_counter()
     if not has_paths(instance.problem):
         return _without_paths(run, instance, began)
     target = kept_target(run, "change", balance(instance))
-    outcome = track_to(run, target, start)
-    return in_users_coordinates(run, instance, outcome, began, keep_order=start is not None)
+    return in_users_coordinates(run, instance, track_to(run, target, start), began)
+
+
+def _moved(run: Run, origin: Solved, instance: Instance) -> Solved:
+    """The solutions for other flags, from those of an origin, and if possible in their order."""
+    began = time.perf_counter()
+    if origin.complete and origin.instance.given.digest == instance.digest:
+        statistics = _statistics(run, origin.statistics.residual, began)
+        precise = dict(origin.precise)
+        return replace(
+            origin, precise=precise, seed=run.seed, statistics=statistics, reordered=False
+        )
+    if (start := _start_of(origin)) is None:
+        solved, is_in_order = solve_instance(run, instance), False
+    else:
+        outcome = track_to(run, kept_target(run, "change", balance(instance)), start)
+        is_in_order = bool(outcome and outcome.is_in_order) and not run.tally["new_flags"]
+        solved = in_users_coordinates(run, instance, outcome, began, keep_order=is_in_order)
+    solved.reordered = solved.problem.count() > 1 and not (is_in_order and solved.complete)
+    return solved
 
 
 def track_to(
@@ -278,7 +298,8 @@ def _start_of(solved: Solved) -> Start | None:
     if not solved.complete or not has_paths(solved.problem) or solved.instance.bases:
         return None
     target, planes = solved.target, solved.starts(np.arange(len(solved)))
-    return Start(target.rounded, planes, target.rounded_forms if target.is_linear else None)
+    forms = target.rounded_forms if target.is_linear else None
+    return Start(target.rounded, planes, forms, is_generic=False)
 
 
 def _subject(

@@ -126,10 +126,11 @@ def check_writable(path: object) -> None:
     target, draft = _names(name)
     if not _is_stream(name):
         try:
-            open(draft, "xb").close()
-            os.remove(draft)
-            with suppress(FileNotFoundError):
-                os.stat(target)  # which refuses a name that is too long
+            # Only the name itself shows whether it is too long, or has a sign that Windows bars.
+            for trial in (draft, target):
+                with suppress(FileExistsError):
+                    open(trial, "xb").close()
+                    os.remove(trial)
         except OSError as error:
             raise InputError(f"cannot write {name}: {error.strerror}") from None
 

@@ -5,6 +5,7 @@ This is §2 and §4 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from math import comb, factorial, prod
@@ -23,7 +24,14 @@ from schubert.combinatorics.problems import Problem, on_grassmannian, read_brack
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
 from schubert.sage_objects import from_sage
-from schubert.symbolic.patterns import entry, fixed_basis_matrix, moving_flag, pattern_matrix, t
+from schubert.symbolic.patterns import (
+    entry,
+    fixed_basis_matrix,
+    free_letter,
+    moving_flag,
+    pattern_matrix,
+    t,
+)
 
 __all__ = [
     "Equations",
@@ -48,7 +56,7 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
     plane : the n by k matrix on which the conditions were imposed
     variables : its unknowns, column by column
     t : the parameter of a move's homotopy, or None
-    note : why solutions may lie outside the default chart, or None
+    note : why solutions may lie outside the default chart, or None; it is displayed below them
     """
 
     plane: sympy.ImmutableMatrix
@@ -66,7 +74,12 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
         return rf"\begin{{aligned}} {rows} \end{{aligned}}"
 
     def _repr_latex_(self) -> str:
-        return f"$${self._latex()}$$"
+        # Only letters, digits and plain punctuation are safe in every notebook's \text.
+        words = re.sub(r"[^\w\s.,;:()\[\]=+-]|_", " ", self.note or "")
+        return f"$${self._latex()}$$" + rf" $$\text{{Note: {words}.}}$$" * bool(words)
+
+    def __repr__(self) -> str:
+        return tuple.__repr__(self) + f"\n# {self.note}" * bool(self.note)
 
 
 def on_plane(
@@ -85,7 +98,10 @@ def on_plane(
         raise InputError(
             f"the plane is {plane.rows} by {plane.cols}, but Gr({k},{n}) needs {n} by {k}"
         )
-    system = minors(brackets, flag_matrices(flags, brackets, n), plane, variables, form, expand)
+    matrices = flag_matrices(flags, brackets, n)
+    if isinstance(on, Move | Checkerboard | Pattern):  # a user's own matrix keeps its symbols
+        plane, variables = _plane(on, moving, matrices)
+    system = minors(brackets, matrices, plane, variables, form, expand)
     system.t = t if isinstance(on, Move) else None
     return system
 
@@ -141,11 +157,17 @@ def brackets_of(conditions: Problem | str | Iterable[Any], n: int | None) -> lis
     return read_brackets(conditions, n)
 
 
-def _plane(on: object, moving: object) -> tuple[sympy.ImmutableMatrix, tuple[sympy.Symbol, ...]]:
+def _plane(
+    on: object, moving: object, flags: Sequence[sympy.Matrix] = ()
+) -> tuple[sympy.ImmutableMatrix, tuple[sympy.Symbol, ...]]:
+    """The plane and its variables, which are named apart from the symbols of the flags."""
     if not isinstance(on, Move | Checkerboard):
         if moving is not None:
             raise InputError("a moving flag needs a board or a move to be on")
-        x = pattern_matrix(on) if isinstance(on, Pattern) else read_matrix(on, "the plane")
+        if isinstance(on, Pattern):
+            x = _named_apart(pattern_matrix(on), flags)
+        else:
+            x = read_matrix(on, "the plane")
         return x, unknowns(x)
     board = on.parent if isinstance(on, Move) else on
     basis = (
@@ -156,7 +178,17 @@ def _plane(on: object, moving: object) -> tuple[sympy.ImmutableMatrix, tuple[sym
     if isinstance(on, Move):
         basis.col_swap(step_of(board).r - 1, step_of(board).r)
     x = fixed_basis_matrix(on) if isinstance(on, Move) else pattern_matrix(on)
+    x = _named_apart(x, [basis, *flags])
     return (basis * x).expand().as_immutable(), tuple(v for v in unknowns(x) if v != t)
+
+
+def _named_apart(x: sympy.Matrix, given: Sequence[sympy.Matrix]) -> sympy.Matrix:
+    """A matrix in the x_ij, with another letter if the given matrices have one of those."""
+
+    def renaming(letter: str) -> dict[sympy.Symbol, sympy.Symbol]:
+        return {v: sympy.Symbol(letter + v.name[1:]) for v in x.free_symbols - {t}}
+
+    return x.xreplace(renaming(free_letter(lambda letter: renaming(letter).values(), given)))
 
 
 def unknowns(matrix: sympy.Matrix) -> tuple[sympy.Symbol, ...]:

@@ -5,6 +5,9 @@ This is §4 to §6 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from itertools import count
+
 import sympy
 
 from schubert.checks import shown
@@ -21,6 +24,15 @@ t = sympy.Symbol("t")
 def entry(letter: str, i: int, j: int) -> sympy.Symbol:
     """A doubly indexed symbol as the paper writes it: x32, or x_{10,6} past one digit."""
     return sympy.Symbol(f"{letter}{i}{j}" if max(i, j) < 10 else f"{letter}_{{{i},{j}}}")
+
+
+def free_letter(
+    names: Callable[[str], Iterable[sympy.Symbol]], given: Iterable[sympy.Basic]
+) -> str:
+    """The first of x, y, z, xx, ... whose variables share no name with a user's symbols."""
+    taken = {str(symbol) for each in given for symbol in each.free_symbols}
+    letters = (letter * times for times in count(1) for letter in "xyz")
+    return next(x for x in letters if not (taken and taken & set(map(str, names(x)))))
 
 
 def pattern_matrix(board: Checkerboard | Pattern) -> sympy.ImmutableMatrix:
@@ -65,12 +77,12 @@ def pattern_matrix(board: Checkerboard | Pattern) -> sympy.ImmutableMatrix:
 
 
 def chart_plane(
-    k: int, basis: sympy.Matrix | list[list[int]], rows: tuple[int, ...] | None
+    k: int, basis: sympy.Matrix | list[list[int]], rows: tuple[int, ...] | None, letter: str = "x"
 ) -> tuple[sympy.ImmutableMatrix, tuple[sympy.Symbol, ...]]:
     """U [I; X] and its variables, column by column. If U permutes `rows` up, they keep theirs."""
     n = sympy.Matrix(basis).rows
     others = [i for i in range(n) if i not in (rows or range(k))]
-    x = sympy.Matrix(n - k, k, lambda i, j: entry("x", others[i] + 1, j + 1))
+    x = sympy.Matrix(n - k, k, lambda i, j: entry(letter, others[i] + 1, j + 1))
     return (sympy.Matrix(basis) * sympy.eye(k).col_join(x)).as_immutable(), tuple(x.T)
 
 

@@ -21,7 +21,7 @@ from schubert.symbolic.equations import (
     flag_names,
     unknowns,
 )
-from schubert.symbolic.patterns import entry
+from schubert.symbolic.patterns import entry, free_letter
 from schubert.symbolic.spinors import pfaffians
 
 __all__ = ["FlagCharts", "charts_of", "s"]
@@ -48,6 +48,11 @@ class FlagCharts:
                 y[row, j] = int(place == j)
         return y
 
+    def plane(self, rows: Sequence[int], flags: Sequence[sympy.Matrix]) -> sympy.Matrix:
+        """The `matrix`, in variables that are named apart from the symbols of the flags."""
+        letter = free_letter(lambda x: self.matrix(rows, x).free_symbols - {s}, flags)
+        return self.matrix(rows, letter)
+
     def general_flags(self, conditions: Sequence[SchubertCondition]) -> list[sympy.Matrix]:
         """A symbolic flag for each condition."""
         return flag_matrices(None, conditions, self.space.ambient)
@@ -66,7 +71,7 @@ class FlagCharts:
         expand: bool,
     ) -> Equations:
         """The polynomials that vanish when a point of a chart meets conditions on flags."""
-        return _all_minors(conditions, flags, points, self.matrix(rows), form, expand)
+        return _all_minors(conditions, flags, points, self.plane(rows, flags), form, expand)
 
 
 class _IsotropicCharts(FlagCharts):
@@ -117,7 +122,7 @@ class _OrthogonalCharts(_IsotropicCharts):
         checked_form(form)
         if form != "reduced" or not expand:
             return super().equations(conditions, flags, points, rows, form, expand)
-        plane = self.matrix(rows)
+        plane = self.plane(rows, flags)
         system = Equations(pfaffians(conditions, flags, plane, rows))
         system.plane, system.variables = plane.as_immutable(), unknowns(plane)
         return system

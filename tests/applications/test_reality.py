@@ -1,6 +1,5 @@
 import shutil
 import time
-from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
 
@@ -120,7 +119,8 @@ def test_processes_give_the_same_counts(monkeypatch, flags):
     here, count = [], real_counts.RealCounter._counts
     alone = sb.reality_experiment("[3 5]^6", 600, flags, seed=2, workers=1)
     monkeypatch.setattr(processes, "_START", 0)
-    monkeypatch.setattr(processes, "wait", lambda *a: time.sleep(0.1) or wait(*a))
+    exchange = processes._Helpers.exchange
+    monkeypatch.setattr(processes._Helpers, "exchange", lambda *a: time.sleep(0.1) or exchange(*a))
     monkeypatch.setattr(
         real_counts.RealCounter, "_counts", lambda *a: here.extend(a[1]) or count(*a)
     )

@@ -82,3 +82,51 @@ def test_the_warning_of_a_doubtful_chart_points_at_the_caller(text, monkeypatch)
     with pytest.warns(UserWarning, match="solutions may lie outside this chart") as caught:
         system = sb.equations(problem, flags, expand=False)
     assert (caught[0].filename, str(caught[0].message)) == (__file__, system.note)
+
+
+@pytest.mark.parametrize(
+    ("text", "space", "points"),
+    [
+        ("[2 4]^3 in Gr(2,4)", 4, [0, 1, sympy.oo]),
+        ("[1 4] in Gr(2,4)", 4, [sympy.oo]),
+        ("[3 5] [2 5] in Gr(2,5)", 5, [sympy.oo, 0]),
+        ("(1)^2 in LG(2)", "LG(2)", [0, sympy.oo]),
+        ("(2) (1) in OG(3)", "OG(3)", [sympy.oo, 1]),
+        ("213 in Fl(3)", 3, [sympy.oo]),
+    ],
+)
+def test_the_chart_meets_what_too_few_conditions_define(text, space, points):
+    system = sb.equations(text, [sb.osculating_flag(t, space) for t in points])
+    assert sympy.groebner(system, *system.variables).exprs != [1]
+    assert repr(system).endswith(f"\n# {system.note}")
+    assert system.note in system._repr_latex_()
+
+
+def test_a_note_stays_text():
+    system = sb.equations("[2 4]")
+    system.note = r"}$$<script>\input{x}_"
+    assert system._repr_latex_().endswith(r"$$\text{Note:     script  input x  .}$$")
+
+
+BOARD = next(iter(sb.checker_game("[2 4]^2")))
+
+
+@pytest.mark.parametrize(
+    ("text", "n", "options"),
+    [
+        ("[2 4]", 4, {}),
+        ("[2 4]", 4, {"chart": [2, 3]}),
+        ("[2 4]", 4, {"on": BOARD}),
+        ("[2 4]", 4, {"on": BOARD.pattern}),
+        ("(1) in LG(2)", "LG(2)", {}),
+        ("(1) in OG(2)", "OG(2)", {}),
+        ("213 in Fl(3)", 3, {}),
+    ],
+)
+def test_a_parameter_that_is_named_like_a_variable_stays_apart(text, n, options):
+    plain = sb.equations(text, [sb.osculating_flag(p := sympy.Symbol("p"), n)], **options)
+    x = plain.variables[0]
+    system = sb.equations(text, [sb.osculating_flag(x, n)], **options)
+    assert system.variables[0].name == "y" + x.name[1:]
+    renamed = {x: p, **dict(zip(system.variables, plain.variables))}
+    assert [f.xreplace(renamed) for f in system] == list(plain)

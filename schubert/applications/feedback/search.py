@@ -141,13 +141,13 @@ def _enclosed(target: Target, planes: np.ndarray) -> tuple[Balls, np.ndarray]:
         images = krawczyk(DOUBLE_DOUBLE_BALL, system, charts, centres)
         curves, is_real = images.balls, target.instance.is_real
         curves.parts[~images.passed] = np.nan
-        reality = fast.reality_of(curves, centres, target.change.is_real, is_real)
+        reality = fast.reality_of(curves, centres, target.keeps_reality, is_real)
         # From a better centre the box and its image are smaller, and a real one may prove reality.
         hopeful = (reality == UNDECIDED) & is_real
         again = np.flatnonzero(images.passed & (hopeful | (curves.radii.max(axis=(1, 2)) > 3e-26)))
         centres = np.where(hopeful[:, None, None], curves.doubles.real, curves.doubles)[again]
         better = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[again], centres)
-        verdicts = fast.reality_of(better.balls, centres, target.change.is_real, is_real)
+        verdicts = fast.reality_of(better.balls, centres, target.keeps_reality, is_real)
         curves.parts[again[better.passed]] = better.balls.parts[better.passed]
         reality[again[better.passed]] = verdicts[better.passed]
         return target.change.backwards(target.model.in_charts(charts, curves)), reality

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from flint import acb, acb_mat
+from flint import acb, acb_mat, ctx
 
-from schubert.numeric.arithmetic.balls import from_objects, objects
+from schubert.numeric.arithmetic.balls import from_objects, objects, working_precision
 
 __all__ = ["echelon", "orthonormal", "pivoted", "proved_rank", "solved"]
+
+_LOST_BITS = 5  # by which the radii grow at each column of Gram-Schmidt
+_FEW_COLUMNS = 8  # whose loss the callers' spare precision covers
 
 
 def orthonormal(matrix: acb_mat, height: int | None = None) -> acb_mat:
@@ -17,6 +20,13 @@ def orthonormal(matrix: acb_mat, height: int | None = None) -> acb_mat:
 
     The result is not finite unless the columns are proved independent there.
     """
+    if (lost := _LOST_BITS * (matrix.ncols() - _FEW_COLUMNS)) <= 0:
+        return _gram_schmidt(matrix, height)
+    with working_precision(ctx.prec + lost):
+        return _gram_schmidt(matrix, height)
+
+
+def _gram_schmidt(matrix: acb_mat, height: int | None) -> acb_mat:
     n, width = matrix.nrows(), matrix.ncols()
     q, adjoint, height = acb_mat(n, width), acb_mat(width, n), n if height is None else height
     for j, entries in enumerate(matrix.transpose().tolist()):

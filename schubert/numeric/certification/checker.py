@@ -65,9 +65,9 @@ def check(exact: Enclosures, box: Box) -> Enclosure | None:
         if offsets is None:
             return None
         solution, real = [x + z for x, z in zip(centre, offsets)], None
-        if exact.change.is_real and any(not z.imag.contains(0) for z in solution):
+        if exact.keeps_reality and any(not z.imag.contains(0) for z in solution):
             real = False
-        elif exact.change.is_real and all(x.imag.is_zero() for x in centre):
+        elif exact.keeps_reality and all(x.imag.is_zero() for x in centre):
             # The conjugate solution lies in the same box, so it is the same.
             real = exact.instance.is_real or None
         return Enclosure(box, model.chart_matrix(box.chart, solution), real)

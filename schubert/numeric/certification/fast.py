@@ -44,14 +44,14 @@ class Checker(NamedTuple):
     kind: Kind
     system: PlannedSystem
     backwards: Callable[[Balls], Balls] | None
-    real_change: bool
+    keeps_reality: bool
     real_instance: bool
 
     @classmethod
     def of(cls, target: Target, kind: Kind, distances: bool) -> Checker:
         """The checker for an instance; it may be spared the `distances` to given planes."""
-        backwards, real = target.change.backwards if distances else None, target.change.is_real
-        system = target.planned(kind.limbs)
+        backwards = target.change.backwards_spans if distances else None
+        system, real = target.planned(kind.limbs), target.keeps_reality
         return cls(kind, system, backwards, real, real and target.instance.is_real)
 
     def only(self, indices: np.ndarray) -> Checker:
@@ -70,7 +70,7 @@ class Checker(NamedTuple):
         with np.errstate(all="ignore"):
             images = krawczyk(self.kind, self.system, charts, centres, depths)
             steps, solutions = images.balls.doubles, self.model.in_charts(charts, images.balls)
-            reality = reality_of(images.balls, centres, self.real_change, self.real_instance)
+            reality = reality_of(images.balls, centres, self.keeps_reality, self.real_instance)
             distances, uncertainty = np.zeros((2, len(centres)))
             if given is not None and self.backwards is not None:
                 theirs = self.backwards(solutions)
@@ -87,13 +87,13 @@ def expect(model: Model, boxes: int) -> None:
 
 
 def reality_of(
-    images: Balls, centres: np.ndarray, real_change: bool, real_instance: bool
+    images: Balls, centres: np.ndarray, keeps_reality: bool, real_instance: bool
 ) -> np.ndarray:
     """What boxes that have passed prove of their solutions, which are in their `images`."""
     reality = np.full(len(centres), UNDECIDED, np.int8)
-    if real_change:
+    if keeps_reality:
         reality[(abs(images.doubles.imag) > images.errors).any(axis=(1, 2))] = NOT_REAL
-    if real_change and real_instance:  # the conjugate solution is in the same box, so is the same
+    if keeps_reality and real_instance:  # the conjugate solution is in the same box, so is the same
         reality[~centres.imag.any(axis=(1, 2))] = REAL
     return reality
 
@@ -101,13 +101,14 @@ def reality_of(
 def _distances(
     given: Balls, solutions: Balls, cuts: tuple[int, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For orthonormal bases P and Q, the sine of the largest angle is at most ‖P - QQ*P‖.
+    """Bound the sine of the largest angle by ‖P - YW‖, which holds for any matrix W.
 
-    In a flag, each column of P is projected to its own subspace of Q.
+    P is an orthonormal basis of the given plane, and Y a nearly orthonormal one of the solution, so
+    W = Y*P is nearly the best. In a flag, each column of P is compared with its own subspace of Y.
     """
     count, _, k = given.shape
     p, identity = given.orthonormal(), Balls.around(np.broadcast_to(np.eye(k), (count, k, k)))
-    inside = (solutions.adjoint() @ p) * np.array(-1.0)
+    inside = ((solutions.adjoint() @ p) * np.array(-1.0)).centres()
     inside.parts[:, ~nesting(cuts)] = 0
     weights = Balls.joined([identity, inside], 1)
     outside = Balls.joined([p, solutions], 2) @ weights

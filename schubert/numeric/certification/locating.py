@@ -21,10 +21,11 @@ def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Encl
     found = _in_users_chart(exact, box, known)
     with balls.working_precision(found.box.bits):
         rows, matrix = exact.model.displayed(found.box.chart, found.matrix)
+        is_nonreal = exact.instance.shows_nonreal(found.matrix)
         if isinstance(exact.instance, BasedInstance):  # whose curves come in no echelon form
             stack = exact.instance.curve(found.matrix)
             rows, matrix = (), balls.from_objects(stack.reshape(-1, stack.shape[2]))
-    return Enclosure(found.box._replace(chart=rows), matrix, found.real)
+    return Enclosure(found.box._replace(chart=rows), matrix, False if is_nonreal else found.real)
 
 
 def _in_users_chart(exact: Enclosures, box: Box, known: Enclosure | None) -> Enclosure:
@@ -67,5 +68,4 @@ def _located(exact: Enclosures, box: Box, tight: Enclosure, depth: int) -> Enclo
     )
     if not (alone and checker.is_inside(exact.model, matrix, own)):
         return None
-    nonreal = any(not z.imag.contains(0) for z in x.entries())
-    return Enclosure(own, matrix, False if nonreal else tight.real)
+    return Enclosure(own, matrix, tight.real)

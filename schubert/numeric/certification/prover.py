@@ -83,7 +83,7 @@ def prove_together(
     if len(targets) == 1:  # which may be large, and worth the pool
         return [prove_ends(targets[0], ends[0], pool)]
     judges, proofs = [fast.Checker.of(target, fast.KINDS[0], False) for target in targets], []
-    kinds = [(judge.system.plan, judge.real_change, judge.real_instance) for judge in judges]
+    kinds = [(judge.system.plan, judge.keeps_reality, judge.real_instance) for judge in judges]
     for _, group in groupby(range(len(targets)), kinds.__getitem__):
         alike = list(group)
         sizes = [len(ends[i]) for i in alike]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 import threading
 
+from schubert.notices import note
 from schubert.numeric.compiling import cache
 from schubert.numeric.compiling.kernels import Kernel
 
@@ -16,7 +16,7 @@ _warned = threading.Event()
 def announce(activity: str, kernel: Kernel) -> None:
     """Say why nothing will seem to happen for a while."""
     reuse = "; later runs reuse it" if cache.folders().writable and not _warned.is_set() else ""
-    _say(f"{activity} the {kernel.purpose}, which takes about {kernel.seconds:g} s{reuse}.")
+    note(f"{activity} the {kernel.purpose}, which takes about {kernel.seconds:g} s{reuse}.")
 
 
 def warn_of_cache(error: OSError) -> None:
@@ -24,7 +24,7 @@ def warn_of_cache(error: OSError) -> None:
     if not _warned.is_set():
         _warned.set()
         folder = next(reversed(cache.folders().searched), "the user's cache folder")
-        _say(
+        note(
             f"kernels cannot be saved in {folder} ({error.strerror}), so each run compiles them "
             "again; set NUMBA_CACHE_DIR to a writable folder with free space."
         )
@@ -33,7 +33,3 @@ def warn_of_cache(error: OSError) -> None:
 def leave_cache_warning_to_parent() -> None:
     """Keep a helper process from repeating the warning of the process that started it."""
     _warned.set()
-
-
-def _say(message: str) -> None:
-    print(f"schubert: {message}\n", end="", file=sys.stderr)  # one write, which threads cannot mix

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 from itertools import chain
 from typing import Any, Protocol, TypeVar
 
-from schubert.checks import integer
+from schubert.checks import integer, within_memory
 from schubert.machine import cores
 from schubert.numeric.execution.blas import single_threaded_blas
 from schubert.waiting import cancel_waits_on, result_of
@@ -100,5 +100,5 @@ def checked_workers(workers: object) -> int:
 @contextmanager
 def threads(workers: int) -> Iterator[Pool]:
     """A pool of threads, with BLAS held to one thread while it lasts."""
-    with single_threaded_blas(), closing(_Threads(workers)) as pool:
+    with within_memory("this work"), single_threaded_blas(), closing(_Threads(workers)) as pool:
         yield pool

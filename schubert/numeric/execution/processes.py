@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING, Generic
 
 from schubert.checks import limits
 from schubert.errors import SchubertError
+from schubert.notices import note
 from schubert.numeric.compiling.notices import leave_cache_warning_to_parent
 from schubert.numeric.execution.blas import single_threaded_blas
 from schubert.numeric.execution.pools import Item, Result
@@ -69,7 +70,7 @@ def unordered(
                 helpers.stop()
                 helpers, count = None, count - 1
                 words = f"a helper process was lost; the run goes on with {count + 1} of {workers}"
-                print(f"schubert: {words} workers, and repeats its work.", file=sys.stderr)
+                note(f"{words} workers, and repeats its work.")
     finally:
         if helpers:
             helpers.release()

@@ -103,10 +103,11 @@ class Run:
                 self.tally["evaluations"] += int(path["evaluations"])
                 yield ends.planes[place], path, digits[place]
 
-    def expect(self, kind: type[Homotopy], model: Model, paths: int) -> None:
+    def expect(self, kind: type[Homotopy], model: Model, paths: int, homotopies: int = 1) -> None:
         """Say how many paths are coming, so that a kernel which they pay for takes the first."""
         if self.engine == "auto" and not self.precision and paths:
-            kind.kernels[1].pays(uncompiled.seconds_on_minors(model, paths, kind is MovingFlags))
+            moving = kind is MovingFlags
+            kind.kernels[1].pays(uncompiled.seconds_on_minors(model, paths, moving, homotopies))
 
     def values(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
         """A function's values on the planes, over the pool."""

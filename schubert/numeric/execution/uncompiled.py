@@ -22,13 +22,20 @@ def terms_of_minors(model: Model) -> int:
     return k * sum(j * math.comb(n, j) for j in range(k + 1))
 
 
-def seconds_on_minors(model: Model, paths: int, moving: bool) -> float:
-    """About how long the symbolic engine takes; infinity if it is past the limit."""
+def seconds_on_minors(model: Model, paths: int, moving: bool, homotopies: int = 1) -> float:
+    """About how long the symbolic engine takes; infinity if it is past the limit.
+
+    It lambdifies the minors of each pattern, expands the equations of each homotopy in them, and
+    evaluates them along each path. The constants are seconds on a machine that compiles in 20.
+    """
     if (terms := terms_of_minors(model)) > limits.expansion:
         return math.inf
-    # Each checker move has a pattern of its own to lambdify, but flags move in a single one.
-    evaluation, pattern = 1e-4 + 3e-8 * terms + 2e-9 * model.dimension**3, 1e-5 * terms
-    return 2 * pattern + paths * (70 * evaluation if moving else 30 * evaluation + pattern / 4)
+    evaluation = 1e-4 + 3e-8 * terms + 2e-9 * model.dimension**3
+    if not moving:  # each checker move has a small pattern of its own
+        return 2e-5 * terms + paths * (30 * evaluation + 2.5e-6 * terms)
+    # Flags move in a single pattern, and isotropic ones along paths of a high degree.
+    lambdifying, expanding = 4e-5 * terms, (1e-5 if model.space.sign else 1e-6) * terms
+    return lambdifying + homotopies * expanding + paths * (40 + 4 * model.dimension) * evaluation
 
 
 def on_minors(

@@ -297,6 +297,7 @@ def _alternate(
     while True:
         end = run.mpmath(homotopy, [bundle], tuning, hand_back=turns > 0)
         run.count(end)
+        run.tally["digits"] = max(run.tally["digits"], int(end.paths["digits"][0]))
         evaluations += int(end.paths["evaluations"][0])
         if end.paths["status"][0] != LEFT_CHART:
             return end, evaluations

@@ -34,6 +34,7 @@ _INSTANCES = 12
 _OVERHEAD = 24  # the cost of a wave, in paths
 _WAVE = 16_384
 _PATHS = 3  # about so many are tracked for each solution
+_WAVES = 16  # and in about so many waves, each of which sets up its homotopy
 
 
 def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = None) -> Frames:
@@ -54,7 +55,8 @@ def solve_by_monodromy(
 ) -> Start:
     """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
     plan = plan_of(model_of(problem.space), problem.conditions)
-    run.expect(MovingFlags, plan.model, _PATHS * problem.count())
+    paths = _PATHS * problem.count()
+    run.expect(MovingFlags, plan.model, paths, min(paths, _WAVES))
     search = _Monodromy(run, plan, problem.count(), f"monodromy {series}", home)
     run.progress.total += problem.count()
     search.finish()

@@ -44,11 +44,13 @@ class Start:
     """Flags in doubles, and their solutions.
 
     The `forms` of its hypersurfaces may be given, if doubles could not make them from the flags.
+    Unless it `is_generic`, it is a user's instance, which may be too ill conditioned for doubles.
     """
 
     frames: Frames
     planes: np.ndarray
     forms: np.ndarray | None = None
+    is_generic: bool = True
 
     def homotopy(self, target: Target, linear: bool, gammas: np.ndarray) -> MovingFlags | None:
         """The way to a target, with or without `linear` forms, if the space knows one."""
@@ -74,6 +76,7 @@ class Outcome(NamedTuple):
     regular: Ends
     singular: list[Limit]
     lost: int  # paths whose end is unknown
+    is_in_order: bool = False  # whether each regular end continues the start with its own index
 
 
 class Try(NamedTuple):
@@ -117,12 +120,26 @@ def continue_to(
                 run.progress.advance(round((first.failed - second.failed) * len(start.planes)))
                 first, target, suffix = second, other, _WHOLE
         other_way = shortcut(target) if shortcut and not attempt else None
+        if not (start.is_generic or _can_leave(run, start, first)):
+            return None
         outcome = _outcome(run, target, first, start.planes, other_way)
         run.tally["new_gamma"] += len(start.planes) if attempt else 0
         best = outcome if best is None else merged(best, outcome)
         if not best.lost or run.is_spent():
             break
     return best
+
+
+def _can_leave(run: Run, start: Start, first: Try) -> bool:
+    """Whether double-doubles can begin the paths on which doubles could take no step.
+
+    The start is known only in doubles. Where it is too ill conditioned, its planes are not near the
+    solutions of its rounded flags, and no precision can follow them.
+    """
+    stuck = np.flatnonzero(first.ends.paths["t"] == 0)
+    starts = [Bundle(start.planes[[index]]) for index in stuck]
+    ends = run.track_finely(first.homotopy, starts, TUNING, briefly=True)
+    return all(path["t"] > 0 for _, path, _ in ends)
 
 
 def first_tries(runs: Sequence[Run], start: Start, targets: Sequence[Target]) -> list[Try | None]:
@@ -173,7 +190,13 @@ def _outcome(
 ) -> Outcome:
     homotopy, cuts = first.homotopy, first.homotopy.plan.model.cuts
     groups, planned = [[Bundle(planes)]], homotopy.attempt == 0
-    ends, _ = track_reliably(run, homotopy, groups, TUNING, planned, first.ends, shortcut)
+    taken: list[Ends | None] = []
+
+    def noted(known: Ends, budget: int) -> Ends | None:
+        taken.append(shortcut(known, budget) if shortcut else None)
+        return taken[-1]
+
+    ends, _ = track_reliably(run, homotopy, groups, TUNING, planned, first.ends, shortcut and noted)
     if run.checkpoint:  # which may hold ends that another machine balanced otherwise
         wrong = run.values(homotopy.residuals, ends.planes) > OFF
         ends.paths["status"][wrong] = FAILED
@@ -182,7 +205,8 @@ def _outcome(
     left = [Limit(x, 1, "diverging") for x in ends.planes[ends.paths["status"] == DIVERGING]]
     lost = len(planes) - len(regular.paths) - sum(map(len, clusters)) - len(left)
     if not clusters:
-        return Outcome(target, regular, left, lost)
+        is_in_order = len(regular.paths) == len(planes) and not any(taken)
+        return Outcome(target, regular, left, lost, is_in_order)
     from schubert.numeric.homotopies.singularities import diagnose
 
     unknown = lost + len(left)

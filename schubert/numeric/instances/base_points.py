@@ -49,6 +49,19 @@ class BasedInstance(Instance):
         """That without the base points."""
         return self._given
 
+    def shows_nonreal(self, solution: acb_mat) -> bool:
+        """Whether the curve's plane at some real point is proved to differ from its conjugate.
+
+        The matrix itself shows nothing, since complex base points make a real curve's complex.
+        """
+        stack = self._layout.coefficients(balls.objects(solution)[None])[0]
+        # The minors of [Y(s) | conj Y(s)] have a degree below the number of these points.
+        for point in range(2 * len(stack) * self._layout.k):
+            plane = _at(stack, acb(point))
+            if linalg.proved_rank(np.hstack([plane, plane.conj()])) > self._layout.k:
+                return True
+        return False
+
     def curve(self, plane: acb_mat) -> np.ndarray:
         """Balls around the coefficients, as [power, row, column], of a solution's own curve.
 

@@ -31,11 +31,9 @@ class Transport(NamedTuple):
     cuts: tuple[int, ...] = ()
 
     def __call__(self, planes: Balls) -> Balls:
-        """Orthonormal bases of the images of some planes."""
+        """Well conditioned bases of the images of some planes."""
         images = self.inner @ planes
-        if self.outer is not None:
-            images = self.outer @ images.echelon(self.cuts)
-        return images.orthonormal()
+        return images if self.outer is None else self.outer @ images.echelon(self.cuts)
 
 
 class Change:
@@ -130,17 +128,28 @@ class Change:
 
     def forwards(self, planes: np.ndarray) -> np.ndarray:
         """Planes of doubles in the new coordinates, as starts for Newton's method."""
-        return self._forwards(self.model.lifted(Balls.around(planes))).doubles
+        return self._forwards(self.model.lifted(Balls.around(planes))).orthonormal().doubles
 
-    @cached_property
+    @property
     def backwards(self) -> Callable[[Balls], Balls]:
-        """From the new coordinates to the user's. The function can be sent to a cluster."""
-        with working_precision(4 * self.loss + 192):
-            inverse = self._transport(self.inverse())
-        return partial(_lowered, self.model, inverse)
+        """The map to orthonormal bases in the user's coordinates, which a cluster can run."""
+        return partial(_lowered, self.model, self._backwards, Balls.orthonormal)
+
+    @property
+    def backwards_spans(self) -> Callable[[Balls], Balls]:
+        """As `backwards`, to bases that are only nearly orthonormal.
+
+        Their balls stay small for any number of columns, where Gram-Schmidt doubles them at each.
+        """
+        return partial(_lowered, self.model, self._backwards, Balls.preconditioned)
 
     def __reduce__(self) -> tuple[type[Change], tuple[Model, np.ndarray]]:
         return Change, (self.model, self.factors)
+
+    @cached_property
+    def _backwards(self) -> Transport:
+        with working_precision(4 * self.loss + 192):
+            return self._transport(self.inverse())
 
     @cached_property
     def _forwards(self) -> Transport:
@@ -175,7 +184,9 @@ def _loss(matrix: acb_mat) -> arb:
     return (a * b).log_base(2) / 2 - math.log2(matrix.nrows())
 
 
-def _lowered(model: Model, transport: Transport, planes: Balls) -> Balls:
-    images = transport(planes)
+def _lowered(
+    model: Model, transport: Transport, basis: Callable[[Balls], Balls], planes: Balls
+) -> Balls:
+    images = basis(transport(planes))
     lowered = model.lowered(images)
-    return images if lowered is images else lowered.orthonormal()
+    return images if lowered is images else basis(lowered)

@@ -10,10 +10,19 @@ import numpy as np
 from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.numeric.arithmetic.balls import enclose_well
-from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian, rational_parts
+from schubert.numeric.arithmetic.exact import (
+    Exact,
+    Expression,
+    as_exact,
+    fold,
+    gaussian,
+    rational_parts,
+)
 from schubert.numeric.arithmetic.gaussian import is_rational, to_blocks
 
 __all__ = ["is_real"]
+
+_PLAIN = 1e-6  # a singular value of unit columns that no rounding of their entries explains
 
 
 def is_real(
@@ -21,7 +30,7 @@ def is_real(
     flags: Sequence[np.ndarray],
     points: np.ndarray | None = None,
 ) -> bool:
-    """True only if proved: each exact flag is real or has its conjugate among the others.
+    """True only if proved: each flag is real or has its conjugate among the others.
 
     On a curve, the same goes for each flag together with its point.
     """
@@ -33,16 +42,24 @@ def is_real(
         for omega, flag, point in items
     ):
         return True
+    if _has_plainly_no_conjugate(items[0][1], [f for w, f, _ in items if w == items[0][0]]):
+        return False
+    items = [(omega, as_exact(flag), point) for omega, flag, point in items]
     return {_key(*item, 1) for item in items} == {_key(*item, -1) for item in items}
 
 
 def _is_real_matrix(flag: np.ndarray) -> bool:
+    if flag.dtype != object:
+        return not flag.imag.any()
     others = (z for z in flag.ravel().tolist() if type(z) is not Fraction)
     return all(not rational_parts(z) and enclose_well(z).imag.is_zero() for z in others)
 
 
 def _mirror(flag: np.ndarray, other: np.ndarray) -> bool:
     """Whether the entries of one matrix are written as the conjugates of the other's."""
+    if flag.dtype != object and other.dtype != object:
+        return np.array_equal(flag, other.conj())
+    flag, other = as_exact(flag), as_exact(other)
     for z, w in zip(flag.ravel().tolist(), other.ravel().tolist(), strict=True):
         if (a := rational_parts(z)) and (b := rational_parts(w)):
             p, q = a[1].as_integer_ratio()
@@ -54,6 +71,28 @@ def _mirror(flag: np.ndarray, other: np.ndarray) -> bool:
         elif _normal(z, -1) != _normal(w, 1):
             return False
     return True
+
+
+def _has_plainly_no_conjugate(flag: np.ndarray, candidates: Sequence[np.ndarray]) -> bool:
+    """Whether doubles show that no candidate's columns span the conjugate of a flag's span.
+
+    This spares exact linear algebra, which takes minutes on large flags with long entries.
+    """
+    with np.errstate(all="ignore"):
+        for other in candidates:
+            joined = np.hstack([_in_doubles(flag).conj(), _in_doubles(other)])
+            joined /= np.linalg.norm(joined, axis=0)
+            if not (flag.size and np.isfinite(joined).all()):
+                return False
+            if not np.linalg.svd(joined, compute_uv=False)[flag.shape[1] :].sum() > _PLAIN:
+                return False
+    return True
+
+
+def _in_doubles(matrix: np.ndarray) -> np.ndarray:
+    if matrix.dtype != object:
+        return matrix
+    return np.array([complex(enclose_well(z)) for z in matrix.flat]).reshape(matrix.shape)
 
 
 def _key(omega: SchubertCondition, flag: np.ndarray, point: np.ndarray, sign: int) -> Hashable:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 from flint import acb, acb_mat
 
 from schubert.caching import cached_property
 from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.exact import as_exact
 from schubert.numeric.instances import forms as linear
 from schubert.numeric.instances.ball_system import BallSystem
 from schubert.numeric.instances.changes import Change
@@ -41,6 +43,15 @@ class Enclosures:
         self._frames: dict[tuple[int, int], tuple[np.ndarray, list[acb]]] = {}
         self._forms: dict[int, np.ndarray | None] = {}
         self._systems: dict[tuple[int, bool], BallSystem] = {}
+
+    @cached_property
+    def keeps_reality(self) -> bool:
+        """Whether a matrix in these coordinates is real exactly if the user's solution is.
+
+        That needs the change, and any base points with their flags, to be real.
+        """
+        bases = (z for point, flag in self.instance.bases for z in (point, *as_exact(flag).flat))
+        return self.change.is_real and all(isinstance(z, Fraction) for z in bases)
 
     def plan(self, with_forms: bool) -> Plan:
         """Which equations stand for each condition."""

@@ -102,7 +102,11 @@ class Instance:
     @cached_property
     def is_real(self) -> bool:
         """Whether it is proved that complex conjugation permutes the conditions."""
-        return is_real(self.problem.conditions, list(map(numbers.as_exact, self.used)), self.points)
+        return is_real(self.problem.conditions, self.used, self.points)
+
+    def shows_nonreal(self, solution: acb_mat) -> bool:
+        """Whether balls around a chart's matrix, in the user's coordinates, prove it not real."""
+        return any(not z.imag.contains(0) for z in solution.entries())
 
     @cached_property
     def used(self) -> tuple[np.ndarray, ...]:

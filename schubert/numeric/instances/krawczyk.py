@@ -93,7 +93,8 @@ def krawczyk(
 
 def seconds_in_arb(model: Model) -> float:
     """About how long one box takes without a kernel."""
-    return 1e-3 + 1e-5 * model.dimension**2 + 5e-7 * model.dimension**3
+    m, k = model.dimension, len(model.active)  # there are up to m eliminations on k columns
+    return 1e-3 + 1e-5 * m**2 + 5e-7 * m**3 + 2e-6 * m * k**3
 
 
 def _in_arb(system: PlannedSystem, owner: int) -> BallSystem:

@@ -144,3 +144,17 @@ def test_the_keys_of_planes_take_no_function_that_machines_round_differently():
     (key,) = keys_of(Balls.around(np.eye(2, 1, dtype=complex)[None]), (1,))
     assert key[:2].tolist() == [round(x * 2**30) / 2**30 for x in key[:2]]
     assert key[2] < 1e-28
+
+
+@pytest.mark.parametrize("text", ["(1)^47 in Gr(47,48)", "(1)^47 in Gr(1,48)"])
+def test_planes_of_many_columns_are_proved_in_doubles(monkeypatch, text):
+    s = sb.solve(text, seed=1)
+    monkeypatch.setattr(fast, "KINDS", fast.KINDS[:1])
+    monkeypatch.delattr("schubert.numeric.certification.prover._in_arb")
+    monkeypatch.delattr("schubert.numeric.instances.conjugation._key")
+    assert sb.certify(s).complete
+
+
+def test_a_plane_of_many_columns_is_refined():
+    (x,) = sb.solve("(1,1,1,1,1,1,1,1,1,1)^4 in Gr(40,41)", seed=1)
+    assert abs(np.array(x.refine(30).tolist(), complex) - x.plane).max() < 1e-12

@@ -14,6 +14,7 @@ import schubert as sb
 from schubert.cli import main
 from schubert.numeric.compiling import cache
 from schubert.numeric.compiling.kernels import CHECKER_TRACKERS, Kernel
+from schubert.numeric.tracking.moving_flags import MovingFlags
 from tests.support import ROOT, assert_solved
 
 
@@ -175,3 +176,14 @@ def test_after_the_command_nothing_in_the_manual_compiles():
     result = in_a_new_process("-m", "doctest", *options, *pages, SCHUBERT_COMPILE="always")
     assert "compil" not in result.stderr
     assert len(list(Path("cache").rglob("*.kernel"))) == 7
+
+
+def test_the_estimate_counts_the_expansion_of_the_minors(new_process, monkeypatch):
+    def choose():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(kernel := new_process(), "choose", choose)
+    monkeypatch.setitem(MovingFlags.kernels, 1, kernel)
+    monkeypatch.delattr("schubert.numeric.tracking.symbolic.one_by_one")
+    with pytest.raises(KeyboardInterrupt):
+        sb.solve("(6,5,4,2) (1)^4 in LG(6)")

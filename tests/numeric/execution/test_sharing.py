@@ -168,9 +168,9 @@ def test_a_containers_memory_limit(monkeypatch, tmp_path, membership, name):
     monkeypatch.setattr(machine, "_GROUPS", tmp_path)
     monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
     (tmp_path / name).write_text("max\n", "utf-8")
-    assert machine.memory.__wrapped__() > 10**8
+    assert machine._physical_memory.__wrapped__() > 10**8
     (tmp_path / name).write_text("100000000\n", "utf-8")
-    assert machine.memory.__wrapped__() == 10**8
+    assert machine._physical_memory.__wrapped__() == 10**8
 
 
 def test_the_default_workers_follow_a_quota():
