@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(params=["compiled", "uncompiled"])
 def either_way(request):
-    """Runs a test with the kernels, and again with what stands in for them."""
+    """Runs a test with the kernels, and again with their fallbacks."""
     with without_kernels() if request.param == "uncompiled" else nullcontext():
         yield
 
@@ -37,9 +37,9 @@ def tracked(monkeypatch):
     """The number of paths in each call of a tracker in doubles."""
     counts = []
 
-    def counting(track, homotopy, bundles, tuning):
+    def counting(track, homotopy, bundles, options):
         counts.append(sum(len(bundle.planes) for bundle in bundles))
-        return track(homotopy, bundles, tuning)
+        return track(homotopy, bundles, options)
 
     around_kernels(monkeypatch, counting)
     return counts

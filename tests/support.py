@@ -40,11 +40,11 @@ def assert_same_planes(a, b, tolerance=1e-9):
 
 
 def around_kernels(monkeypatch, wrapper):
-    """Have `wrapper(track, homotopy, bundles, tuning)` stand for both trackers in doubles."""
+    """Have `wrapper(track, homotopy, bundles, options)` stand for both trackers in doubles."""
     for kind in (CheckerMoves, MovingFlags):
 
-        def wrapped(homotopy, bundles, tuning, track=kind.track):
-            return wrapper(track, homotopy, bundles, tuning)
+        def wrapped(homotopy, bundles, options, track=kind.track):
+            return wrapper(track, homotopy, bundles, options)
 
         monkeypatch.setattr(kind, "track", wrapped)
 

@@ -29,17 +29,12 @@ LAYERS = [
         "extras",
     ),
     *("diagrams", "combinatorics", "symbolic"),
-    *(
-        "numeric.arithmetic",
-        "numeric.compiling",
-        "numeric.simd",
-        "numeric.kernel",
-        "numeric.spaces",
-        "numeric.instances",
-    ),
-    *("numeric.tracking", "numeric.solved", "numeric.execution", "numeric.homotopies"),
-    *("numeric.checker", "numeric.solver", "numeric.certification", "numeric.algebraic"),
-    *("storage", "drawing", "api", "formats", "applications"),
+    *("numeric.arithmetic", "numeric.points", "numeric.compiling", "numeric.simd"),
+    *("numeric.kernel", "numeric.spaces", "numeric.instances", "numeric.equations"),
+    *("numeric.balancing", "numeric.tracking", "numeric.solved", "numeric.execution"),
+    *("numeric.homotopies", "numeric.checker", "numeric.restarts", "numeric.solver"),
+    *("numeric.certification", "numeric.algebraic"),
+    *("inputs", "storage", "drawing", "api", "formats", "applications"),
     "",  # the package itself, which hands out the public names
     *("cli", "__main__"),
 ]
@@ -61,7 +56,7 @@ def imports(package):
     graph = nx.DiGraph()
     for module, source in names.items():
         text = source.read_text("utf-8")
-        assert "import_module" not in text or module in ("", "extras"), module
+        assert "import_module" not in text or module == "extras", module
         assert "__import__" not in text, module
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Import | ast.ImportFrom):
@@ -87,7 +82,7 @@ def test_imports_point_one_way():
 @pytest.mark.parametrize(
     ("module", "line"),
     [
-        ("numeric/instances/flags.py", "from schubert.numeric.execution import runs"),
+        ("numeric/instances/instance.py", "from schubert.numeric.execution import runs"),
         ("numeric/solver.py", "import schubert.api.solutions"),
         ("combinatorics/games/boards.py", "from schubert import draw"),
     ],
@@ -120,7 +115,20 @@ def test_every_public_name_exists_and_is_in_the_reference():
     for name in sb.__all__:
         assert getattr(sb, name).__doc__
         assert f"`{name}" in reference, name
-    assert {name for names in sb._LAZY.values() for name in names} <= set(sb.__all__)
+    stub = ast.parse((ROOT / "schubert" / "__init__.pyi").read_text("utf-8"))
+    assert sorted(ast.literal_eval(stub.body[-1].value)) == sb.__all__
+
+
+def test_no_folder_of_the_solver_is_crowded():
+    folders = Counter(source.parent for source in (ROOT / "schubert" / "numeric").rglob("*.py"))
+    assert max(folders.values()) <= 14
+
+
+def test_applications_set_no_attribute_of_a_run_or_a_target():
+    for source in (ROOT / "schubert" / "applications").rglob("*.py"):
+        for node in ast.walk(ast.parse(source.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+                assert not re.search(r"\b(runs?|targets?)\b", ast.unparse(node.value)), source
 
 
 def is_method(member):

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from flint import acb, acb_mat
 
-from schubert.api.faces import Face, data_of
+from schubert.api.views import ResultView, data_of
 from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem, titled
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix, to_sympy_matrix
-from schubert.numeric.certification.checker import Enclosure
-from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
+from schubert.numeric.certification.arb_test import Enclosure
+from schubert.numeric.certification.bulk_test import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.locating import located, proved_digits
 from schubert.numeric.certification.proofs import Proof
 from schubert.numeric.instances.instance import Instance
@@ -56,7 +56,7 @@ class _PowerOfTwo(Fraction):
         return f"Fraction(1, 2**{self.denominator.bit_length() - 1})"
 
 
-class Certificate(Face[tuple[Proof, int]]):
+class Certificate(ResultView[tuple[Proof, int]]):
     """What was proved of one plane.
 
     If nothing was, it is false, and all its attributes but `certified` and `reason` are None.
@@ -243,7 +243,7 @@ def _entries(item: Certificate) -> list[list[acb]]:
     return (acb_mat(matrix.real) if item.real else matrix).tolist()
 
 
-class Certification(Face[Proof], Sequence[Certificate]):
+class Certification(ResultView[Proof], Sequence[Certificate]):
     """One `Certificate` for each plane, and what they prove together.
 
     Attributes
@@ -335,7 +335,7 @@ class Certification(Face[Proof], Sequence[Certificate]):
 
     def _digits_line(self) -> list[str]:
         """A box that Arb proved is at least as narrow as the digits that were asked for."""
-        boxes = self._data.boxes.precise.values()
+        boxes = self._data.boxes.in_arb.values()
         if not self.certified or len(boxes) < self.certified:
             return []
         places = int(min(box.depth for box in boxes) * 0.30102) - 2

@@ -8,7 +8,7 @@ from fractions import Fraction
 import sympy
 from flint import fmpq_poly, fmpz_poly
 
-from schubert.api.faces import Face
+from schubert.api.views import ResultView
 from schubert.caching import cached_property
 from schubert.errors import InputError
 from schubert.numeric.algebraic.eliminant import Representation
@@ -26,7 +26,7 @@ __all__ = ["FEW", "ExactSolutions"]
 FEW = 12
 
 
-class ExactSolutions(Face[Representation]):
+class ExactSolutions(ResultView[Representation]):
     """All the solutions of a rational instance, exactly. Each root of the eliminant gives one.
 
     This was checked against the conditions in exact arithmetic, and a certificate shows that there

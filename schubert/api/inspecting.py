@@ -258,8 +258,8 @@ def _exact_points(points: object, count: int) -> list[sympy.Expr]:
 
 def _as_solved(space: Variety, flags: Iterable[object]) -> Iterable[object]:
     """The flags that `solve` would take: for a space with a form, exactly isotropic ones."""
+    from schubert.inputs import read_matrix
     from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-    from schubert.numeric.instances.instance import read_matrix
     from schubert.numeric.spaces.models import model_of
 
     if (model := model_of(space)).shown_form is None:
@@ -289,7 +289,7 @@ def _cut_down(
         return None
     if not (product := reduce(mul, conditions, conditions[0] ** 0)):
         return None
-    from schubert.numeric.instances.flags import random_flags
+    from schubert.api.flags import random_flags
 
     problem = problem_on(space, [*conditions, min(product, key=product.__getitem__).dual])
     return problem, [*flags, sympy.Matrix(random_flags(problem, "integer", seed=0)[-1])]
@@ -312,8 +312,8 @@ def _items(chart: object) -> Iterable[object]:
 
 
 def _solved(problem: Problem, flags: object, points: object = None) -> Solved:
+    from schubert.inputs import read_instance
     from schubert.numeric import solver
-    from schubert.numeric.instances.instance import read_instance
 
     return solver.solve(problem, read_instance(problem, flags, points), seed=0)
 
@@ -326,7 +326,7 @@ def _holding_rows(
         return None, _TOO_MANY
     from schubert.numeric.algebraic.coordinates import common_rows
 
-    if (solved := _solved(problem, flags, points)).instance.bases:
+    if (solved := _solved(problem, flags, points)).instance.is_reformulated:
         return None, "the columns of some curve have unbalanced degrees"
     if (rows := common_rows(solved)) is None:
         return None, "no rows were found whose chart clearly holds them all"

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
+from schubert.api.views import data_of
 from schubert.checks import shown
 from schubert.combinatorics.problems import Problem
 from schubert.drawing import four_lines

@@ -11,25 +11,20 @@ from typing import Any
 import numpy as np
 
 from schubert.api.certificates import Certification
-from schubert.api.faces import data_of
 from schubert.api.solution import Solution
 from schubert.api.solutions import Solutions
+from schubert.api.views import data_of
 from schubert.checks import checked_digits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import ConvergenceError, InputError
+from schubert.inputs import read_instance, read_matrix
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic.exact import as_exact, precision_of
-from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.balancing.balance import with_base_points
+from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, Reporter
-from schubert.numeric.instances.balancing import balance
-from schubert.numeric.instances.base_points import (
-    base_points_for,
-    most_base_points,
-    with_base_points,
-)
-from schubert.numeric.instances.instance import Instance, read_instance, read_matrix
+from schubert.numeric.instances.instance import Instance
 from schubert.numeric.solved import Planes, Solved
 from schubert.sage_objects import from_sage
 
@@ -136,12 +131,14 @@ def _planes(given: object, problem: Problem | str | None, flags: object, points:
     instance, matrices = _fitted(
         instance, [_plane(x, i, instance.problem) for i, x in enumerate(items)]
     )
-    planes = np.zeros((len(matrices), *instance.model.shown_shape), np.complex128)
-    for plane, matrix in zip(planes, matrices):
-        if matrix.dtype != object:
-            plane[:] = matrix
-    exact = {i: matrix for i, matrix in enumerate(matrices) if matrix.dtype == object}
-    return Planes(instance, planes, exact, hidden=False)
+    blank = np.zeros((len(matrices), *instance.model.shown_shape), np.complex128)
+    planes = Planes(blank, instance, shows_doubles=False)
+    for index, matrix in enumerate(matrices):
+        if matrix.dtype == object:
+            planes.extend(index, matrix)
+        else:
+            planes.put(index, matrix)
+    return planes
 
 
 def _instance(
@@ -173,10 +170,10 @@ def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
     if isinstance(item, Solution):
         solved, place = data_of(item)
         plane, digits = solved.best(place), 17 + solved.target.change.loss // 3
-        if solved.instance.bases:
-            stack = solved.curve(place, digits + 8)
+        if solved.instance.is_reformulated:
+            stack = solved.with_digits(place, digits + 8, strict=False)
             return balls.midpoints(balls.from_objects(stack.reshape(-1, solved.problem.k)))
-        if solved.balanced is not None and place not in solved.precise:
+        if solved.balanced is not None and not solved.is_extended(place):
             with suppress(ConvergenceError):  # doubles may be too few to lead back to it
                 plane = balls.midpoints(solved.refined(place, digits))
         return solved.instance.model.shown(plane[None]).reshape(-1, solved.problem.k)
@@ -189,18 +186,6 @@ def _plane(item: Any, index: int, problem: Problem) -> np.ndarray:
 
 def _fitted(instance: Instance, shown: list[np.ndarray]) -> tuple[Instance, list[np.ndarray]]:
     """The model's matrices for them. Curves of unbalanced degrees need base points."""
-    n, k = instance.problem.n, instance.problem.k
-    are_stacks = all(m.ndim == 2 and m.shape[1] == k and len(m) and not len(m) % n for m in shown)
-    if (
-        most_base_points(instance)
-        and are_stacks
-        and shown
-        and all(m.dtype == object or np.isfinite(m).all() for m in shown)
-    ):
-        counts = [base_points_for(instance, matrix.reshape(-1, n, k)) for matrix in shown]
-        if None not in counts and any(counts):
-            change = balance(instance).change
-            based = with_base_points(instance, change, max(filter(None, counts)))
-            bits = 4 * change.loss + 64 + max(map(precision_of, shown))
-            return based, [based.matrix(as_exact(m).reshape(-1, n, k), bits) for m in shown]
+    if count := instance.model.base_points_for(shown):
+        instance = with_base_points(instance, count)
     return instance, [instance.model.from_shown(m, f"plane {i}") for i, m in enumerate(shown)]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Unpack
 
 from schubert.combinatorics.problems import Problem
+from schubert.inputs import marked_points, read_instance
 from schubert.numeric import solver
 from schubert.numeric.execution.runs import Options
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.instance import marked_points, read_instance
 from schubert.numeric.solved import Solved
 from schubert.storage.checkpoints import checkpoint_at
 

@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from schubert.api.faces import Face, data_of
+from schubert.api.views import ResultView, data_of
 from schubert.checks import checked_digits, checked_rows
 from schubert.combinatorics.classes.brackets import Bracket
+from schubert.errors import ConvergenceError
 from schubert.numeric.algebraic import coordinates
-from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+    Objects,
+)
 from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.layouts import read_points
+from schubert.numeric.spaces.model import Frames
 from schubert.sage_objects import from_sage
 
 if TYPE_CHECKING:
@@ -31,7 +38,21 @@ def _places(digits: object) -> int:
     return 15 if digits is None else checked_digits(digits, "the number of digits")
 
 
-class Solution(Face[tuple[Solved, int]]):
+def _plane_at(solved: Solved, index: int, point: Objects) -> Complexes:
+    """Return a curve's orthonormal plane at an exact point [(s, u)]."""
+    model, loss, curve = solved.instance.model, solved.target.change.loss, None
+    if solved.balanced is not None:  # doubles hold a badly scaled curve well only at most points
+        with suppress(ConvergenceError):
+            curve = solved.refined(index, 20 + loss // 3)
+    with balls.working_precision(128 + 2 * loss):
+        curve = balls.enclose_matrix(solved.best(index)) if curve is None else curve
+        identity = np.eye(solved.problem.n, dtype=int).astype(object)[None]
+        (rows,) = model.evaluated(Frames(identity, balls.objects(balls.enclose_matrix(point))))
+        plane = balls.from_objects(rows @ balls.objects(curve)[:, model.active])
+        return balls.doubles(linalg.orthonormal(plane.mid()))
+
+
+class Solution(ResultView[tuple[Solved, int]]):
     """One plane of a set of `Solutions`.
 
     Attributes
@@ -99,7 +120,7 @@ class Solution(Face[tuple[Solved, int]]):
             ]
             terms = (sympy.Matrix(part) * sympy.Pow(point, d) for d, part in enumerate(exact))
             return sum(terms, sympy.zeros(*parts.shape[1:]))
-        return solved.plane_at(index, read_points([point], 1))
+        return _plane_at(solved, index, read_points([point], 1))
 
     @property
     def multiplicity(self) -> int:

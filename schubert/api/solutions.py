@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from schubert.api.certificates import Certification, nonreal_instance_warning, undecided_reality
-from schubert.api.faces import Face
 from schubert.api.requests import solved_for
 from schubert.api.solution import Solution
+from schubert.api.views import ResultView
 from schubert.combinatorics.problems import Problem, on_grassmannian, titled
 from schubert.errors import IncompleteError
 from schubert.numeric.algebraic.eliminant import represent
 from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
-from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Reporter
@@ -36,7 +36,7 @@ __all__ = ["Solutions", "checked"]
 _REORDERED = "not that of the solutions that were moved, since not every path could be followed"
 
 
-class Solutions(Face[Solved], Sequence[Solution]):
+class Solutions(ResultView[Solved], Sequence[Solution]):
     """The isolated solutions of an instance, from `solve` or `load`: a sequence of `Solution`.
 
     Attributes

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
-from schubert.api.faces import Face
 from schubert.api.solutions import Solutions
+from schubert.api.views import ResultView
 from schubert.caching import cached_property
 from schubert.checks import integer
 from schubert.combinatorics.classes.brackets import Bracket
@@ -68,8 +69,8 @@ def watch(problem: Problem | str, seed: int | None = None, *, samples: int = 41)
     if problem.count() > _FEW or samples > 10_000:
         raise InputError(f"watch takes up to {_FEW} solutions, and up to 10,000 samples")
     with running(problem, seed, workers=1) as run:
-        run.observer = recorder = Recorder(np.linspace(0, 1, samples))
-        solutions = Solutions(solver.generic_solutions(run, problem))
+        recorder = Recorder(np.linspace(0, 1, samples))
+        solutions = Solutions(solver.generic_solutions(replace(run, observer=recorder), problem))
     if not solutions.complete:
         raise IncompleteError(f"found {len(solutions)} of the solutions of {problem}", solutions)
     return Watch(solutions, recorder)
@@ -83,7 +84,7 @@ class SolvedBoard(NamedTuple):
     planes: np.ndarray
 
 
-class TrackedMove(Face[RecordedMove]):
+class TrackedMove(ResultView[RecordedMove]):
     """One homotopy of a solve, from the solutions of a move's child to some of its parent's.
 
     Coordinates are in the game's basis: e_j stands for the black checker in column j.
@@ -172,7 +173,7 @@ class TrackedMove(Face[RecordedMove]):
         return f"<{kind} at {place}: {count} path{'s' * (count != 1)}>"
 
 
-class Watch(Face[Recorder]):
+class Watch(ResultView[Recorder]):
     """The record of a solve, from the bottom of the poset to its top.
 
     The solver takes the conditions by falling codimension, and if k > n - k it works in the dual

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from schubert.api.flags import osculating_columns, secant_columns
 from schubert.checks import integer, listed, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
-from schubert.numeric.arithmetic.deferred import deferring
+from schubert.inputs import read_instance
 from schubert.numeric.arithmetic.exact import gaussian
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.instances.flags import osculating_columns, secant_columns
-from schubert.numeric.instances.instance import Instance, columns_used, read_instance
+from schubert.numeric.instances.instance import Instance, columns_used
 from schubert.numeric.spaces.models import model_of
 
 __all__ = ["Family", "checked_order", "family_of", "flags_of_instance", "real_instance"]
@@ -91,8 +91,7 @@ def real_instance(
 ) -> Instance:
     """That instance, checked."""
     try:
-        with deferring():
-            instance = read_instance(problem, flags_of_instance(draw, seed, index), points)
+        instance = read_instance(problem, flags_of_instance(draw, seed, index), points)
     except InputError as error:
         raise type(error)(f"instance {index}: {error}") from None
     if not instance.is_real:

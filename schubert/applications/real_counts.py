@@ -11,19 +11,19 @@ from schubert.applications.families import Family, real_instance
 from schubert.combinatorics.problems import Problem
 from schubert.numeric import solver
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.certification import fast
-from schubert.numeric.certification.checker import TOLERANCE
-from schubert.numeric.certification.fast import REAL, UNDECIDED
-from schubert.numeric.certification.prover import prove, prove_together
+from schubert.numeric.certification import bulk_test
+from schubert.numeric.certification.arb_test import TOLERANCE
+from schubert.numeric.certification.bulk_test import REAL, UNDECIDED
+from schubert.numeric.certification.prover import prove, prove_ends
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.parameter import Outcome, Start, first_tries
-from schubert.numeric.instances.balancing import balance_together
+from schubert.numeric.homotopies.parameter import Outcome, Start
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.points.planes import adjoint, weights
+from schubert.numeric.restarts import generic_start, track_to_instances
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import adjoint, weights
 from schubert.numeric.tracking.moving_flags import MovingFlags
-from schubert.numeric.tracking.paths import Ends
+from schubert.numeric.tracking.paths import PathResults
 
 __all__ = ["Count", "Job", "Multiple", "RealCounter", "Verdict"]
 
@@ -69,7 +69,7 @@ class RealCounter:
         instances: int = 1,
     ) -> RealCounter:
         """Solve the generic instance, from which all others are reached."""
-        start = solver.generic_start(run, problem) if solver.has_paths(problem) else None
+        start = generic_start(run, problem) if solver.has_paths(problem) else None
         start = start if start and len(start.planes) == problem.count() else None
         return cls(
             problem, draw, run.seed, start, certify, run.checkpoint is not None, points, instances
@@ -97,11 +97,8 @@ class RealCounter:
     def _counts(self, runs: list[Run], instances: list[Instance]) -> list[Count]:
         model, paths = instances[0].model, self.instances * self.problem.count()
         runs[0].expect(MovingFlags, model, paths, self.instances)
-        fast.expect(model, paths * self.certify)
-        targets, start = balance_together(instances), self.start
-        is_shared = len(runs) > 1 and MovingFlags.kernels[1].is_chosen
-        tries = first_tries(runs, start, targets) if start and is_shared else [None] * len(runs)
-        outcomes = [solver.track_to(r, t, start, tried=x) for r, t, x in zip(runs, targets, tries)]
+        bulk_test.expect(model, paths * self.certify)
+        outcomes = track_to_instances(runs, instances, self.start)
         counts = self._in_balanced_coordinates(outcomes, runs[0].pool)
         return [
             count or _proved(run, solver.in_users_coordinates(run, instance, outcome, 0.0))
@@ -115,7 +112,7 @@ class RealCounter:
         counts: list[Count | None] = [None] * len(outcomes)
         places, targets, ends = [], [], []
         for place, outcome in enumerate(outcomes):
-            if outcome is None or len(outcome.regular.paths) < self.problem.count():
+            if outcome is None or len(outcome.regular) < self.problem.count():
                 continue
             target, regular = outcome.target, outcome.regular
             if not self.certify and (real := _clearly_real(regular, target.model.cuts)) is not None:
@@ -124,7 +121,7 @@ class RealCounter:
                 places.append(place)
                 targets.append(target)
                 ends.append(regular.planes)
-        for place, proof in zip(places, prove_together(targets, ends, pool)):
+        for place, proof in zip(places, prove_ends(targets, ends, pool)):
             counts[place] = None if proof.shortfall() else Count(proof.tally(REAL))
         return counts
 
@@ -153,8 +150,8 @@ def _multiple(run: Run, solved: Solved) -> Multiple | None:
     return real, tuple(sorted(orders.values(), reverse=True))
 
 
-def _clearly_real(ends: Ends, cuts: tuple[int, ...]) -> int | None:
+def _clearly_real(ends: PathResults, cuts: tuple[int, ...]) -> int | None:
     """The number of planes with real projectors, or None where doubles cannot tell."""
     gaps = abs((ends.planes * weights(cuts) @ adjoint(ends.planes)).imag).max(axis=(1, 2))
-    doubtful = np.any(ends.paths["digits"]) or ((gaps > 1e-11) & (gaps < 1e-6)).any()
+    doubtful = np.any(ends.reports["digits"]) or ((gaps > 1e-11) & (gaps < 1e-6)).any()
     return None if doubtful else int((gaps <= 1e-11).sum())

@@ -25,6 +25,7 @@ from schubert.checks import integer, limits
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.drawing.frequencies import plot_frequencies
 from schubert.errors import InputError
+from schubert.inputs import marked_points
 from schubert.numeric.arithmetic.exact import to_plain
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.execution import pools, processes
@@ -32,7 +33,6 @@ from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress, Reporter
 from schubert.numeric.execution.runs import Options, Run, running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.instance import marked_points
 from schubert.storage.checkpoints import checkpoint_at
 from schubert.storage.files import ending_of, write_text
 

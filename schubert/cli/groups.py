@@ -6,7 +6,7 @@ import json
 from argparse import Namespace
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.checks import integer
 from schubert.cli.options import check_output, problem_of, progress, saved_first, spreading
 from schubert.combinatorics.spaces.varieties import as_space

@@ -98,8 +98,8 @@ def equations(options: Namespace) -> bool:
     """The minor equations of conditions, with symbolic flags unless some are given."""
     import sympy
 
+    from schubert.inputs import read_instance
     from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-    from schubert.numeric.instances.instance import read_instance
 
     conditions: sb.Problem | list[sb.Bracket] | str
     try:

@@ -108,7 +108,7 @@ def flags_of(
         return flags
     if options.osculating is None:
         return None
-    from schubert.numeric.instances.flags import osculating_flag
+    from schubert.api.flags import osculating_flag
     from schubert.storage.numerals import parse_points
 
     points = parse_points(options.osculating)

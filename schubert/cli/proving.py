@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.cli.groups import report_galois
 from schubert.cli.options import (
     check_output,
@@ -34,7 +34,7 @@ def certify(options: Namespace) -> bool:
     """Prove saved solutions, or those in an output file of phc -e."""
     from schubert.api.proving import certify_planes
     from schubert.formats.phcpack import phc_answer
-    from schubert.numeric.instances.instance import read_instance
+    from schubert.inputs import read_instance
     from schubert.numeric.solved import Planes
     from schubert.storage.containers import read_document
     from schubert.storage.files import decoded, reading
@@ -46,7 +46,7 @@ def certify(options: Namespace) -> bool:
         document = read_document(data)
         if document is None and not data.startswith(b"PK") and "+1[" in decoded(data):
             found, problem, flags = phc_answer(decoded(data))
-            planes = Planes(read_instance(problem, flags), found)
+            planes = Planes(found, read_instance(problem, flags))
         else:
             planes = Reader(document).planes()
     if options.index is not None:
@@ -87,8 +87,8 @@ def verify(options: Namespace) -> bool:
 
 def exact(options: Namespace) -> bool:
     """All solutions for rational flags exactly: an eliminant, and the plane at its roots."""
+    from schubert.inputs import read_instance
     from schubert.numeric.algebraic.eliminant import estimated_digits
-    from schubert.numeric.instances.instance import read_instance
 
     problem = on_grassmannian(problem_of(options), "an exact solution")
     check_output(options, "flags", endings=DOCUMENTS)

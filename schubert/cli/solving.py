@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.checks import checked_digits
 from schubert.cli.options import (
     check_output,
@@ -154,8 +154,8 @@ def _echelon_form(solved: Solved, index: int, digits: int) -> list[list[str]]:
     from schubert.numeric.arithmetic import exact as numbers
 
     written = partial(balls.decimal, places=digits)
-    if solved.instance.bases:  # such curves have no echelon form
-        stack = solved.curve(index, digits).reshape(-1, solved.problem.k)
+    if solved.instance.is_reformulated:  # such curves have no echelon form
+        stack = solved.with_digits(index, digits, strict=False).reshape(-1, solved.problem.k)
         return [list(map(written, row)) for row in stack]
     model = solved.instance.model.plain
     with balls.working_precision(numbers.bits_of(digits) + 64):

@@ -1,7 +1,7 @@
 """A problem with solutions that contains one without.
 
 Conditions are weakened, one step at a time, until their product is no longer 0. Hypersurfaces then
-make up for what they lost. `numeric/instances/witnesses.py` says what that proves.
+make up for what they lost. `numeric/equations/relaxations.py` says what that proves.
 """
 
 from __future__ import annotations

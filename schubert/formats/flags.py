@@ -14,20 +14,16 @@ import numpy as np
 from schubert.checks import file_name
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.errors import InputError
-from schubert.formats.expressions import RING
 from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
-from schubert.formats.numbering import in_numbered_order
-from schubert.formats.statements import Entry, Unread
-from schubert.formats.tables import RowBlock
-from schubert.formats.values import Listing
+from schubert.formats.pasted.expressions import RING
+from schubert.formats.pasted.numbering import in_numbered_order
+from schubert.formats.pasted.statements import Entry, Unread
+from schubert.formats.pasted.tables import RowBlock
+from schubert.formats.pasted.values import Listing
+from schubert.inputs import check_shape, read_instance, read_matrix
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-from schubert.numeric.instances.instance import (
-    check_shape,
-    columns_used,
-    read_instance,
-    read_matrix,
-)
+from schubert.numeric.instances.instance import columns_used
 from schubert.storage.files import reading
 
 if TYPE_CHECKING:

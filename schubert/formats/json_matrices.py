@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from schubert.checks import listed, shown
 from schubert.errors import InputError
-from schubert.formats.statements import Entry, Unread
-from schubert.formats.values import Listing, Matrix
+from schubert.formats.pasted.statements import Entry, Unread
+from schubert.formats.pasted.values import Listing, Matrix
 from schubert.numeric.arithmetic.exact import Exact, Expression, fold, gaussian
 from schubert.storage.containers import from_json
 from schubert.storage.numerals import parse_number

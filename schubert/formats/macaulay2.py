@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
+from schubert.api.views import data_of
 from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
 from schubert.errors import InputError
-from schubert.numeric.instances.instance import read_instance
+from schubert.inputs import read_instance
 
 __all__ = ["to_macaulay2"]
 

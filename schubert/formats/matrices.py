@@ -13,18 +13,18 @@ import numpy as np
 from schubert.checks import limits, shown
 from schubert.errors import InputError, LimitError
 from schubert.formats.json_matrices import entries_in_json
-from schubert.formats.languages import advice
 from schubert.formats.matlab import read_mat
-from schubert.formats.statements import Content, Entry, Unread
-from schubert.formats.tables import (
+from schubert.formats.pasted.languages import advice
+from schubert.formats.pasted.statements import Content, Entry, Unread
+from schubert.formats.pasted.tables import (
     Labels,
     RowBlock,
     Table,
     possible_labels,
     refuse_ambiguous_commas,
 )
-from schubert.formats.texts import entries_in
-from schubert.formats.values import (
+from schubert.formats.pasted.texts import entries_in
+from schubert.formats.pasted.values import (
     Value,
     conditions_in,
     is_vector,

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from schubert.api.faces import data_of
 from schubert.api.solutions import Solutions
+from schubert.api.views import data_of
 from schubert.checks import limits, shown
 from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem, on_grassmannian
@@ -21,7 +21,7 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.arithmetic.exact import exact_matrix, gaussian
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-from schubert.numeric.spaces.planes import adjoint, haar
+from schubert.numeric.points.planes import adjoint, haar
 from schubert.storage.files import decoded, reading
 from schubert.storage.numerals import is_number, parse_number
 

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 
 from schubert.checks import file_name
 from schubert.errors import InputError
-from schubert.formats.expressions import RING
 from schubert.formats.matrices import TableLayout, arranged, entries_of, latest, refuse_ragged
-from schubert.formats.statements import Entry
-from schubert.formats.tables import RowBlock, Rows
+from schubert.formats.pasted.expressions import RING
+from schubert.formats.pasted.statements import Entry
+from schubert.formats.pasted.tables import RowBlock, Rows
 from schubert.numeric.arithmetic.exact import Exact
 from schubert.storage.files import reading
 

@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat
+from flint import acb_mat
 
 from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
-from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.balancing import balance
-from schubert.numeric.instances.base_points import BasedInstance
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+    Indices,
+    Objects,
+)
+from schubert.numeric.balancing.balance import balance
+from schubert.numeric.equations.refinement import aligned, refine
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.refinement import aligned, refine
-from schubert.numeric.instances.targets import Target
+from schubert.numeric.points.container import Points
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.model import Frames
 
 __all__ = ["CAUSES", "Planes", "SingularPoint", "Solved", "Statistics"]
 
@@ -45,7 +49,7 @@ class Statistics:
         Of the equations and their Jacobian, retries included.
     retried, double_double, multiprecision : int
         The paths that were tracked again: with shorter steps or by a linear section, in
-        double-doubles or what stands in for them, and in mpmath.
+        double-doubles or their fallback, and in mpmath.
     new_gamma : int
         The paths that were tracked again with a new γ, alone or with all the others.
     new_flags : int
@@ -77,30 +81,26 @@ class SingularPoint(NamedTuple):
     gave no solution in the user's coordinates.
     """
 
-    plane: np.ndarray
+    plane: Complexes
     paths: int
     kind: str
 
 
 @dataclass(eq=False)
-class Planes:
-    """Planes that are meant to solve an instance, with all the digits that are known of them.
+class Planes(Points):
+    """Planes in the user's coordinates that are meant to solve an instance.
 
     Attributes
     ----------
-    planes : array (count, n, k) of doubles, in the user's coordinates
-    precise : by index, exact matrices with more digits
     change : the balancing that the planes were found in, if any
     balanced : the planes in its coordinates, if doubles cannot carry them back there
-    hidden : whether the user sees `planes`, and not the `precise` ones that stand for them
+    shows_doubles : whether the user sees the doubles even of an extended plane
     """
 
     instance: Instance
-    planes: np.ndarray
-    precise: dict[int, np.ndarray] = field(default_factory=dict)
     change: Change | None = None
-    balanced: np.ndarray | None = None
-    hidden: bool = True
+    balanced: Complexes | None = None
+    shows_doubles: bool = True
 
     @property
     def problem(self) -> Problem:
@@ -114,35 +114,28 @@ class Planes:
             return balance(self.instance)
         return Target(self.instance, self.change)
 
-    def best(self, index: int) -> np.ndarray:
-        """One plane in the user's coordinates, with its extra digits."""
-        return self.precise.get(index, self.planes[index])
-
-    def shown(self, indices: np.ndarray) -> Balls:
-        """Some planes as the user sees them."""
+    def shown(self, indices: Indices) -> Balls:
+        """Enclose some planes as the user sees them."""
         planes = Balls.around(self.planes[indices])
-        for place, index in enumerate([] if self.hidden else indices.tolist()):
-            if index in self.precise:
-                planes.parts[place] = Balls.enclosing(self.precise[index]).parts
+        for place in [] if self.shows_doubles else np.flatnonzero(np.isin(indices, self.extended)):
+            planes.parts[place] = Balls.enclosing(self.best(indices[place])).parts
         return planes
 
     def start(self, index: int) -> acb_mat:
-        """One plane in balanced coordinates, with its extra digits."""
-        if self.balanced is None or index in self.precise:
+        """Return one plane in balanced coordinates, with all its digits."""
+        if self.balanced is None or self.is_extended(index):
             plane = self.best(index)
             return self.target.change.into(plane, numbers.precision_of(plane))
-        with balls.working_precision(64):
-            return balls.enclose_matrix(self.balanced[index])
+        return balls.unrounded(self.balanced[index])
 
-    def starts(self, indices: np.ndarray) -> np.ndarray:
-        """Some planes in balanced coordinates, orthonormal and in doubles."""
+    def starts(self, indices: Indices) -> Complexes:
+        """Return some planes in balanced coordinates, orthonormal and in doubles."""
         if self.balanced is None:
             planes = self.target.change.forwards(self.planes[indices])
         else:
             planes = self.balanced[indices]
-        for place, index in enumerate(indices.tolist() if self.precise else []):
-            if index in self.precise:
-                planes[place] = balls.doubles(self.start(index))
+        for place in np.flatnonzero(np.isin(indices, self.extended)):
+            planes[place] = balls.doubles(self.start(indices[place]))
         return planes
 
     def refined(self, index: int, digits: int) -> acb_mat:
@@ -152,68 +145,43 @@ class Planes:
         better = refine(self.target, self.start(index), bits)
         return aligned(better, self.planes[index], bits, self.target.model.shown_cuts)
 
-    def as_arrays(self, indices: Sequence[int]) -> np.ndarray:
-        """Some planes as users get them; for curves, their coefficients."""
-        if not self.instance.bases:
+    def as_arrays(self, indices: Sequence[int]) -> Complexes:
+        """Return some solutions as users get them; for curves, their coefficients."""
+        if not self.instance.is_reformulated:
             return self.instance.model.shown(self.planes[list(indices)])
-        for index in set(indices) - self._curves.keys():
-            self._curves[index] = self.curve(index, 17).astype(complex)
-        return np.array([self._curves[index] for index in indices])
+        for index in set(indices) - self._arrays_shown.keys():
+            self._arrays_shown[index] = self.with_digits(index, 17, strict=False).astype(complex)
+        return np.array([self._arrays_shown[index] for index in indices])
 
     @cached_property
-    def _curves(self) -> dict[int, np.ndarray]:
+    def _arrays_shown(self) -> dict[int, Complexes]:
         return {}
 
-    def with_digits(self, index: int, digits: int) -> np.ndarray:
-        """One of those in Arb's numbers, refined."""
-        if self.instance.bases:
-            return self.curve(index, digits, must_refine=True)
-        return self.instance.model.shown(balls.objects(self.refined(index, digits))[None])[0]
+    def with_digits(self, index: int, digits: int, strict: bool = True) -> Objects:
+        """Return one solution as users get it, refined, in Arb's numbers.
 
-    def curve(self, index: int, digits: int, must_refine: bool = False) -> np.ndarray:
-        """The coefficients with the base points divided out; a multiple curve's, as they stand."""
-        assert isinstance(self.instance, BasedInstance)
-        extra = 20 + self.target.change.loss
-        with balls.working_precision(numbers.bits_of(digits + extra) + 64):
+        Unless this is `strict`, a multiple solution of a reformulated instance comes as it stands.
+        """
+        model = self.instance.model
+        if not self.instance.is_reformulated:
+            return model.shown_in_arb(self.refined(index, digits))
+        digits += 20 + self.target.change.loss  # for the way back to the user's instance
+        with balls.working_precision(numbers.bits_of(digits) + 64):
             try:
-                plane = self.refined(index, digits + extra)
-                plane = balls.widened(plane, numbers.bits_of(digits + extra - 2))
+                plane = balls.widened(self.refined(index, digits), numbers.bits_of(digits - 2))
             except ConvergenceError:
-                if must_refine:
+                if strict:
                     raise
                 plane = balls.widened(balls.enclose_matrix(self.best(index)), 80)
-            stack = self.instance.curve(plane)
-            parts = [
-                acb(*(0 if x.contains(0) else x.mid() for x in (z.real, z.imag)))
-                for z in stack.flat
-            ]
-        return np.array(parts).reshape(stack.shape)
-
-    def plane_at(self, index: int, point: np.ndarray) -> np.ndarray:
-        """A curve's orthonormal plane at an exact point [(s, u)]."""
-        model, loss = self.instance.model, self.target.change.loss
-        # Doubles hold a badly scaled curve well only at most points.
-        try:
-            curve = self.refined(index, 20 + loss // 3) if self.balanced is not None else None
-        except ConvergenceError:
-            curve = None
-        with balls.working_precision(128 + 2 * loss):
-            curve = balls.enclose_matrix(self.best(index)) if curve is None else curve
-            identity = np.eye(self.problem.n, dtype=int).astype(object)[None]
-            (rows,) = model.evaluated(Frames(identity, balls.objects(balls.enclose_matrix(point))))
-            plane = balls.from_objects(rows @ balls.objects(curve)[:, model.active])
-            return balls.doubles(linalg.orthonormal(plane.mid()))
+            return np.frompyfunc(balls.without_noise, 1, 1)(model.shown_in_arb(plane))
 
     def only(self, indices: list[int]) -> Planes:
-        """Some of the planes."""
-        precise = {place: self.precise[i] for place, i in enumerate(indices) if i in self.precise}
-        balanced = None if self.balanced is None else self.balanced[indices]
-        some = Planes(self.instance, self.planes[indices], precise, self.change, balanced)
+        """Return some of the planes, without what a solve says of them all."""
+        some = Planes(**{each.name: getattr(self, each.name) for each in fields(Planes)}).take(
+            indices
+        )
         some.target = self.target
         return some
-
-    def __len__(self) -> int:
-        return len(self.planes)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "target"}

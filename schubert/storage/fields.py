@@ -9,8 +9,8 @@ import numpy as np
 
 from schubert.checks import listed, shown
 from schubert.errors import InputError
+from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.instance import read_matrix
 from schubert.storage.containers import complex_array
 from schubert.storage.numerals import from_plain
 

@@ -16,27 +16,23 @@ from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.relaxation import Replacement, weakened
 from schubert.combinatorics.spaces.varieties import as_space
 from schubert.errors import InputError
+from schubert.inputs import check_shapes, marked_points
 from schubert.numeric.algebraic.coordinates import AffineChart
 from schubert.numeric.algebraic.eliminant import Representation, verified
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
-from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.certification.verifier import Claim
+from schubert.numeric.equations.relaxations import checked_auxiliary
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.instances.base_points import BasedInstance
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.instance import (
-    Instance,
-    check_flags,
-    check_shapes,
-    marked_points,
-)
-from schubert.numeric.instances.witnesses import checked_witness
+from schubert.numeric.instances.instance import Instance, check_flags
+from schubert.numeric.points.matching import crowded, fingerprints
+from schubert.numeric.points.planes import adjoint
 from schubert.numeric.solved import CAUSES, Planes, SingularPoint, Solved, Statistics
 from schubert.numeric.spaces.model import Model
-from schubert.numeric.spaces.planes import adjoint, crowded
 from schubert.storage.containers import complex_array, integer_array
 from schubert.storage.fields import (
     Document,
@@ -101,26 +97,23 @@ class Reader:
             return instance
         square, bases = (problem.n, problem.n), self._part("bases", list)
         flags = [matrix_from(field(item, "flag"), square, "a base point's flag") for item in bases]
-        return BasedInstance(
-            instance, [(from_plain(field(b, "point")), f) for b, f in zip(bases, flags)]
-        )
+        numbers = (from_plain(field(item, "point")) for item in bases)
+        return instance.with_base_points(tuple(zip(numbers, flags)))
 
     def planes(self) -> Planes:
         """The planes with their extra digits, for a prover to judge."""
         instance = self.instance()
         model = instance.model
         shape = model.shown_shape
-        planes = complex_array(self._part("planes"), (-1, *shape), "the planes")
-        precise = {
-            plane_index(item, len(planes)): matrix_from(field(item, "plane"), shape, "a plane")
-            for item in self._part("precise", list)
-        }
-        if "balanced" not in self.document:
-            return Planes(instance, planes, precise)
-        balanced = complex_array(
-            self._part("balanced"), (len(planes), *model.shape), "the balanced planes"
-        )
-        return Planes(instance, planes, precise, _change(self._part("balancing"), model), balanced)
+        found = Planes(complex_array(self._part("planes"), (-1, *shape), "the planes"), instance)
+        for item in self._part("precise", list):
+            index = plane_index(item, len(found))
+            found.extend(index, matrix_from(field(item, "plane"), shape, "a plane"))
+        if "balanced" in self.document:
+            size = len(found), *model.shape
+            found.balanced = complex_array(self._part("balanced"), size, "the balanced planes")
+            found.change = _change(self._part("balancing"), model)
+        return found
 
     def solved(self) -> Solved:
         """The solutions, after a check in doubles of what the file claims for them."""
@@ -189,8 +182,11 @@ class Reader:
             return claim
         part = field(document, "witness", dict)
         relaxed = weakened(instance.problem, as_space(field(part, "space", str)), _steps(part))
-        general = checked_witness(instance, relaxed, flags_from(field(part, "flags", list)))
-        return claim._replace(witness=claim_of(general, part), relaxed=relaxed)
+        if relaxed is None:
+            raise InputError("it is damaged: its witness is not one for its flags")
+        claimed = check_shapes(Instance(relaxed.problem, flags_from(field(part, "flags", list))))
+        general = checked_auxiliary(instance, claimed)
+        return claim._replace(auxiliary=claim_of(general, part), relaxed=relaxed)
 
     def _part(self, name: str, kind: type | UnionType = object) -> Any:
         if name not in self.document and self.kind not in ("solutions", "exact"):
@@ -208,9 +204,9 @@ def claim_of(instance: Instance, part: Document) -> Claim:
         raise InputError("it is damaged: the rows of each chart must fit its space")
     shape = len(depths), model.dimension, 1
     centres = complex_array(field(part, "centres"), shape, "the centres")
-    precise = {plane_index(item, len(depths)): _read_box(item, "a box") for item in items}
+    long = {plane_index(item, len(depths)): _read_box(item, "a box") for item in items}
     change = _change(field(part, "change"), model)
-    return Claim(instance, change, Boxes(charts, centres, depths, precise))
+    return Claim(instance, change, Boxes(charts, centres, depths, long))
 
 
 def _integers(value: object) -> list[int]:
@@ -248,10 +244,13 @@ def _read_box(item: object, what: str) -> Box:
     return Box(chart, centre if len(centre) else np.zeros((0, 1)), depth, bits)
 
 
-def _refuse_other_digits(planes: np.ndarray, precise: dict[int, np.ndarray]) -> None:
+def _refuse_other_digits(s: Solved) -> None:
     with balls.working_precision(64):
-        for index, plane in precise.items():
-            if not abs(balls.doubles(balls.enclose_matrix(plane)) - planes[index]).max() < 1e-6:
+        for index in s.extended:
+            if (
+                not abs(balls.doubles(balls.enclose_matrix(s.best(index))) - s.planes[index]).max()
+                < 1e-6
+            ):
                 raise InputError(f"it is damaged: plane {index} differs from its extra digits")
 
 
@@ -268,11 +267,11 @@ def _refuse_false_claims(s: Solved) -> None:
     if not (errors < 1e-8).all():
         index = np.flatnonzero(~(errors < 1e-8))[0]
         raise InputError(f"it is damaged: plane {index} is no orthonormal solution for its flags")
-    _refuse_other_digits(planes, s.precise)
+    _refuse_other_digits(s)
     # Doubles cannot tell close solutions from one solution twice, so those are put to the proof.
     close = [
         i
-        for i in crowded(planes, 1e-4, s.instance.model.shown_cuts).tolist()
+        for i in crowded(fingerprints(planes, s.instance.model.shown_cuts), 1e-4).tolist()
         if i not in s.multiplicities
     ]
     proof = prove(s.only(close), TOLERANCE, ALONE, Reporter()) if len(close) > 1 else None

@@ -10,9 +10,9 @@ import numpy as np
 
 from schubert.checks import listed
 from schubert.errors import InputError
+from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.expressions import to_sympy
-from schubert.numeric.instances.instance import read_matrix
 from schubert.numeric.solved import Solved
 from schubert.storage.files import TABLES, ending_of, writing
 from schubert.storage.numerals import is_number

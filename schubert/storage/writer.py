@@ -8,11 +8,12 @@ from flint import fmpz
 
 from schubert.checks import listed
 from schubert.combinatorics.problems import Problem
+from schubert.inputs import read_matrix
 from schubert.numeric.algebraic.eliminant import Representation
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.certification.fast import REAL
+from schubert.numeric.certification.bulk_test import REAL
 from schubert.numeric.certification.proofs import Proof
-from schubert.numeric.instances.instance import Instance, read_matrix
+from schubert.numeric.instances.instance import Instance
 from schubert.numeric.solved import Solved
 from schubert.storage.fields import (
     Document,
@@ -63,7 +64,7 @@ def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
         "statistics": asdict(s.statistics),
         **_flags(s.instance),
         "planes": s.planes,
-        "precise": [{"index": i, "plane": matrix_field(m)} for i, m in sorted(s.precise.items())],
+        "precise": [{"index": i, "plane": matrix_field(s.best(i))} for i in s.extended],
         "multiple": [{"index": i, "multiplicity": m} for i, m in s.multiplicities.items()],
         "singular": [point._asdict() for point in s.singular],
     }
@@ -97,8 +98,10 @@ def head(kind: str, problem: Problem | None = None) -> Document:
 
 
 def _flags(instance: Instance) -> Document:
-    if instance.bases:
-        bases = [{"point": numbers.to_plain(s), "flag": matrix_field(f)} for s, f in instance.bases]
+    if instance.model.bases:
+        bases = [
+            {"point": numbers.to_plain(s), "flag": matrix_field(f)} for s, f in instance.model.bases
+        ]
         return _flags(instance.given) | {"bases": bases}
     document: Document = {"flags": list(map(matrix_field, instance.matrices))}
     if instance.points is not None:
@@ -115,12 +118,12 @@ def _proof(proof: Proof) -> Document:
         "complete": proof.complete,
     }
     document = {"certificate": claims} | boxes_document(proof)
-    if proof.witness is None or proof.relaxed is None:
+    if proof.auxiliary is None or proof.relaxed is None:
         return document
     steps = [[position, list(weaker)] for position, weaker in proof.relaxed.steps]
     witness = {"space": str(proof.relaxed.problem.space), "steps": steps}
     return document | {
-        "witness": witness | _flags(proof.witness.instance) | boxes_document(proof.witness)
+        "witness": witness | _flags(proof.auxiliary.instance) | boxes_document(proof.auxiliary)
     }
 
 
@@ -129,7 +132,7 @@ def boxes_document(proof: Proof) -> Document:
     boxes = proof.boxes
     long = [
         {"index": i, **box._asdict(), "centre": matrix_field(box.centre)}
-        for i, box in sorted(boxes.precise.items())
+        for i, box in sorted(boxes.in_arb.items())
     ]
     arrays = {"charts": boxes.charts, "centres": boxes.centres, "depths": boxes.depths}
     return {"change": proof.change.factors, **arrays, "boxes": long}

@@ -91,7 +91,8 @@ def test_a_solution_in_doubt_is_not_dropped(capsys):
     s.save("s.json")
     assert main(["certify", "s.json", "--real"]) == 1
     assert "--real is not applied" in capsys.readouterr().err
-    assert sb.solve("[2 4]^4", seed=0).real_solutions() == []
+    with pytest.warns(UserWarning, match="not real"):
+        assert sb.solve("[2 4]^4", seed=0).real_solutions() == []
 
 
 def test_a_curve_at_a_symbol():

@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 import schubert as sb
-from schubert.api.faces import data_of
-from schubert.numeric.instances.instance import read_instance
+from schubert.api.views import data_of
+from schubert.inputs import read_instance
 from tests.support import assert_same_planes, four_lines, line, osculating
 
 

@@ -7,6 +7,8 @@ import pytest
 
 import schubert as sb
 from schubert.numeric.homotopies import parameter
+from schubert.numeric.tracking.mpmath import MpmathEngine
+from schubert.numeric.tracking.paths import JUMPED, PathResults
 from tests.support import assert_same_planes, four_lines, osculating
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -52,10 +54,10 @@ def test_an_incomplete_origin_has_no_order_to_keep():
 
 def test_a_new_gamma_loses_the_order(monkeypatch):
     def losing_one(run, homotopy, *rest, track=parameter.track_reliably):
-        ends, suspects = track(run, homotopy, *rest)
+        results, hard = track(run, homotopy, *rest)
         if not homotopy.attempt:
-            ends.paths["status"][0] = parameter.FAILED
-        return ends, suspects
+            results.reports["status"][0] = JUMPED
+        return results, hard
 
     s = sb.solve("[3 5]^6", seed=0)
     monkeypatch.setattr(parameter, "track_reliably", losing_one)
@@ -63,9 +65,15 @@ def test_a_new_gamma_loses_the_order(monkeypatch):
         assert s.move(osculating(range(6), 5), seed=0).statistics.new_gamma == 5
 
 
-def test_work_in_mpmath_has_its_digits_though_it_fails(monkeypatch, spread):
-    monkeypatch.setattr(parameter, "_can_leave", lambda *_: True)
-    with pytest.warns(UserWarning, match="the order is not"):
-        moved = spread.move([2 * flag for flag in geometric(1000)], seed=1)
-    assert moved.statistics.multiprecision > 0
-    assert moved.statistics.digits >= 30
+def test_work_in_mpmath_has_its_digits_though_it_fails(monkeypatch):
+    def failing(*arguments, track=MpmathEngine.__call__, **options):
+        results = track(*arguments, **options)
+        results.reports["status"] = JUMPED
+        return PathResults(results.planes, results.reports)
+
+    monkeypatch.setattr(MpmathEngine, "__call__", failing)
+    monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "1")
+    s = sb.solve("[2 4]^4", four_lines(0), seed=0, strict=False)
+    assert (len(s), s.singular) == (0, ())
+    assert s.statistics.multiprecision > 0
+    assert s.statistics.digits >= 30

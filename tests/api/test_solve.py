@@ -102,7 +102,8 @@ def test_moving_a_solved_instance():
 
 def test_moving_from_an_incomplete_instance_starts_afresh():
     double = sb.solve("[2 4]^4", four_lines(0), seed=0, strict=False)
-    assert_solved(double.move(four_lines(1), seed=0))
+    with pytest.warns(UserWarning, match="the order is not"):
+        assert_solved(double.move(four_lines(1), seed=0))
 
 
 @pytest.mark.parametrize(

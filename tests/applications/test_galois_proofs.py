@@ -5,6 +5,7 @@ import json
 import pickle
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -238,3 +239,10 @@ def test_a_problem_too_large_to_solve_keeps_what_the_games_prove():
 def test_refusals(text, cause):
     with pytest.raises(sb.InputError, match=cause):
         sb.certify_galois(text)
+
+
+@pytest.mark.parametrize("steps", [(1,), (1, 2)])
+def test_general_position_is_refused_for_isotropic_planes_that_are_not_the_largest(steps):
+    space = SimpleNamespace(sign=-1, ambient=4, steps=steps)
+    with pytest.raises(sb.InputError, match="general position is not proved"):
+        is_general_to_all(space, Balls.around(np.array([np.eye(4, 2), np.eye(4, 2)[::-1]])), 0)

@@ -70,7 +70,7 @@ def test_numbers_and_rows():
         ((A, [-1, -2]), "give A, B, C and the poles"),
         ((A, B, C, 0, 0, [-1, -2]), "give A, B, C and the poles"),
         ((A, B, C, [1, 2, 3], [-1, -2]), "D must be 0, or 2 by 1"),
-        ((A, [0, 0], [0, 0]), "no gain moves any of its poles"),
+        ((A, [0, 0], [-1, -2]), "no gain moves any of its poles"),
         ((A, B, None), "give A, B, C and the poles"),
         ((A, object(), [-1, -2]), "B, row 1, column 1"),
     ],

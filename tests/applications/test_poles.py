@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 
 import schubert as sb
 from schubert.applications.feedback import search
-from schubert.numeric.tracking.paths import FAILED
+from schubert.numeric.tracking.paths import JUMPED
 from tests.applications.plants import gaussian, pole_error, polynomial_error, seeded
 
 
@@ -229,7 +229,7 @@ def test_twelve_states():
 def test_a_large_gain_whose_path_is_lost_is_undecided(monkeypatch):
     def losing(*arguments, **options):
         ends, suspects = track(*arguments, **options)
-        ends.paths["status"][0] = FAILED
+        ends.reports["status"][0] = JUMPED
         return ends, suspects
 
     track, arguments = search.track_reliably, (*gaussian(2, 2), [-100, -200, -300, -400])

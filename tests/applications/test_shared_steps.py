@@ -5,13 +5,11 @@ import pytest
 
 import schubert as sb
 from schubert.applications.families import family_of, real_instance
-from schubert.numeric import solver
-from schubert.numeric.certification import checker
-from schubert.numeric.certification.prover import prove_ends, prove_together
+from schubert.numeric.certification import arb_test
+from schubert.numeric.certification.prover import prove_ends
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.parameter import first_tries
-from schubert.numeric.instances.balancing import balance, balance_together
+from schubert.numeric.restarts import generic_start, track_to_instances
 from tests.support import four_lines, line
 
 PROBLEMS = [
@@ -32,23 +30,19 @@ def mixed(text, count=9):
     names = "real", "osculating", "osculating" if points else "conjugate"
     draws = [family_of(problem, name, None) for name in names]
     instances = [real_instance(problem, draws[i % 3], 0, i, points) for i in range(count)]
-    return solver.generic_start(Run(0, ALONE), problem), instances
+    return generic_start(Run(0, ALONE), problem), instances
 
 
 @pytest.mark.parametrize("text", PROBLEMS)
 def test_each_step_gives_what_it_gives_alone(text):
     start, instances = mixed(text)
-    runs, targets = [Run(i, ALONE) for i in range(len(instances))], balance_together(instances)
-    tries = first_tries(runs, start, targets)
-    outcomes = [solver.track_to(r, t, start, tried=x) for r, t, x in zip(runs, targets, tries)]
-    proofs = prove_together(
-        [o.target for o in outcomes], [o.regular.planes for o in outcomes], ALONE
-    )
+    outcomes = track_to_instances([Run(i, ALONE) for i in range(len(instances))], instances, start)
+    proofs = prove_ends([o.target for o in outcomes], [o.regular.planes for o in outcomes], ALONE)
     for seed, (instance, outcome, proof) in enumerate(zip(instances, outcomes, proofs)):
-        alone = solver.track_to(Run(seed, ALONE), balance(instance), start)
+        [alone] = track_to_instances([Run(seed, ALONE)], [instance], start)
         assert np.array_equal(outcome.target.change.factors, alone.target.change.factors)
         assert np.array_equal(outcome.regular.planes, alone.regular.planes)
-        expected = prove_ends(alone.target, alone.regular.planes, ALONE)
+        [expected] = prove_ends([alone.target], [alone.regular.planes], ALONE)
         assert proof.instance is instance
         assert proof.complete
         assert np.array_equal(proof.reality, expected.reality)
@@ -57,15 +51,15 @@ def test_each_step_gives_what_it_gives_alone(text):
 
 def test_a_box_is_proved_for_its_own_instance(either_way):
     start, instances = mixed("[3 5]^6", 3)
-    targets = balance_together(instances)
-    ends = [solver.track_to(Run(0, ALONE), target, start).regular.planes for target in targets]
+    outcomes = track_to_instances([Run(0, ALONE) for _ in instances], instances, start)
+    targets, ends = [x.target for x in outcomes], [x.regular.planes for x in outcomes]
     ends[1] = ends[1][[0, 1, 1, 2]]
-    proofs = prove_together(targets, ends, ALONE)
+    proofs = prove_ends(targets, ends, ALONE)
     assert [int(proof.distinct.sum()) for proof in proofs] == [5, 3, 5]
     for proof, other in zip(proofs, proofs[1:] + proofs[:1]):
         for index in range(len(proof)):
-            assert checker.check(proof.exact, proof.boxes[index])
-            assert not checker.check(other.exact, proof.boxes[index])
+            assert arb_test.check(proof.exact, proof.boxes[index])
+            assert not arb_test.check(other.exact, proof.boxes[index])
 
 
 def test_degenerate_instances_leave_their_neighbours_alone():

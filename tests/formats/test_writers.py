@@ -18,8 +18,8 @@ import schubert as sb
 from schubert.cli import main
 from schubert.formats.matrices import TableLayout
 from schubert.formats.systems import read_state_space
+from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix
-from schubert.numeric.instances.instance import read_matrix
 
 
 def frame(m, named):

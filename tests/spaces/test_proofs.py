@@ -8,7 +8,7 @@ import pytest
 
 import schubert as sb
 from benchmarks.definitions import gram_matrix, is_isotropic, statements
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from tests.spaces.support import assert_same
 from tests.spaces.test_solving import CURVES, EACH, FLAGS, LAGRANGIAN, ORTHOGONAL, solve
 from tests.support import ROOT
@@ -29,7 +29,7 @@ def edited(change):
 @pytest.mark.parametrize("suffix", ["json", "npz"])
 def test_files_open_and_arb_accepts_the_kernels_boxes(text, suffix):
     proof = sb.certify(s := solved(text))
-    assert not data_of(proof).boxes.precise
+    assert not data_of(proof).boxes.in_arb
     s.save(f"solutions.{suffix}")
     proof.save(f"proof.{suffix}")
     sb.save(s.problem, f"problem.{suffix}")

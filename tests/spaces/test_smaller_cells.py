@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.certification import checker
+from schubert.numeric.certification import arb_test
 from schubert.numeric.certification.boxes import Box
-from schubert.numeric.instances import smaller_cells
-from schubert.numeric.instances.refinement import newton_on
+from schubert.numeric.equations import formulations
+from schubert.numeric.equations.refinement import newton_on
 from schubert.numeric.spaces.patches import patch_of
 from tests.spaces.support import assert_solved
 
@@ -128,13 +128,14 @@ def test_a_zero_of_the_chosen_equations_alone_is_not_proved(monkeypatch):
     target, model = solved.target, solved.target.model
     with balls.working_precision(256):
         chart, x = model.in_chart(solved.start(index))
-        pieces = smaller_cells.pieces_at(target, patch_of(model, chart), x.entries(), 256)
-    rows = target.rows(256).copy()
-    true = checker.check(target, Box(chart, balls.midpoints(x), 100, 256))
-    with balls.working_precision(256):
+        rows = target.rows(256).copy()
         rows[0, 0] += rows[0, 3] / 2**20
-        wrong = smaller_cells.BallSystem(target.plan(False), rows, pieces=pieces)
-        chart, x = newton_on(model, lambda _: wrong, solved.start(index), 128, 100)
-    monkeypatch.setattr(checker, "system_at", lambda *_: wrong)
+        shifted = formulations.ByCorners(target.plan, lambda *_: rows)
+        wrong = shifted.near(patch_of(model, chart), x.entries(), 256)
+    true = arb_test.check(target, Box(chart, balls.midpoints(x), 100, 256))
+    chart, x = newton_on(
+        formulations.Formulation(target.plan, wrong), solved.start(index), 128, 100
+    )
+    monkeypatch.setattr(formulations.ByCorners, "near", lambda *_: wrong)
     assert true
-    assert checker.check(target, Box(chart, balls.midpoints(x), 100, 256)) is None
+    assert arb_test.check(target, Box(chart, balls.midpoints(x), 100, 256)) is None

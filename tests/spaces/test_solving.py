@@ -12,7 +12,7 @@ from scipy.linalg import subspace_angles
 import schubert as sb
 from benchmarks.definitions import defect, gram_matrix
 from benchmarks.uneven import random_problem
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.numeric.homotopies import monodromy
 from tests.spaces.support import assert_same, assert_solved
 from tests.support import flag_manifolds

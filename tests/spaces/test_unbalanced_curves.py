@@ -9,7 +9,7 @@ import sympy
 
 import schubert as sb
 from benchmarks.definitions import defect
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.cli import main
 from tests.spaces.support import assert_same, assert_solved
 
@@ -128,6 +128,7 @@ def test_base_points_in_a_file_are_not_trusted(conic, tmp_path):
     assert not sb.verify("bad.json").certified
 
 
+@pytest.mark.filterwarnings("ignore:the order is not")
 def test_moving_away_and_back(conic):
     _, s = conic
     other = s.move(sb.random_flags(s.problem, "integer", seed=0), seed=0)

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.cli import main
-from schubert.numeric.certification.fast import NOT_REAL
+from schubert.numeric.certification.bulk_test import NOT_REAL
 from tests.spaces.test_unbalanced_curves import place_of
 from tests.support import osculating
 
@@ -32,7 +32,7 @@ def met_by(curve):
     planes = (np.tensordot([1, s, s * s], curve, 1) for s in points)
     flags = [np.c_[plane @ draw(2), draw(4)] for plane in planes]
     s = sb.solve("[2 4]^12 in Gr(2,4), degree 2", flags, seed=0, points=points)
-    assert data_of(s).instance.bases
+    assert data_of(s).instance.model.bases
     return s
 
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.storage import containers
 from tests.support import ROOT, assert_same_planes, assert_solved, four_lines, line, osculating
 

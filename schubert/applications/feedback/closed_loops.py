@@ -8,7 +8,6 @@ value at more points than there are poles. Repeated poles are nothing special in
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -19,10 +18,13 @@ from schubert.applications.feedback.slices import Slice
 from schubert.applications.feedback.systems import System
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.sections import Section, forms_of
+from schubert.numeric.arithmetic.aliases import (
+    Objects,
+)
+from schubert.numeric.equations.forms import forms_of
+from schubert.numeric.instances.instance import Hyperplanes, Instance
 from schubert.numeric.spaces.layouts import Layout
-from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.model import Action, Frames
 from schubert.numeric.spaces.models import model_of
 
 __all__ = ["ClosedLoop", "transfer_function"]
@@ -77,25 +79,32 @@ class ClosedLoop:
             sides = acb_mat([[int(i < len(weights))] for i in range(len(rows))])
             return balls.from_objects(matrix).solve(sides, nonstop=True)
 
-    def section(self, like: Instance | None = None) -> Section:
-        """The instance for the solver; its flags may be those of one `like` it."""
+    def instance(self, like: Instance | None = None) -> Instance:
+        """Return the instance with a hyperplane for each pole. Its flags may be another's."""
         part, size = self.part, len(self.system.poles)
         if like is None:
             flags = [*self._graphs()[:size], *part.flags]
             points = numbers.exact_matrix([(s, 1) for s in (*self.nodes[:size], *part.points)])
             like = Instance(part.problem, flags, points if self.system.order else None)
-        hyperplanes = partial(ClosedLoop.hyperplanes, self)
-        return Section(like, size, hyperplanes, self.system.is_real, self.system.height)
+        forms = Hyperplanes(range(size), self._forms, self.system.is_real, self.system.height)
+        return Instance(part.problem, like.matrices, like.points, hyperplanes=forms)
+
+    def _forms(self, action: Action) -> Objects:
+        """Enclose the differences of the weighted `hyperplanes`, after a change of coordinates."""
+        weights, (rows, points) = self.hyperplanes()
+        rows = rows @ balls.objects(action.flags.inv(nonstop=True))
+        points = points @ balls.objects(action.points).T if action.points.nrows() else points
+        forms = forms_of(model_of(self.part.problem.space), Frames(rows, points)) * weights[:, None]
+        return forms[1:] - forms[:-1]
 
     def _graphs(self) -> list[np.ndarray]:
         """[T(s); I] at each point, with enough digits to balance by."""
-        bits, (k, n, _) = 512, self.layout
-        while True:
+        k, n, _ = self.layout
+        for bits in balls.rising_precisions(512):
             with balls.working_precision(bits):
                 blocks = [balls.from_objects(-rows[:, k:]) for rows in self.hyperplanes()[1].rows]
             if all(balls.is_accurate(block, 300) for block in blocks):
                 break
-            bits *= 2
         identity = numbers.exact_matrix(np.eye(n - k))
         with balls.working_precision(256):
             return [np.vstack([balls.midpoints(block * 1), identity]) for block in blocks]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from flint import acb, acb_poly
 
@@ -80,24 +78,25 @@ def _beside(run: Run, system: System, bits: int, chooser: Chooser) -> Found:
         raise LimitError(f"{_TOO_SENSITIVE}. On a slice of the family, {error}") from None
     if chooser.best and shape.problem.count() > _FEW:
         return Found()
-    quick = replace(run, endgames=False)
-    found = _on_slices(quick, system, shape, bits, 1 if chooser.best else _SLICES)
+    found = _on_slices(run, system, shape, bits, 1 if chooser.best else _SLICES, endgames=False)
     chooser.offer({i: gain.matrix for i, gain in enumerate(found.gains) if gain.real})
     if found.lost and not chooser.best and found.count <= _VERY_FEW:
         return _on_slices(run, system, shape, bits, 1)
     return found
 
 
-def _on_slices(run: Run, system: System, shape: SliceShape, bits: int, attempts: int) -> Found:
+def _on_slices(
+    run: Run, system: System, shape: SliceShape, bits: int, attempts: int, endgames: bool = True
+) -> Found:
     """The gains of the first complete slice with a real one, or else of the best."""
     tried = []
     for attempt in range(max(attempts, 1) if system.freedom else 1):
         part = slice_of(system, shape, run.rng("slice", attempt))
-        tried.append(found := search(run, system, part, bits + 4))
+        tried.append(found := search(run, system, part, bits + 4, endgames))
         if system.freedom and found.gains:
             found.notes.append("these gains are those on a real slice of the family")
         wanted = any(gain.real for gain in found.gains) or (found.gains and not system.is_real)
-        if wanted and not (found.lost and run.endgames):
+        if wanted and not (found.lost and endgames):
             return found
     return min(tried, key=lambda each: (each.missing.total(), not each.gains))
 

@@ -17,9 +17,9 @@ from schubert.applications.feedback.transfer_functions import (
 from schubert.checks import listed, shown
 from schubert.errors import InputError
 from schubert.formats.systems import check_sizes
+from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import from_blocks, to_blocks
-from schubert.numeric.instances.instance import read_matrix
 from schubert.sage_objects import each_from_sage
 
 __all__ = ["Plant", "StateSpace", "read_plant"]

@@ -18,21 +18,23 @@ from schubert.applications.feedback.systems import System
 from schubert.errors import ConvergenceError
 from schubert.numeric import solver
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.certification import checker, fast
-from schubert.numeric.certification.boxes import box_near
-from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
+from schubert.numeric.arithmetic.aliases import (
+    Booleans,
+)
+from schubert.numeric.certification import arb_test, bulk_test
+from schubert.numeric.certification.bulk_test import NOT_REAL, REAL, UNDECIDED
+from schubert.numeric.equations.krawczyk import krawczyk
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import track_reliably
-from schubert.numeric.homotopies.parameter import TUNING, Limit, Start
-from schubert.numeric.homotopies.unbalancing import unbalanced
-from schubert.numeric.instances.krawczyk import krawczyk
-from schubert.numeric.instances.sections import SectionTarget, balanced_section
-from schubert.numeric.instances.targets import Target
+from schubert.numeric.homotopies.carrying_back import carried_back
+from schubert.numeric.homotopies.parameter import OPTIONS, Limit, Start
+from schubert.numeric.homotopies.retries import StoppedPaths, need_endgames, track_reliably
+from schubert.numeric.restarts import track_to_instances
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.simd.records import DOUBLE_DOUBLE_BALL
 from schubert.numeric.solved import CAUSES
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, PathResults
 
 __all__ = ["Found", "Gain", "search"]
 
@@ -41,6 +43,8 @@ _MULTIPLE = 1e12  # and one that is known to few digits is infinite past this
 _DIVERGING = "paths head for infinite gain, and were not followed to their ends"
 _LEFT = "they are singular or nearly so, and were not studied"
 _COLLAPSE = 1e-6  # the factor by which a diverging path's volume falls after doubles leave it
+_AT_THE_END = 1 - 1e-9  # the time to which double-doubles must have followed such a path
+_CHEAP_ENDGAMES = 4000  # operations in an evaluation, times paths: about a second in mpmath
 _UNDECIDED = "undecided: large, and perhaps finite only through rounding"
 
 
@@ -77,8 +81,8 @@ class Found:
         return self.missing.total() - self.diverging
 
 
-def search(run: Run, system: System, part: Slice, bits: int) -> Found:
-    """The gains, to so many bits."""
+def search(run: Run, system: System, part: Slice, bits: int, endgames: bool) -> Found:
+    """Find the gains to so many bits. Without `endgames`, singular ones are left unresolved."""
     loop, count = ClosedLoop(part), part.problem.count()
     realiser = Realiser(system, part, loop.layout)
     if (kind := loop.kind()) == "out of reach":
@@ -88,7 +92,7 @@ def search(run: Run, system: System, part: Slice, bits: int) -> Found:
     if loop.layout.k == 1:
         gain = realiser.accurate(loop.only_solution, None, bits)
         return Found(infinite=1) if gain is None else Found([Gain(gain, system.is_real or None)])
-    return _Search(run, loop, realiser, bits).found()
+    return _Search(run, loop, realiser, bits, endgames).found()
 
 
 class _Curves:
@@ -99,13 +103,13 @@ class _Curves:
     reality : for each end, what the box of its latest balls proves; a gain is made from those
     """
 
-    def __init__(self, target: Target, ends: Ends) -> None:
+    def __init__(self, target: Target, ends: PathResults) -> None:
         self.target, self.ends = target, ends
         pieces = [
             _enclosed(target, ends.planes[some]) for some in slices(len(ends.planes), 1, 1024)
         ]
         self.balls = Balls.joined([curves for curves, _ in pieces], 0)
-        self.balls.parts[list(ends.precise)] = np.nan
+        self.balls.parts[ends.extended] = np.nan
         verdicts = np.concatenate([reality for _, reality in pieces]).tolist()
         self.reality = [{REAL: True, NOT_REAL: False}.get(verdict) for verdict in verdicts]
 
@@ -118,17 +122,16 @@ class _Curves:
 
     def refined(self, index: int, bits: int) -> acb_mat:
         """An orthonormal basis to so many bits, by Newton's method and Krawczyk's test."""
-        start = balls.unrounded(self.ends.precise.get(index, self.ends.planes[index]))
+        start = balls.unrounded(self.ends.best(index))
         least, found = bits + self.target.change.loss + 96, None
-        for precision in (least, 3 * least, 12 * least):
-            found = checker.check(self.target, box_near(self.target, start, precision)) or found
-            self.reality[index] = found.real if found else None
-            if found and self._is_decided(index):
+        for found in arb_test.enclosures_near(self.target, start, (least, 3 * least, 12 * least)):
+            self.reality[index] = found.real
+            if self._is_decided(index):
                 break
         if found is None:
             raise ConvergenceError("no box around a compensator passes Krawczyk's test")
         with balls.working_precision(found.box.bits + 2 * self.target.change.loss):
-            return linalg.orthonormal(checker.in_users_coordinates(self.target, found))
+            return linalg.orthonormal(arb_test.in_users_coordinates(self.target, found))
 
     def _is_decided(self, index: int) -> bool:
         return self.reality[index] is not None or not self.target.instance.is_real
@@ -141,36 +144,42 @@ def _enclosed(target: Target, planes: np.ndarray) -> tuple[Balls, np.ndarray]:
         images = krawczyk(DOUBLE_DOUBLE_BALL, system, charts, centres)
         curves, is_real = images.balls, target.instance.is_real
         curves.parts[~images.passed] = np.nan
-        reality = fast.reality_of(curves, centres, target.keeps_reality, is_real)
+        reality = bulk_test.reality_of(curves, centres, target.keeps_reality, is_real)
         # From a better centre the box and its image are smaller, and a real one may prove reality.
         hopeful = (reality == UNDECIDED) & is_real
         again = np.flatnonzero(images.passed & (hopeful | (curves.radii.max(axis=(1, 2)) > 3e-26)))
         centres = np.where(hopeful[:, None, None], curves.doubles.real, curves.doubles)[again]
         better = krawczyk(DOUBLE_DOUBLE_BALL, system, charts[again], centres)
-        verdicts = fast.reality_of(better.balls, centres, target.keeps_reality, is_real)
+        verdicts = bulk_test.reality_of(better.balls, centres, target.keeps_reality, is_real)
         curves.parts[again[better.passed]] = better.balls.parts[better.passed]
         reality[again[better.passed]] = verdicts[better.passed]
         return target.change.backwards(target.model.in_charts(charts, curves)), reality
 
 
 class _Search:
-    def __init__(self, run: Run, loop: ClosedLoop, realiser: Realiser, bits: int) -> None:
+    """The solve of one slice's instance, and the gains that its endpoints give."""
+
+    target: Target
+
+    def __init__(
+        self, run: Run, loop: ClosedLoop, realiser: Realiser, bits: int, endgames: bool
+    ) -> None:
         self.run, self.loop, self.realiser, self.bits = run, loop, realiser, bits
-        self.section = loop.section()
-        self.target = balanced_section(self.section)
-        self.target.diverges = self._diverges
+        self.instance, self.endgames = loop.instance(), endgames
+        self._diverging: set[bytes] = set()  # the last planes of the paths that were so abandoned
 
     def found(self) -> Found:
-        result, outcome = Found(), solver.track_to(self.run, self.target, None, may_balance=False)
+        result = Found()
+        [outcome] = track_to_instances([self.run], [self.instance], abandon=self._are_unwanted)
         self.run.progress.close()
-        regular = outcome.regular if outcome else None
-        if regular is not None and len(regular.paths):
-            self._add_regular(result, _Curves(self.target, regular))
-        for limit in outcome.singular if outcome else ():
-            self._add_singular(result, limit)
-        lost = self.section.problem.count() - result.count
-        cause = CAUSES[solver.cause_of_losses(self.run)] if self.run.endgames else _LEFT
-        result.missing[f"unresolved: {cause}"] += lost
+        if outcome is not None:
+            self.target = outcome.target
+            if len(outcome.regular):
+                self._add_regular(result, _Curves(self.target, outcome.regular))
+            for limit in outcome.singular:
+                self._add_singular(result, limit)
+        cause = CAUSES[solver.cause_of_losses(self.run)] if self.endgames else _LEFT
+        result.missing[f"unresolved: {cause}"] += self.instance.problem.count() - result.count
         return result
 
     def _add_regular(self, result: Found, ends: _Curves) -> None:
@@ -206,15 +215,16 @@ class _Search:
         loop = ClosedLoop(
             part._replace(system=part.system._replace(a=a, b=b, c=c)), self.loop.nodes
         )
-        there = SectionTarget(loop.section(self.section), here.change)
+        there = Target(loop.instance(self.instance), here.change)
         start = Start(here.rounded, ends.ends.planes[chosen], here.rounded_forms)
         turns = np.full(len(part.problem.conditions), np.exp(0.3j))
         homotopy = start.homotopy(there, True, turns)
         assert homotopy is not None
         bundle = Bundle(start.planes)
-        found, suspects = track_reliably(run, homotopy, [[bundle]], TUNING, planned=False)
-        found.paths["status"][suspects] = -1
-        arrived = np.flatnonzero(found.paths["status"] == ARRIVED).tolist()
+        abandon = None if self.endgames else need_endgames
+        found, suspects = track_reliably(run, homotopy, [[bundle]], OPTIONS, False, abandon=abandon)
+        found.reports["status"][suspects] = -1
+        arrived = np.flatnonzero(found.reports["status"] == ARRIVED).tolist()
         ratios = np.full(len(chosen), np.nan)
         ratios[arrived] = self._volumes(_Curves(there, found), arrived)
         ratios -= self._volumes(ends, chosen)
@@ -231,20 +241,32 @@ class _Search:
                     logs[place] = float(volume.log()) if volume.rel_accuracy_bits() > 12 else np.nan
         return logs
 
-    def _diverges(self, before: Balls, after: Balls) -> bool:
-        """Whether a path has come far nearer to the curves that have no gain."""
-        with balls.working_precision(256):
-            first, second = (
-                self.realiser.volume(self.target.change.out_of(plane.to_arb().mid(), 128))
-                for plane in (before, after)
-            )
-        return bool(second.mid() < _COLLAPSE * first.mid())
+    def _are_unwanted(self, paths: StoppedPaths) -> Booleans:
+        """Abandon the paths that head for an infinite gain, without running their endgames.
+
+        If they are so few that the endgames take under a second, those run anyway, since they give
+        multiplicities.
+        """
+        assert paths.homotopy.target is not None
+        change, chosen = paths.homotopy.target.change, paths.t > _AT_THE_END
+        for i in np.flatnonzero(chosen).tolist():
+            planes = Balls.around(paths.planes[i]), paths.furthest[i]
+            with balls.working_precision(256):
+                first, last = (
+                    self.realiser.volume(change.out_of(x.to_arb().mid(), 128)) for x in planes
+                )
+            chosen[i] = last.mid() < _COLLAPSE * first.mid()
+        chosen &= (
+            chosen.sum() + len(self._diverging)
+        ) * paths.homotopy.operations >= _CHEAP_ENDGAMES
+        self._diverging.update(plane.tobytes() for plane in paths.planes[chosen])
+        return chosen if self.endgames else chosen | need_endgames(paths)
 
     def _add_singular(self, result: Found, limit: Limit) -> None:
-        if limit.kind == "diverging":
-            result.missing[_DIVERGING] += limit.paths
+        if limit.kind == "abandoned":
+            result.missing[_DIVERGING] += limit.plane.tobytes() in self._diverging
             return
-        curve = unbalanced(self.target, limit.plane)
+        curve = carried_back(self.target, limit.plane)
         with balls.working_precision(256):
             gain = self.realiser.gain(curve)
         is_curve = not self.target.model.is_degenerate(limit.plane.astype(complex))

@@ -13,8 +13,8 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from schubert.checks import limits, listed, shown
 from schubert.errors import InputError
+from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.instances.instance import read_matrix
 
 if TYPE_CHECKING:
     from sympy import Basic

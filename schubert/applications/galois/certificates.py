@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from schubert.api.faces import Face
+from schubert.api.views import ResultView
 from schubert.applications.galois.files import galois_document
 from schubert.applications.galois.permutations import written_order
 from schubert.applications.galois.proofs import GaloisProof, reduced
@@ -36,7 +36,7 @@ class Game(NamedTuple):
         return f"{self.pair[0]} against {self.pair[1]} in {self.problem}; forks: {forks or 'none'}"
 
 
-class GaloisCertificate(Face[GaloisProof]):
+class GaloisCertificate(ResultView[GaloisProof]):
     """What is proved of a problem's Galois group. False means only that something is not proved.
 
     Attributes

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from schubert.numeric.algebraic.eliminant import Representation, represent
 from schubert.numeric.arithmetic.exact import exact_matrix
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.parameter import Start
+from schubert.numeric.homotopies.retries import need_endgames
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.solved import Solved
 from schubert.numeric.solver import solve_instance
@@ -47,11 +47,11 @@ def long_cycle(eliminant: list[int], prime: int) -> int | None:
 
 
 def find_frobenius(run: Run, problem: Problem, start: Start) -> Frobenius | None:
-    """That of a random instance, if it has one."""
-    rng, run = run.rng("eliminant"), replace(run, endgames=False)
+    """Return a Frobenius element with a long cycle for some random instance, if one is found."""
+    rng = run.rng("eliminant")
     for _ in range(_INSTANCES):  # flags with so few digits are sometimes special
         flags = [_small_flag(problem.space, rng) for _ in problem.conditions]
-        if (solved := solve_instance(run, Instance(problem, flags), start)).complete:
+        if (solved := solve_instance(run, Instance(problem, flags), start, need_endgames)).complete:
             found = represent(solved)
             if prime := next((p for p in _PRIMES if long_cycle(found.eliminant, p)), None):
                 return Frobenius(solved, found, prime)

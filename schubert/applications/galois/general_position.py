@@ -7,8 +7,9 @@ from itertools import product
 import numpy as np
 
 from schubert.combinatorics.spaces.varieties import Variety
+from schubert.errors import InputError
 from schubert.numeric.arithmetic.balls import working_precision
-from schubert.numeric.certification.checker import box_matrix
+from schubert.numeric.certification.arb_test import box_matrix
 from schubert.numeric.certification.proofs import Proof
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.simd.ball_arrays import Balls
@@ -18,7 +19,13 @@ __all__ = ["are_alike", "is_general_to_all", "with_double_point"]
 
 
 def is_general_to_all(space: Variety, planes: Balls, index: int) -> bool:
-    """Whether one of some enclosed points is proved opposite to each of the others."""
+    """Whether one of some enclosed points is proved opposite to each of the others.
+
+    With a form, this proves that the largest planes pair perfectly. That makes them opposite only
+    if a point is one isotropic plane of the greatest dimension, so any other such space is refused.
+    """
+    if space.sign and tuple(space.steps) != (space.ambient // 2,):
+        raise InputError(f"general position is not proved on {space}")
     others = np.delete(np.arange(len(planes)), index)
     for piece in slices(len(others), 1, 4096):
         some = planes[others[piece]]
@@ -52,7 +59,7 @@ def with_double_point(proof: Proof) -> Balls:
     boxes, model, indices = proof.boxes, proof.instance.model, np.flatnonzero(proof.distinct)
     radii = np.ldexp(2.0, -boxes.depths[indices].astype(int))[:, None, None]
     planes = model.in_charts(boxes.charts[indices], Balls.around(boxes.centres[indices], radii))
-    for place in np.flatnonzero(np.isin(indices, list(boxes.precise))):
+    for place in np.flatnonzero(np.isin(indices, list(boxes.in_arb))):
         box = boxes[int(indices[place])]
         with working_precision(box.bits):
             planes.parts[place] = Balls.from_arb(box_matrix(model, box)).parts

@@ -9,8 +9,8 @@ from contextlib import closing
 import numpy as np
 from sympy.combinatorics import Permutation, PermutationGroup
 
-from schubert.api.faces import Face, data_of
 from schubert.api.solutions import Solutions
+from schubert.api.views import ResultView, data_of
 from schubert.applications.galois import loops as monodromy
 from schubert.applications.galois.orders import order_of
 from schubert.applications.galois.permutations import (
@@ -35,7 +35,7 @@ from schubert.numeric.solver import generic_solutions
 __all__ = ["GaloisGroup", "galois_group", "kind_of"]
 
 
-class GaloisGroup(Face[list[np.ndarray]]):
+class GaloisGroup(ResultView[list[np.ndarray]]):
     """The subgroup of a problem's Galois group that some loops generate, found numerically.
 
     Attributes

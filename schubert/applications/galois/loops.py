@@ -10,13 +10,12 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies import monodromy
-from schubert.numeric.homotopies.escalation import track_reliably
+from schubert.numeric.homotopies.retries import track_reliably
+from schubert.numeric.points.matching import COINCIDENT, fingerprints, representatives
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import COINCIDENT, fingerprints, outside
 from schubert.numeric.spaces.plans import plan_of
 from schubert.numeric.tracking.paths import ARRIVED, Bundle
 
@@ -30,15 +29,15 @@ _CARE = 1.7
 def permutations(run: Run, base: Solved) -> Iterator[np.ndarray | None]:
     """Without end. A loop on which paths are lost, or do not match, gives None."""
     home, planes = base.target, base.starts(np.arange(len(base)))
-    plan, tuning = plan_of(home.model, base.problem.conditions), monodromy.TUNING.careful(_CARE)
+    plan, options = plan_of(home.model, base.problem.conditions), monodromy.OPTIONS.careful(_CARE)
     for number in count():
         rng, first = run.rng("loop", number), None
         away = monodromy.random_frames(rng, plan)
         for _ in range(1 + _LOOPS):
             angles = monodromy.PHASE * rng.uniform(-1, 1, len(plan.conditions))
             homotopy = monodromy.edge(plan, home.rounded, away, angles)
-            ends, suspects = track_reliably(run, homotopy, [[Bundle(planes)]], tuning)
-            if len(suspects) or (ends.paths["status"] != ARRIVED).any():
+            ends, suspects = track_reliably(run, homotopy, [[Bundle(planes)]], options)
+            if len(suspects) or (ends.reports["status"] != ARRIVED).any():
                 yield None
             elif first is None:
                 first = ends.planes
@@ -47,7 +46,7 @@ def permutations(run: Run, base: Solved) -> Iterator[np.ndarray | None]:
 
 
 def matching(starts: np.ndarray, ends: np.ndarray, cuts: tuple[int, ...] = ()) -> np.ndarray | None:
-    """For each end the index of the start that it equals, if they match one to one."""
-    nearest = KDTree(fingerprints(starts, cuts)).query(fingerprints(ends, cuts))[1]
-    equal = np.linalg.norm(outside(ends, starts[nearest], cuts), axis=(1, 2)) < COINCIDENT
-    return nearest if equal.all() and len(set(nearest.tolist())) == len(starts) else None
+    """For each endpoint, return the index of the start that it equals, if they match one to one."""
+    keys = fingerprints(np.concatenate([starts, ends]), cuts)
+    firsts = representatives(keys, COINCIDENT)[len(starts) :]
+    return firsts if np.array_equal(np.sort(firsts), np.arange(len(starts))) else None

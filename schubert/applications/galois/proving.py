@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -19,21 +20,29 @@ from schubert.applications.galois.proofs import GaloisProof, Transposition, redu
 from schubert.combinatorics.games.forks import FEW, best_chain, in_order
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError, IncompleteError, LimitError
-from schubert.numeric.certification import fast
+from schubert.numeric.arithmetic.aliases import (
+    Booleans,
+    Complexes,
+)
+from schubert.numeric.balancing.balance import balance
+from schubert.numeric.certification import bulk_test
 from schubert.numeric.certification.prover import prove_ends
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.homotopies.parameter import Start, continue_to
-from schubert.numeric.instances.balancing import balance
+from schubert.numeric.homotopies.parameter import Start
+from schubert.numeric.homotopies.remedies import NEAR_THE_END
+from schubert.numeric.homotopies.retries import StoppedPaths
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.points.planes import outside
+from schubert.numeric.restarts import generic_start, track_once
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.solver import generic_start
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.tracking.moving_flags import MovingFlags
 
 __all__ = ["by_games", "by_solving"]
 
 _ATTEMPTS = 6
+_NEAR = 1e-3  # doubles follow a path at least so near to a double solution
 _CANDIDATES = 4  # for the solution that is general to all; balls may be too wide beside the first
 
 
@@ -89,18 +98,25 @@ def _transposition(
     run: Run, start: Start, planting: Planting, instance: Instance, attempt: int, general: bool
 ) -> Transposition | None:
     target, model, count = balance(instance), instance.model, len(start.planes)
-    target.double = target.change.forwards(np.eye(*model.shown_shape)[None])[0]
-    run.progress.total += count
+    double = target.change.forwards(np.eye(*model.shown_shape)[None])[0]
     run.expect(MovingFlags, model, count)
-    outcome = continue_to(replace(run, endgames=False), start, target, attempt)
+    outcome = track_once(run, start, target, attempt, partial(_are_unwanted, double))
     if outcome is None or len(outcome.regular.planes) < count - 2:
         return None
-    fast.expect(model, count)
-    proof = prove_ends(target, outcome.regular.planes, run.pool)
+    bulk_test.expect(model, count)
+    [proof] = prove_ends([target], [outcome.regular.planes], run.pool)
     if proof.distinct.sum() != count - 2:
         return None
     index = _general_one(planting.problem, with_double_point(proof)) if general else None
     return None if general and index is None else Transposition(planting, proof, index)
+
+
+def _are_unwanted(double: Complexes, paths: StoppedPaths) -> Booleans:
+    """Abandon the paths into the known double solution, and any that would need an endgame."""
+    gaps = np.linalg.norm(
+        outside(paths.planes, double, paths.homotopy.plan.model.cuts), axis=(1, 2)
+    )
+    return ((gaps < _NEAR) & (paths.t > NEAR_THE_END)) | paths.need_endgame
 
 
 def _general_one(problem: Problem, planes: Balls) -> int | None:

@@ -33,18 +33,18 @@ class Level(NamedTuple):
     position : that of the condition that these games resolve
     game : as from `tracked_game`
     tops : the brackets at which the games open, each with the node that has its solutions
-    waves : the boards, in lists such that each needs only the lists before it
+    batches : the boards, in lists such that each needs only the lists before it
     """
 
     position: int
     game: nx.DiGraph
     tops: dict[Bracket, Node]
-    waves: list[list[Task]]
+    batches: list[list[Task]]
 
     @property
     def paths(self) -> int:
         """The number of paths that are tracked."""
-        return sum(task.solutions for wave in self.waves for task in wave)
+        return sum(task.solutions for batch in self.batches for task in batch)
 
 
 @lru_cache(maxsize=16)  # research solves one problem for many flags
@@ -63,23 +63,23 @@ def schedule(conditions: tuple[Bracket, ...]) -> list[Level]:
     for index in range(len(conditions) - 2, 0, -1):
         tops = [unchecked(omega, n) for omega in sorted(ranks[index - 1])]
         game = tracked_game(tops, conditions[index])
-        waves = _waves(game, solutions)
+        batches = _batches(game, solutions)
         starts = {w: node for w in tops for node in game.succ[w] if node in solutions}
         solutions = {omega: solutions[node] for omega, node in starts.items()}
-        levels.append(Level(index, game, starts, waves))
+        levels.append(Level(index, game, starts, batches))
     return levels
 
 
-def _waves(game: nx.DiGraph, solutions: dict[Node, int]) -> list[list[Task]]:
+def _batches(game: nx.DiGraph, solutions: dict[Node, int]) -> list[list[Task]]:
     """The tasks, from the numbers of `solutions` at the bottom, which gains those of the boards."""
-    waves: list[list[Task]] = []
+    batches: list[list[Task]] = []
     depth, edges = dict.fromkeys(solutions, 0), dict(game.adjacency())
     boards = [node for node in game if isinstance(node, Checkerboard)]
     for board in sorted(boards, key=lambda board: -board.stage):
         reached = [(child, edge["move"]) for child, edge in edges[board].items() if child in depth]
         if reached:
             solutions[board] = count = sum([solutions[child] for child, _ in reached])
-            depth[board] = wave = 1 + max([depth[child] for child, _ in reached])
-            waves += [[] for _ in range(wave - len(waves))]
-            waves[wave - 1].append(Task(board, count, reached))
-    return waves
+            depth[board] = batch = 1 + max([depth[child] for child, _ in reached])
+            batches += [[] for _ in range(batch - len(batches))]
+            batches[batch - 1].append(Task(board, count, reached))
+    return batches

@@ -15,8 +15,8 @@ from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.arithmetic.randomness import generator
+from schubert.numeric.points.planes import best_order
 from schubert.numeric.solved import Solved
-from schubert.numeric.spaces.planes import best_order
 
 __all__ = [
     "AffineChart",

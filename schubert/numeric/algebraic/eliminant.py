@@ -24,12 +24,12 @@ from schubert.numeric.algebraic.substitution import solves
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import is_rational, to_blocks
-from schubert.numeric.certification.checker import TOLERANCE
+from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.prover import prove
+from schubert.numeric.equations.refinement import newton
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.refinement import newton
 from schubert.numeric.solved import Solved
 
 __all__ = ["Representation", "estimated_digits", "represent", "verified"]

@@ -12,9 +12,9 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
 
+from schubert.numeric.arithmetic.aliases import Context
 from schubert.numeric.arithmetic.exact import Exact, bits_of, exact, gaussian, height
 from schubert.numeric.arithmetic.roots import enclose_root
-from schubert.numeric.arithmetic.scalars import Context
 
 _flint = threading.RLock()
 _outer: list[tuple[int, int]] = []  # the thread that holds `_flint`, and the precisions before
@@ -30,6 +30,13 @@ def working_precision(bits: int) -> Iterator[None]:
             yield
         finally:
             ctx.prec = _outer.pop()[1]
+
+
+def rising_precisions(least: int, most: float = math.inf, factor: int = 2) -> Iterator[int]:
+    """Yield the bits at which to try a computation: the `least`, and its multiples up to `most`."""
+    yield least
+    while (least := factor * least) <= most:
+        yield least
 
 
 def _after_fork() -> None:
@@ -165,6 +172,11 @@ def widened(matrix: acb_mat, depth: int) -> acb_mat:
     """The balls, with 2^-depth added to the radius of each real and each imaginary part."""
     side = arb(0, arb(2) ** -depth)
     return from_objects(objects(matrix) + acb(side, side))
+
+
+def without_noise(z: acb) -> acb:
+    """Return the midpoint of a ball, with 0 for each part that it cannot tell from 0."""
+    return acb(*(0 if x.contains(0) else x.mid() for x in (z.real, z.imag)))
 
 
 def bits_in(matrix: acb_mat) -> int:

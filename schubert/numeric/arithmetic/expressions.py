@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from schubert.numeric.arithmetic.aliases import (
+    Objects,
+)
 from schubert.numeric.arithmetic.balls import dyadic, enclose, multiprecision, working_precision
 from schubert.numeric.arithmetic.exact import (
     Exact,
@@ -17,6 +20,7 @@ from schubert.numeric.arithmetic.exact import (
     bits_of,
     exact,
     height,
+    rational_parts,
 )
 from schubert.numeric.arithmetic.roots import real_position
 
@@ -27,12 +31,16 @@ if TYPE_CHECKING:
 
 __all__ = [
     "complex_number",
+    "entries_of",
     "is_zero",
     "to_float",
     "to_mpmath_matrix",
     "to_sympy",
     "to_sympy_matrix",
 ]
+
+#: An experiment hands most flags straight back, and under this name they need not be read again.
+_ENTRIES = "_schubert_entries"
 
 
 def to_sympy(number: Exact | sympy.Expr) -> sympy.Expr:
@@ -101,15 +109,29 @@ def to_sympy_matrix(matrix: np.ndarray) -> sympy.ImmutableMatrix:
     import sympy
     from sympy.polys.matrices import DomainMatrix
 
-    # SymPy's constructors would convert each entry twice.
-    def sparse(convert: Callable[[Fraction], object], domain: object) -> DomainMatrix:
-        rows = ({j: convert(z) for j, z in enumerate(row) if z} for row in matrix.tolist())
-        return DomainMatrix.from_dod(dict(enumerate(rows)), matrix.shape, domain)
-
-    result = sympy.ImmutableMatrix._fromrep(sparse(to_sympy, sympy.EXRAW))  # noqa: SLF001
-    if set(map(type, matrix.flat)) == {Fraction}:  # SymPy computes faster if it knows
-        result._rep = sparse(lambda z: sympy.QQ.dtype(*z.as_integer_ratio()), sympy.QQ)  # noqa: SLF001
+    # SymPy's constructor would convert each entry twice, and so halve an experiment's speed.
+    rational, is_gaussian = sympy.Rational.from_coprime_ints, True
+    rows: dict[int, dict[int, sympy.Expr]] = {}
+    for i, row in enumerate(matrix.tolist()):
+        rows[i] = entries = {}
+        for j, z in enumerate(row):
+            if type(z) is not Fraction:
+                is_gaussian &= type(z) is Expression and rational_parts(z) is not None
+                entries.update({j: to_sympy(z)} if z else {})
+            elif (pair := z.as_integer_ratio())[0]:
+                entries[j] = rational(*pair)
+    sparse = DomainMatrix({i: row for i, row in rows.items() if row}, matrix.shape, sympy.EXRAW)
+    result = sympy.ImmutableMatrix._fromrep(sparse)  # noqa: SLF001
+    if is_gaussian:
+        setattr(result, _ENTRIES, matrix.copy())
     return result
+
+
+def entries_of(matrix: object) -> Objects | None:
+    """Return the Gaussian rationals that `to_sympy_matrix` made a matrix from, if it did."""
+    return (
+        getattr(matrix, _ENTRIES, None) if type(matrix).__name__ == "ImmutableDenseMatrix" else None
+    )
 
 
 def complex_number(real: sympy.Expr, imaginary: sympy.Expr) -> sympy.Expr:

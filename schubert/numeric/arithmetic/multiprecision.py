@@ -7,7 +7,7 @@ from functools import lru_cache
 import mpmath
 import numpy as np
 
-from schubert.numeric.arithmetic.scalars import Context
+from schubert.numeric.arithmetic.aliases import Context
 
 __all__ = ["context_of", "shared_context", "to_mpmath"]
 

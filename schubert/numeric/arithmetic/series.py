@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from operator import add
 
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 
 __all__ = ["Series"]
 

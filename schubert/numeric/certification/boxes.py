@@ -9,8 +9,8 @@ import numpy as np
 from flint import acb_mat, arb
 
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.instances.enclosures import Enclosures
-from schubert.numeric.instances.refinement import newton
+from schubert.numeric.equations.enclosures import Enclosures
+from schubert.numeric.equations.refinement import newton
 from schubert.numeric.spaces.model import Model
 
 __all__ = ["NO_BOX", "Box", "Boxes", "box_near"]
@@ -34,12 +34,12 @@ class Box(NamedTuple):
 
 @dataclass
 class Boxes:
-    """At most one box for each plane: in the arrays, or by its index in `precise`."""
+    """At most one box for each plane: in the arrays, or by its index in `in_arb`."""
 
     charts: np.ndarray
     centres: np.ndarray
     depths: np.ndarray
-    precise: dict[int, Box] = field(default_factory=dict)
+    in_arb: dict[int, Box] = field(default_factory=dict)
 
     @classmethod
     def none(cls, count: int, model: Model) -> Boxes:
@@ -52,15 +52,15 @@ class Boxes:
     def present(self) -> np.ndarray:
         """For each plane, whether it has a box."""
         present = self.depths != NO_BOX
-        present[list(self.precise)] = True
+        present[list(self.in_arb)] = True
         return present
 
     def __len__(self) -> int:
         return len(self.depths)
 
     def __getitem__(self, index: int) -> Box:
-        if index in self.precise:
-            return self.precise[index]
+        if index in self.in_arb:
+            return self.in_arb[index]
         depth = int(self.depths[index])
         return Box(tuple(self.charts[index].tolist()), self.centres[index], depth, 192)
 

@@ -14,10 +14,10 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.certification.checker import Enclosure
-from schubert.numeric.instances.refinement import projection
+from schubert.numeric.certification.arb_test import Enclosure
+from schubert.numeric.equations.refinement import projection
+from schubert.numeric.points.planes import weights
 from schubert.numeric.simd.ball_arrays import Balls, upwards
-from schubert.numeric.spaces.planes import weights
 
 __all__ = ["key_of", "keys_of", "repetitions"]
 

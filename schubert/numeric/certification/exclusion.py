@@ -1,14 +1,16 @@
-"""Proving that the solutions of a witness miss the condition that was weakened last."""
+"""Proving that the solutions of an auxiliary instance miss the condition that was weakened last."""
 
 from __future__ import annotations
+
+from contextlib import suppress
 
 from schubert.combinatorics.relaxation import Weakening
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic.balls import working_precision
-from schubert.numeric.certification.boxes import Box, Boxes, box_near
-from schubert.numeric.certification.checker import box_matrix, check, is_inside
-from schubert.numeric.instances.enclosures import Enclosures
-from schubert.numeric.instances.witnesses import finer_bits, misses
+from schubert.numeric.certification.arb_test import box_matrix, enclosures_near, is_inside
+from schubert.numeric.certification.boxes import Box, Boxes
+from schubert.numeric.equations.enclosures import Enclosures
+from schubert.numeric.equations.relaxations import finer_bits, misses
 
 __all__ = ["all_miss"]
 
@@ -24,13 +26,12 @@ def _misses(exact: Enclosures, box: Box, relaxed: Weakening) -> bool:
         whole = box_matrix(exact.model, box)
     if misses(exact, relaxed, whole, 128):
         return True
-    for bits in (box.bits + more for more in finer_bits(exact.instance)):
-        try:
-            found = check(exact, box_near(exact, whole.mid(), bits))
-        except ConvergenceError:
-            return False
-        with working_precision(bits):
-            is_its_own = found and is_inside(exact.model, found.matrix, box)
-        if found and is_its_own and misses(exact, relaxed, found.matrix, bits):
-            return True
+    precisions = (box.bits + more for more in finer_bits(exact.instance))
+    with suppress(ConvergenceError):
+        for found in enclosures_near(exact, whole.mid(), precisions):
+            with working_precision(bits := found.box.bits):
+                if is_inside(exact.model, found.matrix, box) and misses(
+                    exact, relaxed, found.matrix, bits
+                ):
+                    return True
     return False

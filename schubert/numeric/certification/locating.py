@@ -7,11 +7,10 @@ from flint import acb_mat, arb
 from schubert.checks import limits
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.certification import checker
+from schubert.numeric.certification import arb_test
+from schubert.numeric.certification.arb_test import Enclosure
 from schubert.numeric.certification.boxes import Box, box_near
-from schubert.numeric.certification.checker import Enclosure
-from schubert.numeric.instances.base_points import BasedInstance
-from schubert.numeric.instances.enclosures import Enclosures
+from schubert.numeric.equations.enclosures import Enclosures
 
 __all__ = ["located", "proved_digits"]
 
@@ -21,25 +20,21 @@ def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Encl
     found = _in_users_chart(exact, box, known)
     with balls.working_precision(found.box.bits):
         rows, matrix = exact.model.displayed(found.box.chart, found.matrix)
-        is_nonreal = exact.instance.shows_nonreal(found.matrix)
-        if isinstance(exact.instance, BasedInstance):  # whose curves come in no echelon form
-            stack = exact.instance.curve(found.matrix)
-            rows, matrix = (), balls.from_objects(stack.reshape(-1, stack.shape[2]))
+        is_nonreal = exact.model.shows_nonreal(found.matrix)
     return Enclosure(found.box._replace(chart=rows), matrix, False if is_nonreal else found.real)
 
 
 def _in_users_chart(exact: Enclosures, box: Box, known: Enclosure | None) -> Enclosure:
-    tight, depth = known or checker.check(exact, box), box.depth + 2 * exact.change.loss + 16
+    tight, depth = known or arb_test.check(exact, box), box.depth + 2 * exact.change.loss + 16
     if tight and exact.change.is_identity:
         return tight
-    bits = box.bits
-    while bits < 8 * limits.digits:
+    for bits in balls.rising_precisions(box.bits, 8 * limits.digits):
         with balls.working_precision(bits + 4 * exact.change.loss):
             if tight and (found := _located(exact, box, tight, depth)):
                 return found
-            depth, bits = depth + bits // 4, 2 * bits
-            start = checker.box_matrix(exact.model, box).mid()
-        tight = checker.check(exact, box_near(exact, start, bits))
+            depth += bits // 4
+            start = arb_test.box_matrix(exact.model, box).mid()
+        tight = arb_test.check(exact, box_near(exact, start, 2 * bits))
     raise ConvergenceError("the solution's box cannot be carried to the user's coordinates")
 
 
@@ -53,19 +48,19 @@ def proved_digits(enclosure: Enclosure) -> int:
 
 def _located(exact: Enclosures, box: Box, tight: Enclosure, depth: int) -> Enclosure | None:
     bits = tight.box.bits
-    if not checker.is_inside(exact.model, tight.matrix, box):
+    if not arb_test.is_inside(exact.model, tight.matrix, box):
         return None
     try:
-        chart, x = exact.model.in_chart(checker.in_users_coordinates(exact, tight))
+        chart, x = exact.model.in_chart(arb_test.in_users_coordinates(exact, tight))
     except ZeroDivisionError:
         return None
     if tight.real:
         x = acb_mat(x.real)
     own = Box(chart, balls.midpoints(x).reshape(-1, 1), depth, bits)
     matrix = exact.model.chart_matrix(chart, x.entries())
-    alone = checker.is_inside(
-        exact.model, exact.change.on_planes() * checker.box_matrix(exact.model, own), box
+    alone = arb_test.is_inside(
+        exact.model, exact.change.on_planes() * arb_test.box_matrix(exact.model, own), box
     )
-    if not (alone and checker.is_inside(exact.model, matrix, own)):
+    if not (alone and arb_test.is_inside(exact.model, matrix, own)):
         return None
     return Enclosure(own, matrix, tight.real)

@@ -10,17 +10,17 @@ import numpy as np
 from schubert.caching import cached_property
 from schubert.combinatorics.relaxation import Weakening
 from schubert.numeric.arithmetic.balls import working_precision
-from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification import arb_test, bulk_test
+from schubert.numeric.certification.arb_test import Enclosure
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
-from schubert.numeric.certification.checker import Enclosure
+from schubert.numeric.certification.bulk_test import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.distinctness import key_of, repetitions
 from schubert.numeric.certification.exclusion import all_miss
-from schubert.numeric.certification.fast import NOT_REAL, REAL, UNDECIDED
+from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.pieces import slices
 from schubert.numeric.execution.pools import Item
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
 
 __all__ = ["Findings", "Proof"]
@@ -35,8 +35,8 @@ class Proof:
     reality : for each plane, `REAL`, `NOT_REAL` or `UNDECIDED`
     distances : for each plane, a bound on the sine of its largest angle to its solution
     reasons : by index, why a plane is not certified, or not counted as distinct
-    witness : for a count of 0, the proof for a witness
-    relaxed : the weakening that leads to the witness's problem
+    auxiliary : for a count of 0, the proof for an auxiliary instance
+    relaxed : the weakening that leads to the auxiliary instance's problem
     enclosures : by index, what Arb has found in some boxes, which spares finding it again
     """
 
@@ -46,7 +46,7 @@ class Proof:
     reality: np.ndarray
     distances: np.ndarray
     reasons: dict[int, str] = field(default_factory=dict)
-    witness: Proof | None = None
+    auxiliary: Proof | None = None
     relaxed: Weakening | None = None
     enclosures: dict[int, Enclosure] = field(default_factory=dict)
 
@@ -77,11 +77,11 @@ class Proof:
         """Whether it is proved that there is no other solution."""
         if count := self.instance.problem.count():
             return int(self.distinct.sum()) == count
-        witness, relaxed = self.witness, self.relaxed
-        if self.distinct.any() or witness is None or relaxed is None:
+        auxiliary, relaxed = self.auxiliary, self.relaxed
+        if self.distinct.any() or auxiliary is None or relaxed is None:
             return False
-        whole = witness.complete and witness.certified.all()
-        return bool(whole and all_miss(witness.exact, witness.boxes, relaxed))
+        whole = auxiliary.complete and auxiliary.certified.all()
+        return bool(whole and all_miss(auxiliary.exact, auxiliary.boxes, relaxed))
 
     def shortfall(self) -> list[str]:
         """Why whatever was not proved was not."""
@@ -107,7 +107,7 @@ class Proof:
 
 
 class Findings:
-    """Collects the checkers' verdicts on some planes, and makes a `Proof` of them."""
+    """Collects the verdicts of Krawczyk's test on some planes, and makes a `Proof` of them."""
 
     def __init__(self, instance: Instance, change: Change, count: int) -> None:
         self.boxes, self._model = Boxes.none(count, instance.model), instance.model
@@ -126,7 +126,7 @@ class Findings:
     def in_bulk(
         self,
         pool: pools.Pool,
-        task: Callable[[Item], tuple[np.ndarray, np.ndarray, fast.Verdicts]],
+        task: Callable[[Item], tuple[np.ndarray, np.ndarray, bulk_test.Verdicts]],
         job: Callable[[np.ndarray], Item],
         indices: np.ndarray,
         advance: Callable[[int], object],
@@ -150,7 +150,7 @@ class Findings:
         some: np.ndarray | slice,
         charts: np.ndarray,
         centres: np.ndarray,
-        found: fast.Verdicts,
+        found: bulk_test.Verdicts,
     ) -> None:
         """Record the verdicts on the boxes of some planes."""
         self.boxes.charts[some], self.boxes.centres[some] = charts, centres
@@ -161,21 +161,21 @@ class Findings:
         """Record what Arb proved of one plane; its distance may be known already."""
         self.boxes.depths[index] = NO_BOX
         distance = self._proof.distances[index] if distance is None else distance
-        self.boxes.precise[index], self._proof.enclosures[index] = enclosure.box, enclosure
+        self.boxes.in_arb[index], self._proof.enclosures[index] = enclosure.box, enclosure
         self._proof.reality[index] = {None: UNDECIDED, False: NOT_REAL, True: REAL}[enclosure.real]
         self._proof.distances[index] = distance
         self._keys[index] = key_of(enclosure, self._model.cuts)
 
-    def proof(self, witness: Proof | None = None, relaxed: Weakening | None = None) -> Proof:
+    def proof(self, auxiliary: Proof | None = None, relaxed: Weakening | None = None) -> Proof:
         """The proof, once the solutions have been told apart."""
         boxes, cuts = self.boxes, self._model.cuts
         boxes.centres[boxes.depths == NO_BOX] = 0
         twins = repetitions(self._keys, np.flatnonzero(boxes.present), self._enclosure, cuts)
         reasons = {i: f"not proved distinct from solution {twin}" for i, twin in twins.items()}
         reasons |= self.reasons
-        return replace(self._proof, reasons=reasons, witness=witness, relaxed=relaxed)
+        return replace(self._proof, reasons=reasons, auxiliary=auxiliary, relaxed=relaxed)
 
     def _enclosure(self, index: int) -> Enclosure:
         box, known = self.boxes[index], self._proof.enclosures.get(index)
         with working_precision(box.bits):
-            return known or Enclosure(box, checker.box_matrix(self._model, box), None)
+            return known or Enclosure(box, arb_test.box_matrix(self._model, box), None)

@@ -1,4 +1,4 @@
-"""Finding boxes that the checkers accept: in doubles, then in double-doubles, then in Arb."""
+"""Finding boxes that pass Krawczyk's test: in doubles, then in double-doubles, then in Arb."""
 
 from __future__ import annotations
 
@@ -15,21 +15,24 @@ from schubert.errors import ConvergenceError
 from schubert.numeric import solver
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
-from schubert.numeric.certification import checker, fast
-from schubert.numeric.certification.boxes import NO_BOX, box_near
-from schubert.numeric.certification.checker import TOLERANCE, Enclosure
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+)
+from schubert.numeric.certification import arb_test, bulk_test
+from schubert.numeric.certification.arb_test import TOLERANCE
+from schubert.numeric.certification.boxes import NO_BOX
 from schubert.numeric.certification.proofs import Findings, Proof
+from schubert.numeric.equations.enclosures import Enclosures
+from schubert.numeric.equations.relaxations import auxiliary_instance
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
-from schubert.numeric.instances.enclosures import Enclosures
-from schubert.numeric.instances.targets import Target
-from schubert.numeric.instances.witnesses import witness
 from schubert.numeric.kernel.codes import CHOOSE
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
 from schubert.numeric.spaces.plans import PlannedSystem
 
-__all__ = ["prove", "prove_ends", "prove_together"]
+__all__ = ["prove", "prove_ends"]
 
 #: Balanced planes, or their charts and centres; and the planes as they were given.
 _Piece = tuple[np.ndarray | tuple[np.ndarray, np.ndarray], Balls | None]
@@ -45,7 +48,7 @@ def prove(
     planes: Planes, tolerance: float, pool: Pool, progress: Reporter, digits: int | None = None
 ) -> Proof:
     """Prove that planes are near distinct solutions, and enclose those to so many digits."""
-    fast.expect(planes.instance.model, len(planes))
+    bulk_test.expect(planes.instance.model, len(planes))
     target = planes.target
     findings = Findings(planes.instance, target.change, len(planes))
     for index in np.flatnonzero(~np.isfinite(planes.planes).all(axis=(1, 2))).tolist():
@@ -53,8 +56,8 @@ def prove(
     progress.total += len(planes)
     far = _in_bulk(findings, target, planes.starts, planes.shown, tolerance, pool, progress)
     # In a smaller Schubert cell, the kernels' equations may lead a good plane astray.
-    for index, distance in () if target.plan(False).partial else far.items():
-        if index not in planes.precise or not planes.hidden:
+    for index, distance in () if target.plan.partial else far.items():
+        if not (planes.shows_doubles and planes.is_extended(index)):
             findings.reasons[index] = _too_far(arb(distance), tolerance)
     if findings.reasons:
         progress.advance(len(findings.reasons))
@@ -65,24 +68,29 @@ def prove(
     if digits:
         _deepen(findings, target, digits, progress)
     relaxed = None if planes.problem.count() else weakening(planes.problem)
-    if relaxed is None or (general := witness(planes.instance, relaxed)) is None:
+    if relaxed is None or (general := auxiliary_instance(planes.instance, relaxed)) is None:
         return findings.proof()
     solved = solver.solve(relaxed.problem, general, seed=0, workers=pool.workers)
     return findings.proof(prove(solved, TOLERANCE, pool, Reporter()), relaxed)
 
 
-def prove_ends(target: Target, ends: np.ndarray, pool: Pool) -> Proof:
-    """What the kernels prove from balanced planes. It is for counting: no distance ties a box."""
-    return _completed(Findings(target.instance, target.change, len(ends)), target, ends, pool)
+def prove_ends(targets: Sequence[Target], ends: Sequence[Complexes], pool: Pool) -> list[Proof]:
+    """Return what the kernels prove from the balanced endpoints of a batch of instances.
+
+    It is for counting: no distance ties a box to its plane.
+    """
+    findings = [Findings(x.instance, x.change, len(planes)) for x, planes in zip(targets, ends)]
+    if len(targets) > 1:  # small instances share the first search, and a large one has the pool
+        _search_together(targets, ends, findings)
+    for each, target, planes in zip(findings, targets, ends):
+        _in_bulk(each, target, planes.__getitem__, None, TOLERANCE, pool, Reporter())
+    return [each.proof() for each in findings]
 
 
-def prove_together(
-    targets: Sequence[Target], ends: Sequence[np.ndarray], pool: Pool
-) -> list[Proof]:
-    """`prove_ends` for small instances of one problem, which share the first search for boxes."""
-    if len(targets) == 1:  # which may be large, and worth the pool
-        return [prove_ends(targets[0], ends[0], pool)]
-    judges, proofs = [fast.Checker.of(target, fast.KINDS[0], False) for target in targets], []
+def _search_together(
+    targets: Sequence[Target], ends: Sequence[Complexes], findings: list[Findings]
+) -> None:
+    judges = [bulk_test.BoxTest.of(target, bulk_test.KINDS[0], False) for target in targets]
     kinds = [(judge.system.plan, judge.keeps_reality, judge.real_instance) for judge in judges]
     for _, group in groupby(range(len(targets)), kinds.__getitem__):
         alike = list(group)
@@ -92,16 +100,8 @@ def prove_together(
         found = _search(judges[alike[0]]._replace(system=system), TOLERANCE, (planes, None))
         for i, size in zip(alike, sizes):
             own = slice(first, first := first + size)
-            findings = Findings(targets[i].instance, targets[i].change, size)
-            verdicts = fast.Verdicts(*(part[own] for part in found[2]))
-            findings.take(slice(None), found[0][own], found[1][own], verdicts)
-            proofs.append(_completed(findings, targets[i], ends[i], pool))
-    return proofs
-
-
-def _completed(findings: Findings, target: Target, ends: np.ndarray, pool: Pool) -> Proof:
-    _in_bulk(findings, target, ends.__getitem__, None, TOLERANCE, pool, Reporter())
-    return findings.proof()
+            verdicts = bulk_test.Verdicts(*(part[own] for part in found[2]))
+            findings[i].take(slice(None), found[0][own], found[1][own], verdicts)
 
 
 def _in_bulk(
@@ -121,27 +121,29 @@ def _in_bulk(
         start = starts(some) if first else (boxes.charts[some], boxes.centres[some])
         return start, None if given is None else given(some)
 
-    for kind in fast.KINDS if boxes.centres.size else ():
+    for kind in bulk_test.KINDS if boxes.centres.size else ():
         pending = np.setdiff1d(findings.pending, list(far), True) if far else findings.pending
         if not len(pending):
             break
-        task = partial(_search, fast.Checker.of(target, kind, given is not None), float(tolerance))
-        jobs = partial(job, kind == fast.KINDS[0])
+        task = partial(
+            _search, bulk_test.BoxTest.of(target, kind, given is not None), float(tolerance)
+        )
+        jobs = partial(job, kind == bulk_test.KINDS[0])
         for indices, distances in findings.in_bulk(pool, task, jobs, pending, progress.advance):
             far.update(zip(indices.tolist(), distances.tolist()))
     return far
 
 
 def _search(
-    judge: fast.Checker, tolerance: float, job: _Piece
-) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
+    judge: bulk_test.BoxTest, tolerance: float, job: _Piece
+) -> tuple[np.ndarray, np.ndarray, bulk_test.Verdicts]:
     """Newton's method and Krawczyk's test in turn. A plane that fails keeps its first centre."""
     start, given = job
     with np.errstate(all="ignore"):
         charts, kept = start if isinstance(start, tuple) else judge.model.best_charts(start)
         imaginary, worthwhile = _NOISE[judge.kind.limbs]
         pending, centres = np.arange(len(kept)), kept.copy()
-        result: fast.Verdicts | None = None
+        result: bulk_test.Verdicts | None = None
         misled = np.zeros(len(kept), bool)
         for _ in range(7):
             # Only a box that is its own conjugate can prove reality.
@@ -157,7 +159,7 @@ def _search(
             attracted = np.ldexp(heights * verdicts.contraction, verdicts.depths) < 1 / 8
             misled = hopeful & (heights > 0) & ~(passed & attracted)
             sound = passed & ~misled
-            decided = (verdicts.reality != fast.UNDECIDED) | (not judge.real_instance)
+            decided = (verdicts.reality != bulk_test.UNDECIDED) | (not judge.real_instance)
             kept[pending[sound]] = tried[sound]
             unproved = passed & (misled | ~(decided | hopeful))
             sound &= verdicts.uncertainty < _UNCERTAINTY
@@ -183,32 +185,30 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: float) ->
         basis = linalg.orthonormal(balls.enclose_matrix(plane))
         if not all(z.is_finite() for z in basis.entries()):
             return "its columns are not independent"
-    start, found, distance = planes.start(index), None, arb("inf")
+    start, found = planes.start(index), None
     most = numbers.bits_of(min(limits.digits, 8 * (60 + 4 * planes.instance.height)))
     with balls.working_precision(64):
         allowed = balls.enclose(numbers.exact(tolerance)).real.lower()
         needed = 2 * exact.change.loss - int(allowed.log_base(2).mid().floor().unique_fmpz())
-    bits = max(128, 64 * (needed // 64 + 2))
-    while bits <= max(most, 2 * needed) or found is None:
-        try:
-            found = checker.check(exact, box_near(exact, start, bits)) or found
-        except ConvergenceError:
-            if found is None:
-                return "Newton's method finds no regular solution from it"
-            break
-        if found is not None and (found.real is not None or not planes.instance.is_real):
-            break
-        if found is None and 2 * bits > most:
-            return f"Krawczyk's test fails up to {bits} bits; the solution may be singular"
-        bits *= 2
-    assert isinstance(found, Enclosure)
-    if not (distance := checker.distance_to(plane, exact, found)) <= allowed:
+    precisions = list(
+        balls.rising_precisions(max(128, 64 * (needed // 64 + 2)), max(most, 2 * needed))
+    )
+    try:
+        for found in arb_test.enclosures_near(exact, start, precisions):
+            if found.real is not None or not planes.instance.is_real:
+                break
+    except ConvergenceError:
+        if found is None:
+            return "Newton's method finds no regular solution from it"
+    if found is None:
+        return f"Krawczyk's test fails up to {precisions[-1]} bits; the solution may be singular"
+    if not (distance := arb_test.distance_to(plane, exact, found)) <= allowed:
         return _too_far(distance, tolerance)
-    if planes.hidden and index in planes.precise:
-        distance = checker.distance_to(planes.planes[index], exact, found)
+    if planes.shows_doubles and planes.is_extended(index):
+        distance = arb_test.distance_to(planes.planes[index], exact, found)
         if not distance <= max(float(tolerance), TOLERANCE):
             return _too_far(distance, max(tolerance, TOLERANCE))
-    findings.record(index, found, checker.rounded_up(distance))
+    findings.record(index, found, arb_test.rounded_up(distance))
     return None
 
 
@@ -219,13 +219,14 @@ def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Report
         for index in indices:
             box = findings.boxes[index]
             depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
-            for spare in (192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)):
-                with balls.working_precision(depth + spare):
-                    start = checker.box_matrix(exact.model, box).mid()
-                    found = checker.check(exact, box_near(exact, start, depth + spare, depth))
-                    if found and checker.is_inside(exact.model, found.matrix, box):
-                        break
-            else:
+            precisions = [depth + 192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)]
+            with balls.working_precision(precisions[0]):
+                start = arb_test.box_matrix(exact.model, box).mid()
+                inner = arb_test.enclosures_near(exact, start, precisions, depth)
+                found = next(
+                    (x for x in inner if arb_test.is_inside(exact.model, x.matrix, box)), None
+                )
+            if found is None:
                 raise ConvergenceError(f"solution {index} is proved, but not to {digits} digits")
             findings.record(index, found)
             advance(1)

@@ -10,16 +10,16 @@ import numpy as np
 
 from schubert.combinatorics.relaxation import Weakening
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification import arb_test, bulk_test
+from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.boxes import NO_BOX, Boxes
-from schubert.numeric.certification.checker import TOLERANCE
 from schubert.numeric.certification.proofs import Findings, Proof
+from schubert.numeric.equations.enclosures import Enclosures
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.pools import Pool
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.instances.targets import Target
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes
 
@@ -30,52 +30,52 @@ class Claim(NamedTuple):
     """Boxes in the coordinates of a change, none of it trusted.
 
     There may be `planes` that are said to be near their solutions, and for a count of 0 the claim
-    for a witness, with the weakening that leads to its problem.
+    for an auxiliary instance, with the weakening that leads to its problem.
     """
 
     instance: Instance
     change: Change
     boxes: Boxes
     planes: Planes | None = None
-    witness: Claim | None = None
+    auxiliary: Claim | None = None
     relaxed: Weakening | None = None
 
 
 def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False) -> Proof:
     """What the boxes prove. Those that the kernels cannot confirm go to Arb."""
-    instance, change, boxes, planes, witness, relaxed = claim
+    instance, change, boxes, planes, auxiliary, relaxed = claim
     findings = Findings(instance, change, len(boxes))
     findings.reasons = dict.fromkeys(np.flatnonzero(~boxes.present).tolist(), "it has no box")
     progress.total += len(boxes) - len(findings.reasons)
     # Arb takes the boxes with long centres, and the planes that have more digits than they show.
-    left = [*boxes.precise, *(planes.precise if planes else ())]
+    left = [*boxes.in_arb, *(planes.extended if planes else ())]
     target = None
     if not arb_only:
-        fast.expect(instance.model, len(findings.pending) - len(boxes.precise))
+        bulk_test.expect(instance.model, len(findings.pending) - len(boxes.in_arb))
 
     def job(some: np.ndarray) -> tuple[Boxes, Balls | None]:
         chosen = Boxes(boxes.charts[some], boxes.centres[some], boxes.depths[some])
         return chosen, None if planes is None else planes.shown(some)
 
-    for kind in () if arb_only or not boxes.centres.size else fast.KINDS:
+    for kind in () if arb_only or not boxes.centres.size else bulk_test.KINDS:
         if len(pending := np.setdiff1d(findings.pending, left, assume_unique=False)):
             target = target or Target(instance, change)
-            task = partial(_recheck_piece, fast.Checker.of(target, kind, planes is not None))
+            task = partial(_recheck_piece, bulk_test.BoxTest.of(target, kind, planes is not None))
             findings.in_bulk(pool, task, job, pending, progress.advance)
     exact = Enclosures(instance, change)
     for index in findings.pending.tolist():
         if reason := _recheck_in_arb(findings, exact, claim, index):
             findings.reasons[index] = reason
         progress.advance(1)
-    return findings.proof(witness and recheck(witness, pool, Reporter(), arb_only), relaxed)
+    return findings.proof(auxiliary and recheck(auxiliary, pool, Reporter(), arb_only), relaxed)
 
 
 def _recheck_piece(
-    judge: fast.Checker, job: tuple[Boxes, Balls | None]
-) -> tuple[np.ndarray, np.ndarray, fast.Verdicts]:
+    judge: bulk_test.BoxTest, job: tuple[Boxes, Balls | None]
+) -> tuple[np.ndarray, np.ndarray, bulk_test.Verdicts]:
     boxes, given = job
     verdicts = judge.check(boxes.charts, boxes.centres, boxes.depths, given)
-    undecided = (verdicts.reality == fast.UNDECIDED) & judge.real_instance
+    undecided = (verdicts.reality == bulk_test.UNDECIDED) & judge.real_instance
     verdicts.depths[undecided | ~(verdicts.distances <= TOLERANCE)] = NO_BOX
     if given is None:
         verdicts = verdicts._replace(distances=_diagonal(boxes.centres[0].size, boxes.depths))
@@ -84,17 +84,17 @@ def _recheck_piece(
 
 def _recheck_in_arb(findings: Findings, exact: Enclosures, claim: Claim, index: int) -> str | None:
     box, planes = claim.boxes[index], claim.planes
-    if (found := checker.check(exact, box)) is None:
+    if (found := arb_test.check(exact, box)) is None:
         return "its box fails Krawczyk's test"
     if planes is None:
         findings.record(index, found, float(_diagonal(box.centre.size, box.depth)))
         return None
-    versions = [planes.planes[index], *([planes.precise[index]] if index in planes.precise else [])]
-    distances = [checker.distance_to(plane, exact, found) for plane in versions]
+    versions = [planes.planes[index], *[planes.best(index)] * planes.is_extended(index)]
+    distances = [arb_test.distance_to(plane, exact, found) for plane in versions]
     for distance in distances:
         if not distance <= TOLERANCE:
             return f"it is up to {balls.scientific(distance)} from the solution in its box"
-    findings.record(index, found, checker.rounded_up(distances[0]))
+    findings.record(index, found, arb_test.rounded_up(distances[0]))
     return None
 
 

@@ -19,7 +19,7 @@ import numpy as np
 
 from schubert.combinatorics.games.boards import Move, red_of
 from schubert.combinatorics.rules.moves import black_checkers
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
 from schubert.numeric.tracking.columns import add_column, modulus2, reciprocal

@@ -19,20 +19,20 @@ from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.spaces.grassmannians import grassmannian
 from schubert.numeric.checker.moves import CheckerMoves
 from schubert.numeric.checker.saving import TOP, ByNode, SavedClimb
-from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.escalation import track_reliably
+from schubert.numeric.homotopies.retries import track_reliably
+from schubert.numeric.points.matching import COINCIDENT, fingerprints, representatives
+from schubert.numeric.points.planes import OFF, adjoint, complements, haar
 from schubert.numeric.spaces.models import model_of
-from schubert.numeric.spaces.planes import OFF, adjoint, coincidences, complements, haar
 from schubert.numeric.spaces.plans import plan_of
 from schubert.numeric.tracking.columns import modulus2
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, TrackerOptions
 
 __all__ = ["GenericInstance", "solve_generic"]
 
 _DRAWS = 8
 _FLAG_SETS = 4
-_TUNING = Tuning()
+OPTIONS = TrackerOptions()
 
 
 class GenericInstance(NamedTuple):
@@ -59,19 +59,19 @@ def solve_generic(run: Run, problem: Problem, series: int = 0) -> GenericInstanc
     if planned:
         run.expect(CheckerMoves, model_of(grassmannian(brackets[0].k, n)), planned)
     for attempt in range(_FLAG_SETS):
-        rng, name = run.rng("flags", series, attempt), f"climb {series}.{attempt}"
+        rng, scope = run.rng("flags", series, attempt), run.scope(f"climb {series}.{attempt}")
         flags, bases = _draw_flags(rng, n, len(order))
         run.progress.total += planned
         run.tally["new_flags"] += attempt > 0
         if not count or not brackets:
             planes = np.tile(np.eye(n, k, dtype=complex), (count, 1, 1))
         else:
-            goal, saved = run.progress.done + planned, SavedClimb(run, name)
-            flags, bases = kept(run, f"{name}/flags", flags), kept(run, f"{name}/bases", bases)
+            goal, saved = run.progress.done + planned, SavedClimb(run, scope)
+            flags, bases = scope.kept("flags", flags), scope.kept("bases", bases)
             planes = _climb(run, saved, brackets, levels, flags, bases, attempt == _FLAG_SETS - 1)
             run.progress.total -= goal - run.progress.done
         flags = flags[..., ::-1] if dual else flags
-        rotation = kept(run, f"{name}/rotation", haar(rng, n))
+        rotation = scope.kept("rotation", haar(rng, n))
         if dual and count:
             planes = _mapped(run, complements, planes, (n, k))
         planes = _mapped(run, partial(np.matmul, rotation), planes, (n, k))
@@ -165,24 +165,24 @@ def _solve_level(
     persist: bool,
 ) -> bool:
     """Replace the solutions of the brackets below a level by those of the brackets above it."""
-    waves = _unsolved(level, solved)
-    last_use = {c: i for i, wave in enumerate(waves) for task in wave for c, _ in task.children}
-    last_use |= dict.fromkeys(level.tops.values(), len(waves))
-    for number, wave in enumerate(waves):
-        groups = [[Bundle(solved[c], 0.0, move) for c, move in task.children] for task in wave]
-        found = _solve_wave(run, moves, groups)
-        if not persist and any(len(p) < task.solutions for task, p in zip(wave, found)):
+    batches = _unsolved(level, solved)
+    last_use = {c: i for i, batch in enumerate(batches) for task in batch for c, _ in task.children}
+    last_use |= dict.fromkeys(level.tops.values(), len(batches))
+    for number, batch in enumerate(batches):
+        groups = [[Bundle(solved[c], 0.0, move) for c, move in task.children] for task in batch]
+        found = _solve_batch(run, moves, groups)
+        if not persist and any(len(p) < task.solutions for task, p in zip(batch, found)):
             return False
         if run.observer:
-            for record in zip(wave, groups, found):
+            for record in zip(batch, groups, found):
                 run.observer(level, basis, moves, *record)
-        freed = {c for task in wave for c, _ in task.children if last_use[c] == number}
+        freed = {c for task in batch for c, _ in task.children if last_use[c] == number}
         for child in freed:
             del solved[child]
-        new: ByNode = {task.board: planes for task, planes in zip(wave, found)}
+        new: ByNode = {task.board: planes for task, planes in zip(batch, found)}
         solved |= new
         saved.record(new, freed)
-        del groups, found, new  # so that the next wave need not hold them
+        del groups, found, new  # so that the next batch need not hold them
     tops: ByNode = {omega: solved[child] for omega, child in level.tops.items()}
     solved.clear()
     solved.update(tops)
@@ -190,27 +190,27 @@ def _solve_level(
 
 
 def _unsolved(level: Level, solved: ByNode) -> list[list[Task]]:
-    """The waves of boards that are still needed: all of them, unless the level is resumed."""
+    """The batches of boards that are still needed: all of them, unless the level is resumed."""
     if not any(isinstance(node, Checkerboard) for node in solved):
-        return level.waves
+        return level.batches
     needed = set(level.tops.values()) - solved.keys()
-    for task in chain(*reversed(level.waves)):
+    for task in chain(*reversed(level.batches)):
         if task.board in needed:
             needed |= {child for child, _ in task.children} - solved.keys()
-    return [rest for wave in level.waves if (rest := [t for t in wave if t.board in needed])]
+    return [rest for batch in level.batches if (rest := [t for t in batch if t.board in needed])]
 
 
-def _solve_wave(run: Run, moves: CheckerMoves, groups: list[list[Bundle]]) -> list[np.ndarray]:
+def _solve_batch(run: Run, moves: CheckerMoves, groups: list[list[Bundle]]) -> list[np.ndarray]:
     """For each board, the ends of its group of bundles that are sound."""
     offsets = list(accumulate([sum([len(b.planes) for b in g]) for g in groups], initial=0))
     if offsets[-1] == 0:
         return [group[0].planes for group in groups]
-    ends, suspects = track_reliably(run, moves, groups, _TUNING)
-    if not len(suspects) and not ends.precise:
-        return [ends.planes[first:last] for first, last in pairwise(offsets)]
-    sound = ends.paths["status"] == ARRIVED
+    results, suspects = track_reliably(run, moves, groups, OPTIONS)
+    if not len(suspects) and not results.extended:
+        return [results.planes[first:last] for first, last in pairwise(offsets)]
+    sound = results.reports["status"] == ARRIVED
     sound[suspects] = False
-    boards = [(ends.planes[first:last], sound[first:last]) for first, last in pairwise(offsets)]
+    boards = [(results.planes[first:last], sound[first:last]) for first, last in pairwise(offsets)]
     return [planes if kept.all() else planes[kept] for planes, kept in boards]  # spare a huge copy
 
 
@@ -220,7 +220,8 @@ def _checked(run: Run, problem: Problem, flags: np.ndarray, planes: np.ndarray) 
     plan = plan_of(model_of(problem.space), problem.conditions)
     errors = run.values(CheckerMoves.of(plan, adjoint(flags[used])).residuals, planes)
     keep = errors < OFF
-    keep[coincidences(planes, among=keep)[:, 1]] = False
+    keys = np.where(keep[:, None], fingerprints(planes), np.nan)
+    keep &= representatives(keys, COINCIDENT) == np.arange(len(planes))
     return GenericInstance(
         flags, planes if keep.all() else planes[keep], float(errors[keep].max(initial=0))
     )

@@ -25,8 +25,8 @@ from schubert.numeric.tracking.paths import (
     DIGITS,
     LEFT_CHART,
     Bundle,
-    Ends,
-    Tuning,
+    PathResults,
+    TrackerOptions,
     departures,
     offsets_of,
 )
@@ -36,21 +36,25 @@ __all__ = ["compiled", "track", "track_finely"]
 
 
 def track(
-    ranks: Ranks, equations: int, bundles: Sequence[Bundle], tuning: Tuning, kind: Kind = DOUBLE
-) -> Ends:
+    ranks: Ranks,
+    equations: int,
+    bundles: Sequence[Bundle],
+    options: TrackerOptions,
+    kind: Kind = DOUBLE,
+) -> PathResults:
     """Follow the paths of a system with so many equations. Flags and planes are in doubles."""
-    ends = departures(bundles)
-    compiled[kind](*_arguments(kind, ranks, equations, bundles, ends), tuning)
-    return ends
+    results = departures(bundles)
+    compiled[kind](*_arguments(kind, ranks, equations, bundles, results), options)
+    return results
 
 
 def track_finely(
-    ranks: Ranks, equations: int, bundles: Sequence[Bundle], tuning: Tuning
-) -> tuple[Ends, Balls]:
+    ranks: Ranks, equations: int, bundles: Sequence[Bundle], options: TrackerOptions
+) -> tuple[PathResults, Balls]:
     """Follow them in double-doubles. The ends are rounded."""
-    ends = track(ranks, equations, bundles, tuning.in_double_doubles(), DOUBLE_DOUBLE)
-    ends.paths["digits"] = DIGITS
-    return ends, Balls.around(ends.planes)
+    results = track(ranks, equations, bundles, options.in_double_doubles(), DOUBLE_DOUBLE)
+    results.reports["digits"] = DIGITS
+    return results, Balls.around(results.planes)
 
 
 @inlined
@@ -71,7 +75,7 @@ def _track_families(
     fitting: charts.Fitting,
     room: Workspace,
     columns: np.ndarray | None,
-    tuning: Tuning,
+    options: TrackerOptions,
 ) -> None:
     w, paths = carve(room.memory, room.layout), queue.paths
     enter_rows(w, ranks, ranks.rows, order, np.int64(-1))
@@ -88,7 +92,7 @@ def _track_families(
             chart = tabulate(fitting.pattern, links, room.terms)
             if columns is not None:
                 sort_terms(chart, columns)
-            _follow(w, chart, ranks, columns, queue, first, last, swap and best, tuning)
+            _follow(w, chart, ranks, columns, queue, first, last, swap and best, options)
             for p in range(first, last):
                 add_links(queue.points[p], paths[p].t, links, fitting.basis)
                 stepping.leave(planes[p], fitting.basis, paths[p], t, swap, best)
@@ -98,21 +102,21 @@ def _track_families(
 
 
 def _arguments(
-    kind: Kind, ranks: Ranks, equations: int, bundles: Sequence[Bundle], ends: Ends
+    kind: Kind, ranks: Ranks, equations: int, bundles: Sequence[Bundle], results: PathResults
 ) -> tuple[object, ...]:
     return (
         ranks,
         charts.checkers_of([bundle.move for bundle in bundles if bundle.move]),
         np.array(offsets_of(bundles), np.int64),
-        ends.planes,
-        queue_of(np.zeros(ends.planes.shape, complex), ends.paths, equations, 1),
-        *_memory(get_ident(), kind, ranks.rows.shape, ends.planes.shape[2], equations),
+        results.planes,
+        queue_of(np.zeros(results.planes.shape, complex), results.reports, equations, 1),
+        *_memory(get_ident(), kind, ranks.rows.shape, results.planes.shape[2], equations),
     )
 
 
 @lru_cache(maxsize=64)
 def _memory(_thread: int, kind: Kind, shape: tuple[int, ...], k: int, m: int) -> tuple[object, ...]:
-    """What a thread needs for each wave of a level. Waves can be too short to make it anew."""
+    """What a thread needs for each batch of a level. Batches can be too short to make it anew."""
     n = shape[-1]
     return (
         np.arange(n, dtype=np.int64),
@@ -123,9 +127,9 @@ def _memory(_thread: int, kind: Kind, shape: tuple[int, ...], k: int, m: int) ->
 
 
 def _sample(kind: Kind) -> tuple[object, ...]:
-    bundles = [Bundle(np.ones((1, 2, 1)), 0.0, Checkerboard(0, (2, 0)).moves[0])]
+    bundles = [Bundle(np.ones((1, 2, 1), complex), 0.0, Checkerboard(0, (2, 0)).moves[0])]
     ranks = sample(np.dtype(np.complex128)).ranks
-    return *_arguments(kind, ranks, 1, bundles, departures(bundles)), Tuning()
+    return *_arguments(kind, ranks, 1, bundles, departures(bundles)), TrackerOptions()
 
 
 compiled = {

@@ -10,14 +10,14 @@ import numpy as np
 
 from schubert.caching import cached_property
 from schubert.combinatorics.games.boards import Move
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.checker import charts
 from schubert.numeric.compiling.kernels import CHECKER_TRACKERS
 from schubert.numeric.kernel.systems import Ranks
 from schubert.numeric.spaces.patches import Patch
 from schubert.numeric.spaces.plans import Plan
 from schubert.numeric.tracking.homotopy import FineTracker, Homotopy
-from schubert.numeric.tracking.paths import Bundle, Ends, Tuning
+from schubert.numeric.tracking.paths import Bundle, PathResults, TrackerOptions
 
 __all__ = ["CheckerMoves"]
 
@@ -27,6 +27,7 @@ class CheckerMoves(Homotopy):
     """The conditions that are not in the game. Each bundle brings its move."""
 
     kernels = CHECKER_TRACKERS
+    name = "checker moves"
 
     @classmethod
     def of(cls, plan: Plan, inverses: np.ndarray, attempt: int = 0) -> CheckerMoves:
@@ -39,19 +40,19 @@ class CheckerMoves(Homotopy):
         """The inverses of the flags."""
         return self.rows[0, :, ::-1]
 
-    def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+    def track(self, bundles: Sequence[Bundle], options: TrackerOptions) -> PathResults:
         """Follow paths by the kernel in doubles."""
         from schubert.numeric.checker.compiled import track
 
-        return track(self._for_kernels, self.plan.dimension, bundles, tuning)
+        return track(self._for_kernels, self.plan.dimension, bundles, options)
 
-    def in_double_doubles(self, tuning: Tuning) -> FineTracker:
-        """The tracker in that arithmetic."""
+    def in_double_doubles(self, options: TrackerOptions) -> FineTracker:
+        """Return the tracker in double-doubles."""
         from schubert.numeric.checker.compiled import track_finely
 
-        return partial(track_finely, self._for_kernels, self.plan.dimension, tuning=tuning)
+        return partial(track_finely, self._for_kernels, self.plan.dimension, options=options)
 
-    def detour(self, angle: float) -> tuple[CheckerMoves, np.ndarray]:
+    def turned(self, angle: float) -> tuple[CheckerMoves, np.ndarray]:
         """Each f_j gets a phase. That keeps every board's variety, and turns f_d against f_c."""
         phases = np.exp(1j * np.linspace(0, angle, self.rows.shape[-1]))
         return self.of(self.plan, self.inverses * phases, self.attempt + 1), phases[:, None]

@@ -11,8 +11,8 @@ from schubert.combinatorics.games.boards import Checkerboard, Move
 from schubert.combinatorics.games.schedules import Level, Task
 from schubert.errors import ConvergenceError
 from schubert.numeric.checker.moves import CheckerMoves
-from schubert.numeric.spaces.planes import adjoint
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
+from schubert.numeric.points.planes import adjoint
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, TrackerOptions
 
 __all__ = ["RecordedMove", "Recorder"]
 
@@ -62,8 +62,8 @@ def _tracked(moves: CheckerMoves, bundle: Bundle, t: float) -> np.ndarray:
     if t == 0:
         return np.linalg.qr(bundle.planes)[0]
     for care in (2, 6):
-        tuning = Tuning().careful(care)._replace(end=t, coordinates=1e6, conditioning=1e10)
-        ends = moves.track([bundle], tuning)
-        if (ends.paths["status"] == ARRIVED).all():
-            return ends.planes
+        options = TrackerOptions().careful(care)._replace(end=t, coordinates=1e6, conditioning=1e10)
+        results = moves.track([bundle], options)
+        if (results.reports["status"] == ARRIVED).all():
+            return results.planes
     raise ConvergenceError(f"a path could not be followed to t = {t}; try another seed")

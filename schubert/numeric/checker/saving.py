@@ -10,6 +10,7 @@ import numpy as np
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.games.boards import red_of
 from schubert.combinatorics.games.schedules import Node
+from schubert.numeric.execution.checkpoints import Scope
 from schubert.numeric.execution.runs import Run
 
 __all__ = ["TOP", "ByNode", "SavedClimb"]
@@ -26,9 +27,9 @@ class SavedClimb:
     Boards are stored under their checkers, so the order in which they are solved may change.
     """
 
-    def __init__(self, run: Run, name: str) -> None:
-        self._run, self._checkpoint, self._name = run, run.checkpoint, name
-        state = self._checkpoint.get(f"{name}/state") if self._checkpoint else None
+    def __init__(self, run: Run, scope: Scope) -> None:
+        self._run, self._scope = run, scope
+        state = self._scope.get("state")
         #: The position of the level that was reached, or None on a new climb.
         self.position: int | None = state["position"] if state else None
         if state:
@@ -36,31 +37,24 @@ class SavedClimb:
 
     def boards(self, nodes: Iterable[Node]) -> ByNode:
         """The solutions of those of the nodes that are stored."""
-        assert self._checkpoint is not None
-        found = ((node, self._checkpoint.get(self._key(node))) for node in nodes)
+        found = ((node, self._scope.get(self._key(node))) for node in nodes)
         return {node: planes for node, planes in found if planes is not None}
 
     def enter(self, position: int, solved: ByNode) -> None:
         """Begin a level, and forget the one before."""
         self.position = position
-        if self._checkpoint:
-            self._write(solved, self._checkpoint.keys(f"{self._name}/node/"))
+        self._write(solved, self._scope.keys("node/"))
 
     def record(self, solved: ByNode, freed: Iterable[Node]) -> None:
         """Store newly solved boards, and forget those that are no longer needed."""
-        if self._checkpoint:
-            self._write(solved, [self._key(node) for node in freed])
+        self._write(solved, map(self._key, freed))
 
-    def _write(self, solved: ByNode, forget: list[str]) -> None:
-        assert self._checkpoint is not None
-        state = {
-            "position": self.position,
-            "tally": self._run.tally,
-            "done": self._run.progress.done,
-        }
-        entries = {self._key(node): planes for node, planes in solved.items()}
-        self._checkpoint.update({**entries, f"{self._name}/state": state}, forget)
+    def _write(self, solved: ByNode, forget: Iterable[str]) -> None:
+        if (run := self._run).checkpoint:
+            state = {"position": self.position, "tally": run.tally, "done": run.progress.done}
+            entries = {self._key(node): planes for node, planes in solved.items()}
+            self._scope.update({**entries, "state": state}, forget)
 
     def _key(self, node: Node) -> str:
         numbers = ("bracket", *node) if isinstance(node, Bracket) else (node.stage, *red_of(node))
-        return f"{self._name}/node/{' '.join(map(str, numbers))}"
+        return f"node/{' '.join(map(str, numbers))}"

@@ -51,7 +51,7 @@ class _Threads:
             return in_order(
                 lambda item: self._executor.submit(function, item), items, 4 * self.workers
             )
-        # On a short wave, waking a thread costs as much as some paths, so this one takes a share.
+        # On a short batch, waking a thread costs as much as some paths, so this one takes a share.
         others = [self._executor.submit(function, items[i]) for i in range(1, len(items))]
         return chain([function(items[0])], map(result_of, others))
 

@@ -16,8 +16,8 @@ from schubert.checks import checked_digits, limits, shown
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
-from schubert.numeric.execution import pools, uncompiled
-from schubert.numeric.execution.checkpoints import Checkpoint, Unopened
+from schubert.numeric.execution import fallbacks, pools
+from schubert.numeric.execution.checkpoints import Checkpoint, Scope, Unopened
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.pieces import chunks, slices
 from schubert.numeric.execution.progress import Progress, Reporter
@@ -26,7 +26,7 @@ from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.moving_flags import MovingFlags
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Ends, Tuning, gathered
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, PathResults, TrackerOptions
 
 if TYPE_CHECKING:
     from schubert.numeric.tracking.mpmath import MpmathEngine
@@ -35,11 +35,11 @@ __all__ = ["Options", "Run", "running"]
 
 _ENGINES = "auto", "compiled", "symbolic"
 _PIECE = 4096  # planes
-_BRIEF = 100  # evaluations; double-doubles get ten times as many
+_SLICE = 1024  # paths for each worker between two writes to a checkpoint
 
 
 class Options(TypedDict, total=False):
-    """Those of a run, as a user gave them."""
+    """The options of a run, as a user gave them."""
 
     seed: int | None
     engine: str
@@ -59,7 +59,6 @@ class Run:
     precision: int | None = None
     progress: Reporter = field(default_factory=Reporter)
     checkpoint: Checkpoint | None = None
-    endgames: bool = True  # whether paths that double-doubles fail on are worth mpmath
     observer: Callable[..., None] | None = None  # of each solved board; see `recording`
     tally: Counter[str] = field(default_factory=Counter)
     # For mpmath and for double-doubles, the work that led to no regular solution.
@@ -74,40 +73,71 @@ class Run:
 
     def is_spent(self, arithmetic: str = "mpmath") -> bool:
         """Whether the work that an arithmetic has `wasted` is past the limit on the effort."""
-        is_barred = arithmetic == "mpmath" and not self.endgames
-        return is_barred or self.wasted[arithmetic] > limits.effort
+        return self.wasted[arithmetic] > limits.effort
+
+    def scope(self, name: str = "") -> Scope:
+        """Return the entries of the checkpoint under a name; by default, all of them."""
+        return Scope(self.checkpoint, name and f"{name}/")
 
     def rng(self, purpose: str, *keys: int) -> np.random.Generator:
         """Randomness that depends on the seed and its purpose, and not on what ran before."""
         return generator(self.seed, purpose, *keys)
 
     def track(
-        self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, planned: bool = False
-    ) -> Ends:
+        self,
+        homotopy: Homotopy,
+        bundles: Sequence[Bundle],
+        options: TrackerOptions,
+        planned: bool = False,
+    ) -> PathResults:
         """Run the engine over the pool. Only `planned` paths that arrive count as progress."""
-        parts = self._parts(homotopy, bundles, tuning)
+        parts = self._parts(homotopy, bundles, options)
         total = sum(len(bundle.planes) for bundle in bundles)
-        ends = gathered(self._reported(parts) if planned else parts, total)
-        self.count(ends)
+        results = PathResults.concatenate(self._reported(parts) if planned else parts, total)
+        self.count(results)
         if self.precision and planned:
             self.tally["multiprecision"] += total
-        return ends
+        return results
+
+    def track_resumably(
+        self, name: str, homotopy: Homotopy, bundle: Bundle, options: TrackerOptions, planned: bool
+    ) -> PathResults:
+        """Track a bundle, and store its results in the checkpoint as they come, under a name."""
+        if self.checkpoint is None or self.precision:  # mpmath's numbers are not stored
+            return self.track(homotopy, [bundle], options, planned)
+        parts, first = [], 0
+        while first < len(bundle.planes):
+            scope = self.scope(f"{name}/{first}")
+            part = PathResults(scope.get("planes"), scope.get("paths"))
+            if part.planes is None:
+                some = Bundle(bundle.planes[first : first + _SLICE * self.pool.workers])
+                part = self.track(homotopy, [some], options, planned)
+                scope.update({"planes": part.planes, "paths": part.reports})
+            else:
+                self.count(part)
+                self.tally["paths"] += planned * len(part)
+                self.progress.done += planned * int((part.reports["status"] == ARRIVED).sum())
+            parts.append(part)
+            first += len(part)
+        return PathResults.concatenate(parts, first)
 
     def track_finely(
-        self, homotopy: Homotopy, starts: Sequence[Bundle], tuning: Tuning, briefly: bool = False
-    ) -> Iterator[tuple[np.ndarray, np.void, Balls]]:
-        """For single paths in double-doubles, each one's plane, its report, and all its digits."""
-        tuning = tuning._replace(evaluations=_BRIEF) if briefly else tuning
-        for ends, digits in self._fine_parts(homotopy, starts, tuning, briefly):
-            for place, path in enumerate(ends.paths):
-                self.tally["evaluations"] += int(path["evaluations"])
-                yield ends.planes[place], path, digits[place]
+        self, homotopy: Homotopy, starts: Sequence[Bundle], options: TrackerOptions, briefly: bool
+    ) -> Iterator[tuple[np.void, Balls]]:
+        """Track single paths in double-doubles, and yield each one's report and last good plane.
+
+        A path that is tracked only `briefly` does not have the kernel compiled by failing.
+        """
+        for results, planes in self._fine_parts(homotopy, starts, options, briefly):
+            for place, report in enumerate(results.reports):
+                self.tally["evaluations"] += int(report["evaluations"])
+                yield report, planes[place]
 
     def expect(self, kind: type[Homotopy], model: Model, paths: int, homotopies: int = 1) -> None:
         """Say how many paths are coming, so that a kernel which they pay for takes the first."""
         if self.engine == "auto" and not self.precision and paths:
             moving = kind is MovingFlags
-            kind.kernels[1].pays(uncompiled.seconds_on_minors(model, paths, moving, homotopies))
+            kind.kernels[1].pays(fallbacks.seconds_on_minors(model, paths, moving, homotopies))
 
     def values(self, task: Callable[[np.ndarray], np.ndarray], planes: np.ndarray) -> np.ndarray:
         """A function's values on the planes, over the pool."""
@@ -127,43 +157,42 @@ class Run:
                 advance(len(piece))
                 yield result
 
-    def count(self, ends: Ends) -> None:
+    def count(self, results: PathResults) -> None:
         """Add the cost of these ends to the tallies."""
-        self.tally["evaluations"] += int(ends.paths["evaluations"].sum())
-        if self.precision or ends.precise:
-            self.tally["digits"] = max(self.tally["digits"], int(ends.paths["digits"].max()))
+        self.tally["evaluations"] += int(results.reports["evaluations"].sum())
+        self.tally["digits"] = max(self.tally["digits"], int(results.reports["digits"].max()))
 
     def _parts(
-        self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning
-    ) -> Iterator[Ends]:
-        task: Callable[[Sequence[Bundle]], Ends] = partial(homotopy.track, tuning=tuning)
+        self, homotopy: Homotopy, bundles: Sequence[Bundle], options: TrackerOptions
+    ) -> Iterator[PathResults]:
+        task: Callable[[Sequence[Bundle]], PathResults] = partial(homotopy.track, options=options)
         if self.precision:
-            task = partial(self.mpmath, homotopy, tuning=tuning)
+            task = partial(self.mpmath, homotopy, options=options)
         elif self.engine == "symbolic":
             from schubert.numeric.tracking import symbolic
 
-            task = partial(symbolic.track, homotopy, tuning=tuning)
+            task = partial(symbolic.track, homotopy, options=options)
         else:
             if self.engine == "auto" and not homotopy.kernels[1].is_chosen:
-                bundles = yield from uncompiled.on_minors(homotopy, bundles, tuning)
+                bundles = yield from fallbacks.on_minors(homotopy, bundles, options)
             if not bundles:
                 return
         yield from self.pool.map(task, chunks(bundles, homotopy.plan.dimension, self.pool))
 
     def _fine_parts(
-        self, homotopy: Homotopy, starts: Sequence[Bundle], tuning: Tuning, briefly: bool
-    ) -> Iterator[tuple[Ends, Balls]]:
+        self, homotopy: Homotopy, starts: Sequence[Bundle], options: TrackerOptions, briefly: bool
+    ) -> Iterator[tuple[PathResults, Balls]]:
         if self.engine != "compiled" and not homotopy.kernels[2].is_chosen:
-            track = partial(self.mpmath.like_double_doubles, homotopy, tuning=tuning)
-            starts = yield from uncompiled.in_mpmath(homotopy, starts, track, briefly)
+            track = partial(self.mpmath.like_double_doubles, homotopy, options=options)
+            starts = yield from fallbacks.in_mpmath(homotopy, starts, track, briefly)
         if starts:
             tasks = [starts[piece] for piece in slices(len(starts), self.pool.workers, 64)]
-            yield from self.pool.map(homotopy.in_double_doubles(tuning), tasks)
+            yield from self.pool.map(homotopy.in_double_doubles(options), tasks)
 
-    def _reported(self, parts: Iterable[Ends]) -> Iterator[Ends]:
+    def _reported(self, parts: Iterable[PathResults]) -> Iterator[PathResults]:
         for part in parts:
-            self.tally["paths"] += len(part.paths)
-            self.progress.advance(int(np.count_nonzero(part.paths["status"] == ARRIVED)))
+            self.tally["paths"] += len(part.reports)
+            self.progress.advance(int(np.count_nonzero(part.reports["status"] == ARRIVED)))
             yield part
 
 
@@ -210,6 +239,6 @@ def running(
 
 
 def _refuse_long_minors(problem: Problem) -> None:
-    terms = uncompiled.terms_of_minors(model_of(problem.space))
+    terms = fallbacks.terms_of_minors(model_of(problem.space))
     what = f"the minors of {problem.space} have {{}} terms"
     limits.enforce("expansion", terms, what, "The compiled engine needs none. ")

@@ -10,7 +10,7 @@ __all__ = ["refuse_large"]
 
 def refuse_large(problem: Problem) -> None:
     """Refuse a problem whose solve would not fit in memory, first on a bound that takes no time."""
-    # The boards that are still needed and the ends of a wave come to a few times the answer.
+    # The boards that are still needed and the ends of a batch come to a few times the answer.
     each = 5 * (16 * problem.space.entries_per_solution() + 32)
     what = f"solving {problem} would need {{}} bytes of memory"
     advice = "It can still be counted. "

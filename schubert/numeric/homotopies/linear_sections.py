@@ -20,21 +20,26 @@ from schubert.caching import cached_property
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.aliases import (
+    Objects,
+)
+from schubert.numeric.equations.ball_system import BallSystem
+from schubert.numeric.equations.forms import of_hypersurfaces
+from schubert.numeric.equations.formulations import Formulation
+from schubert.numeric.equations.ideal import LinearIdeal, linear_ideal
+from schubert.numeric.equations.refinement import newton_on
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.collisions import collisions, distinct
-from schubert.numeric.homotopies.parameter import TUNING, Start
-from schubert.numeric.instances.ball_system import BallSystem
-from schubert.numeric.instances.forms import of_hypersurfaces
-from schubert.numeric.instances.ideal import LinearIdeal, linear_ideal
-from schubert.numeric.instances.refinement import InChart, in_mpmath, newton_on
-from schubert.numeric.instances.targets import Target
+from schubert.numeric.homotopies.collisions import distinct, first_arrivals
+from schubert.numeric.homotopies.endpoints import in_mpmath
+from schubert.numeric.homotopies.parameter import OPTIONS, Start
+from schubert.numeric.points.planes import haar, nearest_basis, rank_residuals
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.patches import patch_of
-from schubert.numeric.spaces.planes import haar, nearest_basis, rank_residuals
 from schubert.numeric.spaces.plans import Plan, plan_of
 from schubert.numeric.tracking.moving_flags import MovingFlags
-from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Ends, gathered
+from schubert.numeric.tracking.paths import ARRIVED, JUMPED, Bundle, PathResults
 
 __all__ = ["LinearSections"]
 
@@ -42,44 +47,51 @@ _DIMENSION = 22  # past this, a section has too many solutions on all but projec
 _LOSS = 14  # bits; forms that lose fewer are not the cause of any trouble
 _UNCLEAR = 1e12  # the conditioning past which two solutions may round to the same doubles
 _SPARE = 128  # bits for Newton's method
+_BRIEF = 100  # evaluations, of which double-doubles get ten times as many
 _CARES = 1.0, 1.5, *[2.5] * 6
 
 
 class LinearSections:
-    """A `Shortcut` to all the solutions of a target. Each call goes on from the one before.
+    """A `Section` for one target. Each call goes on from what the one before it found.
 
-    `generic` solves a problem for generic flags.
+    `generic` solves a problem for generic flags. Once all are found, the search `is_complete`.
     """
 
     def __init__(self, run: Run, generic: Callable[[Problem], Start], target: Target) -> None:
         self._run, self._generic, self._target = run, generic, target
-        self._found: list[Ends] = []
+        self._found: list[PathResults] = []
+        self.is_complete = False
 
-    def __call__(self, known: Ends, budget: int) -> Ends | None:
+    def __call__(self, known: PathResults, budget: int) -> PathResults | None:
+        found = self._search(known, budget)
+        self.is_complete = len(found) == self._target.instance.problem.count()
+        return found if self.is_complete else None
+
+    def _search(self, known: PathResults, budget: int) -> PathResults:
         run, target, cuts = self._run, self._target, self._target.model.cuts
-        count, problem = target.instance.problem.count(), _hypersurface_problem(target.plan(False))
+        count, problem = target.instance.problem.count(), _hypersurface_problem(target.plan)
         for found in self._found:
-            known = distinct(gathered([found, known], len(found.paths) + len(known.paths)), cuts)
-        if problem is None or problem.count() > budget * (count - len(known.paths)):
-            return known if len(known.paths) == count else None
+            known = distinct(PathResults.concatenate([found, known], len(found) + len(known)), cuts)
+        if problem is None or problem.count() > budget * (count - len(known)):
+            return known
         if (ideal := self._ideal) is None or ideal.loss < _LOSS:
-            return None
+            return known
         plan, start = plan_of(target.model, problem.conditions, False, True), self._generic(problem)
         with run.progress.phase("by linear sections", count, "solutions") as advance:
-            advance(len(known.paths))
+            advance(len(known))
             # Each section has other solutions besides ours, and so other paths that are hard.
-            counts = [-1, -1, len(known.paths)]  # three that find nothing new are enough
+            counts = [-1, -1, len(known)]  # three that find nothing new are enough
             for attempt, care in enumerate(_CARES):
                 rng = run.rng("linear section", budget, attempt)
                 forms = _section(ideal, plan, rng)
-                new = _track(run, target, _way(plan, start, forms, rng), start, care)
+                new = _track(run, target, _line(plan, start, forms, rng), start, care)
                 known = _joined(target, BallSystem(plan, [], forms), ideal.bits, known, *new)
-                advance(len(known.paths) - counts[-1])
-                counts.append(len(known.paths))
+                advance(len(known) - counts[-1])
+                counts.append(len(known))
                 if counts[-1] == counts[-4] or problem.count() > budget * (count - counts[-1]):
                     break
         self._found = [known]
-        return known if len(known.paths) == count else None
+        return known
 
     @cached_property
     def _ideal(self) -> LinearIdeal | None:
@@ -87,7 +99,7 @@ class LinearSections:
 
 
 def _hypersurface_problem(plan: Plan) -> Problem | None:
-    """That with as many hypersurfaces on each of a solution's planes as the plan has equations."""
+    """Return the problem with a hypersurface for each of a plan's equations, on the same plane."""
     space, widths = plan.model.space, plan.embedding.widths
     if plan.dimension > _DIMENSION or all(w.codimension == 1 for w in plan.conditions):
         return None
@@ -113,7 +125,7 @@ def _section(ideal: LinearIdeal, plan: Plan, rng: np.random.Generator) -> np.nda
         return balls.objects(balls.from_objects(forms))
 
 
-def _way(plan: Plan, start: Start, forms: np.ndarray, rng: np.random.Generator) -> MovingFlags:
+def _line(plan: Plan, start: Start, forms: np.ndarray, rng: np.random.Generator) -> MovingFlags:
     """The line from the start's forms to these."""
     last, gamma = Balls.enclosing(forms), np.exp(1j * rng.uniform(0.2, 0.5))
     first = of_hypersurfaces(plan).orthonormal(plan.model.evaluated(start.frames))
@@ -126,42 +138,52 @@ def _way(plan: Plan, start: Start, forms: np.ndarray, rng: np.random.Generator) 
 
 
 def _track(
-    run: Run, target: Target, way: MovingFlags, start: Start, care: float
-) -> tuple[Ends, Balls]:
+    run: Run, target: Target, homotopy: MovingFlags, start: Start, care: float
+) -> tuple[PathResults, Balls]:
     """The ends that seem to meet the conditions, and their digits. Double-doubles may finish."""
     residuals = partial(rank_residuals, ranks=target.ranks, active=target.model.active)
-    ends = run.track(way, [Bundle(start.planes)], tuning := TUNING.careful(care))
-    hard = np.flatnonzero((ends.paths["status"] != ARRIVED) & (residuals(ends.planes) < 0.1))
-    starts = [Bundle(ends.planes[[i]], ends.paths["t"][i]) for i in hard]
-    digits = Balls.around(ends.planes)
-    for i, (plane, path, finer) in zip(hard, run.track_finely(way, starts, tuning, briefly=True)):
-        ends.planes[i], ends.paths[i], digits.parts[i] = plane, path, finer.parts
-    errors = 1e-14 + ends.paths["conditioning"] * np.where(ends.paths["digits"], 1e-29, 1e-14)
-    near = (ends.paths["status"] == ARRIVED) & (residuals(ends.planes) < errors)
-    return Ends(ends.planes[near], ends.paths[near], {}), digits[near]
+    results = run.track(homotopy, [Bundle(start.planes)], options := OPTIONS.careful(care))
+    hard = np.flatnonzero(
+        (results.reports["status"] != ARRIVED) & (residuals(results.planes) < 0.1)
+    )
+    starts = [Bundle(results.planes[[i]], results.reports["t"][i]) for i in hard]
+    digits, brief = Balls.around(results.planes), options._replace(evaluations=_BRIEF)
+    for i, (report, plane) in zip(hard, run.track_finely(homotopy, starts, brief, briefly=True)):
+        results.planes[i], results.reports[i] = np.linalg.qr(plane.doubles)[0], report
+        digits.parts[i] = plane.parts
+    errors = 1e-14 + results.reports["conditioning"] * np.where(
+        results.reports["digits"], 1e-29, 1e-14
+    )
+    near = (results.reports["status"] == ARRIVED) & (residuals(results.planes) < errors)
+    return results.take(near), digits[near]
 
 
 def _joined(
-    target: Target, system: BallSystem, bits: int, known: Ends, new: Ends, digits: Balls
-) -> Ends:
+    target: Target,
+    system: BallSystem,
+    bits: int,
+    known: PathResults,
+    new: PathResults,
+    digits: Balls,
+) -> PathResults:
     """The known solutions, and those of the new ends that are others."""
-    count, cuts = len(known.paths), target.model.cuts
-    planes, paths = (np.concatenate(pair) for pair in zip(known[:2], new[:2]))
-    both = Ends(planes, paths, dict(known.precise))
-    for i, j in collisions(both, cuts).tolist():  # so far as doubles can tell
-        if j >= count and both.paths["status"][j] == ARRIVED:
-            conditioning = both.paths["conditioning"][j]
-            if conditioning < _UNCLEAR or (
-                i in both.precise
-                and _is_at(target.model, digits[j - count], both.precise[i], conditioning)
-            ):
-                both.paths["status"][j] = FAILED
-    for index in count + np.flatnonzero(both.paths["status"][count:] == ARRIVED):
-        if (precise := _refined(target, system, digits[index - count], bits)) is None:
-            both.paths["status"][index] = FAILED
+    count, cuts = len(known), target.model.cuts
+    both = PathResults.concatenate([known, new], count + len(new))
+    firsts = first_arrivals(both, cuts)[count:].tolist()  # so far as doubles can tell
+    for index, (first, report) in enumerate(zip(firsts, both.reports[count:]), count):
+        plane, conditioning = digits[index - count], report["conditioning"]
+        is_known = first != index and (
+            conditioning < _UNCLEAR
+            or (
+                both.is_extended(first)
+                and _is_at(target.model, plane, both.best(first), conditioning)
+            )
+        )
+        if is_known or (solution := _refined(target, system, plane, bits)) is None:
+            report["status"] = JUMPED
         else:
-            both.precise[int(index)] = both.planes[index] = precise
-            both.paths["digits"][index] = precise[0, 0].context.dps
+            both.put(index, solution, solution)
+            report["digits"] = solution[0, 0].context.dps
     return distinct(both, cuts)
 
 
@@ -173,16 +195,17 @@ def _is_at(model: Model, end: Balls, solution: np.ndarray, conditioning: float) 
         return all(abs(a - b) * conditioning < 1e-3 for a, b in zip(x.entries(), others))
 
 
-def _refined(target: Target, system: BallSystem, plane: Balls, bits: int) -> np.ndarray | None:
-    """In mpmath numbers; None unless it is regular, and solves the usual equations too."""
-
-    def solution() -> InChart:
-        start = plane.to_arb().mid()
-        chart, x = newton_on(target.model, lambda _: system, start, bits, _SPARE, patience=8)
-        around = balls.widened(x, bits - 8).entries()
-        found = target.system(bits + _SPARE).evaluate(patch_of(target.model, chart), around)
-        if not all(z.contains(0) for z in found.values.entries()):
-            raise ConvergenceError("it solves only the section")
-        return chart, x
-
-    return in_mpmath(target.model, solution, int(bits * log10(2)), bits + _SPARE)
+def _refined(target: Target, system: BallSystem, plane: Balls, bits: int) -> Objects | None:
+    """Return a section's solution in mpmath's numbers, if it is regular and is one of ours."""
+    section = Formulation(system.plan, lambda _: system)
+    with balls.working_precision(bits + _SPARE):
+        try:
+            chart, x = newton_on(section, plane.to_arb().mid(), bits, _SPARE, patience=8)
+            around = balls.widened(x, bits - 8).entries()
+            ours = target.system(target.plan, bits + _SPARE)
+            values = ours.evaluate(patch_of(target.model, chart), around).values
+        except (ConvergenceError, ZeroDivisionError):
+            return None
+        if not all(z.contains(0) for z in values.entries()):
+            return None
+        return in_mpmath(target.model.chart_matrix(chart, x.entries()), int(bits * log10(2)))

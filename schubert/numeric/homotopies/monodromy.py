@@ -8,33 +8,32 @@ A lost path costs nothing.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from schubert.combinatorics.problems import Problem
-from schubert.numeric.execution.resuming import kept
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.parameter import Start
+from schubert.numeric.points.matching import fingerprints, representatives
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.models import model_of
-from schubert.numeric.spaces.planes import fingerprints
 from schubert.numeric.spaces.plans import Plan, plan_of
 from schubert.numeric.tracking.moving_flags import MovingFlags
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, TrackerOptions
 
-__all__ = ["PHASE", "TUNING", "edge", "random_frames", "solve_by_monodromy"]
+__all__ = ["OPTIONS", "PHASE", "edge", "random_frames", "solve_by_monodromy"]
 
-TUNING = Tuning(coordinates=30.0, conditioning=1e7, evaluations=600)
+OPTIONS = TrackerOptions(coordinates=30.0, conditioning=1e7, evaluations=600)
 _SAME = 1e-6  # ends are accurate to about 1e-9, and generic solutions much further apart than this
 PHASE = 2.2  # γ = -1 would take an aligned flag through one that is degenerate
 _FIRST_EDGES, _EDGES = 3, 6  # to one other instance
 _INSTANCES = 12
-_OVERHEAD = 24  # the cost of a wave, in paths
-_WAVE = 16_384
+_OVERHEAD = 24  # the cost of a batch, in paths
+_BATCH = 16_384
 _PATHS = 3  # about so many are tracked for each solution
-_WAVES = 16  # and in about so many waves, each of which sets up its homotopy
+_BATCHES = 16  # and in about so many batches, each of which sets up its homotopy
 
 
 def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = None) -> Frames:
@@ -44,7 +43,7 @@ def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = No
 
 
 def edge(plan: Plan, start: Frames, end: Frames, angles: np.ndarray) -> MovingFlags:
-    """The way between generic flags."""
+    """Return the homotopy between two sets of generic flags, for the angles of each flag's γ."""
     homotopy = MovingFlags.between(plan, start, end, np.exp(1j * angles))
     assert homotopy is not None
     return homotopy
@@ -54,9 +53,10 @@ def solve_by_monodromy(
     run: Run, problem: Problem, series: int = 0, home: Frames | None = None
 ) -> Start:
     """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
+    run = replace(run, precision=None)  # doubles suffice, since any path can be spared
     plan = plan_of(model_of(problem.space), problem.conditions)
     paths = _PATHS * problem.count()
-    run.expect(MovingFlags, plan.model, paths, min(paths, _WAVES))
+    run.expect(MovingFlags, plan.model, paths, min(paths, _BATCHES))
     search = _Monodromy(run, plan, problem.count(), f"monodromy {series}", home)
     run.progress.total += problem.count()
     search.finish()
@@ -79,14 +79,12 @@ class _Monodromy:
 
     def __init__(self, run: Run, plan: Plan, total: int, name: str, home: Frames | None) -> None:
         self.run, self.plan, self.total, self.name = run, plan, total, name
-        self.home, self.reported = home, 0
-        state = run.checkpoint.get(f"{name}/state") if run.checkpoint else None
+        self.home, self.reported, self.scope = home, 0, run.scope(name)
+        state = self.scope.get("state")
         self.pair = [self._vertex(number, home) for number in state["pair"]] if state else []
         self.done = np.zeros((_FIRST_EDGES, 2, total), bool)
         if state:
-            assert run.checkpoint is not None
-            bits = run.checkpoint.get(f"{name}/done")
-            self.done = np.unpackbits(bits, axis=2, count=total).astype(bool)
+            self.done = np.unpackbits(self.scope.get("done"), axis=2, count=total).astype(bool)
             run.tally.clear()
             run.tally.update(state["tally"])
         else:
@@ -102,7 +100,7 @@ class _Monodromy:
                 break
             self._begin(attempt)
         while not any(vertex.count == self.total for vertex in wanted):
-            if self._wave():
+            if self._batch():
                 continue
             if len(self.done) < _EDGES:
                 self.done = np.concatenate([self.done, np.zeros_like(self.done[:1])])
@@ -113,15 +111,13 @@ class _Monodromy:
                 wanted = self.pair[: 2 - (self.home is not None)]
 
     def _vertex(self, number: int, like: Frames | None) -> _Vertex:
-        run, model, key = self.run, self.plan.model, f"{self.name}/{number}"
+        run, model, scope = self.run, self.plan.model, self.run.scope(f"{self.name}/{number}")
         fresh = random_frames(run.rng(self.name, number), self.plan, like)
         fresh = self.home if number == 0 and self.home else fresh
-        frames = Frames(*(kept(run, f"{key}/{n}", x) for n, x in zip(Frames._fields, fresh)))
+        frames = Frames(*map(scope.kept, Frames._fields, fresh))
         planes = np.empty((self.total, *model.shape), complex)
         vertex = _Vertex(number, frames, planes, np.empty((self.total, 4)))
-        while (
-            run.checkpoint and (some := run.checkpoint.get(f"{key}/at {vertex.count}")) is not None
-        ):
+        while (some := scope.get(f"at {vertex.count}")) is not None:
             self._append(vertex, some)
         return vertex
 
@@ -136,9 +132,9 @@ class _Monodromy:
         plane, rows = self.plan.model.start_pair(rng, self.plan.conditions, first.frames.points)
         angles = rng.uniform(-1, 1, len(rows))
         homotopy = edge(self.plan, first.frames._replace(rows=rows), first.frames, angles)
-        ends = self.run.track(homotopy, [Bundle(plane[None])], TUNING.careful(1.5))
+        results = self.run.track(homotopy, [Bundle(plane[None])], OPTIONS.careful(1.5))
         self.run.tally["paths"] += 1
-        self._record(first, ends.planes[ends.paths["status"] == ARRIVED])
+        self._record(first, results.planes[results.reports["status"] == ARRIVED])
 
     def _replace(self) -> None:
         """A new instance in place of the one that has fewer solutions."""
@@ -149,13 +145,13 @@ class _Monodromy:
         self._homotopies.clear()
         self.run.tally["new_flags"] += 1
 
-    def _wave(self) -> bool:
+    def _batch(self) -> bool:
         """Carry solutions over the edge that promises most new ones for its cost, if any does."""
         best, choice = 0.0, None
         for number, side in product(range(len(self.done)), range(2)):
             here, there = self.pair[side], self.pair[1 - side]
             gone = int(np.count_nonzero(self.done[number, side]))
-            size = min(here.count - gone, _WAVE)
+            size = min(here.count - gone, _BATCH)
             share = size and (self.total - there.count) / (self.total - gone)  # of new ones
             gain = share * size / (size + _OVERHEAD)
             if gain > best:
@@ -164,18 +160,17 @@ class _Monodromy:
             return False
         (number, side), cuts = choice, self.plan.model.cuts
         here, there = self.pair[side], self.pair[1 - side]
-        chosen = np.flatnonzero(~self.done[number, side, : here.count])[:_WAVE]
+        chosen = np.flatnonzero(~self.done[number, side, : here.count])[:_BATCH]
         homotopy = self._homotopy(number, side)
-        ends = self.run.track(homotopy, [Bundle(here.planes[chosen])], TUNING)
+        results = self.run.track(homotopy, [Bundle(here.planes[chosen])], OPTIONS)
         self.run.tally["paths"] += len(chosen)
-        planes = ends.planes[ends.paths["status"] == ARRIVED]
-        keys = fingerprints(planes, cuts)
-        places = _matches(there.keys[: there.count], keys)
-        new = np.flatnonzero(places < 0)
-        new = new[_matches(keys[new], keys[new]) == np.arange(len(new))]
+        planes = results.planes[results.reports["status"] == ARRIVED]
+        keys = np.concatenate([there.keys[: there.count], fingerprints(planes, cuts)])
+        places = representatives(keys, _SAME)[there.count :]
+        new = np.flatnonzero(places == np.arange(there.count, len(keys)))
         new = new[homotopy.residuals(planes[new]) < 1e-10][: self.total - there.count]
         self.done[number, side, chosen] = True
-        self.done[number, 1 - side, places[places >= 0]] = True
+        self.done[number, 1 - side, places[places < there.count]] = True
         self.done[number, 1 - side, there.count : there.count + len(new)] = True
         self._record(there, planes[new])
         return True
@@ -185,31 +180,16 @@ class _Monodromy:
             rng = self.run.rng(f"{self.name} edge", self.pair[1].number, number)
             angles = rng.uniform(-PHASE, PHASE, len(self.plan.conditions))
             start, end = self.pair[1].frames, self.pair[0].frames
-            way = edge(self.plan, start, end, angles)
-            self._homotopies[number, side] = way if side else way.backwards()
+            homotopy = edge(self.plan, start, end, angles)
+            self._homotopies[number, side] = homotopy if side else homotopy.backwards()
         return self._homotopies[number, side]
 
     def _record(self, vertex: _Vertex, planes: np.ndarray) -> None:
-        run, name = self.run, self.name
-        entries = {f"{name}/{vertex.number}/at {vertex.count}": planes} if len(planes) else {}
+        run = self.run
+        entries = {f"{vertex.number}/at {vertex.count}": planes} if len(planes) else {}
         self._append(vertex, planes)
-        if run.checkpoint:
-            state = {"pair": [each.number for each in self.pair], "tally": run.tally}
-            bits = np.packbits(self.done, axis=2)
-            run.checkpoint.update({**entries, f"{name}/state": state, f"{name}/done": bits})
+        state = {"pair": [each.number for each in self.pair], "tally": run.tally}
+        self.scope.update({**entries, "state": state, "done": np.packbits(self.done, axis=2)})
         most = max(each.count for each in self.pair)
         run.progress.advance(most - self.reported)
         self.reported = most
-
-
-def _matches(known: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    """For each key, the first of the known ones that equals it, or -1."""
-    order = np.argsort(known[:, 0], kind="stable")
-    low, high = (np.searchsorted(known[order, 0], keys[:, 0] + x) for x in (-_SAME, _SAME))
-    places = np.full(len(keys), len(known))
-    while len(some := np.flatnonzero(low < high)):
-        others = order[low[some]]
-        same = abs(known[others] - keys[some]).max(axis=1) < _SAME
-        places[some[same]] = np.minimum(places[some[same]], others[same])
-        low += 1
-    return np.where(places < len(known), places, -1)

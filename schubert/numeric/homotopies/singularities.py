@@ -17,8 +17,8 @@ from flint import arb
 
 from schubert.combinatorics.minors.laplace import maximal_minors
 from schubert.numeric.arithmetic import balls, linalg
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.arithmetic.multiprecision import context_of, to_mpmath
-from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.arithmetic.series import Series
 from schubert.numeric.tracking.homotopy import Homotopy, in_arb
 
@@ -60,7 +60,7 @@ class _Germ:
         assert target is not None
         self.mp = mp = context_of(homotopy.resolution // 2 + 10)
         self.tolerance = mp.mpf(10) ** -(homotopy.resolution // 4)
-        self.plan = plan = target.plan(False)
+        self.plan = plan = target.plan
         patch, x = homotopy.fit(None, to_mpmath(plane, mp), mp.one, True)
         m = len(x)
         centre, still, *moved = (

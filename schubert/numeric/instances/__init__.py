@@ -1,4 +1,4 @@
-"""Exact flags, their balanced coordinates, and their equations in Arb and for the kernels.
+"""Instances as exact data: their flags, their reality, and exact changes of coordinates.
 
 It may import `spaces`, and all that it may.
 """

@@ -98,7 +98,7 @@ class Change:
         return self.action().planes
 
     def inverse(self) -> acb_mat:
-        """That of `on_planes`."""
+        """Return the inverse of the matrix that acts on the model's planes."""
         if ctx.prec not in self._inverses:
             self._inverses[ctx.prec] = self.on_planes().inv(nonstop=True)
         return self._inverses[ctx.prec]
@@ -137,7 +137,7 @@ class Change:
 
     @property
     def backwards_spans(self) -> Callable[[Balls], Balls]:
-        """As `backwards`, to bases that are only nearly orthonormal.
+        """The map to bases in the user's coordinates that are only nearly orthonormal.
 
         Their balls stay small for any number of columns, where Gram-Schmidt doubles them at each.
         """

@@ -8,39 +8,51 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb_mat
 
 from schubert.caching import cached_property
-from schubert.checks import listed
-from schubert.combinatorics.classes.conditions import SchubertCondition
-from schubert.combinatorics.problems import Problem
-from schubert.combinatorics.spaces.grassmannians import incidences
+from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
+from schubert.combinatorics.problems import Problem, problem_on
+from schubert.combinatorics.spaces.grassmannians import BASE_POINT, incidences
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+    Objects,
+    Scalars,
+)
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
-from schubert.numeric.arithmetic.deferred import original_of
 from schubert.numeric.arithmetic.gaussian import rational_rank
 from schubert.numeric.instances.conjugation import is_real
-from schubert.numeric.spaces.model import Frames, Model
+from schubert.numeric.points.planes import Rank, adjoint, rank_residuals
+from schubert.numeric.spaces.layouts import read_points
+from schubert.numeric.spaces.model import Action, Bases, Frames, Model
 from schubert.numeric.spaces.models import model_of
-from schubert.numeric.spaces.planes import Rank, adjoint, rank_residuals
-from schubert.sage_objects import each_from_sage, from_sage
 
-__all__ = [
-    "Instance",
-    "check_flags",
-    "check_ranks",
-    "check_shape",
-    "check_shapes",
-    "columns_used",
-    "marked_points",
-    "read_instance",
-    "read_matrix",
-]
+__all__ = ["Hyperplanes", "Instance", "check_flags", "check_ranks", "columns_used", "in_doubles"]
+
+
+class Hyperplanes(NamedTuple):
+    """Linear forms in the Plücker coordinates that stand for some hypersurface conditions.
+
+    The flags of those conditions then only guide the balancing. The forms must be independent.
+
+    Attributes
+    ----------
+    positions : the places of those conditions in the problem
+    forms : encloses one in each row, after a change of coordinates, at Arb's working precision
+    is_real : whether it is proved that conjugation keeps their span
+    height : the digits of the longest integer in the data that they come from
+    """
+
+    positions: Sequence[int]
+    forms: Callable[[Action], Objects]
+    is_real: bool
+    height: int
 
 
 class Instance:
@@ -51,31 +63,51 @@ class Instance:
     points : for curves, an exact row (s, 1) or (1, 0) for each condition
     adjusted : the positions of the flags that were changed, within their rounding, to be isotropic
     sine : that of the largest angle by which that moved a subspace, if it is known
+    hyperplanes : the conditions that are given as linear forms, if any
     """
 
-    #: The base points of a `BasedInstance`, each with its flag.
-    bases: tuple[tuple[numbers.Exact, np.ndarray], ...] = ()
+    _model: Model | None = None
+    _given: Instance | None = None
 
     def __init__(
         self,
         problem: Problem,
-        matrices: Iterable[np.ndarray],
-        points: np.ndarray | None = None,
+        matrices: Iterable[Scalars],
+        points: Objects | None = None,
         adjusted: Iterable[int] = (),
         sine: float | None = None,
+        hyperplanes: Hyperplanes | None = None,
     ) -> None:
-        self.problem, self.matrices = problem, tuple(matrices)
+        self.problem, self.matrices, self.hyperplanes = problem, tuple(matrices), hyperplanes
         self.points, self.adjusted, self.sine = points, tuple(adjusted), sine
 
     @property
     def model(self) -> Model:
-        """That of its space."""
-        return model_of(self.problem.space)
+        """The model in whose matrices the solutions are written."""
+        return self._model or model_of(self.problem.space)
 
     @property
     def given(self) -> Instance:
         """The user's instance, for which this one may stand with further conditions."""
-        return self
+        return self._given or self
+
+    @property
+    def is_reformulated(self) -> bool:
+        """Whether this stands for another instance, whose solutions it holds in other matrices."""
+        return self._given is not None
+
+    def with_base_points(self, bases: Bases) -> Instance:
+        """Return the instance with the same solutions that has a condition for each base point."""
+        model = self.model.with_base_points(bases)
+        assert self.points is not None
+        conditions = [*self.problem.conditions, *[Condition(BASE_POINT, model.space)] * len(bases)]
+        points = [*(s if u else np.inf for s, u in self.points), *(s for s, _ in bases)]
+        flags = [*self.matrices, *(flag for _, flag in bases)]
+        based = Instance(
+            problem_on(model.space, conditions), flags, read_points(points, len(flags))
+        )
+        based._model, based._given = model, self
+        return check_ranks(based)
 
     @property
     def adjustment(self) -> list[str]:
@@ -96,17 +128,26 @@ class Instance:
 
     @cached_property
     def height(self) -> int:
-        """The digits of the longest integer written in the flags."""
-        return max((numbers.height(z) for matrix in self._written for z in matrix.flat), default=1)
+        """The digits of the longest integer written in the flags, the points or the forms."""
+        matrices = [self.exact[i] for i in self._flagged]
+        matrices += [] if self.points is None else [self.points[self._flagged]]
+        least = self.hyperplanes.height if self.hyperplanes else 1
+        return max([least, *(numbers.height(z) for matrix in matrices for z in matrix.flat)])
 
     @cached_property
     def is_real(self) -> bool:
         """Whether it is proved that complex conjugation permutes the conditions."""
-        return is_real(self.problem.conditions, self.used, self.points)
+        if self.hyperplanes and not self.hyperplanes.is_real:
+            return False
+        chosen, conditions = self._flagged, self.problem.conditions
+        points = None if self.points is None else self.points[chosen]
+        return is_real([conditions[i] for i in chosen], [self.used[i] for i in chosen], points)
 
-    def shows_nonreal(self, solution: acb_mat) -> bool:
-        """Whether balls around a chart's matrix, in the user's coordinates, prove it not real."""
-        return any(not z.imag.contains(0) for z in solution.entries())
+    @property
+    def _flagged(self) -> list[int]:
+        """The positions of the conditions that are given by their flags."""
+        by_forms = self.hyperplanes.positions if self.hyperplanes else ()
+        return [i for i in range(len(self.matrices)) if i not in by_forms]
 
     @cached_property
     def used(self) -> tuple[np.ndarray, ...]:
@@ -155,7 +196,7 @@ class Instance:
         is_whole = all(matrix.shape == shape[1:] for matrix in self.matrices)
         result = np.empty(shape, complex) if is_whole else self.unitary.copy()
         for flag, matrix in zip(result, self.matrices):
-            flag[:, : matrix.shape[1]] = _rounded(matrix)
+            flag[:, : matrix.shape[1]] = in_doubles(matrix)
         result.flags.writeable = False
         return result
 
@@ -167,8 +208,8 @@ class Instance:
         change: Callable[[], acb_mat] | None = None,
     ) -> acb_mat:
         """Gram-Schmidt on some columns of a flag, after a change of coordinates, to 2^-bits."""
-        n, precision = len(columns), bits + 64 + 4 * len(columns)
-        while True:
+        n = len(columns)
+        for precision in balls.rising_precisions(bits + 64 + 4 * n):
             with working_precision(precision):
                 flag = enclose_matrix(columns)
                 flag = linalg.orthonormal(flag if change is None else change() * flag)
@@ -178,36 +219,13 @@ class Instance:
                 self.unitary  # noqa: B018  (only flags of full rank are worth more precision)
             # Past this, Hadamard's bound leaves no room for a nonzero minor.
             elif change is None and precision > bits + n * n * _enough_bits(columns):
-                raise _wrong_rank(index + 1, columns)
-            precision *= 2
+                break
+        raise _wrong_rank(index + 1, columns)
 
 
 def columns_used(omega: SchubertCondition) -> int:
     """The last column of its flag that the condition ω depends on."""
     return max((each.flag for each in incidences(omega)), default=0)
-
-
-def read_instance(problem: Problem, given_flags: object, points: object = None) -> Instance:
-    """The instance with a user's flags, or an error that says which of them is wrong."""
-    flags, n = listed(given_flags := from_sage(given_flags), "the flags"), problem.n
-    if hasattr(given_flags, "columns"):  # one DataFrame
-        flags = [flags[start : start + n] for start in range(0, len(flags), n)]
-    _check_number(problem, len(flags))
-    given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
-    marked = marked_points(problem, points)
-    instance = check_shapes(Instance(problem, [matrix for matrix, _ in given], marked))
-    for position, (matrix, rounded) in enumerate(given, 1):
-        if rounded and _dependent_to_rounding(_rounded(matrix)):
-            raise InputError(
-                f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
-                "dependent to within rounding; if they are not meant to be, give exact entries"
-            )
-    return check_flags(check_ranks(instance), [rounded for _, rounded in given])
-
-
-def marked_points(problem: Problem, points: object) -> np.ndarray | None:
-    """A user's points, which curves need and nothing else takes."""
-    return model_of(problem.space).marked_points(points, len(problem.conditions), problem)
 
 
 def check_flags(instance: Instance, rounded: Sequence[bool] | None = None) -> Instance:
@@ -250,88 +268,8 @@ def _wrong_rank(position: int, matrix: np.ndarray) -> InputError:
     )
 
 
-def check_shapes(instance: Instance) -> Instance:
-    """The instance itself, if it has a matrix of a fitting shape for each condition."""
-    _check_number(instance.problem, len(instance.matrices))
-    for position, (omega, m) in enumerate(zip(instance.problem.conditions, instance.matrices), 1):
-        check_shape(omega, instance.problem.n, m.shape, position)
-    return instance
-
-
-def check_shape(
-    omega: SchubertCondition, n: int, shape: tuple[int, ...], position: int, rows: bool = False
-) -> None:
-    """Refuse a matrix whose columns, or else `rows`, cannot be a flag for the condition."""
-    (length, vectors), least = shape[:: -1 if rows else 1], columns_used(omega)
-    if length != n or not least <= vectors <= n:
-        row, column = ("column", "row") if rows else ("row", "column")
-        hint = f"; its {column}s, not its {row}s, span the subspaces" * (vectors == n)
-        if length == n - 1 and vectors < n:
-            hint = f"; if its {column}s are points of R^{length}, add a {row} of ones"
-        elif vectors == n - 1 and length < vectors:
-            hint = (
-                f"; if its {row}s are points of R^{vectors}, add a {column} of ones, and transpose"
-            )
-        raise InputError(
-            f"flag {position} is {shape[0]} by {shape[1]}, but its condition {omega} needs {n} "
-            f"{row}s and {f'{least} to ' * (least < n)}{n} {column}s{hint}"
-        )
-
-
-def _check_number(problem: Problem, count: int) -> None:
-    if count != len(problem.conditions):
-        raise InputError(
-            f"expected {len(problem.conditions)} flags, one for each condition of {problem}, "
-            f"but got {count}"
-        )
-
-
-def read_matrix(matrix: Any, what: str) -> tuple[np.ndarray, bool]:
-    """A user's matrix as an exact one, and whether any of it came rounded to floats."""
-    if (original := original_of(matrix)) is not None:
-        return original.copy(), False
-    matrix = from_sage(matrix)
-    if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
-        matrix = matrix.tolist()
-    rows = [
-        row if type(row) is list else listed(row, f"row {i} of {what}")
-        for i, row in enumerate(listed(matrix, what), 1)
-    ]
-    for i, row in enumerate(rows):
-        if len(row) != len(rows[0]):
-            raise InputError(
-                f"row {i + 1} of {what} has {len(row)} entries, but row 1 has {len(rows[0])}"
-            )
-    values, result = each_from_sage([value for row in rows for value in row]), []
-    try:
-        for value in values:
-            result.append(numbers.exact(value))
-    except InputError as error:
-        i, j = divmod(len(result), len(rows[0]))
-        raise type(error)(f"{what}, row {i + 1}, column {j + 1}: {error}") from None
-    exact = np.fromiter(result, object, len(result)).reshape(len(rows), len(rows[0]) if rows else 0)
-    return exact, _is_rounded(values)
-
-
-def _is_rounded(values: Sequence[object]) -> bool:
-    # A float with a short mantissa, such as 3.0 or 0.5, is taken to be meant exactly.
-    kinds = float, complex, np.inexact
-    if not any(issubclass(kind, kinds) for kind in set(map(type, values))):
-        return False
-    floats = [complex(z) for z in values if isinstance(z, kinds)]
-    mantissas = np.frexp(np.array(floats, np.complex128).view(np.float64))[0]
-    return bool(np.any(np.ldexp(mantissas, 44) % 1))
-
-
-def _dependent_to_rounding(matrix: np.ndarray) -> bool:
-    tiny = np.finfo(float).tiny
-    for axis in (0, 1, 0):  # rounding is relative to each entry, so scales do not count
-        matrix = matrix / np.maximum(abs(matrix).max(axis=axis, keepdims=True), tiny)
-    values = np.linalg.svd(matrix, compute_uv=False)
-    return bool(values[-1] <= 4e-16 * values[0])
-
-
-def _rounded(matrix: np.ndarray) -> np.ndarray:
+def in_doubles(matrix: Scalars) -> Complexes:
+    """Round a flag to doubles. A column beyond their range is rescaled."""
     if matrix.dtype != object:
         return matrix
     with suppress(TypeError, OverflowError):  # it has an `Expression`, or is beyond doubles

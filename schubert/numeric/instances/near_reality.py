@@ -7,7 +7,7 @@ import numpy as np
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.instances.instance import Instance
-from schubert.numeric.spaces.planes import adjoint
+from schubert.numeric.points.planes import adjoint
 
 __all__ = ["distance_from_conjugate"]
 

@@ -75,7 +75,7 @@ def equations(
 def rank_equations(
     w: Matrices, chart: Chart, ranks: Ranks, columns: np.ndarray | None, s: Real
 ) -> int:
-    """Those of the rank conditions, and their number. Determinants need a table of `columns`."""
+    """Write the rank equations, and return their number. Determinants need their `columns`."""
     e, moving = int(np.int64(0)), len(ranks.rows) > 1
     w.pivot[1] = 0.0
     for c in range(len(ranks.conditions)):

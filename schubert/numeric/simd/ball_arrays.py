@@ -74,7 +74,7 @@ class Balls:
 
     @classmethod
     def of_records(cls, records: np.ndarray) -> Balls:
-        """Those in an array of `SCALAR_BALL`, without a copy."""
+        """View the balls in an array of `SCALAR_BALL`, without a copy."""
         return cls(records.reshape(-1).view(np.float64).reshape(*records.shape, 5))
 
     @classmethod
@@ -89,7 +89,7 @@ class Balls:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of the array."""
+        """The shape of the array of balls."""
         return self.parts.shape[:-1]
 
     @property

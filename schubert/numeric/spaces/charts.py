@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,9 +11,8 @@ import numpy as np
 from flint import acb, acb_mat
 
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.kernel.codes import ONE, VARIABLE, ZERO
+from schubert.numeric.kernel.codes import ONE, VARIABLE
 from schubert.numeric.simd.ball_arrays import Balls
-from schubert.numeric.spaces.planes import best_order, weights
 
 __all__ = ["Charts", "Link"]
 
@@ -28,11 +28,11 @@ class Link(NamedTuple):
     slope: int
 
 
-class Charts:
-    """Those of flags of subspaces. A Grassmannian has one cut, and other spaces override the rest.
+class Charts(ABC):
+    """The affine charts of a space whose points are flags of subspaces, each written as a matrix.
 
-    A chart is an order of the rows. In it, each column has a one on the diagonal, zeros in the
-    other rows up to its cut, and then variables. So all charts share one pattern.
+    A chart is an order of the rows. In that order all charts share one pattern of ones, zeros and
+    variables.
 
     Attributes
     ----------
@@ -57,25 +57,22 @@ class Charts:
         for i, j, row, column, sign, _ in links:
             self.sources[i, j], self.signs[i, j] = self.sources[row, column], sign
 
+    @abstractmethod
     def entries(self) -> tuple[np.ndarray, list[Link]]:
-        """The pattern, row by row, and its links."""
-        ends = np.array(self.cuts)[len(self.cuts) - weights(self.cuts)]
-        pattern = np.where(np.arange(self.shape[0])[:, None] >= ends, VARIABLE, ZERO)
-        pattern[np.diag_indices(self.shape[1])] = ONE
-        return pattern[:, self.active].astype(np.uint8), []
+        """Return the pattern of the active columns, row by row, and its links."""
 
     @property
+    @abstractmethod
     def first_chart(self) -> np.ndarray:
         """Some chart."""
-        return np.arange(self.shape[0])
 
     def are_charts(self, charts: np.ndarray) -> bool:
         """Whether each row of integers names a chart."""
         return bool((np.sort(charts) == np.arange(self.shape[0])).all())
 
+    @abstractmethod
     def choose_charts(self, planes: np.ndarray) -> np.ndarray:
-        """For orthonormal matrices, charts in which their coordinates are small."""
-        return best_order(planes, self.cuts)
+        """For orthonormal matrices, return charts in which their coordinates are small."""
 
     def row_signs(self, charts: np.ndarray) -> np.ndarray:
         """What each row of the pattern is multiplied by."""
@@ -116,7 +113,7 @@ class Charts:
         return images * signs if (signs < 0).any() else images
 
     def in_chart(self, plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
-        """`best_charts` for one matrix in Arb. Raises ZeroDivisionError if it may have none."""
+        """Return a good chart for a matrix in Arb, and its coordinates; or ZeroDivisionError."""
         basis = balls.doubles(linalg.orthonormal(plane))
         chart = self.choose_charts(basis[None])[0].tolist()
         x = self.coordinates(plane, chart)
@@ -125,7 +122,7 @@ class Charts:
         return tuple(chart), acb_mat(len(x), 1, x)
 
     def coordinates(self, plane: acb_mat, chart: Sequence[int]) -> list[acb]:
-        """Those in a given chart; they are not finite unless the point is proved to be in it."""
+        """Enclose a point's coordinates, which are finite only if it is proved in the chart."""
         return self.variables_in(balls.objects(plane)[None], np.array([chart]))[0].tolist()
 
     def chart_matrix(self, chart: Sequence[int], x: Sequence[acb]) -> acb_mat:

@@ -3,50 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import reduce
 
 import numpy as np
 from flint import acb_mat
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
-from schubert.combinatorics.spaces.grassmannians import BASE_POINT, Grassmannian
+from schubert.combinatorics.spaces.grassmannians import BASE_POINT, BasedCurves, Grassmannian
 from schubert.combinatorics.spaces.varieties import Block
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+    Objects,
+    Scalars,
+)
+from schubert.numeric.arithmetic.exact import as_exact
 from schubert.numeric.kernel.codes import ZERO
+from schubert.numeric.points.planes import haar, nearest_basis
 from schubert.numeric.simd.ball_arrays import Balls
+from schubert.numeric.spaces import base_points
 from schubert.numeric.spaces.charts import Link
 from schubert.numeric.spaces.embeddings import Embedding
+from schubert.numeric.spaces.flags import FlagModel
 from schubert.numeric.spaces.layouts import Layout, read_points
 from schubert.numeric.spaces.model import (
     AbsentError,
     Action,
+    Bases,
     Frames,
     Model,
     of_shape,
     pencil,
     times,
 )
-from schubert.numeric.spaces.planes import haar, nearest_basis
 
 __all__ = ["CurveModel"]
 
 
-class CurveModel(Model):
+class CurveModel(FlagModel):
     """A change of coordinates is stored as two diagonal blocks: for C^n, and for the line."""
 
     space: Grassmannian
 
     few_coordinates = 0
 
-    def __init__(self, space: Grassmannian) -> None:
-        self.layout = Layout(space.k, space.ambient, space.degree)
+    def __init__(self, space: Grassmannian, bases: Bases = ()) -> None:
+        self.layout, self.bases = Layout(space.k, space.ambient, space.degree), bases
         self._low_rows = space.ambient * (self.layout.degrees[0] + 1)
         super().__init__(space)
         self.factor_size = space.ambient + 2
 
     def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
-        """That of the layout."""
+        """The matrix is that of the layout."""
         return self.layout.shape[0], self.layout.cuts, self.layout.active
 
     @property
@@ -81,10 +91,13 @@ class CurveModel(Model):
         return np.hstack([flat, np.full((len(flat), 1), zero)])[:, self.layout.sources]
 
     def displayed(self, chart: tuple[int, ...], plane: acb_mat) -> tuple[tuple[int, ...], acb_mat]:
-        """The coefficients of 1, s, s², ..., one below the other."""
-        stack = self.layout.coefficients(balls.objects(plane)[None]).reshape(-1, self.space.k)
+        """Show the coefficients of 1, s, s², ... one below the other.
+
+        With base points divided out they are in no echelon form, so no rows are given.
+        """
         rows = [chart[j] - self._low_rows * (chart[j] >= self._low_rows) for j in self.active]
-        return tuple(rows), balls.from_objects(stack)
+        stack = self.shown_in_arb(plane).reshape(-1, self.space.k)
+        return () if self.bases else tuple(rows), balls.from_objects(stack)
 
     def marked_points(self, points: object, count: int, subject: object) -> np.ndarray:
         """One for each condition, as exact rows (s, 1), or (1, 0) for ∞."""
@@ -97,6 +110,42 @@ class CurveModel(Model):
         somewhere = np.kron(self.layout.monomials(np.array([[0.6, 0.8j]])), np.eye(self.layout.n))
         return bool(np.linalg.svd(somewhere @ plane[:, self.active], compute_uv=False)[-1] < 1e-9)
 
+    @property
+    def keeps_reality(self) -> bool:
+        """Whether the base points and their flags are real."""
+        entries = (z for point, flag in self.bases for z in (point, *as_exact(flag).flat))
+        return all(isinstance(z, Fraction) for z in entries)
+
+    def base_points_for(self, shown: Sequence[Scalars]) -> int:
+        """Count those that balance the degrees; 0 if some matrix is no curve of this degree."""
+        (k, n, q), count = self.layout, 0
+        for matrix in shown:
+            is_stack = matrix.shape[1:] == (k,) and len(matrix) and not len(matrix) % n
+            if not (is_stack and (matrix.dtype == object or np.isfinite(matrix).all())):
+                return 0
+            degrees = base_points.degrees_of(matrix.reshape(-1, n, k))
+            if degrees.sum() != q or degrees.min() < 0:
+                return 0
+            count = max(count, int(np.maximum(degrees.max() - 1 - degrees, 0).sum()))
+        return count
+
+    def base_points_after(self, limits: Sequence[Complexes]) -> int:
+        """Double their number, if a limit is a curve of unbalanced degrees."""
+        count = min(max(2 * len(self.bases), 1), self._most_base_points)
+        return count if count > len(self.bases) and any(map(self.is_degenerate, limits)) else 0
+
+    def with_base_points(self, bases: Bases) -> Model:
+        """Each base point raises the degree of the matrices by 1."""
+        if not 0 < len(bases) <= self._most_base_points:
+            raise InputError(f"{self.space} cannot have {len(bases)} base points")
+        k, n, q = self.layout
+        return CurveModel(BasedCurves.of_sizes(k, n, q + len(bases)), bases)
+
+    @property
+    def _most_base_points(self) -> int:
+        """The number that balances even a curve whose whole degree is in one column."""
+        return (self.layout.k - 1) * (self.layout.q - len(self.bases) - 1)
+
     def require_planes(self, what: str) -> None:
         """A curve is no plane."""
         raise AbsentError(
@@ -104,15 +153,30 @@ class CurveModel(Model):
         )
 
     def require_curves(self) -> None:
-        """These are curves."""
+        """Curves have all that is asked of them."""
 
     def shown(self, planes: np.ndarray) -> np.ndarray:
         """The polynomial matrices, as [curve, power of s, row, column]."""
         return self.layout.coefficients(planes)
 
-    def from_shown(self, matrix: np.ndarray, what: str) -> np.ndarray:
-        """From the coefficients, one below the other."""
+    def shown_in_arb(self, plane: acb_mat) -> Objects:
+        """Enclose the coefficients, with any base points divided out."""
+        stack = super().shown_in_arb(plane)
+        return base_points.divided(self.layout, self.bases, stack) if self.bases else stack
+
+    def shows_nonreal(self, plane: acb_mat) -> bool:
+        """With base points, only the curve's planes at real points can show that."""
+        if self.bases:
+            return base_points.is_proved_nonreal(super().shown_in_arb(plane))
+        return super().shows_nonreal(plane)
+
+    def from_shown(self, matrix: Scalars, what: str) -> Scalars:
+        """Take the coefficients, one below the other."""
         (k, n, _), degrees, low = self.layout, self.layout.degrees, self.cuts[0]
+        if self.bases:
+            return base_points.multiplied(
+                self.layout, self.bases, as_exact(matrix).reshape(-1, n, k)
+            )
         if (height := n * (degrees[-1] + 1)) < len(matrix) and not any(matrix[height:].flat):
             matrix = matrix[:height]  # such zeros stand beside a curve of unbalanced degrees
         of_shape(matrix, (height, k), what)

@@ -18,7 +18,7 @@ import numpy as np
 from schubert.caching import cached_property
 from schubert.combinatorics.games.patterns import Pattern
 from schubert.combinatorics.minors import pluecker
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.kernel.systems import Program
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.charts import Charts
@@ -142,7 +142,7 @@ class Embedding:
         )
 
     def minors_at(self, x: Sequence[Scalar]) -> list[Scalar]:
-        """Those of the `program`, for the variables of a chart in any kind of number."""
+        """Return the `program`'s minors, for the variables of a chart in any kind of number."""
         variables = [*x, 1]
         minors: list[Scalar] = [1, -1] + [0] * (self.program.minors - 2)
         for a, b, v in self.program.products.tolist():
@@ -266,7 +266,7 @@ class _Expansion:
         self.size = 4
 
     def index(self, minor: Minor) -> int:
-        """Its place among the minors of a `Program`."""
+        """Return a minor's place among those of a `Program`."""
         if minor not in self.known:
             products = self.products_in(minor, minor[1][-1:], self.one + 1)
             if not products:

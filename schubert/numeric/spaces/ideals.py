@@ -12,8 +12,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from schubert.numeric.points.planes import Rank
 from schubert.numeric.spaces.embeddings import Embedding
-from schubert.numeric.spaces.planes import Rank
 
 __all__ = ["relations", "vanishing_forms"]
 

@@ -18,13 +18,14 @@ from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic.exact import as_exact
 from schubert.numeric.arithmetic.gaussian import is_rational
 from schubert.numeric.kernel.codes import AFTER, BEFORE, ONE, VARIABLE, ZERO
+from schubert.numeric.points.planes import adjoint, complements, haar, nearest_basis
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces import isotropy
 from schubert.numeric.spaces.charts import Link
 from schubert.numeric.spaces.embeddings import Embedding, Spinors
+from schubert.numeric.spaces.flags import FlagModel
 from schubert.numeric.spaces.isotropy import completed, form, haar_isometries, pivot_rows
 from schubert.numeric.spaces.model import Action, Enclosed, Frames, Model, pencil, times
-from schubert.numeric.spaces.planes import adjoint, haar, nearest_basis
 
 __all__ = ["IsotropicModel", "OrthogonalModel"]
 
@@ -33,7 +34,6 @@ class IsotropicModel(Model):
     """A chart takes one row from each pair, and then their partners. In it a plane is [I; S]."""
 
     drop = AFTER
-    few_coordinates = 0
 
     def __init__(self, space: Variety) -> None:
         self.sign, self.half = space.sign, (space.ambient + 1) // 2
@@ -90,7 +90,7 @@ class IsotropicModel(Model):
     def checked_flag(
         self, flag: np.ndarray, what: str, rounded: bool | None
     ) -> tuple[np.ndarray, float]:
-        """Its first half must be isotropic."""
+        """The first half of the flag must be isotropic."""
         checked, sine = isotropy.read_isotropic(exact := as_exact(flag), self.sign, what, rounded)
         return flag if checked is exact else checked, sine
 
@@ -106,15 +106,16 @@ class IsotropicModel(Model):
         """Columns that stop within the first half are continued to an isotropic flag."""
         if columns.shape[1] <= self.space.steps[0]:
             return isotropy.whole_flag(columns, self.sign)
-        return super().unitary_flag(columns)
+        return np.hstack([columns, complements(columns)])
 
     @property
     def plain(self) -> Model:
-        """That of the Grassmannian of all planes of this dimension."""
-        return Model(grassmannian(self.space.steps[0], self.space.ambient))
+        """The model of the Grassmannian of all planes of this dimension."""
+        return FlagModel(grassmannian(self.space.steps[0], self.space.ambient))
 
-    def quick_frames(self, unitary: Balls) -> None:
-        """There are none: an isotropic plane is completed by solving equations."""
+    def embedding(self) -> Embedding:
+        """Use the Plücker coordinates of the plane."""
+        return Embedding(self, self.cuts)
 
     def frame(
         self, condition: SchubertCondition, columns: np.ndarray, unitary: np.ndarray

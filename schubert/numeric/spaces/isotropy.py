@@ -16,7 +16,7 @@ from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.gaussian import from_blocks, is_rational, rational_rank, to_blocks
-from schubert.numeric.spaces.planes import complements, outside
+from schubert.numeric.points.planes import complements, outside
 
 __all__ = [
     "completed",
@@ -232,7 +232,7 @@ def _entrywise_defect(columns: np.ndarray, sign: int) -> float:
 
 
 def _largest_sine(a: np.ndarray, b: np.ndarray) -> float:
-    """That of an angle between the spans of the first columns of two orthonormal matrices."""
+    """Return the largest sine between the spans of two orthonormal matrices' first columns."""
     parts = (outside(a[:, :j], b[:, :j]) for j in range(1, a.shape[1] + 1))
     return float(max(np.linalg.norm(part, 2) for part in parts))
 
@@ -246,11 +246,10 @@ def _skeel(columns: np.ndarray) -> float:
 
 
 def _orthonormal(columns: np.ndarray) -> np.ndarray:
-    bits = 128
-    while True:
+    for bits in balls.rising_precisions(128):
         with balls.working_precision(bits):
             if balls.is_accurate(basis := linalg.orthonormal(balls.enclose_matrix(columns)), 60):
                 return balls.doubles(basis)
         if bits == 128 and rational_rank(columns) != columns.shape[1]:
-            raise InputError("its columns are linearly dependent")
-        bits *= 2
+            break
+    raise InputError("its columns are linearly dependent")

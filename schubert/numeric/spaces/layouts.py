@@ -24,7 +24,7 @@ __all__ = ["Layout", "read_point", "read_points"]
 
 
 class Layout(NamedTuple):
-    """That of the curves of degree q in Gr(k, n)."""
+    """The arrangement of the matrix of a curve of degree q in Gr(k, n)."""
 
     k: int
     n: int
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 
     @property
     def degrees(self) -> list[int]:
-        """That of each block of rows."""
+        """The degree of each block of rows."""
         return list(range(self.q // self.k, -(-self.q // self.k) + 1))
 
     @property
@@ -43,7 +43,7 @@ class Layout(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, int]:
-        """That of the matrix."""
+        """The shape of a curve's matrix."""
         return self.n * sum(d + 1 for d in self.degrees), self.cuts[-1]
 
     @property

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from flint import acb_mat, fmpz_mat
+from flint import acb_mat
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.varieties import Block, Variety
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.kernel.codes import NEVER
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+    Objects,
+    Scalars,
+)
+from schubert.numeric.arithmetic.exact import Exact
+from schubert.numeric.points.planes import nearest_basis
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.charts import Charts
 from schubert.numeric.spaces.embeddings import Embedding
-from schubert.numeric.spaces.planes import complements, haar, nearest_basis
 
 __all__ = ["AbsentError", "Action", "Enclosed", "Frames", "Model", "of_shape", "pencil", "times"]
 
 #: A stack of matrices in double-double balls, or one matrix in Arb.
 Enclosed = TypeVar("Enclosed", Balls, acb_mat)
+#: Base points of curves, each a finite number with an n by n flag.
+Bases = tuple[tuple[Exact, Objects], ...]
 
 
 class AbsentError(InputError, AttributeError):
@@ -49,7 +57,10 @@ class Action(NamedTuple):
 
 
 class Model(Charts):
-    """That of a Grassmannian or a flag manifold. Other spaces override what differs.
+    """A space's flags, equations, paths between flags and changes of coordinates.
+
+    What depends on the space's group is abstract. The other methods have the defaults of a space
+    whose points users see as they are, and whose conditions need nothing but a flag.
 
     Attributes
     ----------
@@ -59,11 +70,13 @@ class Model(Charts):
     widest : the most columns of a flag that can count
     drop : when a row without a pivot takes a column out of the elimination
     few_coordinates : up to so many, linear forms are no slower than the conditions themselves
+    bases : the base points with which this model writes curves, if any
     """
 
     shown_form: np.ndarray | None = None
-    drop = NEVER
-    few_coordinates = 35
+    drop: int
+    few_coordinates = 0
+    bases: Bases = ()
 
     def __init__(self, space: Variety) -> None:
         self.space, self.factor_size = space, space.ambient
@@ -71,9 +84,9 @@ class Model(Charts):
         self.shown_shape, self.shown_cuts = self.shape, self.cuts
         self.widest = space.ambient - 1
 
+    @abstractmethod
     def arrangement(self) -> tuple[int, tuple[int, ...], list[int]]:
-        """The height of a point's matrix, its cuts, and its active columns."""
-        return self.space.ambient, self.space.steps, list(range(self.space.steps[-1]))
+        """Return the height of a point's matrix, its cuts, and its active columns."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.space == other.space
@@ -83,37 +96,27 @@ class Model(Charts):
 
     # The user's flags and points
 
+    @abstractmethod
     def random_flags(self, rng: np.random.Generator, count: int, kind: str) -> np.ndarray:
-        """Flags that are "unitary", or have "complex", "real" or "integer" entries."""
-        n = self.space.ambient
-        if kind == "unitary":
-            return haar(rng, n, count)
-        if kind == "real":
-            return rng.standard_normal((count, n, n))
-        if kind == "complex":
-            return rng.standard_normal((count, n, 2 * n)).view(np.complex128)
-        while True:
-            flags = rng.integers(-999, 1000, (count, n, n))
-            if all(fmpz_mat(flag.tolist()).det() for flag in flags):
-                return flags
+        """Draw flags that are "unitary", or have "complex", "real" or "integer" entries."""
 
+    @abstractmethod
     def checked_flag(
         self, flag: np.ndarray, what: str, rounded: bool | None
     ) -> tuple[np.ndarray, float]:
-        """A flag that suits the space: this one, or one within its rounding; or else an error.
+        """Return a flag that suits the space: this one, or one within its rounding; or raise.
 
         Also returns the sine of the angle by which it moved. `rounded` says whether it came in
         floats, and is None if it must suit as it stands.
         """
-        return flag, 0.0
 
+    @abstractmethod
     def extended_flag(self, flag: np.ndarray, more: np.ndarray) -> np.ndarray | None:
-        """An exact flag, continued in the way of an n by n matrix; None if that cannot be done."""
-        return np.hstack([flag, more[:, flag.shape[1] :]])
+        """Continue an exact flag in the way of an n by n matrix; None if that cannot be done."""
 
+    @abstractmethod
     def unitary_flag(self, columns: np.ndarray) -> np.ndarray:
-        """A whole flag that begins with some orthonormal columns in doubles."""
-        return np.hstack([columns, complements(columns)])
+        """Return a whole flag that begins with some orthonormal columns in doubles."""
 
     def marked_points(self, points: object, count: int, subject: object) -> np.ndarray | None:
         """A user's points, which curves need and nothing else takes."""
@@ -121,9 +124,28 @@ class Model(Charts):
             raise InputError(f"points are for curves, but {subject} has no degree")
         return None
 
-    def is_degenerate(self, plane: np.ndarray) -> bool:
-        """Whether an orthonormal matrix of the model's shape stands for no point of the space."""
+    def is_degenerate(self, plane: Complexes) -> bool:
+        """Say whether an orthonormal matrix of this shape stands for no point of the space."""
         return False
+
+    # Base points, with which the matrices of a model hold more curves
+
+    @property
+    def keeps_reality(self) -> bool:
+        """Whether a matrix of this model is real exactly if the point that it stands for is."""
+        return True
+
+    def base_points_for(self, shown: Sequence[Scalars]) -> int:
+        """Return the number of base points that some points need, as users write them."""
+        return 0
+
+    def base_points_after(self, limits: Sequence[Complexes]) -> int:
+        """Return the base points to try if paths ended at these limits; 0 if no more can help."""
+        return 0
+
+    def with_base_points(self, bases: Bases) -> Model:
+        """Return the model whose matrices have these base points, or raise an InputError."""
+        raise InputError(f"{self.space} cannot have base points")
 
     # The user's view of a solution
 
@@ -142,6 +164,14 @@ class Model(Charts):
     def shown(self, planes: np.ndarray) -> np.ndarray:
         """The arrays that users see for a stack of solutions."""
         return planes
+
+    def shown_in_arb(self, plane: acb_mat) -> Objects:
+        """Enclose the array that users see for a solution in balls."""
+        return self.shown(balls.objects(plane)[None])[0]
+
+    def shows_nonreal(self, plane: acb_mat) -> bool:
+        """Say whether balls around a chart's matrix of the user's prove its point not real."""
+        return any(not z.imag.contains(0) for z in plane.entries())
 
     def from_shown(self, matrix: np.ndarray, what: str) -> np.ndarray:
         """The solution that a user's matrix stands for."""
@@ -169,65 +199,53 @@ class Model(Charts):
 
     # Equations
 
+    @abstractmethod
     def embedding(self) -> Embedding:
-        """New tables of the projective coordinates in which hypersurfaces are linear."""
-        return Embedding(self, self.cuts)
+        """Return new tables of the projective coordinates in which hypersurfaces are linear."""
 
     def guards(self, blocks: Sequence[Block]) -> list[Block]:
         """Further pivots, after a condition's own, that only a true point of the space has."""
         return []
 
+    @abstractmethod
     def frame(
         self, condition: SchubertCondition, columns: np.ndarray, unitary: np.ndarray
     ) -> np.ndarray:
-        """The rows R of a flag in Arb, from its orthonormal `columns` in use.
+        """Return the rows R of a flag in Arb, from its orthonormal `columns` in use.
 
         A `unitary` matrix in doubles, which nearly begins with those, settles every choice.
         """
-        whole = balls.from_objects(np.hstack([columns, unitary[:, columns.shape[1] :]]))
-        return balls.objects(whole.inv(nonstop=True))[::-1]
 
     def quick_frames(self, unitary: Balls) -> Balls | None:
         """The rows R of whole flags, if double-doubles can give them without Arb."""
-        return Balls(unitary.unitary_inverse().parts[..., ::-1, :, :])
+        return None
 
+    @abstractmethod
     def random_frames(
         self, rng: np.random.Generator, conditions: Sequence[SchubertCondition]
     ) -> Frames:
-        """General flags."""
-        count = len(conditions)
-        return Frames(haar(rng, self.space.ambient, count), np.empty((count, 0), complex))
+        """Draw general flags, and on curves general points."""
 
+    @abstractmethod
     def start_pair(
         self, rng: np.random.Generator, conditions: Sequence[SchubertCondition], points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """A point, and for each condition the rows of a random flag that it meets so."""
-        rows = [self.rows_through(rng, tuple(w), self.cuts) for w in conditions]
-        return np.eye(*self.shape, dtype=complex), np.array(rows)
-
-    @staticmethod
-    def rows_through(rng: np.random.Generator, w: Sequence[int], cuts: Sequence[int]) -> np.ndarray:
-        """A permutation matrix, times a random one that keeps the first coordinate subspaces."""
-        n = len(w)
-        stabiliser = haar(rng, n) * np.triu(np.ones((n, n)))
-        for a, b in pairwise((0, *cuts, n)):
-            stabiliser[a:b, a:b] = haar(rng, b - a) / 2
-        return np.linalg.qr(stabiliser[np.argsort(w)].T)[0].T
+        """Return a point, and for each condition the rows of a random flag that it meets so."""
 
     # Paths between flags
 
+    @abstractmethod
     def route(
         self, blocks: Sequence[Sequence[Block]], start: Frames, end: Frames
     ) -> tuple[np.ndarray, ...] | None:
-        """Doubles that fix a short way between flags, or None if there is none."""
-        return (self.aligned(blocks, start.rows, end.rows),)
+        """Return doubles that fix a short path between flags, or None if there is none."""
 
+    @abstractmethod
     def path(self, end: Frames, route: tuple[np.ndarray, ...], gammas: np.ndarray) -> np.ndarray:
-        """The coefficients of R(s), from the `end` at s = 0; all in one kind of number.
+        """Return the coefficients of R(s), from the `end` at s = 0, in one kind of number.
 
-        Each condition's γ bends its way off the real line.
+        Each condition's γ bends its path off the real line.
         """
-        return pencil(end.rows, route[0], gammas)
 
     def evaluated(self, frames: Frames) -> np.ndarray:
         """R for flags that stand still."""
@@ -249,18 +267,17 @@ class Model(Charts):
 
     # Changes of coordinates
 
+    @abstractmethod
     def with_annihilators(self, projectors: np.ndarray) -> np.ndarray:
-        """A stack of projectors; if there is a form, then also those onto the annihilators."""
-        return projectors
+        """Return a stack of projectors, and if there is a form those onto the annihilators."""
 
+    @abstractmethod
     def stored(self, factor: np.ndarray) -> np.ndarray:
-        """The doubles that stand for an exact change which balances flags as this one does."""
-        return factor
+        """Return the doubles that stand for an exact change which balances as this one does."""
 
+    @abstractmethod
     def action(self, stored: np.ndarray) -> Action:
-        """The change that some doubles stand for, at Arb's working precision."""
-        matrix = balls.enclose_matrix(stored)
-        return Action(matrix, matrix, acb_mat(0, 0))
+        """Return the change that some doubles stand for, at Arb's working precision."""
 
 
 def of_shape(matrix: np.ndarray, shape: tuple[int, int], what: str) -> np.ndarray:

@@ -6,14 +6,15 @@ from functools import lru_cache
 
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.numeric.spaces.curves import CurveModel
+from schubert.numeric.spaces.flags import FlagModel
 from schubert.numeric.spaces.isotropic import IsotropicModel, OrthogonalModel
 from schubert.numeric.spaces.model import Model
 
 __all__ = ["model_of"]
 
 _MODELS: dict[str, type[Model]] = {
-    "Gr": Model,
-    "Fl": Model,
+    "Gr": FlagModel,
+    "Fl": FlagModel,
     "LG": IsotropicModel,
     "OG": OrthogonalModel,
     "curves": CurveModel,

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.kernel.codes import ONE, VARIABLE
 from schubert.numeric.spaces.charts import Charts

@@ -13,9 +13,9 @@ from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.varieties import Block
 from schubert.numeric.kernel.codes import ORDERS
 from schubert.numeric.kernel.systems import NO_PROGRAM, Ranks, RankSystem
+from schubert.numeric.points.planes import Rank
 from schubert.numeric.spaces.embeddings import Embedding
 from schubert.numeric.spaces.model import Model
-from schubert.numeric.spaces.planes import Rank
 
 __all__ = [
     "Piece",
@@ -170,12 +170,12 @@ class PlannedSystem(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan, rows: np.ndarray, forms: np.ndarray | None) -> PlannedSystem:
-        """That of one instance."""
+        """Return the system of a single instance."""
         return cls(plan, rows[None], None if forms is None else forms[None])
 
     @classmethod
     def joined(cls, systems: Sequence[PlannedSystem], sizes: Sequence[int]) -> PlannedSystem:
-        """Those of single instances with one plan, for so many paths or boxes of each in turn."""
+        """Stack systems with one plan, for so many paths or boxes of each in turn."""
         plans, rows, forms, _ = zip(*systems)
         assert len(set(plans)) == 1
         all_forms = None if forms[0] is None else np.concatenate(forms)

@@ -6,8 +6,8 @@ import numpy as np
 from flint import acb, acb_mat
 
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic.scalars import Scalar
-from schubert.numeric.instances.ball_system import BallSystem
+from schubert.numeric.arithmetic.aliases import Scalar
+from schubert.numeric.equations.ball_system import BallSystem
 from schubert.numeric.kernel.systems import probe
 from schubert.numeric.spaces.patches import Patch
 from schubert.numeric.tracking.homotopy import Homotopy, in_arb
@@ -18,7 +18,7 @@ _SMALL_PIVOT = 1e-2  # as in the kernel, a smaller one counts against the condit
 
 
 class BallNewton:
-    """It keeps the homotopy's coefficients at each precision."""
+    """Newton's step on one homotopy, whose coefficients are kept at each precision."""
 
     def __init__(self, homotopy: Homotopy) -> None:
         self.homotopy = homotopy
@@ -56,7 +56,7 @@ class BallNewton:
 
 
 def _at(polynomial: np.ndarray, s: acb) -> tuple[np.ndarray, np.ndarray]:
-    """Its value, and its derivative in t = 1 - s."""
+    """Return a polynomial's value at s, and its derivative in t = 1 - s."""
     value, rate = polynomial[-1], np.zeros(polynomial.shape[1:], object)
     for coefficient in polynomial[-2::-1]:
         value, rate = value * s + coefficient, rate * s - value

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.compiling.marks import jitable
 
 __all__ = ["add_column", "column_norm2", "modulus2", "orthonormalise", "reciprocal"]

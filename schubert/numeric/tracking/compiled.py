@@ -19,12 +19,13 @@ from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking.paths import (
     DIGITS,
-    FAILED,
+    ILL_CONDITIONED,
     LEFT_CHART,
     PATH,
+    STEP_TOO_SMALL,
     Bundle,
-    Ends,
-    Tuning,
+    PathResults,
+    TrackerOptions,
     departures,
 )
 from schubert.numeric.tracking.tracker import Queue, follower, queue_of
@@ -36,60 +37,60 @@ _LARGE = 4.0  # coordinates in a plane's best chart are far below this
 _follow = follower(enter, equations)
 
 
-def track(system: PlannedSystem, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+def track(system: PlannedSystem, bundles: Sequence[Bundle], options: TrackerOptions) -> PathResults:
     """Follow the paths in doubles."""
-    ends = departures(bundles)
-    _follow_all(DOUBLE, system, ends, tuning)
-    return ends
+    results = departures(bundles)
+    _follow_all(DOUBLE, system, results, options)
+    return results
 
 
 def track_finely(
-    system: PlannedSystem, bundles: Sequence[Bundle], tuning: Tuning
-) -> tuple[Ends, Balls]:
+    system: PlannedSystem, bundles: Sequence[Bundle], options: TrackerOptions
+) -> tuple[PathResults, Balls]:
     """Follow them in double-doubles. Returns their ends, and those with all their digits."""
-    ends = departures(bundles)
-    ends.paths["t"] -= 1  # time runs from -1 to 0, around which doubles are densest
-    tuning = tuning.in_double_doubles()._replace(damping=0.1, end=0.0)
-    charts, (x, lows) = _follow_all(DOUBLE_DOUBLE, system, ends, tuning)
-    ends.paths["t"] += 1
-    ends.paths["digits"] = DIGITS
-    return ends, system.plan.model.in_charts(
+    results = departures(bundles)
+    results.reports["t"] -= 1  # time runs from -1 to 0, around which doubles are densest
+    options = options.in_double_doubles()._replace(damping=0.1, end=0.0)
+    charts, (x, lows) = _follow_all(DOUBLE_DOUBLE, system, results, options)
+    results.reports["t"] += 1
+    results.reports["digits"] = DIGITS
+    return results, system.plan.model.in_charts(
         charts, Balls.around(x[..., None], lows=lows[..., None])
     )
 
 
 def _follow_all(
-    kind: Kind, system: PlannedSystem, ends: Ends, tuning: Tuning
+    kind: Kind, system: PlannedSystem, results: PathResults, options: TrackerOptions
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each path begins in its best chart. Those that leave theirs go on together, in new ones.
 
     Returns the last charts, and the limbs of the coordinates in them.
     """
-    model, going = system.plan.model, np.arange(len(ends.paths))
+    model, going = system.plan.model, np.arange(len(results.reports))
     rows, columns = model.variables
     charts = np.empty((len(going), model.shape[0]), np.int64)
     limbs = np.empty((kind.limbs, len(going), model.dimension), complex)
     while len(going):
-        paths, entered = ends.paths[going], ends.paths["t"][going]
+        paths, entered = results.reports[going], results.reports["t"][going]
         with np.errstate(all="ignore"):
-            charts[going], centres = _best_charts(model, ends.planes[going].tobytes())
+            charts[going], centres = _best_charts(model, results.planes[going].tobytes())
         points = np.zeros((len(going), *model.pattern.T.shape), complex)
         points[:, rows, columns] = centres[..., 0]
         queue = queue_of(points, paths, model.dimension, kind.limbs)
         compiled[kind](
-            *_arguments(kind, system.only(going).in_charts(charts[going]), queue), tuning
+            *_arguments(kind, system.only(going).in_charts(charts[going]), queue), options
         )
         for limb, part in zip(limbs, (points, queue.lows)):
             limb[going] = part[:, rows, columns]
         paths["charts"] += 1
         # Large coordinates make a path look ill conditioned, and its best chart may clear it.
-        large = (abs(points).max(axis=(1, 2)) > _LARGE) & (paths["status"] == FAILED)
-        paths["status"][large & (paths["conditioning"] > tuning.conditioning)] = LEFT_CHART
-        stuck = (paths["t"] <= entered) | (paths["charts"] >= _CHARTS)
-        paths["status"][stuck & (paths["status"] == LEFT_CHART)] = FAILED
+        is_ill = paths["status"] == ILL_CONDITIONED
+        can_go_on = (paths["t"] > entered) & (paths["charts"] < _CHARTS)
+        paths["status"][is_ill & can_go_on & (abs(points).max(axis=(1, 2)) > _LARGE)] = LEFT_CHART
+        paths["status"][~can_go_on & (paths["status"] == LEFT_CHART)] = STEP_TOO_SMALL
         moved = going[paths["t"] > entered]
-        ends.planes[moved] = np.linalg.qr(model.matrices(charts[moved], limbs[0, moved]))[0]
-        ends.paths[going] = paths
+        results.planes[moved] = np.linalg.qr(model.matrices(charts[moved], limbs[0, moved]))[0]
+        results.reports[going] = paths
         going = going[paths["status"] == LEFT_CHART]
     return charts, limbs
 
@@ -106,20 +107,24 @@ def _arguments(kind: Kind, system: RankSystem, queue: Queue) -> tuple[object, ..
 
 
 def _track_paths(
-    system: RankSystem, queue: Queue, room: Workspace, table: np.ndarray | None, tuning: Tuning
+    system: RankSystem,
+    queue: Queue,
+    room: Workspace,
+    table: np.ndarray | None,
+    options: TrackerOptions,
 ) -> None:
     w = carve(room.memory, room.layout)
     chart = tabulate(system.pattern, system.links, room.terms)
     if table is not None:
         sort_terms(chart, table)
     enter(w, system, np.int64(-1), np.int64(0))  # idle lanes compute too
-    _follow(w, chart, system, table, queue, np.int64(0), len(queue.paths), False, tuning)
+    _follow(w, chart, system, table, queue, np.int64(0), len(queue.paths), False, options)
 
 
 def _sample(kind: Kind) -> tuple[object, ...]:
     system = sample(np.dtype(np.complex128) if kind == DOUBLE else SCALAR_BALL)
     queue = queue_of(np.ones((1, 2, 1), complex), np.zeros(1, PATH), 1, kind.limbs)
-    return *_arguments(kind, system, queue), Tuning()
+    return *_arguments(kind, system, queue), TrackerOptions()
 
 
 compiled = {

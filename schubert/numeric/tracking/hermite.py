@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.tracking.columns import modulus2
 
 __all__ = ["extrapolate"]

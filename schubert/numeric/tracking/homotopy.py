@@ -12,19 +12,22 @@ import numpy as np
 from flint import acb
 
 from schubert.combinatorics.games.boards import Move
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import (
+    Complexes,
+    Scalar,
+)
 from schubert.numeric.compiling.kernels import Kernel
-from schubert.numeric.instances.targets import Target
+from schubert.numeric.equations.targets import Target
+from schubert.numeric.points.planes import OFF, Rank, rank_residuals
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.patches import Patch
-from schubert.numeric.spaces.planes import OFF, Rank, rank_residuals
 from schubert.numeric.spaces.plans import Plan
-from schubert.numeric.tracking.paths import FAILED, Bundle, Ends, Tuning
+from schubert.numeric.tracking.paths import JUMPED, Bundle, PathResults, TrackerOptions
 
 __all__ = ["FineTracker", "Homotopy", "in_arb"]
 
 #: From bundles to their ends, and to those ends with all the digits of double-doubles.
-FineTracker = Callable[[Sequence[Bundle]], tuple[Ends, Balls]]
+FineTracker = Callable[[Sequence[Bundle]], tuple[PathResults, Balls]]
 #: An array of doubles or of mpmath numbers, in Arb's.
 in_arb = np.frompyfunc(acb, 1, 1)
 
@@ -43,6 +46,7 @@ class Homotopy(ABC):
     """
 
     kernels: ClassVar[dict[int, Kernel]]  # its trackers, by the limbs of their numbers
+    name: ClassVar[str]
     plan: Plan
     rows: np.ndarray
     ranks: Sequence[Rank]
@@ -51,15 +55,15 @@ class Homotopy(ABC):
     attempt: int = 0
 
     @abstractmethod
-    def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+    def track(self, bundles: Sequence[Bundle], options: TrackerOptions) -> PathResults:
         """Follow paths by a kernel in doubles, without the interpreter's lock.
 
         In every engine, a path's end depends on that path alone, however paths are grouped.
         """
 
     @abstractmethod
-    def in_double_doubles(self, tuning: Tuning) -> FineTracker:
-        """The tracker in that arithmetic. It can be sent to a cluster."""
+    def in_double_doubles(self, options: TrackerOptions) -> FineTracker:
+        """Return the tracker in double-doubles. It can be sent to a cluster."""
 
     @abstractmethod
     def fit(
@@ -74,15 +78,16 @@ class Homotopy(ABC):
     def plane(self, patch: Patch, x: np.ndarray, t: Scalar) -> np.ndarray:
         """The matrix that has these coordinates."""
 
-    def detour(self, angle: float) -> tuple[Homotopy, np.ndarray] | None:
-        """Another way between the same ends, whose γ is turned by about this angle, if any.
+    def turned(self, angle: float) -> tuple[Homotopy, Complexes]:
+        """Return a homotopy between the same systems whose γ is turned by about this angle.
 
-        With it comes a column of factors, which take the rows of its planes to those of ours.
+        With it comes a column of factors, which take the rows of its planes to those of ours. Only
+        a homotopy whose flags stand still has one.
         """
-        return None
+        raise NotImplementedError
 
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
-        """`rows` and `forms` in Arb, to so many bits."""
+        """Enclose the coefficients of the `rows` and of the `forms` to so many bits."""
         return in_arb(self.rows), None if self.forms is None else in_arb(self.forms)
 
     @property
@@ -109,12 +114,11 @@ class Homotopy(ABC):
         """For orthonormal planes, how far they are from the conditions of t = 1."""
         return partial(rank_residuals, ranks=self.ranks, active=self.plan.model.active)
 
-    def fail_non_solutions(self, ends: Ends, indices: np.ndarray) -> None:
-        """Fail those of the given ends that do not meet the conditions themselves."""
-        wrong = indices[self.residuals(ends.planes[indices]) > OFF]
-        ends.paths["status"][wrong], ends.paths["t"][wrong] = FAILED, 0.0
-        for index in wrong:
-            ends.precise.pop(index, None)
+    def fail_non_solutions(self, results: PathResults, indices: np.ndarray) -> None:
+        """Mark as jumped those of some paths whose endpoints do not meet the conditions."""
+        for index in indices[self.residuals(results.planes[indices]) > OFF]:
+            results.reports[["status", "t"]][index] = JUMPED, 0.0
+            results.put(index, results.planes[index])
 
     def __getstate__(self) -> dict[str, object]:
         """A cluster works in doubles, and needs neither the exact flags nor what is cached."""

@@ -17,8 +17,8 @@ from schubert.combinatorics.games.patterns import Pattern
 from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.kernel.codes import VARIABLE
 from schubert.numeric.kernel.systems import probe
+from schubert.numeric.points.planes import haar
 from schubert.numeric.spaces.patches import Patch
-from schubert.numeric.spaces.planes import haar
 from schubert.numeric.spaces.plans import corners_of
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.symbolic.lambdified import PatternMinors, lambdified_minors
@@ -29,7 +29,7 @@ _ONE = np.ones(1, complex)
 
 
 def norm(vector: np.ndarray) -> np.float64:
-    """That of NumPy, whose own checks take longer than the sum on vectors so short."""
+    """Return the Euclidean norm. NumPy's checks take longer than the sum on such short vectors."""
     return np.sqrt(np.vdot(vector, vector).real)
 
 

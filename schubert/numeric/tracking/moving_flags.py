@@ -12,16 +12,16 @@ import numpy as np
 from schubert.caching import cached_property
 from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.compiling.kernels import FLAG_TRACKERS
-from schubert.numeric.instances.targets import FINEST, Target
+from schubert.numeric.equations.targets import FINEST, Target
+from schubert.numeric.points.planes import nearest_basis
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.spaces.patches import Patch, patch_of
-from schubert.numeric.spaces.planes import nearest_basis
 from schubert.numeric.spaces.plans import Plan, PlannedSystem
 from schubert.numeric.tracking.homotopy import FineTracker, Homotopy, in_arb
-from schubert.numeric.tracking.paths import Bundle, Ends, Tuning
+from schubert.numeric.tracking.paths import Bundle, PathResults, TrackerOptions
 
 __all__ = ["MovingFlags"]
 
@@ -34,6 +34,7 @@ class MovingFlags(Homotopy):
     """
 
     kernels = FLAG_TRACKERS
+    name = "a parameter homotopy"
     route: tuple[np.ndarray, ...]
     gammas: np.ndarray
     last_forms: Balls | None = None
@@ -42,7 +43,7 @@ class MovingFlags(Homotopy):
     def between(
         cls, plan: Plan, start: Frames, end: Frames, gammas: np.ndarray
     ) -> MovingFlags | None:
-        """The way of a plan's eliminations between flags in doubles, if the space knows one."""
+        """Return the homotopy of a plan's eliminations between flags in doubles, or None."""
         model, chosen = plan.model, plan.eliminated
         start, end = (Frames(*(part[chosen] for part in each)) for each in (start, end))
         if (route := model.route(plan.blocks, start, end)) is None:
@@ -52,7 +53,7 @@ class MovingFlags(Homotopy):
         return cls(plan=plan, rows=rows, ranks=ranks, route=route, gammas=gammas[chosen])
 
     def towards(self, target: Target, forms: np.ndarray | None, gammas: np.ndarray) -> MovingFlags:
-        """This way, if it ends at the target; with the plan's forms, which start as these."""
+        """Return this homotopy with its exact target, and with linear forms that start as given."""
         if forms is not None:
             last, plan = target.rounded_forms, self.plan
             first = nearest_basis(forms, last) * plan.embedding.support(plan.groups)
@@ -60,37 +61,40 @@ class MovingFlags(Homotopy):
         return replace(self, target=target, ranks=target.ranks, forms=forms)
 
     def backwards(self) -> MovingFlags:
-        """The way back between generic flags: R(1 - s)."""
+        """Return the reverse homotopy between generic flags: R(1 - s)."""
         powers = range(len(self.rows))
         binomials = [[(-1) ** i * comb(j, i) for j in powers] for i in powers]
         rows = np.tensordot(binomials, self.rows, 1)
         return replace(self, rows=rows, ranks=self.plan.ranks(rows[0]))
 
-    def track(self, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+    def track(self, bundles: Sequence[Bundle], options: TrackerOptions) -> PathResults:
         """Follow paths by the kernel in doubles."""
         from schubert.numeric.tracking.compiled import track
 
-        return track(PlannedSystem.of(self.plan, self.rows, self.forms), bundles, tuning)
+        return track(PlannedSystem.of(self.plan, self.rows, self.forms), bundles, options)
 
     @staticmethod
-    def track_together(ways: Sequence[MovingFlags], bundle: Bundle, tuning: Tuning) -> list[Ends]:
-        """`track` for each of some ways with one plan, in a single call that fills the lanes."""
+    def track_together(
+        homotopies: Sequence[MovingFlags], bundle: Bundle, options: TrackerOptions
+    ) -> list[PathResults]:
+        """Track a bundle on several homotopies with one plan, in a single call of the kernel."""
         from schubert.numeric.tracking.compiled import track
 
-        systems = [PlannedSystem.of(way.plan, way.rows, way.forms) for way in ways]
-        system = PlannedSystem.joined(systems, [len(bundle.planes)] * len(ways))
-        planes, paths, _ = track(system, [bundle] * len(ways), tuning)
-        planes, paths = (
-            planes.reshape(len(ways), *bundle.planes.shape),
-            paths.reshape(len(ways), -1),
+        systems, count = (
+            [PlannedSystem.of(h.plan, h.rows, h.forms) for h in homotopies],
+            len(homotopies),
         )
-        return [Ends(*own, {}) for own in zip(planes, paths)]
+        joined = PlannedSystem.joined(systems, [len(bundle.planes)] * count)
+        results = track(joined, [bundle] * count, options)
+        return list(
+            map(PathResults, np.split(results.planes, count), np.split(results.reports, count))
+        )
 
-    def in_double_doubles(self, tuning: Tuning) -> FineTracker:
-        """The tracker in that arithmetic, in which the target has its further digits."""
+    def in_double_doubles(self, options: TrackerOptions) -> FineTracker:
+        """Return the tracker in double-doubles, in which the target has its further digits."""
         from schubert.numeric.tracking.compiled import track_finely
 
-        return partial(track_finely, self._fine_system, tuning=tuning)
+        return partial(track_finely, self._fine_system, options=options)
 
     def fit(
         self, move: Move | None, plane: np.ndarray, t: Scalar, best: bool
@@ -109,7 +113,7 @@ class MovingFlags(Homotopy):
         return self.plan.model.matrices(np.array([patch.chart]), x[None])[0]
 
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
-        """They end exactly at the target, and isotropic flags stay exactly so on the way."""
+        """Enclose coefficients that end exactly at the target, and keep flags exactly isotropic."""
         rows, forms = super().coefficients(bits)
         with balls.working_precision(bits + 16):
             if forms is not None and self.last_forms:

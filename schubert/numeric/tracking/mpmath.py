@@ -16,8 +16,8 @@ import numpy as np
 from schubert.checks import limits
 from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.arithmetic.multiprecision import shared_context, to_mpmath
-from schubert.numeric.arithmetic.scalars import Scalar
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.tracking import stepping
 from schubert.numeric.tracking.ball_newton import BallNewton
@@ -27,13 +27,16 @@ from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     DIGITS,
-    FAILED,
     HOPELESS,
+    ILL_CONDITIONED,
+    JUMPED,
     LEFT_CHART,
+    OUT_OF_EVALUATIONS,
     SINGULAR,
+    STEP_TOO_SMALL,
     Bundle,
-    Ends,
-    Tuning,
+    PathResults,
+    TrackerOptions,
     departures,
 )
 
@@ -56,18 +59,22 @@ class MpmathEngine:
         self._newton: BallNewton | None = None
 
     def __call__(
-        self, homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning, hand_back: bool = False
-    ) -> Ends:
-        return self._track(homotopy, bundles, tuning, hand_back, math.inf)
+        self,
+        homotopy: Homotopy,
+        bundles: Sequence[Bundle],
+        options: TrackerOptions,
+        hand_back: bool = False,
+    ) -> PathResults:
+        return self._track(homotopy, bundles, options, hand_back, math.inf)
 
     def like_double_doubles(
-        self, homotopy: Homotopy, bundle: Bundle, tuning: Tuning
-    ) -> tuple[Ends, Balls]:
+        self, homotopy: Homotopy, bundle: Bundle, options: TrackerOptions
+    ) -> tuple[PathResults, Balls]:
         """One path, as their kernel reports it: it fails where the conditioning is hopeless."""
-        end = self._track(homotopy, [bundle], tuning, False, HOPELESS)
-        (path,), plane = end.paths, end.precise.pop(0, end.planes[0])
+        end = self._track(homotopy, [bundle], options, False, HOPELESS)
+        (path,), plane = end.reports, end.best(0)
         if path["status"] == SINGULAR:
-            path["status"], path["conditioning"] = FAILED, math.inf
+            path["status"], path["conditioning"] = ILL_CONDITIONED, math.inf
         path["digits"] = DIGITS
         with balls.working_precision(128):
             return end, Balls.stacked([Balls.from_arb(balls.unrounded(plane))])
@@ -76,26 +83,24 @@ class MpmathEngine:
         self,
         homotopy: Homotopy,
         bundles: Sequence[Bundle],
-        tuning: Tuning,
+        options: TrackerOptions,
         hand_back: bool,
         hopeless: float,
-    ) -> Ends:
+    ) -> PathResults:
         if self._newton is None or self._newton.homotopy is not homotopy:
             self._newton = BallNewton(homotopy)
-        ends = departures(bundles)
+        results = departures(bundles)
         moves = [bundle.move for bundle in bundles for _ in bundle.planes]
-        for index, (move, report) in enumerate(zip(moves, ends.paths)):
-            path = _Path(self._newton, move, self.digits, report, tuning)
+        for index, (move, report) in enumerate(zip(moves, results.reports)):
+            path = _Path(self._newton, move, self.digits, report, options)
             try:
-                report["status"], plane = path.follow(ends.planes[index], hand_back, hopeless)
+                report["status"], plane = path.follow(results.planes[index], hand_back, hopeless)
             except ZeroDivisionError:  # the start is no plane of this family
-                report["status"] = FAILED
+                report["status"] = JUMPED
                 continue
-            ends.planes[index] = plane
-            if report["status"] in (ARRIVED, SINGULAR):
-                ends.precise[index] = plane
-        homotopy.fail_non_solutions(ends, np.array(list(ends.precise), dtype=int))
-        return ends
+            results.put(index, plane, plane if report["status"] in (ARRIVED, SINGULAR) else None)
+        homotopy.fail_non_solutions(results, np.array(results.extended, dtype=int))
+        return results
 
 
 class _Sample(NamedTuple):
@@ -117,23 +122,23 @@ class _Path:
         move: Move | None,
         digits: int,
         report: np.void,
-        tuning: Tuning,
+        options: TrackerOptions,
     ) -> None:
         self.newton, self.homotopy, self.move = newton, newton.homotopy, move
-        self.report, self.tuning, self.moving = report, tuning, newton.homotopy.moving
+        self.report, self.options, self.moving = report, options, newton.homotopy.moving
         self._use(digits)
 
     def follow(self, plane: np.ndarray, hand_back: bool, hopeless: float) -> tuple[int, np.ndarray]:
         """Go on from `plane` at the reported t. Returns the status and the last good plane.
 
-        If some conditioning is `hopeless`, this is a short try, with the tuning's evaluations.
+        If some conditioning is `hopeless`, this is a short try, with the options's evaluations.
         """
         start = 1 - self.mp.mpf(self.report["t"])
         if (here := self._enter(self._numbers(plane), start)) is None:
-            return FAILED, plane
+            return STEP_TOO_SMALL, plane
         trail = [here]  # the points in this chart, the latest first
         allowed = min(_EVALUATIONS, max(300, limits.effort // self.homotopy.operations))
-        allowed = allowed if hopeless == math.inf else min(allowed, self.tuning.evaluations)
+        allowed = allowed if hopeless == math.inf else min(allowed, self.options.evaluations)
         stride, winding = min(0.02, 0.5 / float(self._speed(here) * start + 1e-9)), 1
         while self.report["evaluations"] < allowed and stride > 1e-25:
             if stride > 0.7 and winding == 1 and (end := self._step(trail[:2], 1, math.inf)):
@@ -150,7 +155,7 @@ class _Path:
             self.report["t"] = float(1 - here.s)
             self.report["conditioning"] = float(here.conditioning)
             if here.conditioning > hopeless:
-                break
+                return ILL_CONDITIONED, self._plane(here)
             if self._has_shown_its_limit(here):
                 return SINGULAR, self._plane(here)
             if (
@@ -160,13 +165,14 @@ class _Path:
             ):
                 return LEFT_CHART, self._plane(here)
             if stepping.outgrown(
-                max(here.norms), min(here.norms), 1 - here.s, self.patch.swap, self.tuning
+                max(here.norms), min(here.norms), 1 - here.s, self.patch.swap, self.options
             ):
                 last = self._plane(here)
                 if (here := self._enter(last, here.s)) is None:
-                    return FAILED, last
+                    return STEP_TOO_SMALL, last
                 trail = [here]
-        return FAILED, self._plane(here)
+        is_spent = self.report["evaluations"] >= allowed
+        return OUT_OF_EVALUATIONS if is_spent else STEP_TOO_SMALL, self._plane(here)
 
     def _use(self, digits: int) -> None:
         self.digits, self.mp = digits, shared_context(digits)
@@ -225,7 +231,7 @@ class _Path:
                 continue
             noise = conditioning * mp.mpf(10) ** (3 - self.digits)
             contraction = max(size - noise, 0) / sizes[-1] if sizes else size
-            excess = max(excess, float(min(contraction, 1)) / self.tuning.contraction)
+            excess = max(excess, float(min(contraction, 1)) / self.options.contraction)
             if excess > 3:
                 return None
             sizes.append(size)

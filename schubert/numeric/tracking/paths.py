@@ -1,18 +1,38 @@
-"""What the homotopy drivers and the engines say to each other."""
+"""The start points, the options and the results of path tracking, for every engine."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schubert.combinatorics.games.boards import Move
+from schubert.numeric.arithmetic.aliases import (
+    Booleans,
+    Complexes,
+)
+from schubert.numeric.points.container import Points
 
-#: How a path stands. One that LEFT_CHART can go on; a SINGULAR one has a limit that is no
-#: regular solution; a DIVERGING one was left on its way to a limit that its target has no use for.
-FAILED, ARRIVED, LEFT_CHART, SINGULAR, DIVERGING = range(5)
+#: How a path stands. Checkpoints store these numbers. A path that LEFT_CHART can go on in another;
+#: a SINGULAR one has a limit that is no regular solution; an ABANDONED one was of no interest.
+ARRIVED, LEFT_CHART, SINGULAR, ABANDONED = range(1, 5)
+#: The causes for which a path stops early. One that JUMPED has left its path for another, or for a
+#: matrix that is no solution. One is NEAR_SINGULAR if double-doubles find it so at its end.
+STEP_TOO_SMALL, ILL_CONDITIONED, OUT_OF_EVALUATIONS, JUMPED, NEAR_SINGULAR = 0, *range(5, 9)
+STATUS_NAMES = {
+    ARRIVED: "arrived",
+    SINGULAR: "singular limit",
+    ABANDONED: "abandoned",
+    STEP_TOO_SMALL: "step size too small",
+    ILL_CONDITIONED: "ill conditioned",
+    OUT_OF_EVALUATIONS: "out of evaluations",
+    JUMPED: "jumped",
+    NEAR_SINGULAR: "nearly singular at the end",
+}
 
 #: A tracker's report on one path. `digits` is the most precision it took, or 0 for doubles, and
 #: `conditioning` is that of its last evaluation.
@@ -26,12 +46,12 @@ PATH = np.dtype(
         ("digits", np.int32),
     ]
 )
+#: An array of those.
+Reports = NDArray[np.void]
 
 #: The `digits` of a path in double-doubles, which are fewer than mpmath ever takes.
 DIGITS = 29
-#: The condition number past which its end may be a singular one that rounding has split.
-DOUBTFUL = 1e11
-#: And that at which it is given up.
+#: The condition number at which double-doubles give a path up.
 HOPELESS = 1e22
 # A pivot vanishes on the singular locus of a Schubert variety, where no solution is regular. The
 # Schur complements blow that locus up and can look regular on it, so below this squared modulus a
@@ -39,7 +59,7 @@ HOPELESS = 1e22
 SMALL_PIVOT = 1e-4
 
 
-class Tuning(NamedTuple):
+class TrackerOptions(NamedTuple):
     """The options of tracking in doubles. Corrections are relative to their column's norm.
 
     Attributes
@@ -67,8 +87,8 @@ class Tuning(NamedTuple):
     damping: float = 0.0
     end: float = 1.0
 
-    def in_double_doubles(self) -> Tuning:
-        """The options for that arithmetic."""
+    def in_double_doubles(self) -> TrackerOptions:
+        """Return the options for tracking in double-doubles."""
         return self._replace(
             rounding=10.0**-DIGITS,
             conditioning=HOPELESS,
@@ -76,8 +96,8 @@ class Tuning(NamedTuple):
             evaluations=10 * self.evaluations,
         )
 
-    def careful(self, factor: float) -> Tuning:
-        """Steps that are about `factor` times shorter, in charts that are changed sooner."""
+    def careful(self, factor: float) -> TrackerOptions:
+        """Return options for steps about `factor` times shorter, in charts that change sooner."""
         return self._replace(
             correction=self.correction / factor**4,
             contraction=self.contraction / factor**2,
@@ -94,20 +114,24 @@ class Bundle(NamedTuple):
     They keep to the varieties of a checker `move`, or without one are free in the whole space.
     """
 
-    planes: np.ndarray
+    planes: Complexes
     t: float = 0.0
     move: Move | None = None
 
 
-class Ends(NamedTuple):
+@dataclass(eq=False)
+class PathResults(Points):
     """For each path, in the order of the bundles, its last good plane and its report.
 
-    `precise` has, by index, the ends that were reached in mpmath, with all their digits.
+    The endpoints that were reached in mpmath are extended by all their digits.
     """
 
-    planes: np.ndarray
-    paths: np.ndarray
-    precise: dict[int, np.ndarray]
+    reports: Reports
+
+    @property
+    def have_failed(self) -> Booleans:
+        """For each path, whether it stopped early for one of the causes."""
+        return (self.reports["status"] == STEP_TOO_SMALL) | (self.reports["status"] > ABANDONED)
 
 
 def offsets_of(bundles: Sequence[Bundle]) -> list[int]:
@@ -115,29 +139,11 @@ def offsets_of(bundles: Sequence[Bundle]) -> list[int]:
     return list(accumulate((len(bundle.planes) for bundle in bundles), initial=0))
 
 
-def departures(bundles: Sequence[Bundle]) -> Ends:
+def departures(bundles: Sequence[Bundle]) -> PathResults:
     """The paths of the bundles before any step, for a tracker to overwrite."""
     planes = np.concatenate([bundle.planes for bundle in bundles], dtype=np.complex128)
     paths = np.zeros(len(planes), PATH)
     paths["status"] = LEFT_CHART
     if any(bundle.t for bundle in bundles):
         paths["t"] = np.repeat([b.t for b in bundles], [len(b.planes) for b in bundles])
-    return Ends(np.ascontiguousarray(planes), paths, {})
-
-
-def gathered(parts: Iterable[Ends], total: int) -> Ends:
-    """So many ends in one, from parts that are let go as they come."""
-    whole, first = None, 0
-    for part in parts:
-        last = first + len(part.paths)
-        if whole is None and last < total:
-            planes = np.empty((total, *part.planes.shape[1:]), np.complex128)
-            whole = Ends(planes, np.empty(total, PATH), {})
-        if whole is None:
-            whole = part
-        else:
-            whole.planes[first:last], whole.paths[first:last] = part.planes, part.paths
-            whole.precise.update({first + i: plane for i, plane in part.precise.items()})
-        first = last
-    assert whole is not None
-    return whole
+    return PathResults(np.ascontiguousarray(planes), paths)

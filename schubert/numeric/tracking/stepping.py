@@ -1,13 +1,24 @@
-"""Step control for one path, shared by the compiled and the symbolic tracker."""
+"""The predictor, the corrector's verdicts and the step size, for one path.
+
+The compiled and the symbolic tracker share this predictor-corrector method.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from schubert.numeric.arithmetic.scalars import Scalar
+from schubert.numeric.arithmetic.aliases import Scalar
 from schubert.numeric.compiling.marks import jitable
 from schubert.numeric.tracking.columns import column_norm2, orthonormalise
-from schubert.numeric.tracking.paths import ARRIVED, FAILED, LEFT_CHART, Tuning
+from schubert.numeric.tracking.paths import (
+    ARRIVED,
+    ILL_CONDITIONED,
+    JUMPED,
+    LEFT_CHART,
+    OUT_OF_EVALUATIONS,
+    STEP_TOO_SMALL,
+    TrackerOptions,
+)
 
 #: A path under way. `t` is its last good point, `behind` the step that led there (0 if none),
 #: and `trial` the time at which Newton's method is now running. It is `doubtful` once it has
@@ -22,6 +33,7 @@ STEPPER = np.dtype(
         ("latest", np.float64),
         ("contraction", np.float64),
         ("curvature", np.float64),
+        ("conditioning", np.float64),
         ("iterations", np.int64),
         ("projections", np.int64),
         ("points", np.int64),
@@ -38,6 +50,9 @@ _SLACK = 5.0  # how far past its aims a step may go and still be accepted
 _SWAP_TIME = 0.02  # before this, a swap is safer in its own shape
 _CHARTS = 30
 _PROJECTIONS = 40
+_DAMPED = 0.1  # the damping, over the least singular value, past which a correction only projects
+_GROWTH = 2.5  # the most by which a step size grows after a success
+_CUTS = 0.2, 0.6  # the range of the factor on the step size after a rejection
 
 
 @jitable
@@ -49,20 +64,23 @@ def begin(s: np.void, t: float) -> None:
 
 
 @jitable
-def judge(s: np.void, size: float, conditioning: float, damping: float, tuning: Tuning) -> int:
+def judge(
+    s: np.void, size: float, conditioning: float, damping: float, options: TrackerOptions
+) -> int:
     """What to do after a Newton correction of the given size. NaN rejects.
 
     Beside a set of almost solutions, Newton's method converges only from within 1/conditioning
     of that set. While the `damping` outweighs the Jacobian's small singular values, a correction
     is instead a projection to the set, which converges from afar and says nothing of the step.
     """
-    if damping * conditioning > 0.1:
+    s["conditioning"] = conditioning
+    if damping * conditioning > _DAMPED:
         s["projections"] += 1
-        if size <= _SLACK * tuning.correction and s["projections"] < _PROJECTIONS:
+        if size <= _SLACK * options.correction and s["projections"] < _PROJECTIONS:
             return ITERATE
-        s["first"], s["contraction"] = 16 * tuning.correction, 0.0
+        s["first"], s["contraction"] = 16 * options.correction, 0.0
         return REJECT
-    noise, root = tuning.rounding * conditioning, np.sqrt(tuning.rounding)
+    noise, root = options.rounding * conditioning, np.sqrt(options.rounding)
     s["iterations"] += 1
     contraction = 0.0
     if s["iterations"] == 1:
@@ -74,68 +92,77 @@ def judge(s: np.void, size: float, conditioning: float, damping: float, tuning: 
         s["curvature"] = max(contraction / s["latest"], 0.5)
     s["latest"] = size
     converging = (
-        size <= _SLACK * tuning.correction + noise and contraction <= _SLACK * tuning.contraction
+        size <= _SLACK * options.correction + noise and contraction <= _SLACK * options.contraction
     )
     if not (converging and noise < _NOISE) or s["iterations"] > 8:
         return REJECT
     # Under quadratic convergence, this is the size of the next correction.
     error = size * contraction**2 if s["iterations"] > 1 else size
-    if s["trial"] < tuning.end:
+    if s["trial"] < options.end:
         settled = error < root / 20 + noise or (s["iterations"] > 1 and error < 0.01 * s["first"])
-        if s["iterations"] == 1 and size * s["curvature"] < 0.3 * tuning.contraction:
+        if s["iterations"] == 1 and size * s["curvature"] < 0.3 * options.contraction:
             # A second correction would be small. Each time it is spared, we trust that less.
             settled, s["contraction"] = True, size * s["curvature"]
             s["curvature"] *= 2
-        s["doubtful"] = settled and conditioning > 10 * tuning.conditioning
+        s["doubtful"] = settled and conditioning > 10 * options.conditioning
         return ACCEPT if settled else ITERATE
     # A pivot that vanishes at the end shows only in a step that is no shorter than it.
-    unsettled = size > 5 * root or error > 2.5 * tuning.rounding or size * conditioning > 1e-3
+    unsettled = size > 5 * root or error > 2.5 * options.rounding or size * conditioning > 1e-3
     if size > 10 * noise and unsettled:
         return ITERATE
-    s["doubtful"] = not conditioning < tuning.conditioning
+    s["doubtful"] = not conditioning < options.conditioning
     return REJECT if s["doubtful"] else ACCEPT
 
 
 @jitable
 def advance(
-    s: np.void, accepted: bool, outgrown: bool, pole: float, evaluations: int, tuning: Tuning
+    s: np.void,
+    accepted: bool,
+    outgrown: bool,
+    pole: float,
+    evaluations: int,
+    options: TrackerOptions,
 ) -> int:
     """Choose the next trial time, and return GOING or else the path's status.
 
     `pole` is the distance in t to the pole of the predictor, which steps keep away from.
     """
     step = s["trial"] - s["t"]
-    excess = max(s["first"] / tuning.correction, s["contraction"] / tuning.contraction)
+    excess = max(s["first"] / options.correction, s["contraction"] / options.contraction)
     # The predictor's error grows like the fourth power of the step.
     factor = 1 / np.sqrt(np.sqrt(excess + 1e-12))
     if accepted:
         s["t"], s["behind"] = s["trial"], step
         s["points"] += 1
         # After a step that was predicted very well, the pole may be only noise.
-        step = min(step * min(factor, 2.5), max(pole, step * factor) / 2)
-        step = step if s["points"] > 1 else tuning.first_step
+        step = min(step * min(factor, _GROWTH), max(pole, step * factor) / 2)
+        step = step if s["points"] > 1 else options.first_step
     else:
-        step *= factor if 0.2 < factor < 0.6 else 0.2 if factor <= 0.2 else 0.6
-    step, left = min(step, tuning.longest_step), tuning.end - s["t"]
-    s["trial"] = tuning.end if left <= 1.1 * step else s["t"] + min(step, left / 2)
+        step *= max(factor, _CUTS[0]) if factor < _CUTS[1] else _CUTS[1]
+    step, left = min(step, options.longest_step), options.end - s["t"]
+    s["trial"] = options.end if left <= 1.1 * step else s["t"] + min(step, left / 2)
     s["iterations"] = s["projections"] = 0
-    if accepted and s["t"] == tuning.end:
+    if accepted and s["t"] == options.end:
         return ARRIVED
-    shortest = max(tuning.shortest_step, 1e-14 * abs(s["t"]))
-    if s["doubtful"] or not step >= shortest or evaluations > tuning.evaluations:
-        return FAILED
+    shortest = max(options.shortest_step, 1e-14 * abs(s["t"]))
+    if s["doubtful"] or not step >= shortest or evaluations > options.evaluations:
+        if s["conditioning"] > options.conditioning:
+            return ILL_CONDITIONED
+        return OUT_OF_EVALUATIONS if evaluations > options.evaluations else STEP_TOO_SMALL
     return LEFT_CHART if accepted and outgrown else GOING
 
 
 @jitable
-def outgrown(largest: float, smallest: float, t: float, patient: bool, tuning: Tuning) -> bool:
+def outgrown(
+    largest: float, smallest: float, t: float, patient: bool, options: TrackerOptions
+) -> bool:
     """Whether a path should change its chart, given the extreme norms of its columns.
 
     A path in the best chart of a swap is `patient`: early on, it has no better one.
     """
     if patient and t < _SWAP_TIME:
         return False
-    return largest > tuning.coordinates or smallest < 0.01
+    return largest > options.coordinates or smallest < 0.01
 
 
 @jitable
@@ -177,7 +204,7 @@ def leave(
     independent &= orthonormalise(y) > 1e-9
     path["charts"] += 1
     if not independent:  # dependent columns solve the equations, but are no plane
-        path["t"], path["status"] = entered, FAILED
+        path["t"], path["status"] = entered, JUMPED
     elif swap and not best and path["t"] < _SWAP_TIME:
         path["t"] = entered
     elif path["t"] > entered:
@@ -186,4 +213,5 @@ def leave(
                 plane[i, j] = y[i, j]
     if path["status"] != ARRIVED:
         hopeful = (not best or path["t"] > entered + 1e-7) and path["charts"] < _CHARTS
-        path["status"] = LEFT_CHART if hopeful else FAILED
+        if hopeful or path["status"] == LEFT_CHART:
+            path["status"] = LEFT_CHART if hopeful else STEP_TOO_SMALL

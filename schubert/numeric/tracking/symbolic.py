@@ -12,46 +12,49 @@ from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.minor_systems import MinorChart, MinorSystem, norm
 from schubert.numeric.tracking.paths import (
     ARRIVED,
-    FAILED,
+    ILL_CONDITIONED,
     LEFT_CHART,
     SMALL_PIVOT,
     Bundle,
-    Ends,
-    Tuning,
+    PathResults,
+    TrackerOptions,
     departures,
-    gathered,
     offsets_of,
 )
 
 __all__ = ["one_by_one", "track"]
 
 
-def track(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Ends:
+def track(homotopy: Homotopy, bundles: Sequence[Bundle], options: TrackerOptions) -> PathResults:
     """Follow the paths in doubles."""
-    return gathered(one_by_one(homotopy, bundles, tuning), offsets_of(bundles)[-1])
+    return PathResults.concatenate(one_by_one(homotopy, bundles, options), offsets_of(bundles)[-1])
 
 
-def one_by_one(homotopy: Homotopy, bundles: Sequence[Bundle], tuning: Tuning) -> Iterator[Ends]:
+def one_by_one(
+    homotopy: Homotopy, bundles: Sequence[Bundle], options: TrackerOptions
+) -> Iterator[PathResults]:
     """Each path's end, as it is asked for."""
-    (planes, paths, _), system = departures(bundles), MinorSystem(homotopy)
+    results, system = departures(bundles), MinorSystem(homotopy)
     moves = [bundle.move for bundle in bundles for _ in bundle.planes]
-    for index, (move, plane, path) in enumerate(zip(moves, planes, paths)):
+    for index, (move, plane, path) in enumerate(zip(moves, results.planes, results.reports)):
         best = path["t"] > 0
         with np.errstate(all="ignore"):  # NaN fails a path, as it does in the kernel
             while path["status"] == LEFT_CHART:
                 t = path["t"]
                 patch, x = homotopy.fit(move, plane, t, best)
-                x = _follow(system.in_patch(patch), x, path, patch.swap and best, tuning)
+                x = _follow(system.in_patch(patch), x, path, patch.swap and best, options)
                 stepping.leave(
                     plane, homotopy.plane(patch, x, path["t"]), path, t, patch.swap, best
                 )
                 best = True
         if path["status"] == ARRIVED and homotopy.plan.guards:
             path["conditioning"] *= max(SMALL_PIVOT / _least_guard(homotopy, plane) ** 2, 1)
-            path["status"] = ARRIVED if path["conditioning"] < tuning.conditioning else FAILED
-        end = Ends(planes[index : index + 1], paths[index : index + 1], {})
+            path["status"] = (
+                ARRIVED if path["conditioning"] < options.conditioning else ILL_CONDITIONED
+            )
+        end = results.take([index])
         # A system that is squared up has other solutions too, and a path may have jumped to one.
-        homotopy.fail_non_solutions(end, np.flatnonzero(end.paths["status"] == ARRIVED))
+        homotopy.fail_non_solutions(end, np.flatnonzero(end.reports["status"] == ARRIVED))
         yield end
 
 
@@ -63,7 +66,7 @@ def _least_guard(homotopy: Homotopy, plane: np.ndarray) -> float:
 
 
 def _follow(
-    chart: MinorChart, x: np.ndarray, path: np.void, patient: bool, tuning: Tuning
+    chart: MinorChart, x: np.ndarray, path: np.void, patient: bool, options: TrackerOptions
 ) -> np.ndarray:
     """Go on until the path ends or leaves the chart. Returns its last good point."""
     # A dictionary has the fields of the kernel's record, and Python reads it faster.
@@ -77,7 +80,7 @@ def _follow(
     while status == stepping.GOING:
         (correction, tangent, probe), norms = chart.newton(x, s["trial"])
         x, conditioning, evaluations = x - correction * norms[columns], norm(probe), evaluations + 1
-        verdict = stepping.judge(s, norm(correction), conditioning, 0, tuning)
+        verdict = stepping.judge(s, norm(correction), conditioning, 0, options)
         if verdict == stepping.ITERATE:
             continue
         accepted = verdict == stepping.ACCEPT
@@ -88,9 +91,9 @@ def _follow(
             stepping.differences(*last, *before, 1 / behind) if behind else (last[1] * 0,) * 2
         )
         ratio = np.vdot(second, third) / (np.vdot(second, second) + 1e-100)
-        outgrown = stepping.outgrown(max(norms), min(norms), s["trial"], patient, tuning)
+        outgrown = stepping.outgrown(max(norms), min(norms), s["trial"], patient, options)
         pole = abs(1 - ratio * behind) / abs(ratio)
-        status = stepping.advance(s, accepted, outgrown, pole, evaluations, tuning)
+        status = stepping.advance(s, accepted, outgrown, pole, evaluations, options)
         ahead = s["trial"] - s["t"]
         weight = stepping.pade_weight(ratio, ahead + behind)
         x = stepping.predict(*last, second, third, ahead, weight)

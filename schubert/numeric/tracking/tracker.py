@@ -26,7 +26,7 @@ from schubert.numeric.simd.lanes import (
     where,
 )
 from schubert.numeric.tracking import stepping
-from schubert.numeric.tracking.paths import SMALL_PIVOT, Tuning
+from schubert.numeric.tracking.paths import SMALL_PIVOT, TrackerOptions
 
 IDLE = -1
 
@@ -63,7 +63,7 @@ def follower(enter: Callable[..., None], equations: Callable[..., object]) -> Ca
         first: int,
         last: int,
         patient: bool,
-        tuning: Tuning,
+        options: TrackerOptions,
     ) -> None:
         steppers = queue.steppers
         _clear(w, chart, steppers)
@@ -79,10 +79,10 @@ def follower(enter: Callable[..., None], equations: Callable[..., object]) -> Ca
             if not busy:
                 return
             _assemble(w, chart, t)
-            equations(w, chart, system, columns, tuning.end - t)
+            equations(w, chart, system, columns, options.end - t)
             _chain_rule(w, chart, t, queue.probe)
             damping = (
-                _damp(w, chart.m, queue.probe, tuning.damping) if tuning.damping else real(0.0)
+                _damp(w, chart.m, queue.probe, options.damping) if options.damping else real(0.0)
             )
             solve(w.system, chart.m, chart.m + SIDES)
             size, conditioning = _correct(w, chart)
@@ -93,12 +93,12 @@ def follower(enter: Callable[..., None], equations: Callable[..., object]) -> Ca
                     path.evaluations += 1
                     path.conditioning = lane(conditioning, i)
                     measures = lane(size, i), path.conditioning, lane(damping, i)
-                    verdict = stepping.judge(steppers[i], *measures, tuning)
+                    verdict = stepping.judge(steppers[i], *measures, options)
                     accepted |= (verdict == stepping.ACCEPT) << i
                     stepping_on |= (verdict != stepping.ITERATE) << i
             if stepping_on:
                 _remember(w, chart, accepted)
-                _step(w, chart, queue, stepping_on, accepted, patient, tuning)
+                _step(w, chart, queue, stepping_on, accepted, patient, options)
 
     return follow
 
@@ -218,7 +218,7 @@ def _step(
     lanes: int,
     accepted: int,
     patient: bool,
-    tuning: Tuning,
+    options: TrackerOptions,
 ) -> None:
     """End the paths in `lanes` that are done, and predict the next point of the others."""
     least = most = real(w.norms[0])
@@ -235,9 +235,9 @@ def _step(
     for i in range(LANES):
         if lanes >> i & 1:
             s, good = queue.steppers[i], bool(accepted >> i & 1)
-            outgrown = stepping.outgrown(lane(most, i), lane(least, i), s.trial, patient, tuning)
+            outgrown = stepping.outgrown(lane(most, i), lane(least, i), s.trial, patient, options)
             evaluations = queue.paths[s.path].evaluations
-            status = stepping.advance(s, good, outgrown, lane(pole, i), evaluations, tuning)
+            status = stepping.advance(s, good, outgrown, lane(pole, i), evaluations, options)
             if status != stepping.GOING:
                 _unload(w, chart, queue, i, status)
                 lanes ^= 1 << i

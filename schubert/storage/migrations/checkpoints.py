@@ -15,9 +15,9 @@ import numpy as np
 
 from schubert.combinatorics.relaxation import weakening
 from schubert.combinatorics.spaces.grassmannians import incidences
+from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.execution.checkpoints import Checkpoint
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.enclosures import Enclosures
 from schubert.numeric.instances.instance import Instance
 from schubert.storage.migrations.documents import old_weakening
 from schubert.storage.migrations.frozen_draws import FrozenGenerator

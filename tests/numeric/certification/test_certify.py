@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import rows
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
+from schubert.inputs import read_instance
 from schubert.numeric.arithmetic.balls import dyadic
-from schubert.numeric.certification import checker, fast
+from schubert.numeric.certification import arb_test, bulk_test
 from schubert.numeric.certification.boxes import NO_BOX, Box, Boxes
 from schubert.numeric.certification.verifier import Claim, recheck
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.instance import read_instance
-from schubert.numeric.instances.targets import Target
 from tests.support import four_lines, line, osculating
 
 TEXT = "[2 4 6] [3 5 6]^6"
@@ -114,7 +114,7 @@ def test_one_solution_in_two_charts_is_not_distinct(s, judges):
     centres, instance = centres.reshape(2, 9, 1), data_of(s).instance
     boxes = Boxes(charts, centres, np.array([30, 30]))
     if judges == "one each":
-        boxes.precise[1] = boxes[1]
+        boxes.in_arb[1] = boxes[1]
     claim = Claim(instance, Change.identity(instance.model), boxes)
     proof = recheck(claim, ALONE, Reporter(), arb_only=judges == "Arb")
     assert (proof.certified.sum(), proof.distinct.sum()) == (2, 1)
@@ -130,9 +130,9 @@ def test_a_box_passes_only_with_exactly_one_solution_inside(depth, shift, entry,
     centre.flat[entry] += direction * 2.0**-shift
     inside = [abs((root - centre).view(float)).max() <= 2.0**-depth for root in roots]
     target, chart = Target(instance, Change.identity(instance.model)), (0, 2, 1, 3)
-    verdicts = [checker.check(target, Box(chart, centre, depth, 100)) is not None]
-    for kind in fast.KINDS:
-        judge = fast.Checker.of(target, kind, distances=False)
+    verdicts = [arb_test.check(target, Box(chart, centre, depth, 100)) is not None]
+    for kind in bulk_test.KINDS:
+        judge = bulk_test.BoxTest.of(target, kind, distances=False)
         verdicts += [judge.check(np.array([chart]), centre[None], depth, None).depths != NO_BOX]
     assert sum(inside) == 1 or not any(verdicts)
     assert all(verdicts[::2]) or not (20 < depth < shift - 1)

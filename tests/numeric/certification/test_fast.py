@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.given import CASES, FAMILIES
-from schubert.api.faces import data_of
-from schubert.numeric.certification import checker, fast
+from schubert.api.views import data_of
+from schubert.numeric.certification import arb_test, bulk_test
 from schubert.numeric.certification.distinctness import keys_of
 from schubert.numeric.certification.prover import prove_ends
 from schubert.numeric.execution.pools import ALONE
@@ -23,11 +23,13 @@ from tests.support import four_lines, line, osculating, problems
 
 def assert_arb_agrees(solutions, certification, sample=6):
     planes, proof = solutions.planes, data_of(certification)
-    assert not proof.boxes.precise
+    assert not proof.boxes.in_arb
     for index in range(0, len(planes), 1 + len(planes) // sample):
-        found = checker.check(proof.exact, proof.boxes[index])
-        assert found.real == {fast.REAL: True, fast.NOT_REAL: False}.get(proof.reality[index])
-        distance = checker.distance_to(planes[index], proof.exact, found)
+        found = arb_test.check(proof.exact, proof.boxes[index])
+        assert found.real == {bulk_test.REAL: True, bulk_test.NOT_REAL: False}.get(
+            proof.reality[index]
+        )
+        distance = arb_test.distance_to(planes[index], proof.exact, found)
         assert distance < 1e-8
         assert proof.distances[index] < 1e-9
 
@@ -40,7 +42,7 @@ def test_users_flags_stay_in_the_kernels_and_arb_accepts_their_boxes(text, famil
     problem = sb.Problem(text)
     s = sb.solve(problem, FAMILIES[family](problem), seed=0)
     c = sb.certify(s)
-    assert (s.statistics.multiprecision, data_of(s).precise, c.complete) == (0, {}, True)
+    assert (s.statistics.multiprecision, data_of(s).extended, c.complete) == (0, [], True)
     assert c.real == len(s) or family == "integer"
     assert_arb_agrees(s, c)
 
@@ -57,7 +59,7 @@ def test_every_kind_of_condition(problem, kind):
 def kernels_alone(solutions, ends=None):
     solved = data_of(solutions)
     starts = solved.starts(np.arange(len(solved)))
-    return prove_ends(solved.target, starts if ends is None else ends(starts), ALONE)
+    return prove_ends([solved.target], [starts if ends is None else ends(starts)], ALONE)[0]
 
 
 def test_a_singular_solution_is_refused():
@@ -79,8 +81,8 @@ def test_a_pair_1e_20_from_real_is_left_to_arb(sign):
 @pytest.mark.parametrize("exponent", [6, 12, 18, 24])
 def test_a_nearly_real_pair_is_never_called_real(exponent):
     proof = kernels_alone(sb.solve("[2 4]^4", four_lines(Fraction(-1, 10**exponent)), seed=0))
-    assert proof.tally(fast.REAL) == 0
-    assert proof.tally(fast.NOT_REAL) == 2 or exponent > 18
+    assert proof.tally(bulk_test.REAL) == 0
+    assert proof.tally(bulk_test.NOT_REAL) == 2 or exponent > 18
 
 
 def test_a_repeated_plane_is_not_distinct():
@@ -89,7 +91,7 @@ def test_a_repeated_plane_is_not_distinct():
     assert (proof.certified.sum(), proof.distinct.sum(), proof.complete) == (5, 4, False)
 
 
-@pytest.mark.parametrize("kind", fast.KINDS)
+@pytest.mark.parametrize("kind", bulk_test.KINDS)
 @pytest.mark.parametrize("offset", [1e-12, 1e-7, 1e-3, 1])
 def test_the_distance_of_a_wrong_plane_is_not_understated(kind, offset):
     s = sb.solve("[3 5]^6", osculating(range(1, 7), 5), seed=0)
@@ -97,8 +99,8 @@ def test_the_distance_of_a_wrong_plane_is_not_understated(kind, offset):
     wrong = s.planes + offset * np.random.default_rng(0).normal(size=s.planes.shape)
     exact = np.array([x.refine(30).tolist() for x in s], complex)
     outside = (q := np.linalg.qr(wrong)[0]) - exact @ (exact.conj().swapaxes(1, 2) @ q)
-    judge = fast.Checker.of(solved.target, kind, distances=True)
-    verdicts = judge.check(boxes.charts, boxes.centres, 36, fast.Balls.around(wrong))
+    judge = bulk_test.BoxTest.of(solved.target, kind, distances=True)
+    verdicts = judge.check(boxes.charts, boxes.centres, 36, bulk_test.Balls.around(wrong))
     sines = np.linalg.norm(outside, 2, axis=(1, 2))
     assert (sines - 1e-15 <= verdicts.distances).all()
     assert (verdicts.distances < 2 * sines + 1e-8).all()
@@ -149,7 +151,7 @@ def test_the_keys_of_planes_take_no_function_that_machines_round_differently():
 @pytest.mark.parametrize("text", ["(1)^47 in Gr(47,48)", "(1)^47 in Gr(1,48)"])
 def test_planes_of_many_columns_are_proved_in_doubles(monkeypatch, text):
     s = sb.solve(text, seed=1)
-    monkeypatch.setattr(fast, "KINDS", fast.KINDS[:1])
+    monkeypatch.setattr(bulk_test, "KINDS", bulk_test.KINDS[:1])
     monkeypatch.delattr("schubert.numeric.certification.prover._in_arb")
     monkeypatch.delattr("schubert.numeric.instances.conjugation._key")
     assert sb.certify(s).complete

@@ -7,10 +7,10 @@ import pytest
 
 import schubert as sb
 from benchmarks.uneven import SWEEPS, random_problem
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
+from schubert.numeric.equations.ideal import linear_ideal
 from schubert.numeric.homotopies import linear_sections
-from schubert.numeric.instances.ideal import linear_ideal
-from schubert.numeric.spaces.planes import canonical, haar
+from schubert.numeric.points.planes import canonical, haar
 from tests.support import four_lines, osculating, without_kernels
 
 SPACES = ["Gr(2,5)", "Gr(3,6)", "Gr(4,6)", "Fl(1,2,3;4)", "Fl(2,3;5)", "LG(3)", "OG(3)"]

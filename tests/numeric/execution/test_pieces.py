@@ -1,4 +1,4 @@
-"""Cutting a wave into pieces."""
+"""Cutting a batch into pieces."""
 
 from types import SimpleNamespace
 

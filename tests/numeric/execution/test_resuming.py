@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import schubert as sb
-from schubert.api.faces import data_of
-from schubert.numeric.execution import resuming
+from schubert.api.views import data_of
+from schubert.numeric.execution import runs
 from schubert.storage.checkpoints import checkpoint_at
 from tests.support import ROOT, assert_solved, osculating
 
@@ -44,7 +44,7 @@ def undisturbed():
 def test_a_stopped_run_repeats_only_its_boards_in_progress(
     undisturbed, tracked, monkeypatch, share
 ):
-    monkeypatch.setattr(resuming, "_SLICE", 100)
+    monkeypatch.setattr(runs, "_SLICE", 100)
     paths, seen = undisturbed.statistics.paths, []
     with pytest.raises(Stop):
         sb.solve(PROBLEM, FLAGS, 5, workers=1, checkpoint="c", progress=stop_at(share * paths))

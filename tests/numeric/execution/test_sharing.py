@@ -18,7 +18,7 @@ import schubert as sb
 from schubert import machine
 from schubert.errors import ConvergenceError
 from schubert.numeric.execution import clusters
-from schubert.numeric.homotopies import unbalancing
+from schubert.numeric.homotopies import carrying_back
 from schubert.storage.checkpoints import checkpoint_at
 from tests.support import ROOT, four_lines, osculating
 
@@ -185,8 +185,8 @@ def test_a_failed_refinement_does_not_blame_the_effort(monkeypatch):
     def fail(*_):
         raise ConvergenceError("no")
 
-    monkeypatch.setattr(unbalancing, "_ACCURACY", 0)
-    monkeypatch.setattr(unbalancing, "newton", fail)
+    monkeypatch.setattr(carrying_back, "_ACCURACY", 0)
+    monkeypatch.setattr(carrying_back, "newton", fail)
     with pytest.raises(sb.IncompleteError, match="2 paths end at planes that Newton") as caught:
         sb.solve("[2 4]^4", osculating(range(4), 4), seed=0)
     assert "effort" not in str(caught.value)

@@ -1,33 +1,41 @@
-"""Suspects are kept up to date without comparing all the ends again."""
+"""The matcher of points, and the container that carries their extra digits."""
+
+from fractions import Fraction
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schubert.numeric.execution.pools import ALONE
-from schubert.numeric.execution.runs import Run
-from schubert.numeric.homotopies.collisions import Suspects
-from schubert.numeric.spaces.planes import haar
-from schubert.numeric.tracking.paths import ARRIVED, FAILED, PATH, Ends
+from schubert.numeric.homotopies.collisions import distinct, first_arrivals
+from schubert.numeric.points.planes import haar
+from schubert.numeric.tracking.paths import ARRIVED, PATH, STEP_TOO_SMALL, PathResults
 
 
 @given(st.integers(0, 2**32))
-def test_suspects_are_those_that_fail_or_share_an_end(seed):
+def test_paths_that_share_an_endpoint_are_found_in_any_basis(seed):
     rng = np.random.default_rng(seed)
-    planes, labels = haar(rng, 4, 40)[..., :2], np.repeat([0, 1], 10)
-    ends = Ends(np.empty((20, 4, 2), complex), np.zeros(20, PATH), {})
-    places = np.zeros(20, int)
+    places = rng.integers(15, size=20)
+    results = PathResults(haar(rng, 4, 15)[places, :, :2] @ haar(rng, 2, 20), np.zeros(20, PATH))
+    results.reports["status"] = rng.choice([ARRIVED, STEP_TOO_SMALL], 20, p=[0.9, 0.1])
+    arrived = ~results.have_failed
+    same = (places[:, None] == places) & arrived
+    expected = np.where(arrived, same.argmax(axis=1), np.arange(20))
+    assert np.array_equal(first_arrivals(results, (2,)), expected)
+    assert len(distinct(results, (2,))) == len(set(places[arrived]))
 
-    def move(some):
-        places[some] = rng.integers(40, size=len(some))
-        ends.planes[some] = planes[places[some]] @ haar(rng, 2, len(some))
-        ends.paths["status"][some] = rng.choice([ARRIVED, FAILED], len(some), p=[0.9, 0.1])
 
-    move(np.arange(20))
-    suspects = Suspects(Run(0, ALONE), ends, labels, (2,))
-    for _ in range(6):
-        arrived = ends.paths["status"] == ARRIVED
-        same = (places[:, None] == places) & (labels[:, None] == labels) & arrived
-        assert np.array_equal(suspects.indices, np.flatnonzero(~arrived | (same.sum(axis=1) > 1)))
-        move(changed := suspects.indices[rng.random(len(suspects.indices)) < 0.7])
-        suspects.update(changed)
+@given(st.lists(st.booleans(), min_size=2, max_size=9), st.randoms(use_true_random=False))
+def test_extra_digits_and_reports_stay_with_their_points(extended, random):
+    count = len(extended)
+    points = PathResults(np.zeros((count, 1, 1), complex), np.zeros(count, PATH))
+    points.reports["evaluations"] = range(count)
+    for i in range(count):
+        points.put(i, i, np.array([[Fraction(i)]]) if extended[i] else None)
+    order = [random.randrange(count) for _ in range(count)]
+    cut, place, other = (random.randrange(1, count) for _ in range(3))
+    joined = PathResults.concatenate([points.take(order[:cut]), points.take(order[cut:])], count)
+    joined.assign(np.array([place]), points.take([other]))
+    order[place] = other
+    assert joined.reports["evaluations"].tolist() == joined.planes.real.ravel().tolist() == order
+    assert joined.extended == [place for place, i in enumerate(order) if extended[i]]
+    assert [joined.best(place)[0, 0] for place in range(count)] == order

@@ -8,10 +8,9 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import schubert as sb
-from schubert.numeric import solver
-from schubert.numeric.homotopies import escalation, parameter
+from schubert.numeric import restarts
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.instances.changes import Change
-from schubert.numeric.instances.targets import Target
 from tests.support import osculating, random_problem
 
 
@@ -39,7 +38,7 @@ def test_whatever_is_called_a_regular_solution_can_be_proved_one(seed, digits):
     problem, flags = sparse_instance(seed, digits)
     assume(problem.count() <= 6)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(escalation._Retries, "_in_mpmath", lambda *_, **__: False)  # and its seconds
+        patch.setenv("SCHUBERT_MAX_EFFORT", "20000")  # which spares most endgames their seconds
         s = sb.solve(problem, flags, seed=seed, strict=False)
     proof = sb.certify(s)
     assert proof.distinct == sum(x.multiplicity == 1 for x in s)
@@ -89,10 +88,14 @@ def test_a_family_met_where_the_schur_complements_look_regular(engine):
 @pytest.mark.parametrize("balanced", [True, False])
 def test_solutions_close_to_a_curve_of_almost_solutions(monkeypatch, with_forms, balanced):
     if not with_forms:
-        monkeypatch.setattr("schubert.numeric.instances.forms._COEFFICIENTS", 0)
+        monkeypatch.setattr("schubert.numeric.equations.forms._COEFFICIENTS", 0)
     if not balanced:  # balancing takes these flags far from the degenerate ones
-        monkeypatch.setattr(solver, "balance", lambda i: Target(i, Change.identity(i.model)))
-        monkeypatch.setattr(parameter, "balance_whole_flags", lambda _: None)
+        monkeypatch.setattr(
+            restarts,
+            "balance_together",
+            lambda some: [Target(x, Change.identity(x.model)) for x in some],
+        )
+        monkeypatch.setattr(restarts, "balance_whole_flags", lambda _: None)
     flags = signs(
         "+000-0 00-0-0 000-00 0-+000 0000-+ 000--0",
         "+0-0+0 --+0++ 000+00 0++000 0000-0 0++0+-",

@@ -7,9 +7,9 @@ import pytest
 
 import schubert as sb
 from benchmarks.uneven import SWEEPS
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
+from schubert.numeric.equations.ideal import linear_ideal
 from schubert.numeric.homotopies import linear_sections
-from schubert.numeric.instances.ideal import linear_ideal
 from schubert.numeric.instances.instance import columns_used
 from tests.support import osculating
 
@@ -82,7 +82,7 @@ def test_a_section_is_not_taken_for_complete_if_the_flags_are_degenerate(text):
 )
 def test_the_linear_ideal_vanishes_at_the_solutions(text):
     solved = data_of(sb.solve(text, seed=0))
-    target, embedding = solved.target, solved.target.plan(True).embedding
+    target, embedding = solved.target, solved.target.linear_plan.embedding
     (chart,), (x,) = target.model.best_charts(solved.starts(np.arange(1)))
     negative, places = np.divmod(embedding.places(tuple(chart.tolist())), sum(embedding.sizes))
     coordinates = np.empty(len(places), complex)

@@ -5,9 +5,9 @@ import pytest
 from flint import acb, arb
 
 import schubert as sb
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.numeric.arithmetic import balls, linalg
-from schubert.numeric.instances.refinement import newton
+from schubert.numeric.equations.refinement import newton
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.patches import patch_of
 from tests.spaces.test_solving import EACH, solve
@@ -18,7 +18,8 @@ from tests.spaces.test_solving import EACH, solve
 def test_it_vanishes_at_a_solution_and_has_its_own_derivatives(text, with_forms):
     solved = data_of(solve(text, sb.random_flags(text, "integer", seed=0), seed=0))
     chart, x = newton(solved.target, solved.start(0), 200)
-    system, patch = solved.target.system(256, with_forms), patch_of(solved.target.model, chart)
+    plan = solved.target.linear_plan if with_forms else solved.target.plan
+    system, patch = solved.target.system(plan, 256), patch_of(solved.target.model, chart)
     with balls.working_precision(256):
         here, step = system.evaluate(patch, x.entries(), derivatives=True), arb(2) ** -80
         assert max(abs(z).upper() for z in here.values.entries()) < 1e-55

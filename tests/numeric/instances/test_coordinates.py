@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import schubert as sb
 from benchmarks.definitions import gram_matrix, is_isotropic
 from benchmarks.uneven import SWEEPS, random_problem
-from schubert.numeric.instances import spreading
-from schubert.numeric.instances.balancing import balance
-from schubert.numeric.instances.instance import read_instance
+from schubert.inputs import read_instance
+from schubert.numeric.balancing import kempf_ness
+from schubert.numeric.balancing.balance import balance
 from tests.support import osculating
 
 SPACES = ["Gr(2,6)", "Gr(3,6)", "Gr(3,7)", "Fl(2,3;5)", "LG(3)", "OG(4)", "Gr(2,4), degree 1"]
@@ -65,8 +65,8 @@ def test_unevenly_spaced_flags(name, digits, seed):
 @pytest.mark.parametrize("dense", [0, 16])
 @pytest.mark.parametrize(("text", "fourth"), [("[3 6 7]^6", 1003), ("(1)^6 in LG(3)", 5)])
 def test_the_angles_between_balanced_flags_are_always_the_same(monkeypatch, text, fourth, dense):
-    monkeypatch.setattr(spreading, "_DENSE", dense)
-    monkeypatch.setattr(spreading, "_SHORT", 1e-3)
+    monkeypatch.setattr(kempf_ness, "_DENSE", dense)
+    monkeypatch.setattr(kempf_ness, "_SHORT", 1e-3)
     problem, cosines = sb.Problem(text), []
     flags = osculating([0, 1, 1000, fourth, 2, 100000], problem.space)
     for seed in range(3):
@@ -79,8 +79,8 @@ def test_the_angles_between_balanced_flags_are_always_the_same(monkeypatch, text
 @pytest.mark.parametrize("seed", range(3))
 def test_a_minimum_that_is_flat_to_rounding_takes_few_steps(monkeypatch, seed):
     """Between two equal clusters doubles cannot place it, and any place will do."""
-    steps, step = [], spreading.Spreading.steps
-    monkeypatch.setattr(spreading.Spreading, "steps", lambda *a: steps.append(1) or step(*a))
+    steps, step = [], kempf_ness.KempfNess.steps
+    monkeypatch.setattr(kempf_ness.KempfNess, "steps", lambda *a: steps.append(1) or step(*a))
     problem = sb.Problem("(1)^6 in LG(3)")
     change = bad_change(np.random.default_rng(seed), problem.space, 20 * seed)
     flags = [change * f for f in osculating([0, 1, 1000, 1003, 2, 100000], problem.space)]

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from schubert.applications.families import family_of
-from schubert.numeric.arithmetic.deferred import deferring
-from schubert.numeric.instances.instance import read_matrix
+from schubert.inputs import read_matrix
 
 PARTS = st.fractions(-50, 50, max_denominator=30).map(sympy.Rational)
 
@@ -50,14 +49,12 @@ USES = {
 
 @pytest.mark.parametrize("use", USES.values(), ids=USES)
 @pytest.mark.parametrize("t", [sympy.Rational(2, 3), 1 - sympy.I / 2, sympy.sqrt(2), sympy.oo])
-def test_a_deferred_flag_is_the_same_at_its_first_use(use, t):
-    plain = sb.osculating_flag(t, 3)
-    with deferring():
-        deferred = sb.osculating_flag(t, 3)
-    assert type(plain) is sympy.ImmutableMatrix
-    assert np.array_equal(read_matrix(deferred, "it")[0], read_matrix(plain, "it")[0])
-    assert (type(deferred) is sympy.ImmutableMatrix) == (t == sympy.sqrt(2))
-    ours, theirs = use(deferred), use(plain)
+def test_a_flag_is_the_matrix_that_sympy_would_make(use, t):
+    flag = sb.osculating_flag(t, 3)
+    plain = sympy.ImmutableMatrix(flag.tolist())
+    assert type(flag) is sympy.ImmutableMatrix
+    assert np.array_equal(read_matrix(flag, "it")[0], read_matrix(plain, "it")[0])
+    ours, theirs = use(flag), use(plain)
     assert (ours, type(ours)) == (theirs, type(theirs))
 
 

@@ -12,18 +12,18 @@ from hypothesis import strategies as st
 
 import schubert as sb
 from benchmarks.answers import projectors
-from schubert.api.faces import data_of
+from schubert.api.views import data_of
 from schubert.combinatorics.classes.brackets import corners
 from schubert.numeric.compiling.processor import LANES
-from schubert.numeric.instances.targets import Target
+from schubert.numeric.equations.targets import Target
 from schubert.numeric.kernel import linear
+from schubert.numeric.points.planes import haar
 from schubert.numeric.simd.lanes import block, memory_for
 from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.model import Frames
-from schubert.numeric.spaces.planes import haar
 from schubert.numeric.tracking import symbolic
 from schubert.numeric.tracking.moving_flags import MovingFlags
-from schubert.numeric.tracking.paths import ARRIVED, FAILED, Bundle, Tuning
+from schubert.numeric.tracking.paths import ARRIVED, Bundle, TrackerOptions
 from tests.support import around_kernels, problems
 
 
@@ -41,9 +41,12 @@ def points_for(text):
 
 
 def assert_engines_agree(homotopy, bundles):
-    bundles, tuning = [b._replace(planes=b.planes[:2]) for b in bundles], Tuning().careful(2)
-    ours, theirs = homotopy.track(bundles, tuning), symbolic.track(homotopy, bundles, tuning)
-    assert set(ours.paths["status"]) == set(theirs.paths["status"]) == {ARRIVED}
+    bundles, options = (
+        [b._replace(planes=b.planes[:2]) for b in bundles],
+        TrackerOptions().careful(2),
+    )
+    ours, theirs = homotopy.track(bundles, options), symbolic.track(homotopy, bundles, options)
+    assert set(ours.reports["status"]) == set(theirs.reports["status"]) == {ARRIVED}
     for cut in homotopy.plan.model.cuts:
         a, b = (projectors(ends.planes[..., :cut]) for ends in (ours, theirs))
         assert abs(a - b).max() < 1e-9
@@ -83,12 +86,12 @@ def test_changing_charts_does_not_change_the_ends(monkeypatch):
     text, changes = "[2 4 6] [3 5 6]^6", 0
     for homotopy, bundles in recorded(monkeypatch, text, sb.random_flags(text, seed=0)):
         steady, restless = (
-            homotopy.track(bundles, Tuning().careful(2)._replace(coordinates=limit))
+            homotopy.track(bundles, TrackerOptions().careful(2)._replace(coordinates=limit))
             for limit in (1e4, 3.0)
         )
-        assert set(restless.paths["status"]) == {ARRIVED}
+        assert set(restless.reports["status"]) == {ARRIVED}
         assert abs(projectors(steady.planes) - projectors(restless.planes)).max() < 1e-9
-        changes += (restless.paths["charts"] > 1).sum()
+        changes += (restless.reports["charts"] > 1).sum()
     assert changes > 20
 
 
@@ -96,11 +99,13 @@ def test_changing_charts_does_not_change_the_ends(monkeypatch):
 def test_a_bad_path_fails_alone(monkeypatch, bad):
     text = "[4 6 8]^5"
     for homotopy, bundles in recorded(monkeypatch, text, sb.random_flags(text, seed=0))[-7:]:
-        good = homotopy.track(bundles, Tuning())
+        good = homotopy.track(bundles, TrackerOptions())
         planes = bundles[0].planes.copy()
         planes[0] = bad
-        spoiled = homotopy.track([bundles[0]._replace(planes=planes), *bundles[1:]], Tuning())
-        assert spoiled.paths["status"][0] == FAILED
+        spoiled = homotopy.track(
+            [bundles[0]._replace(planes=planes), *bundles[1:]], TrackerOptions()
+        )
+        assert spoiled.have_failed[0]
         assert np.array_equal(spoiled.planes[1:], good.planes[1:])
 
 
@@ -110,8 +115,8 @@ def test_equal_equations_are_seen_to_be_singular():
         Frames(np.linalg.inv(flags)[:, ::-1], np.empty((4, 0)))
         for flags in (s.flags, haar(rng, 4, 4)[[0, 1, 2, 2]])
     )
-    homotopy = MovingFlags.between(data_of(s).target.plan(False), start, end, np.full(4, 1j))
-    assert set(homotopy.track([Bundle(s.planes)], Tuning()).paths["status"]) == {FAILED}
+    homotopy = MovingFlags.between(data_of(s).target.plan, start, end, np.full(4, 1j))
+    assert homotopy.track([Bundle(s.planes)], TrackerOptions()).have_failed.all()
 
 
 @numba.njit

@@ -1,0 +1,128 @@
+"""How far to follow the steps that spread an instance's subspaces.
+
+Special flags may have no minimum, and then each step only brings them nearer to a degeneracy. But
+so it looks too on the way to a far minimum. We go as far as such input could need, and if that was
+in vain, return to where the slope last fell.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from schubert.numeric.balancing.kempf_ness import KempfNess, NewtonStep, Position
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.instance import Instance
+
+__all__ = ["CLOSE", "ERROR", "FLAT", "Subject", "minimised", "real_if_possible"]
+
+#: How far off the subspaces may get in doubles before they are made anew.
+ERROR = 1e-5
+#: The slope below which doubles cannot tell whether there is a minimum.
+FLAT = 1e-9
+#: How close to come to the least slope, where there is no minimum.
+CLOSE = 0.03
+_GROWTH = 1e10  # the most that one factor's condition number may be
+
+
+class Subject(NamedTuple):
+    """Flags to spread, or a curve's points.
+
+    Attributes
+    ----------
+    change : that which has been made before, if any
+    flags : their orthonormal columns in doubles after some change, and a bound on the error
+    stored : from a factor to the doubles that stand for it in the instance's `Change`
+    """
+
+    instance: Instance
+    change: Change | None
+    flags: Callable[[Change | None], tuple[np.ndarray, float]]
+    stored: Callable[[np.ndarray], np.ndarray]
+
+
+def minimised(
+    function: KempfNess, subjects: Sequence[Subject], enough: float
+) -> list[tuple[Change, bool]]:
+    """Each change continued until it spreads its subject, and whether that is a minimum.
+
+    A slope below `enough` ends the search too.
+    """
+    searches = [_Minimisation(subject, enough) for subject in subjects]
+    while going := [search for search in searches if search.result is None]:
+        # Real flags are not stacked with complex ones, so that no result depends on the others.
+        kind = going[0].position.flags.dtype
+        going = [search for search in going if search.position.flags.dtype == kind]
+        for search, step in zip(going, function.steps([search.position for search in going])):
+            search.take(step)
+        if spread := [search for search in going if search.is_spread]:
+            axes = function.axes(np.array([search.position.flags for search in spread]))
+            for search, unitary in zip(spread, axes):
+                search.finish(unitary)
+    return [search.result for search in searches if search.result]
+
+
+def real_if_possible(flags: np.ndarray) -> np.ndarray:
+    """The array, in real numbers if its entries are real."""
+    return flags if flags.imag.any() else flags.real
+
+
+class _Minimisation:
+    """For one subject. The steps gather in a factor of doubles, which is then made exact."""
+
+    _factor: np.ndarray
+    _growth: float  # a bound on its condition number
+    _most: float  # which that must stay below
+
+    def __init__(self, subject: Subject, enough: float) -> None:
+        self.result: tuple[Change, bool] | None = None
+        self.is_spread = self._is_minimum = False
+        self._subject, self._enough, self.position = subject, enough, Position(np.empty(0))
+        self._least, self._digits, self._length = math.inf, 0.0, 0.0  # digits since the least slope
+        self._begin(subject.change)
+        self._best = self._change, self._factor
+
+    def take(self, step: NewtonStep) -> None:
+        """Take the step from the present position, or stop before it."""
+        # A slope that only fades away, as it does towards a degeneracy, keeps the steps long.
+        self._is_minimum = step.slope < FLAT and self._length < 0.3
+        if self._is_minimum or step.slope < self._enough:
+            self.is_spread = True
+            return
+        if step.slope < self._least - CLOSE:
+            self._least, self._digits, self._best = step.slope, 0.0, (self._change, self._factor)
+        # Finding the height takes time, and few slopes are long.
+        if (is_long := self._digits > 8 and self._digits > self._longest()) or step.slope < FLAT:
+            self.result = self._then(*self._best), not is_long
+            return
+        self.position, self._length = step.end, step.length
+        self._factor = step.matrix @ self._factor
+        self._digits += max(step.length / math.log(10), 0.1)
+        self._growth *= math.exp(step.length)
+        if self._growth >= self._most:
+            self._growth = np.linalg.cond(self._factor)
+        if self._growth >= self._most:
+            self._begin(self._then(self._change, self._factor))
+        else:
+            self.is_spread = self._is_minimum = step.is_last
+
+    def finish(self, axes: np.ndarray) -> None:
+        """End with a unitary change, once the subject is spread."""
+        self.result = self._then(self._change, axes @ self._factor), self._is_minimum
+
+    def _begin(self, change: Change | None) -> None:
+        flags, error = self._subject.flags(change)
+        self.position = self.position._replace(flags=real_if_possible(flags))
+        self._change, self._factor = change, np.eye(flags.shape[1])
+        self._growth, self._most = 1.0, min(ERROR / error, _GROWTH)
+
+    def _then(self, change: Change | None, factor: np.ndarray) -> Change:
+        return Change(self._subject.instance.model, self._subject.stored(factor)[None], change)
+
+    def _longest(self) -> float:
+        """The digits of the longest straight slope that is worth following, for such entries."""
+        height = self._subject.instance.height + 4
+        return min(2 * len(self._factor) * height, max(2.2 * height, 150))
