@@ -1,4 +1,4 @@
-"""KempfNess many small tasks over processes, for work of which too much is Python for threads."""
+"""Spreading many small tasks over processes, for work of which too much is Python for threads."""
 
 from __future__ import annotations
 
