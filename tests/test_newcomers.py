@@ -133,6 +133,8 @@ def test_no_edge_runs_behind_a_board(text):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_tikz_fits_an_article():
+    if subprocess.run(["kpsewhich", "tikz.sty"], capture_output=True).returncode:
+        pytest.skip("this LaTeX has no TikZ")
     subjects = [sb.checker_game(text) for text in GAMES[::2]]
     pictures = [sb.tikz(game, fold=fold, patterns=fold) for game in subjects for fold in (0, 1)]
     pictures.append(sb.tikz(sb.Problem("[4 6 7]^12").poset()))
