@@ -21,6 +21,7 @@ from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import pool_of
 from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.instances.coincidences import coincidences
 from schubert.numeric.solved import SingularPoint, Solved, Statistics
 from schubert.storage.containers import write_document
 from schubert.storage.files import DOCUMENTS, TABLES, ending_of
@@ -279,7 +280,7 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
             [
                 titled(problem),
                 f"  solutions  {len(self)} of {problem.count()}, {verdict}",
-                *(f"             {line}" for line in self._data.shortfall()),
+                *(f"             {line}" for line in _reasons(self._data)),
                 *self._data.instance.adjustment,
                 *[f"  order      {_REORDERED}"] * self._data.reordered,
                 f"  residual   {s.residual:.1e} at worst",
@@ -289,10 +290,15 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
         )
 
 
+def _reasons(solved: Solved) -> list[str]:
+    """Return what became of the paths of an incomplete solve, and which of its flags coincide."""
+    return [] if solved.complete else solved.shortfall() + coincidences(solved.instance.given)
+
+
 def checked(solved: Solved, strict: bool) -> Solutions:
     """The solutions; if they are not all and a `strict` answer is wanted, an error with them."""
     if strict and not solved.complete:
         problem = solved.problem
         summary = f"found {len(solved)} of the {problem.count()} solutions of {problem}"
-        raise IncompleteError("; ".join([summary, *solved.shortfall()]), Solutions(solved))
+        raise IncompleteError("; ".join([summary, *_reasons(solved)]), Solutions(solved))
     return Solutions(solved)
