@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from benchmarks import (
     counting,
+    degenerate,
     galois,
     given,
     peers,
@@ -17,6 +18,7 @@ from benchmarks import (
     reality,
     solving,
     spaces,
+    special,
     starting,
     uneven,
 )
@@ -28,9 +30,13 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "given": given.given,
     "spacings": given.spacings,
     "uneven": uneven.uneven,
+    "singular": special.singular,
+    "degenerate": degenerate.degenerate,
+    "nearly-equal": special.nearly_equal,
     "msolve": reality.beside_msolve,
     "published": reality.published,
     "spaces": spaces.spaces,
+    "isotropic": spaces.isotropic,
     "lagrangian": spaces.lagrangian,
     "galois": galois.galois,
     "curves": spaces.curves,

@@ -10,9 +10,11 @@ import time
 from pathlib import Path
 from typing import Any
 
+from sympy.polys.rings import PolyElement
+
 import schubert as sb
 
-__all__ = ["curves", "littlewood_richardson", "msolve", "version"]
+__all__ = ["curves", "groebner_basis", "has_msolve", "littlewood_richardson", "msolve", "version"]
 
 
 def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
@@ -31,9 +33,7 @@ def curves(m: int, p: int, q: int, count: int, output: Path) -> float:
 
 def msolve(system: list[Any], folder: Path) -> tuple[float, int]:
     """The seconds that msolve takes to isolate the real roots of some `Poly`, and their number."""
-    wheel = Path(sysconfig.get_path("platlib"), "sage_wheels", "bin")
-    if not (program := shutil.which("msolve") or shutil.which("msolve", path=wheel)):
-        raise RuntimeError("msolve is missing; the extra [benchmark] brings it")
+    program = _msolve()
     equations = ",\n".join(str(f.as_expr()).replace("**", "^") for f in system)
     (folder / "in").write_text(f"{','.join(map(str, system[0].gens))}\n0\n{equations}\n", "utf-8")
     began = time.perf_counter()
@@ -43,6 +43,33 @@ def msolve(system: list[Any], folder: Path) -> tuple[float, int]:
         re.sub(r"\s", "", (folder / "out").read_text("utf-8")),
     )
     return seconds, len(re.findall(r"\[[^\[\]]+\]", answer)) // len(system[0].gens)
+
+
+def groebner_basis(system: list[PolyElement], prime: int, folder: Path) -> list[str]:
+    """The reduced basis that msolve finds modulo a prime, in its own order, which is grevlex."""
+    names = list(map(str, system[0].ring.symbols))
+
+    def written(f: PolyElement) -> str:
+        terms = ([str(int(c)), *(f"{x}^{e}" for x, e in zip(names, m) if e)] for m, c in f.terms())
+        return "+".join(map("*".join, terms))
+
+    equations = ",\n".join(map(written, system))
+    (folder / "in").write_text(f"{','.join(names)}\n{prime}\n{equations}\n", "utf-8")
+    subprocess.run([_msolve(), "-g", "2", "-f", "in", "-o", "out"], cwd=folder, check=True)
+    answer = re.sub(r"#.*|\s", "", (folder / "out").read_text("utf-8"))
+    return answer.strip("[]:").split(",")
+
+
+def has_msolve() -> str | None:
+    """The path of msolve, if it is installed."""
+    wheel = Path(sysconfig.get_path("platlib"), "sage_wheels", "bin")
+    return shutil.which("msolve") or shutil.which("msolve", path=wheel)
+
+
+def _msolve() -> str:
+    if not (program := has_msolve()):
+        raise RuntimeError("msolve is missing; the extra [benchmark] brings it")
+    return program
 
 
 def version() -> str:

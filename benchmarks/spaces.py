@@ -13,7 +13,7 @@ from benchmarks.definitions import defect
 from benchmarks.solving import suite_time
 from benchmarks.timing import heading, line, timed
 
-__all__ = ["curves", "lagrangian", "spaces"]
+__all__ = ["curves", "isotropic", "lagrangian", "spaces"]
 
 _PROBLEMS = [
     "13245^4 12435^4 in Fl(2,3;5)",
@@ -22,6 +22,8 @@ _PROBLEMS = [
     "(1)^15 in OG(5)",
     "[3 5]^16 in Gr(2,5), degree 2",
 ]
+#: Problems, with their threads and their seeds.
+_ISOTROPIC = [("(1)^15 in OG(5)", 1, 9), ("(4,2) (1)^9 in LG(5)", 1, 3), ("(1)^21 in OG(6)", 2, 1)]
 
 
 def spaces() -> None:
@@ -39,6 +41,20 @@ def spaces() -> None:
             rows.append((s.statistics.paths / len(s), generic, given, proving))
         paths, *times = map(median, zip(*rows[1:]))
         line([f"`{problem}`", len(s), f"{paths:.1f}", *(f"{x:.2f}" for x in times)])
+
+
+def isotropic() -> None:
+    """Solving and proving for integer flags on OG and LG."""
+    unit = suite_time()
+    heading("for integer flags", "solutions", "threads", "solving and proving, s", "in T")
+    for text, workers, seeds in _ISOTROPIC:
+        problem, times = sb.Problem(text), []
+        for seed in range(seeds):
+            flags = sb.random_flags(problem, "integer", seed)
+            solving, s, proving = _proved(problem, flags, seed, workers)
+            times.append(solving + proving)
+        seconds = median(times)
+        line([f"`{problem}`", len(s), workers, f"{seconds:.2f}", f"T/{unit / seconds:.3g}"])
 
 
 def lagrangian() -> None:

@@ -43,3 +43,9 @@ def tracked(monkeypatch):
 
     around_kernels(monkeypatch, counting)
     return counts
+
+
+@pytest.fixture
+def without_endgame(monkeypatch):
+    """Leaves every singular endpoint to mpmath."""
+    monkeypatch.setattr("schubert.numeric.homotopies.remedies.limits_by_cauchy", lambda *_: [])

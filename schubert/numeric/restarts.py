@@ -15,6 +15,7 @@ import numpy as np
 
 from schubert.combinatorics.problems import Problem
 from schubert.numeric.balancing.balance import balance_together, balance_whole_flags
+from schubert.numeric.balancing.spans import balance_forms
 from schubert.numeric.checker.climbing import solve_generic
 from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.pools import ALONE
@@ -118,8 +119,9 @@ def _restarting(
             run.progress.total += problem.count()
             start, balancing = generic_start(run, problem, series), ""
             [attempt] = attempts([run], start, [target], Restart(series))
-        if attempt and not best and (other := _rebalanced(run, start, attempt, series)):
-            attempt, target, balancing = other, other.target, " whole"
+        if attempt and not best:
+            attempt, balancing = _rebalanced(run, start, attempt, series)
+            target = attempt.target
         if not (attempt and (start.is_generic or _can_leave(run, start, attempt))):
             attempt = None
             continue
@@ -133,17 +135,26 @@ def _restarting(
     return best
 
 
-def _rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> Attempt | None:
-    """If many paths failed, return an attempt in another balancing, unless it is far worse."""
-    if attempt.failed <= _MANY or not (target := balance_whole_flags(attempt.target.instance)):
-        return None
-    target = _kept(run, "change whole", target)
-    [other] = attempts([run], start, [target], Restart(series, 0, " whole"))
-    if not other or other.failed > attempt.failed + _MANY:
-        return None
-    _log.debug("%.0f%% of the paths failed, so whole flags are balanced", 100 * attempt.failed)
-    run.progress.advance(round((attempt.failed - other.failed) * len(start.planes)))
-    return other
+def _rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> tuple[Attempt, str]:
+    """While many paths fail, try other balancings. Return the best attempt, and its balancing.
+
+    No change is kept that makes more paths fail. If as many do, whole flags are kept all the same,
+    since they leave double-doubles less to do.
+    """
+    first, balancing = attempt, ""
+    others = [(" whole", "whole flags are", balance_whole_flags)]
+    if first.homotopy.plan.linear:  # else the forms are too costly, or exactly dependent
+        others.append((" forms", "the span of the forms is", balance_forms))
+    for name, what, balanced in others:
+        if attempt.failed <= _MANY or not (target := balanced(first.target.instance)):
+            continue
+        target = _kept(run, f"change{name}", target)
+        [other] = attempts([run], start, [target], Restart(series, 0, name))
+        if other and (other.failed, name != " whole") < (attempt.failed, True):
+            _log.debug("%.0f%% of the paths failed, so %s balanced", 100 * attempt.failed, what)
+            attempt, balancing = other, name
+    run.progress.advance(round((first.failed - attempt.failed) * len(start.planes)))
+    return attempt, balancing
 
 
 def _can_leave(run: Run, start: Start, attempt: Attempt) -> bool:
@@ -152,9 +163,9 @@ def _can_leave(run: Run, start: Start, attempt: Attempt) -> bool:
     The start is known only in doubles. Where it is too ill conditioned, its planes are not near the
     solutions of its rounded flags, and no precision can follow them.
     """
-    stuck = [Bundle(plane[None]) for plane in start.planes[attempt.results.reports["t"] == 0]]
-    tracked = run.track_finely(attempt.homotopy, stuck, _BRIEF, briefly=True)
-    return all(report["t"] > 0 for report, _ in tracked)
+    stuck = Bundle(start.planes[attempt.results.reports["t"] == 0])
+    tracked = run.track_finely(attempt.homotopy, [stuck], _BRIEF, briefly=True)
+    return all((reports["t"] > 0).all() for reports, _ in tracked)
 
 
 def _pooled(first: Outcome, second: Outcome) -> Outcome:

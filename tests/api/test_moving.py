@@ -65,6 +65,7 @@ def test_a_new_gamma_loses_the_order(monkeypatch):
         assert s.move(osculating(range(6), 5), seed=0).statistics.new_gamma == 5
 
 
+@pytest.mark.usefixtures("without_endgame")
 def test_work_in_mpmath_has_its_digits_though_it_fails(monkeypatch):
     def failing(*arguments, track=MpmathEngine.__call__, **options):
         results = track(*arguments, **options)

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, ctx
+from flint import acb, acb_mat, arb, ctx
 
-from schubert.numeric.arithmetic.balls import from_objects, objects, working_precision
+from schubert.numeric.arithmetic.aliases import Indices
+from schubert.numeric.arithmetic.balls import doubles, from_objects, objects, working_precision
 
-__all__ = ["echelon", "orthonormal", "pivoted", "proved_rank", "solved"]
+__all__ = [
+    "Pivots",
+    "echelon",
+    "numerical_pivots",
+    "orthonormal",
+    "pivoted",
+    "preconditioned",
+    "proved_rank",
+    "solved",
+    "submatrix",
+]
 
 _LOST_BITS = 5  # by which the radii grow at each column of Gram-Schmidt
+_TRUSTED = 1e-8  # the least pivot in doubles, beside the largest entry, that is surely no rounding
 _FEW_COLUMNS = 8  # whose loss the callers' spare precision covers
 
 
@@ -26,7 +39,19 @@ def orthonormal(matrix: acb_mat, height: int | None = None) -> acb_mat:
         return _gram_schmidt(matrix, height)
 
 
-def _gram_schmidt(matrix: acb_mat, height: int | None) -> acb_mat:
+def preconditioned(matrix: acb_mat) -> acb_mat:
+    """Multiply by an exact triangular matrix that makes the columns nearly orthonormal.
+
+    Its diagonal is positive, so Gram-Schmidt gives the same for the product as for the matrix. But
+    the radii then grow once by the condition number, and not again at each column.
+    """
+    n, width = matrix.nrows(), matrix.ncols()
+    both = acb_mat(n + width, width, matrix.mid().entries() + acb_mat(width, width, 1).entries())
+    entries = _gram_schmidt(both, n, rounded=True).entries()[n * width :]
+    return matrix * acb_mat(width, width, entries)
+
+
+def _gram_schmidt(matrix: acb_mat, height: int | None, rounded: bool = False) -> acb_mat:
     n, width = matrix.nrows(), matrix.ncols()
     q, adjoint, height = acb_mat(n, width), acb_mat(width, n), n if height is None else height
     for j, entries in enumerate(matrix.transpose().tolist()):
@@ -34,7 +59,8 @@ def _gram_schmidt(matrix: acb_mat, height: int | None) -> acb_mat:
         column -= q * (adjoint * column)
         head = column if height == n else acb_mat(height, 1, column.entries()[:height])
         norm2 = (head.conjugate().transpose() * head)[0, 0].real
-        for i, z in enumerate((column * norm2.rsqrt()).entries()):
+        column *= norm2.rsqrt()
+        for i, z in enumerate((column.mid() if rounded else column).entries()):
             q[i, j], adjoint[j, i] = z, z.conjugate() if i < height else 0
     return q
 
@@ -78,6 +104,51 @@ def pivoted(matrix: np.ndarray) -> Iterator[tuple[int, int, np.ndarray, np.ndarr
         yield i, j, (column := rest[:, j] / rest[i, j]), rest[i].copy()
         rest[np.ix_(rows, columns)] -= np.outer(column[rows], rest[i, columns])
         rest[i], rest[:, j] = acb(0), acb(0)
+
+
+class Pivots(NamedTuple):
+    """The rows and the columns of a matrix's pivots, and the least modulus among those."""
+
+    rows: Indices
+    columns: Indices
+    least: arb
+
+
+def numerical_pivots(matrix: acb_mat, tolerance: arb) -> Pivots:
+    """Return the pivots above a tolerance, under complete pivoting on the midpoints.
+
+    Doubles choose them for as long as they can, and then go on with a Schur complement from Arb.
+    """
+    rows, columns = np.arange(matrix.nrows()), np.arange(matrix.ncols())
+    places, least = list[tuple[int, int]](), arb(1)
+    while (scale := max((abs(z).mid() for z in matrix.entries()), default=arb(0))) > tolerance:
+        rest, chosen = doubles(matrix / scale), list[tuple[int, int]]()
+        while True:
+            i, j = divmod(int(abs(rest).argmax()), rest.shape[1])
+            if chosen and not (abs(rest[i, j]) > _TRUSTED and scale * abs(rest[i, j]) > tolerance):
+                break
+            chosen.append((i, j))
+            least = (scale * abs(rest[i, j])).mid()
+            rest = rest - np.outer(rest[:, j] / rest[i, j], rest[i])
+        down, across = np.array(chosen).T
+        places += zip(rows[down], columns[across])
+        below, beside = (np.delete(np.arange(n), x) for n, x in zip(rest.shape, (down, across)))
+        rows, columns = rows[below], columns[beside]
+        if (
+            not (len(rows) and len(columns))
+            or scale * (abs(rest).max() + _TRUSTED**1.5) < tolerance
+        ):
+            break
+        a, b, c, d = (submatrix(matrix, x, y) for x in (down, below) for y in (across, beside))
+        matrix = (d - c * a.solve(b, algorithm="approx")).mid()
+    down, across = np.array(places, np.intp).reshape(-1, 2).T
+    return Pivots(down, across, least)
+
+
+def submatrix(matrix: acb_mat, rows: Indices, columns: Indices) -> acb_mat:
+    """Return the entries of a matrix in some rows and columns."""
+    entries = [matrix[i, j] for i in rows.tolist() for j in columns.tolist()]
+    return acb_mat(len(rows), len(columns), entries)
 
 
 def proved_rank(matrix: np.ndarray) -> int:

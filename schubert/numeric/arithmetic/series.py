@@ -2,51 +2,69 @@
 
 from __future__ import annotations
 
+from functools import cache
+from itertools import combinations_with_replacement
 from operator import add
 
-from schubert.numeric.arithmetic.aliases import Scalar
+import numpy as np
 
-__all__ = ["Series"]
+from schubert.numeric.arithmetic.aliases import Indices, Objects
 
-Monomial = tuple[int, ...]
+__all__ = ["Monomials", "Series", "monomials"]
+
+
+class Monomials:
+    """The monomials in `count` variables up to a `degree`, in the order of rising degree.
+
+    Attributes
+    ----------
+    exponents : 1 comes first, and then each variable
+    degrees : that of each monomial
+    products : [a, b] is the place of the product of the monomials a and b, or -1 past the degree
+    """
+
+    def __init__(self, count: int, degree: int) -> None:
+        self.exponents = [
+            tuple(map(factors.count, range(count)))
+            for total in range(degree + 1)
+            for factors in combinations_with_replacement(range(count), total)
+        ]
+        self.degrees: Indices = np.array(list(map(sum, self.exponents)))
+        places = {exponent: place for place, exponent in enumerate(self.exponents)}
+        self.products: Indices = np.array(
+            [[places.get(tuple(map(add, a, b)), -1) for b in places] for a in places]
+        )
+        left, right = np.nonzero(self.products >= 0)
+        order = self.products[left, right].argsort(kind="stable")
+        self._left, self._right = left[order], right[order]
+        self._firsts = self.products[self._left, self._right].searchsorted(range(len(places)))
+
+    def __len__(self) -> int:
+        return len(self.exponents)
+
+    def multiplied(self, a: Objects, b: Objects) -> Objects:
+        """Return the coefficients of the product of two series, from theirs."""
+        return np.add.reduceat(a[self._left] * b[self._right], self._firsts)
+
+
+monomials = cache(Monomials)
 
 
 class Series:
-    """Coefficients by exponent. Series mix with plain numbers in sums and products.
+    """A series by its coefficients. It can be added to another, or multiplied by one or by ±1.
 
-    >>> z = Series.variable(0, count=1, degree=2)
-    >>> ((z + 1) * (z + 1) * (z + 1)).terms
-    {(2,): 3, (1,): 3, (0,): 1}
+    >>> z_plus_1 = Series(np.array([1, 1, 0], object), monomials(1, 2))
+    >>> (z_plus_1 * z_plus_1 * z_plus_1).coefficients.tolist()
+    [1, 3, 3]
     """
 
-    def __init__(self, terms: dict[Monomial, Scalar], count: int, degree: int) -> None:
-        self.terms, self.count, self.degree = terms, count, degree
+    def __init__(self, coefficients: Objects, basis: Monomials) -> None:
+        self.coefficients, self.basis = coefficients, basis
 
-    @classmethod
-    def variable(cls, index: int, count: int, degree: int) -> Series:
-        """One of `count` variables."""
-        return cls({tuple(int(i == index) for i in range(count)): 1}, count, degree)
+    def __add__(self, other: Series) -> Series:
+        return Series(self.coefficients + other.coefficients, self.basis)
 
-    def __add__(self, other: Series | Scalar) -> Series:
-        terms = dict(self.terms)
-        for monomial, coefficient in self._terms_of(other).items():
-            terms[monomial] = terms.get(monomial, 0) + coefficient
-        return Series(terms, self.count, self.degree)
-
-    def __mul__(self, other: Series | Scalar) -> Series:
-        terms: dict[Monomial, Scalar] = {}
-        for right, b in self._terms_of(other).items():
-            room = self.degree - sum(right)
-            for left, a in self.terms.items():
-                if sum(left) <= room:
-                    monomial = tuple(map(add, left, right))
-                    terms[monomial] = terms.get(monomial, 0) + a * b
-        return Series(terms, self.count, self.degree)
-
-    def __neg__(self) -> Series:
-        return self * -1
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def _terms_of(self, other: Series | Scalar) -> dict[Monomial, Scalar]:
-        return other.terms if isinstance(other, Series) else {(0,) * self.count: other}
+    def __mul__(self, other: Series | int) -> Series:
+        if isinstance(other, Series):
+            return Series(self.basis.multiplied(self.coefficients, other.coefficients), self.basis)
+        return self if other == 1 else Series(-self.coefficients, self.basis)

@@ -17,7 +17,6 @@ from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.grassmannians import grassmannian, incidences
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.randomness import generator
-from schubert.numeric.balancing.hyperplanes import with_balanced_forms
 from schubert.numeric.balancing.kempf_ness import KempfNess, Position
 from schubert.numeric.balancing.minimising import (
     CLOSE,
@@ -27,6 +26,7 @@ from schubert.numeric.balancing.minimising import (
     minimised,
     real_if_possible,
 )
+from schubert.numeric.balancing.spans import with_balanced_forms
 from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.equations.subspaces import Bases, Subspaces
 from schubert.numeric.equations.targets import Target

@@ -26,6 +26,7 @@ from schubert.numeric.spaces.plans import Plan, plan_of
 __all__ = ["Enclosures"]
 
 _DEPENDENT = 1e-3  # the singular value of the unit forms below which they are worth their cost
+_FEW_BITS = 256  # further bits, which suffice for Gram-Schmidt on most forms
 #: The further bits past which forms count as dependent. Given hyperplanes are known not to be.
 _MOST_BITS, _MOST_BITS_IF_GIVEN = 4096, 2**20
 
@@ -183,10 +184,14 @@ class Enclosures:
 
     def _orthonormal(self, bits: int) -> np.ndarray | None:
         most = _MOST_BITS_IF_GIVEN if self.instance.hyperplanes else _MOST_BITS
-        for extra in balls.rising_precisions(256, most, factor=4):
+        for extra in balls.rising_precisions(_FEW_BITS, most, factor=4):
             with balls.working_precision(bits + extra):
-                columns = linalg.orthonormal(balls.from_objects(self._raw_forms(bits + extra).T))
-                forms = balls.objects(columns).T[-len(self.linear_plan.linear) :]
+                columns = balls.from_objects(self._raw_forms(bits + extra).T)
+                if extra > _FEW_BITS:
+                    columns = linalg.preconditioned(columns)
+                forms = balls.objects(linalg.orthonormal(columns)).T[
+                    -len(self.linear_plan.linear) :
+                ]
                 if balls.is_accurate(balls.from_objects(forms), bits):
                     return forms
         return None

@@ -21,7 +21,14 @@ from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.spaces.model import Frames, Model
 from schubert.numeric.spaces.plans import Plan, corners_of, embedding_of
 
-__all__ = ["Selection", "are_affordable", "forms_of", "of_hypersurfaces", "with_near_conditions"]
+__all__ = [
+    "Selection",
+    "are_affordable",
+    "are_cheap",
+    "forms_of",
+    "of_hypersurfaces",
+    "with_near_conditions",
+]
 
 _COEFFICIENTS = 50_000  # the most that the forms may have in all
 _COORDINATES = 900  # and the most coordinates for which larger conditions are looked at
@@ -75,6 +82,11 @@ def forms_of(model: Model, frames: Frames) -> Scalars:
 def are_affordable(plan: Plan) -> bool:
     """Whether a plan has forms, and they have few enough coefficients."""
     return 0 < len(plan.linear) * plan.embedding.cost <= _COEFFICIENTS
+
+
+def are_cheap(plan: Plan) -> bool:
+    """Say whether a plan has forms, and they cost no more than the conditions' own equations."""
+    return are_affordable(plan) and sum(plan.embedding.sizes) <= plan.model.few_coordinates
 
 
 def of_hypersurfaces(plan: Plan) -> Selection:

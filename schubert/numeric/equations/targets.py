@@ -12,6 +12,7 @@ from schubert.numeric.arithmetic.aliases import (
     Complexes,
 )
 from schubert.numeric.equations.enclosures import Enclosures
+from schubert.numeric.equations.forms import are_cheap
 from schubert.numeric.equations.formulations import Formulation
 from schubert.numeric.equations.subspaces import Bases, Subspaces
 from schubert.numeric.instances.changes import Change
@@ -73,8 +74,7 @@ class Target(Enclosures):
     @cached_property
     def is_linear(self) -> bool:
         """Whether the kernels get forms. They do if those are given, cheap or needed."""
-        sizes = self.selection.plan.embedding.sizes if self.selection else []
-        forms_first = sum(sizes) <= self.model.few_coordinates or self.needs_forms
+        forms_first = are_cheap(self.linear_plan) or self.needs_forms
         return bool(self.compiled_formulation(forms_first).plan.linear)
 
     @property

@@ -17,6 +17,7 @@ from schubert.numeric.tracking.paths import (
     PathResults,
     TrackerOptions,
     offsets_of,
+    without_first,
 )
 
 __all__ = ["in_mpmath", "on_minors", "seconds_on_minors", "terms_of_minors"]
@@ -60,8 +61,7 @@ def on_minors(
             end = next(results := results or symbolic.one_by_one(homotopy, bundles, options))
         yield end
         done += 1
-    rests = [b._replace(planes=b.planes[max(done - at, 0) :]) for b, at in zip(bundles, offsets)]
-    return [bundle for bundle in rests if len(bundle.planes)]
+    return without_first(bundles, done)
 
 
 def in_mpmath(
@@ -72,14 +72,16 @@ def in_mpmath(
 ) -> Generator[tuple[PathResults, Balls], None, Sequence[Bundle]]:
     """Track hard paths in mpmath, in place of double-doubles. Returns those left for the kernel."""
     kernel, seconds = homotopy.kernels[2], 80 * (2e-3 + 2e-6 * homotopy.operations)
-    for done, start in enumerate(starts):
-        if kernel.pays(seconds * (len(starts) - done)):
-            return starts[done:]
+    singly = (bundle.part(slice(i, i + 1)) for bundle in starts for i in range(len(bundle.planes)))
+    total = offsets_of(starts)[-1]
+    for done, start in enumerate(singly):
+        if kernel.pays(seconds * (total - done)):
+            return without_first(starts, done)
         with kernel.spared():
             end, digits = track(start)
         # The kernel has ten times the steps, and could finish a path on which mpmath crawls.
         crawls = end.reports["status"][0] not in (ARRIVED, ILL_CONDITIONED)
         if crawls and not briefly and kernel.pays(kernel.seconds):
-            return starts[done:]
+            return without_first(starts, done)
         yield end, digits
     return []

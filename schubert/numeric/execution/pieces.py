@@ -13,10 +13,15 @@ __all__ = ["chunks", "slices"]
 _TAIL = 10
 
 
-def chunks(bundles: Sequence[Bundle], equations: int, pool: Pool) -> list[Sequence[Bundle]]:
-    """The paths in order, in pieces that keep the workers busy and last well under a second."""
+def chunks(
+    bundles: Sequence[Bundle], equations: int, pool: Pool, cost: int = 1
+) -> list[Sequence[Bundle]]:
+    """Return the paths in order, in pieces that keep the workers busy and last about a second.
+
+    Each path takes `cost` times as long as an easy one in doubles.
+    """
     total = sum([len(bundle.planes) + _TAIL for bundle in bundles])
-    least = max(pool.grain // (20 + equations**2), 1)
+    least = max(pool.grain // (cost * (20 + equations**2)), 1)
     size = max(-(-total // pool.workers) + _TAIL, least)
     if size > (longest := 60 * least + 2 * _TAIL):
         size = -(-total // (pool.workers * -(-size // longest))) + _TAIL
@@ -24,14 +29,14 @@ def chunks(bundles: Sequence[Bundle], equations: int, pool: Pool) -> list[Sequen
         return [bundles]
     pieces: list[list[Bundle]] = [[]]
     room = size
-    for planes, t, move in bundles:
-        while len(planes):
+    for bundle in bundles:
+        while len(bundle.planes):
             if room <= _TAIL:
                 pieces.append([])
                 room = size
-            count = min(max(room - _TAIL, 4), len(planes))
-            pieces[-1].append(Bundle(planes[:count], t, move))
-            planes, room = planes[count:], room - count - _TAIL
+            count = min(max(room - _TAIL, 4), len(bundle.planes))
+            pieces[-1].append(bundle.part(slice(count)))
+            bundle, room = bundle.part(slice(count, None)), room - count - _TAIL
     return list(pieces)
 
 

@@ -26,7 +26,14 @@ from schubert.numeric.spaces.model import Model
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.moving_flags import MovingFlags
-from schubert.numeric.tracking.paths import ARRIVED, Bundle, PathResults, TrackerOptions
+from schubert.numeric.tracking.paths import (
+    ARRIVED,
+    Bundle,
+    PathResults,
+    Reports,
+    TrackerOptions,
+    offsets_of,
+)
 
 if TYPE_CHECKING:
     from schubert.numeric.tracking.mpmath import MpmathEngine
@@ -35,6 +42,7 @@ __all__ = ["Options", "Run", "running"]
 
 _ENGINES = "auto", "compiled", "symbolic"
 _PIECE = 4096  # planes
+_FINE_COST = 10  # of a path in double-doubles, in easy paths
 _SLICE = 1024  # paths for each worker between two writes to a checkpoint
 
 
@@ -123,15 +131,13 @@ class Run:
 
     def track_finely(
         self, homotopy: Homotopy, starts: Sequence[Bundle], options: TrackerOptions, briefly: bool
-    ) -> Iterator[tuple[np.void, Balls]]:
-        """Track single paths in double-doubles, and yield each one's report and last good plane.
+    ) -> Iterator[tuple[Reports, Balls]]:
+        """Track in double-doubles, and yield the reports and the last good planes piece by piece.
 
         A path that is tracked only `briefly` does not have the kernel compiled by failing.
         """
         for results, planes in self._fine_parts(homotopy, starts, options, briefly):
-            for place, report in enumerate(results.reports):
-                self.tally["evaluations"] += int(report["evaluations"])
-                yield report, planes[place]
+            yield results.reports, planes
 
     def expect(self, kind: type[Homotopy], model: Model, paths: int, homotopies: int = 1) -> None:
         """Say how many paths are coming, so that a kernel which they pay for takes the first."""
@@ -185,8 +191,8 @@ class Run:
         if self.engine != "compiled" and not homotopy.kernels[2].is_chosen:
             track = partial(self.mpmath.like_double_doubles, homotopy, options=options)
             starts = yield from fallbacks.in_mpmath(homotopy, starts, track, briefly)
-        if starts:
-            tasks = [starts[piece] for piece in slices(len(starts), self.pool.workers, 64)]
+        if offsets_of(starts)[-1]:
+            tasks = chunks(starts, homotopy.plan.dimension, self.pool, _FINE_COST)
             yield from self.pool.map(homotopy.in_double_doubles(options), tasks)
 
     def _reported(self, parts: Iterable[PathResults]) -> Iterator[PathResults]:

@@ -146,11 +146,13 @@ def _track(
     hard = np.flatnonzero(
         (results.reports["status"] != ARRIVED) & (residuals(results.planes) < 0.1)
     )
-    starts = [Bundle(results.planes[[i]], results.reports["t"][i]) for i in hard]
+    starts = [Bundle(results.planes[hard], results.reports["t"][hard])]
     digits, brief = Balls.around(results.planes), options._replace(evaluations=_BRIEF)
-    for i, (report, plane) in zip(hard, run.track_finely(homotopy, starts, brief, briefly=True)):
-        results.planes[i], results.reports[i] = np.linalg.qr(plane.doubles)[0], report
-        digits.parts[i] = plane.parts
+    for reports, planes in run.track_finely(homotopy, starts, brief, briefly=True):
+        some, hard = np.split(hard, [len(reports)])
+        results.planes[some], results.reports[some] = np.linalg.qr(planes.doubles)[0], reports
+        digits.parts[some] = planes.parts
+        run.tally["evaluations"] += int(reports["evaluations"].sum())
     errors = 1e-14 + results.reports["conditioning"] * np.where(
         results.reports["digits"], 1e-29, 1e-14
     )

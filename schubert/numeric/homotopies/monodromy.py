@@ -4,6 +4,9 @@ Two instances are joined by several edges, which differ only in each flag's γ. 
 is carried over the edges, and the matches are remembered, until an instance has the exact count.
 The pairs of an instance and a solution form an irreducible variety, so loops reach every solution.
 A lost path costs nothing.
+
+At first the two instances differ in only a few flags, since such paths take fewer steps. If loops
+of those flags reach too few solutions, the second instance is replaced by one that shares nothing.
 """
 
 from __future__ import annotations
@@ -14,10 +17,12 @@ from itertools import product
 import numpy as np
 
 from schubert.combinatorics.problems import Problem
+from schubert.numeric.arithmetic.aliases import Complexes, Reals
+from schubert.numeric.equations.forms import are_cheap, of_hypersurfaces
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.parameter import Start
 from schubert.numeric.points.matching import fingerprints, representatives
-from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.model import Frames, pencil
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.plans import Plan, plan_of
 from schubert.numeric.tracking.moving_flags import MovingFlags
@@ -30,6 +35,7 @@ _SAME = 1e-6  # ends are accurate to about 1e-9, and generic solutions much furt
 PHASE = 2.2  # γ = -1 would take an aligned flag through one that is degenerate
 _FIRST_EDGES, _EDGES = 3, 6  # to one other instance
 _INSTANCES = 12
+_MOVING = 3  # flags in which the first two instances differ; loops of fewer fix too many solutions
 _OVERHEAD = 24  # the cost of a batch, in paths
 _BATCH = 16_384
 _PATHS = 3  # about so many are tracked for each solution
@@ -43,10 +49,24 @@ def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = No
 
 
 def edge(plan: Plan, start: Frames, end: Frames, angles: np.ndarray) -> MovingFlags:
-    """Return the homotopy between two sets of generic flags, for the angles of each flag's γ."""
-    homotopy = MovingFlags.between(plan, start, end, np.exp(1j * angles))
+    """Return the homotopy between two sets of generic flags, for the angles of each flag's γ.
+
+    A plan's linear forms move on lines. On the way they belong to no flags, so a loop of such edges
+    permutes the solutions, but need not lie in the problem's Galois group.
+    """
+    homotopy = MovingFlags.between(plan, start, end, gammas := np.exp(1j * angles))
     assert homotopy is not None
-    return homotopy
+    if not plan.linear:
+        return homotopy
+    first, last = (_unit_forms(plan, frames) for frames in (start, end))
+    first *= np.exp(1j * np.angle((first.conj() * last).sum(axis=1, keepdims=True)))
+    return replace(homotopy, forms=pencil(last, first, gammas[plan.linear]))
+
+
+def _unit_forms(plan: Plan, frames: Frames) -> Complexes:
+    rows = plan.model.evaluated(frames)
+    forms = of_hypersurfaces(plan).forms(rows, rows)
+    return forms / np.linalg.norm(forms, axis=1, keepdims=True)
 
 
 def solve_by_monodromy(
@@ -54,7 +74,9 @@ def solve_by_monodromy(
 ) -> Start:
     """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
     run = replace(run, precision=None)  # doubles suffice, since any path can be spared
-    plan = plan_of(model_of(problem.space), problem.conditions)
+    model = model_of(problem.space)
+    plan = plan_of(model, problem.conditions, False, True)
+    plan = plan if are_cheap(plan) else plan_of(model, problem.conditions)
     paths = _PATHS * problem.count()
     run.expect(MovingFlags, plan.model, paths, min(paths, _BATCHES))
     search = _Monodromy(run, plan, problem.count(), f"monodromy {series}", home)
@@ -80,6 +102,8 @@ class _Monodromy:
     def __init__(self, run: Run, plan: Plan, total: int, name: str, home: Frames | None) -> None:
         self.run, self.plan, self.total, self.name = run, plan, total, name
         self.home, self.reported, self.scope = home, 0, run.scope(name)
+        # For each condition, its place in the order of rising codimension.
+        self._ranks = np.argsort([w.codimension for w in plan.conditions], kind="stable").argsort()
         state = self.scope.get("state")
         self.pair = [self._vertex(number, home) for number in state["pair"]] if state else []
         self.done = np.zeros((_FIRST_EDGES, 2, total), bool)
@@ -114,6 +138,8 @@ class _Monodromy:
         run, model, scope = self.run, self.plan.model, self.run.scope(f"{self.name}/{number}")
         fresh = random_frames(run.rng(self.name, number), self.plan, like)
         fresh = self.home if number == 0 and self.home else fresh
+        if number == 1 and like is not None:
+            fresh.rows[self._ranks >= _MOVING] = like.rows[self._ranks >= _MOVING]
         frames = Frames(*map(scope.kept, Frames._fields, fresh))
         planes = np.empty((self.total, *model.shape), complex)
         vertex = _Vertex(number, frames, planes, np.empty((self.total, 4)))
@@ -177,12 +203,22 @@ class _Monodromy:
 
     def _homotopy(self, number: int, side: int) -> MovingFlags:
         if (number, side) not in self._homotopies:
-            rng = self.run.rng(f"{self.name} edge", self.pair[1].number, number)
-            angles = rng.uniform(-PHASE, PHASE, len(self.plan.conditions))
             start, end = self.pair[1].frames, self.pair[0].frames
+            angles = self._angles(number) * (start.rows != end.rows).any(axis=(1, 2))
             homotopy = edge(self.plan, start, end, angles)
-            self._homotopies[number, side] = homotopy if side else homotopy.backwards()
+            self._homotopies[number, side] = homotopy if side else homotopy.along(0, 1)
         return self._homotopies[number, side]
+
+    def _angles(self, number: int) -> Reals:
+        """Return the angle of each flag's γ on an edge. Those of the first edges lie far apart.
+
+        Two edges match a solution alike unless a branch point of its path lies between them.
+        """
+        count = len(self.plan.conditions)
+        rng = self.run.rng(f"{self.name} edge", self.pair[1].number, number)
+        if number >= _FIRST_EDGES:
+            return rng.uniform(-PHASE, PHASE, count)
+        return ((self._ranks + number) % _FIRST_EDGES - 1 + rng.uniform(-0.1, 0.1, count)) * PHASE
 
     def _record(self, vertex: _Vertex, planes: np.ndarray) -> None:
         run = self.run

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schubert.numeric.arithmetic.aliases import Complexes, Objects, Scalars
+from schubert.numeric.arithmetic.aliases import Complexes, Indices, Scalars
 from schubert.numeric.equations.forms import of_hypersurfaces
 from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.runs import Run
@@ -31,6 +31,11 @@ __all__ = ["OPTIONS", "Attempt", "Limit", "Outcome", "Restart", "Start", "attemp
 #: Flags may be degenerate, so doubles must leave a doubtful endpoint to more digits.
 OPTIONS = TrackerOptions(conditioning=1e6, shortest_step=1e-12, coordinates=100.0)
 _ANGLES = 0.2, 0.5  # of γ: a small one keeps paths short, and any keeps them off real discriminants
+_KINDS = {
+    paths.SINGULAR: "unresolved",
+    paths.MULTIPLE: "multiple",
+    paths.NOT_ISOLATED: "not isolated",
+}
 _SAME_LIMIT = 1e-9  # the distance in doubles within which two limits are compared in mpmath
 
 
@@ -60,7 +65,7 @@ class Restart(NamedTuple):
     """The random choices of an attempt, which also name its keys in a checkpoint.
 
     The `series` numbers the start system, and `gamma` the γ for that start. The `balancing` is
-    " whole" if the target was balanced by all its flags' subspaces.
+    " whole" if the target was balanced by all its flags' subspaces, and " forms" if by its forms.
     """
 
     series: int = 0
@@ -153,26 +158,37 @@ def outcome_of(
         )
     regular, clusters = distinct(results, target.model.cuts), _clusters(results, target)
     abandoned = results.planes[results.reports["status"] == paths.ABANDONED]
-    unknown = len(results) - len(regular) - sum(count for _, count in clusters)
-    limits = [Limit(x, 1, "abandoned") for x in abandoned]
-    if clusters:
-        from schubert.numeric.homotopies.singularities import diagnose
-
-        limits[:0] = [
-            Limit(x, count, diagnose(homotopy, x, count, unknown)) for x, count in clusters
-        ]
+    unknown = len(results) - len(regular) - sum(map(len, clusters))
+    limits = _limits(target, results, clusters, unknown) if clusters else []
+    limits += [Limit(x, 1, "abandoned") for x in abandoned]
     return Outcome(target, regular, limits, unknown - len(abandoned), len(regular) == len(results))
 
 
-def _clusters(results: PathResults, target: Target) -> list[tuple[Objects, int]]:
-    """Return each singular limit once, with the number of paths that end there."""
+def _clusters(results: PathResults, target: Target) -> list[Indices]:
+    """Return, for each singular limit, the indices of the paths that end there."""
     if not results.extended:
         return []
-    limits, cuts = results.take(results.reports["status"] == paths.SINGULAR), target.model.cuts
+    singular = np.flatnonzero(np.isin(results.reports["status"], list(_KINDS)))
+    limits, cuts = results.take(singular), target.model.cuts
 
     def are_equal(i: int, j: int) -> bool:
         gap = distance(limits.best(i), limits.best(j), cuts)
         return bool(gap * 10 ** (target.resolution // 2 - 4) < 1)
 
     firsts = representatives(fingerprints(limits.planes, cuts), _SAME_LIMIT, are_equal)
-    return [(limits.best(i), int(count)) for i, count in enumerate(np.bincount(firsts)) if count]
+    return [singular[firsts == first] for first in np.unique(firsts)]
+
+
+def _limits(
+    target: Target, results: PathResults, clusters: list[Indices], unknown: int
+) -> list[Limit]:
+    """Return the limits of some clusters, with a diagnosis for each that has no verdict yet."""
+    from schubert.numeric.homotopies.singularities import Singularities
+
+    singularities, limits = Singularities(target), []
+    for cluster in clusters:
+        plane, status = results.best(int(cluster[0])), results.reports["status"][cluster].min()
+        if status == paths.SINGULAR:
+            status = singularities.diagnose(plane, len(cluster), unknown)
+        limits.append(Limit(plane, len(cluster), _KINDS[status]))
+    return limits

@@ -1,4 +1,4 @@
-"""The five ways to track a hard path again, and the linear section that can replace them all.
+"""The six ways to track a hard path again, and the linear section that can replace them all.
 
 Each method takes the indices of some paths and a strength, and overwrites those paths' results.
 `retries.py` says which path gets which.
@@ -9,23 +9,28 @@ from __future__ import annotations
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import closing
 
 import numpy as np
 
 from schubert.checks import limits
 from schubert.numeric.arithmetic.aliases import Indices
 from schubert.numeric.execution.runs import Run
+from schubert.numeric.homotopies.adaptive import track_adaptively
 from schubert.numeric.homotopies.collisions import distinct
+from schubert.numeric.homotopies.endgame import limits_by_cauchy
 from schubert.numeric.homotopies.endpoints import by_other_equations, confirmed
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import (
     ARRIVED,
     ILL_CONDITIONED,
-    LEFT_CHART,
+    MULTIPLE,
     NEAR_SINGULAR,
+    NOT_ISOLATED,
     Bundle,
     PathResults,
+    Reports,
     TrackerOptions,
     offsets_of,
 )
@@ -39,7 +44,6 @@ Section = Callable[[PathResults, int], PathResults | None]
 #: The time past which a path that stops may be near a singular endpoint.
 NEAR_THE_END = 0.999
 _DOUBTFUL = 1e11  # the condition number past which an endpoint may be a singular one, split
-_HAND_BACKS = 4  # from mpmath to doubles, on one path
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
 _PATHS_PER_EFFORT = 500_000  # of a generic instance, for each of which mpmath gets the effort again
 
@@ -77,20 +81,39 @@ class Remedies:
     def resume_in_double_doubles(self, chosen: Indices, share: float) -> None:
         """Go on from the last good point, with a share of the usual number of evaluations."""
         options = self.options._replace(evaluations=int(share * self.options.evaluations))
-        starts = [self._start(index, resume=True) for index in chosen]
+        starts = self._last_points(chosen)
         self._in_double_doubles(chosen, starts, options, briefly=share < 1)
 
     def restart_in_double_doubles(self, chosen: Indices, factor: float) -> None:
         """Track from the start in double-doubles, with steps that are shorter by a factor."""
-        starts = [self._start(index, resume=False) for index in chosen]
+        starts = self._starts(chosen)
         self._in_double_doubles(chosen, starts, self.options.careful(factor), briefly=False)
 
     def solve_by_section(self, chosen: Indices, budget: float) -> None:
         """Replace the results of all the paths, if a linear section finds every solution."""
+        if np.isin(self.results.reports["status"], (MULTIPLE, NOT_ISOLATED)).any():
+            return  # there are fewer regular solutions than the count
         known = distinct(self.results, self.homotopy.plan.model.cuts)
         if self._section and (found := self._section(known, int(budget))) is not None:
             self.counted["retried"].update(chosen.tolist())
             self.results.assign(np.arange(len(found)), found)
+
+    def run_endgame(self, chosen: Indices, _: float) -> None:
+        """Guess singular limits by the Cauchy endgame, and keep those that Arb confirms."""
+        from schubert.numeric.homotopies.singularities import Singularities
+
+        assert self.homotopy.target is not None
+        starts = np.concatenate([bundle.planes for bundle in self._starts(chosen)])
+        limits = limits_by_cauchy(self.run, self.homotopy, starts, self.options)
+        singularities = Singularities(self.homotopy.target)
+        with self.run.progress.phase("confirming in Arb", len(limits), "limits") as advance:
+            for limit, cluster in limits:
+                if verdict := singularities.confirm(limit, len(cluster)):
+                    status, digits = verdict
+                    for index in chosen[cluster].tolist():
+                        self.results.put(index, digits, digits)
+                        self.results.reports[["t", "status"]][index] = 1, status
+                advance(1)
 
     def track_in_mpmath(self, chosen: Indices, factor: float) -> None:
         """Track with adaptive precision and an endgame, in steps that are shorter by a factor.
@@ -102,13 +125,18 @@ class Remedies:
         multiple = 1 if homotopy.target else 1 + run.tally["paths"] // _PATHS_PER_EFFORT
         # The paths that came furthest are the likeliest to be regular, should the effort run out.
         order = chosen[np.argsort(-results.reports["t"][chosen], kind="stable")]
-        with run.progress.phase("in mpmath", len(chosen), "paths") as advance:
+        starts = [self._start(index, resume=factor < 2) for index in order.tolist()]
+        with (
+            run.progress.phase("in mpmath", len(chosen), "paths") as advance,
+            closing(
+                track_adaptively(run, homotopy, starts, self.options.careful(factor))
+            ) as tracked,
+        ):
             for index in order.tolist():
                 if run.wasted["mpmath"] > multiple * limits.effort:
                     break
                 self.counted["multiprecision"].update([] if run.precision else [index])
-                start = self._start(index, resume=factor < 2)
-                result, evaluations = self._adaptively(start, self.options.careful(factor))
+                result, evaluations = next(tracked)
                 if result.reports["status"][0] != ARRIVED:
                     run.wasted["mpmath"] += evaluations * homotopy.operations
                 results.assign(np.array([index]), result)
@@ -152,54 +180,56 @@ class Remedies:
         parts = zip(self._bundles, self._offsets, groups)
         return [b._replace(planes=b.planes[own - first]) for b, first, own in parts if len(own)]
 
+    def _last_points(self, chosen: Indices) -> list[Bundle]:
+        """Return some paths at their last good points. Unless checkers move, that is one bundle."""
+        if len(self._bundles) > 1 or self._bundles[0].move:
+            return [self._start(index, resume=True) for index in chosen]
+        (bundle,), t = self._starts(chosen), self.results.reports["t"][chosen]
+        is_under_way = (t > 0) & (t < 1)
+        bundle.planes[is_under_way] = self.results.planes[chosen[is_under_way]]
+        return [Bundle(bundle.planes, np.where(is_under_way, t, bundle.t))]
+
     def _in_double_doubles(
         self, chosen: Indices, starts: list[Bundle], options: TrackerOptions, briefly: bool
     ) -> None:
         run = self.run
-        tracked = run.track_finely(self.homotopy, starts, options, briefly)
         with run.progress.phase("in double-doubles", len(chosen), "paths") as advance:
-            for index, (report, plane) in zip(chosen.tolist(), tracked):
-                self.counted["double_double"].add(index)
-                self._keep_if_regular(index, report, plane)
-                advance(1)
+            for reports, planes in run.track_finely(self.homotopy, starts, options, briefly):
+                some, chosen = np.split(chosen, [len(reports)])
+                self._keep(some, reports, planes)
+                advance(len(some))
                 if run.is_spent("double-doubles"):
                     break
 
+    def _keep(self, chosen: Indices, reports: Reports, planes: Balls) -> None:
+        """Keep results of double-doubles, up to the path at which the effort is spent."""
+        is_clear, count = reports["status"] == ARRIVED, len(chosen)
+        if self.homotopy.target:
+            is_clear &= reports["conditioning"] <= _DOUBTFUL
+        for place in np.flatnonzero(~is_clear).tolist():
+            self._keep_if_regular(int(chosen[place]), reports[place], planes[place])
+            if self.run.is_spent("double-doubles"):
+                is_clear[(count := place + 1) :] = False
+                break
+        bases = np.linalg.qr(planes.doubles[is_clear])[0]
+        self.results.assign(chosen[is_clear], PathResults(bases, reports[is_clear]))
+        self.counted["double_double"].update(chosen[:count].tolist())
+        self.run.tally["evaluations"] += int(reports["evaluations"][:count].sum())
+
     def _keep_if_regular(self, index: int, report: np.void, plane: Balls) -> None:
-        """Keep a regular endpoint of double-doubles; otherwise, the point where doubles stopped."""
-        target, digits = self.homotopy.target, None
-        # Before its end no path is singular: one that seems so has jumped.
-        is_singular = report["status"] == ILL_CONDITIONED and report["t"] > NEAR_THE_END
-        if report["status"] == ARRIVED and target and report["conditioning"] > _DOUBTFUL:
-            digits = confirmed(target, plane, report["conditioning"])
-            is_singular = digits is None
-        if report["status"] == ARRIVED and not is_singular:
-            self.results.put(
-                index, np.linalg.qr(plane.doubles)[0] if digits is None else digits, digits
-            )
+        """Keep a doubtful endpoint that Arb confirms, or else the point where doubles stopped."""
+        target, has_arrived = self.homotopy.target, report["status"] == ARRIVED
+        digits = (
+            confirmed(target, plane, report["conditioning"]) if target and has_arrived else None
+        )
+        if digits is not None:
+            self.results.put(index, digits, digits)
             self.results.reports[index] = report
             return
         self.furthest[index] = float(report["t"]), plane
-        if is_singular:
+        # Before its end no path is singular: one that seems so has jumped.
+        if has_arrived or (report["status"] == ILL_CONDITIONED and report["t"] > NEAR_THE_END):
             self.results.reports["status"][index] = NEAR_SINGULAR
         if target:  # generic flags have no singular endpoints to waste work on
             operations = int(report["evaluations"]) * self.homotopy.operations
             self.run.wasted["double-doubles"] += operations // _CHEAPER
-
-    def _adaptively(self, start: Bundle, options: TrackerOptions) -> tuple[PathResults, int]:
-        """Track one path in mpmath, and in doubles where they can; count mpmath's evaluations."""
-        run, evaluations = self.run, 0
-        turns = _HAND_BACKS if start.t and not run.precision else 0
-        while True:
-            result = run.mpmath(self.homotopy, [start], options, hand_back=turns > 0)
-            run.count(result)
-            evaluations += int(result.reports["evaluations"][0])
-            if result.reports["status"][0] != LEFT_CHART:
-                return result, evaluations
-            start = start._replace(planes=result.planes, t=float(result.reports["t"][0]))
-            result = run.track(self.homotopy, [start], options)
-            if result.reports["status"][0] == ARRIVED:
-                return result, evaluations
-            if result.reports["t"][0] > start.t:
-                start = start._replace(planes=result.planes, t=float(result.reports["t"][0]))
-            turns -= 1

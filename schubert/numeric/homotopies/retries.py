@@ -38,9 +38,10 @@ class _Remedy(NamedTuple):
     strengths: tuple[float, ...]
 
 
-# The first three are cheap, so they alternate. The strengths are the shares of the evaluations, the
+# The first four are cheap, so they alternate. The strengths are the shares of the evaluations, the
 # easy paths that cost as much as the later remedies would for one hard path, and factors on steps.
 _RESUME = _Remedy("double-doubles", Remedies.resume_in_double_doubles, (0.05, 0.05, 1))
+_ENDGAME = _Remedy("the Cauchy endgame", Remedies.run_endgame, (1,))
 _SECTION = _Remedy("a linear section", Remedies.solve_by_section, (80, 1000, 10_000))
 _SHORTEN = _Remedy("shorter steps", Remedies.shorten_steps, (2, 6))
 _RESTART = _Remedy(
@@ -55,8 +56,8 @@ REMEDIES = {
     paths.STEP_TOO_SMALL: (_SHORTEN, _RESTART, _MPMATH, _GAMMA),
     paths.OUT_OF_EVALUATIONS: (_SHORTEN, _RESTART, _MPMATH, _GAMMA),
     paths.JUMPED: (_SHORTEN, _RESTART, _MPMATH, _GAMMA),
-    paths.ILL_CONDITIONED: (_RESUME, _SECTION, _SHORTEN, _RESTART, _MPMATH, _GAMMA),
-    paths.NEAR_SINGULAR: (_SECTION, _MPMATH, _GAMMA),
+    paths.ILL_CONDITIONED: (_RESUME, _ENDGAME, _SECTION, _SHORTEN, _RESTART, _MPMATH, _GAMMA),
+    paths.NEAR_SINGULAR: (_ENDGAME, _SECTION, _MPMATH, _GAMMA),
 }
 
 
@@ -129,12 +130,11 @@ def _hard_paths(run: Run, results: PathResults, labels: Indices, cuts: tuple[int
 
 def _attempts(run: Run, homotopy: Homotopy, section: Section | None) -> list[tuple[_Remedy, float]]:
     """Return each remedy that can serve here with each of its strengths, the cheapest first."""
-    cheap, costly = [_RESUME, *[_SECTION] * bool(section), _SHORTEN], [_RESTART, _MPMATH]
+    cheap = [_RESUME, *[_ENDGAME] * bool(homotopy.target), *[_SECTION] * bool(section), _SHORTEN]
+    costly = [_RESTART, _MPMATH]
     if run.precision:
         cheap, costly = [], [_MPMATH]
-    if (
-        not homotopy.moving
-    ):  # otherwise endpoints may be singular, and all paths take a new γ at once
+    if not homotopy.moving:  # else endpoints may be singular, and all paths take a new γ at once
         costly.append(_GAMMA)
     rounds = zip_longest(*(product([remedy], remedy.strengths) for remedy in cheap))
     alternating = [attempt for each in rounds for attempt in each if attempt]

@@ -209,6 +209,7 @@ class OrthogonalModel(IsotropicModel):
     """The user's middle coordinate z stands as the middle pair (z, z/2)."""
 
     drop = BEFORE
+    few_coordinates = 128  # those of OG(7)
 
     def embedding(self) -> Embedding:
         """The spinor coordinates. A hypersurface's form in the Plücker coordinates is a square."""

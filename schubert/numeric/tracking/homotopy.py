@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import ClassVar
+from math import comb
+from typing import ClassVar, Self
 
 import numpy as np
 from flint import acb
@@ -85,6 +86,20 @@ class Homotopy(ABC):
         a homotopy whose flags stand still has one.
         """
         raise NotImplementedError
+
+    def along(self, first: complex, last: complex) -> Self:
+        """Return the homotopy, in doubles, in which s = 1 - t goes straight between two values."""
+
+        def rewritten(coefficients: Complexes) -> Complexes:
+            powers = range(len(coefficients))
+            binomials = [
+                [comb(j, i) * last ** max(j - i, 0) * (first - last) ** i for j in powers]
+                for i in powers
+            ]
+            return np.tensordot(binomials, coefficients, 1)
+
+        rows, forms = rewritten(self.rows), None if self.forms is None else rewritten(self.forms)
+        return replace(self, rows=rows, forms=forms, ranks=self.plan.ranks(rows[0]), target=None)
 
     def coefficients(self, bits: int) -> tuple[np.ndarray, np.ndarray | None]:
         """Enclose the coefficients of the `rows` and of the `forms` to so many bits."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from math import comb
 
 import numpy as np
 
@@ -59,13 +58,6 @@ class MovingFlags(Homotopy):
             first = nearest_basis(forms, last) * plan.embedding.support(plan.groups)
             forms = np.array([last, first * gammas[plan.linear, None] - last])
         return replace(self, target=target, ranks=target.ranks, forms=forms)
-
-    def backwards(self) -> MovingFlags:
-        """Return the reverse homotopy between generic flags: R(1 - s)."""
-        powers = range(len(self.rows))
-        binomials = [[(-1) ** i * comb(j, i) for j in powers] for i in powers]
-        rows = np.tensordot(binomials, self.rows, 1)
-        return replace(self, rows=rows, ranks=self.plan.ranks(rows[0]))
 
     def track(self, bundles: Sequence[Bundle], options: TrackerOptions) -> PathResults:
         """Follow paths by the kernel in doubles."""

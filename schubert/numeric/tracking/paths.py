@@ -14,6 +14,7 @@ from schubert.combinatorics.games.boards import Move
 from schubert.numeric.arithmetic.aliases import (
     Booleans,
     Complexes,
+    Reals,
 )
 from schubert.numeric.points.container import Points
 
@@ -23,9 +24,13 @@ ARRIVED, LEFT_CHART, SINGULAR, ABANDONED = range(1, 5)
 #: The causes for which a path stops early. One that JUMPED has left its path for another, or for a
 #: matrix that is no solution. One is NEAR_SINGULAR if double-doubles find it so at its end.
 STEP_TOO_SMALL, ILL_CONDITIONED, OUT_OF_EVALUATIONS, JUMPED, NEAR_SINGULAR = 0, *range(5, 9)
+#: The verdicts on a SINGULAR limit. A path of the Cauchy endgame gets one at once.
+MULTIPLE, NOT_ISOLATED = 9, 10
 STATUS_NAMES = {
     ARRIVED: "arrived",
     SINGULAR: "singular limit",
+    MULTIPLE: "multiple",
+    NOT_ISOLATED: "not isolated",
     ABANDONED: "abandoned",
     STEP_TOO_SMALL: "step size too small",
     ILL_CONDITIONED: "ill conditioned",
@@ -109,14 +114,20 @@ class TrackerOptions(NamedTuple):
 
 
 class Bundle(NamedTuple):
-    """Paths that start together: their planes at the time `t`.
+    """Paths that are tracked together: their planes at the time `t`.
 
-    They keep to the varieties of a checker `move`, or without one are free in the whole space.
+    They keep to the varieties of a checker `move`. Without one they are free in the whole space,
+    and each may have a time of its own.
     """
 
     planes: Complexes
-    t: float = 0.0
+    t: float | Reals = 0.0
     move: Move | None = None
+
+    def part(self, chosen: slice) -> Bundle:
+        """Return some consecutive paths of the bundle."""
+        t = self.t[chosen] if isinstance(self.t, np.ndarray) else self.t
+        return Bundle(self.planes[chosen], t, self.move)
 
 
 @dataclass(eq=False)
@@ -131,7 +142,8 @@ class PathResults(Points):
     @property
     def have_failed(self) -> Booleans:
         """For each path, whether it stopped early for one of the causes."""
-        return (self.reports["status"] == STEP_TOO_SMALL) | (self.reports["status"] > ABANDONED)
+        status = self.reports["status"]
+        return (status == STEP_TOO_SMALL) | ((status > ABANDONED) & (status <= NEAR_SINGULAR))
 
 
 def offsets_of(bundles: Sequence[Bundle]) -> list[int]:
@@ -139,11 +151,18 @@ def offsets_of(bundles: Sequence[Bundle]) -> list[int]:
     return list(accumulate((len(bundle.planes) for bundle in bundles), initial=0))
 
 
+def without_first(bundles: Sequence[Bundle], count: int) -> list[Bundle]:
+    """Return the bundles without so many of their first paths."""
+    pairs = zip(bundles, offsets_of(bundles))
+    rests = [bundle.part(slice(max(count - first, 0), None)) for bundle, first in pairs]
+    return [bundle for bundle in rests if len(bundle.planes)]
+
+
 def departures(bundles: Sequence[Bundle]) -> PathResults:
     """The paths of the bundles before any step, for a tracker to overwrite."""
     planes = np.concatenate([bundle.planes for bundle in bundles], dtype=np.complex128)
     paths = np.zeros(len(planes), PATH)
     paths["status"] = LEFT_CHART
-    if any(bundle.t for bundle in bundles):
-        paths["t"] = np.repeat([b.t for b in bundles], [len(b.planes) for b in bundles])
+    if any(isinstance(bundle.t, np.ndarray) or bundle.t for bundle in bundles):
+        paths["t"] = np.concatenate([np.broadcast_to(b.t, len(b.planes)) for b in bundles])
     return PathResults(np.ascontiguousarray(planes), paths)

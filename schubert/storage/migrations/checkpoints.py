@@ -45,6 +45,9 @@ def migrate(store: Checkpoint, version: int, instance: Instance | None) -> None:
         store.update(entries, [_FROM_VERSION_1])
     elif moving and not problem.space.has_checker_games and instance.model.shown_form is None:
         store.update({"linear": np.array(False)})  # flag manifolds and curves had no forms
+    elif moving and not problem.space.has_checker_games:  # LG and OG had them only if needed
+        exact = Enclosures(instance, Change(instance.model, store.get("change")))
+        store.update({"linear": np.array(exact.needs_forms)})
 
 
 def _of_version_1(store: Checkpoint, instance: Instance) -> Iterator[tuple[str, np.ndarray]]:

@@ -88,7 +88,7 @@ def invariant_planes(eigenvalues, nilpotent):
 @pytest.mark.parametrize(
     ("eigenvalues", "nilpotent", "multiplicities"),
     [
-        pytest.param([2, 2, 2, 3], [1, 1, 0], [3, 3], marks=pytest.mark.slow),
+        ([2, 2, 2, 3], [1, 1, 0], [3, 3]),
         ([2, 2, 3, 3], [1, 0, 1], [1, 1, 4]),
         pytest.param([2, 2, 2, 2], [1, 1, 1], [6], marks=pytest.mark.slow),
     ],
@@ -120,6 +120,7 @@ def test_a_repeated_flag_leaves_no_regular_solution(seed):
     assert (len(s), {point.kind for point in s.singular}) == (0, {"not isolated"})
 
 
+@pytest.mark.usefixtures("without_endgame")
 def test_effort_is_bounded_and_the_rest_is_reported(monkeypatch):
     monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "100000")
     s = sb.solve("[3 5 6]^9", osculating([*range(8), 7], 6), seed=0, strict=False)

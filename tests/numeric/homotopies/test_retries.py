@@ -12,6 +12,7 @@ from benchmarks.answers import rank_defect
 from schubert.numeric.checker import climbing as checker
 from schubert.numeric.checker.moves import CheckerMoves
 from schubert.numeric.homotopies import retries
+from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.tracking import paths, stepping
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.mpmath import MpmathEngine
@@ -23,7 +24,7 @@ TEXT = "[3 5]^6"
 
 def going_nowhere(bundles):
     ends = departures(bundles)
-    return ends, ends.planes
+    return ends, Balls.around(ends.planes)
 
 
 @pytest.fixture
@@ -207,7 +208,18 @@ def test_the_log_tells_the_history_of_a_path_to_a_double_solution(log, either_wa
     assert len(histories(log)) == 2
     for history in histories(log).values():
         assert history[0] == ("ill conditioned", "double-doubles")
-        assert history[-2:] == [("nearly singular at the end", "mpmath"), ("singular limit", "")]
+        assert history[1:] == [
+            ("nearly singular at the end", "the Cauchy endgame"),
+            ("multiple", ""),
+        ]
+
+
+def test_what_the_endgame_does_not_confirm_goes_to_mpmath(log, either_way):
+    sb.solve("[2 4]^4", four_lines(Fraction(1, 10**60)), seed=0)
+    assert len(histories(log)) == 2
+    for history in histories(log).values():
+        assert ("nearly singular at the end", "the Cauchy endgame") in history
+        assert history[-2:] == [("nearly singular at the end", "mpmath"), ("arrived", "")]
 
 
 def test_close_solutions_need_only_double_doubles(log):

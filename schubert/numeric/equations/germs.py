@@ -1,0 +1,161 @@
+"""The equations near a singular solution, with their regular directions solved for.
+
+Let the Jacobian of all the minors have the corank c. Then m - c equations determine m - c *bound*
+variables as functions of the c *free* ones, and what is left of the other equations is a system g
+in the free variables with the same local solutions. That is the Lyapunov-Schmidt reduction.
+
+The *Macaulay matrix* of the order d holds the Taylor coefficients, up to the degree d, of the
+multiples of g by monomials. Its null space is the dual space of that order. As d grows, the
+dimension of that space stops growing exactly if the solution is isolated, at its multiplicity.
+
+All of this is numerical: Arb serves as a quick arithmetic, and its radii are dropped.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, acb_mat, arb
+
+from schubert.numeric.arithmetic import balls
+from schubert.numeric.arithmetic.aliases import Indices
+from schubert.numeric.arithmetic.linalg import Pivots, numerical_pivots, submatrix
+from schubert.numeric.arithmetic.series import Monomials, monomials
+from schubert.numeric.equations.minors import AllMinors
+
+__all__ = ["DualSpace", "Germ"]
+
+#: A family is looked for from 10^-6 to 10^-1 times the least pivot off the centre. The nearer that
+#: is, the fewer steps the chord method takes.
+_REACH = 6
+
+
+class DualSpace(NamedTuple):
+    """A Macaulay matrix with its pivots, and the series of all the variables in the free ones."""
+
+    matrix: acb_mat
+    pivots: Pivots
+    basis: Monomials
+    series: acb_mat
+
+    @property
+    def dimension(self) -> int:
+        """The nullity of the Macaulay matrix."""
+        return len(self.basis) - len(self.pivots.rows)
+
+
+class Germ:
+    """The minors around a `centre`, which is a column of m variables.
+
+    A pivot below the `tolerance` counts as 0. Results have at most half of the working `digits`.
+    """
+
+    def __init__(self, minors: AllMinors, centre: acb_mat, tolerance: arb, digits: int) -> None:
+        self._minors, self.centre, self._tolerance = minors, centre, tolerance
+        m, step = centre.nrows(), arb(10) ** -(digits // 2)
+        offsets = balls.enclose_matrix(np.eye(m, m + 1)) * step
+        values = minors.at(centre * acb_mat([[1] * (m + 1)]) + offsets)
+        differences = balls.enclose_matrix(np.vstack([np.eye(m), -np.ones(m)]))
+        jacobian = (values * differences / step).mid()
+        self.pivots = rows, bound, _ = numerical_pivots(jacobian, tolerance)
+        self.free: Indices = np.setdiff1d(range(m), bound)
+        self._regular = _selection(rows, jacobian.nrows())
+        block = submatrix(jacobian, rows, bound)
+        inverse = block.solve(acb_mat(len(rows), len(rows), 1), algorithm="approx")
+        # From the regular equations to a chord step, and to that step's effect on all equations.
+        self._chord = (_selection(bound, m).transpose() * inverse).mid()
+        self._effect = (jacobian * self._chord).mid()
+
+    def solved(self, point: acb_mat, zero: arb) -> tuple[acb_mat, arb] | None:
+        """Move the bound variables of a point until the regular equations are below `zero`.
+
+        Returns the point and its largest minor, or None if the chord method does not contract.
+        """
+        previous = arb(1)
+        while True:
+            values = self._minors.at(point)
+            if (size := _largest(regular := self._regular * values)) < zero:
+                return point, _largest(values)
+            if not size < previous:
+                return None
+            point, previous = (point - self._chord * regular).mid(), size / 2
+
+    def extends(self, digits: int, paths: int) -> bool:
+        """Say whether g is 0 to so many digits at a general point some way off the centre.
+
+        Then g vanishes identically, and the solutions near the centre form a manifold. An isolated
+        solution of multiplicity `paths` could make g as small as that power of the distance, so g
+        must be smaller still.
+        """
+        reach = arb(10) ** -max(min(_REACH, digits // (2 * paths)), 1) * min(self.pivots.least, 1)
+        direction = np.zeros((self.centre.nrows(), 1), complex)
+        direction[self.free, 0] = np.exp(1j * np.arange(1, len(self.free) + 1) ** 2)
+        point = self.centre + balls.enclose_matrix(direction) * reach
+        zero = min((arb(10) ** -digits * reach**2).mid(), (reach ** (paths + 2)).mid())
+        for size in (reach**4, zero):  # most germs fail the first
+            if not (found := self.solved(point, size / 1000)) or not found[1] < size:
+                return False
+            point = found[0]
+        return True
+
+    def dual_space(self, order: int) -> DualSpace:
+        """Return the dual space of an order, which is at least 2."""
+        m, c = self.centre.nrows(), len(self.free)
+        series = np.hstack([balls.objects(self.centre), np.eye(m, dtype=int)[:, self.free]])
+        for degree in range(1, order + 1):  # each chord step makes one more degree right
+            basis = monomials(c, degree)
+            padding = np.zeros((m, len(basis) - series.shape[1]), int)
+            values = self._minors.at(
+                point := balls.from_objects(np.hstack([series, padding])), basis
+            )
+            regular = self._regular * values
+            series = balls.objects((point - self._chord * regular).mid())
+        reduced = balls.objects((values - self._effect * regular).mid())
+        reduced = np.delete(reduced, self.pivots.rows, axis=0)
+        multipliers = basis.products[basis.degrees <= order - 2]
+        matrix = np.full((len(multipliers), len(reduced), len(basis)), acb(0))
+        for multiples, places in zip(matrix, multipliers):
+            multiples[:, places[places >= 0]] = reduced[:, places >= 0]
+        macaulay = balls.from_objects(matrix.reshape(-1, len(basis)))
+        pivots = numerical_pivots(macaulay, self._tolerance)
+        return DualSpace(macaulay, pivots, basis, balls.from_objects(series))
+
+    def centroid(self, dual: DualSpace) -> acb_mat | None:
+        """Return the mean of the solutions near the centre, with the square of the centre's error.
+
+        The `dual` space is to have the dimension μ of the one before it. Shifting its functionals
+        by a free variable is then the matrix of multiplication by that variable on the μ solutions,
+        whose trace is the sum of its values. The result is None if there is no such matrix.
+        """
+        (rows, columns, _), basis, mu = dual.pivots, dual.basis, dual.dimension
+        others = np.setdiff1d(range(len(basis)), columns)
+        block, rest = (submatrix(dual.matrix, rows, some) for some in (columns, others))
+        functionals = _selection(others, len(basis)).transpose()
+        functionals -= _selection(columns, len(basis)).transpose() * _solved(block, rest)
+        lower, every = np.flatnonzero(basis.degrees < basis.degrees[-1]), np.arange(mu)
+        chosen = numerical_pivots(submatrix(functionals, lower, every), self._tolerance).rows
+        if len(chosen) < mu:
+            return None
+        means, square = [acb(1)], submatrix(functionals, chosen, every)
+        for variable in range(1, len(self.free) + 1):
+            shifted = submatrix(functionals, basis.products[variable, chosen], every)
+            means.append(_solved(square, shifted).trace() / mu)
+        means += [acb(0)] * (len(basis) - len(means))
+        return (dual.series * acb_mat(len(basis), 1, means)).mid()
+
+
+def _selection(indices: Indices, size: int) -> acb_mat:
+    """Return the rows of the identity matrix at some indices."""
+    matrix = acb_mat(len(indices), size)
+    for row, index in enumerate(indices.tolist()):
+        matrix[row, index] = 1
+    return matrix
+
+
+def _solved(a: acb_mat, b: acb_mat) -> acb_mat:
+    return a.solve(b, algorithm="approx").mid()
+
+
+def _largest(matrix: acb_mat) -> arb:
+    return max((abs(z).mid() for z in matrix.entries()), default=arb(0))
