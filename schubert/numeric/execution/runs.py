@@ -69,7 +69,7 @@ class Run:
     checkpoint: Checkpoint | None = None
     observer: Callable[..., None] | None = None  # of each solved board; see `recording`
     tally: Counter[str] = field(default_factory=Counter)
-    # For mpmath and for double-doubles, the work that led to no regular solution.
+    # For mpmath, double-doubles and the Cauchy endgame, the work that led to no regular solution.
     wasted: Counter[str] = field(default_factory=Counter)
 
     @cached_property

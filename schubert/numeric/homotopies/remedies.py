@@ -45,6 +45,7 @@ Section = Callable[[PathResults, int], PathResults | None]
 NEAR_THE_END = 0.999
 _DOUBTFUL = 1e11  # the condition number past which an endpoint may be a singular one, split
 _CHEAPER = 500  # than an operation in mpmath is one in double-doubles
+_CONFIRMING = 2  # evaluations in mpmath that take about as long as confirming a limit
 _PATHS_PER_EFFORT = 500_000  # of a generic instance, for each of which mpmath gets the effort again
 
 
@@ -102,12 +103,17 @@ class Remedies:
         """Guess singular limits by the Cauchy endgame, and keep those that Arb confirms."""
         from schubert.numeric.homotopies.singularities import Singularities
 
-        assert self.homotopy.target is not None
+        run, homotopy = self.run, self.homotopy
+        if homotopy.target is None or run.is_spent("endgame"):
+            return
         starts = np.concatenate([bundle.planes for bundle in self._starts(chosen)])
-        limits = limits_by_cauchy(self.run, self.homotopy, starts, self.options)
-        singularities = Singularities(self.homotopy.target)
-        with self.run.progress.phase("confirming in Arb", len(limits), "limits") as advance:
-            for limit, cluster in limits:
+        guesses = limits_by_cauchy(run, homotopy, starts, self.options)
+        singularities = Singularities(homotopy.target)
+        with run.progress.phase("confirming in Arb", len(guesses), "limits") as advance:
+            for limit, cluster in guesses:
+                if run.is_spent("endgame"):
+                    break
+                run.wasted["endgame"] += _CONFIRMING * homotopy.operations
                 if verdict := singularities.confirm(limit, len(cluster)):
                     status, digits = verdict
                     for index in chosen[cluster].tolist():
@@ -126,11 +132,10 @@ class Remedies:
         # The paths that came furthest are the likeliest to be regular, should the effort run out.
         order = chosen[np.argsort(-results.reports["t"][chosen], kind="stable")]
         starts = [self._start(index, resume=factor < 2) for index in order.tolist()]
+        options = self.options.careful(factor)
         with (
             run.progress.phase("in mpmath", len(chosen), "paths") as advance,
-            closing(
-                track_adaptively(run, homotopy, starts, self.options.careful(factor))
-            ) as tracked,
+            closing(track_adaptively(run, homotopy, starts, options)) as tracked,
         ):
             for index in order.tolist():
                 if run.wasted["mpmath"] > multiple * limits.effort:

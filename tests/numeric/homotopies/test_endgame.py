@@ -125,3 +125,10 @@ def test_numerical_pivots_count_the_singular_values_above_a_tolerance(seed, expo
         u, v = (balls.enclose_matrix(np.linalg.qr(rng.normal(size=(n, n)))[0]) for n in (7, 5))
         pivots = linalg.numerical_pivots((u * middle * v).mid(), arb(10) ** -40)
     assert len(pivots.rows) == len(set(pivots.columns)) == sum(e < 40 for e in exponents)
+
+
+def test_the_effort_bounds_the_endgame_too(monkeypatch):
+    monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "20000")
+    s = sb.solve("[3 5 6]^9", osculating([*range(8), 7], 6), seed=0, strict=False)
+    assert s.statistics.multiprecision < len(s.singular) < 21
+    assert f"{42 - len(s.singular)} unresolved" in str(s)
