@@ -105,3 +105,10 @@ def test_what_is_refused(text, message):
     Path("f.csv").write_text(text, "utf-8")
     with pytest.raises(sb.InputError, match=message):
         sb.read_flags("f.csv")
+
+
+@pytest.mark.parametrize("one", ["1.0", "1.", "01", "1E+00", "1.00e0", "\N{FULLWIDTH DIGIT ONE}"])
+def test_a_label_counts_by_its_value(one):
+    rows = ["flag,row,f1", f"{one},1,5", "1,2,6", f"2,{one},7", "2,2,8"]
+    Path("a.csv").write_text("\n".join(rows), "utf-8")
+    assert [flag.tolist() for flag in sb.read_flags("a.csv")] == [[[5], [6]], [[7], [8]]]

@@ -10,6 +10,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from schubert.checks import shown
@@ -21,7 +22,7 @@ __all__ = ["with_plain_flag_tables"]
 
 _REMARKS = re.compile(r"(?i)(?:remark|comment|note|description)s?")
 _NUMBERED = re.compile(r"([^\W\d]*)[ _]?(\d{1,4})")
-_WHOLE = re.compile(r"(\d+)[.,]0*")  # a column of floats makes 1.0 of 1
+_NUMBER = re.compile(r"\d{1,9}(?:[.,]\d{0,30})?(?:[eE]\+?\d{1,2})?")
 
 
 class _Header(NamedTuple):
@@ -141,7 +142,7 @@ def _rewritten(
             continue
         new = list(cells := next(remaining))
         for j in keys:
-            new[j] = whole[1] if (whole := _WHOLE.fullmatch(new[j])) else new[j]
+            new[j] = _plain_label(new[j])
         key = tuple(new[j] for j in keys)
         goes_on = key not in seen or (len(keys) == 1 and key == next(reversed(seen)))
         if blanks and not goes_on:
@@ -161,3 +162,10 @@ def _split(text: str, delimiter: str) -> list[str]:
 
 def _is_blank(line: Line) -> bool:
     return not line.text.strip(' \t,;"')
+
+
+def _plain_label(cell: str) -> str:
+    """Write a whole number in one way, since 1, 01, 1.0 and 1E+00 label the same flag or row."""
+    if _NUMBER.fullmatch(cell) and (number := Fraction(cell.replace(",", "."))).denominator == 1:
+        return str(number)
+    return cell
