@@ -14,7 +14,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
@@ -34,6 +34,8 @@ Mask = Any
 
 _INDEX = ir.IntType(64)
 _REAL = Kind()
+#: Numba 0.61 comes with LLVM 15, in which a pointer must still have the type of what it points to.
+_HAS_TYPED_POINTERS = binding.llvm_version_info < (16,)
 
 
 def _fields(kind: Kind) -> list[str]:
@@ -75,7 +77,8 @@ class _NumberModel(models.PrimitiveModel):
 @register_model(_BlockType)
 class _BlockModel(models.PrimitiveModel):
     def __init__(self, manager: Any, of: _BlockType) -> None:
-        super().__init__(manager, of, ir.LiteralStructType([ir.PointerType(), _INDEX]))
+        pointer = VECTOR.as_pointer() if _HAS_TYPED_POINTERS else ir.PointerType()
+        super().__init__(manager, of, ir.LiteralStructType([pointer, _INDEX]))
 
 
 def _kind(of: Any) -> Kind:
@@ -96,6 +99,9 @@ def _values(z: formulas.Number) -> list[Any]:
 
 
 def _addresses(builder: Any, pointer: Any, first: Any, count: int, unit: Any) -> list[Any]:
+    if _HAS_TYPED_POINTERS:
+        pointer = builder.bitcast(pointer, unit.as_pointer())
+        return [builder.gep(builder.gep(pointer, [first]), [_INDEX(i)]) for i in range(count)]
     if not pointer.type.is_opaque:  # llvmlite would skip a plain cast, and keep the type
         pointer = builder.inttoptr(builder.ptrtoint(pointer, _INDEX), ir.PointerType())
     start = builder.gep(pointer, [first], source_etype=unit)
