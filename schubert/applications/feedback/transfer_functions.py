@@ -70,7 +70,8 @@ def realise(entries: Quotients, states: int | None) -> tuple[list[np.ndarray], b
     if not size:
         raise InputError("the transfer function is constant, and has no poles to move")
     radius = max(
-        abs(float(c / common[size])) ** (1 / (size - i)) for i, c in enumerate(common.coeffs()[:-1])
+        abs(_double(c / common[size])) ** (1 / (size - i))
+        for i, c in enumerate(common.coeffs()[:-1])
     )
     unit = fmpq(2) ** round(math.log2(radius or 1))
     markov = np.array([[_expansion(a, b, 2 * size + 1) for a, b in row] for row in entries], object)
@@ -147,7 +148,7 @@ def _with_roots(roots: object) -> _Read:
         factor = fmpq_poly([-x, 1])
         real, imaginary = real * factor + imaginary * y, imaginary * factor - real * y
     bounds = np.atleast_1d(np.poly(-abs(np.array(roots, complex))))[::-1]
-    if any(abs(float(x)) > 1e-12 * bound for x, bound in zip(imaginary.coeffs(), bounds)):
+    if any(abs(_double(x)) > 1e-12 * bound for x, bound in zip(imaginary.coeffs(), bounds)):
         raise InputError("the zeros and poles of a transfer function must be in conjugate pairs")
     return real, rounded
 
@@ -186,3 +187,8 @@ def _pivots(matrix: np.ndarray, enough: int | None) -> tuple[list[int], list[int
 
 def _matrix(entries: np.ndarray) -> fmpq_mat:
     return fmpq_mat(entries.tolist())
+
+
+def _double(x: fmpq) -> float:
+    """Round a fraction of FLINT's, which python-flint 0.8 cannot do itself."""
+    return int(x.p) / int(x.q)

@@ -24,7 +24,7 @@ def fill(out):
 def refuse(name, arguments):
     # Permissions would not stop root, so this stands for them, and for a full disk.
     if name == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
-        if os.environ.get("READ_ONLY", "?") in str(arguments[0]):
+        if os.environ.get("READ_ONLY", "?") in str(arguments[0]) and arguments[0] != os.devnull:
             raise PermissionError(errno.EACCES, "Permission denied")
     if name == "os.rename" and "FULL" in os.environ and str(arguments[1]).endswith(".kernel"):
         raise OSError(errno.ENOSPC, "No space left on device")
