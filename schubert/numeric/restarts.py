@@ -143,7 +143,8 @@ def _rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> tuple[
     """
     first, balancing = attempt, ""
     others = [(" whole", "whole flags are", balance_whole_flags)]
-    if first.homotopy.plan.linear:  # else the forms are too costly, or exactly dependent
+    # Where several conditions are larger, the trouble is seldom in the hypersurfaces' span.
+    if first.homotopy.plan.linear and len(first.homotopy.plan.eliminated) <= 1:
         others.append((" forms", "the span of the forms is", balance_forms))
     for name, what, balanced in others:
         if attempt.failed <= _MANY or not (target := balanced(first.target.instance)):

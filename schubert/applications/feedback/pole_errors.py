@@ -53,6 +53,10 @@ def pole_errors(system: System, gains: Sequence[acb_mat], bits: int) -> np.ndarr
         starts = np.exp2(_sizes(np.log2(abs(gaps)), logs)) * starting_directions(len(gaps))
         weights = np.append(scales, np.full(len(poles) - asked, scales.max()))
         offsets = _offsets(gaps, rows.astype(complex), starts, weights)
+        # The iteration may have exchanged roots. From the best matching it gains accuracy.
+        for_poles = np.array([_reassigned(row, gaps, weights) for row in offsets])
+        again = np.isfinite(offsets).all(axis=1) & (for_poles != offsets).any(axis=1)
+        offsets[again] = _offsets(gaps, rows[again].astype(complex), for_poles[again], weights)
         errors = (abs(offsets[:, :asked]) / scales).max(axis=1)
     for i, gain in enumerate(gains):
         if np.isfinite(offsets[i]).all():
@@ -63,6 +67,16 @@ def pole_errors(system: System, gains: Sequence[acb_mat], bits: int) -> np.ndarr
         polynomial = partial(_characteristic_polynomial, system, gain)
         errors[i] = largest_root_error(polynomial, exact, scales, bits + 96 + 14 * len(exact))
     return errors
+
+
+def _reassigned(offsets: np.ndarray, gaps: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the offset from each pole to the root that the best matching gives it."""
+    if not 1e-2 < (abs(offsets) / weights).max() < 1e100:
+        return offsets
+    from scipy.optimize import linear_sum_assignment
+
+    to_roots = (gaps + offsets[:, None]).T
+    return to_roots[linear_sum_assignment((abs(to_roots) / weights[:, None]) ** 2)]
 
 
 def _rematched(offsets: np.ndarray, gaps: np.ndarray, scales: np.ndarray) -> float:

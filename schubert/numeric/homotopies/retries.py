@@ -138,7 +138,11 @@ def _attempts(run: Run, homotopy: Homotopy, section: Section | None) -> list[tup
         costly.append(_GAMMA)
     rounds = zip_longest(*(product([remedy], remedy.strengths) for remedy in cheap))
     alternating = [attempt for each in rounds for attempt in each if attempt]
-    return alternating + [(remedy, strength) for remedy in costly for strength in remedy.strengths]
+    attempts = alternating + [(remedy, x) for remedy in costly for x in remedy.strengths]
+    if _SECTION in cheap:  # at its greatest strength it costs more than any try in double-doubles
+        attempts.remove(longest := (_SECTION, _SECTION.strengths[-1]))
+        attempts.insert(attempts.index((_MPMATH, _MPMATH.strengths[0])), longest)
+    return attempts
 
 
 def _retry(

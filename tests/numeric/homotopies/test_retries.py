@@ -228,6 +228,13 @@ def test_close_solutions_need_only_double_doubles(log):
     assert histories(log) == {0: expected, 1: expected}
 
 
+def test_double_doubles_get_every_try_before_the_longest_section(log):
+    points = [0, Fraction(1, 1000), Fraction(2, 1000), 1, 2]
+    assert sb.solve("[4 6 8]^5", [sb.osculating_flag(t, 8) for t in points], seed=0).complete
+    before, longest, _ = log.text.partition("a linear section (10000)")
+    assert not longest or "shorter steps in double-doubles (30)" in before
+
+
 def test_an_easy_solve_logs_nothing(log):
     sb.solve(TEXT, seed=0)
     assert log.messages == []
