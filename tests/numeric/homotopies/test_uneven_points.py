@@ -58,7 +58,8 @@ def test_large_conditions_that_collide_take_a_linear_section(monkeypatch, text, 
     monkeypatch.setattr(
         linear_sections, "linear_ideal", lambda t: ideals.append(t) or linear_ideal(t)
     )
-    for seed in range(3):  # with some γ, a short try in double-doubles suffices
+    monkeypatch.setenv("SCHUBERT_MAX_EFFORT", "-1")  # with some γ, double-doubles would suffice
+    for seed in range(3):
         assert_all_real(sb.solve(text, osculating(points, sb.Problem(text).space), seed=seed))
     assert ideals
 
