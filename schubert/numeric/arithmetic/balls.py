@@ -179,6 +179,11 @@ def without_noise(z: acb) -> acb:
     return acb(*(0 if x.contains(0) else x.mid() for x in (z.real, z.imag)))
 
 
+def largest(matrix: acb_mat) -> arb:
+    """Return the midpoint of the largest modulus of an entry, or 0 if there is no entry."""
+    return max((abs(z).mid() for z in matrix.entries()), default=arb(0))
+
+
 def bits_in(matrix: acb_mat) -> int:
     """The bits of the longest midpoint."""
     return max((int(z.bits()) for z in matrix.entries()), default=0)

@@ -9,7 +9,13 @@ import numpy as np
 from flint import acb, acb_mat, arb, ctx
 
 from schubert.numeric.arithmetic.aliases import Indices
-from schubert.numeric.arithmetic.balls import doubles, from_objects, objects, working_precision
+from schubert.numeric.arithmetic.balls import (
+    doubles,
+    from_objects,
+    largest,
+    objects,
+    working_precision,
+)
 
 __all__ = [
     "Pivots",
@@ -121,7 +127,7 @@ def numerical_pivots(matrix: acb_mat, tolerance: arb) -> Pivots:
     """
     rows, columns = np.arange(matrix.nrows()), np.arange(matrix.ncols())
     places, least = list[tuple[int, int]](), arb(1)
-    while (scale := max((abs(z).mid() for z in matrix.entries()), default=arb(0))) > tolerance:
+    while (scale := largest(matrix)) > tolerance:
         rest, chosen = doubles(matrix / scale), list[tuple[int, int]]()
         while True:
             i, j = divmod(int(abs(rest).argmax()), rest.shape[1])

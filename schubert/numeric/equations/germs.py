@@ -75,8 +75,8 @@ class Germ:
         previous = arb(1)
         while True:
             values = self._minors.at(point)
-            if (size := _largest(regular := self._regular * values)) < zero:
-                return point, _largest(values)
+            if (size := balls.largest(regular := self._regular * values)) < zero:
+                return point, balls.largest(values)
             if not size < previous:
                 return None
             point, previous = (point - self._chord * regular).mid(), size / 2
@@ -155,7 +155,3 @@ def _selection(indices: Indices, size: int) -> acb_mat:
 
 def _solved(a: acb_mat, b: acb_mat) -> acb_mat:
     return a.solve(b, algorithm="approx").mid()
-
-
-def _largest(matrix: acb_mat) -> arb:
-    return max((abs(z).mid() for z in matrix.entries()), default=arb(0))

@@ -81,7 +81,7 @@ class Singularities:
                 limit = found[0] if found else None
             else:
                 status, limit = MULTIPLE, self._multiple(chart, germ, paths)
-            if limit is None or not _distance(limit, centre) < _ROUGH:
+            if limit is None or not balls.largest(limit - centre) < _ROUGH:
                 return None
             return status, in_mpmath(self._model.chart_matrix(chart, limit.entries()), resolution)
 
@@ -93,9 +93,9 @@ class Singularities:
     def _multiple(self, chart: tuple[int, ...], germ: Germ, paths: int) -> acb_mat | None:
         """Return the solution of multiplicity `paths` at a germ's centre, if there is one.
 
-        The centroid of the nearby solutions is found to the resolution. Unless they are all one, a
-        pivot of the Jacobian or of the Macaulay matrix that was negligible before then stays so no
-        longer, or the centroid is no solution.
+        The centroid of the nearby solutions is found to the resolution. If they are distinct, then
+        at that resolution either the centroid is no solution, or the Jacobian or the Macaulay
+        matrix has a greater rank than it seemed to have in doubles.
         """
         for dual, has_settled in _dual_spaces(germ) if len(germ.free) < paths else ():
             if has_settled or dual.dimension > paths:
@@ -110,7 +110,7 @@ class Singularities:
             if fine:
                 found = germ.solved(centre, zero / 1000)
                 return found[0] if found and found[1] < zero else None
-            if not (step := _distance(centre, germ.centre)) < previous:
+            if not (step := balls.largest(centre - germ.centre)) < previous:
                 return None
             fine, previous = step**2 < zero * arb(10) ** -_SPARE, step / 10
             germ = self._germ(chart, centre, zero if fine else arb(_ROUGH))
@@ -128,7 +128,3 @@ def _dual_spaces(germ: Germ) -> Iterator[tuple[DualSpace, bool]]:
         dual = germ.dual_space(order)
         yield dual, dual.dimension == dimension
         dimension, order = dual.dimension, order + 1
-
-
-def _distance(a: acb_mat, b: acb_mat) -> arb:
-    return max(abs(z).mid() for z in (a - b).entries())

@@ -280,7 +280,7 @@ def in_doubles(matrix: Scalars) -> Complexes:
     with working_precision(_enough_bits(matrix)):
         for j in range(matrix.shape[1]):
             column = enclose_matrix(matrix[:, j : j + 1])
-            largest = max(abs(z).mid() for z in column.entries())
+            largest = balls.largest(column)
             in_range = largest == 0 or 1e-290 < largest < 1e290
             result[:, j] = balls.doubles(column if in_range else column / largest)[:, 0]
     return result
