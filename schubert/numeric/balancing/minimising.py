@@ -1,8 +1,9 @@
 """How far to follow the steps that spread an instance's subspaces.
 
 Special flags may have no minimum, and then each step only brings them nearer to a degeneracy. But
-so it looks too on the way to a far minimum. We go as far as such input could need, and if that was
-in vain, return to where the slope last fell.
+so it looks too on the way to a far minimum. We go as far as such input could need. If that was in
+vain, we return to the point at which the slope, plus a price for the way there, was least. Going
+further would put small scales into the equations that the input does not have.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schubert.numeric.arithmetic.aliases import Scalars
 from schubert.numeric.balancing.kempf_ness import KempfNess, NewtonStep, Position
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
@@ -25,6 +27,8 @@ ERROR = 1e-5
 FLAT = 1e-9
 #: How close to come to the least slope, where there is no minimum.
 CLOSE = 0.03
+_LONG = 0.3  # the length of a step after which a small slope is no sign of a minimum
+_NOISY = 100 * FLAT  # the slope below which rounding may cut a step short
 _GROWTH = 1e10  # the most that one factor's condition number may be
 
 
@@ -70,6 +74,15 @@ def real_if_possible(flags: np.ndarray) -> np.ndarray:
     return flags if flags.imag.any() else flags.real
 
 
+class _Visited(NamedTuple):
+    """A point at which the slope fell, with the digits of the way there and its coordinates."""
+
+    slope: float
+    travelled: float
+    change: Change | None
+    factor: Scalars
+
+
 class _Minimisation:
     """For one subject. The steps gather in a factor of doubles, which is then made exact."""
 
@@ -82,25 +95,30 @@ class _Minimisation:
         self.is_spread = self._is_minimum = False
         self._subject, self._enough, self.position = subject, enough, Position(np.empty(0))
         self._least, self._digits, self._length = math.inf, 0.0, 0.0  # digits since the least slope
+        self._travelled, self._trail = 0.0, list[_Visited]()
         self._begin(subject.change)
-        self._best = self._change, self._factor
 
     def take(self, step: NewtonStep) -> None:
         """Take the step from the present position, or stop before it."""
         # A slope that only fades away, as it does towards a degeneracy, keeps the steps long.
-        self._is_minimum = step.slope < FLAT and self._length < 0.3
+        self._is_minimum = step.slope < FLAT and self._length < _LONG
         if self._is_minimum or step.slope < self._enough:
             self.is_spread = True
             return
         if step.slope < self._least - CLOSE:
-            self._least, self._digits, self._best = step.slope, 0.0, (self._change, self._factor)
+            self._least, self._digits = step.slope, 0.0
+            self._trail.append(_Visited(step.slope, self._travelled, self._change, self._factor))
+        has_faded = step.slope < (_NOISY if step.is_last and self._length >= _LONG else FLAT)
         # Finding the height takes time, and few slopes are long.
-        if (is_long := self._digits > 8 and self._digits > self._longest()) or step.slope < FLAT:
-            self.result = self._then(*self._best), not is_long
+        if (is_long := self._digits > 8 and self._digits > self._longest()) or has_faded:
+            price = CLOSE / self._subject.instance.height * is_long
+            best = min(self._trail, key=lambda point: point.slope + price * point.travelled)
+            self.result = self._then(best.change, best.factor), not is_long
             return
         self.position, self._length = step.end, step.length
         self._factor = step.matrix @ self._factor
-        self._digits += max(step.length / math.log(10), 0.1)
+        self._digits += (digits := max(step.length / math.log(10), 0.1))
+        self._travelled += digits
         self._growth *= math.exp(step.length)
         if self._growth >= self._most:
             self._growth = np.linalg.cond(self._factor)
@@ -124,5 +142,5 @@ class _Minimisation:
 
     def _longest(self) -> float:
         """The digits of the longest straight slope that is worth following, for such entries."""
-        height = self._subject.instance.height + 4
+        height = self._subject.instance.height + 1
         return min(2 * len(self._factor) * height, max(2.2 * height, 150))

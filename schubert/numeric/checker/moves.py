@@ -75,4 +75,4 @@ class CheckerMoves(Homotopy):
 
     @cached_property
     def _for_kernels(self) -> Ranks:
-        return self.plan.for_kernels(self.rows)
+        return self.plan.for_kernels(self.rows[None])

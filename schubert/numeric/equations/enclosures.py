@@ -183,7 +183,10 @@ class Enclosures:
         return self._frames[c, bits]
 
     def _orthonormal(self, bits: int) -> np.ndarray | None:
-        most = _MOST_BITS_IF_GIVEN if self.instance.hyperplanes else _MOST_BITS
+        # Each form can be as near to the span of the others as the entries' length allows.
+        each = 8 * self.instance.height + self.change.loss
+        most = min(_MOST_BITS, 4 * each * len(self.linear_plan.linear))
+        most = _MOST_BITS_IF_GIVEN if self.instance.hyperplanes else most
         for extra in balls.rising_precisions(_FEW_BITS, most, factor=4):
             with balls.working_precision(bits + extra):
                 columns = balls.from_objects(self._raw_forms(bits + extra).T)

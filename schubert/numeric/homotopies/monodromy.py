@@ -21,7 +21,7 @@ from schubert.numeric.arithmetic.aliases import Complexes, Reals
 from schubert.numeric.equations.forms import are_cheap, of_hypersurfaces
 from schubert.numeric.execution.runs import Run
 from schubert.numeric.homotopies.parameter import Start
-from schubert.numeric.points.matching import fingerprints, representatives
+from schubert.numeric.points.matching import fingerprints, near_some, representatives
 from schubert.numeric.spaces.model import Frames, pencil
 from schubert.numeric.spaces.models import model_of
 from schubert.numeric.spaces.plans import Plan, plan_of
@@ -56,11 +56,17 @@ def edge(plan: Plan, start: Frames, end: Frames, angles: np.ndarray) -> MovingFl
     """
     homotopy = MovingFlags.between(plan, start, end, gammas := np.exp(1j * angles))
     assert homotopy is not None
+    # Without rounding errors in its powers of s, a flag that stands still costs the kernel less.
+    is_still = (angles == 0) & (start.rows == end.rows).all(axis=(1, 2))
+    is_still &= (start.points == end.points).all(axis=1)
+    homotopy.rows[1:, is_still[plan.eliminated]] = 0
     if not plan.linear:
         return homotopy
     first, last = (_unit_forms(plan, frames) for frames in (start, end))
     first *= np.exp(1j * np.angle((first.conj() * last).sum(axis=1, keepdims=True)))
-    return replace(homotopy, forms=pencil(last, first, gammas[plan.linear]))
+    forms = pencil(last, first, gammas[plan.linear])
+    forms[1:, is_still[plan.linear]] = 0
+    return replace(homotopy, forms=forms)
 
 
 def _unit_forms(plan: Plan, frames: Frames) -> Complexes:
@@ -191,12 +197,13 @@ class _Monodromy:
         results = self.run.track(homotopy, [Bundle(here.planes[chosen])], OPTIONS)
         self.run.tally["paths"] += len(chosen)
         planes = results.planes[results.reports["status"] == ARRIVED]
-        keys = np.concatenate([there.keys[: there.count], fingerprints(planes, cuts)])
-        places = representatives(keys, _SAME)[there.count :]
-        new = np.flatnonzero(places == np.arange(there.count, len(keys)))
+        keys = fingerprints(planes, cuts)
+        near = near_some(there.keys[: there.count], keys, _SAME)
+        places = representatives(np.concatenate([there.keys[near], keys]), _SAME)[len(near) :]
+        new = np.flatnonzero(places == len(near) + np.arange(len(keys)))
         new = new[homotopy.residuals(planes[new]) < 1e-10][: self.total - there.count]
         self.done[number, side, chosen] = True
-        self.done[number, 1 - side, places[places < there.count]] = True
+        self.done[number, 1 - side, near[places[places < len(near)]]] = True
         self.done[number, 1 - side, there.count : there.count + len(new)] = True
         self._record(there, planes[new])
         return True

@@ -50,8 +50,8 @@ def enter(w: Matrices, system: RankSystem, lanes: Mask, index: int) -> None:
 def enter_rows(w: Matrices, ranks: Ranks, rows: np.ndarray, chart: np.ndarray, lanes: Mask) -> None:
     """Give some lanes the rows R in one chart, as n rows of `w.rows` for each coefficient."""
     powers, count, _, n = rows.shape
-    for g in range(powers):
-        for c in range(count):
+    for c in range(count):
+        for g in range(powers if ranks.moving[c] else 1):
             for i in range(n):
                 row, negative = (g * count + c) * n + i, chart[i] >= n
                 for a in range(ranks.conditions[c, 0]):
@@ -76,9 +76,10 @@ def rank_equations(
     w: Matrices, chart: Chart, ranks: Ranks, columns: np.ndarray | None, s: Real
 ) -> int:
     """Write the rank equations, and return their number. Determinants need their `columns`."""
-    e, moving = int(np.int64(0)), len(ranks.rows) > 1
+    e = int(np.int64(0))
     w.pivot[1] = 0.0
     for c in range(len(ranks.conditions)):
+        moving = ranks.moving[c]
         value, rate = _rows_at(w, ranks, c, s) if moving else (c * chart.n, c * chart.n)
         if columns is not None:  # noqa: SIM102  (Numba prunes only a test that stands alone)
             if ranks.conditions[c, 3]:
@@ -141,7 +142,8 @@ def _schur_complements(
     w: Matrices, chart: Chart, ranks: Ranks, c: int, value: int, rate: int, e: int
 ) -> int:
     """The equations of the condition c, from the row e on. Returns the next row."""
-    depth, drop, moving = ranks.conditions[c, 0], ranks.drop, len(ranks.rows) > 1
+    depth, drop, moving = ranks.conditions[c, 0], ranks.drop, ranks.moving[c]
+    watched = len(ranks.rows) > 1  # generic flags keep the checker moves off the singular loci
     height, dropped = depth + chart.k + (chart.k + 1) * (drop != NEVER), np.int64(0)
     _matrix(w, chart, c, depth, value)
     for b in range(ranks.conditions[c, 1], ranks.conditions[c, 2]):
@@ -149,7 +151,7 @@ def _schur_complements(
         top, bottom, left, right = block[0], block[1], block[2], block[3]
         for _ in range(block[4]):
             free = block[5] if block[5] < block[2] else left
-            w.places[c, top] = _pivot(w, chart.k, depth, height, block, top, left, free, moving)
+            w.places[c, top] = _pivot(w, chart.k, depth, height, block, top, left, free, watched)
             top, left = top + 1, left + 1
         for a in range(top, bottom if left < right else top):
             if drop == BEFORE and left + 1 == right:
@@ -177,9 +179,12 @@ def _pivot(
     top: int,
     left: int,
     free: int,
-    moving: bool,
+    watched: bool,
 ) -> Real:
-    """One step of complete pivoting within a block. Returns a number for the pivot's place."""
+    """Take a step of complete pivoting within a block, and return a number for the pivot's place.
+
+    If it is `watched`, a small pivot counts against the path's conditioning.
+    """
     z, bottom, right = w.z, block[1], block[3]
     largest, row, column = abs2(z[top, left]) * _THRESHOLD, real(top), real(left)
     for i in range(top, bottom):
@@ -190,7 +195,7 @@ def _pivot(
             row, column = where(mask, i, row), where(mask, j, column)
     bring_row(z, top, row, bottom, free, k + bottom)
     bring_column(z, left, column, right, top, height)
-    if moving:  # generic flags keep the checker moves off the singular loci
+    if watched:
         size, least = abs2(z[top, left]), real(w.pivot[0])
         w.pivot[0] = where(greater(least, size), size, least)
     inverse = -reciprocal(z[top, left])

@@ -26,7 +26,7 @@ def enter_forms(
         group = system.program.groups[system.groups[f]]
         for a in range(group[0], group[1]):
             negative = places[a] >= size
-            for g in range(powers):
+            for g in range(powers if system.moving[f] else 1):
                 w.pivot[0] = forms[g, f, places[a] - negative * size]
                 value = -w.pivot[0] if negative else w.pivot[0]
                 w.forms[g * count + f, a] = where(lanes, value, w.forms[g * count + f, a])
@@ -35,28 +35,32 @@ def enter_forms(
 @step
 def linear_forms(w: Matrices, chart: Chart, system: RankSystem, s: Real, e: int) -> None:
     """The forms at the point `w.x`, as the equations from the row e on."""
-    (_, powers, count, _), program, p = system.forms.shape, system.program, w.minors
+    count, program, p = len(system.groups), system.program, w.minors
     _minors(w, program)
     f = np.int64(0)
-    while f < count:  # two forms of one group share each load of a minor
+    while f < count:  # up to three forms f ≤ g ≤ h of one group share each load of a minor
         number = system.groups[f]
         g = f + (f + 1 < count and system.groups[f + 1] == number)
+        h = g + (g + 1 < count and system.groups[g + 1] == number)
         group, starts = program.groups[number], program.starts[number]
-        scale = _scale(w, group)
-        for h in range(f, g + 1):
-            _value(w, system, group, s, h, 2 * count + h - f, scale, e + h)
-        first_row = f if powers == 1 else 2 * count
-        second_row = first_row + g - f
+        scale, spare = _scale(w, group), 2 * count - f
+        for i in range(f, h + 1):
+            _value(w, system, group, s, i, spare + i, scale, e + i)
+        first_row = f + spare * system.moving[f]
+        second_row = g + spare * system.moving[g]
+        third_row = h + spare * system.moving[h]
         for v in range(chart.active):
             w.system[e + f, v] = 0.0
-            first = second = w.system[e + f, v]
+            first = second = third = w.system[e + f, v]
             for q in range(starts[v], starts[v + 1]):
                 a, minor = program.derivatives[q, 0], p[program.derivatives[q, 1]]
-                first += w.forms[first_row, a] * minor  # not fused, or each term would wait
-                second += w.forms[second_row, a] * minor
+                first = fused(w.forms[first_row, a], minor, first)
+                second = fused(w.forms[second_row, a], minor, second)
+                third = fused(w.forms[third_row, a], minor, third)
             factor = scale * real(w.norms[chart.terms[v].column])
             w.system[e + f, v], w.system[e + g, v] = first * factor, second * factor
-        f = g + 1
+            w.system[e + h, v] = third * factor
+        f = h + 1
 
 
 @inlined
@@ -91,12 +95,12 @@ def _value(
     e: int,
 ) -> None:
     """The form f and its derivative in t. If it moves, its present coefficients go to a row."""
-    _, powers, count, _ = system.forms.shape
+    count, moving = len(system.groups), system.moving[f]
     w.sides[e, 0] = w.sides[e, 1] = 0.0
     value, rate = w.sides[e, 0], w.sides[e, 1]
     for a in range(group[0], group[1]):
         coefficient, coordinate = w.forms[f, a], w.minors[system.program.values[a]]
-        if powers > 1:
+        if moving:
             slope = w.forms[count + f, a]
             w.forms[row, a] = coefficient = fused(slope, s, coefficient)
             rate -= slope * coordinate

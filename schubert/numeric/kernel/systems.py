@@ -24,6 +24,7 @@ class Ranks(NamedTuple):
     rows: np.ndarray  # R, as [power of s, condition, row, coordinate]
     conditions: np.ndarray  # the rows in use, the range of its blocks, and a determinant's order
     blocks: np.ndarray  # the fields of a `Block`, and the first column that is still needed
+    moving: np.ndarray  # for each condition, whether its rows depend on s
     drop: int  # NEVER, AFTER or BEFORE
 
 
@@ -64,6 +65,7 @@ class RankSystem(NamedTuple):
     rows: np.ndarray  # for each instance, its rows R
     forms: np.ndarray  # [instance, power of s, form, standard coordinate]
     groups: np.ndarray  # for each form, its group of coordinates
+    moving: np.ndarray  # for each form, whether it depends on s
     program: Program
     pattern: np.ndarray
     links: np.ndarray
@@ -105,10 +107,11 @@ def sample(numbers: np.dtype) -> RankSystem:
     conditions = np.array([[1, 0, 1, 0]], np.int64)
     blocks = np.array([[0, 1, 0, 1, 0, 0]], np.int64)
     return RankSystem(
-        Ranks(np.ones((1, 1, 1, 2), numbers), conditions, blocks, NEVER),
+        Ranks(np.ones((1, 1, 1, 2), numbers), conditions, blocks, np.zeros(1, bool), NEVER),
         np.ones((1, 1, 1, 1, 2), numbers),
         np.empty((1, 1, 0, 0), numbers),
         np.empty(0, np.int64),
+        np.empty(0, bool),
         NO_PROGRAM,
         np.array([[ONE, VARIABLE]], np.uint8),
         np.empty((0, 6), np.int64),

@@ -37,7 +37,7 @@ class Matrices(NamedTuple):
     z: Matrix  # one condition's RY, with room for borders
     scratch: Matrix
     minors: Matrix  # those that linear forms need, each followed by its negative
-    forms: Matrix  # [power of s * forms + form, coordinate]; then two forms at the present s
+    forms: Matrix  # [power of s * forms + form, coordinate]; then three forms at the present s
     system: Matrix  # a row for each equation: its gradient, then the right-hand sides
     sides: Matrix  # for each equation, its value and its derivative along the flags' motion
     history: Matrix  # [0 to 3, variable]: the last point and its tangent, then those before
@@ -79,7 +79,7 @@ def room_for(
         z=(depth + 2 * k + 1, depth + k),
         scratch=(k + 3, n),
         minors=(1, system.program.minors if system else 0),
-        forms=(2 * system.forms.shape[2] + 2, system.places.shape[1]) if system else (0, 0),
+        forms=(2 * system.forms.shape[2] + 3, system.places.shape[1]) if system else (0, 0),
         system=(m, m + (len(system.links) if system else n) + 3),
         sides=(m, 2),
         history=(4, m),

@@ -15,7 +15,7 @@ import numpy as np
 from schubert.numeric.arithmetic.aliases import Complexes, Indices, Reals
 from schubert.numeric.points.planes import PIECE, haar, weights
 
-__all__ = ["COINCIDENT", "crowded", "fingerprints", "representatives"]
+__all__ = ["COINCIDENT", "crowded", "fingerprints", "near_some", "representatives"]
 
 #: Planes that doubles have carried are accurate to about 1e-10, and further apart than this.
 COINCIDENT = 1e-8
@@ -55,6 +55,13 @@ def representatives(
             if firsts[i] == i and firsts[j] == j and (are_equal is None or are_equal(i, j)):
                 firsts[j] = i
     return firsts
+
+
+def near_some(keys: Reals, others: Reals, distance: float) -> Indices:
+    """Return the indices of some fingerprints, among them all that may equal one of a few others."""
+    line = np.r_[np.sort(others[:, 0]), np.inf]
+    following = line[line.searchsorted(keys[:, 0] - 2 * distance)]
+    return np.flatnonzero(following <= keys[:, 0] + 2 * distance)
 
 
 def crowded(keys: Reals, distance: float) -> Indices:

@@ -11,6 +11,7 @@ import numpy as np
 
 from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.spaces.varieties import Block
+from schubert.numeric.arithmetic.aliases import Booleans
 from schubert.numeric.kernel.codes import ORDERS
 from schubert.numeric.kernel.systems import NO_PROGRAM, Ranks, RankSystem
 from schubert.numeric.points.planes import Rank
@@ -111,8 +112,9 @@ class Plan:
         ]
 
     def for_kernels(self, rows: np.ndarray) -> Ranks:
-        """The eliminations, for the coefficients of their rows R."""
-        return Ranks(self.rows_for_kernels(rows), *self._tables, self.model.drop)
+        """Return the eliminations, for the coefficients of the rows R of a stack of instances."""
+        own = self.rows_for_kernels(rows)
+        return Ranks(own[0], *self._tables, _moving(own), self.model.drop)
 
     def rows_for_kernels(self, rows: np.ndarray) -> np.ndarray:
         """Of the rows R of the conditions, those that each piece reads."""
@@ -128,6 +130,11 @@ class Plan:
             steps += [(*b, min(later.left for later in blocks[i:])) for i, b in enumerate(blocks)]
         table = np.array(steps, np.int64).reshape(-1, 6)
         return np.array(conditions, np.int64).reshape(-1, 4), table
+
+
+def _moving(coefficients: np.ndarray) -> Booleans:
+    """Say which items of an array [instance, power of s, item, …] have a term that is not constant."""
+    return coefficients.view(float)[:, 1:].any(axis=(0, 1, *range(3, coefficients.ndim)))
 
 
 def corners_of(blocks: Sequence[Block]) -> list[tuple[int, int, int]]:
@@ -201,10 +208,11 @@ class PlannedSystem(NamedTuple):
         # Each instance has its own copy of every chart.
         owners, copied = np.divmod(np.arange(len(self.rows) * len(distinct)), len(distinct))
         return RankSystem(
-            plan.for_kernels(self.rows[0]),
+            plan.for_kernels(self.rows),
             plan.rows_for_kernels(self.rows),
             forms,
             plan.groups,
+            _moving(forms),
             program,
             model.pattern,
             model.links,
