@@ -5,8 +5,9 @@ is carried over the edges, and the matches are remembered, until an instance has
 The pairs of an instance and a solution form an irreducible variety, so loops reach every solution.
 A lost path costs nothing.
 
-At first the two instances differ in only a few flags, since such paths take fewer steps. If loops
-of those flags reach too few solutions, the second instance is replaced by one that shares nothing.
+At first the two instances differ in only a few flags, since such paths take fewer steps and the
+kernel spends less on flags that stand still. If loops of those flags reach too few solutions, the
+second instance is replaced by one that differs in a few others, and then by ones that share nothing.
 """
 
 from __future__ import annotations
@@ -34,12 +35,12 @@ OPTIONS = TrackerOptions(coordinates=30.0, conditioning=1e7, evaluations=600)
 _SAME = 1e-6  # ends are accurate to about 1e-9, and generic solutions much further apart than this
 PHASE = 2.2  # γ = -1 would take an aligned flag through one that is degenerate
 _FIRST_EDGES, _EDGES = 3, 6  # to one other instance
-_INSTANCES = 12
-_MOVING = 3  # flags in which the first two instances differ; loops of fewer fix too many solutions
-_OVERHEAD = 24  # the cost of a batch, in paths
-_BATCH = 16_384
+_INSTANCES = 13
+_SHARING = 2  # the first other instances, which share most flags and get only the first edges
+_MOVING = 3  # flags in which those differ; loops of fewer fix too many solutions
+_BATCH = 4096  # paths, after which the search may find that it is done
 _PATHS = 3  # about so many are tracked for each solution
-_BATCHES = 16  # and in about so many batches, each of which sets up its homotopy
+_BATCHES = 24  # and in about so many batches, each of which sets up its homotopy
 
 
 def random_frames(rng: np.random.Generator, plan: Plan, like: Frames | None = None) -> Frames:
@@ -132,7 +133,7 @@ class _Monodromy:
         while not any(vertex.count == self.total for vertex in wanted):
             if self._batch():
                 continue
-            if len(self.done) < _EDGES:
+            if len(self.done) < _EDGES and self.pair[1].number > _SHARING:
                 self.done = np.concatenate([self.done, np.zeros_like(self.done[:1])])
             elif self.pair[1].count == self.total or self.pair[1].number >= _INSTANCES:
                 return
@@ -144,8 +145,9 @@ class _Monodromy:
         run, model, scope = self.run, self.plan.model, self.run.scope(f"{self.name}/{number}")
         fresh = random_frames(run.rng(self.name, number), self.plan, like)
         fresh = self.home if number == 0 and self.home else fresh
-        if number == 1 and like is not None:
-            fresh.rows[self._ranks >= _MOVING] = like.rows[self._ranks >= _MOVING]
+        if 0 < number <= _SHARING and like is not None:
+            is_shared = (self._ranks - (number - 1) * _MOVING) % len(self._ranks) >= _MOVING
+            fresh.rows[is_shared] = like.rows[is_shared]
         frames = Frames(*map(scope.kept, Frames._fields, fresh))
         planes = np.empty((self.total, *model.shape), complex)
         vertex = _Vertex(number, frames, planes, np.empty((self.total, 4)))
@@ -178,16 +180,15 @@ class _Monodromy:
         self.run.tally["new_flags"] += 1
 
     def _batch(self) -> bool:
-        """Carry solutions over the edge that promises most new ones for its cost, if any does."""
+        """Carry solutions over the edge that promises most new ones, if any does."""
         best, choice = 0.0, None
         for number, side in product(range(len(self.done)), range(2)):
             here, there = self.pair[side], self.pair[1 - side]
             gone = int(np.count_nonzero(self.done[number, side]))
             size = min(here.count - gone, _BATCH)
             share = size and (self.total - there.count) / (self.total - gone)  # of new ones
-            gain = share * size / (size + _OVERHEAD)
-            if gain > best:
-                best, choice = gain, (number, side)
+            if share * size > best:
+                best, choice = share * size, (number, side)
         if choice is None:
             return False
         (number, side), cuts = choice, self.plan.model.cuts
