@@ -12,6 +12,7 @@ import sympy
 from flint import nmod_mat
 
 import schubert as sb
+from benchmarks import peers
 from benchmarks.groebner import PRIME, multiplicities
 from benchmarks.solving import suite_time
 from benchmarks.timing import heading, line, timed
@@ -21,6 +22,7 @@ __all__ = ["KINDS", "Special", "candidates", "degenerate", "verdict"]
 
 _SPACES = "Gr(2,4)", "Gr(2,5)", "Gr(2,6)", "Gr(3,6)", "Gr(2,7)", "Gr(3,7)"
 _MOST = 16  # solutions of a problem
+_PATIENCE = 1  # seconds that phc gets for an instance, which is several times our mean
 
 
 class Special(NamedTuple):
@@ -119,9 +121,10 @@ def degenerate(size: int = 100) -> None:
     """The first instances of each kind that have a multiple solution or a family, by msolve."""
     unit = suite_time()
     next(candidates("shared subspaces")).solved()  # which loads the kernels
-    heading("sweep", "with a family", "with multiple solutions", "total, s", "median", "worst")
+    columns = "with a family", "with multiple solutions", "total, s", "median", "worst"
+    heading("sweep", *columns, "phc finishes", "its total, s", "ours on those, s")
     for kind in KINDS:
-        times, families = list[float](), 0
+        times, families, beside = list[float](), 0, list[tuple[float, float]]()
         for instance in candidates(kind):
             theirs, (seconds, s) = instance.multiplicities(), timed(instance.solved)
             if verdict(s) != theirs:
@@ -129,7 +132,10 @@ def degenerate(size: int = 100) -> None:
             if not s.complete:
                 times.append(seconds)
                 families += theirs is None
+                if phc := peers.blackbox(s, _PATIENCE):
+                    beside.append((phc, seconds))
             if len(times) == size:
                 break
         figures = (f"T/{unit / x:.0f}" for x in np.quantile(times, [0.5, 1]))
-        line([kind, families, size - families, f"{sum(times):.1f}", *figures])
+        totals = (f"{sum(column):.1f}" for column in zip(*beside))
+        line([kind, families, size - families, f"{sum(times):.1f}", *figures, len(beside), *totals])

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sysconfig
+import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,36 @@ from sympy.polys.rings import PolyElement
 
 import schubert as sb
 
-__all__ = ["curves", "groebner_basis", "has_msolve", "littlewood_richardson", "msolve", "version"]
+__all__ = [
+    "blackbox",
+    "curves",
+    "groebner_basis",
+    "has_msolve",
+    "littlewood_richardson",
+    "msolve",
+    "version",
+]
 
 
 def littlewood_richardson(problem: sb.Problem, output: Path) -> float:
     """The seconds that `phc -e` takes to solve for random flags. It writes a new file."""
     product = str(problem).replace(" [", "*[") + ";"
     return _run([5, problem.n, product, 0, 0, 0, output, 0, "y", "y", 0, "n", 0, 0])
+
+
+def blackbox(solutions: sb.Solutions, seconds: float) -> float | None:
+    """The seconds that `phc -b` takes on an instance's square system; None if it needs more."""
+    system = sb.to_phc(solutions).partition("THE SOLUTIONS")[0]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in").write_text(system, "utf-8")
+        command, began = ["phc", "-b", "-01", "in", "out"], time.perf_counter()
+        try:
+            done = subprocess.run(
+                command, cwd=folder, input=b"", capture_output=True, timeout=seconds
+            )
+        except subprocess.TimeoutExpired:
+            return None
+        return None if done.returncode else time.perf_counter() - began
 
 
 def curves(m: int, p: int, q: int, count: int, output: Path) -> float:

@@ -8,6 +8,7 @@ from statistics import median
 import sympy
 
 import schubert as sb
+from benchmarks import peers
 from benchmarks.degenerate import verdict
 from benchmarks.solving import suite_time
 from benchmarks.timing import heading, line, timed
@@ -15,6 +16,7 @@ from benchmarks.timing import heading, line, timed
 __all__ = ["chain_flags", "nearly_equal", "singular"]
 
 _ROOTS = [sympy.exp(sympy.pi * sympy.I * j / 4) for j in range(8)]
+_PATIENCE = 30  # seconds that phc gets for an instance
 _SINGULAR = [
     ("[3 5 6]^9", "1, 1, 2, …, 8", [1, *range(1, 9)], None),
     ("[4 6 7]^12", "1, 1, 2, …, 11", [1, *range(1, 12)], None),
@@ -25,7 +27,7 @@ _SINGULAR = [
 def singular() -> None:
     """Osculating flags with a family of solutions, or with two triple ones."""
     unit = suite_time()
-    heading("problem", "osculating at", "s", "in T")
+    heading("problem", "osculating at", "s", "in T", "phc, s")
     for text, name, points, expected in _SINGULAR:
         flags, times = [sb.osculating_flag(t, sb.Problem(text).n) for t in points], []
         for seed in range(4):  # the first loads the kernels
@@ -33,7 +35,9 @@ def singular() -> None:
             if verdict(s) != expected:
                 raise RuntimeError(f"the verdict is wrong:\n{s}")
             times.append(seconds)
-        line([f"`{text}`", name, f"{median(times[1:]):.2f}", f"T/{unit / median(times[1:]):.0f}"])
+        ours, theirs = median(times[1:]), peers.blackbox(s, _PATIENCE)
+        beside = f"{theirs:.1f}" if theirs else f"over {_PATIENCE}"
+        line([f"`{text}`", name, f"{ours:.2f}", f"T/{unit / ours:.0f}", beside])
 
 
 def chain_flags(n: int, spacing: Fraction, centre: int = 0) -> list[list[list[Fraction]]]:

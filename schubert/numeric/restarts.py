@@ -32,7 +32,7 @@ from schubert.numeric.homotopies.parameter import (
     attempts,
     outcome_of,
 )
-from schubert.numeric.homotopies.retries import Abandon
+from schubert.numeric.homotopies.retries import MANY, Abandon, seems_special
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.points.planes import adjoint
@@ -44,7 +44,6 @@ __all__ = ["generic_start", "track_once", "track_to_instances", "track_to_target
 _log = logging.getLogger(__name__)
 
 _STARTS, _GAMMAS = 2, 3  # the start systems that are tried, and the γ for each
-_MANY = 0.25  # the share of failed paths past which another balancing is tried
 _BRIEF = OPTIONS._replace(evaluations=100)  # for paths that need only show that they can begin
 
 
@@ -142,12 +141,14 @@ def _rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> tuple[
     since they leave double-doubles less to do.
     """
     first, balancing = attempt, ""
+    if seems_special(first.homotopy, first.failed):
+        return first, balancing
     others = [(" whole", "whole flags are", balance_whole_flags)]
     # Where several conditions are larger, the trouble is seldom in the hypersurfaces' span.
     if first.homotopy.plan.linear and len(first.homotopy.plan.eliminated) <= 1:
         others.append((" forms", "the span of the forms is", balance_forms))
     for name, what, balanced in others:
-        if attempt.failed <= _MANY or not (target := balanced(first.target.instance)):
+        if attempt.failed <= MANY or not (target := balanced(first.target.instance)):
             continue
         target = _kept(run, f"change{name}", target)
         [other] = attempts([run], start, [target], Restart(series, 0, name))

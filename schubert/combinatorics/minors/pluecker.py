@@ -36,7 +36,9 @@ def minors(planes: Any, chosen: tuple[tuple[int, ...], ...] | None = None) -> An
     result = planes[:, :, 0]
     for j in range(1, k):
         rows, smaller = _expansions(j + 1, n, chosen if j + 1 == k else None)
-        signed = planes[:, :, j][:, rows] * (-1) ** np.arange(j, -1, -1)
+        # An entry is negated once, and not again in each minor.
+        both = planes[:, :, j : j + 1] * np.array([1, -1])
+        signed = both[:, rows, np.arange(j, -1, -1) % 2]
         result = (signed[:, :, None, :] @ result[:, smaller][:, :, :, None])[:, :, 0, 0]
     return result
 

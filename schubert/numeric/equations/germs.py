@@ -29,6 +29,8 @@ __all__ = ["DualSpace", "Germ"]
 #: A family is looked for from 10^-6 to 10^-1 times the least pivot off the centre. The nearer that
 #: is, the fewer steps the chord method takes.
 _REACH = 6
+#: The regular equations are solved this much better than the others are then asked to vanish.
+_MARGIN = 1000
 
 
 class DualSpace(NamedTuple):
@@ -57,25 +59,24 @@ class Germ:
         offsets = balls.enclose_matrix(np.eye(m, m + 1)) * step
         values = minors.at(centre * acb_mat([[1] * (m + 1)]) + offsets)
         differences = balls.enclose_matrix(np.vstack([np.eye(m), -np.ones(m)]))
-        jacobian = (values * differences / step).mid()
+        self._jacobian = jacobian = (values * differences / step).mid()
         self.pivots = rows, bound, _ = numerical_pivots(jacobian, tolerance)
         self.free: Indices = np.setdiff1d(range(m), bound)
         self._regular = _selection(rows, jacobian.nrows())
         block = submatrix(jacobian, rows, bound)
         inverse = block.solve(acb_mat(len(rows), len(rows), 1), algorithm="approx")
-        # From the regular equations to a chord step, and to that step's effect on all equations.
+        # From the values of the regular equations to a step of the chord method.
         self._chord = (_selection(bound, m).transpose() * inverse).mid()
-        self._effect = (jacobian * self._chord).mid()
 
     def solved(self, point: acb_mat, zero: arb) -> tuple[acb_mat, arb] | None:
-        """Move the bound variables of a point until the regular equations are below `zero`.
+        """Move the bound variables of a point until the regular equations are well below `zero`.
 
         Returns the point and its largest minor, or None if the chord method does not contract.
         """
         previous = arb(1)
         while True:
             values = self._minors.at(point)
-            if (size := balls.largest(regular := self._regular * values)) < zero:
+            if (size := balls.largest(regular := self._regular * values)) * _MARGIN < zero:
                 return point, balls.largest(values)
             if not size < previous:
                 return None
@@ -88,13 +89,16 @@ class Germ:
         solution of multiplicity `paths` could make g as small as that power of the distance, so g
         must be smaller still.
         """
-        reach = arb(10) ** -max(min(_REACH, digits // (2 * paths)), 1) * min(self.pivots.least, 1)
+        nearness = max(min(_REACH, digits // (2 * paths)), 1)  # in digits
+        reach = arb(10) ** -nearness * min(self.pivots.least, 1)
         direction = np.zeros((self.centre.nrows(), 1), complex)
-        direction[self.free, 0] = np.exp(1j * np.arange(1, len(self.free) + 1) ** 2)
+        direction[self.free, 0] = np.exp(1j * np.arange(1, len(self.free) + 1) ** 2)  # irregular
         point = self.centre + balls.enclose_matrix(direction) * reach
-        zero = min((arb(10) ** -digits * reach**2).mid(), (reach ** (paths + 2)).mid())
-        for size in (reach**4, zero):  # most germs fail the first
-            if not (found := self.solved(point, size / 1000)) or not found[1] < size:
+        resolved = arb(10) ** -digits * reach**2  # g begins with quadratic terms
+        below_multiple = reach ** (paths + 2)
+        # Most isolated solutions already fail the rough test, which takes few steps.
+        for size in (reach**4, min(resolved.mid(), below_multiple.mid())):
+            if not (found := self.solved(point, size)) or not found[1] < size:
                 return False
             point = found[0]
         return True
@@ -111,7 +115,7 @@ class Germ:
             )
             regular = self._regular * values
             series = balls.objects((point - self._chord * regular).mid())
-        reduced = balls.objects((values - self._effect * regular).mid())
+        reduced = balls.objects((values - self._jacobian * (self._chord * regular)).mid())
         reduced = np.delete(reduced, self.pivots.rows, axis=0)
         multipliers = basis.products[basis.degrees <= order - 2]
         matrix = np.full((len(multipliers), len(reduced), len(basis)), acb(0))

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from itertools import product
+from math import log10
 
 import numpy as np
 
@@ -37,7 +38,8 @@ PHASE = 2.2  # γ = -1 would take an aligned flag through one that is degenerate
 _FIRST_EDGES, _EDGES = 3, 6  # to one other instance
 _INSTANCES = 13
 _SHARING = 2  # the first other instances, which share most flags and get only the first edges
-_MOVING = 3  # flags in which those differ; loops of fewer fix too many solutions
+_MOVING = 3  # the fewest flags in which those differ; loops of fewer fix too many solutions
+_SPREAD = 1.8  # of the first edges' angles for eliminations, which take more steps as γ nears -1
 _BATCH = 4096  # paths, after which the search may find that it is done
 _PATHS = 3  # about so many are tracked for each solution
 _BATCHES = 24  # and in about so many batches, each of which sets up its homotopy
@@ -146,7 +148,9 @@ class _Monodromy:
         fresh = random_frames(run.rng(self.name, number), self.plan, like)
         fresh = self.home if number == 0 and self.home else fresh
         if 0 < number <= _SHARING and like is not None:
-            is_shared = (self._ranks - (number - 1) * _MOVING) % len(self._ranks) >= _MOVING
+            # Each further flag leaves about a third as many solutions fixed.
+            moving = max(_MOVING, int(2 * log10(self.total)) - _MOVING)
+            is_shared = (self._ranks - (number - 1) * moving) % len(self._ranks) >= moving
             fresh.rows[is_shared] = like.rows[is_shared]
         frames = Frames(*map(scope.kept, Frames._fields, fresh))
         planes = np.empty((self.total, *model.shape), complex)
@@ -226,7 +230,8 @@ class _Monodromy:
         rng = self.run.rng(f"{self.name} edge", self.pair[1].number, number)
         if number >= _FIRST_EDGES:
             return rng.uniform(-PHASE, PHASE, count)
-        return ((self._ranks + number) % _FIRST_EDGES - 1 + rng.uniform(-0.1, 0.1, count)) * PHASE
+        spread = np.where(np.isin(range(count), self.plan.linear), PHASE, _SPREAD)
+        return ((self._ranks + number) % _FIRST_EDGES - 1 + rng.uniform(-0.1, 0.1, count)) * spread
 
     def _record(self, vertex: _Vertex, planes: np.ndarray) -> None:
         run = self.run

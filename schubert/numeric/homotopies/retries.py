@@ -25,9 +25,21 @@ from schubert.numeric.tracking import paths
 from schubert.numeric.tracking.homotopy import Homotopy
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, PathResults, TrackerOptions
 
-__all__ = ["REMEDIES", "Abandon", "StoppedPaths", "need_endgames", "track_reliably"]
+__all__ = [
+    "MANY",
+    "REMEDIES",
+    "Abandon",
+    "StoppedPaths",
+    "need_endgames",
+    "seems_special",
+    "track_reliably",
+]
 
 _log = logging.getLogger(__name__)
+
+#: The share of failed paths past which the fault is sought in the instance, and not in the paths.
+MANY = 0.25
+_SHORT = 3  # digits; flags with no longer entries are seldom ill conditioned unless degenerate
 
 
 class _Remedy(NamedTuple):
@@ -87,6 +99,11 @@ def need_endgames(stopped: StoppedPaths) -> Booleans:
     return np.full(len(stopped.t), stopped.need_endgame)
 
 
+def seems_special(homotopy: Homotopy, failed: float) -> bool:
+    """Guess from the share of failed paths whether the target is degenerate. It orders the work."""
+    return bool(failed > MANY and homotopy.target and homotopy.target.instance.height <= _SHORT)
+
+
 def track_reliably(
     run: Run,
     homotopy: Homotopy,
@@ -114,7 +131,8 @@ def track_reliably(
         _log.debug("%d of %d paths are hard on %s", len(hard), len(labels), homotopy.name)
         remedies = Remedies(run, homotopy, bundles, results, options, section)
         remedies.finish_by_other_equations(hard)
-        hard = _retry(remedies, _attempts(run, homotopy, section), find_hard, abandon)
+        attempts = _attempts(run, homotopy, section, len(hard) / len(labels))
+        hard = _retry(remedies, attempts, find_hard, abandon)
     if planned and owed:
         run.progress.advance(int(owed))
     return results, hard
@@ -128,10 +146,14 @@ def _hard_paths(run: Run, results: PathResults, labels: Indices, cuts: tuple[int
     return np.flatnonzero((np.bincount(firsts)[firsts] > 1) | results.have_failed)
 
 
-def _attempts(run: Run, homotopy: Homotopy, section: Section | None) -> list[tuple[_Remedy, float]]:
+def _attempts(
+    run: Run, homotopy: Homotopy, section: Section | None, failed: float
+) -> list[tuple[_Remedy, float]]:
     """Return each remedy that can serve here with each of its strengths, the cheapest first."""
     cheap = [_RESUME, *[_ENDGAME] * bool(homotopy.target), *[_SECTION] * bool(section), _SHORTEN]
     costly = [_RESTART, _MPMATH]
+    if seems_special(homotopy, failed):
+        cheap[:2] = _ENDGAME, _RESUME
     if run.precision:
         cheap, costly = [], [_MPMATH]
     if not homotopy.moving:  # else endpoints may be singular, and all paths take a new γ at once

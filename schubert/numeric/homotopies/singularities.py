@@ -30,7 +30,9 @@ __all__ = ["Singularities"]
 _MONOMIALS = 70  # the largest dual space problem that is worth its time
 _ROUGH = 1e-7  # the pivot that the error of a limit in doubles can explain
 _CLEAR = 1e-4  # the least pivot that leaves room for that error
+_POLISHED = 1e-32  # the residual to which a point of a family is refined, for its report
 _STEPS = 12  # towards a centroid, each of which doubles the digits
+_CONTRACTION = 0.1  # the most that one of those may be, beside the one before
 _SPARE = 12  # digits past the resolution
 
 
@@ -77,7 +79,7 @@ class Singularities:
                 return None
             if paths == 1:
                 status = NOT_ISOLATED
-                found = germ.extends(resolution, 1) and germ.solved(germ.centre, arb(_ROUGH) ** 5)
+                found = germ.extends(resolution, 1) and germ.solved(germ.centre, arb(_POLISHED))
                 limit = found[0] if found else None
             else:
                 status, limit = MULTIPLE, self._multiple(chart, germ, paths)
@@ -102,18 +104,20 @@ class Singularities:
                 break
         else:
             return None
-        order, corank, fine = dual.basis.degrees[-1], len(germ.free), False
-        zero, previous = arb(10) ** -self._target.resolution, arb(1)
+        order, corank, is_resolved = dual.basis.degrees[-1], len(germ.free), False
+        zero, longest = arb(10) ** -self._target.resolution, arb(1)
         for _ in range(_STEPS):
             if dual.dimension != paths or (centre := germ.centroid(dual)) is None:
                 return None
-            if fine:
-                found = germ.solved(centre, zero / 1000)
+            if is_resolved:
+                found = germ.solved(centre, zero)
                 return found[0] if found and found[1] < zero else None
-            if not (step := balls.largest(centre - germ.centre)) < previous:
+            if not (step := balls.largest(centre - germ.centre)) < longest:
                 return None
-            fine, previous = step**2 < zero * arb(10) ** -_SPARE, step / 10
-            germ = self._germ(chart, centre, zero if fine else arb(_ROUGH))
+            # The new centre's error is the square of the step. Once that is past the resolution,
+            # the ranks are judged at the resolution too.
+            is_resolved, longest = step**2 < zero * arb(10) ** -_SPARE, step * _CONTRACTION
+            germ = self._germ(chart, centre, zero if is_resolved else arb(_ROUGH))
             if len(germ.free) != corank:
                 return None
             dual = germ.dual_space(order)

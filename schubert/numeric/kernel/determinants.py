@@ -157,8 +157,12 @@ def _cofactors_5(z: Matrix, cofactors: Matrix) -> None:
             z[5, j] = _minor(z[fourth, j], z[fourth, a], z[fifth, j], z[fifth, a])
             z[6, j] = _minor(z[fourth, j], z[fourth, b], z[fifth, j], z[fifth, b])
         for j, a, b, c, d in _CYCLES:
-            z[7, j] = fused(z[third, d], z[5, b], _minor(z[third, b], z[third, c], z[6, b], z[5, c]))
-            z[8, j] = -fused(z[third, d], z[6, a], fused(z[third, c], z[6, d], z[third, a] * z[5, c]))
+            z[7, j] = fused(
+                z[third, d], z[5, b], _minor(z[third, b], z[third, c], z[6, b], z[5, c])
+            )
+            z[8, j] = -fused(
+                z[third, d], z[6, a], fused(z[third, c], z[6, d], z[third, a] * z[5, c])
+            )
         for row in range(p, min(p + 2, 5)):
             other, sign = (second, 1.0) if row == p else (p, -1.0)
             for j, a, b, c, d in _CYCLES:
