@@ -7,7 +7,7 @@ A lost path costs nothing.
 
 At first the two instances differ in only a few flags, since such paths take fewer steps and the
 kernel spends less on flags that stand still. If loops of those flags reach too few solutions, the
-second instance is replaced by one that differs in a few others, and then by ones that share nothing.
+second instance is replaced by one that differs in a few others, and then by wholly new ones.
 """
 
 from __future__ import annotations

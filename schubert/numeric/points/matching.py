@@ -58,7 +58,7 @@ def representatives(
 
 
 def near_some(keys: Reals, others: Reals, distance: float) -> Indices:
-    """Return the indices of some fingerprints, among them all that may equal one of a few others."""
+    """Return the indices of the fingerprints whose first coordinate is near one of the others'."""
     line = np.r_[np.sort(others[:, 0]), np.inf]
     following = line[line.searchsorted(keys[:, 0] - 2 * distance)]
     return np.flatnonzero(following <= keys[:, 0] + 2 * distance)

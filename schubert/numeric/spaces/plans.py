@@ -133,8 +133,9 @@ class Plan:
 
 
 def _moving(coefficients: np.ndarray) -> Booleans:
-    """Say which items of an array [instance, power of s, item, …] have a term that is not constant."""
-    return coefficients.view(float)[:, 1:].any(axis=(0, 1, *range(3, coefficients.ndim)))
+    """Say which items of an array [instance, power of s, item, …] are not constant in s."""
+    others = 0, 1, *range(3, coefficients.ndim)
+    return np.asarray(coefficients.view(float)[:, 1:].any(axis=others))
 
 
 def corners_of(blocks: Sequence[Block]) -> list[tuple[int, int, int]]:

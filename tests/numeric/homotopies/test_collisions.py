@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schubert.numeric.homotopies.collisions import distinct, first_arrivals
+from schubert.numeric.points.matching import near_some
 from schubert.numeric.points.planes import haar
 from schubert.numeric.tracking.paths import ARRIVED, PATH, STEP_TOO_SMALL, PathResults
 
@@ -39,3 +40,10 @@ def test_extra_digits_and_reports_stay_with_their_points(extended, random):
     assert joined.reports["evaluations"].tolist() == joined.planes.real.ravel().tolist() == order
     assert joined.extended == [place for place, i in enumerate(order) if extended[i]]
     assert [joined.best(place)[0, 0] for place in range(count)] == order
+
+
+@given(st.integers(0, 2**32), st.integers(0, 6))
+def test_the_fingerprints_near_some_others_are_those_of_a_full_comparison(seed, count):
+    keys, others = np.split(np.random.default_rng(seed).uniform(-1, 1, (50 + count, 4)), [50])
+    expected = (abs(keys[:, :1] - others[:, 0]) <= 0.06).any(axis=1)
+    assert np.array_equal(near_some(keys, others, 0.03), np.flatnonzero(expected))

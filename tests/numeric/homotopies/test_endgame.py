@@ -15,6 +15,7 @@ import schubert as sb
 from benchmarks import peers
 from benchmarks.definitions import statements
 from benchmarks.degenerate import KINDS, candidates, verdict
+from schubert.api.views import data_of
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.execution import processes
 from tests.support import assert_same_planes, four_lines, line, osculating
@@ -83,6 +84,13 @@ def test_the_endgame_and_mpmath_give_the_same_verdicts(kind, request):
         assert (verdict(a), len(a)) == (verdict(b), len(b))
         if len(a):
             assert_same_planes(a.planes, b.planes)
+
+
+@pytest.mark.parametrize("seed", [44, 51, 59, 79, 112, 125, 134])
+def test_balancing_without_a_minimum_puts_no_small_scale_into_the_equations(seed):
+    s = next(islice(candidates("shared subspaces"), seed, None)).solved()
+    assert verdict(s) is None
+    assert data_of(s).target.change.loss <= 20  # bits; the entries have a single digit
 
 
 @pytest.mark.slow

@@ -21,6 +21,7 @@ from schubert.numeric.points.planes import haar
 from schubert.numeric.simd.lanes import block, memory_for
 from schubert.numeric.simd.records import DOUBLE
 from schubert.numeric.spaces.model import Frames
+from schubert.numeric.spaces.plans import PlannedSystem
 from schubert.numeric.tracking import symbolic
 from schubert.numeric.tracking.moving_flags import MovingFlags
 from schubert.numeric.tracking.paths import ARRIVED, Bundle, TrackerOptions
@@ -79,6 +80,34 @@ def test_moving_flags_end_where_they_do_on_the_symbolic_minors(monkeypatch, text
     calls = recorded(monkeypatch, text, sb.random_flags(text, "integer", seed=0))
     homotopy, bundles = next(call for call in calls if call[0].target)
     assert (homotopy.forms is not None) == with_forms
+    assert_engines_agree(homotopy, bundles)
+
+
+@pytest.mark.parametrize("text", ["(5,3,1) (1)^6 in LG(5)", "[2 4 6 8 10]^2 [5 7 8 9 10]^5"])
+def test_determinants_of_order_five_end_where_eliminations_in_double_doubles_do(monkeypatch, text):
+    calls = recorded(monkeypatch, text, sb.random_flags(text, "integer", seed=0))
+    homotopy, [bundle] = next(call for call in calls if call[0].target)
+    assert 5 in homotopy.plan.for_kernels(homotopy.rows[None]).conditions[:, 3]
+    bundles, options = [bundle.part(slice(8))], TrackerOptions().careful(2)
+    ours, (theirs, _) = (
+        homotopy.track(bundles, options),
+        homotopy.in_double_doubles(options)(bundles),
+    )
+    assert set(ours.reports["status"]) == set(theirs.reports["status"]) == {ARRIVED}
+    assert abs(projectors(ours.planes) - projectors(theirs.planes)).max() < 1e-9
+    # A wrong gradient or rate would arrive too, but by many more steps.
+    assert ours.reports["evaluations"].sum() < 1.5 * theirs.reports["evaluations"].sum()
+
+
+@pytest.mark.parametrize(
+    "text", ["(2,1) (1)^7 in LG(4)", "(3) (1)^7 in OG(4)", "[1 4] [2 4]^6 in Gr(2,4), degree 1"]
+)
+def test_flags_that_stand_still_end_where_they_do_on_the_symbolic_minors(monkeypatch, text):
+    homotopy, bundles = recorded(monkeypatch, text)[1]  # the first edge of monodromy
+    system = PlannedSystem.of(homotopy.plan, homotopy.rows, homotopy.forms)
+    system = system.in_charts(homotopy.plan.model.first_chart[None])
+    moving = [*system.ranks.moving, *system.moving]
+    assert sum(moving) == 3 < len(moving)
     assert_engines_agree(homotopy, bundles)
 
 
