@@ -265,7 +265,8 @@ def test_a_count_of_zero_that_is_not_decided_says_so():
 
 
 def test_effort_is_bounded(monkeypatch):
-    monkeypatch.setattr(monodromy, "PHASE", 0.0)  # so every edge is the same
+    for name in ("PHASE", "_SPREAD"):  # so every edge is the same
+        monkeypatch.setattr(monodromy, name, 0.0)
     with pytest.raises(sb.IncompleteError, match="found 1 of the 16"):
         sb.solve("(1)^6 in LG(3)")
     with pytest.raises(sb.LimitError, match="memory"):

@@ -37,7 +37,7 @@ def test_a_balancing_that_makes_more_paths_fail_is_not_kept(monkeypatch, caplog)
     def ruinous(instance):
         return Target(instance, Change(instance.model, np.diag(100.0 ** np.arange(6))[None]))
 
-    monkeypatch.setattr(restarts, "_MANY", -1)
+    monkeypatch.setattr(restarts, "MANY", -1)
     monkeypatch.setattr(restarts, "balance_whole_flags", ruinous)
     monkeypatch.setattr(restarts, "balance_forms", ruinous)
     with caplog.at_level(logging.DEBUG, "schubert"):

@@ -203,7 +203,8 @@ def test_a_path_that_jumps_to_a_vanishing_column_fails_on_its_own_board():
 
 
 def test_the_log_tells_the_history_of_a_path_to_a_double_solution(log, either_way):
-    sb.solve("[2 4]^4", four_lines(0), seed=0, strict=False)
+    long_entries = [10**4 * np.array(flag) for flag in four_lines(0)]
+    sb.solve("[2 4]^4", long_entries, seed=0, strict=False)
     assert "2 of 2 paths are hard on a parameter homotopy" in log.messages
     assert len(histories(log)) == 2
     for history in histories(log).values():
@@ -212,6 +213,13 @@ def test_the_log_tells_the_history_of_a_path_to_a_double_solution(log, either_wa
             ("nearly singular at the end", "the Cauchy endgame"),
             ("multiple", ""),
         ]
+
+
+def test_flags_with_short_entries_get_the_endgame_first(log, either_way):
+    sb.solve("[2 4]^4", four_lines(0), seed=0, strict=False)
+    history = [("ill conditioned", "the Cauchy endgame"), ("multiple", "")]
+    assert list(histories(log).values()) == [history, history]
+    assert "balanced" not in log.text
 
 
 def test_what_the_endgame_does_not_confirm_goes_to_mpmath(log, either_way):
