@@ -68,8 +68,8 @@ REMEDIES = {
     paths.STEP_TOO_SMALL: (_SHORTEN, _RESTART, _MPMATH, _GAMMA),
     paths.OUT_OF_EVALUATIONS: (_SHORTEN, _RESTART, _MPMATH, _GAMMA),
     paths.JUMPED: (_SHORTEN, _RESTART, _MPMATH, _GAMMA),
-    paths.ILL_CONDITIONED: (_RESUME, _ENDGAME, _SECTION, _SHORTEN, _RESTART, _MPMATH, _GAMMA),
-    paths.NEAR_SINGULAR: (_ENDGAME, _SECTION, _MPMATH, _GAMMA),
+    paths.ILL_CONDITIONED: (_RESUME, _SECTION, _ENDGAME, _SHORTEN, _RESTART, _MPMATH, _GAMMA),
+    paths.NEAR_SINGULAR: (_SECTION, _ENDGAME, _MPMATH, _GAMMA),
 }
 
 
@@ -150,10 +150,10 @@ def _attempts(
     run: Run, homotopy: Homotopy, section: Section | None, failed: float
 ) -> list[tuple[_Remedy, float]]:
     """Return each remedy that can serve here with each of its strengths, the cheapest first."""
-    cheap = [_RESUME, *[_ENDGAME] * bool(homotopy.target), *[_SECTION] * bool(section), _SHORTEN]
+    cheap = [_RESUME, *[_SECTION] * bool(section), *[_ENDGAME] * bool(homotopy.target), _SHORTEN]
     costly = [_RESTART, _MPMATH]
     if seems_special(homotopy, failed):
-        cheap[:2] = _ENDGAME, _RESUME
+        cheap.sort(key=lambda remedy: remedy is not _ENDGAME)
     if run.precision:
         cheap, costly = [], [_MPMATH]
     if not homotopy.moving:  # else endpoints may be singular, and all paths take a new γ at once

@@ -210,6 +210,7 @@ def test_the_log_tells_the_history_of_a_path_to_a_double_solution(log, either_wa
     for history in histories(log).values():
         assert history[0] == ("ill conditioned", "double-doubles")
         assert history[1:] == [
+            ("nearly singular at the end", "a linear section"),
             ("nearly singular at the end", "the Cauchy endgame"),
             ("multiple", ""),
         ]
