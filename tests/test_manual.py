@@ -1,12 +1,15 @@
 """The manual's console examples, its links and its notebook. Its Python runs as doctests."""
 
 import doctest
+import inspect
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
 
+import schubert as sb
 from schubert.cli import main
 from tests.support import ROOT
 
@@ -49,3 +52,35 @@ def test_the_notebook_runs_and_shows_its_pictures():
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = {kind for output in outputs for kind in output.get("data", {})}
     assert {"image/svg+xml", "image/png", "text/latex"} <= kinds
+
+
+def modules_run_by(function, *arguments, **options):
+    """Return the modules of `numeric/` in which a call runs a function, such as "spaces/flags"."""
+    names = set()
+
+    def note(frame, event, _):
+        if frame.f_code.co_flags & inspect.CO_NEWLOCALS:  # not the body of a module or a class
+            names.add(frame.f_globals.get("__name__", ""))
+
+    sys.setprofile(note)
+    try:
+        function(*arguments, **options)
+    finally:
+        sys.setprofile(None)
+    inside = (name.split(".")[2:] for name in names if name.startswith("schubert.numeric."))
+    return set(map("/".join, inside))
+
+
+def test_the_referees_reading_list_is_whole():
+    page = (ROOT / "docs" / "certification.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| `(\w+/)` \|(.*)", page)
+    listed = {folder + name for folder, cell in rows for name in re.findall(r"`(\w+)`", cell)}
+    listed |= set(re.findall(r"held by `(\w+)`", page))
+    assert all((ROOT / "schubert" / "numeric" / f"{name}.py").exists() for name in listed)
+    ran, grassmannians = set(), ["clustered", "digits", "empty"]
+    others = ["flag_manifold", "smaller_cell", "lagrangian", "orthogonal", "unbalanced"]
+    for name in grassmannians + others:
+        path = ROOT / "tests" / "formats" / "version3" / f"{name}.json"
+        ran |= modules_run_by(sb.verify, path, arb=True, workers=1)
+    assert "equations/krawczyk" in ran
+    assert {x for x in ran - listed if not x.startswith(("arithmetic/", "execution/"))} == set()
