@@ -26,6 +26,8 @@ def cancel_waits_on(event: threading.Event) -> None:
 
 def result_of(future: Future[_Result]) -> _Result:
     """Wait for a future of the standard library or of Dask, and return its result."""
+    if not isinstance(future, Future):
+        _wait_for_callback(future)
     while not future.done():
         try:
             return future.result(_PERIOD)
@@ -39,6 +41,16 @@ def first_completed(futures: Collection[Future[_Result]]) -> set[Future[_Result]
     while not (done := wait(futures, _PERIOD, FIRST_COMPLETED).done) and futures:
         _raise_if_cancelled()
     return done
+
+
+def _wait_for_callback(future: Future[_Result]) -> None:
+    """Wait for a future of Dask, whose timed `result` can fail if it expires during a transfer."""
+    called = threading.Event()
+    future.add_done_callback(lambda _: called.set())
+    while not future.done():
+        called.wait(_PERIOD)
+        called.clear()  # a result that is lost with its worker is pending again
+        _raise_if_cancelled()
 
 
 def _raise_if_cancelled() -> None:

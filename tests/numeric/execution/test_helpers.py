@@ -49,7 +49,7 @@ def until_helped(workers=2):
 
 
 def test_the_users_executor_is_left_alone():
-    executor = loky.get_reusable_executor(1)
+    executor = loky.get_reusable_executor(1, timeout=600)  # or an idle worker would be replaced
     pid = executor.submit(os.getpid).result()
     waiting = executor.submit(time.sleep, 0.5)
     assert until_helped() != pid

@@ -17,6 +17,7 @@ import schubert as sb
 from schubert.api.views import data_of
 from schubert.numeric.execution import runs
 from schubert.storage.checkpoints import checkpoint_at
+from schubert.waiting import result_of
 from tests.support import ROOT, assert_solved, osculating
 
 PROBLEM = "[4 6 7]^12"
@@ -146,6 +147,22 @@ def test_a_move_begun_in_version_1_keeps_its_ends_whatever_numpy_draws(monkeypat
     assert_solved(s, 42)
     assert done > 0
     assert (tracked[0], s.statistics.new_gamma) == (42 - done, 0)
+
+
+def test_no_wait_for_a_clusters_result_expires(monkeypatch):
+    """If one expires while the result is sent, Dask may raise UnboundLocalError."""
+    distributed, timeouts = pytest.importorskip("distributed"), []
+
+    def result(future, timeout=None, result=distributed.Future.result):
+        timeouts.append(timeout)
+        return result(future, timeout)
+
+    monkeypatch.setattr(distributed.Future, "result", result)
+    with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        assert result_of(client.submit(lambda: time.sleep(0.35) or 7)) == 7
+        with pytest.raises(ZeroDivisionError):
+            result_of(client.submit(divmod, 1, 0))
+    assert timeouts == [None, None]
 
 
 def test_a_cluster_that_loses_a_worker():
