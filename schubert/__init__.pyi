@@ -6,7 +6,7 @@ from .api.pictures import plot_four_lines
 from .api.proving import certify
 from .api.solution import Solution
 from .api.solutions import Solutions
-from .api.solving import solve
+from .api.solving import sample, solve
 from .api.watching import TrackedMove, Watch, watch
 from .applications.galois.certificates import GaloisCertificate, certify_galois
 from .applications.galois.groups import GaloisGroup, galois_group
@@ -77,6 +77,7 @@ __all__ = [
     "read_flags",
     "read_phc",
     "reality_experiment",
+    "sample",
     "save",
     "secant_flag",
     "solve",

@@ -9,10 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from flint import acb, acb_mat
 
+from schubert.api.coordinates import BallMatrix, PlueckerCoordinates, written
 from schubert.api.views import ResultView, data_of
 from schubert.caching import cached_property
+from schubert.checks import checked_digits, checked_rows
+from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.problems import Problem, titled
 from schubert.errors import InputError
+from schubert.numeric.algebraic import proved_coordinates
+from schubert.numeric.algebraic.proved_coordinates import ProvedPlane
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix, to_sympy_matrix
 from schubert.numeric.certification.arb_test import Enclosure
@@ -32,23 +37,14 @@ if TYPE_CHECKING:
 __all__ = [
     "Certificate",
     "Certification",
+    "is_of_one",
     "nonreal_instance_warning",
     "proved_entries",
+    "report",
     "undecided_reality",
 ]
 
 _NEARLY_REAL = 1e-5  # a distance from the conjugate flags that rounding to six digits explains
-
-
-class _Balls(acb_mat):
-    """Python-flint would show only the digits of its global precision."""
-
-    places = 0
-
-    def __repr__(self) -> str:
-        return self.str(self.places + 20)
-
-    __str__ = __repr__
 
 
 class _PowerOfTwo(Fraction):
@@ -94,9 +90,7 @@ class Certificate(ResultView[tuple[Proof, int]]):
         """An n by k python-flint matrix of balls that holds the solution."""
         if not self.certified:
             return None
-        matrix = _Balls(self._located.matrix)
-        matrix.places = proved_digits(self._located)
-        return matrix
+        return BallMatrix.showing(self._located.matrix, proved_digits(self._located))
 
     @property
     def digits(self) -> int | None:
@@ -122,6 +116,80 @@ class Certificate(ResultView[tuple[Proof, int]]):
         if proof.reality[index] == UNDECIDED and not proof.exact.keeps_reality:
             return self._located.real
         return {REAL: True, NOT_REAL: False}.get(int(proof.reality[index]))
+
+    def in_chart(self, rows: Sequence[int] | None = None, digits: int | None = None) -> acb_mat:
+        """Balls around the solution's basis that has the identity in some rows.
+
+        Parameters
+        ----------
+        rows : sequence of int, optional
+            k rows, counted from 0, as for `Solution.in_chart`; by default those of `chart`.
+        digits : int, optional
+            The decimal places of each ball, and the significant digits of a small one; by default
+            the certificate's `digits`. A smaller box is proved if they need it.
+
+        Returns
+        -------
+        flint.acb_mat
+            Imaginary parts are exactly 0 if the solution is proved real. A ball is exactly 0 only
+            if the chart or one of the conditions forces it.
+
+        Raises
+        ------
+        InputError
+            If nothing was proved, or the solution is not in that chart.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> s = sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in (-1, 0, 1, float("inf"))])
+        >>> x = sb.certify(s[0], digits=30)[0].in_chart([0, 2])
+        >>> abs(x[3, 0].real), x[3, 1].real.rad() < 1e-30
+        (0, True)
+        """
+        plane, digits = self._proved_plane("chart of planes", digits)
+        problem = plane.instance.problem
+        chosen = checked_rows(self.chart if rows is None else rows, problem.k, problem.n)
+        return BallMatrix.showing(proved_coordinates.in_chart(plane, chosen, digits), digits)
+
+    def pluecker(self, digits: int | None = None) -> dict[Bracket, acb]:
+        """Balls around the solution's Plücker coordinates, of which the largest is 1.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The significant digits of each ball; by default the certificate's `digits`.
+
+        Returns
+        -------
+        dict
+            A `flint.acb` for each bracket, with the keys of `Solution.pluecker`. Zeros are as for
+            `in_chart`. A comparison such as `z.real > 0` is true only if it is proved.
+
+        Raises
+        ------
+        InputError
+            If nothing was proved.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> s = sb.solve("[2 4]^4", [sb.osculating_flag(t, 4) for t in (1, 2, 3, 4)])
+        >>> sb.certify(s)[0].pluecker()[1, 2].real > 0
+        True
+        """
+        plane, digits = self._proved_plane("Plücker coordinates", digits)
+        minors = proved_coordinates.pluecker_coordinates(plane, digits)
+        return PlueckerCoordinates.of(minors, plane.instance.problem.n, digits)
+
+    def _proved_plane(self, what: str, digits: object) -> tuple[ProvedPlane, int]:
+        """Return the solution and the digits that are wanted of it, or refuse to give `what`."""
+        self._data[0].instance.model.require_planes(what)
+        if not self.certified:
+            raise InputError(f"this plane is not certified: {self.reason}")
+        if digits is None:
+            return ProvedPlane(*self._data), max(self.digits or 0, 1)
+        return ProvedPlane(*self._data), checked_digits(digits, "the number of digits")
 
     def to_sympy(self) -> sympy.Matrix:
         """The solution in SymPy's numbers, which keep the proved `digits`.
@@ -198,9 +266,14 @@ class Certificate(ResultView[tuple[Proof, int]]):
         return f"certified: {kind[self.real]} {place}{note}"
 
 
-def proved_entries(item: Certificate) -> list[list[str]]:
-    """The solution's entries in decimals. Each part is right to within a unit of the last."""
-    places = item.digits or 0
+def proved_entries(
+    item: Certificate, digits: int | None = None, rows: Sequence[int] | None = None
+) -> list[list[str]]:
+    """Write a solution in decimals, each right to a unit of the last; by default, its enclosure."""
+    if rows is not None or (digits and data_of(item)[0].instance.points is None):
+        digits = digits or item.digits or 1
+        return [[written(z, digits) for z in row] for row in item.in_chart(rows, digits).tolist()]
+    places = digits or item.digits or 0
     return [
         [
             balls.decimal(z, 0 if z.is_exact() and z.unique_fmpz() is not None else places)
@@ -208,6 +281,12 @@ def proved_entries(item: Certificate) -> list[list[str]]:
         ]
         for row in _entries(item)
     ]
+
+
+def is_of_one(proof: Certification) -> bool:
+    """Say whether a proof is about one solution among several, which its report then shows."""
+    count = data_of(proof).count
+    return len(proof) == 1 and (count.least > 1 or not count.is_exact)
 
 
 def undecided_reality(items: Sequence[Certificate]) -> str:
@@ -316,38 +395,51 @@ class Certification(ResultView[Proof], Sequence[Certificate]):
         return len(self._data)
 
     def __repr__(self) -> str:
-        if len(self) == 1 < self.problem.count():
-            return self._report_on_one()
-        reasons, real = self.reasons, f"{self.real}, and {self.nonreal} not real"
-        more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
-        return "\n".join(
-            [
-                f"certificate for {titled(self.problem)}",
-                *self._data.instance.adjustment,
-                f"  certified  {self.certified} of {len(self)}",
-                f"  distinct   {self.distinct}",
-                f"  real       {'(the flags are not real)' if self.real is None else real}",
-                *self._digits_line(),
-                f"  complete   {'proved' if self.complete else 'NOT PROVED'}",
-                *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:]),
-            ]
-        )
+        return report(self)
 
-    def _digits_line(self) -> list[str]:
-        """A box that Arb proved is at least as narrow as the digits that were asked for."""
-        boxes = self._data.boxes.in_arb.values()
-        if not self.certified or len(boxes) < self.certified:
-            return []
-        places = int(min(box.depth for box in boxes) * 0.30102) - 2
-        return [f"  digits     at least {places} of each"] * (places > 15)
 
-    def _report_on_one(self) -> str:
-        item, p = self[0], self.problem
-        lines = [f"certificate for one of the {p.count()} solutions of {titled(p)}"]
-        lines += self._data.instance.adjustment
-        if not item:
-            return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
-        real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
-        lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
-        lines += [f"  real       {real}", f"  digits     {item.digits} proved"]
-        return "\n".join([*lines, matrix_text(proved_entries(item))])
+def report(
+    proof: Certification, digits: int | None = None, rows: Sequence[int] | None = None
+) -> str:
+    """Summarise a proof. One solution among several is shown, with so many digits in a chart."""
+    if is_of_one(proof):
+        return _report_on_one(proof, digits, rows)
+    data, real = data_of(proof), f"{proof.real}, and {proof.nonreal} not real"
+    reasons, verdict = proof.reasons, "proved" if proof.complete else "NOT PROVED"
+    if data.sampled and not proof.complete:
+        reasons, verdict = [*reasons[:-1], ""], "NOT PROVED: these are a sample"
+    more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
+    return "\n".join(
+        [
+            f"certificate for {titled(proof.problem)}",
+            *data.instance.adjustment,
+            f"  certified  {proof.certified} of {len(proof)}",
+            f"  distinct   {proof.distinct}",
+            f"  real       {'(the flags are not real)' if proof.real is None else real}",
+            *_digits_line(data),
+            f"  complete   {verdict}",
+            *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:] if line),
+        ]
+    )
+
+
+def _digits_line(proof: Proof) -> list[str]:
+    """A box that Arb proved is at least as narrow as the digits that were asked for."""
+    boxes = proof.boxes.in_arb.values()
+    if not boxes or len(boxes) < proof.certified.sum():
+        return []
+    places = int(min(box.depth for box in boxes) * 0.30102) - 2
+    return [f"  digits     at least {places} of each"] * (places > 15)
+
+
+def _report_on_one(proof: Certification, digits: int | None, rows: Sequence[int] | None) -> str:
+    item, count = proof[0], data_of(proof).count
+    among = f"the {count}" if count.is_exact else f"{count}" if count.least > 1 else "the"
+    lines = [f"certificate for one of {among} solutions of {titled(proof.problem)}"]
+    lines += data_of(proof).instance.adjustment
+    if not item:
+        return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
+    real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
+    lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
+    lines += [f"  real       {real}", f"  digits     {digits or item.digits} proved"]
+    return "\n".join([*lines, matrix_text(proved_entries(item, digits, rows))])

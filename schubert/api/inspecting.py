@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, cast
 import sympy
 
 from schubert.checks import checked_rows, shown
+from schubert.combinatorics.bounds import count_bound
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
 from schubert.combinatorics.classes.notation import names_another_space
@@ -322,7 +323,7 @@ def _holding_rows(
     problem: Problem, flags: object, points: object
 ) -> tuple[tuple[int, ...] | None, str | None]:
     """Rows whose chart holds the solutions that a solve finds, and why there may be others."""
-    if problem.count() > _CHEAP:
+    if count_bound(problem, _CHEAP).least > _CHEAP:
         return None, _TOO_MANY
     from schubert.numeric.algebraic.coordinates import common_rows
 
@@ -335,7 +336,7 @@ def _holding_rows(
 
 def _holding_basis(problem: Problem, flags: list[sympy.Matrix]) -> tuple[_Basis | None, str | None]:
     """A chart that holds the solutions found, if [I; X] does not; and why there may be others."""
-    if problem.count() > _CHEAP:
+    if count_bound(problem, _CHEAP).least > _CHEAP:
         return None, _TOO_MANY
     from schubert.numeric.algebraic.coordinates import common_chart
 

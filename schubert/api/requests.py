@@ -1,4 +1,4 @@
-"""From a user's flags and options to a solve, for `solve` and for `Solutions.move`."""
+"""From a user's flags and options to a solve, for `solve`, `sample` and `Solutions.move`."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.inputs import marked_points, read_instance
 from schubert.numeric import solver
 from schubert.numeric.execution.runs import Options
-from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.execution.sizes import refuse_large_solve
 from schubert.numeric.solved import Solved
 from schubert.storage.checkpoints import checkpoint_at
 
@@ -21,11 +21,12 @@ def solved_for(
     origin: Solved | None,
     points: object = None,
     checkpoint: object = None,
+    sampled: int = 0,
     **options: Unpack[Options],
 ) -> Solved:
     """The instance solved, from an `origin` if there is one; without flags, a generic one."""
-    refuse_large(problem)
+    refuse_large_solve(problem, sampled)
     instance = None if flags is None else read_instance(problem, flags, points)
     marked = marked_points(problem, points) if flags is None and points is not None else None
     store = checkpoint_at(checkpoint, instance)
-    return solver.solve(problem, instance, origin, marked, store, **options)
+    return solver.solve(problem, instance, origin, marked, store, sampled, **options)

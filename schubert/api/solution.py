@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from schubert.api.coordinates import PlueckerCoordinates, in_sympy
 from schubert.api.views import ResultView, data_of
 from schubert.checks import checked_digits, checked_rows
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.errors import ConvergenceError
-from schubert.numeric.algebraic import coordinates
+from schubert.numeric.algebraic import proved_coordinates
+from schubert.numeric.algebraic.proved_coordinates import EnclosedPlane, GuessedPlane, ProvedPlane
 from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic.aliases import (
     Complexes,
     Objects,
 )
-from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix
+from schubert.numeric.arithmetic.expressions import to_mpmath_matrix
+from schubert.numeric.certification.arb_test import TOLERANCE
+from schubert.numeric.certification.prover import prove
+from schubert.numeric.execution.pools import ALONE
+from schubert.numeric.execution.progress import Reporter
+from schubert.numeric.points.planes import best_order
 from schubert.numeric.solved import Solved
 from schubert.numeric.spaces.layouts import read_points
 from schubert.numeric.spaces.model import Frames
@@ -34,8 +41,26 @@ if TYPE_CHECKING:
 __all__ = ["Solution"]
 
 
+_DIGITS = 15  # of coordinates, by default; a multiple solution has no more
+
+
 def _places(digits: object) -> int:
-    return 15 if digits is None else checked_digits(digits, "the number of digits")
+    return _DIGITS if digits is None else checked_digits(digits, "the number of digits")
+
+
+def _enclosed(solved: Solved, index: int, digits: int) -> EnclosedPlane:
+    """Prove a solution. A multiple one cannot be, and gives a few digits with a warning."""
+    if order := solved.multiplicities.get(index):
+        if digits > _DIGITS:
+            raise ConvergenceError(
+                f"Newton's method cannot refine a solution of multiplicity {order}"
+            )
+        warnings.warn("the digits of a multiple solution are not proved", stacklevel=3)
+        return GuessedPlane(solved.instance, solved.best(index))
+    proof = prove(solved.only([index]), TOLERANCE, ALONE, Reporter())
+    if not proof.certified[0]:
+        raise ConvergenceError(f"no digit of solution {index} is proved: {proof.reasons[0]}")
+    return ProvedPlane(proof, 0)
 
 
 def _plane_at(solved: Solved, index: int, point: Objects) -> Complexes:
@@ -162,7 +187,7 @@ class Solution(ResultView[tuple[Solved, int]]):
     def in_chart(
         self, rows: Sequence[int] | None = None, digits: int | None = None
     ) -> sympy.Matrix:
-        """The basis that has the identity in some rows, as SymPy numbers that keep their digits.
+        """The basis that has the identity in some rows, in SymPy's numbers with proved digits.
 
         Parameters
         ----------
@@ -170,19 +195,27 @@ class Solution(ResultView[tuple[Solved, int]]):
             k rows, counted from 0; by default those that keep the other entries smallest. In a
             flag, E_a takes the first a of them, and the columns that it adds are reduced by those.
         digits : int, optional
-            The decimal places that are wanted; by default 15. They are refined, not proved.
+            The decimal places that are wanted; by default 15. A real or imaginary part below 1
+            gets so many significant digits.
 
         Returns
         -------
         sympy.Matrix
-            Its entries are real if the plane is.
+            Its entries are real if the plane is proved to be. An entry is an exact 0 only if the
+            chart or one of the conditions forces it.
 
         Raises
         ------
         InputError
             If the plane is not in that chart.
         ConvergenceError
-            If more digits are asked of a multiple solution.
+            If the solution cannot be proved, or more digits are asked of a multiple one.
+
+        Warns
+        -----
+        UserWarning
+            If the solution is multiple, so that its digits are not proved; or if an entry can be
+            neither told from 0 nor proved to be 0. That entry is a Float 0.
 
         Examples
         --------
@@ -195,47 +228,45 @@ class Solution(ResultView[tuple[Solved, int]]):
 
         (solved, index), digits = self._data, _places(digits)
         solved.instance.model.require_planes("chart of planes")
-        chosen = None if rows is None else checked_rows(rows, solved.problem.k, solved.problem.n)
-        values = coordinates.chart_coordinates(solved, index, chosen, digits)
-        return sympy.Matrix([[to_float(z, digits) for z in row] for row in values])
+        k, n = solved.problem.k, solved.problem.n
+        if rows is None:
+            rows = best_order(solved.planes[[index]], solved.problem.space.steps)[0, :k].tolist()
+        chosen, plane = checked_rows(rows, k, n), _enclosed(solved, index, digits)
+        values = proved_coordinates.in_chart(plane, chosen, digits).entries()
+        return sympy.Matrix(n, k, in_sympy(values, digits, self.multiplicity == 1))
 
     def pluecker(self, digits: int | None = None) -> dict[Bracket, sympy.Expr]:
-        """The Plücker coordinates, as SymPy numbers that keep their digits.
+        """The Plücker coordinates, in SymPy's numbers with proved digits.
 
         Parameters
         ----------
         digits : int, optional
-            The decimal places that are wanted; by default 15. They are refined, not proved.
+            The significant digits of each real and imaginary part; by default 15.
 
         Returns
         -------
         dict
             For each bracket, the minor on its rows, counted from 1. The largest is 1. A flag has
-            those of each of its subspaces.
+            those of each of its subspaces. A key may also be written as (1, 2) or "[1 2]". Zeros
+            and warnings are as for `in_chart`.
 
         Raises
         ------
         ConvergenceError
-            If more digits are asked of a multiple solution.
+            If the solution cannot be proved, or more digits are asked of a multiple one.
 
         Examples
         --------
         >>> import schubert as sb
-        >>> p = list(sb.solve("[2 4]^4", seed=1)[0].pluecker(digits=40).values())
-        >>> abs((p[0] * p[5] - p[1] * p[4] + p[2] * p[3]).expand()) < 1e-38
+        >>> p = sb.solve("[2 4]^4", seed=1)[0].pluecker(digits=40)
+        >>> abs((p[1, 2] * p[3, 4] - p[1, 3] * p[2, 4] + p[1, 4] * p[2, 3]).expand()) < 1e-38
         True
         """
         (solved, index), digits = self._data, _places(digits)
         solved.instance.model.require_planes("Plücker coordinates")
-        n = solved.problem.n
-        return {
-            Bracket(rows, n): to_float(z, digits)
-            for k in solved.problem.space.steps
-            for rows, z in zip(
-                combinations(range(1, n + 1), k),
-                coordinates.pluecker_coordinates(solved, index, k, digits),
-            )
-        }
+        minors = proved_coordinates.pluecker_coordinates(_enclosed(solved, index, digits), digits)
+        values = in_sympy(minors.values(), digits, self.multiplicity == 1)
+        return PlueckerCoordinates.of(dict(zip(minors, values)), solved.problem.n, digits)
 
     @property
     def _array(self) -> np.ndarray:

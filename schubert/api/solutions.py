@@ -38,7 +38,7 @@ _REORDERED = "not that of the solutions that were moved, since not every path co
 
 
 class Solutions(ResultView[Solved], Sequence[Solution]):
-    """The isolated solutions of an instance, from `solve` or `load`: a sequence of `Solution`.
+    """The isolated solutions of an instance, or a `sample` of them: a sequence of `Solution`.
 
     Attributes
     ----------
@@ -109,7 +109,7 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
         """Solve for other flags, by a parameter homotopy from these: one path for each solution.
 
         Solution i of the result is the end of the path from solution i of these. Where that cannot
-        be kept, a warning and the summary say so.
+        be kept, a warning and the summary say so. A sample moves to a sample of the same size.
 
         Parameters
         ----------
@@ -146,7 +146,8 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
         """
         if options.get("points") is None:
             options["points"] = self.points
-        moved = checked(solved := solved_for(self.problem, flags, self._data, **options), strict)
+        solved = solved_for(self.problem, flags, self._data, sampled=self._data.sampled, **options)
+        moved = checked(solved, strict)
         if solved.reordered:
             warnings.warn(f"the order is {_REORDERED}", stacklevel=2)
         return moved
@@ -275,11 +276,10 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
             "restarts with new flags": s.new_flags,
         }
         extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
-        verdict = "complete" if self.complete else "INCOMPLETE"
         return "\n".join(
             [
                 titled(problem),
-                f"  solutions  {len(self)} of {problem.count()}, {verdict}",
+                f"  solutions  {_extent(self._data)}",
                 *(f"             {line}" for line in _reasons(self._data)),
                 *self._data.instance.adjustment,
                 *[f"  order      {_REORDERED}"] * self._data.reordered,
@@ -290,15 +290,25 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
         )
 
 
+def _extent(solved: Solved) -> str:
+    """Say how many solutions were found, of how many, and whether that is what was asked for."""
+    verdict = "complete" if solved.complete else "a sample" if solved.is_as_asked else "INCOMPLETE"
+    return f"{len(solved)} of {_count(solved)}, {verdict}"
+
+
+def _count(solved: Solved) -> str:
+    return str(solved.count if solved.sampled else solved.problem.count())
+
+
 def _reasons(solved: Solved) -> list[str]:
     """Return what became of the paths of an incomplete solve, and which of its flags coincide."""
-    return [] if solved.complete else solved.shortfall() + coincidences(solved.instance.given)
+    return [] if solved.is_as_asked else solved.shortfall() + coincidences(solved.instance.given)
 
 
 def checked(solved: Solved, strict: bool) -> Solutions:
     """The solutions; if they are not all and a `strict` answer is wanted, an error with them."""
-    if strict and not solved.complete:
-        problem = solved.problem
-        summary = f"found {len(solved)} of the {problem.count()} solutions of {problem}"
+    if strict and not solved.is_as_asked:
+        asked = f"a sample of {solved.sampled}" if solved.sampled else f"the {_count(solved)}"
+        summary = f"found {len(solved)} of {asked} solutions of {solved.problem}"
         raise IncompleteError("; ".join([summary, *_reasons(solved)]), Solutions(solved))
     return Solutions(solved)

@@ -1,4 +1,4 @@
-"""`solve`."""
+"""`solve` and `sample`."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from collections.abc import Iterable
 
 from schubert.api.requests import solved_for
 from schubert.api.solutions import Solutions, checked
+from schubert.checks import integer
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress
 
-__all__ = ["solve"]
+__all__ = ["sample", "solve"]
 
 
 def solve(
@@ -71,6 +72,7 @@ def solve(
     ------
     InputError
         If the problem, a flag or an option is malformed, or past one of `schubert.limits`.
+        For a problem with too many solutions, there is `sample`.
     IncompleteError
         If there is no full set of distinct solutions. Its `solutions` holds what was found.
 
@@ -93,6 +95,74 @@ def solve(
         None,
         points=points,
         checkpoint=checkpoint,
+        seed=seed,
+        engine=engine,
+        workers=workers,
+        progress=progress,
+        precision=precision,
+        client=client,
+    )
+    return checked(solved, strict)
+
+
+def sample(
+    problem: Problem | str,
+    flags: Iterable[object] | None = None,
+    count: int = 1,
+    seed: int | None = None,
+    engine: str = "auto",
+    workers: int | None = None,
+    progress: Progress | bool | None = None,
+    *,
+    points: Iterable[object] | None = None,
+    strict: bool = True,
+    precision: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Client | None = None,
+) -> Solutions:
+    """Find some distinct regular solutions of a Schubert problem, however many it has.
+
+    One solution costs one path, and each further one about three. They depend on the seed, but are
+    not drawn uniformly: the share of real ones, say, estimates nothing.
+
+    Parameters
+    ----------
+    problem : Problem or str
+        The conditions, on any space.
+    flags : list of matrices, optional
+        As for `solve`; by default, random unitary matrices.
+    count : int
+        The number of solutions that are wanted. If the problem has no more, all are returned.
+    seed, engine, workers, progress, points, precision, checkpoint, client
+        As for `solve`.
+    strict : bool
+        Whether it is an error if too few solutions are found.
+
+    Returns
+    -------
+    Solutions
+        They are `complete` only if they are known to be all the solutions.
+
+    Raises
+    ------
+    InputError
+        If the problem, a flag or an option is malformed, or past one of `schubert.limits`.
+    IncompleteError
+        If too few are found, as for special flags. Its `solutions` holds those.
+
+    Examples
+    --------
+    >>> s = sample("(1)^16 in Gr(4,8)", count=2, seed=1)
+    >>> s.planes.shape, s.complete
+    ((2, 8, 4), False)
+    """
+    solved = solved_for(
+        as_problem(problem),
+        flags,
+        None,
+        points=points,
+        checkpoint=checkpoint,
+        sampled=integer(count, "the size of the sample", least=1),
         seed=seed,
         engine=engine,
         workers=workers,

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Problem",
     "as_problem",
+    "known_count",
     "on_grassmannian",
     "problem_on",
     "problems",
@@ -251,6 +252,11 @@ def problem_on(
     for name, value in [("conditions", tuple(conditions)), ("space", space), ("_count", count)]:
         object.__setattr__(problem, name, value)
     return problem
+
+
+def known_count(problem: Problem) -> int | None:
+    """Return a problem's count if it has been computed, and else None."""
+    return problem._count  # noqa: SLF001
 
 
 def titled(problem: Problem) -> str:

@@ -39,7 +39,15 @@ from schubert.numeric.points.planes import adjoint
 from schubert.numeric.spaces.model import Frames
 from schubert.numeric.tracking.paths import Bundle, PathResults
 
-__all__ = ["generic_start", "track_once", "track_to_instances", "track_to_targets"]
+__all__ = [
+    "balanced_targets",
+    "can_leave",
+    "generic_start",
+    "rebalanced",
+    "track_once",
+    "track_to_instances",
+    "track_to_targets",
+]
 
 _log = logging.getLogger(__name__)
 
@@ -67,8 +75,12 @@ def track_to_instances(
     A solve is a batch of one. Without a `start`, a generic instance is solved first. An outcome is
     None if not even that gave a solution.
     """
-    targets = [_kept(run, "change", x) for run, x in zip(runs, balance_together(instances))]
-    return track_to_targets(runs, targets, start, 0, abandon)
+    return track_to_targets(runs, balanced_targets(runs, instances), start, 0, abandon)
+
+
+def balanced_targets(runs: Sequence[Run], instances: Sequence[Instance]) -> list[Target]:
+    """Balance a batch of instances, or take each change of coordinates from its checkpoint."""
+    return [_kept(run, "change", x) for run, x in zip(runs, balance_together(instances))]
 
 
 def track_to_targets(
@@ -119,9 +131,9 @@ def _restarting(
             start, balancing = generic_start(run, problem, series), ""
             [attempt] = attempts([run], start, [target], Restart(series))
         if attempt and not best:
-            attempt, balancing = _rebalanced(run, start, attempt, series)
+            attempt, balancing = rebalanced(run, start, attempt, series)
             target = attempt.target
-        if not (attempt and (start.is_generic or _can_leave(run, start, attempt))):
+        if not (attempt and (start.is_generic or can_leave(run, start, attempt))):
             attempt = None
             continue
         section = None if best else LinearSections(run, _shared_start, target)
@@ -134,7 +146,7 @@ def _restarting(
     return best
 
 
-def _rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> tuple[Attempt, str]:
+def rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> tuple[Attempt, str]:
     """While many paths fail, try other balancings. Return the best attempt, and its balancing.
 
     No change is kept that makes more paths fail. If as many do, whole flags are kept all the same,
@@ -159,7 +171,7 @@ def _rebalanced(run: Run, start: Start, attempt: Attempt, series: int) -> tuple[
     return attempt, balancing
 
 
-def _can_leave(run: Run, start: Start, attempt: Attempt) -> bool:
+def can_leave(run: Run, start: Start, attempt: Attempt) -> bool:
     """Say whether double-doubles can begin the paths on which doubles could take no step.
 
     The start is known only in doubles. Where it is too ill conditioned, its planes are not near the

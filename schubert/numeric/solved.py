@@ -10,6 +10,7 @@ import numpy as np
 from flint import acb_mat
 
 from schubert.caching import cached_property
+from schubert.combinatorics.bounds import CountBound, count_bound
 from schubert.combinatorics.problems import Problem
 from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
@@ -34,6 +35,7 @@ CAUSES = {
     "effort": "not followed to an end within schubert.limits.effort",
     "undecided": "on this space no test is known for these, and special ones",
     "tracking": "lost in every arithmetic; try another seed",
+    "special": "these flags are special, and have no more regular solutions",
 }
 
 
@@ -95,17 +97,24 @@ class Planes(Points):
     change : the balancing that the planes were found in, if any
     balanced : the planes in its coordinates, if doubles cannot carry them back there
     shows_doubles : whether the user sees the doubles even of an extended plane
+    sampled : the number of solutions that were asked for, if these are from a sample; else 0
     """
 
     instance: Instance
     change: Change | None = None
     balanced: Complexes | None = None
     shows_doubles: bool = True
+    sampled: int = 0
 
     @property
     def problem(self) -> Problem:
         """The user's problem."""
         return self.instance.given.problem
+
+    @property
+    def count(self) -> CountBound:
+        """The problem's count, or a bound above these planes; for a sample, whatever is quick."""
+        return count_bound(self.problem, -1 if self.sampled else len(self))
 
     @cached_property
     def target(self) -> Target:
@@ -199,6 +208,11 @@ class Solved(Planes):
     cause: str = "effort"  # of the loss of paths: a key of `CAUSES`
     reordered: bool = False  # whether a move could not keep the order of its paths
 
+    @property
+    def is_as_asked(self) -> bool:
+        """Whether these are all the solutions, or as many as a sample was to have."""
+        return self.complete or 0 < self.sampled == len(self)
+
     def refined(self, index: int, digits: int) -> acb_mat:
         """The solution that Newton's method finds from a plane. A multiple one is refused."""
         if order := self.multiplicities.get(index):
@@ -209,8 +223,10 @@ class Solved(Planes):
 
     def shortfall(self) -> list[str]:
         """What became of the paths that did not end at regular solutions."""
-        if self.complete:
+        if self.is_as_asked:
             return []
+        if self.sampled:
+            return [f"{self.sampled - len(self)} of the sample are missing: {CAUSES[self.cause]}"]
         if self.problem.count() == 0:
             these = "these are special and" if self.cause != "undecided" else CAUSES[self.cause]
             return [f"general flags give no solutions, but {these} may give some"]

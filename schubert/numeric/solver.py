@@ -1,6 +1,7 @@
 """A generic instance, and from it the user's by the parameter homotopy.
 
 On a Grassmannian the checker homotopy solves the generic one, and on other spaces monodromy does.
+A sample needs only some of its solutions, which `sampling.py` finds on any space.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import Unpack
 
 import numpy as np
 
+from schubert.combinatorics.bounds import count_bound
 from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.relaxation import Weakening, weakening
 from schubert.errors import ConvergenceError
@@ -26,7 +28,7 @@ from schubert.numeric.equations.targets import Target
 from schubert.numeric.execution.checkpoints import Unopened
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.execution.runs import Options, Run, running
-from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.execution.sizes import refuse_large, refuse_large_solve
 from schubert.numeric.homotopies.carrying_back import (
     carried_back,
     regular_planes,
@@ -40,6 +42,7 @@ from schubert.numeric.instances.instance import Instance, check_flags
 from schubert.numeric.points.matching import fingerprints
 from schubert.numeric.points.planes import OFF, canonical
 from schubert.numeric.restarts import track_to_instances, track_to_targets
+from schubert.numeric.sampling import Sampler
 from schubert.numeric.simd.ball_arrays import Balls
 from schubert.numeric.solved import Planes, SingularPoint, Solved, Statistics
 from schubert.numeric.spaces.models import model_of
@@ -57,6 +60,9 @@ __all__ = [
 
 #: The bits that a plane may lose in the balancing before its balanced form is kept too.
 _DOUBLES_LOSS = 7
+#: A sample that falls short is taken from a whole solve, if the problem has at most so many
+#: solutions in all, or so many for each one that is wanted.
+_FEW, _FEW_FOR_EACH = 5000, 8
 
 
 def solve(
@@ -65,21 +71,25 @@ def solve(
     origin: Solved | None = None,
     points: np.ndarray | None = None,
     checkpoint: Unopened | None = None,
+    sampled: int = 0,
     **options: Unpack[Options],
 ) -> Solved:
     """Solve an instance, or a generic one, with a user's options; if possible, from an `origin`.
 
-    Generic curves may have given `points`.
+    Generic curves may have given `points`. If so many solutions are to be `sampled`, it finds
+    only those.
     """
-    refuse_large(problem)
-    subject = partial(_subject, instance, origin, points)
+    refuse_large_solve(problem, sampled)
+    subject = partial(_subject, instance, origin, points, sampled)
     with running(problem, checkpoint=checkpoint, subject=subject, **options) as run:
-        if instance is None:
+        if origin is not None and instance is not None:
+            solved = _moved(run, origin, instance)
+        elif sampled:
+            solved, _ = _sample(run, instance or _random_instance(run, problem, points), sampled)
+        elif instance is None:
             solved = generic_solutions(run, problem, points)
         else:
-            solved = (
-                solve_instance(run, instance) if origin is None else _moved(run, origin, instance)
-            )
+            solved = solve_instance(run, instance)
         if run.precision:
             keep_digits(solved, run.precision, run.progress)
     return solved
@@ -126,32 +136,83 @@ def solve_instance(
     return in_users_coordinates(run, instance, outcome, began)
 
 
+def _sample(
+    run: Run, instance: Instance, wanted: int, start: Start | None = None
+) -> tuple[Solved, bool]:
+    """Find so many regular solutions, or all of them if there are no more.
+
+    Also returns whether they continue those of a `start`, in its order.
+    """
+    began, problem = time.perf_counter(), instance.problem
+    count = count_bound(problem)
+    if count.is_exact and count.least <= wanted:
+        return _regular_part(solve_instance(run, instance), wanted), False
+    sampler = Sampler(run, instance, wanted)
+    sampler.track_cheaply(start)
+    if sampler.missing:
+        count = count_bound(problem, wanted if sampler.lacks_starts else -1)
+        if count.is_exact and count.least <= max(_FEW, _FEW_FOR_EACH * wanted):
+            whole = _regular_part(solve_instance(run, instance), wanted)
+            whole.statistics = _statistics(run, whole.statistics.residual, began)
+            return whole, False
+        sampler.track_with_every_remedy()
+    is_in_order = bool(sampler.outcome and sampler.outcome.is_in_order)
+    solved = in_users_coordinates(run, instance, sampler.outcome, began, is_in_order, wanted)
+    return solved, is_in_order
+
+
+def _regular_part(whole: Solved, wanted: int) -> Solved:
+    """Return the first regular solutions of a whole solve, as a sample unless they are all."""
+    if (whole.complete and len(whole) <= wanted) or not whole.problem.count():
+        return whole
+    regular = len(whole) - len(whole.multiplicities)  # the multiple solutions come last
+    singular = sum(whole.multiplicities.values())
+    singular += sum(point.paths for point in whole.singular if point.kind == "not isolated")
+    cause = "special" if regular + singular == whole.problem.count() else whole.cause
+    some = whole.take(np.arange(min(regular, wanted)))
+    some.complete, some.sampled = False, wanted
+    some.multiplicities, some.singular, some.cause, some.target = {}, (), cause, whole.target
+    return some
+
+
 def _moved(run: Run, origin: Solved, instance: Instance) -> Solved:
     """The solutions for other flags, from those of an origin, and if possible in their order."""
     began = time.perf_counter()
-    if origin.complete and origin.instance.given.digest == instance.digest:
+    if origin.is_as_asked and origin.instance.given.digest == instance.digest:
         statistics = _statistics(run, origin.statistics.residual, began)
         same = origin.take(np.arange(len(origin)))
         return replace(same, seed=run.seed, statistics=statistics, reordered=False)
-    if (start := _start_of(origin)) is None:
+    start = _start_of(origin)
+    if origin.sampled:
+        solved, is_in_order = _sample(run, instance, origin.sampled, start)
+    elif start is None:
         solved, is_in_order = solve_instance(run, instance), False
     else:
         [outcome] = track_to_instances([run], [instance], start)
         is_in_order = bool(outcome and outcome.is_in_order) and not run.tally["new_flags"]
         solved = in_users_coordinates(run, instance, outcome, began, keep_order=is_in_order)
-    solved.reordered = solved.problem.count() > 1 and not (is_in_order and solved.complete)
+    solved.reordered = not (is_in_order and solved.is_as_asked) and (
+        solved.count.least > 1 or not solved.count.is_exact
+    )
     return solved
 
 
 def in_users_coordinates(
-    run: Run, instance: Instance, outcome: Outcome | None, began: float, keep_order: bool = False
+    run: Run,
+    instance: Instance,
+    outcome: Outcome | None,
+    began: float,
+    keep_order: bool = False,
+    sampled: int = 0,
 ) -> Solved:
     """Return the solved instance for some endpoints in balanced coordinates.
 
     Which path found a solution depends on the engine, so the order is by the solutions themselves.
     """
     if outcome is None:
-        return replace(_no_planes(run, instance, began, False), cause=cause_of_losses(run))
+        return replace(
+            _no_planes(run, instance, began, False), cause=cause_of_losses(run), sampled=sampled
+        )
     run.progress.close()
     target, cuts = outcome.target, instance.model.shown_cuts
     points = regular_planes(run, target, outcome.regular)
@@ -180,13 +241,14 @@ def in_users_coordinates(
             singular.append(SingularPoint(balls.doubles(plane), limit.paths, limit.kind))
     found = Planes.concatenate(parts, len(order) + len(multiplicities))
     to_canonical_bases(target, found)
+    found.sampled = sampled
     found.change, found.balanced = (
         target.change,
         found.balanced if target.change.loss > _DOUBLES_LOSS else None,
     )
     solved = Solved(
         **vars(found),
-        complete=len(order) == instance.problem.count(),
+        complete=found.count.is_reached_by(len(order)),
         seed=run.seed,
         statistics=_statistics(run, float(errors[sound].max(initial=0)), began),
         multiplicities=multiplicities,
@@ -234,21 +296,24 @@ def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> I
 
 def _start_of(solved: Solved) -> Start | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
-    if not solved.complete or not has_paths(solved.problem) or solved.instance.is_reformulated:
+    if not solved.is_as_asked or solved.instance.is_reformulated:
+        return None
+    if not (solved.sampled or has_paths(solved.problem)):
         return None
     target, planes = solved.target, solved.starts(np.arange(len(solved)))
     forms = target.rounded_forms if target.is_linear else None
-    return Start(target.rounded, planes, forms, is_generic=False)
+    return Start(target.rounded, planes, forms, is_generic=False, is_sample=bool(solved.sampled))
 
 
 def _subject(
-    instance: Instance | None, origin: Solved | None, points: np.ndarray | None
+    instance: Instance | None, origin: Solved | None, points: np.ndarray | None, sampled: int
 ) -> dict[str, object]:
     return {
         "task": "solve",
         "flags": instance.digest if instance else None,
         "start": None if origin is None else hashlib.sha256(origin.planes.tobytes()).hexdigest(),
         **({} if points is None else {"points": [numbers.to_plain(z) for z in points.flat]}),
+        **({"sampled": sampled} if sampled else {}),
     }
 
 

@@ -106,6 +106,7 @@ class Reader:
         model = instance.model
         shape = model.shown_shape
         found = Planes(complex_array(self._part("planes"), (-1, *shape), "the planes"), instance)
+        found.sampled = self._sampled()
         for item in self._part("precise", list):
             index = plane_index(item, len(found))
             found.extend(index, matrix_from(field(item, "plane"), shape, "a plane"))
@@ -173,7 +174,7 @@ class Reader:
         planes = self.planes() if self.kind == "solutions" or "planes" in self.document else None
         instance = self.instance() if planes is None else planes.instance
         document = documents.with_present_proof(self.document, instance)
-        claim = claim_of(instance, document)._replace(planes=planes)
+        claim = claim_of(instance, document)._replace(planes=planes, sampled=self._sampled())
         if planes is not None and len(planes) != len(claim.boxes):
             raise InputError(
                 f"it is damaged: it has {len(planes)} planes but {len(claim.boxes)} boxes"
@@ -187,6 +188,13 @@ class Reader:
         claimed = check_shapes(Instance(relaxed.problem, flags_from(field(part, "flags", list))))
         general = checked_auxiliary(instance, claimed)
         return claim._replace(auxiliary=claim_of(general, part), relaxed=relaxed)
+
+    def _sampled(self) -> int:
+        """Return the size of the sample that the file holds; 0 if it claims to be complete."""
+        claims = self.document, self.document.get("certificate")
+        if any(isinstance(part, dict) and part.get("complete") is True for part in claims):
+            return 0
+        return integer(self.document.get("sampled", 0), "the size of its sample", least=0)
 
     def _part(self, name: str, kind: type | UnionType = object) -> Any:
         if name not in self.document and self.kind not in ("solutions", "exact"):
@@ -255,10 +263,14 @@ def _refuse_other_digits(s: Solved) -> None:
 
 
 def _refuse_false_claims(s: Solved) -> None:
-    problem, planes = s.problem, s.planes
-    if s.complete and (len(s) != problem.count() or s.multiplicities):
+    planes = s.planes
+    if s.complete and (not s.count.is_reached_by(len(s)) or s.multiplicities):
         raise InputError(
-            f"it is damaged: it claims to be complete with {len(s)} of {problem.count()} solutions"
+            f"it is damaged: it claims to be complete with {len(s)} of {s.count} solutions"
+        )
+    if s.sampled and (len(s) > s.sampled or s.multiplicities):
+        raise InputError(
+            f"it is damaged: its planes are no sample of {s.sampled} regular solutions"
         )
     with np.errstate(all="ignore"):
         errors = abs(adjoint(planes) @ planes - np.eye(planes.shape[2])).max(axis=(1, 2))

@@ -56,10 +56,11 @@ def certificate_document(proof: Proof) -> Document:
 def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
     """The document of solutions, which may bring their proof."""
     document = head("solutions", s.problem) | {
-        "count": s.problem.count(),
+        "count": s.problem.count() if s.count.is_exact or not s.sampled else None,
+        **_sampled(s.sampled),
         "found": len(s),
         "complete": s.complete,
-        "cause": None if s.complete else s.cause,
+        "cause": None if s.is_as_asked else s.cause,
         "seed": s.seed,
         "statistics": asdict(s.statistics),
         **_flags(s.instance),
@@ -97,6 +98,10 @@ def head(kind: str, problem: Problem | None = None) -> Document:
     return keys
 
 
+def _sampled(size: int) -> Document:
+    return {"sampled": size} if size else {}
+
+
 def _flags(instance: Instance) -> Document:
     if instance.model.bases:
         bases = [
@@ -118,6 +123,7 @@ def _proof(proof: Proof) -> Document:
         "complete": proof.complete,
     }
     document = {"certificate": claims} | boxes_document(proof)
+    document |= _sampled(0 if proof.complete else proof.sampled)
     if proof.auxiliary is None or proof.relaxed is None:
         return document
     steps = [[position, list(weaker)] for position, weaker in proof.relaxed.steps]

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
-from heapq import nlargest
 from itertools import accumulate
 
 from schubert.checks import limits
 from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.rules.products import Terms, multiply
+from schubert.combinatorics.rules.products import Beam, Terms, multiply
 
 __all__ = ["count", "lower_bound", "refuse_wide_products"]
 
@@ -18,14 +17,12 @@ def count(conditions: Sequence[Bracket]) -> int:
     """The coefficient of the point in the product of the conditions."""
     ordered = _largest_outside(conditions)
     refuse_wide_products(ordered[:-1], ordered[-1])
-    return _coefficient(ordered, None)
+    return _exact_coefficient(ordered)
 
 
-def lower_bound(conditions: Sequence[Bracket]) -> int:
+def lower_bound(conditions: Sequence[Bracket], beam: Beam | None = None) -> int:
     """A lower bound on `count`, from the heaviest few terms of each partial product."""
-    ordered = _largest_outside(conditions)
-    refuse_wide_products(ordered[:-1], ordered[-1])
-    return _coefficient(ordered, 16)
+    return _coefficient(_largest_outside(conditions), beam or Beam())
 
 
 def refuse_wide_products(factors: Sequence[Bracket], last: Bracket | None = None) -> None:
@@ -53,16 +50,19 @@ def _largest_outside(conditions: Sequence[Bracket]) -> tuple[Bracket, ...]:
 
 
 @lru_cache(maxsize=256)
-def _coefficient(conditions: tuple[Bracket, ...], beam: int | None) -> int:
+def _exact_coefficient(conditions: tuple[Bracket, ...]) -> int:
+    return _coefficient(conditions, None)
+
+
+def _coefficient(conditions: tuple[Bracket, ...], beam: Beam | None) -> int:
     if len(conditions) == 1:
         return 1
     first, *middle, last = conditions
     target = tuple(last.dual)
     terms: Terms = {tuple(first): 1}
     for tau in middle:
-        terms = multiply(terms, tuple(tau), tau.n, floor=target)
-        if beam is not None:
-            terms = {sigma: terms[sigma] for sigma in nlargest(beam, terms, key=terms.__getitem__)}
+        terms = multiply(terms, tuple(tau), tau.n, target, beam)
+        terms = beam.of_terms(terms) if beam else terms
     return terms.get(target, 0)
 
 

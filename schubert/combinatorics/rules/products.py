@@ -5,18 +5,44 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from heapq import nlargest
 from operator import le
 
 from schubert.checks import limits
 from schubert.combinatorics.rules.moves import Red, children, opening, rows, steps
 
-__all__ = ["Entries", "Terms", "multiply", "partition_of", "play", "product_of"]
+__all__ = ["Beam", "Entries", "Terms", "multiply", "partition_of", "play", "product_of"]
 
 Entries = tuple[int, ...]
 Terms = dict[Entries, int]
 
 _DEPTH = 100  # of recursion
 _BATCH = 500  # from so many boards on, NumPy repays the time of its import
+
+
+class Beam:
+    """A beam search through a product: each partial product keeps only its heaviest terms.
+
+    No coefficient is negative, so those that result are lower bounds. They are exact unless it
+    `has_pruned`.
+    """
+
+    def __init__(self, terms: int = 16, boards: int = 128) -> None:
+        self._terms, self._boards, self.has_pruned = terms, boards, False
+
+    def of_terms(self, terms: Terms) -> Terms:
+        """Return the heaviest terms of a partial product."""
+        return self._heaviest(terms, self._terms)
+
+    def of_boards(self, boards: dict[Red, int]) -> dict[Red, int]:
+        """Return the heaviest boards of one stage of a game."""
+        return self._heaviest(boards, self._boards)
+
+    def _heaviest(self, terms: Terms, width: int) -> Terms:
+        if len(terms) <= width:
+            return terms
+        self.has_pruned = True
+        return {term: terms[term] for term in nlargest(width, terms, key=terms.__getitem__)}
 
 
 def partition_of(omega: Sequence[int], n: int) -> tuple[int, ...]:
@@ -26,12 +52,16 @@ def partition_of(omega: Sequence[int], n: int) -> tuple[int, ...]:
 
 
 def multiply(
-    terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | None = None
+    terms: Mapping[Entries, int],
+    tau: Entries,
+    n: int,
+    floor: Entries | None = None,
+    beam: Beam | None = None,
 ) -> Terms:
     """The product of a sum of brackets with τ; with `floor`, only its terms σ ≥ floor."""
     shape = partition_of(tau, n)
     if len(shape) > 1 and shape[0] > 1:
-        return play(terms, tau, n, floor)
+        return play(terms, tau, n, floor, beam)
     size = sum(shape)
     strips = _boxes if size == 1 else _vertical_strips if len(shape) > 1 else _horizontal_strips
     product: Terms = defaultdict(int)
@@ -43,7 +73,13 @@ def multiply(
     return {sigma: c for sigma, c in product.items() if floor is None or _above(sigma, floor)}
 
 
-def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | None = None) -> Terms:
+def play(
+    terms: Mapping[Entries, int],
+    tau: Entries,
+    n: int,
+    floor: Entries | None = None,
+    beam: Beam | None = None,
+) -> Terms:
     """The product of a sum with τ by the checker game, one stage at a time, equal boards merged."""
     boards = {red: c for omega, c in terms.items() if (red := opening(omega, tau, n))}
     for stage, step in enumerate(steps(n)):
@@ -57,7 +93,7 @@ def play(terms: Mapping[Entries, int], tau: Entries, n: int, floor: Entries | No
             for child in children(red, step):
                 if floor is None or child is red or _may_reach(child, floor):
                     following[child] += ways
-        boards = following
+        boards = beam.of_boards(following) if beam else following
         limits.enforce("terms", len(boards), "one stage of the game has {} boards")
     ends = {rows(red): ways for red, ways in boards.items()}
     return {sigma: c for sigma, c in ends.items() if floor is None or _above(sigma, floor)}

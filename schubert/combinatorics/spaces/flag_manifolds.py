@@ -107,6 +107,10 @@ class FlagManifold(Variety):
         """Its j-th vector is the e_i with w(i) = n + 1 - j."""
         return matrix_of(entries)
 
+    def permutation(self, entries: Entries) -> Entries:
+        """The conditions are permutations already."""
+        return entries
+
     def projections(self) -> Iterator[Variety]:
         """The flags of some of the planes, the fewest first."""
         sizes = range(1, len(self.steps) + 1)

@@ -17,7 +17,7 @@ from schubert.combinatorics.classes.brackets import (
     corners,
 )
 from schubert.combinatorics.classes.conditions import BracketOrCondition, SchubertCondition
-from schubert.combinatorics.rules.products import Entries, Terms, multiply
+from schubert.combinatorics.rules.products import Beam, Entries, Terms, multiply
 from schubert.combinatorics.spaces.flag_manifolds import blocks_of, matrix_of
 from schubert.combinatorics.spaces.varieties import Block, Incidence, Variety
 from schubert.errors import InputError
@@ -106,9 +106,11 @@ class Grassmannian(BracketRing, Variety):
         first = [self.ambient + 1 - entry for entry in reversed(entries)]
         return (*first, *(i for i in range(1, self.ambient + 1) if i not in first))
 
-    def count(self, conditions: Sequence[Bracket], beam: int | None = None) -> int:
+    def count(self, conditions: Sequence[Bracket], beam: Beam | None = None) -> int:
         """With the terms left out that cannot reach a point."""
-        return counting.count(conditions) if beam is None else counting.lower_bound(conditions)
+        return (
+            counting.count(conditions) if beam is None else counting.lower_bound(conditions, beam)
+        )
 
 
 class Curves(Grassmannian):
@@ -140,7 +142,7 @@ class Curves(Grassmannian):
             limits.enforce("terms", len(product), "the product has at least {} terms")
         return product
 
-    def count(self, conditions: Sequence[Bracket], beam: int | None = None) -> int:
+    def count(self, conditions: Sequence[Bracket], beam: Beam | None = None) -> int:
         """The coefficient of q^degree times a point."""
         return (Variety if self.degree else Grassmannian).count(self, conditions, beam)
 
@@ -182,7 +184,7 @@ class BasedCurves(Curves):
         base = [Block(0, 1, 0, self.k, 0), Block(1, self.ambient, 0, self.k, self.k - 1)]
         return base if entries == BASE_POINT else super().blocks(entries)
 
-    def count(self, conditions: Sequence[BracketOrCondition], beam: int | None = None) -> int:
+    def count(self, conditions: Sequence[BracketOrCondition], beam: Beam | None = None) -> int:
         """That of the curves themselves."""
         return super().count([w for w in conditions if tuple(w) != BASE_POINT], beam)
 

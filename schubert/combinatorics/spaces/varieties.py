@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from heapq import nlargest
 from typing import ClassVar, NamedTuple, Self
 
 from schubert.checks import integer, limits, listed, shown
@@ -19,7 +18,7 @@ from schubert.combinatorics.classes.conditions import (
 )
 from schubert.combinatorics.classes.notation import SPACES, parse_product, parse_space
 from schubert.combinatorics.classes.rings import Cohomology, Mathematics
-from schubert.combinatorics.rules.products import Entries, Terms
+from schubert.combinatorics.rules.products import Beam, Entries, Terms
 from schubert.errors import InputError
 from schubert.sage_objects import KnownPartition, from_sage
 
@@ -221,6 +220,10 @@ class Variety(Space, Cohomology):
         """
         raise NotImplementedError
 
+    def permutation(self, entries: Entries) -> Entries:
+        """Return a condition as one on a flag manifold, if the space's group is GL(n)."""
+        raise NotImplementedError
+
     def reduction(self, conditions: Sequence[Entries]) -> tuple[Variety, list[Entries]] | None:
         """A problem on a smaller space whose solutions stand for these, if we know one."""
         return None
@@ -270,15 +273,14 @@ class Variety(Space, Cohomology):
         """The condition that a text has in parentheses, or else in square brackets."""
         return self.named(self.checked(entries))
 
-    def count(self, conditions: Sequence[BracketOrCondition], beam: int | None = None) -> int:
-        """The number of solutions; with a `beam`, a lower bound from so many terms at a time."""
+    def count(self, conditions: Sequence[BracketOrCondition], beam: Beam | None = None) -> int:
+        """The number of solutions; with a `beam`, a lower bound."""
         # The two largest conditions cost no multiplication.
         last, *rest = sorted(map(tuple, conditions), key=self.codimension, reverse=True)
         terms = {rest[0] if rest else self.identity: 1}
         for tau in rest[1:]:
             terms = self.multiply(terms, tau)
-            if beam is not None:
-                terms = {s: terms[s] for s in nlargest(beam, terms, key=terms.__getitem__)}
+            terms = beam.of_terms(terms) if beam else terms
         return terms.get(self.dual(last), 0)
 
     def __hash__(self) -> int:

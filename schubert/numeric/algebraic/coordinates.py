@@ -1,33 +1,24 @@
-"""The coordinates of solutions in affine charts, and a chart that holds them all."""
+"""Affine charts, and one that holds all the solutions of an instance."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import combinations, count, islice, pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb_mat, arb
 
-from schubert.combinatorics.minors import pluecker
-from schubert.errors import ConvergenceError, InputError
+from schubert.errors import ConvergenceError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.determinants import det
 from schubert.numeric.arithmetic.randomness import generator
-from schubert.numeric.points.planes import best_order
 from schubert.numeric.solved import Solved
 
-__all__ = [
-    "AffineChart",
-    "chart_coordinates",
-    "common_chart",
-    "common_rows",
-    "pluecker_coordinates",
-]
+__all__ = ["AffineChart", "common_chart", "common_rows"]
 
 _CLEARLY = 1e-7  # the minor of an orthonormal plane that doubles know not to be 0
-_MULTIPLE_DIGITS = 15
 
 
 class AffineChart(NamedTuple):
@@ -91,56 +82,3 @@ def _charts(k: int, n: int) -> Iterator[AffineChart]:
         basis = np.eye(n, dtype=int)
         basis[:k, k:] = generator(size, "chart").integers(-(size // 4), size // 4 + 1, (k, n - k))
         yield AffineChart(basis, None)
-
-
-def chart_coordinates(
-    solved: Solved, index: int, rows: tuple[int, ...] | None, digits: int
-) -> list[list[acb]]:
-    """A solution's basis with the identity in some rows, by default its best, to so many places.
-
-    In a flag, the columns that each subspace adds have it only in that subspace's own rows.
-    """
-    model, cuts = solved.instance.model.plain, solved.problem.space.steps
-    if rows is None:
-        rows = tuple(best_order(solved.planes[[index]], cuts)[0, : cuts[-1]].tolist())
-    chart = [*rows, *(i for i in range(solved.problem.n) if i not in rows)]
-
-    def normalised(basis: acb_mat) -> list[acb]:
-        return model.chart_matrix(chart, model.coordinates(basis, chart)).entries()
-
-    values, k = _accurately(solved, index, digits, normalised), solved.problem.k
-    if values is None:
-        raise InputError(f"the rows {rows} of this plane are dependent; choose others, or none")
-    return [values[i : i + k] for i in range(0, len(values), k)]
-
-
-def pluecker_coordinates(solved: Solved, index: int, k: int, digits: int) -> list[acb]:
-    """The minors of a solution's first k columns, the largest being 1, to so many places."""
-
-    def normalised(basis: acb_mat) -> list[acb]:
-        minors = pluecker.minors(balls.objects(basis)[None, :, :k])[0].tolist()
-        largest = max(minors, key=lambda z: round(float(abs(z).mid()), 9))
-        return [acb(1) if z is largest else z / largest for z in minors]
-
-    values = _accurately(solved, index, digits, normalised)
-    assert values is not None
-    return values
-
-
-def _accurately(
-    solved: Solved, index: int, digits: int, function: Callable[[acb_mat], list[acb]]
-) -> list[acb] | None:
-    """A function of the plane, with 0 for each part that its accuracy cannot tell from 0."""
-    multiple = index in solved.multiplicities and digits <= _MULTIPLE_DIGITS
-    loss = solved.problem.k * solved.target.change.loss
-    for extra in (64, 2 * loss + 512):
-        plane, bits = solved.best(index), numbers.bits_of(digits) + extra
-        bits = 80 if multiple else max(bits, numbers.precision_of(plane) - 16)
-        with balls.working_precision(bits + 64):
-            basis = balls.enclose_matrix(plane) if multiple else None
-        basis = solved.refined(index, int(bits / 3.3)) if basis is None else basis
-        with balls.working_precision(bits + 64):
-            values = function(balls.widened(basis, bits))
-            if balls.is_accurate(acb_mat([values]), numbers.bits_of(digits + 1)):
-                return [acb(*(0 if x.contains(0) else x for x in (z.real, z.imag))) for z in values]
-    return None

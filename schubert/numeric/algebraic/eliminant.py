@@ -17,6 +17,7 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, fmpq_mat, fmpz_poly
 
 from schubert.checks import limits
+from schubert.combinatorics.bounds import count_bound
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import IncompleteError, InputError
 from schubert.numeric.algebraic.coordinates import AffineChart, common_chart
@@ -58,7 +59,8 @@ def estimated_digits(instance: Instance) -> int:
             "exact solutions need rational flags, or complex rational ones in conjugate pairs"
         )
     problem = instance.problem
-    limits.enforce("eliminant", problem.count() ** 2, "the eliminant would have over {} digits")
+    count = count_bound(problem, math.isqrt(limits.eliminant)).least
+    limits.enforce("eliminant", count**2, "the eliminant would have over {} digits")
     heights = (
         _height(to_blocks(matrix[:, :size]).transpose())
         for omega, matrix in zip(problem.conditions, used)

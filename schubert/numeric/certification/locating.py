@@ -12,7 +12,20 @@ from schubert.numeric.certification.arb_test import Enclosure
 from schubert.numeric.certification.boxes import Box, box_near
 from schubert.numeric.equations.enclosures import Enclosures
 
-__all__ = ["located", "proved_digits"]
+__all__ = ["located", "proved_digits", "tightened"]
+
+#: The bits by which a box of the user's is tried smaller, until Arb sees it inside the proved one.
+_MARGINS = 0, 32, 64
+
+
+def tightened(exact: Enclosures, box: Box, depth: int) -> Enclosure | None:
+    """Prove a box of at least this depth, whose solution is that of a box which has passed."""
+    depth, loss = max(depth, box.depth + 64), exact.change.loss
+    precisions = [depth + 192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)]
+    with balls.working_precision(precisions[0]):
+        start = arb_test.box_matrix(exact.model, box).mid()
+        inner = arb_test.enclosures_near(exact, start, precisions, depth)
+        return next((x for x in inner if arb_test.is_inside(exact.model, x.matrix, box)), None)
 
 
 def located(exact: Enclosures, box: Box, known: Enclosure | None = None) -> Enclosure:
@@ -30,8 +43,9 @@ def _in_users_chart(exact: Enclosures, box: Box, known: Enclosure | None) -> Enc
         return tight
     for bits in balls.rising_precisions(box.bits, 8 * limits.digits):
         with balls.working_precision(bits + 4 * exact.change.loss):
-            if tight and (found := _located(exact, box, tight, depth)):
-                return found
+            for margin in _MARGINS:
+                if tight and (found := _located(exact, box, tight, depth + margin)):
+                    return found
             depth += bits // 4
             start = arb_test.box_matrix(exact.model, box).mid()
         tight = arb_test.check(exact, box_near(exact, start, 2 * bits))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from schubert.caching import cached_property
+from schubert.combinatorics.bounds import CountBound, count_bound
 from schubert.combinatorics.relaxation import Weakening
 from schubert.numeric.arithmetic.balls import working_precision
 from schubert.numeric.certification import arb_test, bulk_test
@@ -38,6 +39,7 @@ class Proof:
     auxiliary : for a count of 0, the proof for an auxiliary instance
     relaxed : the weakening that leads to the auxiliary instance's problem
     enclosures : by index, what Arb has found in some boxes, which spares finding it again
+    sampled : the size of the sample that the planes are from, or 0. It spares a slow count.
     """
 
     instance: Instance
@@ -49,6 +51,7 @@ class Proof:
     auxiliary: Proof | None = None
     relaxed: Weakening | None = None
     enclosures: dict[int, Enclosure] = field(default_factory=dict)
+    sampled: int = 0
 
     @cached_property
     def exact(self) -> Enclosures:
@@ -73,10 +76,15 @@ class Proof:
         return int((verdicts == reality).sum()) if self.instance.is_real else None
 
     @cached_property
+    def count(self) -> CountBound:
+        """The problem's count, or a bound above these planes; for a sample, whatever is quick."""
+        return count_bound(self.instance.problem, -1 if self.sampled else len(self))
+
+    @cached_property
     def complete(self) -> bool:
         """Whether it is proved that there is no other solution."""
-        if count := self.instance.problem.count():
-            return int(self.distinct.sum()) == count
+        if not self.count.is_reached_by(0):
+            return self.count.is_reached_by(int(self.distinct.sum()))
         auxiliary, relaxed = self.auxiliary, self.relaxed
         if self.distinct.any() or auxiliary is None or relaxed is None:
             return False
@@ -91,12 +99,17 @@ class Proof:
             lines += [
                 f"solution {i}: its box meets the reals, but is not symmetric" for i in undecided
             ]
-        count, distinct = self.instance.problem.count(), self.distinct.sum()
-        if not self.complete and count:
-            lines.append(f"completeness needs {count} distinct solutions, and there are {distinct}")
-        elif not self.complete:
-            lines.append("the count is 0, but these flags are not proved general")
-        return lines
+        count, distinct = self.count, self.distinct.sum()
+        if self.complete:
+            return lines
+        if count.is_reached_by(0):
+            return [*lines, "the count is 0, but these flags are not proved general"]
+        if count.is_exact or count.least > max(distinct, 1):
+            return [
+                *lines,
+                f"completeness needs {count} distinct solutions, and there are {distinct}",
+            ]
+        return [*lines, "completeness needs the problem's count, which a sample does not wait for"]
 
     def __len__(self) -> int:
         return len(self.boxes)

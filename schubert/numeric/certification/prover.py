@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -21,6 +22,7 @@ from schubert.numeric.arithmetic.aliases import (
 from schubert.numeric.certification import arb_test, bulk_test
 from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.boxes import NO_BOX
+from schubert.numeric.certification.locating import tightened
 from schubert.numeric.certification.proofs import Findings, Proof
 from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.equations.relaxations import auxiliary_instance
@@ -67,9 +69,9 @@ def prove(
         progress.advance(1)
     if digits:
         _deepen(findings, target, digits, progress)
-    relaxed = None if planes.problem.count() else weakening(planes.problem)
+    relaxed = weakening(planes.problem) if planes.count.is_reached_by(0) else None
     if relaxed is None or (general := auxiliary_instance(planes.instance, relaxed)) is None:
-        return findings.proof()
+        return replace(findings.proof(), sampled=planes.sampled)
     solved = solver.solve(relaxed.problem, general, seed=0, workers=pool.workers)
     return findings.proof(prove(solved, TOLERANCE, pool, Reporter()), relaxed)
 
@@ -214,18 +216,10 @@ def _in_arb(findings: Findings, planes: Planes, index: int, tolerance: float) ->
 
 def _deepen(findings: Findings, exact: Enclosures, digits: int, progress: Reporter) -> None:
     """Replace each box by one inside it, so small that G⁻¹ leaves the digits."""
-    indices, loss = np.flatnonzero(findings.boxes.present).tolist(), exact.change.loss
+    indices = np.flatnonzero(findings.boxes.present).tolist()
     with progress.phase(f"proving {digits} digits", len(indices), "solutions") as advance:
         for index in indices:
-            box = findings.boxes[index]
-            depth = max(numbers.bits_of(digits) + 8, box.depth + 64)
-            precisions = [depth + 192 + 6 * loss + extra for extra in (0, box.bits, 8 * box.bits)]
-            with balls.working_precision(precisions[0]):
-                start = arb_test.box_matrix(exact.model, box).mid()
-                inner = arb_test.enclosures_near(exact, start, precisions, depth)
-                found = next(
-                    (x for x in inner if arb_test.is_inside(exact.model, x.matrix, box)), None
-                )
+            found = tightened(exact, findings.boxes[index], numbers.bits_of(digits) + 8)
             if found is None:
                 raise ConvergenceError(f"solution {index} is proved, but not to {digits} digits")
             findings.record(index, found)

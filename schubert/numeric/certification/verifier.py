@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -30,7 +31,8 @@ class Claim(NamedTuple):
     """Boxes in the coordinates of a change, none of it trusted.
 
     There may be `planes` that are said to be near their solutions, and for a count of 0 the claim
-    for an auxiliary instance, with the weakening that leads to its problem.
+    for an auxiliary instance, with the weakening that leads to its problem. If the boxes are from a
+    sample, whose size is `sampled`, no slow count is made to see whether they are complete.
     """
 
     instance: Instance
@@ -39,11 +41,12 @@ class Claim(NamedTuple):
     planes: Planes | None = None
     auxiliary: Claim | None = None
     relaxed: Weakening | None = None
+    sampled: int = 0
 
 
 def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False) -> Proof:
     """What the boxes prove. Those that the kernels cannot confirm go to Arb."""
-    instance, change, boxes, planes, auxiliary, relaxed = claim
+    instance, change, boxes, planes, auxiliary, relaxed, sampled = claim
     findings = Findings(instance, change, len(boxes))
     findings.reasons = dict.fromkeys(np.flatnonzero(~boxes.present).tolist(), "it has no box")
     progress.total += len(boxes) - len(findings.reasons)
@@ -67,7 +70,8 @@ def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False
         if reason := _recheck_in_arb(findings, exact, claim, index):
             findings.reasons[index] = reason
         progress.advance(1)
-    return findings.proof(auxiliary and recheck(auxiliary, pool, Reporter(), arb_only), relaxed)
+    proof = findings.proof(auxiliary and recheck(auxiliary, pool, Reporter(), arb_only), relaxed)
+    return replace(proof, sampled=sampled)
 
 
 def _recheck_piece(

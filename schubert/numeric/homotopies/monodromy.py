@@ -1,7 +1,7 @@
 """All solutions of a generic instance from one, by monodromy.
 
 Two instances are joined by several edges, which differ only in each flag's γ. Every known solution
-is carried over the edges, and the matches are remembered, until an instance has the exact count.
+is carried over the edges, and the matches are remembered, until an instance has enough of them.
 The pairs of an instance and a solution form an irreducible variety, so loops reach every solution.
 A lost path costs nothing.
 
@@ -79,19 +79,23 @@ def _unit_forms(plan: Plan, frames: Frames) -> Complexes:
 
 
 def solve_by_monodromy(
-    run: Run, problem: Problem, series: int = 0, home: Frames | None = None
+    run: Run, problem: Problem, series: int = 0, home: Frames | None = None, wanted: int = 0
 ) -> Start:
-    """All solutions for the flags `home`, or else for some others. If that fails, fewer."""
+    """Return all the solutions, or as many as are `wanted`; if that fails, fewer.
+
+    They are for the flags `home` if possible, and else for some others.
+    """
+    total = wanted or problem.count()
     run = replace(run, precision=None)  # doubles suffice, since any path can be spared
     model = model_of(problem.space)
     plan = plan_of(model, problem.conditions, False, True)
     plan = plan if are_cheap(plan) else plan_of(model, problem.conditions)
-    paths = _PATHS * problem.count()
+    paths = _PATHS * total
     run.expect(MovingFlags, plan.model, paths, min(paths, _BATCHES))
-    search = _Monodromy(run, plan, problem.count(), f"monodromy {series}", home)
-    run.progress.total += problem.count()
+    search = _Monodromy(run, plan, total, f"monodromy {series}", home)
+    run.progress.total += total
     search.finish()
-    run.progress.total -= problem.count() - search.reported
+    run.progress.total -= total - search.reported
     best = max(search.pair, key=lambda vertex: vertex.count)
     return Start(best.frames, best.planes[: best.count])
 

@@ -45,12 +45,14 @@ class Start:
 
     The `forms` of its hypersurfaces may be given, if doubles could not make them from the flags.
     Unless it `is_generic`, it is a user's instance, which may be too ill conditioned for doubles.
+    If it `is_sample`, the flags have further solutions.
     """
 
     frames: Frames
     planes: Complexes
     forms: Complexes | None = None
     is_generic: bool = True
+    is_sample: bool = False
 
     def homotopy(self, target: Target, linear: bool, gammas: Complexes) -> MovingFlags | None:
         """Return the homotopy to a target, in `linear` forms or not, if the space knows one."""
@@ -148,15 +150,21 @@ def outcome_of(
     section: Section | None = None,
     abandon: Abandon | None = None,
 ) -> Outcome:
-    """Track an attempt's hard paths again, and sort all its endpoints into regular and singular."""
+    """Track an attempt's hard paths again, and sort all its endpoints into regular and singular.
+
+    A singular endpoint is classified by all the paths that end there, so a sample gets none.
+    """
     (target, homotopy, results), groups = attempt, [[Bundle(start.planes)]]
     planned = homotopy.attempt == 0
-    track_reliably(run, homotopy, groups, OPTIONS, planned, results, section, abandon)
+    track_reliably(
+        run, homotopy, groups, OPTIONS, planned, results, section, abandon, start.is_sample
+    )
     if run.checkpoint:  # which may hold endpoints that another machine balanced otherwise
         homotopy.fail_non_solutions(
             results, np.flatnonzero(results.reports["status"] == paths.ARRIVED)
         )
-    regular, clusters = distinct(results, target.model.cuts), _clusters(results, target)
+    regular = distinct(results, target.model.cuts)
+    clusters = [] if start.is_sample else _clusters(results, target)
     abandoned = results.planes[results.reports["status"] == paths.ABANDONED]
     unknown = len(results) - len(regular) - sum(map(len, clusters))
     limits = _limits(target, results, clusters, unknown) if clusters else []

@@ -113,11 +113,13 @@ def track_reliably(
     results: PathResults | None = None,
     section: Section | None = None,
     abandon: Abandon | None = None,
+    is_sample: bool = False,
 ) -> tuple[PathResults, Indices]:
     """Track bundles of paths whose endpoints must be distinct within each group.
 
     Returns the results, and the indices of the paths that are still hard. The `results` of a first
     attempt may be given. Only `planned` paths count as progress. A `section` needs a single bundle.
+    The Cauchy endgame needs all the paths of a homotopy, so it is left out if they are a sample.
     """
     bundles = [bundle for group in groups for bundle in group]
     sizes = [sum([len(bundle.planes) for bundle in group]) for group in groups]
@@ -132,6 +134,7 @@ def track_reliably(
         remedies = Remedies(run, homotopy, bundles, results, options, section)
         remedies.finish_by_other_equations(hard)
         attempts = _attempts(run, homotopy, section, len(hard) / len(labels))
+        attempts = [each for each in attempts if not (is_sample and each[0] is _ENDGAME)]
         hard = _retry(remedies, attempts, find_hard, abandon)
     if planned and owed:
         run.progress.advance(int(owed))

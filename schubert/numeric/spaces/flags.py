@@ -97,7 +97,8 @@ class FlagModel(Model):
         self, rng: np.random.Generator, conditions: Sequence[SchubertCondition], points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The point is the flag of the first coordinate subspaces."""
-        rows = [self.rows_through(rng, tuple(w), self.cuts) for w in conditions]
+        permutations = (self.space.permutation(tuple(omega)) for omega in conditions)
+        rows = [self.rows_through(rng, w, self.cuts) for w in permutations]
         return np.eye(*self.shape, dtype=complex), np.array(rows)
 
     def route(
