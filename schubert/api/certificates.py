@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flint import acb, acb_mat
+from flint import acb, acb_mat, arb
 
 from schubert.api.coordinates import BallMatrix, PlueckerCoordinates, written
 from schubert.api.views import ResultView, data_of
@@ -37,9 +37,10 @@ if TYPE_CHECKING:
 __all__ = [
     "Certificate",
     "Certification",
+    "Decimals",
     "is_of_one",
     "nonreal_instance_warning",
-    "proved_entries",
+    "proved_decimals",
     "report",
     "undecided_reality",
 ]
@@ -266,21 +267,39 @@ class Certificate(ResultView[tuple[Proof, int]]):
         return f"certified: {kind[self.real]} {place}{note}"
 
 
-def proved_entries(
-    item: Certificate, digits: int | None = None, rows: Sequence[int] | None = None
-) -> list[list[str]]:
-    """Write a solution in decimals, each right to a unit of the last; by default, its enclosure."""
-    if rows is not None or (digits and data_of(item)[0].instance.points is None):
-        digits = digits or item.digits or 1
-        return [[written(z, digits) for z in row] for row in item.in_chart(rows, digits).tolist()]
-    places = digits or item.digits or 0
-    return [
-        [
-            balls.decimal(z, 0 if z.is_exact() and z.unique_fmpz() is not None else places)
-            for z in row
+class Decimals(NamedTuple):
+    """A solution's matrix in a `chart`, with the real and imaginary `parts` of each entry as text.
+
+    Each is right to a unit of its last digit.
+    """
+
+    parts: list[list[tuple[str, str]]]
+    digits: int
+    chart: Sequence[int]
+
+    @property
+    def entries(self) -> list[list[str]]:
+        """The entries, as in 1.50 or 1.50-0.25i."""
+        return [
+            [a + f"{'+' * (b[0] != '-')}{b}i" * bool(b.strip("0.")) for a, b in row]
+            for row in self.parts
         ]
-        for row in _entries(item)
-    ]
+
+
+def proved_decimals(
+    item: Certificate, digits: int | None = None, rows: Sequence[int] | None = None
+) -> Decimals:
+    """Write a solution with so many digits in a chart; by default, its enclosure as it is."""
+    entries, places = _entries(item), digits or item.digits or 0
+
+    def fixed(x: arb, digits: int) -> str:
+        return balls.decimal(x, 0 if x.is_exact() and x.unique_fmpz() is not None else digits)
+
+    write = fixed
+    if rows is not None or (digits and data_of(item)[0].instance.points is None):
+        entries, write = item.in_chart(rows, places := max(places, 1)).tolist(), written
+    parts = [[(write(z.real, places), write(z.imag, places)) for z in row] for row in entries]
+    return Decimals(parts, places, (item.chart or ()) if rows is None else rows)
 
 
 def is_of_one(proof: Certification) -> bool:
@@ -395,15 +414,13 @@ class Certification(ResultView[Proof], Sequence[Certificate]):
         return len(self._data)
 
     def __repr__(self) -> str:
-        return report(self)
+        return report(self, proved_decimals(self[0]) if is_of_one(self) and self[0] else None)
 
 
-def report(
-    proof: Certification, digits: int | None = None, rows: Sequence[int] | None = None
-) -> str:
-    """Summarise a proof. One solution among several is shown, with so many digits in a chart."""
+def report(proof: Certification, solution: Decimals | None) -> str:
+    """Summarise a proof. If it is about one solution among several, that may be shown."""
     if is_of_one(proof):
-        return _report_on_one(proof, digits, rows)
+        return _report_on_one(proof, solution)
     data, real = data_of(proof), f"{proof.real}, and {proof.nonreal} not real"
     reasons, verdict = proof.reasons, "proved" if proof.complete else "NOT PROVED"
     if data.sampled and not proof.complete:
@@ -432,7 +449,7 @@ def _digits_line(proof: Proof) -> list[str]:
     return [f"  digits     at least {places} of each"] * (places > 15)
 
 
-def _report_on_one(proof: Certification, digits: int | None, rows: Sequence[int] | None) -> str:
+def _report_on_one(proof: Certification, solution: Decimals | None) -> str:
     item, count = proof[0], data_of(proof).count
     among = f"the {count}" if count.is_exact else f"{count}" if count.least > 1 else "the"
     lines = [f"certificate for one of {among} solutions of {titled(proof.problem)}"]
@@ -441,5 +458,7 @@ def _report_on_one(proof: Certification, digits: int | None, rows: Sequence[int]
         return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
     real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
     lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
-    lines += [f"  real       {real}", f"  digits     {digits or item.digits} proved"]
-    return "\n".join([*lines, matrix_text(proved_entries(item, digits, rows))])
+    lines += [f"  real       {real}"]
+    if solution:
+        lines += [f"  digits     {solution.digits} proved", matrix_text(solution.entries)]
+    return "\n".join(lines)

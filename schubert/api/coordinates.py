@@ -112,16 +112,8 @@ def _without_doubtful_part(z: acb) -> acb:
     return acb(*(0 if x.contains(0) else x for x in (z.real, z.imag)))
 
 
-def written(z: acb, digits: int) -> str:
+def written(x: arb, digits: int) -> str:
     """Write an accurate ball with so many decimal places, or if it is small so many digits."""
-    real = _written_part(z.real, digits)
-    if z.imag.contains(0):
-        return real
-    imaginary = _written_part(z.imag, digits)
-    return f"{real}{'+' * (imaginary[0] != '-')}{imaginary}i"
-
-
-def _written_part(x: arb, digits: int) -> str:
     if x.is_exact() and x.unique_fmpz() is not None:
         return balls.decimal(x, 0)
     if x.contains(0):

@@ -10,6 +10,7 @@ from flint import fmpq_poly, fmpz_poly
 
 from schubert.api.views import ResultView
 from schubert.caching import cached_property
+from schubert.combinatorics.classes.rings import Mathematics
 from schubert.errors import InputError
 from schubert.numeric.algebraic.eliminant import Representation
 from schubert.numeric.arithmetic import balls
@@ -24,9 +25,10 @@ __all__ = ["FEW", "ExactSolutions"]
 
 #: Up to this degree, the plane is a polynomial in the root, and `solutions` lists each plane.
 FEW = 12
+_SHORT = 200  # about the most digits of a polynomial that is displayed
 
 
-class ExactSolutions(ResultView[Representation]):
+class ExactSolutions(ResultView[tuple[Solved, Representation]], Mathematics):
     """All the solutions of a rational instance, exactly. Each root of the eliminant gives one.
 
     This was checked against the conditions in exact arithmetic, and a certificate shows that there
@@ -51,8 +53,8 @@ class ExactSolutions(ResultView[Representation]):
     """
 
     def __init__(self, solved: Solved, found: Representation) -> None:
-        super().__init__(found)
-        self._solved, self.problem = solved, (problem := solved.problem)
+        super().__init__((solved, found))
+        self._found, self.problem = found, (problem := solved.problem)
         _, variables = chart_plane(problem.k, found.chart.basis.tolist(), found.chart.rows)
         single = list(filter(None, found.weights)) == [1]
         variable = variables[found.weights.index(1)] if single else sympy.Symbol("theta")
@@ -61,24 +63,26 @@ class ExactSolutions(ResultView[Representation]):
     @cached_property
     def plane(self) -> sympy.Matrix:
         """The plane, in the eliminant's variable."""
-        return self._plane(fmpq_poly(self._data.eliminant), self.eliminant.gen)
+        return self._plane(fmpq_poly(self._found.eliminant), self.eliminant.gen)
 
     @cached_property
     def real(self) -> int:
         """The number of real roots, which is that of the real solutions."""
         with balls.working_precision(64):
-            return sum(z.imag.is_zero() for z, _ in fmpz_poly(self._data.eliminant).complex_roots())
+            return sum(
+                z.imag.is_zero() for z, _ in fmpz_poly(self._found.eliminant).complex_roots()
+            )
 
     @cached_property
     def solutions(self) -> list[sympy.Matrix]:
         """Each plane, in the order of the numerical ones: in square roots, or with a `CRootOf`."""
-        if len(self._data.roots) > FEW:
+        if len(self._found.roots) > FEW:
             raise InputError(
                 f"past degree {FEW} the planes are too long to list; put the roots of `eliminant` "
                 "into `plane`"
             )
-        factors = [factor for factor, _ in fmpz_poly(self._data.eliminant).factor()[1]]
-        return [self._solution(near, factors) for near in self._data.roots]
+        factors = [factor for factor, _ in fmpz_poly(self._found.eliminant).factor()[1]]
+        return [self._solution(near, factors) for near in self._found.roots]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `load` reads, and checks again.
@@ -100,7 +104,7 @@ class ExactSolutions(ResultView[Representation]):
         >>> sb.load("e.json").real
         2
         """
-        write_document(exact_document(self._solved, self._data), path)
+        write_document(exact_document(*self._data), path)
 
     def _solution(self, near: numbers.Exact, factors: list[fmpz_poly]) -> sympy.Matrix:
         with balls.working_precision(64 + numbers.bits_of(numbers.height(near))):
@@ -115,7 +119,7 @@ class ExactSolutions(ResultView[Representation]):
         return self._plane(fmpq_poly(coefficients), root).expand()
 
     def _plane(self, modulus: fmpq_poly, root: sympy.Expr) -> sympy.Matrix:
-        found = self._data
+        found = self._found
 
         def at_root(polynomial: fmpq_poly) -> sympy.Expr:
             coefficients = (sympy.Rational(int(c.p), int(c.q)) for c in polynomial.coeffs())
@@ -131,11 +135,35 @@ class ExactSolutions(ResultView[Representation]):
         plane, variables = chart_plane(self.problem.k, found.chart.basis.tolist(), found.chart.rows)
         return sympy.Matrix(plane.xreplace(dict(zip(variables, values))))
 
+    @property
+    def _digits(self) -> int:
+        """Those of the eliminant's longest coefficient."""
+        return max(numbers.height(Fraction(c)) for c in self._found.eliminant)
+
+    @property
+    def _is_short(self) -> bool:
+        return len(self._found.eliminant) * self._digits < _SHORT
+
+    def _latex(self, printer: object = None) -> str:
+        """Typeset the plane and the eliminant, as far as they fit on a page."""
+        x, degree = self.eliminant.gen, self.eliminant.degree()
+        rows = [
+            rf"\text{{exact solutions of }} {sympy.latex(self.problem)}"
+            rf"\text{{: {degree}, of which {self.real} real}}"
+        ]
+        if not self._is_short:
+            words = f"with coefficients of up to {self._digits:,} digits"
+            rows.append(rf"\text{{an eliminant in }} {sympy.latex(x)} \text{{ {words}}}")
+        else:
+            rows.append(f"{sympy.latex(self.eliminant.as_expr())} = 0")
+            if degree <= FEW and max(len(str(z)) for z in self.plane) < _SHORT:
+                rows.append(sympy.latex(self.plane))
+        return r"\begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}"
+
     def __repr__(self) -> str:
-        coefficients, problem = self._data.eliminant, self.problem
-        digits = max(numbers.height(Fraction(c)) for c in coefficients)
-        short = len(coefficients) * digits < 200
-        words = self.eliminant.as_expr() if short else f"coefficients of up to {digits:,} digits"
+        coefficients, problem = self._found.eliminant, self.problem
+        words = f"coefficients of up to {self._digits:,} digits"
+        words = str(self.eliminant.as_expr()) if self._is_short else words
         return (
             f"exact solutions of {problem} on Gr({problem.k},{problem.n})\n"
             f"  eliminant  {words}\n"

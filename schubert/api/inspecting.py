@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import sympy
 
-from schubert.checks import checked_rows, shown
+from schubert.checks import checked_rows, integer, shown
 from schubert.combinatorics.bounds import count_bound
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
@@ -24,8 +24,8 @@ from schubert.errors import InputError
 from schubert.sage_objects import from_sage
 from schubert.symbolic import equations as symbolic
 from schubert.symbolic import spaces
-from schubert.symbolic.equations import Equations
 from schubert.symbolic.patterns import chart_plane, free_letter
+from schubert.symbolic.systems import Equations, combined
 
 if TYPE_CHECKING:
     from schubert.api.watching import TrackedMove
@@ -35,6 +35,7 @@ __all__ = ["equations"]
 
 _CHEAP = 3000  # the most solutions that are found only to choose a chart
 _SMALL = 16  # the largest dimension in which that is done for conditions that make no problem
+_WEIGHT = 999  # the largest in a square system; with smaller ones a solution may become singular
 _DENSE = "this chart is dense, but leaves out special points"
 _TOO_MANY = f"there are over {_CHEAP:,} to look at"
 
@@ -59,6 +60,8 @@ def equations(
     form: str = "reduced",
     expand: bool = True,
     points: Iterable[object] | None = None,
+    square: bool = False,
+    seed: int | None = 0,
 ) -> Equations:
     """The minors that vanish when a plane meets Schubert conditions.
 
@@ -88,13 +91,18 @@ def equations(
         If False, each polynomial is an unevaluated `sympy.Determinant`.
     points : list of numbers, optional
         For curves, one for each condition; by default the symbols s1, s2, ...
+    square : bool
+        Give as many equations as variables, by random integer combinations of the minors. Those
+        vanish at every solution, but may have further zeros, as the system's `note` then says.
+    seed : int, optional
+        Fixes those combinations.
 
     Returns
     -------
     tuple of sympy.Expr
-        It also has the `plane`, its `variables`, a homotopy's parameter `t`, a `jacobian()`, and
-        a `note` if solutions may lie outside the chart. The variables are x_ij, unless the flags
-        have a symbol of such a name; then they take the next free letter.
+        It also has the `plane`, its `variables`, a homotopy's parameter `t`, a `note` if solutions
+        may lie outside the chart, and the methods `jacobian`, `subs` and `export`. The variables
+        are x_ij, unless the flags have a symbol of such a name; then they take a free letter.
 
     Raises
     ------
@@ -124,7 +132,51 @@ def equations(
     [x11, x12],
     [x21, x22]])
     """
-    chart = from_sage(chart)
+    if seed is not None:
+        seed = integer(seed, "the seed", least=0)
+    system, doubt = _minors(conditions, flags, on, from_sage(chart), moving, form, expand, points)
+    if doubt:
+        system.note = f"solutions may lie outside this chart: {doubt}; chart= gives another"
+        warnings.warn(system.note, stacklevel=2)
+    return _squared(system, seed) if square else system
+
+
+def _squared(system: Equations, seed: int | None) -> Equations:
+    """Return as many combinations of a system's polynomials as it has variables.
+
+    By Bertini's theorem, general ones have only finitely many further zeros, and a regular solution
+    stays regular.
+    """
+    from schubert.numeric.arithmetic.randomness import checked_seed, generator
+
+    wanted, surplus = len(system.variables), len(system) - len(system.variables)
+    if surplus < 0:
+        raise InputError(
+            f"a square system needs {wanted} equations, but these conditions give {len(system)}"
+        )
+    if not surplus:
+        return system
+    rng = generator(seed := checked_seed(seed), "square system")
+    weights = rng.integers(1, _WEIGHT + 1, (wanted, surplus)) * rng.choice(
+        [-1, 1], (wanted, surplus)
+    )
+    result = combined(system, weights.tolist())
+    caution = f"these combinations of the minors (seed {seed}) may have further solutions"
+    result.note = "; ".join(filter(None, [system.note, caution]))
+    return result
+
+
+def _minors(
+    conditions: object,
+    flags: Iterable[object] | None,
+    on: object,
+    chart: object,
+    moving: object,
+    form: str,
+    expand: bool,
+    points: object,
+) -> tuple[Equations, str | None]:
+    """Return the system for the arguments of `equations`, and why its chart may miss solutions."""
     if isinstance(getattr(conditions, "move", None), Move):
         if (
             any(x is not None for x in (flags, on, chart, moving, points))
@@ -132,7 +184,7 @@ def equations(
             or form != "reduced"
         ):
             raise InputError("a tracked move has its own flags; for others, give on=tracked.move")
-        return cast("TrackedMove", conditions).system
+        return cast("TrackedMove", conditions).system, None
     if isinstance(conditions, Move | Checkerboard):
         if on is not None:
             raise InputError("a move or a board is the plane itself, so leave out on=")
@@ -141,21 +193,14 @@ def equations(
     if (found := _on_other_space(conditions)) is not None:
         if on is not None or moving is not None:
             raise InputError(f"on= and moving= exist only on Grassmannians, and not on {found[1]}")
-        system, doubt = _in_rows(*found, flags, points, chart, form, expand)
-    elif points is not None:
+        return _in_rows(*found, flags, points, chart, form, expand)
+    if points is not None:
         raise InputError("points are for curves, but these conditions have no degree")
-    elif on is None and moving is None:
-        system, doubt = _in_basis(
-            symbolic.brackets_of(conditions, None), flags, chart, form, expand
-        )
-    elif chart is not None:
+    if on is None and moving is None:
+        return _in_basis(symbolic.brackets_of(conditions, None), flags, chart, form, expand)
+    if chart is not None:
         raise InputError("give the plane by on= or by chart=, not by both")
-    else:
-        return symbolic.on_plane(conditions, flags, on, moving, form, expand)
-    if doubt:
-        system.note = f"solutions may lie outside this chart: {doubt}; chart= gives another"
-        warnings.warn(system.note, stacklevel=2)
-    return system
+    return symbolic.on_plane(conditions, flags, on, moving, form, expand), None
 
 
 def _hypersurfaces(on: Move | Checkerboard) -> list[Bracket]:

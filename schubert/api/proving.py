@@ -12,7 +12,7 @@ import numpy as np
 
 from schubert.api.certificates import Certification
 from schubert.api.solution import Solution
-from schubert.api.solutions import Solutions
+from schubert.api.solutions import Solutions, numerical
 from schubert.api.views import data_of
 from schubert.checks import checked_digits, listed, shown
 from schubert.combinatorics.problems import Problem, as_problem
@@ -47,8 +47,8 @@ def certify(
 
     Parameters
     ----------
-    solutions : Solutions, Solution, matrix or list
-        What `solve` gave, some of it, or from any source one n by k matrix or a list of them.
+    solutions : Solutions, Solution, ExactSolutions, matrix or list
+        What `solve`, `sample` or `exact` gave, or from any source one n by k matrix or a list.
         A curve's matrix is its coefficients, one below the other.
     problem : Problem or str, optional
         Needed for bare matrices; by default that of the solutions.
@@ -92,7 +92,7 @@ def certify(
     >>> certify(sb.solve("[2 4]^4")[0], digits=1000)[0].digits >= 1000
     True
     """
-    planes = _planes(from_sage(solutions), problem, flags, points)
+    planes = _planes(numerical(from_sage(solutions)), problem, flags, points)
     return certify_planes(planes, digits, from_sage(tolerance), progress, workers, client)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
@@ -12,10 +13,10 @@ import numpy as np
 from schubert.api.certificates import Certification, nonreal_instance_warning, undecided_reality
 from schubert.api.requests import solved_for
 from schubert.api.solution import Solution
-from schubert.api.views import ResultView
+from schubert.api.views import ResultView, data_of
 from schubert.combinatorics.problems import Problem, on_grassmannian, titled
 from schubert.errors import IncompleteError
-from schubert.numeric.algebraic.eliminant import represent
+from schubert.numeric.algebraic.eliminant import Representation, represent
 from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
 from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.prover import prove
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 
     from schubert.api.exact_solutions import ExactSolutions
 
-__all__ = ["Solutions", "checked"]
+__all__ = ["Solutions", "checked", "numerical"]
 
 _REORDERED = "not that of the solutions that were moved, since not every path could be followed"
 
@@ -266,6 +267,18 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
     def __reduce__(self) -> tuple[object, ...]:
         return Solutions, (self._data,)
 
+    def _repr_latex_(self) -> str | None:
+        """Typeset the summary for a notebook. Where it has more to say, its text is shown."""
+        if not self._data.is_as_asked or self._data.reordered or self._data.instance.adjusted:
+            return None
+        space = rf"\text{{ on {self.problem.space}}}" * self.problem.space.goes_without_saying
+        extent = re.sub(r"10\^(\d+)", r"}10^{\1}\\text{", _extent(self._data))
+        details = f"residual {self.statistics.residual:.1e} at worst; seed {self.seed}"
+        return (
+            rf"$\begin{{array}}{{l}} {self.problem._latex()}{space} \\ "  # noqa: SLF001
+            rf"\text{{solutions: {extent}}} \\ \text{{{details}}} \end{{array}}$"
+        )
+
     def __repr__(self) -> str:
         problem, s = self.problem, self.statistics
         again = {
@@ -303,6 +316,13 @@ def _count(solved: Solved) -> str:
 def _reasons(solved: Solved) -> list[str]:
     """Return what became of the paths of an incomplete solve, and which of its flags coincide."""
     return [] if solved.is_as_asked else solved.shortfall() + coincidences(solved.instance.given)
+
+
+def numerical(value: object) -> object:
+    """Return the `Solutions` that exact solutions came from, and anything else as it is."""
+    data = data_of(value) if isinstance(value, ResultView) else None
+    is_exact = isinstance(data, tuple) and isinstance(data[1], Representation)
+    return Solutions(data[0]) if isinstance(data, tuple) and is_exact else value
 
 
 def checked(solved: Solved, strict: bool) -> Solutions:

@@ -23,7 +23,7 @@ from schubert.numeric.checker.recording import RecordedMove, Recorder
 from schubert.numeric.execution.runs import running
 from schubert.numeric.execution.sizes import refuse_large
 from schubert.symbolic import equations as symbolic
-from schubert.symbolic.equations import Equations
+from schubert.symbolic.systems import Equations
 
 __all__ = ["TrackedMove", "Watch", "watch"]
 

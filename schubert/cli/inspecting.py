@@ -9,12 +9,15 @@ from itertools import groupby, zip_longest
 
 import schubert as sb
 from schubert.cli.options import (
+    SCRIPT_ENDINGS,
     brackets_of,
     check_output,
     flags_of,
     names_a_file,
+    notes_for_warnings,
     points_of,
     problem_of,
+    put_out,
 )
 from schubert.combinatorics.classes.notation import names_another_space
 from schubert.errors import InputError
@@ -101,6 +104,12 @@ def equations(options: Namespace) -> bool:
     from schubert.inputs import read_instance
     from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 
+    if options.to and options.latex:
+        raise InputError("give --to or --latex, not both")
+    if options.seed is not None and not options.square:
+        raise InputError("--seed is for the combinations of --square")
+    ending = SCRIPT_ENDINGS.get(options.to, ".tex" if options.latex else ".txt")
+    check_output(options, "flags", endings=[ending])
     conditions: sb.Problem | list[sb.Bracket] | str
     try:
         conditions = problem = problem_of(options, tell=True)
@@ -122,16 +131,22 @@ def equations(options: Namespace) -> bool:
                 "form": options.form,
                 "expand": not options.unexpanded,
                 "points": points_of(options),
+                "square": options.square,
+                "seed": options.seed or 0,
             }
             system = sb.equations(conditions, flags, chart=options.chart, **keywords)
     except sb.LimitError as error:
         raise sb.LimitError(str(error).replace("expand=False", "--unexpanded")) from None
     if system.note:
         note(system.note.replace("chart=", "--chart"))
-    if options.latex:
-        print(sympy.latex(system))
+    if options.to:
+        with notes_for_warnings():
+            text = system.export(options.to)
+    elif options.latex:
+        text = f"{sympy.latex(system)}\n"
     else:
-        print(f"# {len(system)} polynomials in {len(system.variables)} variables")
-        print(f"# on the column span of {system.plane.tolist()}")
-        print(*(" ".join(str(f).split()) for f in system), sep="\n")
+        text = f"# {len(system)} polynomials in {len(system.variables)} variables\n"
+        text += f"# on the column span of {system.plane.tolist()}\n"
+        text += "".join(" ".join(str(f).split()) + "\n" for f in system)
+    put_out(text, options.output)
     return True

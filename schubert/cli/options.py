@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,17 +27,24 @@ if TYPE_CHECKING:
     from schubert.numeric.arithmetic.exact import Exact
 
 __all__ = [
+    "SCRIPT_ENDINGS",
     "brackets_of",
     "check_output",
     "flags_of",
     "names_a_file",
     "names_a_grassmannian",
+    "notes_for_warnings",
     "points_of",
     "problem_of",
     "progress",
+    "put_out",
     "saved_first",
     "spreading",
 ]
+
+
+#: The usual ending of a file for each other program.
+SCRIPT_ENDINGS = {"phc": ".phc", "macaulay2": ".m2", "singular": ".sing", "msolve": ".ms"}
 
 
 def progress() -> bool:
@@ -171,6 +179,25 @@ def saved_first(save: Callable[[str], object], path: str | None) -> Iterator[Non
     finally:
         if failure is not None:
             raise failure
+
+
+def put_out(text: str, path: str | None) -> None:
+    """Write a text to a file, or if none is named to standard output."""
+    from schubert.storage.files import write_text
+
+    if path is None:
+        sys.stdout.write(text)
+    else:
+        write_text(path, text)
+
+
+@contextmanager
+def notes_for_warnings() -> Iterator[None]:
+    """Give the library's warnings in a block as plain notes."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield
+    for warning in caught:
+        note(str(warning.message))
 
 
 def _are_one_file(first: str, second: str) -> bool:

@@ -20,6 +20,8 @@ __all__ = ["build", "parse"]
 
 _AddArgument = Callable[..., Action]
 
+_ALGEBRA = ["macaulay2", "singular", "msolve"]
+
 _EPILOG = """examples:
   schubert count "[4 6 7]^12"
   schubert solve "[3 5 6]^9" --osculating 1..9 --certify --output nine.json
@@ -104,8 +106,13 @@ def build() -> ArgumentParser:
     )
     add("--latex", action="store_true", help="print LaTeX")
     add("--unexpanded", action="store_true", help="print determinants, not their expansions")
+    add("--square", action="store_true", help="as many equations as variables, by combinations")
+    add("--seed", type=int, metavar="N", help="for those combinations (default 0)")
+    add("--to", choices=_ALGEBRA, type=str.lower, help="write the exact ideal for this program")
+    add("--output", "-o", metavar="FILE", help="write a file instead of printing")
 
-    add = command(solving.solve, _problem, _flags, _running, _checkpoint, _json)
+    add = command(solving.solve, _problem, _flags, _running, _checkpoint, _chart, _json)
+    add("--sample", type=int, metavar="N", help="find only N solutions, of a problem of any size")
     add("--certify", action="store_true", help="prove the solutions distinct and complete")
     add("--digits", type=int, metavar="D", help="refine to D digits; with --certify, prove them")
     add("--precision", type=int, metavar="D", help="track every path in mpmath with D digits")
@@ -118,21 +125,23 @@ def build() -> ArgumentParser:
     add("--planes", action="store_true", help="print every plane, however many there are")
     add("--output", "-o", metavar="FILE", help="save the result: .json, .npz, .csv or .mat")
     add("--real", action="store_true", help="prove which solutions are real, and show only those")
-    add = command(proving.certify, _workers, _cluster, _json)
+    add = command(proving.certify, _workers, _cluster, _chart, _json)
     add("file", metavar="FILE", help="saved solutions, or an output file of phc -e")
     add("--digits", type=int, metavar="D", help="prove and print D digits of each solution")
     add("--index", type=int, metavar="I", help="prove only the solution I, counted from 0")
     add("--tolerance", type=float, metavar="T", help="how far a plane may be off (default 1e-8)")
     add("--real", action="store_true", help="print the real solutions, with their proved digits")
     add("--output", "-o", metavar="FILE", help="save the certificate")
-    add = command(proving.verify, _workers, _cluster, _json)
+    add = command(proving.verify, _workers, _cluster, _chart, _json)
     add("file", metavar="FILE", help="a file with a certificate")
+    add("--digits", type=int, metavar="D", help="prove and print D digits of each solution")
     add("--arb", action="store_true", help="judge every box with Arb alone, which is far slower")
     add = command(proving.exact, _problem, _flags, _seeded, _json)
     add("--output", "-o", metavar="FILE", help="save the exact solutions: .json or .npz")
     add = command(solving.export)
     add("file", metavar="FILE", help="saved solutions")
-    add("--to", choices=["phc", "macaulay2"], required=True, type=str.lower, help="the program")
+    add("--to", choices=["phc", *_ALGEBRA], required=True, type=str.lower, help="the program")
+    add("--ideal", action="store_true", help="for macaulay2, the exact ideal in place of a solve")
     add("--output", "-o", metavar="FILE", help="write a file instead of printing")
 
     add = command(applications.reality, _problem, _running, _checkpoint, _json)
@@ -207,6 +216,11 @@ def _flags(add: _AddArgument) -> None:
     _layout(add)
     add("--osculating", metavar="POINTS", help="flags osculating at, say, 1..12 or 0,1/2,i,-i,inf")
     _points(add)
+
+
+def _chart(add: _AddArgument) -> None:
+    text = "give proved coordinates, with the identity in these rows, such as 0,2"
+    add("--chart", type=_rows, metavar="ROWS", help=text)
 
 
 def _points(add: _AddArgument) -> None:

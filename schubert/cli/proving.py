@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import schubert as sb
 from schubert.api.views import data_of
+from schubert.checks import checked_digits
+from schubert.cli.coordinates import check_chart, decimals_of
 from schubert.cli.groups import report_galois
 from schubert.cli.options import (
     check_output,
@@ -27,7 +29,7 @@ from schubert.storage.files import DOCUMENTS
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["certify", "exact", "real_indices", "verify"]
+__all__ = ["certify", "exact", "is_as_asked", "real_indices", "verify"]
 
 
 def certify(options: Namespace) -> bool:
@@ -49,6 +51,7 @@ def certify(options: Namespace) -> bool:
             planes = Planes(found, read_instance(problem, flags))
         else:
             planes = Reader(document).planes()
+    check_chart(options.chart, planes.problem)
     if options.index is not None:
         if not 0 <= options.index < len(planes):
             raise InputError(f"--index must be from 0 to {len(planes) - 1}, not {options.index}")
@@ -56,11 +59,16 @@ def certify(options: Namespace) -> bool:
     with spreading(options) as means:
         proof = certify_planes(planes, options.digits, **means, **keywords)
     real = real_indices(proof) if options.real else None
-    shown = range(len(proof) if len(proof) == 1 or options.digits else 0) if real is None else real
+    shown = _shown(proof, options) if real is None else real
     with saved_first(proof.save, options.output):
-        _report(proof, options, shown, options.index or 0)
-    done = _is_whole(proof) if options.index is None else bool(proof[0])
-    return done and not (options.real and real is None)
+        is_printed = _report(proof, options, shown, options.index or 0)
+    done = is_as_asked(proof) if options.index is None else bool(proof[0])
+    return done and is_printed and not (options.real and real is None)
+
+
+def _shown(proof: sb.Certification, options: Namespace) -> range:
+    """Return the solutions to print: all if digits or a chart are asked for, or there is one."""
+    return range(len(proof) if len(proof) == 1 or options.digits or options.chart else 0)
 
 
 def real_indices(proof: sb.Certification) -> list[int] | None:
@@ -77,12 +85,16 @@ def real_indices(proof: sb.Certification) -> list[int] | None:
 
 def verify(options: Namespace) -> bool:
     """Check a saved certificate again, from its flags and boxes alone."""
+    if options.digits is not None:
+        checked_digits(options.digits, "--digits")
     with spreading(options) as means:
         proof = sb.verify(options.file, arb=options.arb, **means)
     if not isinstance(proof, sb.Certification):
+        if options.digits or options.chart:
+            raise InputError("--digits and --chart are for solutions, and not for a Galois group")
         return report_galois(proof, options)
-    _report(proof, options, range(len(proof) == 1))
-    return _is_whole(proof)
+    check_chart(options.chart, proof.problem)
+    return _report(proof, options, _shown(proof, options)) and is_as_asked(proof)
 
 
 def exact(options: Namespace) -> bool:
@@ -131,39 +143,47 @@ def _texts(matrix: sympy.MatrixBase) -> list[list[str]]:
     return [list(map(str, row)) for row in matrix.tolist()]
 
 
-def _is_whole(proof: sb.Certification) -> bool:
-    return proof.complete and proof.distinct == len(proof)
+def is_as_asked(proof: sb.Certification) -> bool:
+    """Say whether every plane is proved, and they are all the solutions or a whole sample."""
+    return proof.distinct == len(proof) and (
+        proof.complete or 0 < len(proof) == data_of(proof).sampled
+    )
 
 
 def _report(
     proof: sb.Certification, options: Namespace, shown: Sequence[int], first: int = 0
-) -> None:
-    """With the proved digits of some solutions, whose numbers in their file begin at `first`."""
-    from schubert.api.certificates import proved_entries
+) -> bool:
+    """Print a proof with the digits of some solutions, and say whether all of those could be given.
+
+    Their numbers in their file begin at `first`.
+    """
+    from schubert.api.certificates import is_of_one, report
     from schubert.storage.numerals import matrix_text
 
-    items = {first + index: proof[index] for index in shown if proof[index]}
+    shown = [index for index in shown if proof[index]]
+    items = decimals_of(proof, shown, options.digits, options.chart, first)
     names = ("certified", "distinct", "real", "nonreal", "complete", "reasons")
     record = {"problem": str(proof.problem), **{name: getattr(proof, name) for name in names}}
     if options.json and len(proof) == 1:
-        record["digits"] = proof[0].digits
+        record["digits"] = items[first].digits if items else proof[0].digits
     if (instance := data_of(proof).instance).adjusted:
         record |= {"adjusted": instance.adjusted, "sine": instance.sine}
     if options.json:
         solutions = [
             {
                 "index": i,
-                "real": x.real,
+                "real": proof[i - first].real,
                 "digits": x.digits,
                 "chart": x.chart,
-                "plane": proved_entries(x),
+                "plane": x.entries,
             }
             for i, x in items.items()
         ]
         print(json.dumps(record | ({"solutions": solutions} if items else {})))
-        return
-    print(proof)
-    if not len(proof) == 1 < proof.problem.count():  # else the report itself has them
-        for index, item in items.items():
-            print(f"solution {index}{', real' * bool(item.real)}, to {item.digits} proved digits")
-            print(matrix_text(proved_entries(item)))
+    else:
+        print(report(proof, items.get(first)))
+        for index, item in () if is_of_one(proof) else items.items():
+            real = ", real" * bool(proof[index - first].real)
+            print(f"solution {index}{real}, to {item.digits} proved digits")
+            print(matrix_text(item.entries))
+    return len(items) == len(shown)

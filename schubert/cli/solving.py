@@ -5,42 +5,53 @@ from __future__ import annotations
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import schubert as sb
 from schubert.api.views import data_of
-from schubert.checks import checked_digits
+from schubert.checks import checked_digits, integer
+from schubert.cli.coordinates import check_chart, decimals_of, write_table
 from schubert.cli.options import (
+    SCRIPT_ENDINGS,
     check_output,
     flags_of,
+    notes_for_warnings,
     points_of,
     problem_of,
     progress,
+    put_out,
     saved_first,
     spreading,
 )
-from schubert.cli.proving import real_indices
+from schubert.cli.proving import is_as_asked, real_indices
 from schubert.errors import ConvergenceError, InputError
 from schubert.notices import note
-from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.execution.sizes import refuse_large_solve
 from schubert.storage.files import DOCUMENTS, TABLES
 
 if TYPE_CHECKING:
+    from schubert.api.certificates import Decimals
     from schubert.numeric.solved import Solved
 
 __all__ = ["export", "solve"]
 
 _FEW = 6
+_PLACES = 10  # that are printed, unless more are asked for
 
 
 def solve(options: Namespace) -> bool:
-    """All solutions of a problem, for random flags unless some are given."""
-    refuse_large(problem := problem_of(options))
+    """All solutions of a problem, or a sample, for random flags unless some are given."""
+    sampled = 0 if options.sample is None else integer(options.sample, "--sample", least=1)
+    refuse_large_solve(problem := problem_of(options), sampled)
+    check_chart(options.chart, problem)
     ending = check_output(options, "flags", "checkpoint", endings=DOCUMENTS + TABLES)
+    if options.chart and ending == ".mat":
+        raise InputError("a .mat file has orthonormal bases in doubles; for --chart, write .csv")
     read: list[str] = []
     flags = flags_of(options, problem, None if options.json else read.append)
+    from schubert.api.certificates import is_of_one, report
     from schubert.storage.containers import to_json, write_document
     from schubert.storage.writer import solutions_document
 
@@ -48,22 +59,34 @@ def solve(options: Namespace) -> bool:
     with spreading(options) as means:
         keywords = {"precision": options.precision, "checkpoint": options.checkpoint, **means}
         keywords["points"] = points_of(options)
-        solutions = sb.solve(problem, flags, options.seed, options.engine, strict=False, **keywords)
-        done = solutions.complete
+        find = partial(sb.sample, count=sampled) if sampled else sb.solve
+        keywords |= {"seed": options.seed, "engine": options.engine}
+        solutions = find(problem, flags, strict=False, **keywords)
+        done = data_of(solutions).is_as_asked
         if digits and not _refine(solutions, digits):
             done, digits = False, None
         proof = (
             _certify(solutions, options.output, means | {"digits": digits})
-            if options.certify or options.real
+            if options.certify or options.real or options.chart
             else None
         )
     real = None if proof is None or not options.real else real_indices(proof)
-    done = done and (proof is None or proof.complete) and not (options.real and real is None)
+    done = done and (proof is None or is_as_asked(proof)) and not (options.real and real is None)
     document = solutions_document(data_of(solutions), None if proof is None else data_of(proof))
     document |= {} if real is None else {"real": real}
+    indices = range(len(solutions)) if real is None else real
+    places, proved = digits or options.precision or _PLACES, {}
+    if proof is not None and (options.chart or is_of_one(proof)):
+        proved = decimals_of(proof, indices, places, options.chart)
+        done = done and len(proved) == len(indices)
+    if options.chart:
+        planes = [{"index": i, "plane": x.entries} for i, x in proved.items()]
+        document |= {"in_chart": {"rows": options.chart, "digits": places, "planes": planes}}
 
     def save(path: str) -> None:
-        if ending in TABLES:
+        if ending == ".csv" and options.chart:
+            write_table(path, proved, problem.k)
+        elif ending in TABLES:
             from schubert.storage.tables import write_solutions
 
             write_solutions(data_of(solutions), path, real, digits or options.precision)
@@ -75,28 +98,35 @@ def solve(options: Namespace) -> bool:
             sys.stdout.writelines(to_json(document))
         else:
             lines = [solutions, *(f"  read       {account}" for account in read)]
-            print(*lines, *([] if proof is None else [proof]), sep="\n")
-            indices = range(len(solutions)) if real is None else real
-            _print_planes(solutions, indices, options, digits or options.precision)
+            print(*lines, *([] if proof is None else [report(proof, proved.get(0))]), sep="\n")
+            if proof is None or not (proved and is_of_one(proof)):  # else its report has the plane
+                _print_planes(solutions, indices, options, places, proved)
     if ending in TABLES and (options.certify or (ending == ".mat" and digits)):
         note(f"{options.output} has only the planes; .json and .npz keep proofs and all digits")
     return done
 
 
 def export(options: Namespace) -> bool:
-    """Saved solutions as a PHCpack system with its solutions, or as a Macaulay2 script."""
-    from schubert.storage.files import write_text
+    """Saved solutions for PHCpack or Macaulay2, or the exact ideal of their instance."""
+    from schubert.api.solutions import numerical
 
-    check_output(options, "file", endings=[".phc" if options.to == "phc" else ".m2"])
-    solutions = sb.load(options.file)
+    is_ideal = options.ideal or options.to in ("singular", "msolve")
+    if options.ideal and options.to == "phc":
+        raise InputError(
+            "PHCpack reads no exact ideal; --ideal is for macaulay2, singular or msolve"
+        )
+    check_output(options, "file", endings=[SCRIPT_ENDINGS[options.to]])
+    solutions = numerical(sb.load(options.file))
     if not isinstance(solutions, sb.Solutions):
         raise InputError(f"{options.file} holds no solutions; `schubert solve --output` saves some")
-    text = sb.to_phc(solutions) if options.to == "phc" else sb.to_macaulay2(solutions)
-    if options.output is None:
-        sys.stdout.write(text)
+    if is_ideal:
+        with notes_for_warnings():
+            system = sb.equations(solutions.problem, solutions.exact_flags, points=solutions.points)
+            text = system.export(options.to)
     else:
-        write_text(options.output, text)
-    return solutions.complete
+        text = sb.to_phc(solutions) if options.to == "phc" else sb.to_macaulay2(solutions)
+    put_out(text, options.output)
+    return data_of(solutions).is_as_asked
 
 
 def _refine(solutions: sb.Solutions, digits: int) -> bool:
@@ -124,26 +154,28 @@ def _certify(
 
 
 def _print_planes(
-    solutions: sb.Solutions, indices: Sequence[int], options: Namespace, digits: int | None
+    solutions: sb.Solutions,
+    indices: Sequence[int],
+    options: Namespace,
+    digits: int,
+    proved: Mapping[int, Decimals],
 ) -> None:
+    """Print planes if they are few or asked for. Those of --chart are `proved`."""
     from schubert.storage.numerals import matrix_text
 
-    curve = ": the coefficients of 1, s, ..." * (data_of(solutions).instance.points is not None)
-    if options.planes or (len(indices) <= _FEW and options.output is None):
-        for index, solution in ((i, solutions[i]) for i in indices):
-            multiple = solution.multiplicity > 1
-            print(
-                f"solution {index}"
-                + f", of multiplicity {solution.multiplicity}" * multiple
-                + curve
-            )
-            print(
-                matrix_text(
-                    _echelon_form(data_of(solutions), index, 10 if multiple else digits or 10)
-                )
-            )
-    elif options.output is None:
-        note("for the planes, add --planes, --json or --output FILE")
+    solved, are_due = data_of(solutions), options.chart or len(indices) <= _FEW
+    if not (options.planes or (are_due and options.output is None)):
+        if options.output is None:
+            note("for the planes, add --planes, --json or --output FILE")
+        return
+    curve = ": the coefficients of 1, s, ..." * (solved.instance.points is not None)
+    for index in proved if options.chart else indices:
+        order = solutions[index].multiplicity
+        print(f"solution {index}" + f", of multiplicity {order}" * (order > 1) + curve)
+        if options.chart:
+            print(matrix_text(proved[index].entries))
+        else:
+            print(matrix_text(_echelon_form(solved, index, _PLACES if order > 1 else digits)))
 
 
 def _echelon_form(solved: Solved, index: int, digits: int) -> list[list[str]]:

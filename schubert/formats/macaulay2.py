@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import cast
 
 import numpy as np
 
-from schubert.api.solutions import Solutions
+from schubert.api.solutions import Solutions, numerical
 from schubert.api.views import data_of
 from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.problems import Problem, as_problem, on_grassmannian
@@ -33,7 +34,7 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | 
 
     Parameters
     ----------
-    instance : Solutions, Problem or str
+    instance : Solutions, ExactSolutions, Problem or str
         Solutions, whose problem and flags are taken, or a problem.
     flags : list of matrices, optional
         Those of a problem. The script has them in complex orthonormal bases, in doubles, since
@@ -56,12 +57,12 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | 
     >>> print(to_macaulay2("[2 4]^4", [sb.osculating_flag(t, 4) for t in range(4)]))
     -- [2 4]^4 on Gr(2,4)...
     """
-    if isinstance(instance, Solutions):
-        problem, matrices = instance.problem, data_of(instance).instance.unitary
+    if isinstance(solutions := numerical(instance), Solutions):
+        problem, matrices = solutions.problem, data_of(solutions).instance.unitary
     elif flags is None:
         raise InputError("a script needs Solutions, or a problem and its flags")
     else:
-        problem = as_problem(instance)
+        problem = as_problem(cast("Problem | str", instance))
     on_grassmannian(problem, "a script for Macaulay2")
     if flags is not None:
         matrices = read_instance(problem, flags).unitary

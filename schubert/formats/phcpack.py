@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from schubert.api.solutions import Solutions
+from schubert.api.solutions import Solutions, numerical
 from schubert.api.views import data_of
 from schubert.checks import limits, shown
 from schubert.combinatorics.classes.brackets import Bracket, corners
@@ -28,10 +28,12 @@ from schubert.storage.numerals import is_number, parse_number
 if TYPE_CHECKING:
     import sympy
 
+    from schubert.api.exact_solutions import ExactSolutions
+
 __all__ = ["phc_answer", "read_phc", "to_phc"]
 
 
-def to_phc(solutions: Solutions) -> str:
+def to_phc(solutions: Solutions | ExactSolutions) -> str:
     """An instance's square polynomial system and its solutions, as PHCpack reads them.
 
     The variables are the entries x_ij of the plane below an identity matrix. If some solution is
@@ -43,7 +45,7 @@ def to_phc(solutions: Solutions) -> str:
 
     Parameters
     ----------
-    solutions : Solutions
+    solutions : Solutions or ExactSolutions
         The instance, and the solutions to list.
 
     Returns
@@ -62,8 +64,9 @@ def to_phc(solutions: Solutions) -> str:
     >>> to_phc(sb.solve("[2 4]^4")).count("solution for t")
     2
     """
-    if not isinstance(solutions, Solutions):
+    if not isinstance(found := numerical(solutions), Solutions):
         raise InputError(f"expected Solutions, from solve or load, not {shown(solutions)}")
+    solutions = found
     problem, rng = (
         on_grassmannian(solutions.problem, "a file for PHCpack"),
         np.random.default_rng(0),

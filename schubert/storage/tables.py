@@ -17,7 +17,7 @@ from schubert.numeric.solved import Solved
 from schubert.storage.files import TABLES, ending_of, writing
 from schubert.storage.numerals import is_number
 
-__all__ = ["write_csv", "write_flags", "write_mat", "write_solutions"]
+__all__ = ["solutions_header", "write_csv", "write_flags", "write_mat", "write_solutions"]
 
 
 def write_solutions(
@@ -26,8 +26,7 @@ def write_solutions(
     """All the planes or some, in doubles. CSV can have more `digits`."""
     indices = range(len(solved)) if indices is None else indices
     if ending_of(path, TABLES, "planes") == ".csv":
-        parts = [f"{part}{j + 1}" for j in range(solved.problem.k) for part in ("re", "im")]
-        write_csv(path, ["solution", "multiplicity", "row", *parts], _rows(solved, indices, digits))
+        write_csv(path, solutions_header(solved.problem.k), _rows(solved, indices, digits))
         return
     instance, arrays = solved.instance.given, solved.as_arrays(indices)
     variables: dict[str, object] = {
@@ -44,6 +43,12 @@ def write_solutions(
             complex(balls.enclose_well(s)) if u else np.inf for s, u in instance.points
         ]
     write_mat(path, variables)
+
+
+def solutions_header(k: int) -> list[str]:
+    """Return the names of the columns in a table of matrices with k columns."""
+    parts = (f"{part}{j + 1}" for j in range(k) for part in ("re", "im"))
+    return ["solution", "multiplicity", "row", *parts]
 
 
 def write_flags(flags: object, path: object) -> None:

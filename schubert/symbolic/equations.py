@@ -5,10 +5,9 @@ This is §2 and §4 of the paper of Sottile, Vakil and Verschelde.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
-from math import comb, factorial, prod
+from math import comb
 from typing import Any
 
 import sympy
@@ -16,14 +15,13 @@ import sympy
 from schubert.checks import limits, listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.classes.conditions import SchubertCondition
-from schubert.combinatorics.classes.rings import Mathematics
 from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.games.patterns import Pattern
-from schubert.combinatorics.minors.laplace import maximal_minors
 from schubert.combinatorics.problems import Problem, on_grassmannian, read_brackets
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
 from schubert.sage_objects import from_sage
+from schubert.symbolic.determinants import determinants
 from schubert.symbolic.patterns import (
     entry,
     fixed_basis_matrix,
@@ -32,9 +30,9 @@ from schubert.symbolic.patterns import (
     pattern_matrix,
     t,
 )
+from schubert.symbolic.systems import Equations
 
 __all__ = [
-    "Equations",
     "brackets_of",
     "checked_form",
     "expanded",
@@ -46,40 +44,6 @@ __all__ = [
     "sampled",
     "unknowns",
 ]
-
-
-class Equations(Mathematics, tuple[sympy.Expr, ...]):
-    """A tuple of polynomials, ready for `sympy.solve`, `groebner` and `latex`.
-
-    Attributes
-    ----------
-    plane : the n by k matrix on which the conditions were imposed
-    variables : its unknowns, column by column
-    t : the parameter of a move's homotopy, or None
-    note : why solutions may lie outside the default chart, or None; it is displayed below them
-    """
-
-    plane: sympy.ImmutableMatrix
-    variables: tuple[sympy.Symbol, ...]
-    t: sympy.Symbol | None = None
-    note: str | None = None
-
-    def jacobian(self) -> sympy.ImmutableMatrix:
-        """The derivatives of the polynomials, in rows, by the variables."""
-        entries = [f.diff(x) for f in self for x in self.variables]
-        return sympy.ImmutableMatrix(len(self), len(self.variables), entries)
-
-    def _latex(self, printer: object = None) -> str:
-        rows = r" \\ ".join(f"{sympy.latex(f)} &= 0" for f in self)
-        return rf"\begin{{aligned}} {rows} \end{{aligned}}"
-
-    def _repr_latex_(self) -> str:
-        # Only letters, digits and plain punctuation are safe in every notebook's \text.
-        words = re.sub(r"[^\w\s.,;:()\[\]=+-]|_", " ", self.note or "")
-        return f"$${self._latex()}$$" + rf" $$\text{{Note: {words}.}}$$" * bool(words)
-
-    def __repr__(self) -> str:
-        return tuple.__repr__(self) + f"\n# {self.note}" * bool(self.note)
 
 
 def on_plane(
@@ -138,12 +102,10 @@ def expanded(
     expand: bool,
 ) -> Equations:
     """The determinants of some matrices."""
-    if expand:
-        advice = "Give numbers for the flags, or keep the determinants with expand=False. "
-        limits.enforce(
-            "expansion", sum(map(_size, matrices)), "the expansion has about {} terms", advice
-        )
-    system = Equations(map(_determinant if expand else sympy.Determinant, matrices))
+    advice = "Give numbers for the flags, or keep the determinants with expand=False. "
+    system = Equations(
+        determinants(matrices, advice) if expand else map(sympy.Determinant, matrices)
+    )
     system.plane, system.variables = plane, variables
     return system
 
@@ -309,25 +271,3 @@ def _minors(
     }
     for alpha in sorted(beyond):
         yield plane.row_join(flag[:, [j for j in range(n) if j not in alpha]])
-
-
-def _size(matrix: sympy.Matrix) -> int:
-    """An estimate of the terms that expanding a determinant goes through."""
-    order = matrix.rows
-    columns = [matrix[:, j] for j in range(order) if matrix[:, j].free_symbols]
-    terms = [sum(len(sympy.Add.make_args(z)) for z in column if z != 0) for column in columns]
-    # Of all choices of one term from each column, about this share takes distinct rows.
-    return (
-        prod(terms) * factorial(order) // factorial(order - len(terms)) // order ** len(terms)
-        + 2**order // 32
-    )
-
-
-def _determinant(matrix: sympy.Matrix) -> sympy.Expr:
-    order = matrix.rows
-    # Columns of numbers go first, while the minors are still numbers.
-    columns = sorted(range(order), key=lambda j: bool(matrix[:, j].free_symbols))
-    ring, entries = sympy.sring(list(matrix[:, columns].T))
-    found = maximal_minors([entries[j * order : (j + 1) * order] for j in range(order)])
-    sign = (-1) ** sum(a > b for a, b in combinations(columns, 2))
-    return (ring(found.get(tuple(range(order)), 0)) * sign).as_expr()

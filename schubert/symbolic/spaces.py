@@ -14,7 +14,6 @@ from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.combinatorics.spaces.varieties import Variety
 from schubert.errors import InputError
 from schubert.symbolic.equations import (
-    Equations,
     checked_form,
     expanded,
     flag_matrices,
@@ -23,6 +22,7 @@ from schubert.symbolic.equations import (
 )
 from schubert.symbolic.patterns import entry, free_letter
 from schubert.symbolic.spinors import pfaffians
+from schubert.symbolic.systems import Equations
 
 __all__ = ["FlagCharts", "charts_of", "s"]
 
