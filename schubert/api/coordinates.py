@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -83,6 +84,10 @@ class PlueckerCoordinates(dict[Bracket, _Value]):
     def get(self, key: object, default: object = None) -> object:  # type: ignore[override]
         """Return a coordinate, or the default if there is none for this key."""
         return self[key] if key in self else default  # noqa: SIM401
+
+    def copy(self) -> PlueckerCoordinates[_Value]:
+        """Return a copy that takes the same keys."""
+        return copy.copy(self)
 
     def __repr__(self) -> str:
         texts = (z.str(self.places + 20) if isinstance(z, acb) else repr(z) for z in self.values())

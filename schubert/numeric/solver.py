@@ -312,8 +312,8 @@ def _subject(
         "task": "solve",
         "flags": instance.digest if instance else None,
         "start": None if origin is None else hashlib.sha256(origin.planes.tobytes()).hexdigest(),
-        **({} if points is None else {"points": [numbers.to_plain(z) for z in points.flat]}),
-        **({"sampled": sampled} if sampled else {}),
+        "points": None if points is None else [numbers.to_plain(z) for z in points.flat],
+        "sample": sampled or None,
     }
 
 

@@ -83,7 +83,7 @@ def exported(
     renaming = {x: sympy.Symbol(name) for x, name in zip(data.symbols, names)}
     remarks = [f"the plane is the column span of {plane.xreplace(renaming).tolist()}"]
     remarks += [f"{name} stands for {x}" for x, name in zip(data.symbols, names) if name != x.name]
-    if data.degree > 1:
+    if data.degree > 1 and data.generator != sympy.I:
         remarks.append(f"{generator} = {data.generator}, about {data.generator.evalf(17)}")
     ideal = _Ideal(data, names[: len(variables)], names[len(variables) :], generator)
     return "\n".join(write(ideal, [*remarks, note] if note else remarks)) + "\n"

@@ -8,6 +8,7 @@ import sympy
 
 import schubert as sb
 from schubert.api.views import data_of
+from schubert.cli import main
 from schubert.inputs import read_instance
 from tests.support import assert_same_planes, four_lines, line, osculating
 
@@ -76,3 +77,22 @@ def test_exact_solutions_in_a_family_are_not_called_all():
     assert forged.instance.residuals(planes).max() < 1e-14
     with pytest.raises(sb.IncompleteError, match="not proved complete"):
         sb.Solutions(forged).exact()
+
+
+@pytest.mark.parametrize("text", ["[2 4]^4", "[3 5]^6", "[4 6]^8"])
+def test_exact_solutions_are_proved_exported_and_typeset(text, capsys):
+    problem = sb.Problem(text)
+    s = sb.solve(problem, osculating(range(len(problem.conditions)), problem.n), seed=0)
+    exact = s.exact()
+    assert sb.certify(exact, digits=30).complete
+    if len(s) < 6:
+        assert sb.certify(exact.solutions, problem, s.exact_flags).complete
+    assert (sb.to_phc(exact), sb.to_macaulay2(exact)) == (sb.to_phc(s), sb.to_macaulay2(s))
+    exact.save("e.json")
+    for program, expected in [("phc", "solution for t"), ("macaulay2", "solveSchubertProblem")]:
+        assert main(["export", "e.json", "--to", program]) == 0
+        assert expected in capsys.readouterr().out
+    assert main(["certify", "e.json"]) == 0
+    latex = sympy.latex(exact)
+    assert exact._repr_latex_() == f"${latex}$" and latex.count("{") == latex.count("}")
+    assert (sympy.latex(exact.eliminant.as_expr()) in latex) == (len(s) < 6)
