@@ -80,7 +80,9 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
             return f.subs(pairs, simultaneous=simultaneous)
 
         plane = substituted(self.plane)
-        system = _like(self, (substituted(f).expand() for f in self))
+        system = _like(self, map(substituted, self))
+        if not (is_plain and all(new.is_Atom for _, new in pairs)):
+            system = _like(self, (f.expand() for f in system))
         left = plane.free_symbols
         renamed = (substituted(x) for x in self.variables)
         system.plane = plane

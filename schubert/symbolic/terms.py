@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, cmp_to_key
 from itertools import product
 from typing import NamedTuple
 
@@ -31,6 +31,10 @@ def derivatives(
     unknown = set(variables)
 
     @cache
+    def varies(factor: sympy.Expr) -> bool:
+        return bool(factor.free_symbols & unknown)
+
+    @cache
     def gradient(factors: tuple[sympy.Expr, ...]) -> list[tuple[sympy.Symbol, sympy.Expr]]:
         if all(factor.is_Symbol for factor in factors):
             return [(x, sympy.Mul(*(y for y in factors if y is not x))) for x in factors]
@@ -41,13 +45,39 @@ def derivatives(
     for f in polynomials:
         terms = defaultdict(list)
         for term in sympy.Add.make_args(f):
-            varying, constant = sympy.sift(
-                sympy.Mul.make_args(term), lambda z: bool(z.free_symbols & unknown), binary=True
-            )
+            varying, constant = sympy.sift(sympy.Mul.make_args(term), varies, binary=True)
             for x, slope in gradient(tuple(varying)):
-                terms[x].append(sympy.Mul(*constant, slope))
-        rows.append([sympy.Add(*terms[x]) for x in variables])
+                terms[x].append((constant, slope))
+        rows.append([_sum(terms[x]) for x in variables])
     return rows
+
+
+def _sum(terms: list[tuple[list[sympy.Expr], sympy.Expr]]) -> sympy.Expr:
+    """Add up terms, each given as its constant factors and its monomial.
+
+    Distinct products of symbols, each times one number, have nothing to combine. They are only put
+    in SymPy's order, since its search for simplifications would take five times as long.
+    """
+    is_plain = len({monomial for _, monomial in terms}) == len(terms) and all(
+        (not constant or (len(constant) == 1 and _is_plain_number(constant[0])))
+        and (monomial is sympy.S.One or all(x.is_Symbol for x in sympy.Mul.make_args(monomial)))
+        for constant, monomial in terms
+    )
+    if not is_plain:
+        return sympy.Add(*(sympy.Mul(*constant, monomial) for constant, monomial in terms))
+    summands = []
+    for constant, monomial in terms:
+        if not constant or monomial is sympy.S.One:
+            summands += sympy.Add.make_args(constant[0] if constant else monomial)
+        else:
+            symbols = sympy.Mul.make_args(monomial)
+            factors = (*symbols, *constant) if constant[0].is_Add else (*constant, *symbols)
+            summands.append(sympy.Mul(*factors, evaluate=False))
+    return sympy.Add(*sorted(summands, key=cmp_to_key(sympy.Basic.compare)), evaluate=False)
+
+
+def _is_plain_number(z: sympy.Expr) -> bool:
+    return bool(z.is_Rational or (z.is_Add and z.is_number))
 
 
 class Polynomials(NamedTuple):

@@ -172,6 +172,8 @@ def test_subs_in_a_homotopy():
         lambda: sb.equations("[2 4 6]^3", sb.random_flags("[2 4 6]^3", "integer", seed=0)),
         lambda: sb.equations("[2 4]^4", sb.random_flags("[2 4]^4", seed=0)),
         lambda: sb.equations("[2 4]^4"),
+        lambda: sb.equations("[3 5]^6", osculating([0, 1, -1, 0.5, I, 1 + I], 5)),
+        lambda: sb.equations("[2 4]^4", at(t, 1, sympy.sqrt(2), I), chart=[0, 1]),
         lambda: sb.equations("[2 4]^4", LINES, expand=False),
         lambda: sb.equations("(1)^6 in LG(3)", osculating(range(6), sb.Space("LG(3)"))),
         lambda: sb.equations("[2 4]^4", LINES, on=[[1, 0], [0, 1], [sympy.sin(t), t], [t**2, 3]]),
@@ -181,6 +183,7 @@ def test_the_jacobian_is_sympys(system):
     system = system()
     theirs = sympy.Matrix([f.doit() for f in system]).jacobian(system.variables)
     assert not any((system.jacobian().doit() - theirs).expand())
+    assert system[0].has(sympy.Determinant) or system.jacobian() == theirs
 
 
 def test_the_commands(capsys):
