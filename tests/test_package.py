@@ -32,8 +32,8 @@ LAYERS = [
     *("numeric.arithmetic", "numeric.points", "numeric.compiling", "numeric.simd"),
     *("numeric.kernel", "numeric.spaces", "numeric.instances", "numeric.equations"),
     *("numeric.balancing", "numeric.tracking", "numeric.solved", "numeric.execution"),
-    *("numeric.homotopies", "numeric.checker", "numeric.restarts", "numeric.sampling"),
-    *("numeric.solver"),
+    *("numeric.homotopies", "numeric.checker", "numeric.restarts"),
+    *("numeric.sampling", "numeric.solver"),
     *("numeric.certification", "numeric.algebraic"),
     *("inputs", "storage", "drawing", "api", "formats", "applications"),
     "",  # the package itself, which hands out the public names

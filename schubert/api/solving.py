@@ -133,10 +133,24 @@ def sample(
         As for `solve`; by default, random unitary matrices.
     count : int
         The number of solutions that are wanted. If the problem has no more, all are returned.
-    seed, engine, workers, progress, points, precision, checkpoint, client
-        As for `solve`.
+    seed : int, optional
+        Fixes which solutions are found, and their order, for any number of workers.
+    engine : {"auto", "compiled", "symbolic"}
+        The tracker, as for `solve`.
+    workers : int, optional
+        The number of threads; by default one for each core.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (paths done, total).
+    points : list of numbers, optional
+        For curves, the point at which each condition holds.
     strict : bool
         Whether it is an error if too few solutions are found.
+    precision : int, optional
+        Track the paths to the flags in mpmath with at least so many digits, and keep them.
+    checkpoint : path, optional
+        A file that records the work as it goes, from which the same call resumes.
+    client : dask.distributed.Client, optional
+        Track the paths on its cluster, and not on threads.
 
     Returns
     -------
