@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from statistics import median
 
 import mpmath
@@ -63,6 +64,7 @@ def sample() -> None:
 def _proved(problem: sb.Problem, kind: str, seed: int) -> tuple[float, float]:
     """Return the seconds to find a solution and to prove it, which mpmath then checks."""
     problem, points = sb.Problem(str(problem), problem.n), range(1, len(problem.conditions) + 1)
+    flags: Iterable[object]
     if kind == "integer":
         flags = sb.random_flags(problem, kind, seed)
     else:

@@ -1,4 +1,5 @@
-from .api.certificates import Certificate, Certification
+from .api.certificates import Certificate
+from .api.certifications import Certification
 from .api.exact_solutions import ExactSolutions
 from .api.flags import osculating_flag, random_flags, secant_flag
 from .api.inspecting import equations

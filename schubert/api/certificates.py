@@ -1,34 +1,28 @@
-"""What `certify` and `verify` return."""
+"""What is proved of one plane."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat
 
-from schubert.api.coordinates import BallMatrix, PlueckerCoordinates, written
+from schubert.api.coordinates import BallMatrix, PlueckerCoordinates
 from schubert.api.views import ResultView, data_of
 from schubert.caching import cached_property
 from schubert.checks import checked_digits, checked_rows
 from schubert.combinatorics.classes.brackets import Bracket
-from schubert.combinatorics.problems import Problem, titled
 from schubert.errors import InputError
 from schubert.numeric.algebraic import proved_coordinates
 from schubert.numeric.algebraic.proved_coordinates import ProvedPlane
-from schubert.numeric.arithmetic import balls
-from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix, to_sympy_matrix
+from schubert.numeric.arithmetic.expressions import to_float, to_mpmath_matrix
 from schubert.numeric.certification.arb_test import Enclosure
 from schubert.numeric.certification.bulk_test import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.locating import located, proved_digits
 from schubert.numeric.certification.proofs import Proof
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.instances.near_reality import distance_from_conjugate
-from schubert.storage.containers import write_document
-from schubert.storage.numerals import matrix_text
-from schubert.storage.writer import certificate_document
 
 if TYPE_CHECKING:
     import mpmath
@@ -36,12 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Certificate",
-    "Certification",
-    "Decimals",
-    "is_of_one",
     "nonreal_instance_warning",
-    "proved_decimals",
-    "report",
     "undecided_reality",
 ]
 
@@ -267,47 +256,6 @@ class Certificate(ResultView[tuple[Proof, int]]):
         return f"certified: {kind[self.real]} {place}{note}"
 
 
-class Decimals(NamedTuple):
-    """A solution's matrix in a `chart`, with the real and imaginary `parts` of each entry as text.
-
-    Each is right to a unit of its last digit.
-    """
-
-    parts: list[list[tuple[str, str]]]
-    digits: int
-    chart: Sequence[int]
-
-    @property
-    def entries(self) -> list[list[str]]:
-        """The entries, as in 1.50 or 1.50-0.25i."""
-        return [
-            [a + f"{'+' * (b[0] != '-')}{b}i" * bool(b.strip("0.")) for a, b in row]
-            for row in self.parts
-        ]
-
-
-def proved_decimals(
-    item: Certificate, digits: int | None = None, rows: Sequence[int] | None = None
-) -> Decimals:
-    """Write a solution with so many digits in a chart; by default, its enclosure as it is."""
-    entries, places = _entries(item), digits or item.digits or 0
-
-    def fixed(x: arb, digits: int) -> str:
-        return balls.decimal(x, 0 if x.is_exact() and x.unique_fmpz() is not None else digits)
-
-    write = fixed
-    if rows is not None or (digits and data_of(item)[0].instance.points is None):
-        entries, write = item.in_chart(rows, places := max(places, 1)).tolist(), written
-    parts = [[(write(z.real, places), write(z.imag, places)) for z in row] for row in entries]
-    return Decimals(parts, places, (item.chart or ()) if rows is None else rows)
-
-
-def is_of_one(proof: Certification) -> bool:
-    """Say whether a proof is about one solution among several, which its report then shows."""
-    count = data_of(proof).count
-    return len(proof) == 1 and (count.least > 1 or not count.is_exact)
-
-
 def undecided_reality(items: Sequence[Certificate]) -> str:
     """Why the real solutions cannot be told from the others, or nothing."""
     for index, item in enumerate(items):
@@ -339,126 +287,3 @@ def _entries(item: Certificate) -> list[list[acb]]:
     if (matrix := item.enclosure) is None:
         raise InputError(f"this plane is not certified: {item.reason}")
     return (acb_mat(matrix.real) if item.real else matrix).tolist()
-
-
-class Certification(ResultView[Proof], Sequence[Certificate]):
-    """One `Certificate` for each plane, and what they prove together.
-
-    Attributes
-    ----------
-    certified : int
-        The number of planes that are proved to be near a regular solution.
-    distinct : int
-        The number of those solutions that are proved pairwise distinct.
-    real, nonreal : int or None
-        How many of the distinct ones are proved so; None if the flags are not real.
-    complete : bool
-        Whether it is proved that there is no other solution.
-
-    Examples
-    --------
-    >>> import schubert as sb
-    >>> c = sb.certify(sb.solve("[2 4 6]^3"))
-    >>> len(c), c.distinct, c.complete, c.reasons
-    (2, 2, True, [])
-    """
-
-    def __init__(self, proof: Proof) -> None:
-        super().__init__(proof)
-        self.certified, self.distinct = int(proof.certified.sum()), int(proof.distinct.sum())
-        self.real, self.nonreal = proof.tally(REAL), proof.tally(NOT_REAL)
-        self.complete = proof.complete
-
-    @property
-    def problem(self) -> Problem:
-        """The problem of the instance."""
-        return self._data.instance.given.problem
-
-    @property
-    def exact_flags(self) -> list[sympy.ImmutableMatrix]:
-        """The flags that the proof is about: as they were given, or if need be made isotropic."""
-        return list(map(to_sympy_matrix, self._data.instance.given.matrices))
-
-    @property
-    def reasons(self) -> list[str]:
-        """Why whatever was not proved was not."""
-        return self._data.shortfall()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the exact flags and the boxes, for `verify`.
-
-        Parameters
-        ----------
-        path : path
-            The file is compact and binary if it is named *.npz, and else JSON.
-
-        Raises
-        ------
-        InputError
-            If the file cannot be written.
-
-        Examples
-        --------
-        >>> import schubert as sb
-        >>> sb.certify(sb.solve("[2 4]^4")).save("proof.json")
-        """
-        write_document(certificate_document(self._data), path)
-
-    def __getitem__(self, index: Any) -> Any:
-        chosen = range(len(self))[index]
-        if isinstance(chosen, range):
-            return tuple(self[i] for i in chosen)
-        return Certificate(self._data, chosen)
-
-    def __len__(self) -> int:
-        return len(self._data)
-
-    def __repr__(self) -> str:
-        return report(self, proved_decimals(self[0]) if is_of_one(self) and self[0] else None)
-
-
-def report(proof: Certification, solution: Decimals | None) -> str:
-    """Summarise a proof. If it is about one solution among several, that may be shown."""
-    if is_of_one(proof):
-        return _report_on_one(proof, solution)
-    data, real = data_of(proof), f"{proof.real}, and {proof.nonreal} not real"
-    reasons, verdict = proof.reasons, "proved" if proof.complete else "NOT PROVED"
-    if data.sampled and not proof.complete:
-        reasons, verdict = [*reasons[:-1], ""], "NOT PROVED: these are a sample"
-    more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
-    return "\n".join(
-        [
-            f"certificate for {titled(proof.problem)}",
-            *data.instance.adjustment,
-            f"  certified  {proof.certified} of {len(proof)}",
-            f"  distinct   {proof.distinct}",
-            f"  real       {'(the flags are not real)' if proof.real is None else real}",
-            *_digits_line(data),
-            f"  complete   {verdict}",
-            *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:] if line),
-        ]
-    )
-
-
-def _digits_line(proof: Proof) -> list[str]:
-    """A box that Arb proved is at least as narrow as the digits that were asked for."""
-    boxes = proof.boxes.in_arb.values()
-    if not boxes or len(boxes) < proof.certified.sum():
-        return []
-    places = int(min(box.depth for box in boxes) * 0.30102) - 2
-    return [f"  digits     at least {places} of each"] * (places > 15)
-
-
-def _report_on_one(proof: Certification, solution: Decimals | None) -> str:
-    item, count = proof[0], data_of(proof).count
-    among = f"the {count}" if count.is_exact else f"{count}" if count.least > 1 else "the"
-    lines = [f"certificate for one of {among} solutions of {titled(proof.problem)}"]
-    lines += data_of(proof).instance.adjustment
-    if not item:
-        return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
-    real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
-    lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
-    lines += [f"  real       {real}"]
-    if solution:
-        lines += [f"  digits     {solution.digits} proved", matrix_text(solution.entries)]
-    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""A solution's proved coordinates as users get them: in balls, in SymPy's numbers, and as text."""
+"""A solution's proved coordinates as users get them: in balls, and in SymPy's numbers."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat
 
 from schubert.checks import integer, listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, unchecked
@@ -19,11 +19,9 @@ from schubert.numeric.arithmetic.expressions import to_float
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["BallMatrix", "PlueckerCoordinates", "in_sympy", "written"]
+__all__ = ["BallMatrix", "PlueckerCoordinates", "in_sympy"]
 
 _Value = TypeVar("_Value")
-
-_LEADING_ZEROS = 2  # after the point; a number with more is written with an exponent
 
 
 class BallMatrix(acb_mat):
@@ -115,16 +113,3 @@ def in_sympy(values: Iterable[acb], digits: int, is_proved: bool) -> list[sympy.
 
 def _without_doubtful_part(z: acb) -> acb:
     return acb(*(0 if x.contains(0) else x for x in (z.real, z.imag)))
-
-
-def written(x: arb, digits: int) -> str:
-    """Write an accurate ball with so many decimal places, or if it is small so many digits."""
-    if x.is_exact() and x.unique_fmpz() is not None:
-        return balls.decimal(x, 0)
-    if x.contains(0):
-        return balls.decimal(arb(0), digits)
-    with balls.working_precision(x.bits() + 64):
-        exponent = int(abs(x).log_base(10).mid().floor().unique_fmpz())
-        if exponent >= -1 - _LEADING_ZEROS:
-            return balls.decimal(x, digits)
-        return f"{balls.decimal(x / arb(10) ** exponent, digits - 1)}e{exponent}"

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from schubert.api.certificates import Certification
+from schubert.api.certifications import Certification
 from schubert.api.solution import Solution
 from schubert.api.solutions import Solutions, numerical
 from schubert.api.views import data_of

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from schubert.api.certificates import Certification, nonreal_instance_warning, undecided_reality
+from schubert.api.certificates import nonreal_instance_warning, undecided_reality
+from schubert.api.certifications import Certification
 from schubert.api.requests import solved_for
 from schubert.api.solution import Solution
 from schubert.api.views import ResultView, data_of

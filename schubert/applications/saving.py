@@ -6,7 +6,7 @@ import os
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from schubert.api.certificates import Certification
+from schubert.api.certifications import Certification
 from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.numeric.arithmetic.expressions import to_sympy_matrix

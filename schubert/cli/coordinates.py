@@ -11,7 +11,7 @@ from schubert.errors import InputError
 from schubert.notices import note
 
 if TYPE_CHECKING:
-    from schubert.api.certificates import Decimals
+    from schubert.api.decimals import Decimals
 
 __all__ = ["check_chart", "decimals_of", "write_table"]
 
@@ -32,7 +32,7 @@ def decimals_of(
     first: int = 0,
 ) -> dict[int, Decimals]:
     """Write out some solutions, numbered from `first` on. A note tells of any that fails."""
-    from schubert.api.certificates import proved_decimals
+    from schubert.api.decimals import proved_decimals
 
     found = {}
     for index in indices:

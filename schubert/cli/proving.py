@@ -157,7 +157,7 @@ def _report(
 
     Their numbers in their file begin at `first`.
     """
-    from schubert.api.certificates import is_of_one, report
+    from schubert.api.certifications import is_of_one, report
     from schubert.storage.numerals import matrix_text
 
     shown = [index for index in shown if proof[index]]

@@ -32,7 +32,7 @@ from schubert.numeric.execution.sizes import refuse_large_solve
 from schubert.storage.files import DOCUMENTS, TABLES
 
 if TYPE_CHECKING:
-    from schubert.api.certificates import Decimals
+    from schubert.api.decimals import Decimals
     from schubert.numeric.solved import Solved
 
 __all__ = ["export", "solve"]
@@ -51,7 +51,7 @@ def solve(options: Namespace) -> bool:
         raise InputError("a .mat file has orthonormal bases in doubles; for --chart, write .csv")
     read: list[str] = []
     flags = flags_of(options, problem, None if options.json else read.append)
-    from schubert.api.certificates import is_of_one, report
+    from schubert.api.certifications import is_of_one, report
     from schubert.storage.containers import to_json, write_document
     from schubert.storage.writer import solutions_document
 

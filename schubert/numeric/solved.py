@@ -37,6 +37,7 @@ CAUSES = {
     "tracking": "lost in every arithmetic; try another seed",
     "special": "these flags are special, and have no more regular solutions",
 }
+_NO_REGULAR_END = "no further path reached a regular solution, so the flags may be special"
 
 
 @dataclass(frozen=True)
@@ -226,7 +227,8 @@ class Solved(Planes):
         if self.is_as_asked:
             return []
         if self.sampled:
-            return [f"{self.sampled - len(self)} of the sample are missing: {CAUSES[self.cause]}"]
+            why = _NO_REGULAR_END if self.cause == "tracking" else CAUSES[self.cause]
+            return [f"{self.sampled - len(self)} missing: {why}"]
         if self.problem.count() == 0:
             these = "these are special and" if self.cause != "undecided" else CAUSES[self.cause]
             return [f"general flags give no solutions, but {these} may give some"]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
@@ -84,12 +85,17 @@ def solve(
     with running(problem, checkpoint=checkpoint, subject=subject, **options) as run:
         if origin is not None and instance is not None:
             solved = _moved(run, origin, instance)
-        elif sampled:
-            solved, _ = _sample(run, instance or _random_instance(run, problem, points), sampled)
-        elif instance is None:
-            solved = generic_solutions(run, problem, points)
         else:
-            solved = solve_instance(run, instance)
+            solve_all = (
+                partial(solve_instance, run, instance)
+                if instance
+                else partial(generic_solutions, run, problem, points)
+            )
+            if sampled:
+                instance = instance or _random_instance(run, problem, points)
+                solved, _ = _sample(run, instance, sampled, solve_all)
+            else:
+                solved = solve_all()
         if run.precision:
             keep_digits(solved, run.precision, run.progress)
     return solved
@@ -137,7 +143,11 @@ def solve_instance(
 
 
 def _sample(
-    run: Run, instance: Instance, wanted: int, start: Start | None = None
+    run: Run,
+    instance: Instance,
+    wanted: int,
+    solve_all: Callable[[], Solved],
+    start: Start | None = None,
 ) -> tuple[Solved, bool]:
     """Find so many regular solutions, or all of them if there are no more.
 
@@ -146,13 +156,14 @@ def _sample(
     began, problem = time.perf_counter(), instance.problem
     count = count_bound(problem)
     if count.is_exact and count.least <= wanted:
-        return _regular_part(solve_instance(run, instance), wanted), False
+        return _regular_part(solve_all(), wanted), False
     sampler = Sampler(run, instance, wanted)
     sampler.track_cheaply(start)
     if sampler.missing:
         count = count_bound(problem, wanted if sampler.lacks_starts else -1)
         if count.is_exact and count.least <= max(_FEW, _FEW_FOR_EACH * wanted):
-            whole = _regular_part(solve_instance(run, instance), wanted)
+            run.wasted.clear()
+            whole = _regular_part(solve_all(), wanted)
             whole.statistics = _statistics(run, whole.statistics.residual, began)
             return whole, False
         sampler.track_with_every_remedy()
@@ -184,16 +195,16 @@ def _moved(run: Run, origin: Solved, instance: Instance) -> Solved:
         return replace(same, seed=run.seed, statistics=statistics, reordered=False)
     start = _start_of(origin)
     if origin.sampled:
-        solved, is_in_order = _sample(run, instance, origin.sampled, start)
+        solve_all = partial(solve_instance, run, instance)
+        solved, is_in_order = _sample(run, instance, origin.sampled, solve_all, start)
     elif start is None:
         solved, is_in_order = solve_instance(run, instance), False
     else:
         [outcome] = track_to_instances([run], [instance], start)
         is_in_order = bool(outcome and outcome.is_in_order) and not run.tally["new_flags"]
         solved = in_users_coordinates(run, instance, outcome, began, keep_order=is_in_order)
-    solved.reordered = not (is_in_order and solved.is_as_asked) and (
-        solved.count.least > 1 or not solved.count.is_exact
-    )
+    has_no_order = solved.count.is_exact and solved.count.least <= 1
+    solved.reordered = not (has_no_order or (is_in_order and solved.is_as_asked))
     return solved
 
 

@@ -203,6 +203,13 @@ def test_one_chart_for_all_the_solutions(graded, capsys):
     assert (len(table), {row["im1"] for row in table}) == (25, {"0"})
 
 
+def test_a_curve_gets_no_more_digits_than_were_proved(capsys):
+    proof = sb.certify(sb.sample("[2 4]^8 in Gr(2,4), degree 1", seed=0))
+    proof.save("c.json")
+    assert main(["verify", "c.json", "--digits", "500", "--json"]) == 0
+    assert 10 < json.loads(capsys.readouterr().out)["digits"] == sb.verify("c.json")[0].digits < 500
+
+
 def test_a_chart_that_the_command_cannot_use(capsys):
     words = ["solve", "[2 4]^4", "--osculating=-1,0,1,inf", "--chart"]
     assert main([*words, "0,1"]) == 1

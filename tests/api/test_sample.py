@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 import warnings
 from itertools import pairwise
 
@@ -20,7 +21,7 @@ from schubert.cli import main
 from schubert.combinatorics.bounds import count_bound
 from schubert.combinatorics.rules.products import Beam
 from tests.spaces.support import projectors
-from tests.support import four_lines, osculating, problems, random_problem
+from tests.support import ROOT, four_lines, osculating, problems, random_problem
 
 SMALL = [
     "[3 5 6]^9",
@@ -128,9 +129,10 @@ def test_osculating_solutions_are_real_and_totally_positive():
 
 
 def test_a_count_that_the_bound_does_not_know():
-    """Three conditions leave a product too wide for the beam, and monodromy finds too few."""
-    text = "(3,2,1)^2 (7,7,7,5,5,4,2) in Gr(7,14)"
+    """The products are too wide for the beam, so monodromy must show that there are too few."""
+    text = "2134567^6 1324567^5 1243567^2 1235467^3 1234657^4 1234576 in Fl(7)"
     count = sb.Problem(text).count()
+    assert not count_bound(sb.Problem(text)).is_exact
     s = sb.sample(sb.Problem(text), count=count + 2, seed=0)
     assert (len(s), s.complete) == (count, True)
 
@@ -139,8 +141,8 @@ def test_no_solutions_on_a_large_space():
     problem = complete_flags(8)
     problem = sb.Problem([problem.conditions[0]] * 8 + list(problem.conditions[8:]))
     assert not count_bound(problem).is_exact
-    s = sb.sample(problem, seed=0, strict=False)
-    assert (len(s), problem.count()) == (0, 0)
+    s = sb.sample(problem, seed=0)
+    assert (len(s), s.complete, problem.count()) == (0, True, 0)
 
 
 def test_bounds_are_bounds():
@@ -230,6 +232,16 @@ def test_a_false_file_is_refused(edit):
         json.dump(document | edit, file)
     with pytest.raises(sb.InputError):
         sb.load("s.json")
+
+
+def test_the_files_of_a_release_open(tracked):
+    folder = ROOT / "tests" / "formats" / "version3"
+    s, proof = sb.load(folder / "sample.json"), sb.verify(folder / "sample.json")
+    assert_sample(s, 2)
+    assert (proof.real, proof.complete) == (2, False)
+    shutil.copy(folder / "sample.checkpoint", "c")
+    again = sb.sample(s.problem, s.exact_flags, 2, checkpoint="c")
+    assert np.allclose(again.planes, s.planes, atol=1e-9) and not tracked
 
 
 def test_the_command(capsys):

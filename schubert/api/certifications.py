@@ -1,0 +1,152 @@
+"""What `certify` and `verify` return, and its summary."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from schubert.api.certificates import Certificate
+from schubert.api.decimals import Decimals, proved_decimals
+from schubert.api.views import ResultView, data_of
+from schubert.combinatorics.problems import Problem, titled
+from schubert.numeric.arithmetic.expressions import to_sympy_matrix
+from schubert.numeric.certification.bulk_test import NOT_REAL, REAL
+from schubert.numeric.certification.proofs import Proof
+from schubert.storage.containers import write_document
+from schubert.storage.numerals import matrix_text
+from schubert.storage.writer import certificate_document
+
+if TYPE_CHECKING:
+    import sympy
+
+__all__ = ["Certification", "is_of_one", "report"]
+
+
+class Certification(ResultView[Proof], Sequence[Certificate]):
+    """One `Certificate` for each plane, and what they prove together.
+
+    Attributes
+    ----------
+    certified : int
+        The number of planes that are proved to be near a regular solution.
+    distinct : int
+        The number of those solutions that are proved pairwise distinct.
+    real, nonreal : int or None
+        How many of the distinct ones are proved so; None if the flags are not real.
+    complete : bool
+        Whether it is proved that there is no other solution.
+
+    Examples
+    --------
+    >>> import schubert as sb
+    >>> c = sb.certify(sb.solve("[2 4 6]^3"))
+    >>> len(c), c.distinct, c.complete, c.reasons
+    (2, 2, True, [])
+    """
+
+    def __init__(self, proof: Proof) -> None:
+        super().__init__(proof)
+        self.certified, self.distinct = int(proof.certified.sum()), int(proof.distinct.sum())
+        self.real, self.nonreal = proof.tally(REAL), proof.tally(NOT_REAL)
+        self.complete = proof.complete
+
+    @property
+    def problem(self) -> Problem:
+        """The problem of the instance."""
+        return self._data.instance.given.problem
+
+    @property
+    def exact_flags(self) -> list[sympy.ImmutableMatrix]:
+        """The flags that the proof is about: as they were given, or if need be made isotropic."""
+        return list(map(to_sympy_matrix, self._data.instance.given.matrices))
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why whatever was not proved was not."""
+        return self._data.shortfall()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the exact flags and the boxes, for `verify`.
+
+        Parameters
+        ----------
+        path : path
+            The file is compact and binary if it is named *.npz, and else JSON.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import schubert as sb
+        >>> sb.certify(sb.solve("[2 4]^4")).save("proof.json")
+        """
+        write_document(certificate_document(self._data), path)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(len(self))[index]
+        if isinstance(chosen, range):
+            return tuple(self[i] for i in chosen)
+        return Certificate(self._data, chosen)
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+    def __repr__(self) -> str:
+        return report(self, proved_decimals(self[0]) if is_of_one(self) and self[0] else None)
+
+
+def is_of_one(proof: Certification) -> bool:
+    """Say whether a proof is about one solution among several, which its report then shows."""
+    count = data_of(proof).count
+    return len(proof) == 1 and (count.least > 1 or not count.is_exact)
+
+
+def report(proof: Certification, solution: Decimals | None) -> str:
+    """Summarise a proof. If it is about one solution among several, that may be shown."""
+    if is_of_one(proof):
+        return _report_on_one(proof, solution)
+    data, real = data_of(proof), f"{proof.real}, and {proof.nonreal} not real"
+    reasons, verdict = proof.reasons, "proved" if proof.complete else "NOT PROVED"
+    if data.sampled and not proof.complete:
+        reasons, verdict = [*reasons[:-1], ""], "NOT PROVED: these are a sample"
+    more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
+    return "\n".join(
+        [
+            f"certificate for {titled(proof.problem)}",
+            *data.instance.adjustment,
+            f"  certified  {proof.certified} of {len(proof)}",
+            f"  distinct   {proof.distinct}",
+            f"  real       {'(the flags are not real)' if proof.real is None else real}",
+            *_digits_line(data),
+            f"  complete   {verdict}",
+            *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:] if line),
+        ]
+    )
+
+
+def _digits_line(proof: Proof) -> list[str]:
+    """A box that Arb proved is at least as narrow as the digits that were asked for."""
+    boxes = proof.boxes.in_arb.values()
+    if not boxes or len(boxes) < proof.certified.sum():
+        return []
+    places = int(min(box.depth for box in boxes) * 0.30102) - 2
+    return [f"  digits     at least {places} of each"] * (places > 15)
+
+
+def _report_on_one(proof: Certification, solution: Decimals | None) -> str:
+    item, count = proof[0], data_of(proof).count
+    among = f"the {count}" if count.is_exact else f"{count}" if count.least > 1 else "the"
+    lines = [f"certificate for one of {among} solutions of {titled(proof.problem)}"]
+    lines += data_of(proof).instance.adjustment
+    if not item:
+        return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])
+    real = {True: "proved real", False: "proved not real", None: "undecided"}[item.real]
+    lines += [f"  certified  a regular solution, within {item.distance:.1e} of the plane"]
+    lines += [f"  real       {real}"]
+    if solution:
+        lines += [f"  digits     {solution.digits} proved", matrix_text(solution.entries)]
+    return "\n".join(lines)
