@@ -53,7 +53,12 @@ def checked_digits(digits: object, what: str) -> int:
 
 
 def checked_rows(rows: object, k: int, n: int) -> tuple[int, ...]:
-    """A user's choice of the k rows, counted from 0, that hold a plane's identity."""
+    """A user's choice of the k rows, counted from 0, that hold a plane's identity.
+
+    A bracket names the rows of a Plücker coordinate, which count from 1.
+    """
+    if hasattr(rows, "codimension") and hasattr(rows, "partition"):
+        rows = [entry - 1 for entry in listed(rows, "the rows")]
     chosen = tuple(integer(row, "a row", least=0) for row in listed(rows, "the rows"))
     if len(chosen) != k or len(set(chosen)) != k or max(chosen) >= n:
         raise InputError(

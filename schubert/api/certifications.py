@@ -20,7 +20,7 @@ from schubert.storage.writer import certificate_document
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["Certification", "is_of_one", "report"]
+__all__ = ["Certification", "digits_of_boxes", "is_of_one", "report"]
 
 
 class Certification(ResultView[Proof], Sequence[Certificate]):
@@ -113,6 +113,7 @@ def report(proof: Certification, solution: Decimals | None) -> str:
     reasons, verdict = proof.reasons, "proved" if proof.complete else "NOT PROVED"
     if data.sampled and not proof.complete:
         reasons, verdict = [*reasons[:-1], ""], "NOT PROVED: these are a sample"
+    places = digits_of_boxes(proof)
     more = [f"and {len(reasons) - 6} more reasons"] * (len(reasons) > 6)
     return "\n".join(
         [
@@ -121,20 +122,23 @@ def report(proof: Certification, solution: Decimals | None) -> str:
             f"  certified  {proof.certified} of {len(proof)}",
             f"  distinct   {proof.distinct}",
             f"  real       {'(the flags are not real)' if proof.real is None else real}",
-            *_digits_line(data),
+            *[f"  digits     at least {places} of each"] * bool(places),
             f"  complete   {verdict}",
             *(f"             {line}" for line in reasons[:-1][:5] + more + reasons[-1:] if line),
         ]
     )
 
 
-def _digits_line(proof: Proof) -> list[str]:
-    """A box that Arb proved is at least as narrow as the digits that were asked for."""
-    boxes = proof.boxes.in_arb.values()
-    if not boxes or len(boxes) < proof.certified.sum():
-        return []
+def digits_of_boxes(proof: Certification) -> int | None:
+    """Return the decimal places of the widest box, if that has more than doubles do.
+
+    They are at least those that `certify` was asked for.
+    """
+    boxes = data_of(proof).boxes.in_arb.values()
+    if not boxes or len(boxes) < proof.certified:
+        return None
     places = int(min(box.depth for box in boxes) * 0.30102) - 2
-    return [f"  digits     at least {places} of each"] * (places > 15)
+    return places if places > 15 else None
 
 
 def _report_on_one(proof: Certification, solution: Decimals | None) -> str:

@@ -192,8 +192,9 @@ class Solution(ResultView[tuple[Solved, int]]):
         Parameters
         ----------
         rows : sequence of int, optional
-            k rows, counted from 0; by default those that keep the other entries smallest. In a
-            flag, E_a takes the first a of them, and the columns that it adds are reduced by those.
+            k rows, counted from 0, or a `Bracket` that is a key of `pluecker`; by default those
+            that keep the other entries smallest. In a flag, E_a takes the first a of them, and the
+            columns that it adds are reduced by those.
         digits : int, optional
             The decimal places that are wanted; by default 15. A real or imaginary part below 1
             gets so many significant digits.

@@ -18,6 +18,7 @@ from schubert.cli.options import (
     points_of,
     problem_of,
     put_out,
+    tell_unused_flags,
 )
 from schubert.combinatorics.classes.notation import names_another_space
 from schubert.errors import InputError
@@ -108,6 +109,8 @@ def equations(options: Namespace) -> bool:
         raise InputError("give --to or --latex, not both")
     if options.seed is not None and not options.square:
         raise InputError("--seed is for the combinations of --square")
+    if not options.to and str(options.output).endswith((".m2", ".sing", ".ms")):
+        raise InputError(f"to write {options.output} for another program, name that with --to")
     ending = SCRIPT_ENDINGS.get(options.to, ".tex" if options.latex else ".txt")
     check_output(options, "flags", endings=[ending])
     conditions: sb.Problem | list[sb.Bracket] | str
@@ -121,6 +124,7 @@ def equations(options: Namespace) -> bool:
         text = " ".join(options.text)
         conditions, flags = text if names_another_space(text) else brackets_of(options), None
     else:
+        tell_unused_flags(options)
         if (flags := flags_of(options, problem)) is not None:
             flags = list(
                 map(to_sympy_matrix, read_instance(problem, flags, points_of(options)).exact)

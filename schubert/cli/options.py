@@ -40,6 +40,7 @@ __all__ = [
     "put_out",
     "saved_first",
     "spreading",
+    "tell_unused_flags",
 ]
 
 
@@ -56,6 +57,13 @@ def names_a_file(options: Namespace) -> bool:
     """Whether a file stands in place of the problem."""
     text = " ".join(options.text)
     return os.path.isfile(text) or bool(re.fullmatch(r"[^\[(]*\.(json|npz)", text))
+
+
+def tell_unused_flags(options: Namespace) -> None:
+    """Say that a file which stands for the problem does not give its flags, unless others do."""
+    if names_a_file(options) and options.flags is None and options.osculating is None:
+        name = " ".join(options.text)
+        note(f"only the problem is taken from {name}; for its flags, add --flags {name}")
 
 
 def names_a_grassmannian(text: str) -> bool:

@@ -176,8 +176,12 @@ def build() -> ArgumentParser:
 
 
 def _rows(text: str) -> list[int]:
+    if (ends := re.fullmatch(r"\s*([0-9]{1,3})\.\.([0-9]{1,3})\s*", text)) and int(ends[1]) <= int(
+        ends[2]
+    ):
+        return list(range(int(ends[1]), int(ends[2]) + 1))
     if not re.fullmatch(r"[\s,]*(?:[0-9]{1,9}\b[\s,]*)+", text):
-        raise ArgumentTypeError(f"expected rows, counted from 0, such as 0,2, not {text!r}")
+        raise ArgumentTypeError(f"expected rows, counted from 0, such as 0,2 or 0..3, not {text!r}")
     return [int(row) for row in text.replace(",", " ").split()]
 
 

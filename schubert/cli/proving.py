@@ -94,7 +94,10 @@ def verify(options: Namespace) -> bool:
             raise InputError("--digits and --chart are for solutions, and not for a Galois group")
         return report_galois(proof, options)
     check_chart(options.chart, proof.problem)
-    return _report(proof, options, _shown(proof, options)) and is_as_asked(proof)
+    is_printed = _report(proof, options, _shown(proof, options))
+    if len(proof) == 1 == proof.certified and not is_as_asked(proof):
+        note("this solution is proved; the exit status is 1 because it is not all of them")
+    return is_printed and is_as_asked(proof)
 
 
 def exact(options: Namespace) -> bool:
@@ -157,11 +160,13 @@ def _report(
 
     Their numbers in their file begin at `first`.
     """
-    from schubert.api.certifications import is_of_one, report
+    from schubert.api.certifications import digits_of_boxes, is_of_one, report
     from schubert.storage.numerals import matrix_text
 
     shown = [index for index in shown if proof[index]]
-    items = decimals_of(proof, shown, options.digits, options.chart, first)
+    items = decimals_of(
+        proof, shown, options.digits or digits_of_boxes(proof), options.chart, first
+    )
     names = ("certified", "distinct", "real", "nonreal", "complete", "reasons")
     record = {"problem": str(proof.problem), **{name: getattr(proof, name) for name in names}}
     if options.json and len(proof) == 1:

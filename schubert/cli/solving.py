@@ -24,6 +24,7 @@ from schubert.cli.options import (
     put_out,
     saved_first,
     spreading,
+    tell_unused_flags,
 )
 from schubert.cli.proving import is_as_asked, real_indices
 from schubert.errors import ConvergenceError, InputError
@@ -49,6 +50,7 @@ def solve(options: Namespace) -> bool:
     ending = check_output(options, "flags", "checkpoint", endings=DOCUMENTS + TABLES)
     if options.chart and ending == ".mat":
         raise InputError("a .mat file has orthonormal bases in doubles; for --chart, write .csv")
+    tell_unused_flags(options)
     read: list[str] = []
     flags = flags_of(options, problem, None if options.json else read.append)
     from schubert.api.certifications import is_of_one, report
@@ -119,6 +121,10 @@ def export(options: Namespace) -> bool:
     solutions = numerical(sb.load(options.file))
     if not isinstance(solutions, sb.Solutions):
         raise InputError(f"{options.file} holds no solutions; `schubert solve --output` saves some")
+    if options.to == "macaulay2" and not (is_ideal or solutions.problem.space.has_checker_games):
+        raise InputError(
+            f"Macaulay2 solves only on Grassmannians; for {solutions.problem}, add --ideal"
+        )
     if is_ideal:
         with notes_for_warnings():
             system = sb.equations(solutions.problem, solutions.exact_flags, points=solutions.points)

@@ -20,6 +20,7 @@ from flint import fmpq, fmpz
 
 from schubert.checks import shown
 from schubert.errors import InputError
+from schubert.symbolic.number_fields import approximately
 from schubert.symbolic.reserved_words import MACAULAY2, SINGULAR
 from schubert.symbolic.terms import Polynomial, Polynomials, exact_polynomials
 
@@ -84,7 +85,7 @@ def exported(
     remarks = [f"the plane is the column span of {plane.xreplace(renaming).tolist()}"]
     remarks += [f"{name} stands for {x}" for x, name in zip(data.symbols, names) if name != x.name]
     if data.degree > 1 and data.generator != sympy.I:
-        remarks.append(f"{generator} = {data.generator}, about {data.generator.evalf(17)}")
+        remarks.append(f"{generator} = {data.generator}, about {approximately(data.generator, 17)}")
     ideal = _Ideal(data, names[: len(variables)], names[len(variables) :], generator)
     return "\n".join(write(ideal, [*remarks, note] if note else remarks)) + "\n"
 

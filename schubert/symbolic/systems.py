@@ -17,6 +17,8 @@ from schubert.symbolic.terms import derivatives
 
 __all__ = ["Equations", "combined"]
 
+_NOT_FINITE = sympy.nan, sympy.oo, -sympy.oo, sympy.zoo
+
 
 class Equations(Mathematics, tuple[sympy.Expr, ...]):
     """A tuple of polynomials, ready for `sympy.solve`, `groebner` and `latex`.
@@ -46,7 +48,8 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
         ----------
         *arguments
             As for SymPy's `subs`: an old and a new expression, a dictionary, or a list of pairs. A
-            symbol may be given by its name. No other text is taken.
+            symbol may be given by its name. No other text is taken. A float counts as the fraction
+            that it is, since rounding would make the equations inconsistent.
         simultaneous : bool
             Whether no value is to be substituted into another.
 
@@ -58,7 +61,7 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
         Raises
         ------
         InputError
-            If an argument is no expression, or names no symbol of the system.
+            If an argument is no finite expression, names no symbol of the system, or is a pole.
 
         Examples
         --------
@@ -83,6 +86,8 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
         system = _like(self, map(substituted, self))
         if not (is_plain and all(new.is_Atom for _, new in pairs)):
             system = _like(self, (f.expand() for f in system))
+        if any(f.has(*_NOT_FINITE) for f in system):
+            raise InputError("the equations have a pole at these values")
         left = plane.free_symbols
         renamed = (substituted(x) for x in self.variables)
         system.plane = plane
@@ -197,6 +202,6 @@ def _expression(value: object) -> sympy.Expr:
         result = sympy.sympify(from_sage(value), strict=True)  # which never parses text
     except sympy.SympifyError:
         result = None
-    if not isinstance(result, sympy.Expr) or result.is_Matrix:
-        raise InputError(f"subs takes numbers and SymPy's expressions, not {shown(value)}")
-    return result
+    if not isinstance(result, sympy.Expr) or result.is_Matrix or result.has(*_NOT_FINITE):
+        raise InputError(f"subs takes finite numbers and SymPy's expressions, not {shown(value)}")
+    return result.xreplace({x: sympy.Rational(x) for x in result.atoms(sympy.Float)})

@@ -17,6 +17,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from schubert.checks import shown
 from schubert.errors import InputError
+from schubert.symbolic.number_fields import field_of
 
 __all__ = ["Polynomial", "Polynomials", "derivatives", "exact_polynomials"]
 
@@ -130,7 +131,7 @@ def exact_polynomials(
     places = {x: i for i, x in enumerate(symbols)}
     terms = [list(_terms(_numerator(f), places)) for f in expressions]
     irrationals = list(dict.fromkeys(z for some in terms for *_, z in some))
-    generator, modulus, values = _field(irrationals)
+    generator, modulus, values = field_of(irrationals)
     polynomials = []
     for some in terms:
         total: Polynomial = defaultdict(fmpq_poly)
@@ -174,24 +175,3 @@ def _terms(
         for numbers in product(*sums):
             rational, rest = sympy.Mul(*numbers).as_coeff_Mul()
             yield tuple(exponents), fmpq(rational.p, rational.q), rest
-
-
-def _field(numbers: list[sympy.Expr]) -> tuple[sympy.Expr, fmpq_poly, dict[sympy.Expr, fmpq_poly]]:
-    """Return a generator of the numbers' field, its minimal polynomial, and each in terms of it."""
-
-    def polynomial(falling: Sequence[sympy.Rational]) -> fmpq_poly:
-        return fmpq_poly([fmpq(int(c.numerator), int(c.denominator)) for c in reversed(falling)])
-
-    values = {sympy.S.One: fmpq_poly([1])}
-    if not (irrationals := [z for z in numbers if z != 1]):
-        return sympy.S.Zero, fmpq_poly([0, 1]), values
-    for z in irrationals:
-        if not z.is_algebraic:
-            raise InputError(
-                f"{shown(z)} is not known to be algebraic, so it cannot be exported exactly; put a "
-                "symbol in its place with `subs`"
-            )
-    modulus, weights, coordinates = sympy.primitive_element(irrationals, ex=True, polys=True)
-    values |= dict(zip(irrationals, map(polynomial, coordinates)))
-    generator = sympy.Add(*(c * z for c, z in zip(weights, irrationals)))
-    return generator, polynomial(modulus.all_coeffs()), values

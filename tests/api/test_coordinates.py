@@ -136,6 +136,10 @@ def test_a_chart_that_misses_the_solution_by_symmetry():
         item.in_chart([0, 2])
 
 
+def test_a_bracket_names_the_rows_of_its_coordinate(graded):
+    assert graded[0].in_chart(sb.Bracket([4, 5], 5)) == graded[0].in_chart([3, 4])
+
+
 def test_keys(graded):
     for p in (graded[0].pluecker(), sb.certify(graded[0])[0].pluecker()):
         value = p[sb.Bracket([1, 3], 5)]
@@ -187,7 +191,7 @@ def test_one_chart_for_all_the_solutions(graded, capsys):
 
     points = ",".join(map(str, GRADED))
     words = ["solve", "[3 5]^6", "--osculating", points, "--seed", "1"]
-    options = ["--chart", "3,4", "--digits", "25"]
+    options = ["--chart", "3..4", "--digits", "25"]
     assert main([*words, *options, "--json", "-o", "s.json"]) == 0
     planes = json.loads(capsys.readouterr().out)["in_chart"]["planes"]
     for command in ("certify", "verify"):

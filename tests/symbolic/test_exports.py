@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import schubert as sb
 from benchmarks import peers
 from schubert.cli import main
+from schubert.symbolic.number_fields import approximately, field_of
 from tests.support import osculating, problems
 
 I, t = sympy.I, sympy.Symbol("t")  # noqa: E741
@@ -154,9 +155,52 @@ def test_subs():
     assert system.subs(x, u).variables == (u, *system.variables[1:])
     swapped = system.subs({x: y, y: x}, simultaneous=True)
     assert swapped[0] == system[0].xreplace({x: y, y: x})
-    for arguments in [(t, "__import__('os')"), ("t + 1", 2), (t,), (t, 1, 2), (t, [1]), ()]:
+    for arguments in [
+        (t, "__import__('os')"),
+        ("t + 1", 2),
+        (t,),
+        (t, 1, 2),
+        (t, [1]),
+        (),
+        (t, sympy.oo),
+    ]:
         with pytest.raises(sb.InputError):
             system.subs(*arguments)
+
+
+def test_subs_does_not_round():
+    system = sb.equations("[2 5] [3 5]^4", at(t, 1, 2, 3, 4, n=5))
+    assert system.subs(t, 0.1) == sb.equations(
+        "[2 5] [3 5]^4", at(sympy.Rational(0.1), 1, 2, 3, 4, n=5)
+    )
+    with pytest.raises(sb.InputError, match="pole"):
+        sb.equations("[2 4]^4", at(0, 1, 2, 1 / (t - 1))).subs(t, 1)
+
+
+CUBIC = [sympy.CRootOf(t**3 - t - 1, j) for j in range(3)]
+SEVENTH = [sympy.exp(2 * sympy.pi * I * j / 7) for j in range(1, 4)]
+
+
+@pytest.mark.parametrize(
+    ("numbers", "degree"),
+    [
+        ([sympy.S.One], 1),
+        ([sympy.sqrt(2), sympy.sqrt(3), sympy.sqrt(6), I * sympy.sqrt(2)], 8),
+        ([CUBIC[1], CUBIC[1] ** 5], 3),
+        ([*CUBIC, CUBIC[0] * CUBIC[2] ** 2], 6),
+        ([*SEVENTH, sympy.sqrt(7) * I, sympy.cos(2 * sympy.pi / 7)], 12),
+        ([sympy.sqrt(1 + sympy.sqrt(2)), sympy.sqrt(2), 1 / (1 + sympy.cbrt(2))], 12),
+        ([sympy.sqrt(2), sympy.sqrt(2 * (10**80 + 1) ** 2 + 2)], 4),
+    ],
+)
+def test_number_fields(numbers, degree):
+    """The seventh roots hold √-7, but its two factors are adjoined apart."""
+    generator, modulus, values = field_of(numbers)
+    assert modulus.degree() == degree and len(modulus.factor()[1]) == 1
+    a = approximately(generator, 600)
+    for z, f in [(sympy.S.Zero, modulus), *values.items()]:
+        value = sum(sympy.Rational(str(c)) * a**e for e, c in enumerate(f.coeffs()))
+        assert abs(sympy.N(value - approximately(z, 600), 600).expand()) < sympy.Float("1e-100")
 
 
 def test_subs_in_a_homotopy():
@@ -195,6 +239,10 @@ def test_the_commands(capsys):
     for more in (["--seed", "1"], ["--to", "msolve", "--latex"], ["--to", "msolve", "-o", "a.m2"]):
         assert main([*words, *more]) == 2
     sb.solve("[2 4]^4", LINES).save("s.json")
+    assert main(["equations", "s.json"]) == 0
+    assert "add --flags s.json" in capsys.readouterr().err
+    assert main(["equations", "s.json", "--flags", "s.json", "--to", "msolve"]) == 0
+    assert capsys.readouterr().out == sb.equations("[2 4]^4", LINES).export("msolve")
     for more in (["singular"], ["msolve"], ["macaulay2", "--ideal"]):
         assert main(["export", "s.json", "--to", *more]) == 0
         assert capsys.readouterr().out == sb.equations("[2 4]^4", LINES).export(more[0])
@@ -217,7 +265,6 @@ def counted(program, text):
 
 
 PROGRAMS = {"macaulay2": "M2", "singular": "Singular", "msolve": "msolve"}
-ROOT = sympy.CRootOf(t**3 - t - 1, 0)
 #: A problem, its osculating points, and the degree of the field that msolve does not have.
 INSTANCES = [
     ("[3 5]^6", range(6), 1),
@@ -227,8 +274,9 @@ INSTANCES = [
     ("[3 5]^6", [0, 1, 2, 3, I, -I], 1),
     ("[3 5]^6", [0, 1, 2, 3, 4, I], 2),
     ("[2 4]^4", [0, 1, sympy.sqrt(2), I], 4),
-    ("[2 4]^4", [0, 1, 3, ROOT], 3),
-    ("[2 4]^4", [0, *(sympy.exp(2 * sympy.pi * I * j / 7) for j in range(1, 4))], 6),
+    ("[2 4]^4", [0, 1, 3, CUBIC[1]], 3),
+    ("[2 4]^4", [0, *CUBIC], 1),
+    ("[2 4]^4", [0, *SEVENTH], 6),
     ("(2) (1)^4 in LG(3)", range(5), 1),
     ("(1)^6 in OG(3)", range(6), 1),
     ("1324^2 1243^2 2134^2 in Fl(4)", range(6), 1),

@@ -104,6 +104,8 @@ def verified(solved: Solved, claim: Representation) -> Representation:
 
 
 def _prove_complete(solved: Solved) -> None:
+    if solved.sampled:
+        raise IncompleteError("exact solutions need all the solutions, and these are a sample")
     if not solved.complete or not len(solved):
         raise IncompleteError("exact solutions need a complete set of them, and at least one")
     # Exact solutions, as many as the count, could still lie in a family. Regular ones cannot.
