@@ -27,6 +27,7 @@ from .errors import ConvergenceError, IncompleteError, InputError, LimitError, S
 from .formats.flags import read_flags
 from .formats.macaulay2 import to_macaulay2
 from .formats.phcpack import read_phc, to_phc
+from .symbolic.hyperplanes import Hyperplane
 from .symbolic.patterns import homotopy_matrix, moving_flag, pattern_matrix
 
 __version__: str
@@ -44,6 +45,7 @@ __all__ = [
     "Gains",
     "GaloisCertificate",
     "GaloisGroup",
+    "Hyperplane",
     "IncompleteError",
     "InputError",
     "LimitError",

@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from schubert.checks import listed
+from schubert.checks import limits, listed
 from schubert.combinatorics.classes.conditions import SchubertCondition
+from schubert.combinatorics.minors.forms import LinearForm
 from schubert.combinatorics.problems import Problem
 from schubert.errors import InputError
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.expressions import entries_of
+from schubert.numeric.equations.enclosures import Enclosures
+from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.hyperplanes import ExactForm
 from schubert.numeric.instances.instance import (
     Instance,
     check_flags,
@@ -23,7 +27,16 @@ from schubert.numeric.instances.instance import (
 from schubert.numeric.spaces.models import model_of
 from schubert.sage_objects import each_from_sage, from_sage
 
-__all__ = ["check_shape", "check_shapes", "marked_points", "read_instance", "read_matrix"]
+__all__ = [
+    "check_forms",
+    "check_number",
+    "check_shape",
+    "check_shapes",
+    "marked_points",
+    "read_flag",
+    "read_instance",
+    "read_matrix",
+]
 
 
 def read_instance(problem: Problem, given_flags: object, points: object = None) -> Instance:
@@ -31,17 +44,41 @@ def read_instance(problem: Problem, given_flags: object, points: object = None) 
     flags, n = listed(given_flags := from_sage(given_flags), "the flags"), problem.n
     if hasattr(given_flags, "columns"):  # one DataFrame
         flags = [flags[start : start + n] for start in range(0, len(flags), n)]
-    _check_number(problem, len(flags))
-    given = [read_matrix(flag, f"flag {position}") for position, flag in enumerate(flags, 1)]
+    check_number(problem, len(flags))
+    given = [read_flag(flag, position) for position, flag in enumerate(flags, 1)]
     marked = marked_points(problem, points)
-    instance = check_shapes(Instance(problem, [matrix for matrix, _ in given], marked))
-    for position, (matrix, rounded) in enumerate(given, 1):
+    instance = check_shapes(Instance.of(problem, [flag for flag, _ in given], marked))
+    for position, (matrix, (_, rounded)) in enumerate(zip(instance.matrices, given), 1):
         if rounded and _dependent_to_rounding(in_doubles(matrix)):
             raise InputError(
                 f"flag {position} has the wrong rank: its {matrix.shape[1]} columns are linearly "
                 "dependent to within rounding; if they are not meant to be, give exact entries"
             )
-    return check_flags(check_ranks(instance), [rounded for _, rounded in given])
+    return check_forms(check_flags(check_ranks(instance), [rounded for _, rounded in given]))
+
+
+def read_flag(flag: object, position: int) -> tuple[np.ndarray | ExactForm, bool]:
+    """Return a user's flag or hyperplane exactly, and whether a flag came rounded to floats."""
+    if not isinstance(flag, LinearForm):
+        return read_matrix(flag, f"flag {position}")
+    try:
+        return LinearForm({rows: numbers.exact(c) for rows, c in flag.terms.items()}, flag.n), False
+    except InputError as error:
+        raise type(error)(f"the hyperplane at place {position}: {error}") from None
+
+
+def check_forms(instance: Instance) -> Instance:
+    """Return an instance itself, unless it has hyperplanes that are too large or dependent."""
+    if not instance.hyperplanes:
+        return instance
+    size = len(instance.problem.conditions) * instance.problem.space.classes
+    limits.enforce("terms", size, "the hyperplanes would have {} coefficients")
+    if not Enclosures(instance, Change.identity(instance.model)).are_independent():
+        raise InputError(
+            "the hyperplanes are linearly dependent, with those of the other hypersurface "
+            "conditions, so no solution is isolated"
+        )
+    return instance
 
 
 def marked_points(problem: Problem, points: object) -> np.ndarray | None:
@@ -116,13 +153,14 @@ def _dependent_to_rounding(matrix: np.ndarray) -> bool:
 
 def check_shapes(instance: Instance) -> Instance:
     """Return the instance itself, if it has a matrix of a fitting shape for each condition."""
-    _check_number(instance.problem, len(instance.matrices))
+    check_number(instance.problem, len(instance.matrices))
     for position, (omega, m) in enumerate(zip(instance.problem.conditions, instance.matrices), 1):
         check_shape(omega, instance.problem.n, m.shape, position)
     return instance
 
 
-def _check_number(problem: Problem, count: int) -> None:
+def check_number(problem: Problem, count: int) -> None:
+    """Refuse a number of flags that is not that of a problem's conditions."""
     if count != len(problem.conditions):
         raise InputError(
             f"expected {len(problem.conditions)} flags, one for each condition of {problem}, "

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from schubert.api.certificates import Certificate
 from schubert.api.decimals import Decimals, proved_decimals
+from schubert.api.flags import flags_in_sympy
 from schubert.api.views import ResultView, data_of
 from schubert.combinatorics.problems import Problem, titled
-from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.certification.bulk_test import NOT_REAL, REAL
 from schubert.numeric.certification.proofs import Proof
 from schubert.storage.containers import write_document
@@ -59,7 +59,7 @@ class Certification(ResultView[Proof], Sequence[Certificate]):
     @property
     def exact_flags(self) -> list[sympy.ImmutableMatrix]:
         """The flags that the proof is about: as they were given, or if need be made isotropic."""
-        return list(map(to_sympy_matrix, self._data.instance.given.matrices))
+        return flags_in_sympy(self._data.instance)
 
     @property
     def reasons(self) -> list[str]:

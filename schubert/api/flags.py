@@ -7,18 +7,21 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import starmap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from schubert.checks import listed, shown
 from schubert.combinatorics.classes.brackets import ambient_dimension
+from schubert.combinatorics.minors.forms import LinearForm
 from schubert.combinatorics.problems import Problem, as_problem
 from schubert.combinatorics.spaces.varieties import Space, Variety, as_space
 from schubert.errors import InputError
 from schubert.numeric.arithmetic.exact import Exact, Expression, exact, gaussian, rational_parts
 from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
 from schubert.numeric.arithmetic.randomness import checked_seed, generator
+from schubert.numeric.instances.hyperplanes import ExactForm
+from schubert.numeric.instances.instance import Instance
 from schubert.numeric.spaces.layouts import read_point
 from schubert.numeric.spaces.models import model_of
 from schubert.sage_objects import from_sage
@@ -26,7 +29,15 @@ from schubert.sage_objects import from_sage
 if TYPE_CHECKING:
     import sympy
 
-__all__ = ["osculating_columns", "osculating_flag", "random_flags", "secant_columns", "secant_flag"]
+__all__ = [
+    "flags_in_sympy",
+    "in_sympy",
+    "osculating_columns",
+    "osculating_flag",
+    "random_flags",
+    "secant_columns",
+    "secant_flag",
+]
 
 
 def osculating_flag(t: object, n: int | Space | str) -> sympy.ImmutableMatrix:
@@ -172,6 +183,22 @@ def random_flags(
     if not (isinstance(kind, str) and kind in ("complex", "real", "integer")):
         raise InputError(f'the kind must be "complex", "real" or "integer", not {shown(kind)}')
     return model_of(problem.space).random_flags(rng, len(problem.conditions), kind)
+
+
+def in_sympy(flag: np.ndarray | ExactForm) -> sympy.ImmutableMatrix:
+    """Return an exact flag as SymPy's matrix, or an exact form as a `Hyperplane`."""
+    if not isinstance(flag, LinearForm):
+        return to_sympy_matrix(flag)
+    from schubert.symbolic.hyperplanes import Hyperplane
+
+    terms = {tuple(row + 1 for row in rows): to_sympy(c) for rows, c in flag.terms.items()}
+    return Hyperplane(cast("dict[object, object]", terms), flag.n)
+
+
+def flags_in_sympy(instance: Instance) -> list[sympy.ImmutableMatrix]:
+    """Return an instance's flags and hyperplanes, exactly as the user gave them."""
+    forms = instance.given.exact_forms
+    return [in_sympy(forms.get(i, flag)) for i, flag in enumerate(instance.given.matrices)]
 
 
 def _ambient(n: object) -> tuple[int, Variety | None]:

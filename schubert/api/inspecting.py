@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import sympy
 
-from schubert.checks import checked_rows, integer, shown
+from schubert.checks import checked_rows, integer, listed, shown
 from schubert.combinatorics.bounds import count_bound
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
@@ -24,6 +24,7 @@ from schubert.errors import InputError
 from schubert.sage_objects import from_sage
 from schubert.symbolic import equations as symbolic
 from schubert.symbolic import spaces
+from schubert.symbolic.hyperplanes import Hyperplane
 from schubert.symbolic.patterns import chart_plane, free_letter
 from schubert.symbolic.systems import Equations, combined
 
@@ -268,7 +269,10 @@ def _in_rows(
         if marked is None:
             raise InputError(f"points are for curves, but {space} has no degree")
         marked = _exact_points(points, len(conditions))
+    flags = None if flags is None else listed(flags, "the flags")
     problem = None  # unless there are numbers to solve it for
+    if flags is not None and any(isinstance(x, Hyperplane) for x in flags):
+        raise InputError(f"hyperplanes exist only on Grassmannians, and not on {space}")
     if flags is None:
         matrices = charts.general_flags(conditions)
     else:

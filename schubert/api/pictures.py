@@ -50,4 +50,5 @@ def plot_four_lines(solutions: Solutions, path: str | os.PathLike[str] | None = 
     """
     if not isinstance(solutions, Solutions) or solutions.problem != Problem("[2 4]^4"):
         raise InputError(f"expected the solutions of [2 4]^4, not {shown(solutions)}")
+    data_of(solutions).instance.require_flags("a picture of four lines")
     return four_lines.plot(data_of(solutions), path)

@@ -12,13 +12,14 @@ import numpy as np
 
 from schubert.api.certificates import nonreal_instance_warning, undecided_reality
 from schubert.api.certifications import Certification
+from schubert.api.flags import flags_in_sympy
 from schubert.api.requests import solved_for
 from schubert.api.solution import Solution
 from schubert.api.views import ResultView, data_of
 from schubert.combinatorics.problems import Problem, on_grassmannian, titled
 from schubert.errors import IncompleteError
 from schubert.numeric.algebraic.eliminant import Representation, represent
-from schubert.numeric.arithmetic.expressions import to_sympy, to_sympy_matrix
+from schubert.numeric.arithmetic.expressions import to_sympy
 from schubert.numeric.certification.arb_test import TOLERANCE
 from schubert.numeric.certification.prover import prove
 from schubert.numeric.execution.clusters import pool_of
@@ -99,13 +100,13 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
 
     @property
     def flags(self) -> np.ndarray:
-        """The flags in doubles, (conditions, n, n); any that stopped short are completed."""
+        """Flags in doubles, (conditions, n, n). Short ones are completed; hyperplanes are NaN."""
         return self._data.instance.given.doubles
 
     @property
     def exact_flags(self) -> list[sympy.ImmutableMatrix]:
         """The flags that were solved for: as they were given, or if need be made isotropic."""
-        return list(map(to_sympy_matrix, self._data.instance.given.matrices))
+        return flags_in_sympy(self._data.instance)
 
     def move(self, flags: Iterable[object], *, strict: bool = True, **options: Any) -> Solutions:
         """Solve for other flags, by a parameter homotopy from these: one path for each solution.

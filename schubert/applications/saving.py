@@ -7,9 +7,9 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from schubert.api.certifications import Certification
+from schubert.api.flags import in_sympy
 from schubert.api.solutions import Solutions
 from schubert.combinatorics.problems import Problem, on_grassmannian
-from schubert.numeric.arithmetic.expressions import to_sympy_matrix
 from schubert.numeric.certification.verifier import recheck
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, Reporter
@@ -88,7 +88,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     with reading(path) as data:
         reader = Reader(read_document(data))
         if reader.kind == "flags":
-            return list(map(to_sympy_matrix, reader.flags()))
+            return list(map(in_sympy, reader.flags_and_hyperplanes()))
         if reader.kind == "problem":
             return reader.problem()
         if reader.kind == "solutions":

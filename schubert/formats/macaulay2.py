@@ -58,14 +58,16 @@ def to_macaulay2(instance: Solutions | Problem | str, flags: Iterable[object] | 
     -- [2 4]^4 on Gr(2,4)...
     """
     if isinstance(solutions := numerical(instance), Solutions):
-        problem, matrices = solutions.problem, data_of(solutions).instance.unitary
+        problem, given = solutions.problem, data_of(solutions).instance
     elif flags is None:
         raise InputError("a script needs Solutions, or a problem and its flags")
     else:
         problem = as_problem(cast("Problem | str", instance))
     on_grassmannian(problem, "a script for Macaulay2")
     if flags is not None:
-        matrices = read_instance(problem, flags).unitary
+        given = read_instance(problem, flags)
+    given.require_flags("a script for Macaulay2's tracker")
+    matrices = given.unitary
     # Real bases would keep its paths real, and so lead them into the discriminant.
     phases = np.exp(2j * np.pi * np.random.default_rng(0).random((len(matrices), 1, problem.n)))
     # The package returns wrong planes for some orders: a hypersurface first, or (1,1) before (2).

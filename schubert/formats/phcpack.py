@@ -67,6 +67,7 @@ def to_phc(solutions: Solutions | ExactSolutions) -> str:
     if not isinstance(found := numerical(solutions), Solutions):
         raise InputError(f"expected Solutions, from solve or load, not {shown(solutions)}")
     solutions = found
+    data_of(found).instance.require_flags("a file for PHCpack")
     problem, rng = (
         on_grassmannian(solutions.problem, "a file for PHCpack"),
         np.random.default_rng(0),

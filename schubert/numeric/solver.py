@@ -313,7 +313,8 @@ def _start_of(solved: Solved) -> Start | None:
         return None
     target, planes = solved.target, solved.starts(np.arange(len(solved)))
     forms = target.rounded_forms if target.is_linear else None
-    return Start(target.rounded, planes, forms, is_generic=False, is_sample=bool(solved.sampled))
+    is_sample, has_flags = bool(solved.sampled), not solved.instance.hyperplanes
+    return Start(target.rounded, planes, forms, False, is_sample, has_flags)
 
 
 def _subject(

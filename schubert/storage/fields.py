@@ -8,13 +8,25 @@ from typing import Any
 import numpy as np
 
 from schubert.checks import listed, shown
+from schubert.combinatorics.classes.brackets import Bracket, ambient_dimension
+from schubert.combinatorics.minors.forms import LinearForm
 from schubert.errors import InputError
 from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import exact as numbers
+from schubert.numeric.instances.hyperplanes import ExactForm
 from schubert.storage.containers import complex_array
 from schubert.storage.numerals import from_plain
 
-__all__ = ["Document", "field", "flags_from", "matrix_field", "matrix_from", "plane_index"]
+__all__ = [
+    "Document",
+    "field",
+    "flag_field",
+    "flag_from",
+    "flags_from",
+    "matrix_field",
+    "matrix_from",
+    "plane_index",
+]
 
 #: An object of JSON, in which arrays of NumPy may stand for lists.
 Document = dict[str, Any]
@@ -36,6 +48,30 @@ def plane_index(item: object, count: int) -> int:
 
 def flags_from(flags: list[object]) -> list[np.ndarray]:
     return [matrix_from(flag, (-1, -1), f"flag {i}") for i, flag in enumerate(flags, 1)]
+
+
+def flag_from(value: object, position: int) -> np.ndarray | ExactForm:
+    """Read a flag, or the hyperplane that stands in its place."""
+    if not (isinstance(value, dict) and "hyperplane" in value):
+        return matrix_from(value, (-1, -1), f"flag {position}")
+    n, items, terms = ambient_dimension(field(value, "n")), field(value, "hyperplane", list), {}
+    for item in items:
+        rows = tuple(row - 1 for row in Bracket(field(item, "rows", list), n))
+        terms[rows] = from_plain(field(item, "coefficient"))
+    if len(terms) < len(items) or len(set(map(len, terms))) != 1 or 0 in terms.values():
+        raise InputError(f"it is damaged: the terms of flag {position} make no hyperplane")
+    return LinearForm(terms, n)
+
+
+def flag_field(flag: np.ndarray | ExactForm) -> np.ndarray | Document:
+    """Write a flag, or the hyperplane that stands in its place."""
+    if not isinstance(flag, LinearForm):
+        return matrix_field(flag)
+    terms = [
+        {"rows": [row + 1 for row in rows], "coefficient": numbers.to_plain(c)}
+        for rows, c in flag.terms.items()
+    ]
+    return {"hyperplane": terms, "n": flag.n}
 
 
 def matrix_from(value: object, shape: tuple[int, int], what: str) -> np.ndarray:

@@ -16,7 +16,7 @@ from schubert.combinatorics.problems import Problem
 from schubert.combinatorics.relaxation import Replacement, weakened
 from schubert.combinatorics.spaces.varieties import as_space
 from schubert.errors import InputError
-from schubert.inputs import check_shapes, marked_points
+from schubert.inputs import check_forms, check_number, check_shapes, marked_points
 from schubert.numeric.algebraic.coordinates import AffineChart
 from schubert.numeric.algebraic.eliminant import Representation, verified
 from schubert.numeric.arithmetic import balls
@@ -28,6 +28,7 @@ from schubert.numeric.equations.relaxations import checked_auxiliary
 from schubert.numeric.execution.pools import ALONE
 from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
+from schubert.numeric.instances.hyperplanes import ExactForm
 from schubert.numeric.instances.instance import Instance, check_flags
 from schubert.numeric.points.matching import crowded, fingerprints
 from schubert.numeric.points.planes import adjoint
@@ -37,6 +38,7 @@ from schubert.storage.containers import complex_array, integer_array
 from schubert.storage.fields import (
     Document,
     field,
+    flag_from,
     flags_from,
     matrix_from,
     plane_index,
@@ -81,6 +83,10 @@ class Reader:
         """The flags, exact or of doubles."""
         return flags_from(self._part("flags", list))
 
+    def flags_and_hyperplanes(self) -> list[np.ndarray | ExactForm]:
+        """The flags, among which there may be hyperplanes."""
+        return [flag_from(flag, i) for i, flag in enumerate(self._part("flags", list), 1)]
+
     def instance(self) -> Instance:
         """The problem with its flags."""
         problem, points = self.problem(), None
@@ -91,8 +97,10 @@ class Reader:
         sine = self.document.get("sine")
         if not (sine is None or (type(sine) in (int, float) and 0 <= sine <= 1)):
             raise InputError(f"its sine must be a number from 0 to 1, not {shown(sine)}")
-        instance = Instance(problem, self.flags(), marked_points(problem, points), adjusted, sine)
-        instance = check_flags(check_shapes(instance))
+        check_number(problem, len(given := self.flags_and_hyperplanes()))
+        instance = Instance.of(problem, given, marked_points(problem, points))
+        instance.adjusted, instance.sine = tuple(adjusted), sine
+        instance = check_forms(check_flags(check_shapes(instance)))
         if "bases" not in self.document:
             return instance
         square, bases = (problem.n, problem.n), self._part("bases", list)

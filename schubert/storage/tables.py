@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from schubert.checks import listed
+from schubert.combinatorics.minors.forms import LinearForm
 from schubert.errors import InputError
 from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import balls
@@ -29,11 +30,14 @@ def write_solutions(
         write_csv(path, solutions_header(solved.problem.k), _rows(solved, indices, digits))
         return
     instance, arrays = solved.instance.given, solved.as_arrays(indices)
+    flags = _cells(instance.matrices)
+    for position in instance.exact_forms:  # a hyperplane has no flag
+        flags[position] = np.empty((0, 0))
     variables: dict[str, object] = {
         "problem": str(solved.problem),
         "complete": solved.complete and len(indices) == len(solved),
         "multiplicities": [float(solved.multiplicities.get(i, 1)) for i in indices],
-        "flags": _cells(instance.matrices),
+        "flags": flags,
     }
     if instance.points is None:
         variables["planes"] = np.moveaxis(arrays, 0, -1)
@@ -54,6 +58,8 @@ def solutions_header(k: int) -> list[str]:
 def write_flags(flags: object, path: object) -> None:
     """Exactly in CSV, and in doubles in a MAT-file. `read_flags` reads both."""
     given = listed(flags, "what is saved as a table, unless it is solutions,")
+    if any(isinstance(flag, LinearForm) for flag in given):
+        raise InputError("a table cannot hold a hyperplane; save the flags as .json")
     matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(given, 1)]
     if ending_of(path, TABLES, "flags") == ".mat":
         write_mat(path, {"flags": _cells(matrices)})

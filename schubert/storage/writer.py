@@ -8,7 +8,7 @@ from flint import fmpz
 
 from schubert.checks import listed
 from schubert.combinatorics.problems import Problem
-from schubert.inputs import read_matrix
+from schubert.inputs import read_flag
 from schubert.numeric.algebraic.eliminant import Representation
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.bulk_test import REAL
@@ -17,6 +17,7 @@ from schubert.numeric.instances.instance import Instance
 from schubert.numeric.solved import Solved
 from schubert.storage.fields import (
     Document,
+    flag_field,
     matrix_field,
 )
 
@@ -42,8 +43,8 @@ def problem_document(problem: Problem) -> Document:
 def flags_document(flags: object) -> Document:
     """The document of a user's flags."""
     given = listed(flags, "what is saved, unless it is a problem, solutions or a certification,")
-    matrices = [read_matrix(flag, f"flag {i}")[0] for i, flag in enumerate(given, 1)]
-    return head("flags") | {"flags": list(map(matrix_field, matrices))}
+    exact = (read_flag(flag, position)[0] for position, flag in enumerate(given, 1))
+    return head("flags") | {"flags": list(map(flag_field, exact))}
 
 
 def certificate_document(proof: Proof) -> Document:
@@ -108,7 +109,8 @@ def _flags(instance: Instance) -> Document:
             {"point": numbers.to_plain(s), "flag": matrix_field(f)} for s, f in instance.model.bases
         ]
         return _flags(instance.given) | {"bases": bases}
-    document: Document = {"flags": list(map(matrix_field, instance.matrices))}
+    flags = (instance.exact_forms.get(i, flag) for i, flag in enumerate(instance.matrices))
+    document: Document = {"flags": list(map(flag_field, flags))}
     if instance.points is not None:
         document["points"] = [numbers.to_plain(s) if u else None for s, u in instance.points]
     document |= {"adjusted": list(instance.adjusted)} if instance.adjusted else {}

@@ -6,7 +6,7 @@ This is §2 and §4 of the paper of Sottile, Vakil and Verschelde.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 from math import comb
 from typing import Any
 
@@ -17,11 +17,14 @@ from schubert.combinatorics.classes.brackets import Bracket, corners
 from schubert.combinatorics.classes.conditions import SchubertCondition
 from schubert.combinatorics.games.boards import Checkerboard, Move, step_of
 from schubert.combinatorics.games.patterns import Pattern
+from schubert.combinatorics.minors.forms import check_hyperplane
 from schubert.combinatorics.problems import Problem, on_grassmannian, read_brackets
 from schubert.combinatorics.spaces.grassmannians import incidences
 from schubert.errors import InputError
 from schubert.sage_objects import from_sage
 from schubert.symbolic.determinants import determinants
+from schubert.symbolic.entries import read_entry
+from schubert.symbolic.hyperplanes import Hyperplane
 from schubert.symbolic.patterns import (
     entry,
     fixed_basis_matrix,
@@ -30,7 +33,7 @@ from schubert.symbolic.patterns import (
     pattern_matrix,
     t,
 )
-from schubert.symbolic.systems import Equations
+from schubert.symbolic.systems import Equations, like
 
 __all__ = [
     "brackets_of",
@@ -83,10 +86,18 @@ def minors(
     n = plane.rows
     count = sum(_count(omega, form) for omega in brackets)
     limits.enforce("expansion", count * n, "the matrices of the minors have {} rows in all")
-    matrices = [
-        m for omega, flag in zip(brackets, flags) for m in _minors(omega, plane, flag, form)
-    ]
-    return expanded(matrices, plane, variables, expand)
+    groups = [list(_minors(omega, plane, flag, form)) for omega, flag in zip(brackets, flags)]
+    system = expanded([m for group in groups for m in group], plane, variables, expand)
+    if not any(isinstance(flag, Hyperplane) for flag in flags):
+        return system
+    values, polynomials = iter(system), []
+    for flag, group in zip(flags, groups):
+        own = list(islice(values, len(group)))
+        if isinstance(flag, Hyperplane):
+            total = sympy.Add(*map(sympy.Mul, flag.terms.values(), own))
+            own = [total.expand() if expand else total]
+        polynomials += own
+    return like(system, polynomials)
 
 
 def checked_form(form: object) -> None:
@@ -165,34 +176,12 @@ def read_matrix(matrix: object, what: str) -> sympy.ImmutableMatrix:
     if hasattr(matrix, "tolist") and getattr(matrix, "ndim", 2) == 2:
         matrix = matrix.tolist()
     rows = [
-        [_entry(z, what) for z in listed(row, f"a row of {what}")] for row in listed(matrix, what)
+        [read_entry(z, what) for z in listed(row, f"a row of {what}")]
+        for row in listed(matrix, what)
     ]
     if len(set(map(len, rows))) != 1:
         raise InputError(f"the rows of {what} must have one length")
     return sympy.ImmutableMatrix(rows)
-
-
-def _entry(value: Any, what: str) -> sympy.Expr:
-    kind = type(value).__name__
-    if kind in ("fmpz", "fmpq"):
-        value = sympy.Rational(int(value.numerator), int(value.denominator))
-    elif kind in ("mpf", "mpc") and hasattr(value, "context"):
-        # SymPy would round it to mpmath's present precision.
-        real, imaginary = (
-            sympy.Float(x, precision=max(x.bc, 53)) for x in (value.real, value.imag)
-        )
-        value = real + sympy.I * imaginary
-    try:
-        if kind.startswith(("arb", "acb", "ivmp")):  # SymPy would take an interval's midpoint
-            raise sympy.SympifyError(kind)
-        number = sympy.sympify(value, strict=True)  # which converts numbers, and never parses text
-    except sympy.SympifyError:
-        number = None
-    if not isinstance(number, sympy.Expr) or number.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
-        raise InputError(
-            f"{what} has the entry {shown(value)}; expected a finite number or a symbol"
-        )
-    return number.xreplace({x: sympy.Rational(x) for x in number.atoms(sympy.Float)})
 
 
 def flag_names(count: int) -> list[str]:
@@ -204,7 +193,7 @@ def flag_names(count: int) -> list[str]:
 def flag_matrices(
     flags: object, conditions: Sequence[SchubertCondition], n: int
 ) -> list[sympy.Matrix]:
-    """A user's flags, completed to n columns; without any, symbolic ones."""
+    """A user's flags, completed to n columns, and any hyperplanes; by default, symbolic flags."""
     if flags is None:
         return [
             sympy.Matrix([[entry(a, i + 1, j + 1) for j in range(n)] for i in range(n)])
@@ -217,6 +206,9 @@ def flag_matrices(
         )
     matrices = []
     for position, (omega, given) in enumerate(zip(conditions, flags), 1):
+        if isinstance(given, Hyperplane):
+            matrices.append(check_hyperplane(given, omega, position))
+            continue
         flag = read_matrix(given, f"flag {position}")
         least = max((each.flag for each in incidences(omega)), default=0)
         if flag.rows != n or not least <= flag.cols <= n:
@@ -255,6 +247,9 @@ def _minors(
     omega: Bracket, plane: sympy.Matrix, flag: sympy.Matrix, form: str
 ) -> Iterator[sympy.Matrix]:
     k, n = omega.k, omega.n
+    if isinstance(flag, Hyperplane):
+        yield from (plane.extract(rows, range(k)) for rows in flag.terms)
+        return
     if form == "paper":  # dim(Y ∩ N_j) ≥ i says that [Y | N_j] has rank at most k + j - i
         for i, size in reversed(corners(omega)):
             joined, order = plane.row_join(flag[:, :size]), k + size - i + 1

@@ -15,7 +15,7 @@ from schubert.symbolic.determinants import determinants
 from schubert.symbolic.exports import checked_program, exported
 from schubert.symbolic.terms import derivatives
 
-__all__ = ["Equations", "combined"]
+__all__ = ["Equations", "combined", "like"]
 
 _NOT_FINITE = sympy.nan, sympy.oo, -sympy.oo, sympy.zoo
 
@@ -83,9 +83,9 @@ class Equations(Mathematics, tuple[sympy.Expr, ...]):
             return f.subs(pairs, simultaneous=simultaneous)
 
         plane = substituted(self.plane)
-        system = _like(self, map(substituted, self))
+        system = like(self, map(substituted, self))
         if not (is_plain and all(new.is_Atom for _, new in pairs)):
-            system = _like(self, (f.expand() for f in system))
+            system = like(self, (f.expand() for f in system))
         if any(f.has(*_NOT_FINITE) for f in system):
             raise InputError("the equations have a pole at these values")
         left = plane.free_symbols
@@ -182,7 +182,7 @@ def combined(system: Equations, weights: Sequence[Sequence[int]]) -> Equations:
 
     ordered = sorted(map(sympy.expand_mul, system), key=degree, reverse=True)
     rest = list(map(sympy.Add.make_args, ordered[len(weights) :]))
-    return _like(
+    return like(
         system,
         (
             sympy.Add(f, *(c * term for c, terms in zip(row, rest) for term in terms))
@@ -191,7 +191,8 @@ def combined(system: Equations, weights: Sequence[Sequence[int]]) -> Equations:
     )
 
 
-def _like(system: Equations, polynomials: Iterable[sympy.Expr]) -> Equations:
+def like(system: Equations, polynomials: Iterable[sympy.Expr]) -> Equations:
+    """Return other polynomials with the plane, the variables and the note of a system."""
     result = Equations(polynomials)
     vars(result).update(vars(system))
     return result

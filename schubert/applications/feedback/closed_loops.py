@@ -22,7 +22,8 @@ from schubert.numeric.arithmetic.aliases import (
     Objects,
 )
 from schubert.numeric.equations.forms import forms_of
-from schubert.numeric.instances.instance import Hyperplanes, Instance
+from schubert.numeric.instances.hyperplanes import Hyperplanes
+from schubert.numeric.instances.instance import Instance
 from schubert.numeric.spaces.layouts import Layout
 from schubert.numeric.spaces.model import Action, Frames
 from schubert.numeric.spaces.models import model_of

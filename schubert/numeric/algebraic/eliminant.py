@@ -54,18 +54,20 @@ class Representation(NamedTuple):
 def estimated_digits(instance: Instance) -> int:
     """About the digits of a coefficient of the eliminant; or an error if it is out of reach."""
     used = list(map(numbers.as_exact, instance.used))
-    if not (instance.is_real and all(map(is_rational, used))):
+    forms = [np.array([*form.terms.values()], object) for form in instance.exact_forms.values()]
+    if not (instance.is_real and all(map(is_rational, used + forms))):
         raise InputError(
             "exact solutions need rational flags, or complex rational ones in conjugate pairs"
         )
     problem = instance.problem
     count = count_bound(problem, math.isqrt(limits.eliminant)).least
     limits.enforce("eliminant", count**2, "the eliminant would have over {} digits")
-    heights = (
-        _height(to_blocks(matrix[:, :size]).transpose())
-        for omega, matrix in zip(problem.conditions, used)
-        for _, size, _ in incidences(omega)
-    )
+    heights = [
+        _height(to_blocks(used[i][:, :size]).transpose())
+        for i in instance.flagged
+        for _, size, _ in incidences(problem.conditions[i])
+    ]
+    heights += [_height(to_blocks(form[None])) for form in forms]
     return _within_limit(problem.count(), math.ceil(problem.count() * (1 + sum(heights))))
 
 

@@ -63,7 +63,11 @@ def _forms(instance: Instance) -> list[dict[tuple[int, ...], int]]:
     from sympy.polys.matrices import DomainMatrix
 
     k, n, forms = instance.problem.k, instance.problem.n, []
-    for omega, flag, used in zip(instance.problem.conditions, instance.exact, instance.used):
+    for form in instance.exact_forms.values():
+        parts = zip(*(rational_parts(c) or () for c in form.terms.values()))
+        forms += [dict(zip(form.terms, _integers(part))) for part in parts]
+    for c in instance.flagged:
+        omega, flag, used = instance.problem.conditions[c], instance.exact[c], instance.used[c]
         rows = [
             [QQ_I(*(QQ(*x.as_integer_ratio()) for x in rational_parts(z) or ())) for z in row]
             for row in flag[:, : used.shape[1]]
@@ -77,8 +81,8 @@ def _forms(instance: Instance) -> list[dict[tuple[int, ...], int]]:
         for chosen in (r for r in combinations(range(n), k) if any(r[i] >= j for i, j in bounds)):
             minors = maximal_minors([inverse[i] for i in chosen])
             values = list(minors.values() if is_real else map(QQ_I.convert, minors.values()))
-            parts = [values] if is_real else [[z.x for z in values], [z.y for z in values]]
-            forms += [dict(zip(minors, _integers(part))) for part in parts if any(part)]
+            halves = [values] if is_real else [[z.x for z in values], [z.y for z in values]]
+            forms += [dict(zip(minors, _integers(part))) for part in halves if any(part)]
     return forms
 
 

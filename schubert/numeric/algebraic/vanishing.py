@@ -27,10 +27,12 @@ def is_forced_zero(instance: Instance, rows: Sequence[int]) -> bool:
     n, choices = instance.problem.n, [list(rows)]
     if instance.problem.space.sign:
         choices.append([i for i in range(n) if n - 1 - i not in rows])
+    if any(list(form.terms) == [tuple(sorted(rows))] for form in instance.exact_forms.values()):
+        return True
     return any(
-        _rank_at_most(flag[chosen, :width]) < dimension - max(plane - len(rows), 0)
-        for omega, flag in zip(instance.problem.conditions, instance.exact)
-        for plane, width, dimension in incidences(omega)
+        _rank_at_most(instance.exact[i][chosen, :width]) < dimension - max(plane - len(rows), 0)
+        for i in instance.flagged
+        for plane, width, dimension in incidences(instance.problem.conditions[i])
         for chosen in choices
     )
 

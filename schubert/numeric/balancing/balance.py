@@ -26,7 +26,7 @@ from schubert.numeric.balancing.minimising import (
     minimised,
     real_if_possible,
 )
-from schubert.numeric.balancing.spans import with_balanced_forms
+from schubert.numeric.balancing.spans import balance_hyperplanes, with_balanced_forms
 from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.equations.subspaces import Bases, Subspaces
 from schubert.numeric.equations.targets import Target
@@ -54,6 +54,8 @@ def balance(instance: Instance) -> Target:
 
 def balance_together(instances: Sequence[Instance]) -> list[Target]:
     """Balance each of some instances of one problem, which are all real or all not."""
+    if any(instance.exact_forms for instance in instances):
+        return [balance_hyperplanes(x) if x.exact_forms else balance(x) for x in instances]
     model, subspaces = instances[0].model, Subspaces(instances)
     shape = _in_use(model, instances[0].problem.conditions)
     found = (

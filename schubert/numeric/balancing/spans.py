@@ -7,32 +7,44 @@ moments is a multiple of the identity. The rows R of a larger condition span ten
 
 from __future__ import annotations
 
-from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from schubert.numeric.arithmetic.aliases import Complexes, Scalars
+from schubert.numeric.arithmetic.exterior import Exterior, exterior_of
 from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.equations.targets import Target
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
 from schubert.numeric.spaces.plans import corners_of
 
-__all__ = ["balance_forms", "with_balanced_forms"]
+__all__ = ["balance_forms", "balance_hyperplanes", "with_balanced_forms"]
 
 _ROUNDS = 100  # of the iteration in doubles, for one factor of the change
 _GROWTH = 1e7  # the condition number up to which doubles can carry the forms
 _FACTORS = 12  # the most times that the forms are made anew in Arb
-_ENTRIES = 2_000_000  # the most that the tensors may have in all
+_ENTRIES = 2_000_000  # of the tensors, past which this is not worth trying in place of flags
 _EVEN = 0.1  # the logarithm of the condition number of an S that counts as scalar
 
 
 class _Span(NamedTuple):
-    """A stack of orthonormal tensors, and the trace that their moment is to have in S."""
+    """Orthonormal forms in some minors, and the trace that their moment is to have in S."""
 
-    tensors: Complexes
+    forms: Complexes
+    minors: Exterior
     weight: float
+
+    def moment(self, n: int) -> Complexes:
+        """Return the weighted moment, on vectors of the length n."""
+        vectors = self.minors.contracted(self.forms).reshape(-1, n)
+        moment = vectors.conj().T @ vectors
+        return moment * (self.weight / moment.trace())
+
+    def changed(self, factor: Scalars) -> _Span:
+        """Return the span after a change of coordinates, in an orthonormal basis again."""
+        change = np.kron(np.eye(self.minors.height // len(factor), dtype=complex), factor)
+        return self._replace(forms=np.linalg.qr(self.minors.changed(self.forms, change).T)[0].T)
 
 
 def with_balanced_forms(target: Target) -> Target:
@@ -53,18 +65,40 @@ def balance_forms(instance: Instance) -> Target | None:
     neither a form nor marked points, and the search ends.
     """
     model = instance.model
-    exact = Enclosures(instance, change := Change.identity(model))
+    exact = Enclosures(instance, Change.identity(model))
     if model.space.sign or instance.points is not None or not exact.needs_forms:
         return None
     if len(exact.linear_plan.linear) * model.shape[0] ** model.shape[1] > _ENTRIES:
         return None
-    for _ in range(min(1 + instance.height // 3, _FACTORS)):  # short entries make short slopes
+    change = _evened(exact, min(1 + instance.height // 3, _FACTORS))  # short entries, short slopes
+    return None if change is None else Target(instance, change)
+
+
+def balance_hyperplanes(instance: Instance) -> Target:
+    """Return an instance whose hyperplanes have no flags, with their span and the rest balanced.
+
+    If the search does not end, the forms are special, and the first factor's best is taken.
+    """
+    model = instance.model
+    exact = Enclosures(instance, Change.identity(model))
+    if (change := _evened(exact, 1 + instance.height * instance.problem.n // 6)) is None:
+        forms = exact.forms(64)
+        assert forms is not None
+        factor, _ = _evening(_spans(exact, forms.astype(complex)), instance)
+        change = Change(model, model.stored(factor)[None])
+    return Target(instance, change)
+
+
+def _evened(exact: Enclosures, factors: int) -> Change | None:
+    """Return the change that balances the spans, if at most so many factors reach it."""
+    instance, model, change = exact.instance, exact.model, exact.change
+    for _ in range(factors):
         if (forms := exact.forms(64)) is None:
             return None
         best, last = _evening(_spans(exact, forms.astype(complex)), instance)
         change = Change(model, model.stored(best if last is None else last)[None], change)
         if last is None:
-            return Target(instance, change)
+            return change
         exact = Enclosures(instance, change)
     return None
 
@@ -73,16 +107,12 @@ def _spans(exact: Enclosures, forms: Complexes) -> list[_Span]:
     """Return the span of the forms in each group of coordinates, and those of the other rows."""
     plan, n, spans = exact.linear_plan, exact.model.shape[0], []
     groups = np.split(forms, np.cumsum(plan.embedding.sizes)[:-1], axis=1)
-    for group, (coefficients, sets) in enumerate(zip(groups, map(np.array, plan.embedding.sets))):
+    for group, (coefficients, sets) in enumerate(zip(groups, plan.embedding.sets)):
         if len(own := coefficients[plan.groups == group]):
-            tensors = np.zeros((len(own), *[n] * sets.shape[1]), complex)
-            for order in permutations(range(sets.shape[1])):
-                sign = (-1) ** sum(a > b for a, b in combinations(order, 2))
-                tensors[:, *sets.T[list(order)]] = sign * own
-            spans.append(_Span(tensors, len(own)))
+            spans.append(_Span(own, exterior_of(len(sets[0]), n, tuple(sets)), len(own)))
     for c, corners in zip(plan.eliminated, map(corners_of, plan.blocks)):
-        weight = plan.conditions[c].codimension / len(corners)
-        spans += [_Span(exact.rounded.rows[c, :height], weight) for height, _, _ in corners]
+        weight, rows = plan.conditions[c].codimension / len(corners), exact.rounded.rows[c]
+        spans += [_Span(rows[:height], exterior_of(1, n), weight) for height, _, _ in corners]
     return spans
 
 
@@ -94,30 +124,14 @@ def _evening(spans: list[_Span], instance: Instance) -> tuple[Scalars, Scalars |
     n = instance.problem.n  # the coefficients of a curve are several vectors of this length
     total, rounds = np.eye(n), list[tuple[float, Scalars]]()
     while len(rounds) < _ROUNDS and np.linalg.cond(total) < _GROWTH:
-        moments = [(_moment(tensors.reshape(-1, n)), weight) for tensors, weight in spans]
-        s = np.sum([moment * weight for moment, weight in moments], axis=0)
+        s = np.sum([span.moment(n) for span in spans], axis=0)
         values, vectors = np.linalg.eigh(s.real if instance.is_real else s)
         values = np.maximum(values / values.mean(), 1e-3)
         rounds.append((np.log(values[-1] / values[0]), total))
         if rounds[-1][0] < _EVEN:
             break
-        total = (vectors * values**0.5) @ vectors.conj().T @ total
-        inverse = (vectors * values**-0.5) @ vectors.conj().T
-        spans = [_Span(_transformed(tensors, inverse), weight) for tensors, weight in spans]
+        factor = (vectors * values**0.5) @ vectors.conj().T
+        total, spans = factor @ total, [span.changed(factor) for span in spans]
     best = min(spread for spread, _ in rounds)
     first = next(factor for spread, factor in rounds if spread <= best + _EVEN / 2)
     return first, None if np.linalg.cond(total) < _GROWTH else total
-
-
-def _moment(vectors: Complexes) -> Complexes:
-    """Return the sum of v*v over some rows v, scaled to the trace 1."""
-    moment = vectors.conj().T @ vectors
-    return moment / moment.trace()
-
-
-def _transformed(tensors: Complexes, matrix: Scalars) -> Complexes:
-    """Multiply each index of some tensors by a matrix, and orthonormalise them again."""
-    shape = tensors.shape
-    for _ in shape[1:]:
-        tensors = np.moveaxis((tensors.reshape(-1, len(matrix)) @ matrix).reshape(shape), -1, 1)
-    return np.linalg.qr(tensors.reshape(shape[0], -1).T)[0].T.reshape(shape)

@@ -14,6 +14,7 @@ from schubert.numeric.arithmetic import balls, linalg
 from schubert.numeric.arithmetic.aliases import (
     Objects,
 )
+from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.equations import forms as linear
 from schubert.numeric.equations.ball_system import BallSystem
 from schubert.numeric.equations.formulations import ByCorners, Formulation
@@ -162,6 +163,17 @@ class Enclosures:
                 forms = self._orthonormal(bits)
             self._forms[bits] = forms
         return self._forms[bits]
+
+    def are_independent(self) -> bool:
+        """Say whether the forms are proved independent, at a precision far past their entries'."""
+        count, height = len(self.plan.linear), self.instance.height * self.instance.problem.n
+        for bits in (_FEW_BITS, _FEW_BITS + 8 * count * height):
+            with balls.working_precision(bits):
+                forms = balls.from_objects(self._raw_forms(bits))
+                mixer = generator(0, "independence").standard_normal((forms.ncols(), count))
+                if linalg.proved_rank(balls.objects(forms * balls.enclose_matrix(mixer))) == count:
+                    return True
+        return False
 
     def _raw_forms(self, bits: int) -> Objects:
         """Enclose the forms before Gram-Schmidt. Arb's working precision is to be `bits`."""

@@ -45,7 +45,8 @@ class Start:
 
     The `forms` of its hypersurfaces may be given, if doubles could not make them from the flags.
     Unless it `is_generic`, it is a user's instance, which may be too ill conditioned for doubles.
-    If it `is_sample`, the flags have further solutions.
+    If it `is_sample`, the flags have further solutions. Unless it `has_flags` for all its
+    hypersurfaces, only their forms can begin a path.
     """
 
     frames: Frames
@@ -53,6 +54,7 @@ class Start:
     forms: Complexes | None = None
     is_generic: bool = True
     is_sample: bool = False
+    has_flags: bool = True
 
     def homotopy(self, target: Target, linear: bool, gammas: Complexes) -> MovingFlags | None:
         """Return the homotopy to a target, in `linear` forms or not, if the space knows one."""
@@ -134,7 +136,9 @@ def _homotopy(run: Run, start: Start, target: Target, restart: Restart) -> Movin
         return None
     series, gamma, balancing = restart
     was_linear = run.scope().kept(f"linear{balancing}", np.array(target.is_linear))
-    linear = target.plan.linear or (was_linear and target.has_forms)
+    linear = target.plan.linear or ((was_linear or not start.has_flags) and target.has_forms)
+    if not (linear or start.has_flags):
+        return None
     rng, used = run.rng("flag gamma", series, gamma), target.used
     angles = np.zeros(len(target.instance.problem.conditions))
     angles[used] = rng.uniform(*_ANGLES, len(used)) * (2 * rng.integers(2, size=len(used)) - 1)

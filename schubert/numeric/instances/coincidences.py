@@ -35,7 +35,7 @@ def coincidences(instance: Instance) -> list[str]:
     if instance.points is not None:
         return []
     conditions = instance.problem.conditions
-    firsts = {i: i for i, omega in enumerate(conditions) if omega.codimension}
+    firsts = {i: i for i in instance.flagged if conditions[i].codimension}
     for i, j in combinations(firsts, 2):
         if firsts[i] == i and firsts[j] == j and _coincide(instance, i, j):
             firsts[j] = i

@@ -18,9 +18,9 @@ from schubert.numeric.arithmetic.exact import (
     gaussian,
     rational_parts,
 )
-from schubert.numeric.arithmetic.gaussian import is_rational, to_blocks
+from schubert.numeric.arithmetic.gaussian import is_rational, rational_rank, to_blocks
 
-__all__ = ["is_real"]
+__all__ = ["have_real_span", "is_real"]
 
 _PLAIN = 1e-6  # a singular value of unit columns that no rounding of their entries explains
 
@@ -46,6 +46,17 @@ def is_real(
         return False
     items = [(omega, as_exact(flag), point) for omega, flag, point in items]
     return {_key(*item, 1) for item in items} == {_key(*item, -1) for item in items}
+
+
+def have_real_span(columns: np.ndarray) -> bool:
+    """Say whether it is proved that conjugation keeps the span of an exact matrix's columns."""
+    others = [column[:, None] for column in columns.T if not _is_real_matrix(column)]
+    if all(any(_mirror(a, b) for b in others) for a in others):
+        return True
+    if not is_rational(columns):
+        return False
+    both = np.hstack([columns, np.frompyfunc(_normal, 2, 1)(columns, -1)])
+    return rational_rank(both) == rational_rank(columns)
 
 
 def _is_real_matrix(flag: np.ndarray) -> bool:

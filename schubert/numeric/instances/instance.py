@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from flint import acb_mat
 
 from schubert.caching import cached_property
 from schubert.combinatorics.classes.conditions import Condition, SchubertCondition
+from schubert.combinatorics.minors.forms import LinearForm, check_hyperplane
 from schubert.combinatorics.problems import Problem, problem_on
 from schubert.combinatorics.spaces.grassmannians import BASE_POINT, incidences
 from schubert.errors import InputError
@@ -23,36 +23,24 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.aliases import (
     Complexes,
     Objects,
+    Reals,
     Scalars,
 )
 from schubert.numeric.arithmetic.balls import enclose_matrix, working_precision
 from schubert.numeric.arithmetic.gaussian import rational_rank
 from schubert.numeric.instances.conjugation import is_real
+from schubert.numeric.instances.hyperplanes import (
+    ExactForm,
+    Hyperplanes,
+    form_residuals,
+    placeholder,
+)
 from schubert.numeric.points.planes import Rank, adjoint, rank_residuals
 from schubert.numeric.spaces.layouts import read_points
-from schubert.numeric.spaces.model import Action, Bases, Frames, Model
+from schubert.numeric.spaces.model import Bases, Frames, Model
 from schubert.numeric.spaces.models import model_of
 
-__all__ = ["Hyperplanes", "Instance", "check_flags", "check_ranks", "columns_used", "in_doubles"]
-
-
-class Hyperplanes(NamedTuple):
-    """Linear forms in the Plücker coordinates that stand for some hypersurface conditions.
-
-    The flags of those conditions then only guide the balancing. The forms must be independent.
-
-    Attributes
-    ----------
-    positions : the places of those conditions in the problem
-    forms : encloses one in each row, after a change of coordinates, at Arb's working precision
-    is_real : whether it is proved that conjugation keeps their span
-    height : the digits of the longest integer in the data that they come from
-    """
-
-    positions: Sequence[int]
-    forms: Callable[[Action], Objects]
-    is_real: bool
-    height: int
+__all__ = ["Instance", "check_flags", "check_ranks", "columns_used", "in_doubles"]
 
 
 class Instance:
@@ -80,6 +68,35 @@ class Instance:
     ) -> None:
         self.problem, self.matrices, self.hyperplanes = problem, tuple(matrices), hyperplanes
         self.points, self.adjusted, self.sine = points, tuple(adjusted), sine
+
+    @classmethod
+    def of(
+        cls, problem: Problem, flags: Sequence[Scalars | ExactForm], points: Objects | None = None
+    ) -> Instance:
+        """Return the instance with some flags, among which there may be exact hyperplanes."""
+        forms = {i: flag for i, flag in enumerate(flags) if isinstance(flag, LinearForm)}
+        for i, form in forms.items():
+            check_hyperplane(form, problem.conditions[i], i + 1)
+        if forms and problem.space.degree:
+            raise InputError(
+                f"hyperplanes are for planes, and the solutions of {problem} are curves"
+            )
+        matrices = (
+            placeholder(i, problem.k, problem.n) if isinstance(flag, LinearForm) else flag
+            for i, flag in enumerate(flags)
+        )
+        return cls(problem, matrices, points, hyperplanes=Hyperplanes.of(forms) if forms else None)
+
+    @property
+    def exact_forms(self) -> dict[int, ExactForm]:
+        """The hyperplanes that are given term by term, by the positions of their conditions."""
+        given = self.hyperplanes
+        return dict(zip(given.positions, given.exact)) if given else {}
+
+    def require_flags(self, what: str) -> None:
+        """Refuse something that needs a flag for every condition."""
+        if self.exact_forms:
+            raise InputError(f"{what} needs flags, and this instance has hyperplanes")
 
     @property
     def model(self) -> Model:
@@ -129,8 +146,8 @@ class Instance:
     @cached_property
     def height(self) -> int:
         """The digits of the longest integer written in the flags, the points or the forms."""
-        matrices = [self.exact[i] for i in self._flagged]
-        matrices += [] if self.points is None else [self.points[self._flagged]]
+        matrices = [self.exact[i] for i in self.flagged]
+        matrices += [] if self.points is None else [self.points[self.flagged]]
         least = self.hyperplanes.height if self.hyperplanes else 1
         return max([least, *(numbers.height(z) for matrix in matrices for z in matrix.flat)])
 
@@ -139,12 +156,12 @@ class Instance:
         """Whether it is proved that complex conjugation permutes the conditions."""
         if self.hyperplanes and not self.hyperplanes.is_real:
             return False
-        chosen, conditions = self._flagged, self.problem.conditions
+        chosen, conditions = self.flagged, self.problem.conditions
         points = None if self.points is None else self.points[chosen]
         return is_real([conditions[i] for i in chosen], [self.used[i] for i in chosen], points)
 
     @property
-    def _flagged(self) -> list[int]:
+    def flagged(self) -> list[int]:
         """The positions of the conditions that are given by their flags."""
         by_forms = self.hyperplanes.positions if self.hyperplanes else ()
         return [i for i in range(len(self.matrices)) if i not in by_forms]
@@ -157,8 +174,11 @@ class Instance:
 
     @property
     def digest(self) -> str:
-        """A hash of the exact flags."""
-        text = json.dumps([[list(map(numbers.to_plain, row)) for row in m] for m in self._written])
+        """A hash of the exact flags and hyperplanes."""
+        plain = [[list(map(numbers.to_plain, row)) for row in m] for m in self._written]
+        for i, form in self.exact_forms.items():
+            plain[i] = [[str(rows), numbers.to_plain(c)] for rows, c in form.terms.items()]
+        text = json.dumps(plain)
         return hashlib.sha256(text.encode()).hexdigest()
 
     @cached_property
@@ -170,7 +190,11 @@ class Instance:
     @cached_property
     def residuals(self) -> Callable[[np.ndarray], np.ndarray]:
         """For orthonormal planes, close bounds on the singular values that should be zero."""
-        return self.residuals_of(dict(enumerate(self.problem.conditions)))
+        forms, conditions = self.exact_forms, enumerate(self.problem.conditions)
+        of_flags = self.residuals_of({i: omega for i, omega in conditions if i not in forms})
+        if not forms:
+            return of_flags
+        return partial(_larger, of_flags, form_residuals(list(forms.values())))
 
     def residuals_of(
         self, conditions: dict[int, SchubertCondition]
@@ -197,6 +221,7 @@ class Instance:
         result = np.empty(shape, complex) if is_whole else self.unitary.copy()
         for flag, matrix in zip(result, self.matrices):
             flag[:, : matrix.shape[1]] = in_doubles(matrix)
+        result[list(self.exact_forms)] = np.nan
         result.flags.writeable = False
         return result
 
@@ -221,6 +246,12 @@ class Instance:
             elif change is None and precision > bits + n * n * _enough_bits(columns):
                 break
         raise _wrong_rank(index + 1, columns)
+
+
+def _larger(
+    first: Callable[[Complexes], Reals], second: Callable[[Complexes], Reals], planes: Complexes
+) -> Reals:
+    return np.maximum(first(planes), second(planes))
 
 
 def columns_used(omega: SchubertCondition) -> int:

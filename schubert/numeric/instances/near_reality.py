@@ -19,8 +19,10 @@ def distance_from_conjugate(instance: Instance) -> float:
     the condition uses, or between their points on a curve.
     """
     conditions, largest = instance.problem.conditions, 0.0
-    for omega in set(conditions):
-        equal = [i for i, other in enumerate(conditions) if other == omega]
+    if instance.hyperplanes and not instance.hyperplanes.is_real:
+        return 1.0
+    for omega in {conditions[i] for i in instance.flagged}:
+        equal = [i for i in instance.flagged if conditions[i] == omega]
         bases = [instance.unitary[equal, :, : each.flag] for each in incidences(omega)]
         if bases and instance.points is not None:
             points = (instance.orthonormal(i, instance.points[i, :, None], 64) for i in equal)
