@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Callable
 
 from benchmarks import (
+    bethe,
     counting,
     degenerate,
     galois,
@@ -44,6 +45,8 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "curves": spaces.curves,
     "poles": poles.all_gains,
     "scipy": poles.beside_scipy,
+    "bethe": bethe.bethe,
+    "longest-ring": bethe.longest_ring,
     "reading": reading.reading,
     "coefficients": counting.coefficients,
     "starting": starting.starting,

@@ -55,13 +55,16 @@ def curves(m: int, p: int, q: int, count: int, output: Path) -> float:
     return seconds
 
 
-def msolve(system: list[Any], folder: Path) -> tuple[float, int]:
+def msolve(
+    system: list[Any], folder: Path, threads: int = 1, patience: float | None = None
+) -> tuple[float, int]:
     """The seconds that msolve takes to isolate the real roots of some `Poly`, and their number."""
     program = _msolve()
     equations = ",\n".join(str(f.as_expr()).replace("**", "^") for f in system)
     (folder / "in").write_text(f"{','.join(map(str, system[0].gens))}\n0\n{equations}\n", "utf-8")
     began = time.perf_counter()
-    subprocess.run([program, "-t", "1", "-f", "in", "-o", "out"], cwd=folder, check=True)
+    command = [program, "-t", str(threads), "-f", "in", "-o", "out"]
+    subprocess.run(command, cwd=folder, check=True, timeout=patience)
     seconds, answer = (
         time.perf_counter() - began,
         re.sub(r"\s", "", (folder / "out").read_text("utf-8")),

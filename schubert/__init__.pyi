@@ -14,6 +14,9 @@ from .applications.galois.groups import GaloisGroup, galois_group
 from .applications.poles import Gains, place_poles
 from .applications.reality import RealityTable, reality_experiment
 from .applications.saving import load, save, verify
+from .applications.wronski.bethe import BetheState, BetheStates, bethe_states
+from .applications.wronski.results import PolynomialSpace, PolynomialSpaces
+from .applications.wronski.solving import wronski
 from .checks import limits
 from .combinatorics.classes.brackets import Bracket, BracketSum
 from .combinatorics.classes.conditions import Condition, ConditionSum
@@ -33,6 +36,8 @@ from .symbolic.patterns import homotopy_matrix, moving_flag, pattern_matrix
 __version__: str
 
 __all__ = [
+    "BetheState",
+    "BetheStates",
     "Bracket",
     "BracketSum",
     "Certificate",
@@ -50,6 +55,8 @@ __all__ = [
     "InputError",
     "LimitError",
     "Move",
+    "PolynomialSpace",
+    "PolynomialSpaces",
     "Problem",
     "RealityTable",
     "SchubertError",
@@ -58,6 +65,7 @@ __all__ = [
     "Space",
     "TrackedMove",
     "Watch",
+    "bethe_states",
     "certify",
     "certify_galois",
     "checker_game",
@@ -89,4 +97,5 @@ __all__ = [
     "to_phc",
     "verify",
     "watch",
+    "wronski",
 ]

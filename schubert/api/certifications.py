@@ -90,7 +90,7 @@ class Certification(ResultView[Proof], Sequence[Certificate]):
         chosen = range(len(self))[index]
         if isinstance(chosen, range):
             return tuple(self[i] for i in chosen)
-        return Certificate(self._data, chosen)
+        return Certificate(*self._data.located(chosen))
 
     def __len__(self) -> int:
         return len(self._data)
@@ -102,7 +102,7 @@ class Certification(ResultView[Proof], Sequence[Certificate]):
 def is_of_one(proof: Certification) -> bool:
     """Say whether a proof is about one solution among several, which its report then shows."""
     count = data_of(proof).count
-    return len(proof) == 1 and (count.least > 1 or not count.is_exact)
+    return len(proof) == 1 and not data_of(proof).parts and (count.least > 1 or not count.is_exact)
 
 
 def report(proof: Certification, solution: Decimals | None) -> str:
@@ -121,6 +121,8 @@ def report(proof: Certification, solution: Decimals | None) -> str:
             *data.instance.adjustment,
             f"  certified  {proof.certified} of {len(proof)}",
             f"  distinct   {proof.distinct}",
+            *[f"  strata     {len(data.parts)}, each a Schubert problem of its own"]
+            * bool(data.parts),
             f"  real       {'(the flags are not real)' if proof.real is None else real}",
             *[f"  digits     at least {places} of each"] * bool(places),
             f"  complete   {verdict}",

@@ -106,10 +106,8 @@ def in_sympy(values: Iterable[acb], digits: int, is_proved: bool) -> list[sympy.
             stacklevel=3,
         )
     return [
-        sympy.Float(0, digits) if i in doubtful else to_float(_without_doubtful_part(z), digits)
+        sympy.Float(0, digits)
+        if i in doubtful
+        else to_float(balls.without_doubtful_parts(z), digits)
         for i, z in enumerate(values)
     ]
-
-
-def _without_doubtful_part(z: acb) -> acb:
-    return acb(*(0 if x.contains(0) else x for x in (z.real, z.imag)))

@@ -11,7 +11,7 @@ from schubert.api.certificates import Certificate
 from schubert.api.views import data_of
 from schubert.numeric.arithmetic import balls
 
-__all__ = ["Decimals", "proved_decimals"]
+__all__ = ["Decimals", "accurate_decimal", "proved_decimals"]
 
 _LEADING_ZEROS = 2  # after the point; a number with more is written with an exponent
 
@@ -47,7 +47,8 @@ def proved_decimals(
         places = digits or item.digits or 1
         matrix = item.in_chart(rows, places).tolist()
         parts = [
-            [(_accurate(z.real, places), _accurate(z.imag, places)) for z in r] for r in matrix
+            [(accurate_decimal(z.real, places), accurate_decimal(z.imag, places)) for z in r]
+            for r in matrix
         ]
         return Decimals(parts, places, (item.chart or ()) if rows is None else rows)
     assert item.enclosure is not None and item.digits is not None and item.chart is not None
@@ -64,7 +65,7 @@ def _fixed(x: arb, places: int) -> str:
     return balls.decimal(x, 0 if x.is_exact() and x.unique_fmpz() is not None else places)
 
 
-def _accurate(x: arb, digits: int) -> str:
+def accurate_decimal(x: arb, digits: int) -> str:
     """Write an accurate ball with so many decimal places, or if it is small so many digits."""
     if x.contains(0):
         return _fixed(x, digits)

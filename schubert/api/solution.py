@@ -38,17 +38,18 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike
 
 
-__all__ = ["Solution"]
+__all__ = ["Solution", "enclosed", "places"]
 
 
 _DIGITS = 15  # of coordinates, by default; a multiple solution has no more
 
 
-def _places(digits: object) -> int:
+def places(digits: object) -> int:
+    """Return the decimal places that a user asks for, or the default."""
     return _DIGITS if digits is None else checked_digits(digits, "the number of digits")
 
 
-def _enclosed(solved: Solved, index: int, digits: int) -> EnclosedPlane:
+def enclosed(solved: Solved, index: int, digits: int) -> EnclosedPlane:
     """Prove a solution. A multiple one cannot be, and gives a few digits with a warning."""
     if order := solved.multiplicities.get(index):
         if digits > _DIGITS:
@@ -227,14 +228,14 @@ class Solution(ResultView[tuple[Solved, int]]):
         """
         import sympy
 
-        (solved, index), digits = self._data, _places(digits)
+        (solved, index), digits = self._data, places(digits)
         solved.instance.model.require_planes("chart of planes")
         k, n = solved.problem.k, solved.problem.n
         if rows is None:
             rows = best_order(solved.planes[[index]], solved.problem.space.steps)[0, :k].tolist()
-        chosen, plane = checked_rows(rows, k, n), _enclosed(solved, index, digits)
+        chosen, plane = checked_rows(rows, k, n), enclosed(solved, index, digits)
         values = proved_coordinates.in_chart(plane, chosen, digits).entries()
-        return sympy.Matrix(n, k, in_sympy(values, digits, self.multiplicity == 1))
+        return sympy.Matrix(n, k, in_sympy(values, digits, index not in solved.multiplicities))
 
     def pluecker(self, digits: int | None = None) -> dict[Bracket, sympy.Expr]:
         """The Plücker coordinates, in SymPy's numbers with proved digits.
@@ -263,10 +264,10 @@ class Solution(ResultView[tuple[Solved, int]]):
         >>> abs((p[1, 2] * p[3, 4] - p[1, 3] * p[2, 4] + p[1, 4] * p[2, 3]).expand()) < 1e-38
         True
         """
-        (solved, index), digits = self._data, _places(digits)
+        (solved, index), digits = self._data, places(digits)
         solved.instance.model.require_planes("Plücker coordinates")
-        minors = proved_coordinates.pluecker_coordinates(_enclosed(solved, index, digits), digits)
-        values = in_sympy(minors.values(), digits, self.multiplicity == 1)
+        minors = proved_coordinates.pluecker_coordinates(enclosed(solved, index, digits), digits)
+        values = in_sympy(minors.values(), digits, index not in solved.multiplicities)
         return PlueckerCoordinates.of(dict(zip(minors, values)), solved.problem.n, digits)
 
     @property

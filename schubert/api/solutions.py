@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
     from schubert.api.exact_solutions import ExactSolutions
 
-__all__ = ["Solutions", "checked", "numerical"]
+__all__ = ["Solutions", "checked", "numerical", "refuse_incomplete", "summary_lines"]
 
 _REORDERED = "not that of the solutions that were moved, since not every path could be followed"
 
@@ -273,41 +273,49 @@ class Solutions(ResultView[Solved], Sequence[Solution]):
         """Typeset the summary for a notebook. Where it has more to say, its text is shown."""
         if not self._data.is_as_asked or self._data.reordered or self._data.instance.adjusted:
             return None
-        space = rf"\text{{ on {self.problem.space}}}" * self.problem.space.goes_without_saying
         extent = re.sub(r"10\^(\d+)", r"}10^{\1}\\text{", _extent(self._data))
         details = f"residual {self.statistics.residual:.1e} at worst; seed {self.seed}"
         return (
-            rf"$\begin{{array}}{{l}} {self.problem._latex()}{space} \\ "  # noqa: SLF001
+            rf"$\begin{{array}}{{l}} {self._typeset_title()} \\ "
             rf"\text{{solutions: {extent}}} \\ \text{{{details}}} \end{{array}}$"
         )
 
+    def _typeset_title(self) -> str:
+        space = rf"\text{{ on {self.problem.space}}}" * self.problem.space.goes_without_saying
+        return self.problem._latex() + space  # noqa: SLF001
+
     def __repr__(self) -> str:
-        problem, s = self.problem, self.statistics
-        again = {
-            "retried": s.retried,
-            "in double-doubles": s.double_double,
-            "in mpmath" + f" with up to {s.digits} digits" * bool(s.digits): s.multiprecision,
-            "with a new γ": s.new_gamma,
-            "restarts with new flags": s.new_flags,
-        }
-        extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
-        return "\n".join(
-            [
-                titled(problem),
-                f"  solutions  {_extent(self._data)}",
-                *(f"             {line}" for line in _reasons(self._data)),
-                *self._data.instance.adjustment,
-                *[f"  order      {_REORDERED}"] * self._data.reordered,
-                f"  residual   {s.residual:.1e} at worst",
-                f"  paths      {s.paths:,}{extras}",
-                f"  seed       {self.seed}",
-            ]
-        )
+        return "\n".join([titled(self.problem), *summary_lines(self._data)])
+
+
+def summary_lines(solved: Solved) -> list[str]:
+    """Return the lines of a summary that follow its title."""
+    s = solved.statistics
+    again = {
+        "retried": s.retried,
+        "in double-doubles": s.double_double,
+        "in mpmath" + f" with up to {s.digits} digits" * bool(s.digits): s.multiprecision,
+        "with a new γ": s.new_gamma,
+        "restarts with new flags": s.new_flags,
+    }
+    extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
+    return [
+        f"  solutions  {_extent(solved)}",
+        *(f"             {line}" for line in _reasons(solved)),
+        *solved.instance.adjustment,
+        *[f"  order      {_REORDERED}"] * solved.reordered,
+        f"  residual   {s.residual:.1e} at worst",
+        f"  paths      {s.paths:,}{extras}",
+        f"  seed       {solved.seed}",
+    ]
 
 
 def _extent(solved: Solved) -> str:
     """Say how many solutions were found, of how many, and whether that is what was asked for."""
     verdict = "complete" if solved.complete else "a sample" if solved.is_as_asked else "INCOMPLETE"
+    if solved.parts:
+        total = len(solved) + sum(order - 1 for order in solved.multiplicities.values())
+        return f"{len(solved)}, or with multiplicity {total} of {_count(solved)}, {verdict}"
     return f"{len(solved)} of {_count(solved)}, {verdict}"
 
 
@@ -329,8 +337,13 @@ def numerical(value: object) -> object:
 
 def checked(solved: Solved, strict: bool) -> Solutions:
     """The solutions; if they are not all and a `strict` answer is wanted, an error with them."""
-    if strict and not solved.is_as_asked:
+    refuse_incomplete(solutions := Solutions(solved), strict)
+    return solutions
+
+
+def refuse_incomplete(solutions: Solutions, strict: bool) -> None:
+    """Raise an error that holds some solutions, if they are too few and that is not allowed."""
+    if strict and not (solved := data_of(solutions)).is_as_asked:
         asked = f"a sample of {solved.sampled}" if solved.sampled else f"the {_count(solved)}"
         summary = f"found {len(solved)} of {asked} solutions of {solved.problem}"
-        raise IncompleteError("; ".join([summary, *_reasons(solved)]), Solutions(solved))
-    return Solutions(solved)
+        raise IncompleteError("; ".join([summary, *_reasons(solved)]), solutions)

@@ -13,6 +13,8 @@ from schubert.combinatorics.problems import Problem, on_grassmannian
 from schubert.numeric.certification.verifier import recheck
 from schubert.numeric.execution.clusters import Client, pool_of
 from schubert.numeric.execution.progress import Progress, Reporter
+from schubert.numeric.instances.wronskians import WronskiInstance
+from schubert.numeric.solved import Solved
 from schubert.storage import writer
 from schubert.storage.containers import read_document, write_document
 from schubert.storage.files import DOCUMENTS, TABLES, ending_of, reading
@@ -92,7 +94,7 @@ def load(path: str | os.PathLike[str]) -> Any:
         if reader.kind == "problem":
             return reader.problem()
         if reader.kind == "solutions":
-            return Solutions(reader.solved())
+            return _solutions(reader.solved())
         if reader.kind == "exact":
             from schubert.api.exact_solutions import ExactSolutions
 
@@ -104,6 +106,16 @@ def load(path: str | os.PathLike[str]) -> Any:
 
             return Gains(*read_gains(reader.document))
         return _verified(reader)
+
+
+def _solutions(solved: Solved) -> Solutions:
+    """Return solutions as the kind of result that they were saved from."""
+    if not isinstance(solved.instance, WronskiInstance):
+        return Solutions(solved)
+    from schubert.applications.wronski.bethe import BetheStates
+    from schubert.applications.wronski.results import PolynomialSpaces
+
+    return (BetheStates if solved.instance.wronskian.is_ring else PolynomialSpaces)(solved)
 
 
 def verify(

@@ -14,7 +14,16 @@ from argparse import (
 from collections.abc import Callable, Sequence
 
 from schubert import __version__
-from schubert.cli import applications, compiling, counting, groups, inspecting, proving, solving
+from schubert.cli import (
+    applications,
+    compiling,
+    counting,
+    groups,
+    inspecting,
+    proving,
+    solving,
+    wronskians,
+)
 
 __all__ = ["build", "parse"]
 
@@ -144,6 +153,15 @@ def build() -> ArgumentParser:
     add("--ideal", action="store_true", help="for macaulay2, the exact ideal in place of a solve")
     add("--output", "-o", metavar="FILE", help="write a file instead of printing")
 
+    add = command(wronskians.wronski, _running, _checkpoint, _json)
+    add("text", nargs="+", metavar="POLYNOMIAL", help='such as "u^4 - 2u + 1/2" or "u(u-1)(u-2)"')
+    add("--shape", required=True, metavar="PARTS", help="a partition of the degree, such as 3,3")
+    add("--step", default="0", metavar="H", help="that of the discrete Wronskian, such as i")
+    add("--tableau", metavar="ROWS", help='find only the solution of, say, "1 3 4/2 5 6"')
+    add("--certify", action="store_true", help="prove the solutions distinct and complete")
+    add("--digits", type=int, metavar="D", help="give D proved digits of each coefficient")
+    add("--all", action="store_true", help="print every solution, however many there are")
+    add("--output", "-o", metavar="FILE", help="save the result: .json, .npz, .csv or .mat")
     add = command(applications.reality, _problem, _running, _checkpoint, _json)
     families = ["real", "osculating", "conjugate", "secant"]
     add("--family", choices=families, default="real", help="the kind of flags (default real)")

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from flint import acb_mat
@@ -76,6 +76,13 @@ class Statistics:
     seconds: float = field(default=0.0, compare=False)
     double_double: int = 0
 
+    @classmethod
+    def total(cls, parts: Sequence[Statistics], seconds: float) -> Statistics:
+        """Return what some solves took together."""
+        sums = {each.name: sum(getattr(x, each.name) for x in parts) for each in fields(cls)}
+        digits, residual = max(x.digits for x in parts), max(x.residual for x in parts)
+        return replace(cls(**sums), digits=digits, residual=residual, seconds=seconds)
+
 
 class SingularPoint(NamedTuple):
     """The limit of some `paths`, if it is no isolated solution or could not be told to be one.
@@ -99,6 +106,7 @@ class Planes(Points):
     balanced : the planes in its coordinates, if doubles cannot carry them back there
     shows_doubles : whether the user sees the doubles even of an extended plane
     sampled : the number of solutions that were asked for, if these are from a sample; else 0
+    parts : if the instance was solved in strata, the planes of each; these are all of those in turn
     """
 
     instance: Instance
@@ -106,6 +114,7 @@ class Planes(Points):
     balanced: Complexes | None = None
     shows_doubles: bool = True
     sampled: int = 0
+    parts: tuple[Self, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -123,6 +132,14 @@ class Planes(Points):
         if self.change is None:
             return balance(self.instance)
         return Target(self.instance, self.change)
+
+    def located(self, index: int) -> tuple[Self, int]:
+        """Return the planes of the stratum that holds one of these, and its index there."""
+        for part in self.parts:
+            if index < len(part):
+                return part, index
+            index -= len(part)
+        return self, index
 
     def shown(self, indices: Indices) -> Balls:
         """Enclose some planes as the user sees them."""
@@ -186,7 +203,10 @@ class Planes(Points):
             return np.frompyfunc(balls.without_noise, 1, 1)(model.shown_in_arb(plane))
 
     def only(self, indices: list[int]) -> Planes:
-        """Return some of the planes, without what a solve says of them all."""
+        """Return some of the planes, without what a solve says of all; from strata, one."""
+        if self.parts:
+            part, index = self.located(*indices)
+            return part.only([index])
         some = Planes(**{each.name: getattr(self, each.name) for each in fields(Planes)}).take(
             indices
         )
@@ -209,6 +229,30 @@ class Solved(Planes):
     cause: str = "effort"  # of the loss of paths: a key of `CAUSES`
     reordered: bool = False  # whether a move could not keep the order of its paths
 
+    @classmethod
+    def of_strata(
+        cls,
+        instance: Instance,
+        parts: Sequence[Solved],
+        weights: Sequence[int],
+        seed: int | None,
+        statistics: Statistics,
+    ) -> Solved:
+        """Join the solutions of an instance's strata, each of which multiplies by a weight."""
+        pairs = list(zip(parts, weights))
+        orders = (w * part.multiplicities.get(i, 1) for part, w in pairs for i in range(len(part)))
+        return cls(
+            np.concatenate([part.planes for part in parts]),
+            instance,
+            parts=tuple(parts),
+            complete=all(part.complete for part in parts),
+            seed=seed,
+            statistics=statistics,
+            multiplicities={i: order for i, order in enumerate(orders) if order > 1},
+            singular=tuple(x._replace(paths=w * x.paths) for p, w in pairs for x in p.singular),
+            cause=next((part.cause for part in parts if not part.complete), "effort"),
+        )
+
     @property
     def is_as_asked(self) -> bool:
         """Whether these are all the solutions, or as many as a sample was to have."""
@@ -216,6 +260,9 @@ class Solved(Planes):
 
     def refined(self, index: int, digits: int) -> acb_mat:
         """The solution that Newton's method finds from a plane. A multiple one is refused."""
+        if self.parts:
+            part, index = self.located(index)
+            return part.refined(index, digits)
         if order := self.multiplicities.get(index):
             raise ConvergenceError(
                 f"Newton's method cannot refine a solution of multiplicity {order}"

@@ -189,7 +189,7 @@ def _regular_part(whole: Solved, wanted: int) -> Solved:
 def _moved(run: Run, origin: Solved, instance: Instance) -> Solved:
     """The solutions for other flags, from those of an origin, and if possible in their order."""
     began = time.perf_counter()
-    if origin.is_as_asked and origin.instance.given.digest == instance.digest:
+    if origin.is_as_asked and not origin.parts and origin.instance.given.digest == instance.digest:
         statistics = _statistics(run, origin.statistics.residual, began)
         same = origin.take(np.arange(len(origin)))
         return replace(same, seed=run.seed, statistics=statistics, reordered=False)
@@ -307,7 +307,7 @@ def _random_instance(run: Run, problem: Problem, points: np.ndarray | None) -> I
 
 def _start_of(solved: Solved) -> Start | None:
     """A solved instance in its balanced coordinates, if it can start a parameter homotopy."""
-    if not solved.is_as_asked or solved.instance.is_reformulated:
+    if not solved.is_as_asked or solved.instance.is_reformulated or solved.parts:
         return None
     if not (solved.sampled or has_paths(solved.problem)):
         return None

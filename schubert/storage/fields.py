@@ -10,10 +10,12 @@ import numpy as np
 from schubert.checks import listed, shown
 from schubert.combinatorics.classes.brackets import Bracket, ambient_dimension
 from schubert.combinatorics.minors.forms import LinearForm
+from schubert.combinatorics.rules.young import checked_shape, checked_tableau
 from schubert.errors import InputError
 from schubert.inputs import read_matrix
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.instances.hyperplanes import ExactForm
+from schubert.numeric.instances.wronskians import Cell, Wronskian
 from schubert.storage.containers import complex_array
 from schubert.storage.numerals import from_plain
 
@@ -26,6 +28,8 @@ __all__ = [
     "matrix_field",
     "matrix_from",
     "plane_index",
+    "wronskian_field",
+    "wronskian_from",
 ]
 
 #: An object of JSON, in which arrays of NumPy may stand for lists.
@@ -90,3 +94,29 @@ def matrix_field(matrix: np.ndarray) -> np.ndarray | Document:
     if matrix.dtype != object:
         return matrix.astype(np.complex128)
     return {"exact": [list(map(numbers.to_plain, row)) for row in matrix]}
+
+
+def wronskian_from(value: object) -> Wronskian:
+    """Read the question that a Wronskian's instance stands for."""
+    shape, step = checked_shape(field(value, "shape")), from_plain(field(value, "step"))
+    coefficients = tuple(map(from_plain, field(value, "coefficients", list)))
+    if len(coefficients) != sum(shape) + 1 or coefficients[-1] != 1:
+        raise InputError("it is damaged: its Wronskian must be monic, of its shape's degree")
+    tableau = field(value, "tableau") and checked_tableau(field(value, "tableau"), shape)
+    symbol, is_ring = field(value, "symbol", str), field(value, "ring", bool)
+    is_power = all(c == 0 for c in coefficients[:-1])
+    if is_ring and not (len(shape) == 2 and is_power and numbers.to_plain(step) == "0+1i"):
+        raise InputError("it is damaged: its Wronskian is not that of a ring")
+    return Wronskian(Cell(shape), coefficients, step, symbol, tableau or None, is_ring)
+
+
+def wronskian_field(wronskian: Wronskian) -> Document:
+    """Write the question that a Wronskian's instance stands for."""
+    return {
+        "shape": list(wronskian.cell.shape),
+        "coefficients": list(map(numbers.to_plain, wronskian.coefficients)),
+        "step": numbers.to_plain(wronskian.step),
+        "symbol": wronskian.symbol,
+        "tableau": wronskian.tableau and list(map(list, wronskian.tableau)),
+        "ring": wronskian.is_ring,
+    }

@@ -30,6 +30,7 @@ from schubert.numeric.execution.progress import Reporter
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.hyperplanes import ExactForm
 from schubert.numeric.instances.instance import Instance, check_flags
+from schubert.numeric.instances.wronskians import WronskiInstance
 from schubert.numeric.points.matching import crowded, fingerprints
 from schubert.numeric.points.planes import adjoint
 from schubert.numeric.solved import CAUSES, Planes, SingularPoint, Solved, Statistics
@@ -42,6 +43,7 @@ from schubert.storage.fields import (
     flags_from,
     matrix_from,
     plane_index,
+    wronskian_from,
 )
 from schubert.storage.migrations import documents
 from schubert.storage.numerals import from_plain
@@ -51,9 +53,10 @@ __all__ = ["Reader", "claim_of"]
 
 
 class Reader:
-    """Reads the parts of a document, and trusts none of them."""
+    """Reads the parts of a document, and trusts none of them. A stratum's is given its instance."""
 
-    def __init__(self, document: object) -> None:
+    def __init__(self, document: object, instance: Instance | None = None) -> None:
+        self._instance = instance
         if not isinstance(document, dict) or str(document.get("format")) != "schubert":
             raise InputError("it is not a file that schubert saved")
         version = integer(field(document, "version"), "its version", least=1)
@@ -89,7 +92,14 @@ class Reader:
 
     def instance(self) -> Instance:
         """The problem with its flags."""
+        if self._instance is not None:
+            return self._instance
         problem, points = self.problem(), None
+        if "wronski" in self.document:
+            self._instance = WronskiInstance(wronskian_from(self.document["wronski"]))
+            if self._instance.problem != problem:
+                raise InputError("it is damaged: its problem is not that of its Wronskian")
+            return self._instance
         if "points" in self.document:
             points = [math.inf if s is None else from_plain(s) for s in self._part("points", list)]
         adjusted = listed(self.document.get("adjusted", []), "its adjusted flags")
@@ -111,6 +121,9 @@ class Reader:
     def planes(self) -> Planes:
         """The planes with their extra digits, for a prover to judge."""
         instance = self.instance()
+        if strata := self._strata():
+            parts = tuple(reader.planes() for reader, _ in strata)
+            return Planes(np.concatenate([part.planes for part in parts]), instance, parts=parts)
         model = instance.model
         shape = model.shown_shape
         found = Planes(complex_array(self._part("planes"), (-1, *shape), "the planes"), instance)
@@ -126,6 +139,11 @@ class Reader:
 
     def solved(self) -> Solved:
         """The solutions, after a check in doubles of what the file claims for them."""
+        if strata := self._strata():
+            parts, weights = [reader.solved() for reader, _ in strata], [w for _, w in strata]
+            each = [part.statistics for part in parts]
+            total = Statistics.total(each, sum(x.seconds for x in each))
+            return Solved.of_strata(self.instance(), parts, weights, parts[0].seed, total)
         planes, seed = self.planes(), self.document.get("seed")
         statistics = self._part("statistics", dict)
         solved = Solved(
@@ -177,6 +195,9 @@ class Reader:
 
     def claim(self) -> Claim:
         """The boxes, and the planes if there are any, whatever the file says that they prove."""
+        if strata := self._strata():
+            model, parts = self.instance().model, tuple(reader.claim() for reader, _ in strata)
+            return Claim(self.instance(), Change.identity(model), Boxes.none(0, model), parts=parts)
         if "boxes" not in self.document:
             raise InputError("it holds no certificate; `schubert certify` makes one")
         planes = self.planes() if self.kind == "solutions" or "planes" in self.document else None
@@ -196,6 +217,18 @@ class Reader:
         claimed = check_shapes(Instance(relaxed.problem, flags_from(field(part, "flags", list))))
         general = checked_auxiliary(instance, claimed)
         return claim._replace(auxiliary=claim_of(general, part), relaxed=relaxed)
+
+    def _strata(self) -> list[tuple[Reader, int]]:
+        """Return a reader and the weight for each stratum, if the solutions were found in those."""
+        if "strata" not in self.document:
+            return []
+        from schubert.numeric.wronski.strata import strata
+
+        instance, parts = self.instance(), field(self.document, "strata", list)
+        own = strata(instance.wronskian) if isinstance(instance, WronskiInstance) else []
+        if not 0 < len(own) == len(parts):
+            raise InputError("it is damaged: its strata are not those of a Wronskian")
+        return [(Reader(part, each.instance), each.weight) for part, each in zip(parts, own)]
 
     def _sampled(self) -> int:
         """Return the size of the sample that the file holds; 0 if it claims to be complete."""

@@ -14,11 +14,13 @@ from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.certification.bulk_test import REAL
 from schubert.numeric.certification.proofs import Proof
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.instances.wronskians import WronskiInstance
 from schubert.numeric.solved import Solved
 from schubert.storage.fields import (
     Document,
     flag_field,
     matrix_field,
+    wronskian_field,
 )
 
 __all__ = [
@@ -56,6 +58,8 @@ def certificate_document(proof: Proof) -> Document:
 
 def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
     """The document of solutions, which may bring their proof."""
+    if s.parts:
+        return _strata_document(s, proof)
     document = head("solutions", s.problem) | {
         "count": s.problem.count() if s.count.is_exact or not s.sampled else None,
         **_sampled(s.sampled),
@@ -73,6 +77,20 @@ def solutions_document(s: Solved, proof: Proof | None = None) -> Document:
     if s.balanced is not None and s.change is not None:
         document |= {"balancing": s.change.factors, "balanced": s.balanced}
     return document if proof is None else document | _proof(proof)
+
+
+def _strata_document(s: Solved, proof: Proof | None) -> Document:
+    """The document of solutions that were found in strata, with one for each of those."""
+    summary = {"count": s.problem.count(), "found": len(s), "complete": s.complete, "seed": s.seed}
+    proofs = [None] * len(s.parts) if proof is None else proof.parts
+    parts = [_without_flags(solutions_document(*pair)) for pair in zip(s.parts, proofs)]
+    document = head("solutions", s.problem) | summary | _flags(s.instance)
+    return document | ({} if proof is None else _proof(proof)) | {"strata": parts}
+
+
+def _without_flags(document: Document) -> Document:
+    """Leave out a stratum's flags, since a reader must make them from the Wronskian."""
+    return {key: value for key, value in document.items() if key != "flags"}
 
 
 def exact_document(solved: Solved, found: Representation) -> Document:
@@ -104,6 +122,8 @@ def _sampled(size: int) -> Document:
 
 
 def _flags(instance: Instance) -> Document:
+    if isinstance(instance, WronskiInstance):
+        return {"wronski": wronskian_field(instance.wronskian)}
     if instance.model.bases:
         bases = [
             {"point": numbers.to_plain(s), "flag": matrix_field(f)} for s, f in instance.model.bases
@@ -124,6 +144,9 @@ def _proof(proof: Proof) -> Document:
         "real": proof.tally(REAL),
         "complete": proof.complete,
     }
+    if proof.parts:
+        parts = [_without_flags(certificate_document(part)) for part in proof.parts]
+        return {"certificate": claims, "strata": parts}
     document = {"certificate": claims} | boxes_document(proof)
     document |= _sampled(0 if proof.complete else proof.sampled)
     if proof.auxiliary is None or proof.relaxed is None:

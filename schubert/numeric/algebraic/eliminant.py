@@ -9,7 +9,7 @@ of the solutions, and `substitution` then checks it exactly.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations, count
 from typing import NamedTuple
 
@@ -75,12 +75,12 @@ def represent(solved: Solved) -> Representation:
     """The representation of a complete set of solutions, checked exactly and proved complete."""
     digits = estimated_digits(solved.instance)
     _prove_complete(solved)
-    points = _Points(solved, chart := common_chart(solved))
+    points = _coordinates(solved, chart := common_chart(solved))
     # A fraction is recognised from twice its digits. Special flags need fewer than the estimate.
     for share in (1 / 8, 1 / 2, *(2.1 * 1.5**i for i in range(99))):
         bits = 256 + numbers.bits_of(_within_limit(len(solved), int(digits * share / 2)) * 2)
         with balls.working_precision(bits + 64):
-            found = _recognised(chart, points.at(bits))
+            found = _recognised(chart, points(bits))
         if found and solves(solved.instance, chart.basis, *found[1:5]):
             return found
     raise AssertionError
@@ -97,10 +97,10 @@ def verified(solved: Solved, claim: Representation) -> Representation:
     )
     if not (fits and solves(solved.instance, claim.chart.basis, *claim[1:5])):
         raise InputError("it is damaged: its exact solutions do not solve its flags")
-    points, bits = _Points(solved, claim.chart), 256
+    points, bits = _coordinates(solved, claim.chart), 256
     while True:  # which ends, since the weights are now known to part the solutions
         with balls.working_precision(bits + 64):
-            if roots := _distinct_values(claim.weights, points.at(bits)):
+            if roots := _distinct_values(claim.weights, points(bits)):
                 return claim._replace(roots=balls.midpoints(acb_mat([roots]))[0].tolist())
         bits *= 2
 
@@ -118,6 +118,12 @@ def _prove_complete(solved: Solved) -> None:
 def _distinct_values(weights: list[int], points: list[list[acb]]) -> list[acb] | None:
     values = [sum((w * z for w, z in zip(weights, point) if w), acb(0)) for point in points]
     return None if any(a.overlaps(b) for a, b in combinations(values, 2)) else values
+
+
+def _coordinates(solved: Solved, chart: AffineChart) -> Callable[[int], list[list[acb]]]:
+    """Return the function that gives the solutions of all strata in a chart, to so many bits."""
+    strata = [_Points(part, chart) for part in solved.parts or [solved]]
+    return lambda bits: [point for points in strata for point in points.at(bits)]
 
 
 class _Points:
@@ -161,7 +167,9 @@ class _Points:
             for other in range(index + 1):
                 if all(z.overlaps(w.conjugate()) for z, w in zip(point, points[other])):
                     self._partners[index] = other
-                    if other == index:  # real arithmetic is three times as quick
+                    if (
+                        other == index and self._exact.keeps_reality
+                    ):  # which is three times as quick
                         self._planes[index] = acb_mat(self._planes[index].real)
 
 

@@ -174,6 +174,11 @@ def widened(matrix: acb_mat, depth: int) -> acb_mat:
     return from_objects(objects(matrix) + acb(side, side))
 
 
+def without_doubtful_parts(z: acb) -> acb:
+    """Return a ball with an exact 0 for each part that it cannot tell from 0."""
+    return acb(*(0 if x.contains(0) else x for x in (z.real, z.imag)))
+
+
 def without_noise(z: acb) -> acb:
     """Return the midpoint of a ball, with 0 for each part that it cannot tell from 0."""
     return acb(*(0 if x.contains(0) else x.mid() for x in (z.real, z.imag)))

@@ -43,6 +43,11 @@ def bits_of(digits: float) -> int:
     return math.ceil(digits * math.log2(10))
 
 
+def power_of_two_near(x: Fraction) -> Fraction:
+    """Return a power of 2 that is within a factor of 2 of a positive number."""
+    return Fraction(2) ** (x.numerator.bit_length() - x.denominator.bit_length())
+
+
 def gaussian(real: Fraction, imaginary: Fraction) -> Exact:
     """The number with these rational parts."""
     return Expression("complex", (real, imaginary)) if imaginary else real

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from schubert.numeric.certification.boxes import NO_BOX, Boxes
 from schubert.numeric.certification.bulk_test import NOT_REAL, REAL, UNDECIDED
 from schubert.numeric.certification.distinctness import key_of, repetitions
 from schubert.numeric.certification.exclusion import all_miss
+from schubert.numeric.certification.locating import located
 from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.execution import pools
 from schubert.numeric.execution.pieces import slices
@@ -40,6 +41,7 @@ class Proof:
     relaxed : the weakening that leads to the auxiliary instance's problem
     enclosures : by index, what Arb has found in some boxes, which spares finding it again
     sampled : the size of the sample that the planes are from, or 0. It spares a slow count.
+    parts : if the instance was solved in strata, the proof for each. Those have the boxes.
     """
 
     instance: Instance
@@ -52,6 +54,27 @@ class Proof:
     relaxed: Weakening | None = None
     enclosures: dict[int, Enclosure] = field(default_factory=dict)
     sampled: int = 0
+    parts: tuple[Proof, ...] = ()
+
+    @classmethod
+    def of_strata(cls, instance: Instance, parts: Sequence[Proof]) -> Proof:
+        """Join the proofs for all the strata of an instance, which are disjoint."""
+        reality, reasons = list[int](), dict[int, str]()
+        for part in parts:
+            reasons |= {len(reality) + index: why for index, why in part.reasons.items()}
+            reality += [_reality(part, index) for index in range(len(part))]
+        change, boxes = Change.identity(instance.model), Boxes.none(len(reality), instance.model)
+        distances = np.concatenate([part.distances for part in parts])
+        verdicts = np.array(reality, np.int8)
+        return cls(instance, change, boxes, verdicts, distances, reasons, parts=tuple(parts))
+
+    def located(self, index: int) -> tuple[Proof, int]:
+        """Return the proof that has the box of a plane, and the plane's index there."""
+        for part in self.parts:
+            if index < len(part):
+                return part, index
+            index -= len(part)
+        return self, index
 
     @cached_property
     def exact(self) -> Enclosures:
@@ -61,6 +84,8 @@ class Proof:
     @cached_property
     def certified(self) -> np.ndarray:
         """For each plane, whether it is near exactly one solution, a regular one."""
+        if self.parts:
+            return np.concatenate([part.certified for part in self.parts])
         return self.boxes.present
 
     @cached_property
@@ -83,6 +108,8 @@ class Proof:
     @cached_property
     def complete(self) -> bool:
         """Whether it is proved that there is no other solution."""
+        if self.parts:
+            return all(part.complete for part in self.parts)
         if not self.count.is_reached_by(0):
             return self.count.is_reached_by(int(self.distinct.sum()))
         auxiliary, relaxed = self.auxiliary, self.relaxed
@@ -102,6 +129,8 @@ class Proof:
         count, distinct = self.count, self.distinct.sum()
         if self.complete:
             return lines
+        if self.parts:
+            return [*lines, "completeness needs all the solutions of each stratum"]
         if count.is_reached_by(0):
             return [*lines, "the count is 0, but these flags are not proved general"]
         if count.is_exact or count.least > max(distinct, 1):
@@ -117,6 +146,14 @@ class Proof:
     def __getstate__(self) -> dict[str, object]:
         kept = {name: value for name, value in vars(self).items() if name != "exact"}
         return kept | {"enclosures": {}}
+
+
+def _reality(proof: Proof, index: int) -> int:
+    """Return the verdict on one solution. For non-real flags, that needs the user's chart."""
+    if proof.certified[index] and proof.reality[index] == UNDECIDED:
+        found = located(proof.exact, proof.boxes[index], proof.enclosures.get(index))
+        return NOT_REAL if found.real is False else UNDECIDED
+    return int(proof.reality[index])
 
 
 class Findings:

@@ -51,6 +51,9 @@ def prove(
 ) -> Proof:
     """Prove that planes are near distinct solutions, and enclose those to so many digits."""
     bulk_test.expect(planes.instance.model, len(planes))
+    if planes.parts:
+        parts = [prove(part, tolerance, pool, progress, digits) for part in planes.parts]
+        return Proof.of_strata(planes.instance, parts)
     target = planes.target
     findings = Findings(planes.instance, target.change, len(planes))
     for index in np.flatnonzero(~np.isfinite(planes.planes).all(axis=(1, 2))).tolist():

@@ -32,7 +32,8 @@ class Claim(NamedTuple):
 
     There may be `planes` that are said to be near their solutions, and for a count of 0 the claim
     for an auxiliary instance, with the weakening that leads to its problem. If the boxes are from a
-    sample, whose size is `sampled`, no slow count is made to see whether they are complete.
+    sample, whose size is `sampled`, no slow count is made to see whether they are complete. An
+    instance that has strata may leave its boxes to the claims on those, its `parts`.
     """
 
     instance: Instance
@@ -42,11 +43,16 @@ class Claim(NamedTuple):
     auxiliary: Claim | None = None
     relaxed: Weakening | None = None
     sampled: int = 0
+    parts: tuple[Claim, ...] = ()
 
 
 def recheck(claim: Claim, pool: Pool, progress: Reporter, arb_only: bool = False) -> Proof:
     """What the boxes prove. Those that the kernels cannot confirm go to Arb."""
-    instance, change, boxes, planes, auxiliary, relaxed, sampled = claim
+    instance, change, boxes, planes, auxiliary, relaxed, sampled, parts = claim
+    if parts:
+        return Proof.of_strata(
+            instance, [recheck(part, pool, progress, arb_only) for part in parts]
+        )
     findings = Findings(instance, change, len(boxes))
     findings.reasons = dict.fromkeys(np.flatnonzero(~boxes.present).tolist(), "it has no box")
     progress.total += len(boxes) - len(findings.reasons)

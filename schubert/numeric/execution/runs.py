@@ -71,6 +71,7 @@ class Run:
     tally: Counter[str] = field(default_factory=Counter)
     # For mpmath, double-doubles and the Cauchy endgame, the work that led to no regular solution.
     wasted: Counter[str] = field(default_factory=Counter)
+    prefix: str = ""  # of its keys in the checkpoint, if that serves several solves
 
     @cached_property
     def mpmath(self) -> MpmathEngine:
@@ -85,7 +86,7 @@ class Run:
 
     def scope(self, name: str = "") -> Scope:
         """Return the entries of the checkpoint under a name; by default, all of them."""
-        return Scope(self.checkpoint, name and f"{name}/")
+        return Scope(self.checkpoint, self.prefix + (name and f"{name}/"))
 
     def rng(self, purpose: str, *keys: int) -> np.random.Generator:
         """Randomness that depends on the seed and its purpose, and not on what ran before."""

@@ -90,11 +90,11 @@ class MpmathEngine:
         if self._newton is None or self._newton.homotopy is not homotopy:
             self._newton = BallNewton(homotopy)
         results = departures(bundles)
-        moves = [bundle.move for bundle in bundles for _ in bundle.planes]
-        for index, (move, report) in enumerate(zip(moves, results.reports)):
+        starts = [(bundle.move, plane) for bundle in bundles for plane in bundle.planes]
+        for index, ((move, start), report) in enumerate(zip(starts, results.reports)):
             path = _Path(self._newton, move, self.digits, report, options)
             try:
-                report["status"], plane = path.follow(results.planes[index], hand_back, hopeless)
+                report["status"], plane = path.follow(start, hand_back, hopeless)
             except ZeroDivisionError:  # the start is no plane of this family
                 report["status"] = JUMPED
                 continue

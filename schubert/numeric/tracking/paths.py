@@ -117,7 +117,8 @@ class Bundle(NamedTuple):
     """Paths that are tracked together: their planes at the time `t`.
 
     They keep to the varieties of a checker `move`. Without one they are free in the whole space,
-    and each may have a time of its own.
+    and each may have a time of its own. For the mpmath engine alone, the planes may be in its
+    numbers.
     """
 
     planes: Complexes
@@ -160,7 +161,7 @@ def without_first(bundles: Sequence[Bundle], count: int) -> list[Bundle]:
 
 def departures(bundles: Sequence[Bundle]) -> PathResults:
     """The paths of the bundles before any step, for a tracker to overwrite."""
-    planes = np.concatenate([bundle.planes for bundle in bundles], dtype=np.complex128)
+    planes = np.concatenate([bundle.planes for bundle in bundles]).astype(np.complex128, copy=False)
     paths = np.zeros(len(planes), PATH)
     paths["status"] = LEFT_CHART
     if any(isinstance(bundle.t, np.ndarray) or bundle.t for bundle in bundles):

@@ -1,0 +1,1 @@
+"""Spaces of polynomials with a given Wronskian: repeated roots, tableaux, and coefficients."""

@@ -1,0 +1,48 @@
+"""The solutions for a Wronskian: all at once, stratum by stratum, or that of one tableau."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from typing import Unpack
+
+from schubert.errors import InputError
+from schubert.numeric.execution.checkpoints import Unopened
+from schubert.numeric.execution.runs import Options, running
+from schubert.numeric.execution.sizes import refuse_large
+from schubert.numeric.instances.wronskians import WronskiInstance
+from schubert.numeric.solved import Solved, Statistics
+from schubert.numeric.solver import solve_instance
+from schubert.numeric.wronski.labels import real_roots, solve_for_tableau
+from schubert.numeric.wronski.strata import strata
+
+__all__ = ["solve_wronskian"]
+
+
+def solve_wronskian(
+    instance: WronskiInstance, checkpoint: Unopened | None, **options: Unpack[Options]
+) -> Solved:
+    """Solve a Wronskian's instance with a user's options."""
+    began, wronskian = time.perf_counter(), instance.wronskian
+    roots, parts = None, []
+    if wronskian.tableau is None:
+        parts = strata(wronskian)
+        for each in [part.instance for part in parts] or [instance]:
+            refuse_large(each.problem, "For real roots, `tableau` finds one solution. ")
+    elif (roots := real_roots(wronskian)) is None:
+        raise InputError("a tableau names a solution only for the step 0 and distinct real roots")
+
+    def subject() -> dict[str, object]:
+        return {"task": "wronski", "flags": instance.digest, "tableau": str(wronskian.tableau)}
+
+    with running(instance.problem, checkpoint=checkpoint, subject=subject, **options) as run:
+        if roots:
+            return solve_for_tableau(run, instance, roots)
+        if not parts:
+            return solve_instance(run, instance)
+        runs = [
+            replace(run, prefix=f"stratum {i}/", tally=run.tally.copy()) for i in range(len(parts))
+        ]
+        solved = [solve_instance(own, part.instance) for own, part in zip(runs, parts)]
+    statistics = Statistics.total([each.statistics for each in solved], time.perf_counter() - began)
+    return Solved.of_strata(instance, solved, [part.weight for part in parts], run.seed, statistics)
