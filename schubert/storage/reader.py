@@ -96,7 +96,9 @@ class Reader:
             return self._instance
         problem, points = self.problem(), None
         if "wronski" in self.document:
-            self._instance = WronskiInstance(wronskian_from(self.document["wronski"]))
+            from schubert.numeric.wronski.instances import instance_of
+
+            self._instance = instance_of(wronskian_from(self.document["wronski"]))
             if self._instance.problem != problem:
                 raise InputError("it is damaged: its problem is not that of its Wronskian")
             return self._instance
@@ -222,7 +224,7 @@ class Reader:
         """Return a reader and the weight for each stratum, if the solutions were found in those."""
         if "strata" not in self.document:
             return []
-        from schubert.numeric.wronski.strata import strata
+        from schubert.numeric.wronski.instances import strata
 
         instance, parts = self.instance(), field(self.document, "strata", list)
         own = strata(instance.wronskian) if isinstance(instance, WronskiInstance) else []

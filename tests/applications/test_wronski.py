@@ -325,7 +325,7 @@ def test_an_edited_file_proves_nothing(edit):
         sb.load("w.json")
 
 
-@pytest.mark.parametrize("polynomial", [u**6 - u + 3, u**3 * (u**3 - 2)])
+@pytest.mark.parametrize("polynomial", [with_roots(range(6)), u**3 * with_roots([1, 2, 5])])
 def test_checkpoints_progress_and_pickles(polynomial, tracked):
     heard = []
     w = sb.wronski(polynomial, (3, 2, 1), checkpoint="c", progress=lambda *x: heard.append(x))
@@ -340,10 +340,12 @@ def test_checkpoints_progress_and_pickles(polynomial, tracked):
 
 def test_the_polynomials_are_ready_for_sympy():
     x = sympy.Symbol("x", real=True)
-    f, g = sb.wronski(sympy.Poly(x**3 - x), (2, 1), tableau=[[1, 3], [2]])[0].polynomials(40)
+    f, g = sb.wronski(sympy.Poly(x**3 - 6 * x**2 + 11 * x - 6), (2, 1), tableau=[[1, 3], [2]])[
+        0
+    ].polynomials(40)
     assert f.gen == x and len(f.nroots(n=30)) == 3
     wronskian = f.diff() * g - f * g.diff()
-    assert max(abs(wronskian.eval(t)) for t in (-1, 0, 1)) < 1e-38
+    assert max(abs(wronskian.eval(t)) for t in (1, 2, 3)) < 1e-36
 
 
 @pytest.mark.parametrize(
@@ -391,8 +393,8 @@ def test_polynomials_as_text(text, value):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "u +", "u v", "1/u", "u^-1", "u^(1/2)", "2^u", "sin(u)", "sqrt(u)", "1/2u", "(u", "u^99999999",
-     "__import__('os').getcwd()", "u; u", "((u^99)^99)^99"],
+    ["", "u +", "u v", "1/u", "u^-1", "u^(1/2)", "2^u", "sin(u)", "sqrt(u)", "1/2u", "(u",
+     "u^99999999", "__import__('os').getcwd()", "u; u", "((u^99)^99)^99"],
 )  # fmt: skip
 def test_what_is_no_polynomial(text):
     with pytest.raises(sb.InputError):

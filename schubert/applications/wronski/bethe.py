@@ -36,8 +36,9 @@ from schubert.numeric.arithmetic.exact import Exact, bits_of, fold, gaussian
 from schubert.numeric.arithmetic.expressions import to_float
 from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress
-from schubert.numeric.instances.wronskians import Cell, Wronskian, WronskiInstance, power
+from schubert.numeric.instances.wronskians import Cell, Wronskian, power
 from schubert.numeric.solved import Solved
+from schubert.numeric.wronski.instances import instance_of
 from schubert.numeric.wronski.solving import solve_wronskian
 from schubert.numeric.wronski.values import ratios
 from schubert.storage.checkpoints import checkpoint_at
@@ -358,7 +359,7 @@ def bethe_states(
         )
     cell = Cell(checked_shape((length - magnons, magnons)))
     monomial = (*[Fraction(0)] * length, Fraction(1))
-    instance = WronskiInstance(Wronskian(cell, monomial, _I, "u", is_ring=True))
+    instance = instance_of(Wronskian(cell, monomial, _I, "u", is_ring=True))
     solved = solve_wronskian(
         instance,
         checkpoint_at(checkpoint),

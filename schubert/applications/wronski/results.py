@@ -26,8 +26,8 @@ from schubert.numeric.execution.runs import running
 from schubert.numeric.instances.hyperplanes import ExactForm
 from schubert.numeric.instances.wronskians import Cell, Wronskian, WronskiInstance
 from schubert.numeric.solved import Solved
+from schubert.numeric.wronski.instances import polynomial_of
 from schubert.numeric.wronski.labels import real_roots, tableaux_of
-from schubert.numeric.wronski.strata import polynomial_of
 from schubert.numeric.wronski.values import ratios
 from schubert.storage.files import DOCUMENTS, TABLES, ending_of
 from schubert.storage.tables import write_csv, write_mat

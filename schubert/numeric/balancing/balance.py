@@ -55,7 +55,20 @@ def balance(instance: Instance) -> Target:
 def balance_together(instances: Sequence[Instance]) -> list[Target]:
     """Balance each of some instances of one problem, which are all real or all not."""
     if any(instance.exact_forms for instance in instances):
-        return [balance_hyperplanes(x) if x.exact_forms else balance(x) for x in instances]
+        return [_with_exact_forms(x) if x.exact_forms else balance(x) for x in instances]
+    return _by_flags_in_use(instances)
+
+
+def _with_exact_forms(instance: Instance) -> Target:
+    """Balance hyperplanes by the whole flags that guide them, or else by their span."""
+    assert instance.hyperplanes is not None
+    if not instance.hyperplanes.is_guided:
+        return balance_hyperplanes(instance)
+    target = _by_whole_flags(instance)
+    return with_balanced_forms(target) if target else _by_flags_in_use([instance])[0]
+
+
+def _by_flags_in_use(instances: Sequence[Instance]) -> list[Target]:
     model, subspaces = instances[0].model, Subspaces(instances)
     shape = _in_use(model, instances[0].problem.conditions)
     found = (
@@ -72,13 +85,15 @@ def balance_whole_flags(instance: Instance) -> Target | None:
     For osculating flags this only moves the points along their curve, which suits clusters best.
     But columns that no condition uses may be mere padding, so it is not the first choice.
     """
+    return None if instance.hyperplanes else _by_whole_flags(instance)
+
+
+def _by_whole_flags(instance: Instance) -> Target | None:
     conditions, widest = instance.problem.conditions, instance.model.widest
     pairs = [(w.codimension, m) for w, m in zip(conditions, instance.matrices) if w.codimension]
     widths = [min(matrix.shape[1], widest) for _, matrix in pairs]
     in_use = _in_use(instance.model, conditions)
-    if instance.hyperplanes or all(
-        width <= len(sizes) for width, (sizes, _) in zip(widths, in_use)
-    ):
+    if all(width <= len(sizes) for width, (sizes, _) in zip(widths, in_use)):
         return None
     # A flag that outweighed all the others would leave no minimum.
     weights = [codimension**_EMPHASIS for codimension, _ in pairs]

@@ -13,10 +13,12 @@ import numpy as np
 
 from schubert.numeric.arithmetic.aliases import Complexes, Scalars
 from schubert.numeric.arithmetic.exterior import Exterior, exterior_of
+from schubert.numeric.arithmetic.randomness import generator
 from schubert.numeric.equations.enclosures import Enclosures
 from schubert.numeric.equations.targets import Target
 from schubert.numeric.instances.changes import Change
 from schubert.numeric.instances.instance import Instance
+from schubert.numeric.points.planes import haar
 from schubert.numeric.spaces.plans import corners_of
 
 __all__ = ["balance_forms", "balance_hyperplanes", "with_balanced_forms"]
@@ -25,7 +27,12 @@ _ROUNDS = 100  # of the iteration in doubles, for one factor of the change
 _GROWTH = 1e7  # the condition number up to which doubles can carry the forms
 _FACTORS = 12  # the most times that the forms are made anew in Arb
 _ENTRIES = 2_000_000  # of the tensors, past which this is not worth trying in place of flags
-_EVEN = 0.1  # the logarithm of the condition number of an S that counts as scalar
+_EVEN = 0.1  # the spread of an S that counts as scalar
+_LEAST = 1e-3  # eigenvalue of S, beside their mean, that is taken as it is
+_PRICE = 0.5  # in spread, for each factor e in the bits that a change loses
+
+#: The *spread* of S, which is the logarithm of its condition number, and the change that gives it.
+_Round = tuple[float, Scalars]
 
 
 class _Span(NamedTuple):
@@ -52,7 +59,7 @@ def with_balanced_forms(target: Target) -> Target:
     if not target.instance.hyperplanes or target.plan.eliminated:
         return target
     instance, model = target.instance, target.model
-    factor, _ = _evening(_spans(target, target.rounded_forms), instance)
+    factor = _first_best(_evening(_spans(target, target.rounded_forms), instance)[0])
     return Target(instance, Change(model, np.array([*target.change.factors, model.stored(factor)])))
 
 
@@ -70,37 +77,49 @@ def balance_forms(instance: Instance) -> Target | None:
         return None
     if len(exact.linear_plan.linear) * model.shape[0] ** model.shape[1] > _ENTRIES:
         return None
-    change = _evened(exact, min(1 + instance.height // 3, _FACTORS))  # short entries, short slopes
-    return None if change is None else Target(instance, change)
+    for _ in range(min(1 + instance.height // 3, _FACTORS)):  # short entries make short slopes
+        if (forms := exact.forms(64)) is None:
+            return None
+        rounds, last = _evening(_spans(exact, forms.astype(complex)), instance)
+        factor = _first_best(rounds) if last is None else last
+        exact = Enclosures(instance, Change(model, model.stored(factor)[None], exact.change))
+        if last is None:
+            return Target(instance, exact.change)
+    return None
 
 
 def balance_hyperplanes(instance: Instance) -> Target:
     """Return an instance whose hyperplanes have no flags, with their span and the rest balanced.
 
-    If the search does not end, the forms are special, and the first factor's best is taken.
+    Beside a large condition there is often no minimum, and going on would only put small scales
+    into the equations. So we go as far as such entries could need, unless S becomes as even as for
+    general data, and then return to where the spread of S, plus a price for the way, was least.
     """
     model = instance.model
     exact = Enclosures(instance, Change.identity(model))
-    if (change := _evened(exact, 1 + instance.height * instance.problem.n // 6)) is None:
+    enough, candidates = _general_spread(exact), []
+    for _ in range(1 + instance.height * instance.problem.n // 6):
         forms = exact.forms(64)
         assert forms is not None
-        factor, _ = _evening(_spans(exact, forms.astype(complex)), instance)
-        change = Change(model, model.stored(factor)[None])
-    return Target(instance, change)
-
-
-def _evened(exact: Enclosures, factors: int) -> Change | None:
-    """Return the change that balances the spans, if at most so many factors reach it."""
-    instance, model, change = exact.instance, exact.model, exact.change
-    for _ in range(factors):
-        if (forms := exact.forms(64)) is None:
-            return None
-        best, last = _evening(_spans(exact, forms.astype(complex)), instance)
-        change = Change(model, model.stored(best if last is None else last)[None], change)
+        rounds, last = _evening(_spans(exact, forms.astype(complex)), instance, enough)
+        for spread, factor in rounds:
+            length = exact.change.loss + np.log2(np.linalg.cond(factor))
+            candidates.append((spread + _PRICE * np.log1p(length), factor, exact.change))
         if last is None:
-            return change
-        exact = Enclosures(instance, change)
-    return None
+            break
+        exact = Enclosures(instance, Change(model, model.stored(last)[None], exact.change))
+    _, factor, before = min(candidates, key=lambda candidate: candidate[0])
+    return Target(instance, Change(model, model.stored(factor)[None], before))
+
+
+def _general_spread(exact: Enclosures) -> float:
+    """Return the spread of S for random forms and flags, which need no balancing."""
+    rng, plan, n = generator(0, "general forms"), exact.plan, exact.model.shape[0]
+    forms = rng.standard_normal((len(plan.linear), 2 * plan.embedding.sizes[0])).view(complex)
+    spans = _spans(exact, np.linalg.qr(forms.T)[0].T)
+    turned = spans[:1] + [span.changed(haar(rng, n)) for span in spans[1:]]
+    values = np.linalg.eigvalsh(np.sum([span.moment(n) for span in turned], axis=0))
+    return max(float(np.log(values[-1] / max(values[0], _LEAST * values.mean()))), _EVEN)
 
 
 def _spans(exact: Enclosures, forms: Complexes) -> list[_Span]:
@@ -116,22 +135,28 @@ def _spans(exact: Enclosures, forms: Complexes) -> list[_Span]:
     return spans
 
 
-def _evening(spans: list[_Span], instance: Instance) -> tuple[Scalars, Scalars | None]:
-    """Repeat G ← S^(1/2) G until S is nearly scalar, and return the first G that is about the best.
+def _evening(
+    spans: list[_Span], instance: Instance, enough: float = _EVEN
+) -> tuple[list[_Round], Scalars | None]:
+    """Repeat G ← S^(1/2) G until the spread of S is small enough, and return each G with its own.
 
     If G outgrows doubles before that, as on a long straight slope, the last G is returned too.
     """
     n = instance.problem.n  # the coefficients of a curve are several vectors of this length
-    total, rounds = np.eye(n), list[tuple[float, Scalars]]()
+    total, rounds = np.eye(n), list[_Round]()
     while len(rounds) < _ROUNDS and np.linalg.cond(total) < _GROWTH:
         s = np.sum([span.moment(n) for span in spans], axis=0)
         values, vectors = np.linalg.eigh(s.real if instance.is_real else s)
-        values = np.maximum(values / values.mean(), 1e-3)
+        values = np.maximum(values / values.mean(), _LEAST)
         rounds.append((np.log(values[-1] / values[0]), total))
-        if rounds[-1][0] < _EVEN:
+        if rounds[-1][0] < enough:
             break
         factor = (vectors * values**0.5) @ vectors.conj().T
         total, spans = factor @ total, [span.changed(factor) for span in spans]
+    return rounds, None if np.linalg.cond(total) < _GROWTH else total
+
+
+def _first_best(rounds: list[_Round]) -> Scalars:
+    """Return the first change that is about the best."""
     best = min(spread for spread, _ in rounds)
-    first = next(factor for spread, factor in rounds if spread <= best + _EVEN / 2)
-    return first, None if np.linalg.cond(total) < _GROWTH else total
+    return next(factor for spread, factor in rounds if spread <= best + _EVEN / 2)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flint import acb_mat, arb
+from flint import acb_mat
 
 from schubert.checks import limits
 from schubert.errors import ConvergenceError
@@ -56,7 +56,9 @@ def proved_digits(enclosure: Enclosure) -> int:
     """The decimal places to which every midpoint is right."""
     with balls.working_precision(64):
         radius = max(z.rad() for z in enclosure.matrix.entries()) * 2
-        places = (-radius.log_base(10)).lower().floor() if radius else arb(limits.digits)
+        if radius.is_zero():
+            return limits.digits
+        places = (-radius.log_base(10)).lower().floor()
         return max(int(places.unique_fmpz()), 0)
 
 

@@ -35,8 +35,8 @@ class Hyperplanes(NamedTuple):
     forms : encloses one in each row, after a change of coordinates, at Arb's working precision
     is_real : whether it is proved that conjugation keeps their span
     height : the digits of the longest integer in the data that they come from
-    exact : the forms term by term, if they are given so. The flags of their conditions are then
-        each a `placeholder`; otherwise those flags guide the balancing.
+    exact : the forms term by term, if they are given so
+    is_guided : whether their conditions' flags guide the balancing, or are each a `placeholder`
     """
 
     positions: Sequence[int]
@@ -44,9 +44,10 @@ class Hyperplanes(NamedTuple):
     is_real: bool
     height: int
     exact: tuple[ExactForm, ...] = ()
+    is_guided: bool = True
 
     @classmethod
-    def of(cls, forms: Mapping[int, ExactForm]) -> Hyperplanes:
+    def of(cls, forms: Mapping[int, ExactForm], is_guided: bool) -> Hyperplanes:
         """Return the hyperplanes that are given term by term, by the places of their conditions."""
         exact = tuple(forms.values())
         height = max(numbers.height(c) for form in exact for c in form.terms.values())
@@ -55,7 +56,12 @@ class Hyperplanes(NamedTuple):
             [[f.terms.get(rows, Fraction(0)) for f in exact] for rows in used], object
         )
         return cls(
-            tuple(forms), partial(changed_forms, exact), have_real_span(matrix), height, exact
+            tuple(forms),
+            partial(changed_forms, exact),
+            have_real_span(matrix),
+            height,
+            exact,
+            is_guided,
         )
 
 

@@ -71,9 +71,16 @@ class Instance:
 
     @classmethod
     def of(
-        cls, problem: Problem, flags: Sequence[Scalars | ExactForm], points: Objects | None = None
+        cls,
+        problem: Problem,
+        flags: Sequence[Scalars | ExactForm],
+        points: Objects | None = None,
+        guides: Sequence[Objects] = (),
     ) -> Instance:
-        """Return the instance with some flags, among which there may be exact hyperplanes."""
+        """Return the instance with some flags, among which there may be exact hyperplanes.
+
+        For each of those in turn, there may be a whole flag among the `guides` of the balancing.
+        """
         forms = {i: flag for i, flag in enumerate(flags) if isinstance(flag, LinearForm)}
         for i, form in forms.items():
             check_hyperplane(form, problem.conditions[i], i + 1)
@@ -81,11 +88,14 @@ class Instance:
             raise InputError(
                 f"hyperplanes are for planes, and the solutions of {problem} are curves"
             )
-        matrices = (
-            placeholder(i, problem.k, problem.n) if isinstance(flag, LinearForm) else flag
-            for i, flag in enumerate(flags)
+        others = iter(guides or (placeholder(i, problem.k, problem.n) for i in forms))
+        matrices = [next(others) if isinstance(flag, LinearForm) else flag for flag in flags]
+        return cls(
+            problem,
+            matrices,
+            points,
+            hyperplanes=Hyperplanes.of(forms, bool(guides)) if forms else None,
         )
-        return cls(problem, matrices, points, hyperplanes=Hyperplanes.of(forms) if forms else None)
 
     @property
     def exact_forms(self) -> dict[int, ExactForm]:

@@ -23,7 +23,6 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from schubert.checks import limits
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.minors import pluecker
 from schubert.combinatorics.minors.forms import LinearForm, Rows
@@ -80,9 +79,12 @@ class Cell(NamedTuple):
         return LinearForm({rows: c for rows, c in sums.items() if c != 0}, self.n)
 
     def instance(
-        self, forms: Sequence[ExactForm], others: Sequence[tuple[Bracket, Objects]] = ()
+        self,
+        forms: Sequence[ExactForm],
+        guides: Sequence[Objects],
+        others: Sequence[tuple[Bracket, Objects]] = (),
     ) -> Instance:
-        """Return the instance on this cell with some hyperplanes, and other flagged conditions."""
+        """Return the instance on this cell with guided hyperplanes, after other conditions."""
         k, n = self.k, self.n
         pairs: list[tuple[Bracket, Objects | ExactForm]] = list(others)
         pairs += [(Bracket.from_partition([1], k, n), form) for form in forms]
@@ -91,7 +93,7 @@ class Cell(NamedTuple):
             flag[range(n), range(n - 1, -1, -1)] = Fraction(1)
             pairs.append((at_infinity, flag))
         conditions, flags = zip(*pairs)
-        return Instance.of(problem_on(grassmannian(k, n), conditions), flags)
+        return Instance.of(problem_on(grassmannian(k, n), conditions), flags, guides=guides)
 
 
 class Wronskian(NamedTuple):
@@ -114,17 +116,9 @@ class Wronskian(NamedTuple):
 
 
 class WronskiInstance(Instance):
-    """The instance with the hyperplanes c_j = w_j c_N, for a `wronskian` of the degree N."""
+    """An instance that keeps the question which it stands for, as its `wronskian`."""
 
-    def __init__(self, wronskian: Wronskian) -> None:
-        cell, (*lower, _), step = wronskian[:3]
-        size = len(lower) * comb(cell.n, cell.k)
-        limits.enforce("terms", size, "the Wronskian's linear forms would have {} coefficients")
-        weights = (
-            {j: Fraction(1), len(lower): fold("mul", (Fraction(-1), w))}
-            for j, w in enumerate(lower)
-        )
-        plain = cell.instance([cell.form(each, step) for each in weights])
+    def __init__(self, plain: Instance, wronskian: Wronskian) -> None:
         super().__init__(plain.problem, plain.matrices, hyperplanes=plain.hyperplanes)
         self.wronskian = wronskian
 

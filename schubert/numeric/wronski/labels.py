@@ -26,8 +26,8 @@ from schubert.numeric.restarts import balanced_targets
 from schubert.numeric.solved import Solved
 from schubert.numeric.solver import in_users_coordinates
 from schubert.numeric.tracking.paths import PATH, PathResults
+from schubert.numeric.wronski.instances import squarefree_factors
 from schubert.numeric.wronski.stages import Labelled, track_stages
-from schubert.numeric.wronski.strata import squarefree_factors
 
 __all__ = ["real_roots", "solve_for_tableau", "tableaux_of"]
 
@@ -81,7 +81,7 @@ def solve_for_tableau(run: Run, instance: WronskiInstance, roots: Sequence[Fract
 def tableaux_of(
     run: Run, solved: Solved, wronskian: Wronskian, roots: Sequence[Fraction]
 ) -> list[Tableau]:
-    """Return the tableau of each solution, by tracking all of them or the one that was asked for."""
+    """Return the tableau of each solution, by tracking all tableaux or the given one."""
     from scipy.spatial import KDTree
 
     word = wronskian.tableau and word_of(wronskian.tableau)

@@ -13,8 +13,8 @@ from schubert.numeric.execution.sizes import refuse_large
 from schubert.numeric.instances.wronskians import WronskiInstance
 from schubert.numeric.solved import Solved, Statistics
 from schubert.numeric.solver import solve_instance
+from schubert.numeric.wronski.instances import strata
 from schubert.numeric.wronski.labels import real_roots, solve_for_tableau
-from schubert.numeric.wronski.strata import strata
 
 __all__ = ["solve_wronskian"]
 
