@@ -102,7 +102,7 @@ class Certification(ResultView[Proof], Sequence[Certificate]):
 def is_of_one(proof: Certification) -> bool:
     """Say whether a proof is about one solution among several, which its report then shows."""
     count = data_of(proof).count
-    return len(proof) == 1 and not data_of(proof).parts and (count.least > 1 or not count.is_exact)
+    return len(proof) == 1 and not proof.complete and (count.least > 1 or not count.is_exact)
 
 
 def report(proof: Certification, solution: Decimals | None) -> str:

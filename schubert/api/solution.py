@@ -51,6 +51,7 @@ def places(digits: object) -> int:
 
 def enclosed(solved: Solved, index: int, digits: int) -> EnclosedPlane:
     """Prove a solution. A multiple one cannot be, and gives a few digits with a warning."""
+    solved, index = solved.located(index)
     if order := solved.multiplicities.get(index):
         if digits > _DIGITS:
             raise ConvergenceError(
@@ -235,7 +236,7 @@ class Solution(ResultView[tuple[Solved, int]]):
             rows = best_order(solved.planes[[index]], solved.problem.space.steps)[0, :k].tolist()
         chosen, plane = checked_rows(rows, k, n), enclosed(solved, index, digits)
         values = proved_coordinates.in_chart(plane, chosen, digits).entries()
-        return sympy.Matrix(n, k, in_sympy(values, digits, index not in solved.multiplicities))
+        return sympy.Matrix(n, k, in_sympy(values, digits, isinstance(plane, ProvedPlane)))
 
     def pluecker(self, digits: int | None = None) -> dict[Bracket, sympy.Expr]:
         """The Plücker coordinates, in SymPy's numbers with proved digits.
@@ -266,8 +267,9 @@ class Solution(ResultView[tuple[Solved, int]]):
         """
         (solved, index), digits = self._data, places(digits)
         solved.instance.model.require_planes("Plücker coordinates")
-        minors = proved_coordinates.pluecker_coordinates(enclosed(solved, index, digits), digits)
-        values = in_sympy(minors.values(), digits, index not in solved.multiplicities)
+        plane = enclosed(solved, index, digits)
+        minors = proved_coordinates.pluecker_coordinates(plane, digits)
+        values = in_sympy(minors.values(), digits, isinstance(plane, ProvedPlane))
         return PlueckerCoordinates.of(dict(zip(minors, values)), solved.problem.n, digits)
 
     @property

@@ -204,8 +204,8 @@ def notes_for_warnings() -> Iterator[None]:
     """Give the library's warnings in a block as plain notes."""
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         yield
-    for warning in caught:
-        note(str(warning.message))
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        note(message)
 
 
 def _are_one_file(first: str, second: str) -> bool:

@@ -9,7 +9,7 @@ from argparse import Namespace
 import schubert as sb
 from schubert.api.views import data_of
 from schubert.checks import checked_digits, shown
-from schubert.cli.options import check_output, saved_first, spreading
+from schubert.cli.options import check_output, notes_for_warnings, saved_first, spreading
 from schubert.cli.proving import is_as_asked
 from schubert.errors import InputError
 from schubert.notices import note
@@ -50,7 +50,7 @@ def wronski(options: Namespace) -> bool:
         else:
             write_document(document, path)
 
-    with saved_first(save, options.output):
+    with notes_for_warnings(), saved_first(save, options.output):
         if options.json:
             sys.stdout.writelines(to_json(document))
         else:
@@ -70,10 +70,9 @@ def _integers(text: str, option: str, example: str) -> list[int]:
 
 def _print_spaces(spaces: sb.PolynomialSpaces, digits: int | None) -> None:
     """Print each solution with its tableau: in doubles, or with so many proved digits."""
-    try:
-        spaces.tableaux  # noqa: B018  (a solution shows its tableau once that is known)
-    except sb.IncompleteError as error:
-        note(f"the solutions have no tableaux, since {error}")
+    from schubert.applications.wronski.results import tableaux_if_found
+
+    tableaux_if_found(spaces)  # a solution shows its tableau once that is known
     for x in spaces:
         title, *lines = repr(x).splitlines()
         if digits:

@@ -12,7 +12,7 @@ from flint import acb_mat
 from schubert.caching import cached_property
 from schubert.combinatorics.bounds import CountBound, count_bound
 from schubert.combinatorics.problems import Problem
-from schubert.errors import ConvergenceError
+from schubert.errors import ConvergenceError, InputError
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic import exact as numbers
 from schubert.numeric.arithmetic.aliases import (
@@ -203,10 +203,13 @@ class Planes(Points):
             return np.frompyfunc(balls.without_noise, 1, 1)(model.shown_in_arb(plane))
 
     def only(self, indices: list[int]) -> Planes:
-        """Return some of the planes, without what a solve says of all; from strata, one."""
+        """Return some of the planes, without what a solve says of them all."""
         if self.parts:
-            part, index = self.located(*indices)
-            return part.only([index])
+            if indices != sorted(indices):
+                raise InputError("solutions for repeated roots must be given in their own order")
+            places = list(map(self.located, indices))
+            parts = tuple(x.only([i for part, i in places if part is x]) for x in self.parts)
+            return Planes(self.planes[indices], self.instance, parts=parts)
         some = Planes(**{each.name: getattr(self, each.name) for each in fields(Planes)}).take(
             indices
         )

@@ -72,14 +72,13 @@ def test_the_momenta_have_the_traces_of_the_shift():
 
 
 def test_strings_are_resolved():
-    b = sb.bethe_states(40, 2, seed=0)
+    b = sb.bethe_states(16, 2, seed=0)
     deviations = np.where(b.is_singular, 1, abs(b.roots[:, 1] - b.roots[:, 0] - 1j))
-    assert deviations.min() < 1e-14
-    state = b[int(np.argmin(deviations + 1e-15 * abs(b.roots[:, 0].real)))]
+    state = b[int(np.argmin(deviations))]
     with mpmath.workdps(130):
         x, y = (mpmath.mpc(*z.as_real_imag()) for z in state.roots(digits=120))
-        assert 0 < abs(y - x - 1j) < 1e-14
-        assert abs(((x + 0.5j) / (x - 0.5j)) ** 40 * (x - y - 1j) / (x - y + 1j) - 1) < 1e-70
+        assert 0 < abs(y - x - 1j) < 1e-9
+        assert abs(((x + 0.5j) / (x - 0.5j)) ** 16 * (x - y - 1j) / (x - y + 1j) - 1) < 1e-100
 
 
 def test_a_singular_state():

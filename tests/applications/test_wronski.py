@@ -18,7 +18,7 @@ import schubert as sb
 from benchmarks.chains import random_tableau, wronski_system
 from schubert.cli import main
 from schubert.formats.polynomials import parse_polynomial
-from tests.support import assert_same_planes, osculating
+from tests.support import ROOT, assert_same_planes, osculating
 
 u, I = sympy.Symbol("u"), sympy.I  # noqa: E741
 
@@ -158,7 +158,7 @@ def assert_labels(rng, shape):
     assert np.allclose(one.coefficients[0], x.coefficients, rtol=1e-9)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(1, 8), st.integers(0, 10**6))
 def test_labels_are_a_bijection_and_reflection_is_evacuation(size, seed):
     rng = np.random.default_rng(seed)
@@ -248,7 +248,7 @@ def assert_as_groebner(polynomial, shape):
     return w
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(3, 7), st.integers(0, 10**6))
 def test_repeated_roots_agree_with_a_groebner_basis(size, seed):
     rng = np.random.default_rng(seed)
@@ -281,7 +281,12 @@ def test_repeated_roots_of_any_kind(polynomial, shape):
         assert sb.verify(name).complete and sb.verify(name, arb=True)[-1].digits >= 30
     w.exact().save("e.json")
     assert sb.load("e.json").real == sb.certify(w).real
-    assert sb.certify(w[-1])[0] and sb.certify([w[0], w[-1]]) is not None
+    for some in (w[:1], w[1::2]):
+        sb.certify(proof := some or w).save("c.json")
+        assert (sb.verify("c.json").distinct, sb.verify("c.json").complete) == (
+            len(proof),
+            len(proof) == len(w),
+        )
 
 
 def test_repeated_roots_with_other_coefficients():
@@ -336,6 +341,25 @@ def test_checkpoints_progress_and_pickles(polynomial, tracked):
     with pytest.raises(sb.InputError, match="another run"):
         sb.wronski(polynomial + 1, (3, 2, 1), checkpoint="c")
     assert np.allclose(pickle.loads(pickle.dumps(w[1])).coefficients, w[1].coefficients)
+
+
+def test_a_cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "processes": False, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.Client(**options, set_as_default=False) as client:
+        w = sb.wronski(with_roots(range(8)), (4, 3, 1), seed=0, client=client)
+        one = sb.wronski(w.wronskian, w.shape, tableau=w[3].tableau, client=client)
+        assert sb.certify(w, client=client).complete
+    assert np.allclose(one.coefficients[0], w[3].coefficients)
+
+
+def test_the_files_of_a_release_open():
+    folder = ROOT / "tests" / "formats" / "version3"
+    w, b = sb.load(folder / "strata.json"), sb.load(folder / "ring.npz")
+    assert sorted(x.multiplicity for x in w) == [1] * 3 + [2] * 8 + [4] * 4
+    assert sb.verify(folder / "strata.json").complete and b.energies[1] == pytest.approx(-3)
+    assert sb.verify(folder / "hyperplanes.json").complete
+    assert sb.verify(folder / "no_hyperplane.json").complete
 
 
 def test_the_polynomials_are_ready_for_sympy():

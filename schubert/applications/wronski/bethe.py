@@ -38,7 +38,6 @@ from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress
 from schubert.numeric.instances.wronskians import Cell, Wronskian, power
 from schubert.numeric.solved import Solved
-from schubert.numeric.wronski.instances import instance_of
 from schubert.numeric.wronski.solving import solve_wronskian
 from schubert.numeric.wronski.values import ratios
 from schubert.storage.checkpoints import checkpoint_at
@@ -359,9 +358,9 @@ def bethe_states(
         )
     cell = Cell(checked_shape((length - magnons, magnons)))
     monomial = (*[Fraction(0)] * length, Fraction(1))
-    instance = instance_of(Wronskian(cell, monomial, _I, "u", is_ring=True))
+    question = Wronskian(cell, monomial, _I, "u", is_ring=True)
     solved = solve_wronskian(
-        instance,
+        question,
         checkpoint_at(checkpoint),
         seed=seed,
         workers=workers,

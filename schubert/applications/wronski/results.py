@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import comb
@@ -17,7 +18,9 @@ from schubert.api.solutions import Solutions, summary_lines
 from schubert.api.views import data_of
 from schubert.caching import cached_property
 from schubert.combinatorics.rules.young import Tableau
+from schubert.errors import IncompleteError
 from schubert.numeric.algebraic import proved_coordinates
+from schubert.numeric.algebraic.proved_coordinates import ProvedPlane
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.aliases import Complexes
 from schubert.numeric.arithmetic.exact import bits_of
@@ -40,7 +43,7 @@ __all__ = [
     "PolynomialSpaces",
     "coefficient_forms",
     "proved_coefficients",
-    "tableau_text",
+    "tableaux_if_found",
     "write_coefficients",
     "wronskian_of",
 ]
@@ -76,18 +79,13 @@ class PolynomialSpace(Solution):
     """
 
     def __init__(self, spaces: PolynomialSpaces, index: int) -> None:
-        super().__init__(data_of(spaces).located(index))
+        super().__init__((data_of(spaces), index))
         self._spaces, self._index = spaces, index
 
     @property
     def coefficients(self) -> np.ndarray:
         """Those of its basis, as [polynomial, power]."""
         return self._spaces.coefficients[self._index]
-
-    @property
-    def multiplicity(self) -> int:
-        """As a solution for the Wronskian, which may have repeated roots."""
-        return data_of(self._spaces).multiplicities.get(self._index, 1)
 
     @property
     def tableau(self) -> Tableau | None:
@@ -301,7 +299,7 @@ def proved_coefficients(space: PolynomialSpace, digits: int) -> list[list[acb]]:
     top, factors = cell.rows_of(cell.shape), cell.factors
     plane = enclosed(solved, index, digits)
     # The binomial factors may make an entry's error larger.
-    spare = 0 if index in solved.multiplicities else len(str(comb(cell.n - 1, cell.n // 2)))
+    spare = len(str(comb(cell.n - 1, cell.n // 2))) * isinstance(plane, ProvedPlane)
     x = proved_coordinates.in_chart(plane, top, digits + spare)
     with balls.working_precision(max(balls.bits_in(x), bits_of(digits)) + 64):
         return [
@@ -313,13 +311,15 @@ def proved_coefficients(space: PolynomialSpace, digits: int) -> list[list[acb]]:
 def write_coefficients(spaces: PolynomialSpaces, path: object, digits: int | None = None) -> None:
     """Write a row of CSV for each coefficient: in doubles, or with so many proved digits."""
 
+    tableaux = tableaux_if_found(spaces)
+
     def written(x: float | arb) -> object:
         return accurate_decimal(x, digits) if digits else float(x)
 
     def rows() -> Iterator[list[object]]:
         for index in range(len(spaces)):
             x = spaces[index]
-            label = tableau_text(x.tableau) if x.tableau else ""
+            label = tableau_text(tableaux[index]) if tableaux else ""
             doubles = [np.trim_zeros(row, "b").tolist() for row in x.coefficients]
             for i, row in enumerate(proved_coefficients(x, digits) if digits else doubles):
                 for power, z in enumerate(row):
@@ -327,6 +327,15 @@ def write_coefficients(spaces: PolynomialSpaces, path: object, digits: int | Non
 
     header = ["solution", "multiplicity", "tableau", "polynomial", "power", "re", "im"]
     write_csv(path, header, rows())
+
+
+def tableaux_if_found(spaces: PolynomialSpaces) -> list[Tableau] | None:
+    """Return the solutions' tableaux; if their paths are lost, warn and do without them."""
+    try:
+        return spaces.tableaux
+    except IncompleteError as error:
+        warnings.warn(f"the solutions get no tableaux, since {error}", stacklevel=2)
+        return None
 
 
 def tableau_text(tableau: Sequence[Sequence[int]]) -> str:

@@ -15,7 +15,6 @@ from schubert.numeric.arithmetic.exact import Exact, exact
 from schubert.numeric.execution.clusters import Client
 from schubert.numeric.execution.progress import Progress
 from schubert.numeric.instances.wronskians import Cell, Wronskian
-from schubert.numeric.wronski.instances import instance_of
 from schubert.numeric.wronski.solving import solve_wronskian
 from schubert.sage_objects import from_sage
 from schubert.storage.checkpoints import checkpoint_at
@@ -99,9 +98,9 @@ def wronski(
     except InputError as error:
         raise type(error)(f"the step: {error}") from None
     symbol, coefficients = _read_polynomial(W, parts)
-    instance = instance_of(Wronskian(Cell(parts), coefficients, h, symbol.name, label))
+    question = Wronskian(Cell(parts), coefficients, h, symbol.name, label)
     solved = solve_wronskian(
-        instance,
+        question,
         checkpoint_at(checkpoint),
         seed=seed,
         workers=workers,

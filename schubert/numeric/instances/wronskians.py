@@ -26,7 +26,7 @@ from flint import fmpq, fmpq_poly
 from schubert.combinatorics.classes.brackets import Bracket
 from schubert.combinatorics.minors import pluecker
 from schubert.combinatorics.minors.forms import LinearForm, Rows
-from schubert.combinatorics.problems import problem_on
+from schubert.combinatorics.problems import Problem, problem_on
 from schubert.combinatorics.rules.young import Shape, Tableau, shapes_in_box
 from schubert.combinatorics.spaces.grassmannians import grassmannian
 from schubert.numeric.arithmetic.aliases import Objects
@@ -56,6 +56,13 @@ class Cell(NamedTuple):
     def factors(self) -> list[int]:
         """For each row r, what its entry is multiplied by in the coefficient of u^(n-1-r)."""
         return [(-1) ** r * comb(self.n - 1, r) for r in range(self.n)]
+
+    @property
+    def problem(self) -> Problem:
+        """A hypersurface condition for each box, and the condition at ∞ unless it is trivial."""
+        conditions = [Bracket.from_partition([1], self.k, self.n)] * sum(self.shape)
+        conditions += [self.condition(self.shape)] * (self.shape[-1] < self.shape[0])
+        return problem_on(grassmannian(self.k, self.n), conditions)
 
     def rows_of(self, shape: Shape) -> Rows:
         """Return the rows of the leading coefficients, for this shape or one inside it."""

@@ -10,27 +10,29 @@ from schubert.errors import InputError
 from schubert.numeric.execution.checkpoints import Unopened
 from schubert.numeric.execution.runs import Options, running
 from schubert.numeric.execution.sizes import refuse_large
-from schubert.numeric.instances.wronskians import WronskiInstance
+from schubert.numeric.instances.wronskians import Wronskian
 from schubert.numeric.solved import Solved, Statistics
 from schubert.numeric.solver import solve_instance
-from schubert.numeric.wronski.instances import strata
+from schubert.numeric.wronski.instances import instance_of, strata
 from schubert.numeric.wronski.labels import real_roots, solve_for_tableau
 
 __all__ = ["solve_wronskian"]
 
+_ONE_SOLUTION = "For distinct real roots, `tableau` finds one solution. "
+
 
 def solve_wronskian(
-    instance: WronskiInstance, checkpoint: Unopened | None, **options: Unpack[Options]
+    wronskian: Wronskian, checkpoint: Unopened | None, **options: Unpack[Options]
 ) -> Solved:
     """Solve a Wronskian's instance with a user's options."""
-    began, wronskian = time.perf_counter(), instance.wronskian
-    roots, parts = None, []
+    began, roots, parts = time.perf_counter(), None, []
     if wronskian.tableau is None:
         parts = strata(wronskian)
-        for each in [part.instance for part in parts] or [instance]:
-            refuse_large(each.problem, "For real roots, `tableau` finds one solution. ")
+        for problem in [part.instance.problem for part in parts] or [wronskian.cell.problem]:
+            refuse_large(problem, "" if wronskian.step else _ONE_SOLUTION)
     elif (roots := real_roots(wronskian)) is None:
         raise InputError("a tableau names a solution only for the step 0 and distinct real roots")
+    instance = instance_of(wronskian)
 
     def subject() -> dict[str, object]:
         return {"task": "wronski", "flags": instance.digest, "tableau": str(wronskian.tableau)}

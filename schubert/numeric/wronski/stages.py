@@ -124,11 +124,15 @@ def _weights(n: int) -> list[float]:
 
 
 def _frames(roots: Sequence[Fraction]) -> list[_Frame]:
-    """Centre each stage between the quartiles of its roots, as far as the next stage allows."""
+    """Centre each stage between the quartiles of its roots, as far as the next stage allows.
+
+    No root may come near ∞, where the next one enters. A stage then begins about as well
+    conditioned as the one before it ended.
+    """
     frames: list[_Frame] = []
     for m in range(len(roots), 0, -1):
         low, high = roots[(m - 1) // 4], roots[m - 1 - (m - 1) // 4]
-        centre, scale = (low + high) / 2, (high - low) / 2
+        centre, scale = (low + high) / 2, max((high - low) / 2, (roots[m - 1] - roots[0]) / 8)
         if frames:
             last = frames[-1]
             scale = min(max(scale, last.scale / _ZOOM), last.scale * _ZOOM)
