@@ -345,7 +345,7 @@ def test_checkpoints_progress_and_pickles(polynomial, tracked):
 
 def test_a_cluster():
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 1, "processes": False, "dashboard_address": None, "host": "127.0.0.1"}
+    options = {"n_workers": 1, "dashboard_address": None, "host": "127.0.0.1"}
     with distributed.Client(**options, set_as_default=False) as client:
         w = sb.wronski(with_roots(range(8)), (4, 3, 1), seed=0, client=client)
         one = sb.wronski(w.wronskian, w.shape, tableau=w[3].tableau, client=client)
