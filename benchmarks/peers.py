@@ -60,7 +60,8 @@ def msolve(
 ) -> tuple[float, int]:
     """The seconds that msolve takes to isolate the real roots of some `Poly`, and their number."""
     program = _msolve()
-    equations = ",\n".join(str(f.as_expr()).replace("**", "^") for f in system)
+    whole = (f.clear_denoms()[1] for f in system)  # msolve misreads x/2 without a word
+    equations = ",\n".join(str(f.as_expr()).replace("**", "^") for f in whole)
     (folder / "in").write_text(f"{','.join(map(str, system[0].gens))}\n0\n{equations}\n", "utf-8")
     began = time.perf_counter()
     command = [program, "-t", str(threads), "-f", "in", "-o", "out"]
