@@ -315,7 +315,7 @@ def _extent(solved: Solved) -> str:
     verdict = "complete" if solved.complete else "a sample" if solved.is_as_asked else "INCOMPLETE"
     if solved.parts:
         total = len(solved) + sum(order - 1 for order in solved.multiplicities.values())
-        return f"{len(solved)}, or with multiplicity {total} of {_count(solved)}, {verdict}"
+        return f"{len(solved)} distinct; {total} of {_count(solved)} with multiplicity, {verdict}"
     return f"{len(solved)} of {_count(solved)}, {verdict}"
 
 
@@ -341,9 +341,12 @@ def checked(solved: Solved, strict: bool) -> Solutions:
     return solutions
 
 
-def refuse_incomplete(solutions: Solutions, strict: bool) -> None:
-    """Raise an error that holds some solutions, if they are too few and that is not allowed."""
+def refuse_incomplete(solutions: Solutions, strict: bool, question: str = "") -> None:
+    """Raise an error that holds some solutions, if they are too few and that is not allowed.
+
+    It names the `question` that they answer, or else their problem.
+    """
     if strict and not (solved := data_of(solutions)).is_as_asked:
         asked = f"a sample of {solved.sampled}" if solved.sampled else f"the {_count(solved)}"
-        summary = f"found {len(solved)} of {asked} solutions of {solved.problem}"
+        summary = f"found {len(solved)} of {asked} solutions of {question or solved.problem}"
         raise IncompleteError("; ".join([summary, *_reasons(solved)]), solutions)

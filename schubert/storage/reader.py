@@ -84,7 +84,11 @@ class Reader:
 
     def flags(self) -> list[np.ndarray]:
         """The flags, exact or of doubles."""
-        return flags_from(self._part("flags", list))
+        given = self.flags_and_hyperplanes()
+        flags = [flag for flag in given if isinstance(flag, np.ndarray)]
+        if len(flags) < len(given):
+            raise InputError("it has hyperplanes, which `load` reads, but only flags will do here")
+        return flags
 
     def flags_and_hyperplanes(self) -> list[np.ndarray | ExactForm]:
         """The flags, among which there may be hyperplanes."""

@@ -132,5 +132,5 @@ def _rows(key: object, n: int) -> Rows:
     rows = [integer(row, "a row of a hyperplane") for row in listed(key, "a key of a hyperplane")]
     if not rows or len(set(rows)) < len(rows) or not 1 <= min(rows) <= max(rows) <= n:
         text = written(rows) if all(abs(row) < 10**6 for row in rows) else shown(rows)
-        raise InputError(f"a Plücker coordinate has different rows from 1 to {n}, unlike {text}")
+        raise InputError(f"the rows of a Plücker coordinate must be distinct and in 1..{n}: {text}")
     return tuple(row - 1 for row in rows)

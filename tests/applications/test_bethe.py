@@ -85,7 +85,15 @@ def test_a_singular_state():
     state = sb.bethe_states(4, 2)[1]
     assert (round(state.energy, 12), state.momentum) == (-1, np.pi)
     assert [complex(z) for z in state.roots(digits=50)] == [-0.5j, 0.5j]
-    assert "singular" in repr(state) and sb.bethe_states(4, 0)[0].roots() == []
+    assert "singular" in repr(state) and "roots      -0.5i, 0.5i" in repr(state)
+    assert (sb.bethe_states(4, 0)[0].roots(), sb.bethe_states(4, 0)[0].energy) == ([], 0)
+
+
+@pytest.mark.slow
+def test_one_magnon_on_a_long_ring(capsys):
+    b = sb.bethe_states(23, 1, seed=0)
+    assert np.allclose(np.sort(b.roots[:, 0]), -0.5 / np.tan(np.pi * np.arange(1, 23) / 23))
+    assert "ill conditioned" in capsys.readouterr().err
 
 
 def test_the_order_does_not_depend_on_the_seed():
@@ -108,6 +116,10 @@ def test_files_and_pictures():
     assert sorted(marks.get_offsets() @ [1, 1j], key=abs) == sorted(b.roots[[-1, 0]].flat, key=abs)
     assert sb.bethe_states(4, 0).plot() and "Heisenberg" in b._repr_latex_()
     assert b.wronskian.as_expr() == sympy.Symbol("u") ** 8
+    (marks,) = b.plot(states=b.is_singular).axes[0].collections
+    assert len(marks.get_offsets()) == 3 * b.is_singular.sum() > 0
+    with pytest.raises(sb.InputError, match="indices"):
+        b.plot(states=b[:2])
     with pytest.raises(sb.InputError, match="numbered"):
         b.plot(states=[28])
 

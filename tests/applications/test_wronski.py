@@ -118,6 +118,11 @@ def test_the_wronskians_are_right(polynomial, shape, step):
     assert_wronskians(w, step)
 
 
+def test_a_step_as_text():
+    ours, theirs = (sb.wronski("u^4", (2, 2), step, seed=0) for step in ("i/2", I / 2))
+    assert np.array_equal(ours.coefficients, theirs.coefficients)
+
+
 def test_uncompiled(either_way):
     w = sb.wronski(with_roots(range(5)), (3, 2), seed=0)
     assert sorted(w.tableaux) == sorted(standard_tableaux((3, 2)))
@@ -298,7 +303,7 @@ def test_repeated_roots_with_other_coefficients():
 
 def test_a_multiple_solution_that_no_root_explains():
     """Four roots in an equianharmonic position."""
-    with pytest.raises(sb.IncompleteError, match="multiplicity 2") as caught:
+    with pytest.raises(sb.IncompleteError, match=r"shape \(2, 2\).*multiplicity 2") as caught:
         sb.wronski(u**4 - u, (2, 2), seed=0)
     w = caught.value.solutions
     assert (len(w), w.complete, w[0].multiplicity, sb.certify(w).complete) == (1, False, 2, False)
@@ -360,6 +365,8 @@ def test_the_files_of_a_release_open():
     assert sb.verify(folder / "strata.json").complete and b.energies[1] == pytest.approx(-3)
     assert sb.verify(folder / "hyperplanes.json").complete
     assert sb.verify(folder / "no_hyperplane.json").complete
+    with pytest.raises(sb.InputError, match="it has hyperplanes"):
+        sb.read_flags(folder / "hyperplanes.json")
 
 
 def test_the_polynomials_are_ready_for_sympy():

@@ -24,12 +24,14 @@ from schubert.applications.wronski.results import (
     PolynomialSpaces,
     coefficient_forms,
     proved_coefficients,
+    six_digits,
 )
 from schubert.caching import cached_property
 from schubert.checks import integer, limits, listed
 from schubert.combinatorics.minors.forms import LinearForm, Rows
 from schubert.combinatorics.rules.young import checked_shape
 from schubert.errors import ConvergenceError, InputError
+from schubert.notices import note
 from schubert.numeric.arithmetic import balls
 from schubert.numeric.arithmetic.aliases import Complexes
 from schubert.numeric.arithmetic.exact import Exact, bits_of, fold, gaussian
@@ -52,6 +54,7 @@ __all__ = ["BetheState", "BetheStates", "bethe_states"]
 
 _I, _HALF_I = (gaussian(Fraction(0), Fraction(1, d)) for d in (1, 2))
 _DECIMALS = 9  # to which energies, and the parts of roots, count as equal when they are sorted
+_THIN = 24  # coefficients of P, from which a few states take ten seconds or more
 
 
 class BetheState(PolynomialSpace):
@@ -123,7 +126,7 @@ class BetheState(PolynomialSpace):
     def __repr__(self) -> str:
         length, roots = sum(self._spaces.shape), self._spaces.roots[self._index]
         wave = round(self.momentum * length / (2 * np.pi))
-        texts = (f"{z:.6g}".replace("j", "i") if z.imag else f"{z.real:.6g}" for z in roots)
+        texts = map(six_digits, roots)
         return (
             f"state {self._index}{', singular' * bool(self._spaces.is_singular[self._index])}\n"
             f"  energy     {self.energy:.12g}\n"
@@ -157,7 +160,8 @@ class BetheStates(PolynomialSpaces):
     def energies(self) -> np.ndarray:
         """The eigenvalues of H."""
         values = self._transfer
-        return _frozen(((1j * values[:, 1] / values[:, 0]).real - sum(self.shape)) / 2)
+        energies = ((1j * values[:, 1] / values[:, 0]).real - sum(self.shape)) / 2
+        return _frozen(energies if self.shape[1] else np.zeros(len(self)))  # with no magnon, H is 0
 
     @cached_property
     def momenta(self) -> np.ndarray:
@@ -210,8 +214,8 @@ class BetheStates(PolynomialSpaces):
         ----------
         path : path, optional
             A .svg, .png or .pdf file to write.
-        states : iterable of int, optional
-            The states to show; by default all.
+        states : iterable, optional
+            The indices of the states to show, or a boolean for each state; by default all.
 
         Returns
         -------
@@ -229,8 +233,12 @@ class BetheStates(PolynomialSpaces):
         """
         from schubert.drawing.bethe_roots import plot_roots
 
-        chosen = range(len(self)) if states is None else states
-        indices = [integer(i, "a state") for i in listed(chosen, "the states")]
+        chosen = listed(range(len(self)) if states is None else states, "the states")
+        if len(chosen) == len(self) and all(isinstance(x, bool | np.bool_) for x in chosen):
+            chosen = np.flatnonzero(chosen).tolist()
+        if any(isinstance(x, BetheState) for x in chosen):
+            raise InputError("the states to plot are given by their indices, as in range(3)")
+        indices = [integer(i, "a state") for i in chosen]
         if not all(-len(self) <= i < len(self) for i in indices):
             raise InputError(f"the states are numbered from 0 to {len(self) - 1}")
         return plot_roots(self.roots[indices], self.energies[indices], self._title()[0], path)
@@ -359,6 +367,8 @@ def bethe_states(
     cell = Cell(checked_shape((length - magnons, magnons)))
     monomial = (*[Fraction(0)] * length, Fraction(1))
     question = Wronskian(cell, monomial, _I, "u", is_ring=True)
+    if magnons and _THIN <= cell.n <= limits.n:
+        note("so long a ring with so few magnons is ill conditioned, and may take very long")
     solved = solve_wronskian(
         question,
         checkpoint_at(checkpoint),
@@ -368,7 +378,7 @@ def bethe_states(
         client=client,
     )
     states = _by_energy(solved) if solved.complete else BetheStates(solved)
-    refuse_incomplete(states, strict)
+    refuse_incomplete(states, strict, f"the ring with L = {length} and M = {magnons}")
     return states
 
 

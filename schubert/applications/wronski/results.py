@@ -43,6 +43,7 @@ __all__ = [
     "PolynomialSpaces",
     "coefficient_forms",
     "proved_coefficients",
+    "six_digits",
     "tableaux_if_found",
     "write_coefficients",
     "wronskian_of",
@@ -343,14 +344,21 @@ def tableau_text(tableau: Sequence[Sequence[int]]) -> str:
     return "/".join(" ".join(map(str, row)) for row in tableau)
 
 
+def six_digits(z: complex) -> str:
+    """Write a number with six digits, and without a part that is 0."""
+    if z.real and z.imag:
+        return f"{z.real:.6g}{z.imag:+.6g}i"
+    return f"{z.imag:.6g}i" if z.imag else f"{z.real + 0:.6g}"
+
+
 def _written(coefficients: Complexes, name: str) -> str:
     """Write a monic polynomial with six digits of each coefficient."""
     terms = []
     for power, z in reversed(list(enumerate(np.trim_zeros(coefficients, "b")))):
-        sign, number = ("+", f"({z:.6g})") if z.imag else ("+-"[bool(z.real < 0)], f"{abs(z):.6g}")
-        monomial = name * (power > 0) + f"^{power}" * (power > 1)
-        factors = filter(
-            None, ["" if number == "1" and power else number.replace("j", "i"), monomial]
+        sign, number = (
+            ("+", f"({six_digits(z)})") if z.imag else ("+-"[bool(z.real < 0)], six_digits(abs(z)))
         )
+        monomial = name * (power > 0) + f"^{power}" * (power > 1)
+        factors = filter(None, ["" if number == "1" and power else number, monomial])
         terms += [f"{sign} {' '.join(factors)}"] * bool(z)
     return " ".join(terms).removeprefix("+ ")

@@ -18,6 +18,7 @@ from schubert.numeric.instances.wronskians import Cell, Wronskian
 from schubert.numeric.wronski.solving import solve_wronskian
 from schubert.sage_objects import from_sage
 from schubert.storage.checkpoints import checkpoint_at
+from schubert.storage.numerals import parse_number
 
 if TYPE_CHECKING:
     import sympy
@@ -48,8 +49,9 @@ def wronski(
     shape : sequence of int
         A partition λ with k parts, which may end in zeros. The polynomials f_1, ..., f_k of a space
         have the degrees λ_i + k - i. There are as many spaces as λ has standard tableaux.
-    step : number
-        For a step h that is not 0, the Wronskian is the discrete one, det f_i(u + (k + 1 - 2j)h/2).
+    step : number or str
+        For a step h that is not 0, the Wronskian is the discrete one, det f_i(u + (k + 1 - 2j)h/2)
+        over i, j = 1, ..., k.
     tableau : sequence of sequences of int, optional
         The rows of a standard tableau of the shape. Only its solution is found, at one path for
         each box. The step must be 0, and the roots real and distinct.
@@ -94,7 +96,7 @@ def wronski(
     parts = checked_shape(shape)
     label = None if tableau is None else checked_tableau(tableau, parts)
     try:
-        h = exact(from_sage(step))
+        h = exact(parse_number(step) if isinstance(step, str) else from_sage(step))
     except InputError as error:
         raise type(error)(f"the step: {error}") from None
     symbol, coefficients = _read_polynomial(W, parts)
@@ -108,7 +110,7 @@ def wronski(
         client=client,
     )
     spaces = PolynomialSpaces(solved, [label] * len(solved) if label else None, symbol)
-    refuse_incomplete(spaces, strict)
+    refuse_incomplete(spaces, strict, f"this Wronskian, for the shape {parts}")
     return spaces
 
 

@@ -58,6 +58,8 @@ def estimated_digits(instance: Instance) -> int:
     if not (instance.is_real and all(map(is_rational, used + forms))):
         raise InputError(
             "exact solutions need rational flags, or complex rational ones in conjugate pairs"
+            + "; so must any hyperplanes be, as for a Wronskian with rational coefficients"
+            * bool(forms)
         )
     problem = instance.problem
     count = count_bound(problem, math.isqrt(limits.eliminant)).least

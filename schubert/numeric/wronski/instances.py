@@ -163,9 +163,9 @@ def _gap(roots: list[acb]) -> arb:
 
 def _osculating(t: Exact, n: int) -> Objects:
     """Return the flag whose column j is the j-th derivative of (1, t, t², ...), over j!."""
-    flag = np.full((n, n), Fraction(0))
+    flag, powers = np.full((n, n), Fraction(0)), [power(t, j) for j in range(n)]
     for i, j in zip(*np.tril_indices(n)):
-        flag[i, j] = fold("mul", (Fraction(comb(i, j)), power(t, int(i - j))))
+        flag[i, j] = fold("mul", (Fraction(comb(i, j)), powers[i - j]))
     return flag
 
 
