@@ -188,6 +188,8 @@ def _retry(
         places[due] += 1
         causes = _causes(reports[due], remedies.options)
         is_chosen = np.isin(causes, [cause for cause in REMEDIES if remedy in REMEDIES[cause]])
+        if remedy is _ENDGAME:  # an endpoint that double-doubles reach is regular, even if shared
+            is_chosen &= (reports["status"][due] != ARRIVED) | (reports["digits"][due] == 0)
         if not is_chosen.any() or (
             remedy in (_RESUME, _RESTART) and run.is_spent("double-doubles")
         ):

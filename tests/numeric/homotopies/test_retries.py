@@ -237,6 +237,29 @@ def test_close_solutions_need_only_double_doubles(log):
     assert histories(log) == {0: expected, 1: expected}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_paths_that_meet_at_a_regular_endpoint_get_no_endgame(monkeypatch, log, seed):
+    track_finely, doubled = MovingFlags.in_double_doubles, []
+
+    def jumping_once(homotopy, *options):
+        def track(bundles):
+            ends, planes = track_finely(homotopy, *options)(bundles)
+            if not doubled:
+                doubled.append(ends.reports["status"].tolist())
+                ends.planes[1], planes.parts[1] = ends.planes[0], planes.parts[0]
+            return ends, planes
+
+        return track
+
+    monkeypatch.setattr(MovingFlags, "in_double_doubles", jumping_once)
+    lines = [[[1, 0], [0, 1], [s, 0], [0, s]] for s in range(3)]
+    s = sb.solve("[2 4]^4", [*lines, [[1, 0], [0, 1], [3, 1], [1e-16, 3]]], seed=seed)
+    assert doubled == [[ARRIVED, ARRIVED]]
+    assert "shorter steps" in log.text
+    assert "Cauchy" not in log.text
+    assert sb.certify(s).complete
+
+
 def test_double_doubles_get_every_try_before_the_longest_section(log):
     points = [0, Fraction(1, 1000), Fraction(2, 1000), 1, 2]
     assert sb.solve("[4 6 8]^5", [sb.osculating_flag(t, 8) for t in points], seed=0).complete
