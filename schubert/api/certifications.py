@@ -165,8 +165,9 @@ def digits_of_boxes(proof: Certification) -> int | None:
 
 def _report_on_one(proof: Certification, solution: Decimals | None) -> str:
     item, count = proof[0], data_of(proof).count
-    among = f"the {count}" if count.is_exact else f"{count}" if count.least > 1 else "the"
-    lines = [f"certificate for one of {among} solutions of {titled(proof.problem)}"]
+    # The count is the problem's. This instance may have fewer solutions, or infinitely many.
+    among = f", whose count is {count}" if count.is_exact or count.least > 1 else ""
+    lines = [f"certificate for one solution of {titled(proof.problem)}{among}"]
     lines += data_of(proof).instance.adjustment
     if not item:
         return "\n".join([*lines, f"  NOT CERTIFIED: {item.reason}"])

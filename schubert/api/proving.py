@@ -64,7 +64,8 @@ def certify(
     singular : bool
         Whether to prove multiple solutions too, with their multiplicities, and if it is cheap that
         some solutions are not isolated. That is done in exact arithmetic, for rational or complex
-        rational flags. Otherwise only regular solutions are certified.
+        rational flags, or for algebraic ones with all their Galois conjugates among them.
+        Without this option only regular solutions are certified.
     progress : bool or callable, optional
         True for a bar on standard error, or a function of (planes done, total).
     workers : int, optional

@@ -38,6 +38,10 @@ if TYPE_CHECKING:
 
 __all__ = ["Solutions", "checked", "numerical", "refuse_incomplete", "summary_lines"]
 
+_HOW_TO_GET_MULTIPLE_SOLUTIONS = (
+    "the multiplicities add up to the count; strict=False returns these solutions, and certify "
+    "proves them with singular=True"
+)
 _REORDERED = "not that of the solutions that were moved, since not every path could be followed"
 
 
@@ -304,7 +308,7 @@ def summary_lines(solved: Solved) -> list[str]:
         "in double-doubles": s.double_double,
         "in mpmath" + f" with up to {s.digits} digits" * bool(s.digits): s.multiprecision,
         "with a new γ": s.new_gamma,
-        "restarts with new flags": s.new_flags,
+        "restart" + "s" * (s.new_flags > 1) + " from new start flags": s.new_flags,
     }
     extras = "".join(f", {count:,} {what}" for what, count in again.items() if count)
     return [
@@ -356,4 +360,13 @@ def refuse_incomplete(solutions: Solutions, strict: bool, question: str = "") ->
     if strict and not (solved := data_of(solutions)).is_as_asked:
         asked = f"a sample of {solved.sampled}" if solved.sampled else f"the {_count(solved)}"
         summary = f"found {len(solved)} of {asked} solutions of {question or solved.problem}"
-        raise IncompleteError("; ".join([summary, *_reasons(solved)]), solutions)
+        reasons = _reasons(solved)
+        if not (question or solved.sampled) and _is_complete_with_multiplicity(solved):
+            reasons.append(_HOW_TO_GET_MULTIPLE_SOLUTIONS)
+        raise IncompleteError("; ".join([summary, *reasons]), solutions)
+
+
+def _is_complete_with_multiplicity(solved: Solved) -> bool:
+    """Say whether some solutions are multiple, and all the multiplicities add up to the count."""
+    surplus = sum(order - 1 for order in solved.multiplicities.values())
+    return surplus > 0 and len(solved) + surplus == solved.problem.count()

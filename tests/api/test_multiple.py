@@ -303,3 +303,15 @@ def test_a_double_solution_is_proved_in_any_coordinates(seed):
     assert orders(proved("[2 4]^4", [sympy.Matrix(change) * sympy.Matrix(x) for x in TANGENT])) == [
         2
     ]
+
+
+def test_a_report_on_one_solution_gives_the_count_only_as_the_problems():
+    flags = [line(0), line(1), line(2), [[1, 0], [0, 1], [3, 1], [1, 3]]]
+    title = repr(sb.certify(solved("[2 4]^4", flags)[0])).splitlines()[0]
+    assert title == "certificate for one solution of [2 4]^4 on Gr(2,4), whose count is 2"
+
+
+def test_an_error_for_a_family_does_not_say_that_the_multiplicities_add_up():
+    with pytest.raises(sb.IncompleteError, match="not isolated") as caught:
+        sb.solve("[2 4]^4", [line(s) for s in range(4)], seed=0)
+    assert "add up" not in str(caught.value)

@@ -103,7 +103,7 @@ def test_nothing_waits_for_a_count(text, without_counting, capsys):
     proof.save("c.json")
     assert np.array_equal(sb.load("s.json").planes, s.planes)
     assert (sb.verify("c.json").distinct, sb.verify("c.json").complete) == (2, False)
-    assert "certificate for one of" in repr(sb.certify(s[1]))
+    assert "certificate for one solution of" in repr(sb.certify(s[1]))
     assert len(s.move(arguments(text, 1)["flags"])) == 2
     assert main(["certify", "s.json"]) == main(["verify", "c.json"]) == 0
     with pytest.raises(sb.LimitError, match="eliminant"):

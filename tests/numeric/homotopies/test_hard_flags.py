@@ -55,6 +55,7 @@ def test_two_nearly_equal_solutions_come_back_distinct(epsilon):
 def test_a_double_solution():
     with pytest.raises(sb.IncompleteError, match="1 of multiplicity 2") as caught:
         sb.solve("[2 4]^4", four_lines(0), seed=0)
+    assert "add up to the count; strict=False" in str(caught.value)
     s = caught.value.solutions
     assert (s.complete, len(s), s[0].multiplicity, s.singular) == (False, 1, 2, ())
     assert_same_planes(s.planes, E1_E3, 1e-14)
