@@ -2,7 +2,7 @@
 
 The instance asks for the k-planes X with dim(X ∩ F_ω_i) ≥ i, for each bracket ω and its flag F.
 The file has a matrix G, and boxes that should hold the planes Y = GX. The argument is in
-certification.md. A comparison of Arb's balls is true only if it holds for all their numbers.
+proofs.md. A comparison of Arb's balls is true only if it holds for all their numbers.
 """
 
 import json
@@ -149,7 +149,7 @@ def read_boxes(saved: dict, spare_bits: int) -> dict[int, Box]:
     boxes = dict(enumerate(zip(saved["charts"], saved["centres"], saved["depths"], strict=True)))
     boxes |= {box["index"]: (box["chart"], box["centre"], box["depth"]) for box in saved["boxes"]}
     boxes = {i: box for i, box in boxes.items() if box[2] != -1}
-    require(boxes, "there is no box, and a count of 0 is not covered")
+    require(boxes and "algebraic" not in saved, "not covered: multiple solutions, or a count of 0")
     ctx.prec = 2 * max(depth for _, _, depth in boxes.values()) + spare_bits
     return {i: Box(chart, saved["k"], balls(x), depth) for i, (chart, x, depth) in boxes.items()}
 

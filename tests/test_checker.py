@@ -228,6 +228,15 @@ def test_what_is_not_covered_is_refused(name, cause):
     assert cause in result.stderr
 
 
+def test_multiple_solutions_are_refused_as_such():
+    octahedron = [0, sympy.oo, 1, -1, sympy.I, -sympy.I]
+    flags = [sb.osculating_flag(t, 5) for t in octahedron]
+    proof = sb.certify(sb.solve("[3 5]^6", flags, seed=0, strict=False), singular=True)
+    assert [item.multiplicity for item in proof] == [5]
+    with pytest.raises(ValueError, match="not covered: multiple solutions"):
+        checked(document_of(proof))
+
+
 def test_algebraic_flags_are_refused():
     document = document_of(sb.certify(osculating("[2 4]^4", [0, 1, 2, sympy.sqrt(2)])))
     with pytest.raises(ValueError, match="no Gaussian rational"):
