@@ -213,6 +213,20 @@ def test_a_long_cycle_is_prime_and_over_half():
     assert not any(long_cycle([1, 0, 1, 0, 0, 0, 2], p) for p in range(300))  # even, so with blocks
 
 
+@pytest.mark.parametrize(
+    ("problem", "verdict"),
+    [
+        ("[3 5]^6", "at least alternating"),
+        ("(3) (2)^2 (1)^3 in OG(4)", "only that it is primitive"),  # it has 7 solutions
+        ("(1)^6 in LG(3)", "nothing is proved"),
+    ],
+)
+def test_a_summary_without_a_solve_says_what_is_proved_and_what_is_missing(problem, verdict):
+    proof = sb.certify_galois(problem, solve=False)
+    assert repr(proof).splitlines()[1] == f"  proved      {verdict}"
+    assert "needs an instance to be solved" in proof.reasons[-1]
+
+
 def test_games_do_not_carry_over_to_another_problem():
     sb.certify_galois("[3 6 7 8]^8", solve=False).save("group.json")
     assert sb.verify("group.json").contains_alternating

@@ -24,6 +24,7 @@ __all__ = ["GaloisCertificate", "certify_galois"]
 _SHOWN = 6  # games, in a summary
 _FEW_FACTORS = 10_000  # solutions, up to which a summary works out an order
 _NOT_SOLVED = "only the bound from above is proved; the order needs a solve"
+_NO_TRANSPOSITION = "no transposition is proved; that needs an instance to be solved"
 
 
 class Game(NamedTuple):
@@ -105,7 +106,7 @@ class GaloisCertificate(ResultView[GaloisProof]):
             reasons.append(f"{self.problem.space} has no checker game")
         if proof.is_symmetric:
             return []
-        return [*reasons, *(proof.remarks or ["no double solution was planted"])]
+        return [*reasons, *(proof.remarks or [_NO_TRANSPOSITION])]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate, which `verify` checks again without tracking.
@@ -137,13 +138,11 @@ class GaloisCertificate(ResultView[GaloisProof]):
 
     def __repr__(self) -> str:
         proof, count, games = self._data, self.problem.count(), list(map(repr, self.games))
-        verdict = "at least alternating" if self.contains_alternating else "nothing is proved"
         if len(games) > _SHOWN:
             games[_SHOWN - 2 : -1] = [f"... and {len(games) - _SHOWN + 1} more, then"]
         smaller, is_by_solving = reduced(self.problem), not proof.is_alternating_by_games
-        verdict = _enriched(proof) if self.is_enriched else verdict
         lines = {
-            "proved": ["symmetric" if self.is_symmetric else verdict],
+            "proved": [_verdict(proof)],
             "reduced": [f"to {titled(smaller)}"] * (smaller.space != self.problem.space),
             "transitive": [f"which on at most {FEW} solutions makes it at least alternating"]
             * (count <= FEW),
@@ -163,6 +162,17 @@ class GaloisCertificate(ResultView[GaloisProof]):
         )
         solutions = f"{written_order(count)} solution{'s' * (count != 1)}"
         return "\n".join([f"the Galois group of {self.problem} on {solutions}", *rows])
+
+
+def _verdict(proof: GaloisProof) -> str:
+    """Return the strongest property that is proved of a group."""
+    if proof.is_symmetric:
+        return "symmetric"
+    if proof.fibred:
+        return _enriched(proof)
+    if proof.contains_alternating:
+        return "at least alternating"
+    return "only that it is primitive" if proof.is_primitive else "nothing is proved"
 
 
 def _enriched(proof: GaloisProof) -> str:

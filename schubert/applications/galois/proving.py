@@ -124,7 +124,7 @@ def _with_transposition(run: Run, known: GaloisProof) -> GaloisProof:
     try:
         refuse_large(problem := reduced(known.problem))
     except LimitError as error:
-        return replace(known, remarks=(f"no double solution was planted, since {error}",))
+        return replace(known, remarks=(f"no instance was solved, since {error}",))
     if len((start := generic_start(run, problem)).planes) < problem.count():
         return replace(known, remarks=("a generic instance was not solved; try another seed",))
     if needs_pairs := not (known.fibred or known.primitivity):
