@@ -92,13 +92,22 @@ def marked_points(problem: Problem, points: object) -> np.ndarray | None:
 
 
 def check_shape(
-    omega: SchubertCondition, n: int, shape: tuple[int, ...], position: int, rows: bool = False
+    omega: SchubertCondition,
+    n: int,
+    shape: tuple[int, ...],
+    position: int,
+    rows: bool = False,
+    option: str = "",
 ) -> None:
-    """Refuse a matrix whose columns, or else `rows`, cannot be a flag for the condition."""
+    """Refuse a matrix whose columns, or else `rows`, cannot be a flag for the condition.
+
+    If the matrix seems to be transposed, the error names the `option` that sets `rows`.
+    """
     (length, vectors), least = shape[:: -1 if rows else 1], columns_used(omega)
     if length != n or not least <= vectors <= n:
         row, column = ("column", "row") if rows else ("row", "column")
-        hint = f"; its {column}s, not its {row}s, span the subspaces" * (vectors == n)
+        setting = f"{'with' if rows else 'without'} {option}, " * bool(option)
+        hint = f"; {setting}its {column}s, not its {row}s, span the subspaces" * (vectors == n)
         if length == n - 1 and vectors < n:
             hint = f"; if its {column}s are points of R^{length}, add a {row} of ones"
         elif vectors == n - 1 and length < vectors:

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 __all__ = ["flags_in", "read_flags"]
 
+_ROWS_OPTION = "--rows or rows=True"  # in the command and in Python
+
 
 def read_flags(
     path: str | os.PathLike[str],
@@ -157,7 +159,8 @@ def _one_for_each(problem: Problem | None, by_rows: bool, blocks: list[RowBlock]
         shape = len(block.rows), len(block.rows[0])
         if problem is not None:
             try:
-                check_shape(problem.conditions[position - 1], problem.n, shape, position, by_rows)
+                omega = problem.conditions[position - 1]
+                check_shape(omega, problem.n, shape, position, by_rows, _ROWS_OPTION)
                 _check_condition(block.condition, problem, position)
             except InputError as error:
                 raise InputError(f"{block.place()}{error}") from None
@@ -182,7 +185,7 @@ def _regrouped(blocks: list[RowBlock], problem: Problem, by_rows: bool) -> list[
             cuts = pairwise(accumulate(heights, initial=0))
             return [RowBlock(rows[a:b], lines[a], lines=lines[a:b]) for a, b in cuts]
     expected = "set off by blank lines" if by_rows else f"of {n} rows each"
-    hint = "" if by_rows else "; if rows span the subspaces, say so with --rows or rows=True"
+    hint = "" if by_rows else f"; if rows span the subspaces, say so with {_ROWS_OPTION}"
     if len(rows) == count * (n - 1) and not by_rows:
         hint = f"; if the columns are points of R^{n - 1}, add a row of ones to each"
     span = f", on lines {lines[0]} to {lines[-1]}" if lines and lines[0] else ""

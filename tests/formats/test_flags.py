@@ -200,3 +200,12 @@ def test_any_text_gives_flags_or_our_error(form, at, cut, insert, rows):
     except sb.InputError:
         return
     assert [flag.rows for flag in flags] == [3, 3]
+
+
+@pytest.mark.parametrize(("rows", "setting"), [(False, "without"), (True, "with")])
+def test_the_error_for_transposed_flags_names_the_option(rows, setting):
+    matrices = ROWS if rows else [list(zip(*matrix)) for matrix in ROWS]
+    text = "\n\n".join("\n".join(map(" ".join, matrix)) for matrix in matrices)
+    with pytest.raises(sb.InputError, match=f"; {setting} --rows or rows=True, its"):
+        read(text, rows=rows)
+    assert read(text, rows=not rows) == CLEAN
