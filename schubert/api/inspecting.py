@@ -411,8 +411,7 @@ def _holding_basis(problem: Problem, flags: list[sympy.Matrix]) -> tuple[_Basis 
         solved = _solved(problem, [flag.xreplace(sample) for flag in flags])
     except InputError as error:
         return None, f"they cannot be found numerically ({error})"
-    found = len(solved) + sum(order - 1 for order in solved.multiplicities.values())
-    whole = solved.complete or 0 < found == problem.count()
+    whole = solved.complete or 0 < solved.total_multiplicity == problem.count()
     chart = common_chart(solved)
     better = None if chart.rows == tuple(range(problem.k)) else (chart.basis.tolist(), chart.rows)
     return better, None if whole else "; ".join(solved.shortfall())

@@ -326,7 +326,7 @@ def _extent(solved: Solved) -> str:
     """Say how many solutions were found, of how many, and whether that is what was asked for."""
     verdict = "complete" if solved.complete else "a sample" if solved.is_as_asked else "INCOMPLETE"
     if solved.parts:
-        total = len(solved) + sum(order - 1 for order in solved.multiplicities.values())
+        total = solved.total_multiplicity
         return f"{len(solved)} distinct; {total} of {_count(solved)} with multiplicity, {verdict}"
     return f"{len(solved)} of {_count(solved)}, {verdict}"
 
@@ -368,5 +368,4 @@ def refuse_incomplete(solutions: Solutions, strict: bool, question: str = "") ->
 
 def _is_complete_with_multiplicity(solved: Solved) -> bool:
     """Say whether some solutions are multiple, and all the multiplicities add up to the count."""
-    surplus = sum(order - 1 for order in solved.multiplicities.values())
-    return surplus > 0 and len(solved) + surplus == solved.problem.count()
+    return len(solved) < solved.total_multiplicity == solved.problem.count()

@@ -265,6 +265,11 @@ class Solved(Planes):
         """Whether these are all the solutions, or as many as a sample was to have."""
         return self.complete or 0 < self.sampled == len(self)
 
+    @property
+    def total_multiplicity(self) -> int:
+        """The number of the isolated solutions, each counted with its multiplicity."""
+        return len(self) + sum(order - 1 for order in self.multiplicities.values())
+
     def refined(self, index: int, digits: int) -> acb_mat:
         """Refine a plane by Newton's method, or raise ConvergenceError if it is multiple."""
         if self.parts:
@@ -288,7 +293,7 @@ class Solved(Planes):
             return [f"general flags give no solutions, but {these} may give some"]
         orders = list(self.multiplicities.values())
         lines = [f"{orders.count(m)} of multiplicity {m}" for m in sorted(set(orders))]
-        known = len(self) + sum(orders) - len(orders)
+        known = self.total_multiplicity
         for kind, words in [
             ("not isolated", "solutions that are not isolated"),
             ("unresolved", "singular points, unresolved"),
