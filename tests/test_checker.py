@@ -229,10 +229,11 @@ def test_what_is_not_covered_is_refused(name, cause):
 
 
 def test_multiple_solutions_are_refused_as_such():
-    octahedron = [0, sympy.oo, 1, -1, sympy.I, -sympy.I]
-    flags = [sb.osculating_flag(t, 5) for t in octahedron]
-    proof = sb.certify(sb.solve("[3 5]^6", flags, seed=0, strict=False), singular=True)
-    assert [item.multiplicity for item in proof] == [5]
+    """Four tangents of the twisted cubic at equianharmonic points have one double transversal."""
+    root = (-1 + sympy.sqrt(-3)) / 2
+    flags = [sb.osculating_flag(t, 4) for t in (1, root, root.conjugate(), sympy.oo)]
+    proof = sb.certify(sb.solve("[2 4]^4", flags, seed=0, strict=False), singular=True)
+    assert [item.multiplicity for item in proof] == [2]
     with pytest.raises(ValueError, match="not covered: multiple solutions"):
         checked(document_of(proof))
 
