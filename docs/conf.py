@@ -13,7 +13,14 @@ if TYPE_CHECKING:
 project = "schubert"
 release = schubert.__version__
 
-extensions = ["myst_nb", "numpydoc", "sphinx.ext.autosummary", "sphinx_copybutton"]
+extensions = [
+    "myst_nb",
+    "numpydoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.mathjax",
+    "sphinx_copybutton",
+    "sphinx-mathjax-offline",  # copies MathJax 3 into the site, which then needs no network
+]
 templates_path = ["_templates"]
 nitpicky = True
 
@@ -39,7 +46,7 @@ html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 copybutton_prompt_text = r">>> |\.\.\. |\$ |sage: "
 copybutton_prompt_is_regexp = True
-mathjax4_config = {"output": {"matchFontHeight": False}}  # or lines with formulas spread apart
+mathjax3_config = {"chtml": {"matchFontHeight": False}}  # or lines with formulas spread apart
 
 
 def _trim_examples(app: Sphinx, name: str, source: list[str]) -> None:
