@@ -80,19 +80,20 @@ def equations(
     flags : list of matrices, optional
         One for each condition; by default symbolic, with entries a_ij, b_ij, ...
     on : Checkerboard, Move, pattern or matrix, optional
-        The plane. A board gives P(MX), a move gives its homotopy P(M(t)X(t)), and a pattern or a
-        matrix stands for itself. By default it is the general plane of a chart.
+        The plane Y. A board gives MX, for its moving flag M and its localization pattern X. A move
+        gives M(t)X(t), so that the equations are its homotopy. A pattern or a matrix stands for
+        itself. By default Y is the general plane of a chart.
     chart : sequence of int or matrix, optional
         The k rows that hold the identity, counted from 0 though the variables count from 1; or an
         invertible n by n matrix U, for the planes U [I; X]. By default, a problem with flags is
-        solved numerically, and the chart
-        is [I; X] if that holds every solution, and else one that does. For fewer conditions it is
-        one that holds some general solutions. On other spaces a chart is
-        rows: one for each column, in their order.
+        solved numerically, and the chart is [I; X] if that holds every solution, and else one that
+        does. For fewer conditions it is one that holds some general solutions. On other spaces a
+        chart is rows: one for each column, in their order.
     moving : matrix, optional
         The flag M of the board, or of the move's parent; by default `moving_flag`'s.
     form : {"reduced", "paper"}
-        The Plücker coordinates p_α(N⁻¹Y), α ≰ ω, times det N; or the minors of [Y | N_j]. On OG(n)
+        For the condition ω and its flag F, the first gives the Plücker coordinates p_α(F⁻¹Y) with
+        α ≰ ω, times det F. The second gives the minors of [Y | F_j] that bound its rank. On OG(n)
         the reduced form, if it is expanded, has Pfaffians, and a hypersurface is one equation.
     expand : bool
         If False, each polynomial is an unevaluated `sympy.Determinant`.
