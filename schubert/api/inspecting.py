@@ -93,7 +93,7 @@ def equations(
         The flag M of the board, or of the move's parent; by default `moving_flag`'s.
     form : {"reduced", "paper"}
         For the condition ω and its flag F, the first gives the Plücker coordinates p_α(F⁻¹Y) with
-        α ≰ ω, times det F. The second gives the minors of [Y | F_j] that bound its rank. On OG(n)
+        α ≰ ω, times ±det F. The second gives the minors of [Y | F_j] that bound its rank. On OG(n)
         the reduced form, if it is expanded, has Pfaffians, and a hypersurface is one equation.
     expand : bool
         If False, each polynomial is an unevaluated `sympy.Determinant`.
