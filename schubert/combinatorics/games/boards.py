@@ -97,7 +97,7 @@ class Checkerboard:
 
     @property
     def critical_row(self) -> int | None:
-        """The row of the descending black checker; None at the end of the game."""
+        """The r whose subspace M_r of the moving flag moves next; None at the end of the game."""
         return self._step.r if self._step else None
 
     @property
